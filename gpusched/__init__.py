@@ -1,0 +1,23 @@
+"""Finds the best order in which to run jobs through a production line."""
+
+from gpusched.backends.evaluator import Evaluator
+from gpusched.errors import BackendError, GpuschedError, InputError, ScheduleError
+from gpusched.model.result import Improvement, Result
+from gpusched.model.schedule import Schedule
+from gpusched.model.shop import FlowShop
+from gpusched.search.solver import solve
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "BackendError",
+    "Evaluator",
+    "FlowShop",
+    "GpuschedError",
+    "Improvement",
+    "InputError",
+    "Result",
+    "Schedule",
+    "ScheduleError",
+    "solve",
+]

@@ -1,0 +1,29 @@
+"""The backends. Each is imported only when it is chosen."""
+
+from numbers import Integral
+
+from gpusched.backends.contract import Backend
+from gpusched.backends.stopwatch import Stopwatch
+from gpusched.errors import InputError, unknown
+from gpusched.model.problem import Problem
+
+BACKENDS = ("auto", "cpu", "reference")
+MAX_THREADS = 1024
+
+
+def open_backend(name: str, problem: Problem, stopwatch: Stopwatch, *, threads: int | None = None) -> Backend:
+    """The named backend, ready for `problem`. Without `threads` the CPU uses every core that it may."""
+    if not isinstance(name, str) or name not in BACKENDS:
+        raise unknown("backend", name, BACKENDS)
+    if threads is not None and not (isinstance(threads, Integral) and 1 <= threads <= MAX_THREADS):
+        raise InputError(
+            f"The number of threads must be a whole number from 1 to {MAX_THREADS}, not {threads!r}."
+        )
+    if name == "reference":
+        from gpusched.backends.reference import ReferenceBackend
+
+        return ReferenceBackend(problem, stopwatch)
+
+    from gpusched.backends.cpu import CpuBackend
+
+    return CpuBackend(problem, stopwatch, threads)

@@ -1,0 +1,138 @@
+"""What a backend does. Algorithms see this and nothing of the backend behind it.
+
+The `reference` backend is the definition of every operation, down to its random draws and its ties. Any
+other backend gives exactly the same answers.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusched.backends.stopwatch import Stopwatch
+from gpusched.model.orders import require_permutations
+from gpusched.model.problem import Problem
+from gpusched.model.units import Ints
+
+# A C-ordered int32 array [B, n] in the backend's own memory, each row a permutation. A search may take its
+# length, slice its rows, and assign one such slice to another. All else goes through the backend.
+Orders = Any
+
+
+class Move(IntEnum):
+    """What the move (i, j) does to an order."""
+
+    INSERT = 0  # the job at position i ends up at position j
+    SWAP = 1  # the jobs at i and j change places
+    ADJACENT = 2  # the same, with j = i + 1
+    INVERT = 3  # the stretch from i to j is reversed
+
+    def count(self, num_jobs: int) -> int:
+        """How many moves an order has."""
+        pairs = num_jobs * (num_jobs - 1)
+        return {Move.INSERT: pairs, Move.ADJACENT: num_jobs - 1}.get(self, pairs // 2)
+
+
+class Crossover(IntEnum):
+    """What a child keeps of its first parent. The other jobs come from the second."""
+
+    PMX = 0  # the middle; the rest keep their positions in the second parent where they can
+    ONE_POINT = 1  # the start; the rest follow the second parent's order
+    MX = 2  # the middle; likewise
+    LRX = 3  # both ends; likewise
+
+
+MOVES = {move.name.lower(): move for move in Move}
+CROSSOVERS = {crossover.name.lower().replace("_", "-"): crossover for crossover in Crossover}
+
+# Automatic mutation gives up after this many rounds: a small shop has fewer orders than a population has rows.
+MUTATION_ROUNDS = 4
+
+
+@dataclass(frozen=True)
+class Breeding:
+    """How one generation is made from the last."""
+
+    elite: int  # so many of the best are copied to the first rows; children fill the others
+    pools: tuple[int, int]  # each of the two parents is drawn from so many of the best
+    crossovers: tuple[Crossover, ...]  # used in turn, row by row
+    mutation: Move
+    chance: int  # of a mutation for each child, out of 2**32
+    automatic: bool  # whether a child that equals an earlier row is mutated as well
+
+
+@dataclass(frozen=True)
+class TabuRule:
+    """A job that has been moved is tabu for `shortest` to `longest` steps, drawn anew each time."""
+
+    move: Move
+    shortest: int
+    longest: int
+
+
+class Halted(Exception):
+    """The time ran out inside an operation, which was abandoned. Orders are still permutations."""
+
+
+class Walkers(ABC):
+    """Independent searches that can be resumed. How their steps are split into calls changes nothing."""
+
+    best_orders: Orders  # for each walker, the first order at which it had its best value
+
+    @abstractmethod
+    def advance(self, steps: int) -> Ints:
+        """Takes `steps` steps, at least one, and returns each walker's best value after each: [B, steps]."""
+
+
+class Backend(ABC):
+    """Values orders of one problem. Values are int64 ticks and come back as NumPy arrays.
+
+    An operation that runs long may raise `Halted` once the stopwatch has expired. One whose device fails
+    raises `BackendError`. A backend serves one caller at a time.
+    """
+
+    name: ClassVar[str]
+
+    def __init__(self, problem: Problem, stopwatch: Stopwatch) -> None:
+        self.problem = problem
+        self.stopwatch = stopwatch
+        self.threads = 1
+
+    def upload(self, rows: NDArray[Any]) -> Orders:
+        """Takes integer rows [B, n] and refuses any that is no permutation. The result may share their memory."""
+        require_permutations(rows)
+        return np.ascontiguousarray(rows, dtype=np.int32)
+
+    def download(self, orders: Orders) -> NDArray[np.int32]:
+        """A copy of the orders on the host."""
+        return np.array(orders)
+
+    @abstractmethod
+    def evaluate(self, orders: Orders) -> Ints:
+        """The value of each order: [B]."""
+
+    @abstractmethod
+    def scan(self, orders: Orders, move: Move) -> Ints:
+        """The value after each move (i, j) on each order: [B, n, n], or [B, n - 1] for adjacent swaps.
+
+        The diagonal holds the order's own value. Swaps and inversions are symmetric.
+        """
+
+    @abstractmethod
+    def insert_jobs(self, orders: Orders, start: int, stop: int, latest: bool) -> None:
+        """Builds up each order in place, as NEH does.
+
+        For each position from `start` to `stop - 1` in turn, its job goes where it gives the jobs up to that
+        position their lowest value. A tie goes to the earliest place, or with `latest` to the latest.
+        """
+
+    @abstractmethod
+    def breed(self, population: Orders, ranking: Ints, rule: Breeding, seed: int) -> Orders:
+        """The next generation, of the same size. `ranking` lists the rows from best to worst; n is 2 or more."""
+
+    @abstractmethod
+    def tabu_walkers(self, orders: Orders, rule: TabuRule, seed: int) -> Walkers:
+        """A tabu search from a copy of each order; n is 2 or more."""

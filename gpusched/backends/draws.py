@@ -1,0 +1,35 @@
+"""Counter-based random numbers: a draw depends on its seed, row, step and slot, and on nothing else.
+
+So no backend, thread count or slicing of a run can change one. The mixer is the finaliser of SplitMix64
+(Steele, Lea and Flood 2014, with Stafford's constants).
+"""
+
+import numpy as np
+
+from gpusched.model.units import Ints
+
+GOLDEN = 0x9E3779B97F4A7C15
+MIX_FIRST = 0xBF58476D1CE4E5B9
+MIX_SECOND = 0x94D049BB133111EB
+_MASK = 2**64 - 1
+
+
+def derive(key: int, *counters: int) -> int:
+    """A 64-bit key for each distinct list of counters, such as `derive(seed, row, step)`."""
+    for counter in counters:
+        key = (key + (counter + 1) * GOLDEN) & _MASK
+        key = ((key ^ key >> 30) * MIX_FIRST) & _MASK
+        key = ((key ^ key >> 27) * MIX_SECOND) & _MASK
+        key = key ^ key >> 31
+    return key
+
+
+def below(key: int, slot: int, count: int) -> int:
+    """The key's draw number `slot`, from 0 to `count - 1`. `count` is at most 2**32."""
+    return (derive(key, slot) >> 32) * count >> 32
+
+
+def shuffled(key: int, count: int, num_jobs: int) -> Ints:
+    """`count` random orders."""
+    cells = np.arange(count * num_jobs, dtype=np.uint64).reshape(count, num_jobs)
+    return np.argsort(derive(key, cells), axis=1, kind="stable")  # type: ignore[arg-type]

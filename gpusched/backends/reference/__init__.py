@@ -1,0 +1,5 @@
+"""The executable definition of the backend contract: plain Python, one core, no shortcuts."""
+
+from gpusched.backends.reference.backend import ReferenceBackend
+
+__all__ = ["ReferenceBackend"]

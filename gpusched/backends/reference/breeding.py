@@ -1,0 +1,45 @@
+"""One generation of the genetic algorithm."""
+
+from gpusched.backends.contract import MUTATION_ROUNDS, Breeding, Crossover
+from gpusched.backends.draws import below, derive
+from gpusched.backends.reference.moves import randomly_moved
+from gpusched.backends.reference.values import Order
+
+
+def next_generation(ranked: list[Order], rule: Breeding, seed: int) -> list[Order]:
+    """`ranked` is the population from best to worst."""
+    rows = ranked[: rule.elite]
+    for row in range(rule.elite, len(ranked)):
+        key = derive(seed, row, 0)
+        first, second = ranked[below(key, 0, rule.pools[0])], ranked[below(key, 1, rule.pools[1])]
+        child = crossed(first, second, rule.crossovers[row % len(rule.crossovers)], key)
+        if below(key, 4, 2**32) < rule.chance:
+            child = randomly_moved(child, rule.mutation, key, 5)
+        rows.append(child)
+
+    for attempt in range(1, MUTATION_ROUNDS + 1) if rule.automatic else ():
+        repeats = [row for row in range(rule.elite, len(rows)) if rows[row] in rows[:row]]
+        for row in repeats:
+            rows[row] = randomly_moved(rows[row], rule.mutation, derive(seed, row, attempt), 0)
+    return rows
+
+
+def crossed(first: Order, second: Order, crossover: Crossover, key: int) -> Order:
+    n = len(first)
+    if crossover == Crossover.ONE_POINT:
+        low, high = 0, below(key, 2, n)
+    else:
+        low, high = sorted((below(key, 2, n + 1), below(key, 3, n + 1)))
+    kept = [(low <= position < high) != (crossover == Crossover.LRX) for position in range(n)]
+    place = {first[position]: position for position in range(n) if kept[position]}
+
+    if crossover == Crossover.PMX:
+        child = []
+        for position, job in enumerate(second):
+            while not kept[position] and job in place:  # taken: use the job that it displaced
+                job = second[place[job]]
+            child.append(first[position] if kept[position] else job)
+        return child
+
+    others = (job for job in second if job not in place)
+    return [first[position] if kept[position] else next(others) for position in range(n)]

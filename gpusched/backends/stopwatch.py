@@ -1,0 +1,37 @@
+"""The clock of one run, which stands still during compilation."""
+
+import logging
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from time import perf_counter
+
+logger = logging.getLogger("gpusched")
+
+
+class Stopwatch:
+    def __init__(self, limit: float | None = None) -> None:
+        self.limit = math.inf if limit is None else limit
+        self.compile_seconds = 0.0
+        self.kernel_seconds = 0.0  # backends add the time that they spend inside kernels
+        self._started = perf_counter()
+
+    def elapsed(self) -> float:
+        return perf_counter() - self._started - self.compile_seconds
+
+    def remaining(self) -> float:
+        return self.limit - self.elapsed()
+
+    def expired(self) -> bool:
+        return self.remaining() <= 0
+
+    @contextmanager
+    def compiling(self) -> Iterator[None]:
+        """Keeps the time spent inside off the clock, and tells the user about the first such pause."""
+        if not self.compile_seconds:
+            logger.info("Compiling kernels for this kind of shop. Later runs will load them from the cache.")
+        started = perf_counter()
+        try:
+            yield
+        finally:
+            self.compile_seconds += perf_counter() - started

@@ -1,0 +1,1 @@
+"""Shops, objectives, exact units, schedules, bounds and the schedule checker. NumPy only."""

@@ -1,0 +1,59 @@
+"""A shop and an objective as plain integers: all that a backend or a search gets to see."""
+
+from dataclasses import dataclass
+
+from gpusched.errors import InputError, unknown
+from gpusched.model.shop import FlowShop, ticks_of
+from gpusched.model.units import INT64_MAX, Ints
+
+OBJECTIVES = ("makespan", "flowtime", "tardiness")
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Minimise, over the orders of the jobs, one of
+
+    - `makespan`: the last end;
+    - `flowtime`: the sum of weight * (end - release);
+    - `tardiness`: the sum of weight * max(0, end - due).
+
+    No job ends before its release, so both sums are the sum of weight * max(0, end - target).
+    """
+
+    objective: str
+    times: Ints  # [job, machine]
+    release: Ints
+    weights: Ints
+    targets: Ints  # the due dates for tardiness, which may be negative; else the releases
+    horizon: int  # no end exceeds it, in any whole or partial order
+    ceiling: int  # no value exceeds it; always below 2**63 - 1, which is left free to mean "none"
+    decimals: int  # values count in 10**-decimals of the user's unit
+
+    @property
+    def num_jobs(self) -> int:
+        return self.times.shape[0]
+
+    @property
+    def num_machines(self) -> int:
+        return self.times.shape[1]
+
+
+def make_problem(shop: FlowShop, objective: str) -> Problem:
+    ticks = ticks_of(shop)
+    if not isinstance(objective, str) or objective not in OBJECTIVES:
+        raise unknown("objective", objective, OBJECTIVES)
+    targets = ticks.due if objective == "tardiness" else ticks.release
+    if targets is None:
+        raise InputError("The tardiness objective needs due dates, and this shop has none.")
+
+    horizon = ceiling = ticks.horizon
+    decimals = ticks.decimals
+    if objective != "makespan":
+        jobs = zip(ticks.weights.tolist(), targets.tolist(), strict=True)
+        ceiling = sum(weight * max(0, horizon - target) for weight, target in jobs)
+        decimals += ticks.weight_decimals
+    if ceiling >= INT64_MAX:
+        raise InputError(
+            f"The shop's {objective} may not fit in 64 bits: round the times and weights or use larger units."
+        )
+    return Problem(objective, ticks.times, ticks.release, ticks.weights, targets, horizon, ceiling, decimals)

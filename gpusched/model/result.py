@@ -1,0 +1,89 @@
+"""What a run returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from gpusched.errors import ScheduleError
+from gpusched.model.checker import find_faults
+from gpusched.model.schedule import Schedule, schedule_ticks
+from gpusched.model.units import Ints, number_in_units
+
+
+@dataclass(frozen=True)
+class Improvement:
+    """A new best value. Comparisons ignore `seconds`, so a repeated run has an equal history."""
+
+    iteration: int
+    value: int | float
+    seconds: float = field(compare=False)
+
+
+@dataclass(frozen=True)
+class Score:
+    """A value and a proven lower bound, in ticks of `10**-decimals`."""
+
+    value: int
+    lower_bound: int
+    decimals: int
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """A checked schedule, its value, and how it was found.
+
+    `stopped_by` is "optimal", "time_limit", "iterations", "finished" (the algorithm has no more to do),
+    "callback", "interrupt" (Ctrl-C) or "fault" (the backend failed, and this is the best from before).
+    """
+
+    schedule: Schedule
+    objective: str
+    _score: Score
+    algorithm: str
+    parameters: Mapping[str, object] = field(default_factory=dict)
+    backend: str
+    threads: int = 1
+    seed: int = 0
+    iterations: int = 0
+    evaluations: int = 1
+    seconds: float = 0.0
+    compile_seconds: float = 0.0
+    stopped_by: str = "finished"
+    history: tuple[Improvement, ...] = ()
+
+    def __post_init__(self) -> None:
+        shop, (start, end) = self.schedule.shop, schedule_ticks(self.schedule)
+        for fault in find_faults(shop, self.objective, self.order.tolist(), start, end, self._score.value):
+            raise ScheduleError(f"The result failed its check, which is a bug in gpusched. {fault}")
+        if self._score.lower_bound > self._score.value:
+            raise ScheduleError("The result is below its own lower bound, which is a bug in gpusched.")
+
+    @property
+    def order(self) -> Ints:
+        """The jobs, counted from 0, in the order in which they run."""
+        return self.schedule.order
+
+    @property
+    def value(self) -> int | float:
+        return number_in_units(self._score.value, self._score.decimals)
+
+    @property
+    def lower_bound(self) -> int | float:
+        """No order has a lower value than this."""
+        return number_in_units(self._score.lower_bound, self._score.decimals)
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the value is proven to be the best there is."""
+        return self._score.value == self._score.lower_bound
+
+    def __repr__(self) -> str:
+        proof = "optimal" if self.optimal else f"lower bound {self.lower_bound}"
+        return (
+            f"<Result for {self.schedule.shop.name!r}: {self.objective} {self.value} ({proof}), "
+            f"by {self.algorithm} in {self.seconds:.2f} s>"
+        )
+
+
+def score_of(result: Result) -> Score:
+    """The exact value and bound, which are for the package and not for its users."""
+    return result._score

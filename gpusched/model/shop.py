@@ -1,0 +1,184 @@
+"""The permutation flow shop."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from gpusched.errors import InputError
+from gpusched.model.units import INT64_MAX, Decimals, Ints, Numbers, in_units, read_exactly, read_only
+
+
+@dataclass(frozen=True, eq=False)
+class Ticks:
+    """A shop's numbers as exact integers."""
+
+    times: Ints
+    release: Ints
+    due: Ints | None
+    weights: Ints
+    decimals: int  # times, releases and due dates count in 10**-decimals of the user's unit
+    weight_decimals: int
+
+    @property
+    def horizon(self) -> int:
+        """No operation ends later than this, in any order of all the jobs or of some.
+
+        An end is a release plus a path through the grid of operations. Each step of the path enters a new
+        job or a new machine, so it costs at most that job's or that machine's longest time. Nor can the
+        path hold more than all the work.
+        """
+        longest = sum(self.times.max(axis=0).tolist()) + sum(self.times.max(axis=1).tolist())
+        if longest * self.times.size <= INT64_MAX:
+            work = int(self.times.sum())
+        else:
+            work = self.times.sum(dtype=object)
+        return int(self.release.max()) + min(longest, work)
+
+
+class FlowShop:
+    """Jobs that visit the same machines in the same sequence, and never overtake each other.
+
+    Parameters
+    ----------
+    times
+        Processing times, `[job][machine]`. A zero is still a visit. Decimals are kept exactly.
+    due
+        Each job's due date, which the tardiness objective needs. A negative one is already past.
+    weights
+        Each job's weight in flow time and tardiness; 1 by default.
+    release
+        The earliest start of each job; 0 by default.
+    jobs, machines
+        Names; "1", "2", ... by default.
+    name
+        The shop's name in results.
+    """
+
+    def __init__(
+        self,
+        times: ArrayLike,
+        *,
+        due: ArrayLike | None = None,
+        weights: ArrayLike | None = None,
+        release: ArrayLike | None = None,
+        jobs: Iterable[object] | None = None,
+        machines: Iterable[object] | None = None,
+        name: str = "shop",
+    ) -> None:
+        cells = _cells(times)
+        if cells.ndim != 2 or not cells.size:
+            raise InputError(
+                "The times must be a table with a row per job and a time per machine in each row."
+            )
+        self._name = str(name)
+        self._jobs = _names(jobs, cells.shape[0], "job")
+        self._machines = _names(machines, cells.shape[1], "machine")
+
+        work = read_exactly(
+            cells, lambda j, k: f"The time of job {self.jobs[j]} on machine {self.machines[k]}"
+        )
+        ready = self._per_job(np.zeros(len(cells), int) if release is None else release, "release date")
+        weight = self._per_job(np.ones(len(cells), int) if weights is None else weights, "weight")
+        wanted = None if due is None else self._per_job(due, "due date", signed=True)
+        decimals = max(numbers.decimals for numbers in (work, ready, wanted) if numbers)
+        self._ticks = Ticks(
+            times=work.ticks(decimals),
+            release=ready.ticks(decimals),
+            due=wanted.ticks(decimals) if wanted else None,
+            weights=weight.ticks(weight.decimals),
+            decimals=decimals,
+            weight_decimals=weight.decimals,
+        )
+        if self._ticks.horizon >= INT64_MAX:
+            raise InputError(
+                "The shop's schedules may not fit in 64 bits: round the times or use a larger unit."
+            )
+
+    def _per_job(self, values: ArrayLike, what: str, *, signed: bool = False) -> Decimals:
+        cells = _cells(values)
+        if cells.shape != (self.num_jobs,):
+            given = len(cells) if cells.ndim == 1 else "no flat list"
+            raise InputError(
+                f"The shop needs one {what} for each of its {self.num_jobs} jobs, but got {given}."
+            )
+        return read_exactly(cells, lambda j: f"The {what} of job {self.jobs[j]}", signed=signed)
+
+    @property
+    def name(self) -> str:
+        return self._name
+
+    @property
+    def jobs(self) -> tuple[str, ...]:
+        return self._jobs
+
+    @property
+    def machines(self) -> tuple[str, ...]:
+        return self._machines
+
+    @property
+    def num_jobs(self) -> int:
+        return len(self._jobs)
+
+    @property
+    def num_machines(self) -> int:
+        return len(self._machines)
+
+    @property
+    def times(self) -> Numbers:
+        return read_only(in_units(self._ticks.times, self._ticks.decimals))
+
+    @property
+    def due(self) -> Numbers | None:
+        due = self._ticks.due
+        return None if due is None else read_only(in_units(due, self._ticks.decimals))
+
+    @property
+    def weights(self) -> Numbers:
+        return read_only(in_units(self._ticks.weights, self._ticks.weight_decimals))
+
+    @property
+    def release(self) -> Numbers:
+        return read_only(in_units(self._ticks.release, self._ticks.decimals))
+
+    def __repr__(self) -> str:
+        return f"<FlowShop {self.name!r}: {self.num_jobs} jobs, {self.num_machines} machines>"
+
+
+def ticks_of(shop: FlowShop) -> Ticks:
+    """The shop's exact form, which is for the package and not for its users."""
+    if not isinstance(shop, FlowShop):
+        raise InputError(f"The shop must be a FlowShop, not {type(shop).__name__}: make one or load one.")
+    return shop._ticks
+
+
+def _cells(values: ArrayLike) -> NDArray[Any]:
+    if np.ma.is_masked(values):
+        return np.array(np.ma.asarray(values).tolist(), dtype=object)  # masked cells become blanks
+    if hasattr(values, "__array__"):
+        return np.asarray(values)
+    try:
+        # Left to itself, NumPy would round the large integers of a list that also holds a float.
+        return np.array(values, dtype=object)
+    except ValueError:
+        return np.empty((), dtype=object)  # no shape that a caller accepts
+
+
+def _names(given: Iterable[object] | None, count: int, what: str) -> tuple[str, ...]:
+    if given is None:
+        return tuple(str(number + 1) for number in range(count))
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        raise InputError(f"The {what} names must be a list, not {given!r}.")
+    names = tuple(str(name) for name in given)
+    if len(names) != count:
+        raise InputError(f"The times have {count} {what}s, but {len(names)} {what} names were given.")
+    for number, name in enumerate(names, start=1):
+        if not name.strip():
+            raise InputError(f"The name of {what} {number} is blank.")
+    name, uses = Counter(names).most_common(1)[0]
+    if uses > 1:
+        raise InputError(f"The {what} name {name!r} is used {uses} times.")
+    return names

@@ -1,0 +1,1 @@
+"""The algorithms, written once above the backend contract."""

@@ -1,0 +1,36 @@
+"""A memetic algorithm: the genetic one, with every child replaced by the result of a tabu search from it."""
+
+from gpusched.search.genetic import breeding_parameters, breeding_rule, ranking, validate_breeding
+from gpusched.search.neh import first_orders
+from gpusched.search.parameters import Algorithm, Parameter, whole
+from gpusched.search.run import Run, Stream
+from gpusched.search.tabu import STEP_PARAMETERS, tabu_rule
+from gpusched.search.walk import Walk
+
+
+def memetic(
+    run: Run, *, population: int, initial: str, steps: int, move: str, tenure: int, **breeding: object
+) -> None:
+    backend, rule, improvement = run.backend, breeding_rule(breeding), tabu_rule(move, tenure)
+    walk = Walk(run, improvement.move.count(run.problem.num_jobs))
+    children = slice(rule.elite, population)
+    orders, values = first_orders(run, population, initial)
+    for generation in run.each_iteration():
+        orders = backend.breed(orders, ranking(values), rule, run.seed(Stream.BREEDING, generation))
+        values = run.evaluate(orders, generation)
+        walkers = backend.tabu_walkers(orders[children], improvement, run.seed(Stream.TABU, generation))
+        values[children] = walk.within_iteration(walkers, steps, generation)
+        orders[children] = walkers.best_orders
+
+
+MEMETIC = Algorithm(
+    "memetic",
+    "a genetic algorithm whose children are all improved by tabu search; an iteration is a generation",
+    {
+        **breeding_parameters(population=32, parents=0.5, elite=0.25, crossover="pmx"),
+        "steps": Parameter("tabu steps for each child", whole(1, 10**9), lambda problem, _: problem.num_jobs),
+        **STEP_PARAMETERS,
+    },
+    memetic,
+    validate_breeding,
+)

@@ -1,0 +1,109 @@
+"""How an algorithm declares its parameters, and how the user's values are read."""
+
+import math
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any
+
+from gpusched.errors import InputError, unknown
+from gpusched.model.problem import Problem
+
+Settings = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Kind:
+    """The values that a parameter takes. `read` accepts them as text too, and raises ValueError for others."""
+
+    words: str
+    read: Callable[[Any], Any]
+
+    def checked(self, what: str, given: object) -> Any:
+        try:
+            return self.read(given)
+        except (ValueError, TypeError, OverflowError):
+            raise InputError(f"{what} must be {self.words}, not {given!r}.") from None
+
+
+@dataclass(frozen=True)
+class Parameter:
+    help: str
+    kind: Kind
+    default: Any  # a value, or a function of the problem and of the settings declared before this one
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    name: str
+    summary: str
+    parameters: Mapping[str, Parameter]
+    search: Callable[..., None]  # takes the run, and each parameter as a keyword
+    validate: Callable[[Problem, Settings], None] = lambda problem, settings: None
+
+    def settings(self, problem: Problem, given: Mapping[str, object]) -> Settings:
+        """Every parameter's value: the given one, or else its default for this problem."""
+        if not isinstance(given, Mapping):
+            raise InputError(f"The parameters must be a dictionary of names and values, not {given!r}.")
+        for key in given:
+            if not self.parameters:
+                raise InputError(f"The {self.name} algorithm has no parameters, so {key!r} cannot be set.")
+            if key not in self.parameters:
+                raise unknown(f"{self.name} parameter", key, self.parameters)
+        settings: Settings = {}
+        for key, parameter in self.parameters.items():
+            if key in given:
+                settings[key] = parameter.kind.checked(f"The parameter {key}", given[key])
+            else:
+                default = parameter.default
+                settings[key] = default(problem, settings) if callable(default) else default
+        self.validate(problem, settings)
+        return settings
+
+
+def whole(least: int, most: int) -> Kind:
+    def read(given: Any) -> int:
+        if (
+            isinstance(given, bool)
+            or not isinstance(given, Integral | str)
+            or not least <= int(given) <= most
+        ):
+            raise ValueError
+        return int(given)
+
+    return Kind(f"a whole number from {least} to {most:,}", read)
+
+
+def number(words: str, allowed: Callable[[float], bool]) -> Kind:
+    def read(given: Any) -> float:
+        if isinstance(given, bool) or not math.isfinite(float(given)) or not allowed(float(given)):
+            raise ValueError
+        return float(given)
+
+    return Kind(words, read)
+
+
+def one_of(choices: Collection[str]) -> Kind:
+    def read(given: Any) -> str:
+        if given not in choices:
+            raise ValueError
+        return given
+
+    return Kind(f"one of {', '.join(choices)}", read)
+
+
+def some_of(choices: Collection[str]) -> Kind:
+    def read(given: Any) -> str:
+        names = [name.strip() for name in given.split(",")] if isinstance(given, str) else list(given)
+        if not names or not set(names) <= set(choices):
+            raise ValueError
+        return ",".join(names)
+
+    return Kind(f"one or more of {', '.join(choices)}, separated by commas", read)
+
+
+def word_or(word: str, kind: Kind) -> Kind:
+    return Kind(f"{word} or {kind.words}", lambda given: word if given == word else kind.read(given))
+
+
+SHARE = number("a number from 0 to 1", lambda share: 0 <= share <= 1)

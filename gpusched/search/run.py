@@ -1,0 +1,97 @@
+"""One run: its budget, its best order so far, and its history."""
+
+from collections.abc import Callable, Iterator, Sequence
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gpusched.backends.contract import Backend, Orders
+from gpusched.backends.draws import derive
+from gpusched.model.bounds import lower_bound
+from gpusched.model.result import Improvement
+from gpusched.model.units import INT64_MAX, Ints, number_in_units
+
+Callback = Callable[[Improvement], object]
+
+
+class Stream(IntEnum):
+    """What a seed is derived for, so that no two parts of a run draw the same numbers."""
+
+    START = 0
+    BREEDING = 1
+    TABU = 2
+
+
+class Stop(Exception):
+    """Ends the run. Its argument becomes the result's `stopped_by`."""
+
+
+class Run:
+    def __init__(
+        self, backend: Backend, seed: int, max_iterations: int | None, callback: Callback | None
+    ) -> None:
+        self.backend = backend
+        self.problem = backend.problem
+        self.stopwatch = backend.stopwatch
+        self.lower_bound = lower_bound(self.problem)
+        self.best_order: ArrayLike = np.arange(
+            self.problem.num_jobs
+        )  # stands if the run ends before any offer
+        self.best_value = INT64_MAX
+        self.history: list[Improvement] = []
+        self.iterations = 0  # completed
+        self.evaluations = 0
+        self._seed = seed
+        self._max_iterations = INT64_MAX if max_iterations is None else max_iterations
+        self._callback = callback
+
+    def seed(self, stream: Stream, *counters: int) -> int:
+        return derive(self._seed, int(stream), *counters)
+
+    def iterations_left(self) -> int:
+        """How many more iterations may start. Stops the run when the budget is spent."""
+        if self.iterations >= self._max_iterations:
+            raise Stop("iterations")
+        self.check_time()
+        return self._max_iterations - self.iterations
+
+    def check_time(self) -> None:
+        if self.stopwatch.expired():
+            raise Stop("time_limit")
+
+    def each_iteration(self) -> Iterator[int]:
+        """Counts 1, 2, ... while the budget lasts."""
+        while self.iterations_left():
+            yield self.iterations + 1
+            self.iterations += 1
+
+    def evaluate(self, orders: Orders, iteration: int) -> Ints:
+        """Values the orders, and keeps the first best one if it beats the best so far."""
+        values = self.backend.evaluate(orders)
+        self.evaluations += len(values)
+        row = int(values.argmin())
+        if values[row] < self.best_value:
+            self.improve(self.backend.download(orders[row : row + 1])[0], [(iteration, int(values[row]))])
+        return values
+
+    def improve(self, order: ArrayLike, gains: Sequence[tuple[int, int]]) -> None:
+        """Records ever lower (iteration, value) pairs, the last of which is the value of `order`."""
+        seconds, decimals = self.stopwatch.elapsed(), self.problem.decimals
+        news = [
+            Improvement(iteration, number_in_units(value, decimals), seconds) for iteration, value in gains
+        ]
+        self.best_order, self.best_value = order, gains[-1][1]
+        self.history += news
+        enough = self._callback is not None and any(self._callback(new) is True for new in news)
+        if self.best_value <= self.lower_bound:
+            self.iterations = gains[-1][0]
+            raise Stop("optimal")
+        if enough:
+            raise Stop("callback")
+
+    def raise_bound(self, bound: int) -> None:
+        """Records a proof that no order is below `bound`."""
+        self.lower_bound = max(self.lower_bound, bound)
+        if self.best_value <= self.lower_bound:
+            raise Stop("optimal")

@@ -1,0 +1,116 @@
+"""`solve`, which wires a shop, a backend, an algorithm and a budget together."""
+
+import logging
+from collections.abc import Mapping
+
+from gpusched.backends import open_backend
+from gpusched.backends.contract import Halted
+from gpusched.backends.stopwatch import Stopwatch
+from gpusched.errors import BackendError, InputError, unknown
+from gpusched.model.problem import make_problem
+from gpusched.model.result import Improvement, Result, Score
+from gpusched.model.schedule import earliest_schedule, schedule_value
+from gpusched.model.shop import FlowShop
+from gpusched.model.units import number_in_units
+from gpusched.search.algorithms import ALGORITHMS
+from gpusched.search.parameters import Algorithm, Settings, number, whole
+from gpusched.search.run import Callback, Run, Stop
+
+DEFAULT_TIME_LIMIT = 10.0
+
+_SECONDS = number("a positive number of seconds", lambda seconds: seconds > 0)
+
+logger = logging.getLogger("gpusched")
+
+
+def solve(
+    shop: FlowShop,
+    objective: str = "makespan",
+    *,
+    algorithm: str = "auto",
+    parameters: Mapping[str, object] | None = None,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    backend: str = "auto",
+    threads: int | None = None,
+    callback: Callback | None = None,
+) -> Result:
+    """Searches for the best order of the shop's jobs, and returns it with its checked schedule.
+
+    Parameters
+    ----------
+    objective
+        "makespan", "flowtime" or "tardiness".
+    algorithm, parameters
+        The method, and any of its settings by name.
+    time_limit
+        Wall seconds from this call, less any compilation. It is 10 if `iterations` is not given either.
+    iterations
+        A budget in the algorithm's own iterations. With this and no time limit, a seed gives the same order
+        and history on every backend, thread count and machine.
+    backend, threads
+        Where orders are valued, and on how many CPU threads; by default on all.
+    callback
+        Gets each `Improvement`, on the calling thread. Returning True ends the run.
+
+    Ctrl-C ends the run too. The result then holds the best schedule so far, and `stopped_by` says so.
+    """
+    if time_limit is not None:
+        time_limit = _SECONDS.checked("The time limit", time_limit)
+    elif iterations is None:
+        time_limit = DEFAULT_TIME_LIMIT
+    stopwatch = Stopwatch(time_limit)
+    if iterations is not None:
+        iterations = whole(0, 10**18).checked("The number of iterations", iterations)
+    seed = whole(0, 2**64 - 1).checked("The seed", seed)
+    if callback is not None and not callable(callback):
+        raise InputError(f"The callback must be a function, not {callback!r}.")
+    if not isinstance(algorithm, str) or algorithm not in ALGORITHMS:
+        raise unknown("algorithm", algorithm, ALGORITHMS)
+    problem = make_problem(shop, objective)
+    settings = ALGORITHMS[algorithm].settings(problem, {} if parameters is None else parameters)
+
+    run = Run(open_backend(backend, problem, stopwatch, threads=threads), seed, iterations, callback)
+    stopped_by = _search(run, ALGORITHMS[algorithm], settings)
+
+    schedule = earliest_schedule(shop, run.best_order)
+    if not run.history:  # ended before a backend had valued an order
+        run.best_value = schedule_value(schedule, problem)
+        run.history.append(
+            Improvement(0, number_in_units(run.best_value, problem.decimals), stopwatch.elapsed())
+        )
+    return Result(
+        schedule=schedule,
+        objective=objective,
+        _score=Score(run.best_value, run.lower_bound, problem.decimals),
+        algorithm=algorithm,
+        parameters=settings,
+        backend=run.backend.name,
+        threads=run.backend.threads,
+        seed=seed,
+        iterations=run.iterations,
+        evaluations=run.evaluations,
+        seconds=stopwatch.elapsed(),
+        compile_seconds=stopwatch.compile_seconds,
+        stopped_by=stopped_by,
+        history=tuple(run.history),
+    )
+
+
+def _search(run: Run, algorithm: Algorithm, settings: Settings) -> str:
+    """Runs the algorithm, and says what stopped it."""
+    try:
+        algorithm.search(run, **settings)
+    except Stop as stop:
+        return stop.args[0]
+    except Halted:
+        return "time_limit"
+    except KeyboardInterrupt:
+        return "interrupt"
+    except BackendError as fault:
+        if not run.history:
+            raise
+        logger.warning("%s The result is the best schedule from before the fault.", fault)
+        return "fault"
+    return "finished"
