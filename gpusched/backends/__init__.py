@@ -7,11 +7,18 @@ from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import InputError, unknown
 from gpusched.model.problem import Problem
 
-BACKENDS = ("auto", "cpu", "reference")
+BACKENDS = ("auto", "cuda", "cpu", "reference")
 MAX_THREADS = 1024
 
 
-def open_backend(name: str, problem: Problem, stopwatch: Stopwatch, *, threads: int | None = None) -> Backend:
+def open_backend(
+    name: str,
+    problem: Problem,
+    stopwatch: Stopwatch,
+    *,
+    threads: int | None = None,
+    device: int | None = None,
+) -> Backend:
     """The named backend, ready for `problem`. Without `threads` the CPU uses every core that it may."""
     if not isinstance(name, str) or name not in BACKENDS:
         raise unknown("backend", name, BACKENDS)
@@ -19,6 +26,14 @@ def open_backend(name: str, problem: Problem, stopwatch: Stopwatch, *, threads: 
         raise InputError(
             f"The number of threads must be a whole number from 1 to {MAX_THREADS}, not {threads!r}."
         )
+    if device is not None and not (isinstance(device, Integral) and device >= 0):
+        raise InputError(f"The device must be a GPU's number, counted from 0, not {device!r}.")
+    if device is not None and name not in ("auto", "cuda"):
+        raise InputError(f"A device is a GPU, which the {name} backend does not use.")
+    if name == "cuda":
+        from gpusched.backends.cuda import open_cuda
+
+        return open_cuda(problem, stopwatch, device)
     if name == "reference":
         from gpusched.backends.reference import ReferenceBackend
 

@@ -28,9 +28,10 @@ class Evaluator:
         *,
         backend: str = "auto",
         threads: int | None = None,
+        device: int | None = None,
     ) -> None:
         self._problem = make_problem(shop, objective)
-        self._backend = open_backend(backend, self._problem, Stopwatch(), threads=threads)
+        self._backend = open_backend(backend, self._problem, Stopwatch(), threads=threads, device=device)
         self._turn = Lock()
 
     @property
