@@ -68,9 +68,9 @@ def _machine_faults(
 
 def _value_faults(shop: FlowShop, objective: str, ends: list[int], claimed: int | Fraction) -> Iterator[str]:
     ticks = ticks_of(shop)
-    weights, decimals = ticks.weights.tolist(), ticks.decimals + ticks.weight_decimals
+    weights, decimals = ticks.weights.tolist(), ticks.value_decimals(objective)
     if objective == "makespan":
-        value, decimals = max(ends), ticks.decimals
+        value = max(ends)
     elif objective == "flowtime":
         value = sum(w * (end - r) for w, end, r in zip(weights, ends, ticks.release.tolist(), strict=True))
     elif objective == "tardiness" and ticks.due is not None:
@@ -81,7 +81,8 @@ def _value_faults(shop: FlowShop, objective: str, ends: list[int], claimed: int 
         yield f"This shop has no objective {objective!r}."
         return
     if value != claimed:
-        yield f"The schedule's {objective} is {exact_text(value, decimals)}, not {exact_text(claimed, decimals)}."
+        found, said = exact_text(value, decimals), exact_text(claimed, decimals)
+        yield f"The schedule's {objective} is {found}, not {said}."
 
 
 def _time(shop: FlowShop, ticks: int | Fraction) -> str:

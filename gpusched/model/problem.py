@@ -47,13 +47,12 @@ def make_problem(shop: FlowShop, objective: str) -> Problem:
         raise InputError("The tardiness objective needs due dates, and this shop has none.")
 
     horizon = ceiling = ticks.horizon
-    decimals = ticks.decimals
     if objective != "makespan":
         jobs = zip(ticks.weights.tolist(), targets.tolist(), strict=True)
         ceiling = sum(weight * max(0, horizon - target) for weight, target in jobs)
-        decimals += ticks.weight_decimals
     if ceiling >= INT64_MAX:
         raise InputError(
             f"The shop's {objective} may not fit in 64 bits: round the times and weights or use larger units."
         )
+    decimals = ticks.value_decimals(objective)
     return Problem(objective, ticks.times, ticks.release, ticks.weights, targets, horizon, ceiling, decimals)

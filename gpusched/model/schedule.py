@@ -34,10 +34,10 @@ class Schedule:
 
 def earliest_schedule(shop: FlowShop, order: ArrayLike) -> Schedule:
     """The schedule that runs the jobs in `order` and starts every operation as early as it can."""
+    ticks = ticks_of(shop)
     rows = as_rows(np.asarray(order)[None], shop.num_jobs)
     require_permutations(rows)
     jobs = rows[0].astype(np.int64)
-    ticks = ticks_of(shop)
     end = np.empty_like(ticks.times)
     arrival = ticks.release[jobs]
     for machine, times in enumerate(ticks.times[jobs].T):

@@ -1,7 +1,7 @@
 """The permutation flow shop."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence, Sized
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from gpusched.errors import InputError
 from gpusched.model.units import INT64_MAX, Decimals, Ints, Numbers, in_units, read_exactly, read_only
+from gpusched.model.wording import counted
+
+Table = ArrayLike | Sequence[Any]  # cells may also be decimals, fractions or text
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +25,10 @@ class Ticks:
     weights: Ints
     decimals: int  # times, releases and due dates count in 10**-decimals of the user's unit
     weight_decimals: int
+
+    def value_decimals(self, objective: str) -> int:
+        """The objective's values count in 10 to the minus this. A sum multiplies times by weights."""
+        return self.decimals + (0 if objective == "makespan" else self.weight_decimals)
 
     @property
     def horizon(self) -> int:
@@ -60,11 +67,11 @@ class FlowShop:
 
     def __init__(
         self,
-        times: ArrayLike,
+        times: Table,
         *,
-        due: ArrayLike | None = None,
-        weights: ArrayLike | None = None,
-        release: ArrayLike | None = None,
+        due: Table | None = None,
+        weights: Table | None = None,
+        release: Table | None = None,
         jobs: Iterable[object] | None = None,
         machines: Iterable[object] | None = None,
         name: str = "shop",
@@ -72,7 +79,7 @@ class FlowShop:
         cells = _cells(times)
         if cells.ndim != 2 or not cells.size:
             raise InputError(
-                "The times must be a table with a row per job and a time per machine in each row."
+                f"The times must be a table with a row per job and a time per machine{_uneven_row(cells)}."
             )
         self._name = str(name)
         self._jobs = _names(jobs, cells.shape[0], "job")
@@ -98,7 +105,7 @@ class FlowShop:
                 "The shop's schedules may not fit in 64 bits: round the times or use a larger unit."
             )
 
-    def _per_job(self, values: ArrayLike, what: str, *, signed: bool = False) -> Decimals:
+    def _per_job(self, values: Table, what: str, *, signed: bool = False) -> Decimals:
         cells = _cells(values)
         if cells.shape != (self.num_jobs,):
             given = len(cells) if cells.ndim == 1 else "no flat list"
@@ -155,7 +162,7 @@ def ticks_of(shop: FlowShop) -> Ticks:
     return shop._ticks
 
 
-def _cells(values: ArrayLike) -> NDArray[Any]:
+def _cells(values: Table) -> NDArray[Any]:
     if np.ma.is_masked(values):
         return np.array(np.ma.asarray(values).tolist(), dtype=object)  # masked cells become blanks
     if hasattr(values, "__array__"):
@@ -167,12 +174,23 @@ def _cells(values: ArrayLike) -> NDArray[Any]:
         return np.empty((), dtype=object)  # no shape that a caller accepts
 
 
+def _uneven_row(cells: NDArray[Any]) -> str:
+    """Words that point to the first row of another length, if that is what spoils the table."""
+    if cells.ndim == 1 and all(isinstance(row, Sized) and not isinstance(row, str) for row in cells):
+        for number, row in enumerate(cells, start=1):
+            if len(row) != len(cells[0]):
+                return f", but job 1 has {counted(len(cells[0]), 'time')} and job {number} has {len(row)}"
+    return ""
+
+
 def _names(given: Iterable[object] | None, count: int, what: str) -> tuple[str, ...]:
     if given is None:
         return tuple(str(number + 1) for number in range(count))
-    if isinstance(given, str) or not isinstance(given, Iterable):
+    if isinstance(given, str | bytes | set | frozenset) or not isinstance(
+        given, Iterable
+    ):  # a set has no sequence
         raise InputError(f"The {what} names must be a list, not {given!r}.")
-    names = tuple(str(name) for name in given)
+    names = tuple("" if name is None else str(name) for name in given)
     if len(names) != count:
         raise InputError(f"The times have {count} {what}s, but {len(names)} {what} names were given.")
     for number, name in enumerate(names, start=1):

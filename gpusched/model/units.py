@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusched.errors import InputError
+from gpusched.model.wording import quoted
 
 Ints = NDArray[np.int64]
 Numbers = NDArray[Any]  # in the user's units: int64 if the shop has only whole numbers, else float64
@@ -21,6 +22,8 @@ Namer = Callable[..., str]  # from an array index to words such as "the time of 
 
 INT64_MAX = 2**63 - 1
 MAX_DECIMALS = 18
+
+_TOO_FINE = f"has more than {MAX_DECIMALS} decimal places: round it"
 
 
 @dataclass(frozen=True)
@@ -65,7 +68,7 @@ def _read_cells(cells: NDArray[Any], name: Namer) -> Decimals:
     for position, (key, cell) in enumerate(zip(keys, cells.flat, strict=True)):
         if key not in known:
             try:
-                known[key] = _read_cell(cell)
+                known[key] = read_number(cell)
             except ValueError as fault:
                 raise InputError(f"{name(*np.unravel_index(position, cells.shape))} {fault}.") from None
     decimals = 0
@@ -78,26 +81,30 @@ def _read_cells(cells: NDArray[Any], name: Namer) -> Decimals:
     )
 
 
-def _read_cell(cell: object) -> Fraction:
+def read_number(cell: object) -> Fraction:
+    """One exact number. A ValueError's message completes a sentence that begins by naming the cell."""
     if cell is None or (isinstance(cell, str) and not cell.strip()):
         raise ValueError("is blank")
+    if isinstance(cell, np.timedelta64):  # NumPy counts it as an integer, in a unit that would be lost
+        raise ValueError("is a duration: give it as a plain number of minutes, hours or the like")
     if isinstance(cell, Integral) and not isinstance(cell, bool):
         return Fraction(int(cell))
-    if isinstance(cell, Fraction):
-        number = cell
-    else:
-        try:
-            decimal = Decimal(str(cell))
-        except InvalidOperation:
-            raise ValueError(f"is not a number ({str(cell)!r})") from None
-        if not decimal.is_finite():
-            raise ValueError(f"is not finite ({cell})")
-        if decimal and abs(decimal.adjusted()) > 2 * MAX_DECIMALS:  # before 1e999999999 is written out
-            raise ValueError(f"does not fit in 64 bits ({cell})")
-        number = Fraction(decimal)
+    number = cell if isinstance(cell, Fraction) else _read_decimal(str(cell))
     if 10**MAX_DECIMALS % number.denominator:
-        raise ValueError(f"has more than {MAX_DECIMALS} decimal places ({cell}): round it")
+        raise ValueError(_TOO_FINE)
     return number
+
+
+def _read_decimal(text: str) -> Fraction:
+    try:
+        decimal = Decimal(text)
+    except InvalidOperation:
+        raise ValueError(f"is not a number ({quoted(text)})") from None
+    if not decimal.is_finite():
+        raise ValueError(f"is not finite ({text})")
+    if decimal and abs(decimal.adjusted()) > 2 * MAX_DECIMALS:  # before 1e999999999 is written out
+        raise ValueError("does not fit in 64 bits" if decimal.adjusted() > 0 else _TOO_FINE)
+    return Fraction(decimal)
 
 
 def read_only(array: NDArray[Any]) -> NDArray[Any]:
@@ -122,6 +129,10 @@ def number_in_units(ticks: int, decimals: int) -> int | float:
 def exact_text(ticks: int | Fraction, decimals: int) -> str:
     """One number in the user's units, with every digit and no trailing zero."""
     if ticks.denominator != 1:
-        return repr(float(Fraction(ticks) / 10**decimals))
+        # A decimal finer than a tick ends within this many places. Other fractions are cut off there.
+        places = ticks.denominator.bit_length()
+        ticks, decimals = int(ticks * 10**places), decimals + places
+    if not decimals:
+        return str(ticks)
     whole, part = divmod(abs(int(ticks)), 10**decimals)
     return f"{'-' if ticks < 0 else ''}{whole}.{part:0{decimals}d}".rstrip("0").rstrip(".")
