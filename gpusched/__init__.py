@@ -2,6 +2,7 @@
 
 from gpusched.backends.evaluator import Evaluator
 from gpusched.errors import BackendError, GpuschedError, InputError, ScheduleError
+from gpusched.files.loading import load
 from gpusched.model.result import Improvement, Result
 from gpusched.model.schedule import Schedule
 from gpusched.model.shop import FlowShop
@@ -19,5 +20,6 @@ __all__ = [
     "Result",
     "Schedule",
     "ScheduleError",
+    "load",
     "solve",
 ]

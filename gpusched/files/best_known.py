@@ -1,0 +1,76 @@
+"""The best published values of benchmark instances. They are for reports; no search sees them.
+
+A shop is recognised by its numbers and never by its name, which anybody's file may share.
+"""
+
+import csv
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+
+from gpusched.errors import unknown
+from gpusched.model.problem import OBJECTIVES
+from gpusched.model.result import Result, score_of
+from gpusched.model.shop import FlowShop, ticks_of
+from gpusched.resources import shipped
+
+
+@dataclass(frozen=True)
+class Record:
+    instance: str
+    objective: str
+    value: int
+    proven: bool  # whether the value is known to be optimal
+
+
+def best_known(shop: FlowShop, objective: str) -> int | None:
+    """The best published value for a shop with exactly these numbers, if we have one."""
+    record = records().get(digest(shop, objective) or "")
+    return record.value if record else None
+
+
+def gap_percent(result: Result, reference: int | Fraction) -> float | None:
+    """How far the result is above `reference`, as a percentage of it. None if only `reference` is zero."""
+    score = score_of(result)
+    excess = Fraction(score.value, 10**score.decimals) - reference
+    if not reference:
+        return None if excess else 0.0
+    return float(100 * excess / reference)
+
+
+@cache
+def records() -> Mapping[str, Record]:
+    """Every record, by its digest."""
+    with (shipped("instances") / "best_known.csv").open(encoding="utf-8", newline="") as file:
+        return {
+            row["digest"]: Record(
+                row["instance"], row["objective"], int(row["value"]), row["proven"] == "yes"
+            )
+            for row in csv.DictReader(file)
+        }
+
+
+def digest(shop: FlowShop, objective: str) -> str | None:
+    """A fingerprint of all that decides the objective's value.
+
+    It is None where no record can exist: the shop lacks due dates that it needs, or a number is not whole.
+    """
+    ticks = ticks_of(shop)
+    if objective not in OBJECTIVES:
+        raise unknown("objective", objective, OBJECTIVES)
+    parts = [(ticks.times, ticks.decimals), (ticks.release, ticks.decimals)]
+    if objective != "makespan":
+        parts.append((ticks.weights, ticks.weight_decimals))
+    if objective == "tardiness":
+        if ticks.due is None:
+            return None
+        parts.append((ticks.due, ticks.decimals))
+
+    fingerprint = hashlib.sha256(f"{objective} {shop.num_jobs} {shop.num_machines}".encode())
+    for numbers, decimals in parts:
+        if (numbers % 10**decimals).any():
+            return None
+        fingerprint.update((numbers // 10**decimals).astype("<i8").tobytes())
+    return fingerprint.hexdigest()[:20]

@@ -1,0 +1,12 @@
+"""The layouts of shop files, by the names that `--format` takes."""
+
+from gpusched.files.formats.blocks import BLOCKS
+from gpusched.files.formats.due_first import DUE_FIRST
+from gpusched.files.formats.labelled import LABELLED
+from gpusched.files.formats.matrix import MATRIX
+from gpusched.files.formats.orlib import ORLIB
+from gpusched.files.formats.pairs import PAIRS
+from gpusched.files.formats.reldue import RELDUE
+from gpusched.files.formats.taillard import TAILLARD
+
+FORMATS = {each.name: each for each in (TAILLARD, PAIRS, RELDUE, ORLIB, DUE_FIRST, MATRIX, BLOCKS, LABELLED)}

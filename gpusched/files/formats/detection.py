@@ -1,0 +1,88 @@
+"""Tells a file's format from its content, and refuses what no reader can honour."""
+
+import re
+
+from gpusched.errors import InputError
+from gpusched.files.formats.blocks import BLOCKS, is_block_name
+from gpusched.files.formats.contract import Format
+from gpusched.files.formats.due_first import DUE_FIRST
+from gpusched.files.formats.grid import count_numbers, usual_width
+from gpusched.files.formats.labelled import LABELLED, is_labelled
+from gpusched.files.formats.matrix import MATRIX
+from gpusched.files.formats.orlib import ORLIB, has_rules, is_instance_heading
+from gpusched.files.formats.pairs import PAIRS, without_bounds
+from gpusched.files.formats.reldue import RELDUE, is_reldue_mark
+from gpusched.files.formats.sizes import first_numbers, peek_sizes
+from gpusched.files.formats.taillard import HEADER_WIDTH, TAILLARD, is_sizes_heading
+from gpusched.files.lines import Lines
+
+_SPREADSHEET_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_COMPRESSED_SIGNATURES = (b"\x1f\x8b", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
+_USE_PLAIN_TEXT = "give the numbers of jobs and machines, then a row of times per job, separated by spaces"
+_NO_SETUPS = "and shops with setups cannot be solved"
+
+
+def refuse_spreadsheet(data: bytes, suffix: str) -> None:
+    if data.startswith(_COMPRESSED_SIGNATURES) or suffix.lower() == ".zip":
+        raise InputError("The file is compressed: unpack it first.")
+    if data.startswith(_WORKBOOK_SIGNATURES) or suffix.lower() in _SPREADSHEET_SUFFIXES:
+        raise InputError(f"Spreadsheets and CSV tables cannot be read: in a text file, {_USE_PLAIN_TEXT}.")
+
+
+def detect(lines: Lines) -> Format:
+    """The format that the file has, or else the nearest one, whose reader will name the faulty line."""
+    worded = [line for line in lines if not line.starts_with_number()]
+    for line in worded:
+        if line.text.rstrip(": ").upper() == "SSD":
+            raise line.fault(f"begins setup times (SSD), {_NO_SETUPS}")
+    if any(map(is_sizes_heading, worded)):
+        return TAILLARD
+    if any(map(is_reldue_mark, worded)):
+        return RELDUE
+    headings = sum(map(is_instance_heading, worded))
+    if headings > 1 or (headings and has_rules(worded)):
+        return ORLIB
+    if len(worded) == len(lines):
+        if any(map(is_labelled, lines)):
+            return LABELLED
+        if re.search(r"[,;\t]", lines[-1].text):
+            raise lines[-1].fault(f"is a row of a CSV table, which cannot be read: {_USE_PLAIN_TEXT}")
+    first = first_numbers(lines)
+    if is_labelled(lines[0]) and is_labelled(lines[-1]) and not lines[-1].text.upper().startswith("LB"):
+        return LABELLED
+    if lines[first].width == HEADER_WIDTH and lines[first].starts_with_number():
+        return TAILLARD
+    if any(map(is_block_name, lines[:first])):
+        return BLOCKS
+    return _by_shape(without_bounds(lines))
+
+
+def _by_shape(lines: Lines) -> Format:
+    """Tells apart the layouts that are nothing but sizes and numbers."""
+    sizes, body = peek_sizes(lines)
+    n, m = sizes.jobs, sizes.machines
+    widths, count = [line.width for line in body], count_numbers(body)
+    if count == n * m:
+        return MATRIX
+    if widths == [2 * m] * n:
+        return PAIRS
+    if n > 1 and count == n * m + m * n * n:
+        raise InputError(f"The times are followed by {m} x {n} x {n} setup times, {_NO_SETUPS}.")
+    if count == n * m + n and len(body) == 1:
+        other = ", or --format pairs if they are (machine, time) pairs" if m == 1 else ""
+        raise body[0].fault(
+            f"has {count} numbers for {n * m} times: "
+            f"give --format due-first if they begin with due dates{other}"
+        )
+    if widths[:2] == [n, m] and (n != m or count == n * m + n):
+        # The published files put each size on its own line. Elsewhere a square's extra row may be anything.
+        if n == m and sizes.line.width == 2:
+            raise body[-1].fault(
+                f"is one row more than the sizes need: give --format due-first if line {body[0].number} "
+                "holds due dates"
+            )
+        return DUE_FIRST
+    if count == 2 * n * m or (usual_width(body) == 2 * m and (2 * m != n or len(body) > m + 1)):
+        return PAIRS
+    return MATRIX

@@ -1,0 +1,48 @@
+"""Pairs, the word `Reldue`, then for each job its release, due date, an unused field and its weight."""
+
+from gpusched.errors import InputError
+from gpusched.files.formats.contract import Format, require_job_rows
+from gpusched.files.formats.grid import read_grid, starts_of_rows
+from gpusched.files.formats.pairs import read_routes, without_bounds
+from gpusched.files.lines import Line, Lines
+from gpusched.model.shop import FlowShop
+
+_ABSENT = -1
+_FIELDS = 4
+
+
+def is_reldue_mark(line: Line) -> bool:
+    return line.text.rstrip(": ").lower() == "reldue"
+
+
+def _read(lines: Lines, rows: str | None, name: str) -> FlowShop:
+    require_job_rows(rows, "reldue")
+    mark = next((at for at, line in enumerate(lines) if is_reldue_mark(line)), 0)
+    if not mark:
+        raise InputError("No line after the times says 'Reldue'.")
+    times, machines = read_routes(lines[:mark])
+    heading, *body = without_bounds(lines[mark:])
+    fields = read_grid(heading, body, len(times), _FIELDS, "job", signed=True)
+
+    dated = any(row[1] != _ABSENT for row in fields)
+    for line, (release, due, unused, weight) in zip(starts_of_rows(body, _FIELDS), fields, strict=True):
+        if unused != _ABSENT:
+            raise line.fault(f"has {unused} in its third field, which has no meaning here and must be -1")
+        if dated and due == _ABSENT:
+            raise line.fault(
+                "has -1 for no due date, but other jobs have one: give it to all jobs or to none"
+            )
+        for what, number in (("release date", release), ("weight", weight)):
+            if number < 0 and number != _ABSENT:
+                raise line.fault(f"has a negative {what} ({number})")
+    return FlowShop(
+        times,
+        release=[0 if row[0] == _ABSENT else row[0] for row in fields],
+        due=[row[1] for row in fields] if dated else None,
+        weights=[1 if row[3] == _ABSENT else row[3] for row in fields],
+        machines=machines,
+        name=name,
+    )
+
+
+RELDUE = Format("reldue", _read)

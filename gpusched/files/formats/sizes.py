@@ -1,0 +1,49 @@
+"""The numbers of jobs and machines, with which most layouts begin."""
+
+from dataclasses import dataclass
+
+from gpusched.files.limits import require_within_limits
+from gpusched.files.lines import Line, Lines, skip_title
+from gpusched.model.wording import counted, quoted
+
+
+@dataclass(frozen=True)
+class Sizes:
+    jobs: int
+    machines: int
+    line: Line  # the last line that states them
+
+
+def first_numbers(lines: Lines) -> int:
+    """The position of the first line that begins with a number, or 0 if none does."""
+    return next((at for at, line in enumerate(lines) if line.starts_with_number()), 0)
+
+
+def read_sizes(lines: Lines) -> tuple[Sizes, Lines]:
+    """The sizes, on one line or on two and perhaps below a title, and the lines after them."""
+    sizes, body = peek_sizes(lines)
+    skip_title(lines[: first_numbers(lines)])
+    return sizes, body
+
+
+def peek_sizes(lines: Lines) -> tuple[Sizes, Lines]:
+    """The same without a word about the title, for telling layouts apart."""
+    lines = lines[first_numbers(lines) :]
+    header = lines[:2] if [line.width for line in lines[:2]] == [1, 1] else lines[:1]
+    if sum(line.width for line in header) != 2 or not header[0].starts_with_number():
+        raise header[0].fault(f"should give the numbers of jobs and machines, not {quoted(header[0].text)}")
+    return sizes_from(header), lines[len(header) :]
+
+
+def sizes_from(header: Lines) -> Sizes:
+    """The first two numbers of `header`."""
+    stated = []
+    for line in header:
+        for size in line.numbers()[:2]:
+            if not isinstance(size, int) or size < 1:
+                raise line.fault(f"gives {size} as a size, but a size is a whole number from 1 up")
+            stated.append(size)
+    if len(stated) < 2:
+        raise header[-1].fault(f"has {counted(len(stated), 'number')}, not the numbers of jobs and machines")
+    require_within_limits(f"Line {header[0].number}", stated[0], stated[1])
+    return Sizes(stated[0], stated[1], header[-1])

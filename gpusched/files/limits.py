@@ -1,0 +1,17 @@
+"""The most that a shop file may hold, so that a wrong file or header cannot exhaust the memory."""
+
+from gpusched.errors import InputError
+
+MAX_SIDE = 10_000  # jobs, and likewise machines
+MAX_OPERATIONS = 3_000_000
+MAX_BYTES = 64 * 2**20
+MAX_LINES = 500_000
+MAX_WORDS = 2 * MAX_OPERATIONS + 10 * MAX_SIDE  # the largest shop as pairs, with its dates and weights
+
+
+def require_within_limits(where: str, jobs: int, machines: int) -> None:
+    if max(jobs, machines) > MAX_SIDE or jobs * machines > MAX_OPERATIONS:
+        raise InputError(
+            f"{where} gives a shop of {jobs:,} by {machines:,}, but a file may hold at most "
+            f"{MAX_SIDE:,} jobs, {MAX_SIDE:,} machines and {MAX_OPERATIONS:,} operations."
+        )

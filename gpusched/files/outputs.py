@@ -1,0 +1,75 @@
+"""Writes results to files, in the format that each file's extension names."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from gpusched.errors import InputError, unknown
+from gpusched.files.result_writer import write_json
+from gpusched.files.text import blaming
+from gpusched.model.result import Result
+
+WRITERS: dict[str, Callable[[Result, BinaryIO], None]] = {".json": write_json}
+
+
+def require_writable(path: Path, inputs: Iterable[Path]) -> None:
+    """Finds out now what would otherwise lose a result after a long search. Leaves nothing behind."""
+    with _writing(path) as target:
+        if target.exists():
+            if any(source.exists() and target.samefile(source) for source in inputs):
+                raise InputError("This file is the input, and will not be overwritten.")
+            if not target.is_file():
+                raise InputError("This is a folder or a device, not a file.")
+            if not os.access(target, os.W_OK):
+                raise InputError("The file is read-only.")
+        elif not target.parent.is_dir():
+            raise InputError(f"There is no folder {path.parent} to write in.")
+        _writer(path)
+        with _draft(target) as draft:
+            draft.touch(exist_ok=False)
+
+
+def write_result(result: Result, path: Path) -> None:
+    """The file is either replaced whole or left as it was."""
+    with _writing(path) as target, _draft(target) as draft:
+        with draft.open("xb") as file:
+            if target.exists():
+                shutil.copymode(target, draft)
+            _writer(path)(result, file)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(target)
+
+
+def _writer(path: Path) -> Callable[[Result, BinaryIO], None]:
+    if path.suffix.lower() not in WRITERS:
+        raise unknown("output extension", path.suffix, WRITERS)
+    return WRITERS[path.suffix.lower()]
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[Path]:
+    """Gives the file behind any links, and turns the system's refusals into ours."""
+    with blaming(path):
+        try:
+            target = Path(os.path.realpath(path))
+            with suppress(FileNotFoundError):
+                target.stat()  # fails on a loop of links and on a name that is too long
+            yield target
+        except OSError as fault:
+            raise InputError(f"The file cannot be written ({fault.strerror}).") from None
+
+
+@contextmanager
+def _draft(target: Path) -> Iterator[Path]:
+    """A passing name in the target's own folder, because only a rename within a file system is atomic."""
+    draft = target.with_name(f".gpusched-{secrets.token_hex(8)}.tmp")
+    try:
+        yield draft
+    finally:
+        with suppress(OSError):
+            draft.unlink()

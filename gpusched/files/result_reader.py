@@ -1,0 +1,103 @@
+"""Reads a JSON result exactly, and trusts nothing in it."""
+
+import json
+from collections import Counter
+from decimal import Decimal
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from gpusched.errors import InputError, unknown
+from gpusched.files.limits import MAX_BYTES
+from gpusched.files.result_writer import RESULT_FORMAT
+from gpusched.files.text import blaming, decode, read_bytes
+from gpusched.model.claim import Claim, Exact, Operation
+from gpusched.model.problem import OBJECTIVES
+from gpusched.model.shop import FlowShop
+from gpusched.model.wording import quoted
+
+_BYTES_PER_OPERATION = 256  # besides its names, and with room for any indentation
+_BYTES_PER_LETTER = 12  # as a pair of \u escapes
+_MOST_DIGITS = 100
+_NUMBER = (int, Decimal)
+_KINDS: dict[Any, str] = {str: "text", list: "a list", bool: "true or false", _NUMBER: "a number"}
+
+
+def read_claim(path: Path, shop: FlowShop) -> Claim:
+    """What the file says. `shop` only sets how large a file may be."""
+    letters = max(map(len, shop.jobs)) + max(map(len, shop.machines))
+    room = shop.num_jobs * shop.num_machines * (_BYTES_PER_OPERATION + _BYTES_PER_LETTER * letters)
+    with blaming(path):
+        return _claim(_parse(decode(read_bytes(path, MAX_BYTES + room))))
+
+
+def _parse(text: str) -> object:
+    try:
+        return json.loads(text, parse_float=Decimal, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as fault:
+        raise InputError(f"Line {fault.lineno} is not JSON, so this is no result ({fault.msg}).") from None
+    except InputError:
+        raise
+    except (ValueError, ArithmeticError, RecursionError):
+        raise InputError("The file is no result: it is nested too deeply or a number is too long.") from None
+
+
+def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    """Readers disagree on which of two equal keys counts, so a check of either would prove nothing."""
+    members = dict(pairs)
+    if len(members) < len(pairs):
+        repeated = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        raise InputError(f"The key {quoted(repeated)} appears twice in one object.")
+    return members
+
+
+def _claim(document: object) -> Claim:
+    if not isinstance(document, dict) or not isinstance(document.get("format"), str):
+        raise InputError(f'The file is no result: it lacks "format": "{RESULT_FORMAT}".')
+    if document["format"] != RESULT_FORMAT:
+        raise InputError(f"The format is {quoted(document['format'])}, but only {RESULT_FORMAT} can be read.")
+    where = "The result"
+    objective = _field(document, "objective", str, where)
+    if objective not in OBJECTIVES:
+        raise unknown("objective", objective, OBJECTIVES)
+    order = _field(document, "order", list, where)
+    if not all(isinstance(job, str) for job in order):
+        raise InputError('The "order" must list the jobs by name, each in quotes.')
+    operations = _field(document, "operations", list, where)
+    return Claim(
+        objective=objective,
+        value=_exact(document, "value", where),
+        lower_bound=None if document.get("lower_bound") is None else _exact(document, "lower_bound", where),
+        optimal=None if document.get("optimal") is None else _field(document, "optimal", bool, where),
+        order=order,
+        operations=[_operation(entry, f"Operation {at}") for at, entry in enumerate(operations, start=1)],
+    )
+
+
+def _operation(entry: object, where: str) -> Operation:
+    if not isinstance(entry, dict):
+        raise InputError(f"{where} must be an object with a job, a machine, a start and an end.")
+    return Operation(
+        _field(entry, "job", str, where),
+        _field(entry, "machine", str, where),
+        _exact(entry, "start", where),
+        _exact(entry, "end", where),
+    )
+
+
+def _field(members: dict[str, Any], key: str, kind: Any, where: str) -> Any:
+    if key not in members:
+        raise InputError(f'{where} lacks "{key}".')
+    if not isinstance(members[key], kind) or (isinstance(members[key], bool) and kind is not bool):
+        raise InputError(f'{where} must give "{key}" as {_KINDS[kind]}.')
+    return members[key]
+
+
+def _exact(members: dict[str, Any], key: str, where: str) -> Exact:
+    number = _field(members, key, _NUMBER, where)
+    if isinstance(number, int):
+        if number.bit_length() <= 3 * _MOST_DIGITS:
+            return number
+    elif abs(number.adjusted()) <= _MOST_DIGITS and len(number.as_tuple().digits) <= _MOST_DIGITS:
+        return Fraction(number)
+    raise InputError(f'{where} gives "{key}" with more digits than any schedule has.')

@@ -1,0 +1,89 @@
+"""Writes the JSON result, version 1. Keys may be added to it; none is ever changed or taken away."""
+
+import json
+from collections.abc import Iterable, Iterator
+from decimal import Decimal
+from typing import BinaryIO
+
+import numpy as np
+
+from gpusched.files.best_known import best_known, gap_percent
+from gpusched.model.result import Result, score_of
+from gpusched.model.schedule import schedule_ticks
+from gpusched.model.shop import ticks_of
+from gpusched.model.units import exact_text
+
+RESULT_FORMAT = "gpusched-result/1"
+
+
+def write_json(result: Result, file: BinaryIO) -> None:
+    file.writelines(piece.encode("ascii") for piece in json_pieces(result))
+
+
+def json_pieces(result: Result) -> Iterator[str]:
+    """The document bit by bit, in ASCII. The `json` module would send the exact numbers through floats."""
+    yield "{\n"
+    for key, text in _summary(result).items():
+        yield f'  "{key}": {text},\n'
+    yield from _listing("history", _history(result))
+    yield ",\n"
+    yield from _listing("operations", _operations(result))
+    yield "\n}\n"
+
+
+def _summary(result: Result) -> dict[str, str]:
+    shop, score = result.schedule.shop, score_of(result)
+    summary = {
+        "format": _json(RESULT_FORMAT),
+        "instance": _json(shop.name),
+        "objective": _json(result.objective),
+        "value": exact_text(score.value, score.decimals),
+        "lower_bound": exact_text(score.lower_bound, score.decimals),
+        "optimal": _json(result.optimal),
+    }
+    if (best := best_known(shop, result.objective)) is not None:
+        gap = gap_percent(result, best)
+        summary |= {"best_known": _json(best), "gap_percent": _json(gap and round(gap, 4))}
+    facts = {
+        "order": [shop.jobs[job] for job in result.order],
+        "algorithm": result.algorithm,
+        "parameters": dict(result.parameters),
+        "backend": result.backend,
+        "threads": result.threads,
+        "seed": result.seed,
+        "iterations": result.iterations,
+        "evaluations": result.evaluations,
+        "seconds": round(result.seconds, 6),
+        "compile_seconds": round(result.compile_seconds, 6),
+        "stopped_by": result.stopped_by,
+    }
+    return summary | {key: _json(fact) for key, fact in facts.items()}
+
+
+def _history(result: Result) -> Iterator[str]:
+    for step in result.history:
+        value, seconds = Decimal(str(step.value)), _json(round(step.seconds, 6))
+        yield f'{{"iteration": {step.iteration}, "value": {value.normalize():f}, "seconds": {seconds}}}'
+
+
+def _operations(result: Result) -> Iterator[str]:
+    shop, (starts, ends) = result.schedule.shop, schedule_ticks(result.schedule)
+    machines, decimals = [_json(name) for name in shop.machines], ticks_of(shop).decimals
+    for job in result.order:
+        name = _json(shop.jobs[job])
+        for machine, start, end in zip(machines, starts[job].tolist(), ends[job].tolist(), strict=True):
+            yield (
+                f'{{"job": {name}, "machine": {machine}, '
+                f'"start": {exact_text(start, decimals)}, "end": {exact_text(end, decimals)}}}'
+            )
+
+
+def _listing(key: str, entries: Iterable[str]) -> Iterator[str]:
+    yield f'  "{key}": ['
+    for position, entry in enumerate(entries):
+        yield f"{',' if position else ''}\n    {entry}"
+    yield "\n  ]"
+
+
+def _json(fact: object) -> str:
+    return json.dumps(fact, allow_nan=False, default=np.generic.item)
