@@ -1,0 +1,64 @@
+"""`gpusched check`."""
+
+import logging
+from itertools import islice
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gpusched.cli import exits
+from gpusched.cli.shop_options import ShopOptions, reads_shop
+from gpusched.cli.terminal import show
+from gpusched.errors import InputError
+from gpusched.files.best_known import best_known
+from gpusched.files.result_reader import read_claim
+from gpusched.model.claim import Claim, claim_faults
+from gpusched.model.shop import FlowShop
+from gpusched.model.units import exact_text
+from gpusched.model.wording import counted, quoted
+
+logger = logging.getLogger("gpusched")
+
+_MOST_FAULTS_SHOWN = 20
+
+
+@reads_shop
+def check(
+    source: ShopOptions,
+    result: Annotated[str, typer.Argument(metavar="RESULT.json", help="The result file to check.")],
+) -> int:
+    """Check a result file against its shop.
+
+    Exits with 0 if the schedule is feasible and has the stated value, and with 1 if not. It does not prove
+    optimality again.
+    """
+    shop = source.load()
+    claim = read_claim(Path(result), shop)
+    if source.objective not in (None, claim.objective):
+        raise InputError(
+            f"The result's objective is {claim.objective}, not {quoted(source.objective or '')}."
+        )
+
+    faults = list(islice(claim_faults(shop, claim), _MOST_FAULTS_SHOWN + 1))
+    if faults:
+        if len(faults) > _MOST_FAULTS_SHOWN:
+            faults[-1] = "There are more faults."
+        show(f"Faulty: {result} does not hold for {shop.name}.", *(f"  {fault}" for fault in faults))
+        return exits.FAULT
+    _report_success(shop, claim)
+    return exits.SUCCESS
+
+
+def _report_success(shop: FlowShop, claim: Claim) -> None:
+    show(
+        f"Valid: {counted(len(claim.operations), 'operation')} make a feasible schedule for {shop.name}, "
+        f"with {claim.objective} {exact_text(claim.value, 0)}."
+    )
+    if claim.lower_bound is None:
+        return
+    bound = exact_text(claim.lower_bound, 0)
+    said = "The claim of optimality" if claim.optimal else f"The lower bound {bound}"
+    show(f"{said} agrees with that value, but this check does not prove it again.")
+    if (best := best_known(shop, claim.objective)) is not None and best < claim.lower_bound:
+        logger.warning("The lower bound %s contradicts the published value %d for this shop.", bound, best)

@@ -1,0 +1,6 @@
+"""The exit codes."""
+
+SUCCESS = 0
+FAULT = 1  # a check failed
+BAD_INPUT = 2
+INTERRUPTED = 130

@@ -1,0 +1,41 @@
+"""The live line that shows a search's best value so far."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from gpusched.files.best_known import best_known
+from gpusched.model.result import Improvement
+from gpusched.model.shop import FlowShop
+from gpusched.search.run import Callback
+
+
+@contextmanager
+def live_progress(shop: FlowShop, objective: str, *, wanted: bool) -> Iterator[Callback | None]:
+    """Gives the callback that feeds the line, or None where there is no terminal to draw it on."""
+    if not (wanted and sys.stderr and sys.stderr.isatty()):
+        yield None
+        return
+
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    best = best_known(shop, objective)
+    console = Console(stderr=True)
+    with Progress(
+        SpinnerColumn("line"),
+        TimeElapsedColumn(),
+        TextColumn("{task.description}", markup=False),
+        console=console,
+        transient=True,
+        redirect_stdout=False,
+        refresh_per_second=4,
+        disable=not console.is_interactive,
+    ) as progress:
+        line = progress.add_task("starting", total=None)
+
+        def update(new: Improvement) -> None:
+            gap = f", {new.value / best - 1:.2%} from best known" if best else ""
+            progress.update(line, description=f"{objective} {new.value}{gap}, found at {new.seconds:.1f} s")
+
+        yield update

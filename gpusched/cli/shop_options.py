@@ -1,0 +1,79 @@
+"""The argument and the options of every command that reads a shop."""
+
+import inspect
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from gpusched.files.formats import FORMATS
+from gpusched.files.formats.contract import ROWS
+from gpusched.files.loading import load
+from gpusched.model.problem import OBJECTIVES
+from gpusched.model.shop import FlowShop, ticks_of
+
+logger = logging.getLogger("gpusched")
+
+
+def _text(flag: str, metavar: str, help: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=help)
+
+
+@dataclass(frozen=True)
+class ShopOptions:
+    shop: Annotated[str, typer.Argument(metavar="SHOP", help="A file, or a built-in instance such as ta051.")]
+    objective: Annotated[
+        str | None,
+        _text(
+            "--objective",
+            "NAME",
+            f"What to minimise: {', '.join(OBJECTIVES)}. By default makespan, or that of a checked result.",
+        ),
+    ] = None
+    pick: Annotated[str | None, _text("--pick", "NAME|NUMBER", "Which of a file's instances to read.")] = None
+    format: Annotated[
+        str | None, _text("--format", "NAME", f"The file's layout, if it is unclear: {', '.join(FORMATS)}.")
+    ] = None
+    rows: Annotated[str | None, _text("--rows", "|".join(ROWS), "What a row of times stands for.")] = None
+    encoding: Annotated[
+        str | None, _text("--encoding", "NAME", "The file's encoding, if it is neither UTF-8 nor UTF-16.")
+    ] = None
+
+    @property
+    def files(self) -> list[Path]:
+        """What may be read, and so must not be written."""
+        return [Path(self.shop)]
+
+    def load(self) -> FlowShop:
+        return load(self.shop, pick=self.pick, format=self.format, rows=self.rows, encoding=self.encoding)
+
+    def objective_for(self, shop: FlowShop) -> str:
+        """The chosen objective. The default comes with a note if it leaves a part of the shop unused."""
+        if self.objective is not None:
+            return self.objective
+        if ticks_of(shop).due is not None:
+            logger.info("The makespan does not depend on this shop's due dates; --objective tardiness does.")
+        elif (shop.weights != 1).any():
+            logger.info("The makespan does not depend on this shop's weights; --objective flowtime does.")
+        return "makespan"
+
+
+def reads_shop(command: Callable[..., int]) -> Callable[..., int]:
+    """Shows Typer the fields of `ShopOptions` in place of the command's first parameter, which gets them."""
+    shared = inspect.signature(ShopOptions).parameters
+    argument, *options = shared.values()
+    _, *own = inspect.signature(command).parameters.values()
+    parameters = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in (argument, *own, *options)]
+
+    @wraps(command)
+    def run(**given: Any) -> int:
+        source = ShopOptions(**{name: given.pop(name) for name in shared})
+        return command(source, **given)
+
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {each.name: each.annotation for each in parameters}
+    return run

@@ -1,0 +1,117 @@
+"""`gpusched solve`."""
+
+import textwrap
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import typer
+
+from gpusched.backends import BACKENDS
+from gpusched.cli.delivery import AsJson, Outputs, deliver, writable_paths
+from gpusched.cli.progress import live_progress
+from gpusched.cli.shop_options import ShopOptions, reads_shop
+from gpusched.cli.terminal import keep_quiet
+from gpusched.errors import InputError
+from gpusched.model.wording import quoted
+from gpusched.search import solver
+from gpusched.search.algorithms import ALGORITHMS
+
+_HELP_WIDTH = 76
+
+
+@reads_shop
+def solve(
+    source: ShopOptions,
+    algorithm: Annotated[
+        str, typer.Option(metavar="NAME", help=f"The method: {', '.join(ALGORITHMS)}.")
+    ] = "auto",
+    settings: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="A parameter of the method; see below. Repeatable."),
+    ] = None,
+    time_limit: Annotated[
+        str | None,
+        typer.Option(
+            metavar="SECONDS",
+            help=f"Wall time, less compilation. {solver.DEFAULT_TIME_LIMIT:g} unless --iterations is given.",
+        ),
+    ] = None,
+    iterations: Annotated[
+        str | None,
+        typer.Option(metavar="N", help="A budget in iterations. Alone, it gives the same result everywhere."),
+    ] = None,
+    seed: Annotated[str, typer.Option(metavar="N", help="Fixes every random choice.")] = "0",
+    backend: Annotated[
+        str, typer.Option(metavar="NAME", help=f"Where orders are valued: {', '.join(BACKENDS)}.")
+    ] = "auto",
+    threads: Annotated[str | None, typer.Option(metavar="N", help="CPU threads; by default all.")] = None,
+    outputs: Outputs = None,
+    as_json: AsJson = False,
+    quiet: Annotated[bool, typer.Option("--quiet", help="Show no progress, and only warnings.")] = False,
+) -> int:
+    """Search for the best order of a shop's jobs.
+
+    Prints the best schedule found, after checking it. Ctrl-C ends the search early and keeps that schedule.
+    """
+    if quiet:
+        keep_quiet()
+    parameters = _parameters(settings or ())
+    numbers = {
+        "time_limit": _number("--time-limit", time_limit, float),
+        "iterations": _number("--iterations", iterations, int),
+        "seed": _number("--seed", seed, int),
+        "threads": _number("--threads", threads, int),
+    }
+    paths = writable_paths(outputs, source.files)
+    shop = source.load()
+    objective = source.objective_for(shop)
+    with live_progress(shop, objective, wanted=not quiet) as callback:
+        result = solver.solve(
+            shop,
+            objective,
+            algorithm=algorithm,
+            parameters=parameters,
+            backend=backend,
+            callback=callback,
+            **numbers,
+        )
+    return deliver(result, paths, as_json)
+
+
+def algorithms_help() -> str:
+    """A paragraph per algorithm. A `\\b` line keeps Typer from wrapping the one below it again."""
+    paragraphs = ["Algorithms, and their parameters for --set:"]
+    for algorithm in ALGORITHMS.values():
+        lines = ["\b", _wrapped(f"{algorithm.name}: {algorithm.summary}", "")]
+        for key, parameter in algorithm.parameters.items():
+            default = "chosen for the shop" if callable(parameter.default) else parameter.default
+            lines.append(
+                _wrapped(f"{key}: {parameter.help} ({parameter.kind.words}; default {default})", "  ")
+            )
+        paragraphs.append("\n".join(lines))
+    return "\n\n".join(paragraphs)
+
+
+def _wrapped(text: str, indent: str) -> str:
+    return textwrap.fill(text, _HELP_WIDTH, initial_indent=indent, subsequent_indent=" " * 6)
+
+
+def _number(flag: str, text: str | None, kind: type[int] | type[float]) -> Any:
+    """Typer's own complaint does not say which value it refused."""
+    try:
+        return None if text is None else kind(text)
+    except ValueError:
+        wanted = "a whole number" if kind is int else "a number"
+        raise InputError(f"The option {flag} takes {wanted}, not {quoted(text or '')}.") from None
+
+
+def _parameters(settings: Sequence[str]) -> dict[str, str]:
+    parameters: dict[str, str] = {}
+    for setting in settings:
+        key, equals, value = (part.strip() for part in setting.partition("="))
+        if not (key and equals):
+            raise InputError(f"The option --set takes KEY=VALUE, not {quoted(setting)}.")
+        if key in parameters:
+            raise InputError(f"The parameter {key} is set twice.")
+        parameters[key] = value
+    return parameters
