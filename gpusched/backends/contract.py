@@ -48,7 +48,7 @@ class Crossover(IntEnum):
 MOVES = {move.name.lower(): move for move in Move}
 CROSSOVERS = {crossover.name.lower().replace("_", "-"): crossover for crossover in Crossover}
 
-# Automatic mutation gives up after this many rounds: a small shop has fewer orders than a population has rows.
+# Automatic mutation gives up after this many rounds: a small shop has fewer orders than a population rows.
 MUTATION_ROUNDS = 4
 
 
@@ -102,7 +102,7 @@ class Backend(ABC):
         self.threads = 1
 
     def upload(self, rows: NDArray[Any]) -> Orders:
-        """Takes integer rows [B, n] and refuses any that is no permutation. The result may share their memory."""
+        """Takes integer rows [B, n], all permutations or it refuses them. The result may share their memory."""
         require_permutations(rows)
         return np.ascontiguousarray(rows, dtype=np.int32)
 
@@ -131,7 +131,7 @@ class Backend(ABC):
 
     @abstractmethod
     def breed(self, population: Orders, ranking: Ints, rule: Breeding, seed: int) -> Orders:
-        """The next generation, of the same size. `ranking` lists the rows from best to worst; n is 2 or more."""
+        """The next generation. `ranking` lists the rows from best to worst; n is 2 or more."""
 
     @abstractmethod
     def tabu_walkers(self, orders: Orders, rule: TabuRule, seed: int) -> Walkers:

@@ -1,4 +1,7 @@
-"""A generational genetic algorithm with elitism. Breeding is defined by `gpusched.backends.reference.breeding`."""
+"""A generational genetic algorithm with elitism.
+
+Breeding is defined by `gpusched.backends.reference.breeding`.
+"""
 
 import numpy as np
 

@@ -14,7 +14,7 @@ Settings = dict[str, Any]
 
 @dataclass(frozen=True)
 class Kind:
-    """The values that a parameter takes. `read` accepts them as text too, and raises ValueError for others."""
+    """The values that a parameter takes. `read` takes them as text too, and raises ValueError for others."""
 
     words: str
     read: Callable[[Any], Any]

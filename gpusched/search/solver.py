@@ -34,6 +34,7 @@ def solve(
     seed: int = 0,
     backend: str = "auto",
     threads: int | None = None,
+    device: int | None = None,
     callback: Callback | None = None,
 ) -> Result:
     """Searches for the best order of the shop's jobs, and returns it with its checked schedule.
@@ -49,8 +50,8 @@ def solve(
     iterations
         A budget in the algorithm's own iterations. With this and no time limit, a seed gives the same order
         and history on every backend, thread count and machine.
-    backend, threads
-        Where orders are valued, and on how many CPU threads; by default on all.
+    backend, threads, device
+        Where orders are valued: on how many CPU threads (by default on all), or on which GPU.
     callback
         Gets each `Improvement`, on the calling thread. Returning True ends the run.
 
@@ -71,7 +72,8 @@ def solve(
     problem = make_problem(shop, objective)
     settings = ALGORITHMS[algorithm].settings(problem, {} if parameters is None else parameters)
 
-    run = Run(open_backend(backend, problem, stopwatch, threads=threads), seed, iterations, callback)
+    engine = open_backend(backend, problem, stopwatch, threads=threads, device=device)
+    run = Run(engine, seed, iterations, callback)
     stopped_by = _search(run, ALGORITHMS[algorithm], settings)
 
     schedule = earliest_schedule(shop, run.best_order)

@@ -1,0 +1,56 @@
+"""Builds baseline.c, and gives it the evaluator's interface."""
+
+import ctypes
+import os
+import subprocess
+import tempfile
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+import gpusched as gs
+from gpusched.model.problem import OBJECTIVES
+
+FLAGS = ["-O3", "-march=native"]
+
+
+class _Shop(ctypes.Structure):
+    _fields_ = (
+        ("n", ctypes.c_int32),
+        ("m", ctypes.c_int32),
+        ("objective", ctypes.c_int32),
+        ("times", ctypes.c_void_p),
+        ("due", ctypes.c_void_p),
+    )
+
+
+@cache
+def _library() -> ctypes.CDLL:
+    with tempfile.TemporaryDirectory() as folder:
+        built, source = Path(folder, "baseline.so"), Path(__file__).with_suffix(".c")
+        subprocess.run(
+            [os.environ.get("CC", "cc"), *FLAGS, "-shared", "-fPIC", source, "-o", built], check=True
+        )
+        return ctypes.CDLL(str(built))
+
+
+class Baseline:
+    """Takes C-ordered int32 orders, and runs without the GIL."""
+
+    def __init__(self, shop: gs.FlowShop, objective: str) -> None:
+        self._arrays = shop.times.astype(np.int32), np.asarray(shop.due, dtype=np.int32)
+        addresses = (array.ctypes.data for array in self._arrays)
+        self._shop = _Shop(shop.num_jobs, shop.num_machines, OBJECTIVES.index(objective), *addresses)
+
+    def evaluate(self, orders: NDArray[np.int32]) -> NDArray[np.int64]:
+        return self._call("population", orders, ())
+
+    def scan(self, orders: NDArray[np.int32], move: str) -> NDArray[np.int64]:
+        return self._call(f"{move}s", orders, (self._shop.n, self._shop.n))
+
+    def _call(self, name: str, orders: NDArray[np.int32], shape: tuple[int, ...]) -> NDArray[np.int64]:
+        out = np.empty((len(orders), *shape), dtype=np.int64)
+        getattr(_library(), name)(ctypes.byref(self._shop), len(orders), orders.ctypes, out.ctypes)
+        return out

@@ -1,0 +1,132 @@
+"""The contract's operations: each lays out its arrays, estimates its work, and hands a kernel to the crew."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusched.backends.contract import Backend, Breeding, Move, Orders, TabuRule, Walkers
+from gpusched.backends.cpu.breeding import Generation, breed_children, mutate_repeats
+from gpusched.backends.cpu.crew import Crew, usable_cores
+from gpusched.backends.cpu.line import Line, lanes_of, make_line, with_own_scratch
+from gpusched.backends.cpu.placing import insert_jobs
+from gpusched.backends.cpu.population import check_orders, evaluate_orders
+from gpusched.backends.cpu.scans import Neighbourhood, make_neighbourhood, scan_orders
+from gpusched.backends.cpu.tabu import TabuState, advance_tabu
+from gpusched.backends.stopwatch import Stopwatch
+from gpusched.model.problem import Problem
+from gpusched.model.units import INT64_MAX, Ints
+
+# Below this many jobs in all, NumPy checks orders quickly enough, and a run has one kernel less to compile.
+CHECK_BY_KERNEL = 1 << 11
+
+
+class CpuBackend(Backend):
+    name = "cpu"
+
+    def __init__(self, problem: Problem, stopwatch: Stopwatch, threads: int | None) -> None:
+        super().__init__(problem, stopwatch)
+        self.threads = usable_cores() if threads is None else int(threads)
+        self.crew = Crew(self.threads, stopwatch)
+        self._lines = [make_line(problem, self.crew.halt, self.crew.tickets)]
+        self._neighbourhoods: dict[tuple[int, Move], Neighbourhood] = {}
+        self._lanes = lanes_of(self._lines[0])
+
+    def line(self, thread: int) -> Line:
+        while len(self._lines) <= thread:
+            self._lines.append(with_own_scratch(self._lines[0]))
+        return self._lines[thread]
+
+    def scanner(self, thread: int, move: Move) -> tuple[Line, Neighbourhood]:
+        if (thread, move) not in self._neighbourhoods:
+            self._neighbourhoods[thread, move] = make_neighbourhood(self._lines[0], move)
+        return self.line(thread), self._neighbourhoods[thread, move]
+
+    def scan_work(self, move: Move) -> float:
+        """About how many vector operations one scan takes."""
+        n, m = self.problem.times.shape
+        joins = self.problem.objective == "makespan" and move in (Move.INSERT, Move.ADJACENT)
+        return (move.count(n) / self._lanes + n) * (m + 4) * (4 if joins else n / 2)
+
+    def upload(self, rows: NDArray[Any]) -> Orders:
+        if rows.size >= CHECK_BY_KERNEL:
+            # Casting to int64 makes an outsized uint64 negative, so no stranger can pass for a job.
+            cells = np.require(rows, np.int32 if np.can_cast(rows.dtype, np.int32) else np.int64, ["C", "A"])
+            sound = np.ones(1, dtype=bool)
+            self.crew.run(check_orders, lambda t: (self.line(t), cells, sound), len(rows), rows.size)
+            if sound[0]:
+                return cells.astype(np.int32, copy=False)
+        return np.require(super().upload(rows), requirements="A")
+
+    def evaluate(self, orders: Orders) -> Ints:
+        values = np.empty(len(orders), dtype=np.int64)
+        vectors = -(-len(orders) // self._lanes)
+        work = 6 * vectors * self.problem.times.size
+        self.crew.run(evaluate_orders, lambda t: (self.line(t), orders, values), vectors, work)
+        return values
+
+    def scan(self, orders: Orders, move: Move) -> Ints:
+        count, n = orders.shape
+        values = np.empty((count, n - 1 if move == Move.ADJACENT else n * n), dtype=np.int64)
+        work = count * self.scan_work(move)
+        self.crew.run(scan_orders, lambda t: (*self.scanner(t, move), orders, values), count, work)
+        if move == Move.ADJACENT:
+            return values
+        values = values.reshape(count, n, n)
+        return values.transpose(0, 2, 1) if move == Move.INSERT else values
+
+    def insert_jobs(self, orders: Orders, start: int, stop: int, latest: bool) -> None:
+        work = len(orders) * self.scan_work(Move.INSERT) * (stop - start) / self.problem.num_jobs
+        if self.problem.objective == "makespan":
+            work *= self._lanes  # each job needs heads and tails of its own
+        self.crew.run(insert_jobs, lambda t: (self.line(t), orders, start, stop, latest), len(orders), work)
+
+    def breed(self, population: Orders, ranking: Ints, rule: Breeding, seed: int) -> Orders:
+        size, n = population.shape
+        plan = Generation(
+            np.uint64(seed),
+            size,
+            rule.elite,
+            *rule.pools,
+            np.array(rule.crossovers, dtype=np.int64),
+            len(rule.crossovers),
+            int(rule.mutation),
+            rule.chance,
+            population,
+            np.ascontiguousarray(ranking, dtype=np.int64),
+            np.empty_like(population),
+        )
+        work = 3 * population.size
+        self.crew.run(
+            breed_children, lambda t: (self.line(t), np.empty(2 * n + 1, np.int32), plan), size, work
+        )
+        if rule.automatic:
+            hashes, slots = np.empty(size, np.uint32), np.empty(2 << size.bit_length(), np.int32)
+            self.crew.run(mutate_repeats, lambda t: (self.line(t), plan, hashes, slots), 1, population.size)
+        return plan.children
+
+    def tabu_walkers(self, orders: Orders, rule: TabuRule, seed: int) -> Walkers:
+        return _TabuWalkers(self, orders, rule, seed)
+
+
+class _TabuWalkers(Walkers):
+    def __init__(self, backend: CpuBackend, orders: Orders, rule: TabuRule, seed: int) -> None:
+        self.best_orders = orders.copy()
+        self._backend, self._move, self._done = backend, rule.move, 0
+        self._state = TabuState(
+            seed=np.uint64(seed),
+            shortest=rule.shortest,
+            longest=rule.longest,
+            orders=orders.copy(),
+            best_orders=self.best_orders,
+            best_values=np.full(len(orders), INT64_MAX),
+            free_from=np.zeros(orders.shape, dtype=np.int64),
+        )
+
+    def advance(self, steps: int) -> Ints:
+        backend, move = self._backend, self._move
+        trace = np.empty((len(self.best_orders), steps), dtype=np.int64)
+        shared, work = (self._state, self._done, trace), trace.size * backend.scan_work(move)
+        backend.crew.run(advance_tabu, lambda t: (*backend.scanner(t, move), *shared), len(trace), work)
+        self._done += steps
+        return trace

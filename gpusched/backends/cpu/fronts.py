@@ -1,0 +1,112 @@
+"""Appending jobs to a front: the flow shop recurrence, in every lane at once.
+
+A *front* says when each machine is free. A *cost* is a vector that holds the objective of the jobs so far.
+A *route* says which pick comes at each position, so that one loop serves every neighbourhood.
+"""
+
+from typing import Any, NamedTuple
+
+from gpusched.backends.cpu.jit import generic, inline
+from gpusched.backends.cpu.lanes import Lanes, lane_count, load, maximum, splat, store, widened, zeros
+from gpusched.backends.cpu.line import RELEASE, TARGET, WEIGHT, Line, MakespanLine, SumLine
+from gpusched.backends.cpu.memory import Pointer
+from gpusched.backends.cpu.picks import Pick, cell, same
+
+
+class Plain(NamedTuple):
+    """The route on which every lane follows one order."""
+
+    order: Pointer
+
+
+@generic
+def pick_at(route: Any, line: Line, position: int) -> Any:
+    """What each lane appends at a position of the route."""
+
+
+@pick_at.of(Plain)
+def _(route: Plain, line: Line, position: int) -> Pick:
+    return same(line, route.order[position])
+
+
+@generic
+def charged(line: Line, cost: Lanes, pick: Pick, end: Lanes) -> Lanes:
+    """The cost once the picked jobs have left the last machine at `end`."""
+
+
+@charged.of(MakespanLine)
+def _(line: Line, cost: Lanes, pick: Pick, end: Lanes) -> Lanes:
+    return end
+
+
+@charged.of(SumLine)
+def _(line: Line, cost: Lanes, pick: Pick, end: Lanes) -> Lanes:
+    target = cell(pick, line.machines + TARGET)
+    excess = widened(maximum(end, target) - target, line.costs)
+    if line.weighted:
+        excess = excess * widened(cell(pick, line.machines + WEIGHT), line.costs)
+    return cost + excess
+
+
+@inline
+def start_at(line: Line, front: Pointer, position: int) -> Lanes:
+    """Sets every lane to the traced order's head before `position`, and returns that head's cost."""
+    for k in range(line.machines):
+        store(front, k * lane_count(front), splat(line.heads, position * line.machines + k))
+    return widened(zeros(front), line.costs) + line.costs[position]
+
+
+@inline
+def append(line: Line, source: Pointer, front: Pointer, cost: Lanes, pick: Pick) -> Lanes:
+    """Writes to `front` what `source` becomes after one more job, and returns the new cost."""
+    end = cell(pick, line.machines + RELEASE)
+    for k in range(line.machines):
+        end = maximum(end, load(source, k * lane_count(front))) + cell(pick, k)
+        store(front, k * lane_count(front), end)
+    return charged(line, cost, pick, end)
+
+
+@inline
+def follow(line: Line, front: Pointer, cost: Lanes, route: Any, start: int, stop: int) -> Lanes:
+    """Appends the route's positions from `start` to `stop - 1`, and returns the new cost.
+
+    Four jobs go in each pass over the machines. That gives the core four chains of max and add to overlap,
+    for one load and one store of the front.
+    """
+    position, release = start, line.machines + RELEASE
+    while position + 4 <= stop:
+        a, b = pick_at(route, line, position), pick_at(route, line, position + 1)
+        c, d = pick_at(route, line, position + 2), pick_at(route, line, position + 3)
+        end_a, end_b, end_c, end_d = cell(a, release), cell(b, release), cell(c, release), cell(d, release)
+        for k in range(line.machines):
+            end_a = maximum(end_a, load(front, k * lane_count(front))) + cell(a, k)
+            end_b = maximum(end_b, end_a) + cell(b, k)
+            end_c = maximum(end_c, end_b) + cell(c, k)
+            end_d = maximum(end_d, end_c) + cell(d, k)
+            store(front, k * lane_count(front), end_d)
+        cost = charged(line, charged(line, cost, a, end_a), b, end_b)
+        cost = charged(line, charged(line, cost, c, end_c), d, end_d)
+        position += 4
+    while position < stop:
+        cost = append(line, front, front, cost, pick_at(route, line, position))
+        position += 1
+    return cost
+
+
+@generic
+def finish(line: Line, front: Pointer, cost: Lanes, order: Pointer, start: int, stop: int) -> Lanes:
+    """The value once the traced order's jobs from `start` to its end at `stop` have followed the front."""
+
+
+@finish.of(MakespanLine)
+def _(line: Line, front: Pointer, cost: Lanes, order: Pointer, start: int, stop: int) -> Lanes:
+    tail = start * (line.machines + 1)
+    longest = splat(line.tails, tail + line.machines)
+    for k in range(line.machines):
+        longest = maximum(longest, load(front, k * lane_count(front)) + splat(line.tails, tail + k))
+    return longest
+
+
+@finish.of(SumLine)
+def _(line: Line, front: Pointer, cost: Lanes, order: Pointer, start: int, stop: int) -> Lanes:
+    return follow(line, front, cost, Plain(order), start, stop)

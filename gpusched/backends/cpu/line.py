@@ -1,0 +1,110 @@
+"""A problem laid out for the kernels, with one thread's scratch memory."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusched.backends.cpu.lanes import TRANSPOSE_BYTES, VECTOR_BYTES, as_splat_table, splat_copies
+from gpusched.backends.cpu.memory import Pointer, aligned_zeros
+from gpusched.model.problem import Problem
+
+# A job's row holds its time on each machine, and then these columns.
+RELEASE, TARGET, WEIGHT = range(3)
+EXTRA_COLUMNS = 3
+
+
+class Line(NamedTuple):
+    """Times have the narrowest type that holds every end, and values the narrowest that holds every value.
+
+    The job numbered `jobs` is a blank: appending it changes neither a front nor a cost.
+    """
+
+    jobs: int
+    machines: int
+    weighted: bool
+    base_cost: int  # what the jobs are already late at time 0
+    splat_rows: Pointer  # splat table [jobs + 1][machines + EXTRA_COLUMNS]
+    rows: Pointer  # the same, plain, [jobs + 1][row_length], for lanes that each take a different job
+    row_length: int  # stops short of the extra columns if they hold only zeros and unit weights
+    halt: Pointer  # set by the host when the kernel must give up
+    tickets: Pointer  # the counter from which threads claim rows
+    # Scratch.
+    front: Pointer  # [machines][lanes]: when each machine is free
+    spare: Pointer  # a second front
+    tile: Pointer  # [columns][lanes]: the row of each lane's own job
+    starts: Pointer  # [lanes]: where in `rows` those jobs are
+    heads: Pointer  # splat table [jobs + 1][machines]: the front before each position
+    tails: Pointer  # splat table [jobs + 1][machines + 1]: see `prefixes.trace_tails`
+    costs: Pointer  # [jobs + 1]: the cost of the jobs before each position
+    values: Pointer  # [jobs + lanes]: a value for each position
+
+
+class MakespanLine(Line):
+    """The value is the last end, so a front can be joined to a tail without running the jobs between."""
+
+
+class SumLine(Line):
+    """The value is the sum of weight * max(0, end - target)."""
+
+
+def narrowest(largest: int, *dtypes: Any) -> np.dtype[Any]:
+    """The first type that holds `largest` and has a higher value to spare, which stands for "none"."""
+    return next(np.dtype(dtype) for dtype in dtypes if largest < np.iinfo(dtype).max)
+
+
+def lanes_of(line: Line) -> int:
+    return VECTOR_BYTES // line.front.itemsize
+
+
+def make_line(problem: Problem, halt: NDArray[np.int64], tickets: NDArray[np.int64]) -> Line:
+    n, m = problem.times.shape
+    sums = problem.objective != "makespan"
+    # An end is from 0 to the horizon, so targets can be too. A job that cannot be late needs no weight.
+    targets = np.clip(problem.targets, 0, problem.horizon) if sums else 0
+    weights = np.where(problem.targets < problem.horizon, problem.weights, 1) if sums else np.ones(n, int)
+    base_cost = int((weights * np.maximum(-problem.targets, 0)).sum()) if sums else 0
+
+    time_type = narrowest(max(problem.horizon, int(weights.max())), np.uint16, np.int32, np.int64)
+    value_type = (
+        np.promote_types(narrowest(problem.ceiling, np.int32, np.int64), time_type) if sums else time_type
+    )
+    table = np.zeros((n + 1, m + EXTRA_COLUMNS), time_type)
+    table[:n, :m] = problem.times
+    table[:n, m + RELEASE], table[:n, m + TARGET], table[:n, m + WEIGHT] = problem.release, targets, weights
+    table[n, m + TARGET] = problem.horizon
+
+    weighted = bool((weights != 1).any())
+    columns = m + EXTRA_COLUMNS if weighted or table[:n, m : m + WEIGHT].any() else m
+    rows = aligned_zeros((n + 1, columns + -columns % (TRANSPOSE_BYTES // time_type.itemsize)), time_type)
+    rows[:, :columns] = table[:, :columns]
+
+    lanes, copies = VECTOR_BYTES // time_type.itemsize, splat_copies(time_type)
+    return (SumLine if sums else MakespanLine)(
+        jobs=n,
+        machines=m,
+        weighted=weighted,
+        base_cost=base_cost,
+        splat_rows=as_splat_table(table),
+        rows=rows.ravel(),
+        row_length=rows.shape[1],
+        halt=halt,
+        tickets=tickets,
+        front=aligned_zeros(m * lanes, time_type),
+        spare=aligned_zeros(m * lanes, time_type),
+        tile=aligned_zeros(max(m + EXTRA_COLUMNS, rows.shape[1]) * lanes, time_type),
+        starts=aligned_zeros(lanes, np.uint32),
+        heads=aligned_zeros((n + 1) * m * copies, time_type),
+        tails=aligned_zeros((n + 1) * (m + 1) * copies, time_type),
+        costs=aligned_zeros(n + 1, value_type),
+        values=aligned_zeros(n + lanes, value_type),
+    )
+
+
+def with_own_scratch(line: Line) -> Line:
+    """The same line for another thread."""
+    scratch = Line._fields[Line._fields.index("front") :]
+    fresh: dict[str, Pointer] = {
+        name: aligned_zeros(getattr(line, name).shape, getattr(line, name).dtype) for name in scratch
+    }
+    return line._replace(**fresh)

@@ -1,0 +1,67 @@
+"""Raw pointers for kernels.
+
+A pointer is one word where an array is seven, and indexing it has no test for a negative index.
+"""
+
+from typing import Any
+
+import numpy as np
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+from numpy.typing import DTypeLike, NDArray
+
+Pointer = Any  # an array on the host, and a pointer to its first element once `raw` has been applied
+
+CACHE_LINE = 64
+
+
+def aligned_zeros(shape: int | tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
+    """An array with cache lines of its own."""
+    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    block = np.zeros(size + 2 * CACHE_LINE, dtype=np.uint8)
+    start = -block.ctypes.data % CACHE_LINE
+    return block[start : start + size].view(dtype).reshape(shape)
+
+
+def _raw_type(kind: Any) -> Any:
+    if isinstance(kind, types.Array):
+        return types.CPointer(kind.dtype)
+    if isinstance(kind, types.BaseNamedTuple):
+        return types.BaseTuple.from_types([_raw_type(member) for member in kind], kind.instance_class)
+    return kind
+
+
+def _raw_value(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    if isinstance(kind, types.Array):
+        return context.make_array(kind)(context, builder, value).data
+    if isinstance(kind, types.BaseNamedTuple):
+        members = zip(kind, cgutils.unpack_tuple(builder, value), strict=True)
+        return context.make_tuple(
+            builder, _raw_type(kind), [_raw_value(context, builder, *m) for m in members]
+        )
+    return value
+
+
+@intrinsic
+def raw(_: Any, kind: Any) -> Any:
+    """An array as a pointer, or a NamedTuple with each of its arrays as a pointer."""
+    return _raw_type(kind)(kind), lambda context, builder, _, args: _raw_value(
+        context, builder, kind, args[0]
+    )
+
+
+@intrinsic
+def shifted(_: Any, pointer: Any, count: Any) -> Any:
+    """The pointer, `count` elements further on."""
+    return pointer(pointer, types.intp), lambda _, builder, __, args: builder.gep(args[0], [args[1]])
+
+
+@intrinsic
+def copy(_: Any, target: Any, source: Any, count: Any) -> Any:
+    """Copies `count` elements. The two stretches may overlap."""
+
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> None:
+        cgutils.raw_memmove(builder, args[0], args[1], args[2], target.dtype.bitwidth // 8)
+
+    return types.void(target, target, types.intp), emit

@@ -1,0 +1,87 @@
+"""Which job each lane appends next.
+
+A *pick* is one step for all the lanes. Most picks are the same job everywhere, or one of two, so their times
+are broadcast and nothing is gathered.
+"""
+
+from typing import Any, NamedTuple
+
+from gpusched.backends.cpu.jit import generic, inline, routine
+from gpusched.backends.cpu.lanes import (
+    TRANSPOSE_BYTES,
+    VECTOR_BYTES,
+    Lanes,
+    lane_count,
+    load,
+    splat,
+    splat_shifted,
+    transpose,
+    where,
+)
+from gpusched.backends.cpu.line import EXTRA_COLUMNS, Line
+from gpusched.backends.cpu.memory import Pointer, shifted
+
+
+class Same(NamedTuple):
+    """One job in every lane."""
+
+    row: Pointer
+
+
+class Either(NamedTuple):
+    """One pick in the lanes of the mask, and another in the rest."""
+
+    mask: Lanes
+    inside: Any
+    outside: Any
+
+
+class Own(NamedTuple):
+    """A different job in each lane."""
+
+    tile: Pointer
+
+
+Pick = Same | Either | Own
+
+
+@generic
+def cell(pick: Pick, column: int) -> Lanes:
+    """One column of the row of each lane's job."""
+
+
+@cell.of(Same)
+def _(pick: Same, column: int) -> Lanes:
+    return splat(pick.row, column)
+
+
+@cell.of(Either)
+def _(pick: Either, column: int) -> Lanes:
+    return where(pick.mask, cell(pick.inside, column), cell(pick.outside, column))
+
+
+@cell.of(Own)
+def _(pick: Own, column: int) -> Lanes:
+    return load(pick.tile, column * lane_count(pick.tile))
+
+
+@inline
+def same(line: Line, job: int) -> Same:
+    return Same(splat_shifted(line.splat_rows, job * (line.machines + EXTRA_COLUMNS)))
+
+
+@inline
+def gathered(line: Line) -> Own:
+    """The jobs whose rows begin at `line.starts`. There is one tile, so this replaces the last such pick."""
+    lanes = lane_count(line.tile)
+    for column in range(0, line.row_length, lanes * TRANSPOSE_BYTES // VECTOR_BYTES):
+        transpose(shifted(line.tile, column * lanes), shifted(line.rows, column), line.starts)
+    return Own(line.tile)
+
+
+@routine
+def own_jobs(line: Line, jobs: Pointer, count: int) -> Own:
+    """The first of `count` jobs, one to a lane. Lanes that are left over repeat the last job."""
+    for lane in range(lane_count(line.tile)):
+        line.starts[lane] = jobs[min(lane, count - 1)] * line.row_length
+    return gathered(line)

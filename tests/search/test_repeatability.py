@@ -1,0 +1,70 @@
+"""One seed and iteration count give one order and history, whatever runs them."""
+
+from functools import cache
+
+import pytest
+
+import gpusched as gs
+from gpusched.search import walk
+from gpusched.search.algorithms import ALGORITHMS
+from tests import oracle
+from tests.shops import OBJECTIVES, random_shop
+
+SHOP = random_shop(0, 12, 5, extras=False)
+WEIGHTED_SHOP = random_shop(2, 11, 6)
+
+# Small enough for the reference: (iterations, parameters).
+BUDGETS = {
+    "auto": (2, {}),
+    "neh": (0, {}),
+    "tabu": (25, {"walkers": 3, "initial": "random"}),
+    "genetic": (12, {"population": 40, "initial": "random", "crossover": "pmx,one-point,mx,lrx"}),
+    "memetic": (4, {"population": 5, "steps": 3, "initial": "random", "mutation": 0.5}),
+}
+
+
+def outcome(result):
+    return result.order.tolist(), result.history, result.iterations, result.evaluations, result.stopped_by
+
+
+@cache
+def solved(shop, algorithm, objective, backend, threads=1, seed=7):
+    iterations, parameters = BUDGETS[algorithm]
+    options = {"algorithm": algorithm, "parameters": parameters, "iterations": iterations, "seed": seed}
+    return gs.solve(shop, objective, backend=backend, threads=threads, **options)
+
+
+@pytest.mark.parametrize("shop", [SHOP, WEIGHTED_SHOP], ids=["plain", "weighted"])
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_every_backend_repeats_the_reference(fast_backend, algorithm, objective, shop):
+    expected = solved(shop, algorithm, objective, "reference")
+    assert (
+        expected.value == oracle.value(shop, objective, expected.order.tolist()) == expected.history[-1].value
+    )
+    assert outcome(solved(shop, algorithm, objective, fast_backend)) == outcome(expected)
+
+
+@pytest.mark.parametrize("threads", [2, 3])
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_every_thread_count_repeats_the_reference(monkeypatch, algorithm, objective, threads):
+    monkeypatch.setattr("gpusched.backends.cpu.crew.WORTH_A_THREAD", 1)  # or so small a shop would use one
+    expected = solved(WEIGHTED_SHOP, algorithm, objective, "reference")
+    assert outcome(solved(WEIGHTED_SHOP, algorithm, objective, "cpu", threads)) == outcome(expected)
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("algorithm", ["auto", "tabu", "genetic", "memetic"])
+def test_long_runs_do_not_depend_on_threads_or_slices(monkeypatch, algorithm, objective):
+    shop, iterations = random_shop(3, 45, 12, extras=False), 200 if algorithm == "tabu" else 6
+    expected = gs.solve(shop, objective, algorithm=algorithm, iterations=iterations, backend="cpu", threads=1)
+    monkeypatch.setattr(walk, "SLICE_SECONDS", 0.0003)
+    result = gs.solve(shop, objective, algorithm=algorithm, iterations=iterations, backend="cpu", threads=3)
+    assert outcome(result) == outcome(expected)
+
+
+@pytest.mark.parametrize("algorithm", ["tabu", "genetic", "memetic"])
+def test_another_seed_takes_another_path(algorithm):
+    one, other = (solved(SHOP, algorithm, "flowtime", "cpu", seed=seed) for seed in (7, 8))
+    assert one.history != other.history
