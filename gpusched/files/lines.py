@@ -10,7 +10,7 @@ from functools import lru_cache
 from gpusched.errors import InputError
 from gpusched.files.limits import MAX_LINES, MAX_WORDS
 from gpusched.model.units import INT64_MAX, read_number
-from gpusched.model.wording import counted, quoted
+from gpusched.model.wording import quoted
 
 logger = logging.getLogger("gpusched")
 
@@ -71,9 +71,10 @@ def skip_title(title: Lines) -> None:
     """Passes over the words above the data, and says so. What looks like data is refused instead."""
     for line in title:
         if line.starts_with_number() or sum(map(is_number, line.text.split())) > max(2, line.width // 2):
-            raise line.fault(f"holds {counted(line.width, 'word')} that belong to no known layout")
+            raise line.fault("holds numbers that belong to no known layout")
     if title:
-        span = f"Lines {title[0].number} to {title[-1].number} were" if title[1:] else "One line was"
+        first, last = title[0].number, title[-1].number
+        span = f"Line {first} was" if first == last else f"Lines {first} to {last} were"
         logger.warning("%s skipped as a title: %s.", span, quoted(title[0].text))
 
 

@@ -1,4 +1,7 @@
-"""Rows of times, each after a name and a colon, with no sizes."""
+"""Rows of times, each after a name and a colon, with no sizes.
+
+No title is skipped here: with no sizes to hold the rows against, a spoilt first row would pass for one.
+"""
 
 import re
 
@@ -6,7 +9,7 @@ from gpusched.errors import InputError
 from gpusched.files.formats.contract import SAY_ROWS, Format
 from gpusched.files.formats.grid import by_job, read_grid, usual_width
 from gpusched.files.limits import require_within_limits
-from gpusched.files.lines import Line, Lines, skip_title
+from gpusched.files.lines import Line, Lines
 from gpusched.model.shop import FlowShop
 from gpusched.model.wording import counted, quoted
 
@@ -33,9 +36,7 @@ def _parts(line: Line) -> tuple[str, Line]:
 
 
 def _read(lines: Lines, rows: str | None, name: str) -> FlowShop:
-    first = next((at for at, line in enumerate(lines) if is_labelled(line)), 0)
-    labelled = _rows_by_label(lines[first:])
-    skip_title(lines[:first])
+    labelled = _rows_by_label(lines)
     labels, body = list(labelled), list(labelled.values())
     rows = rows or next(
         (kind for kind, telling in _TELLING_LABELS.items() if all(map(telling.fullmatch, labels))), None

@@ -1,0 +1,87 @@
+"""The readers and our tables against the published benchmark files."""
+
+import csv
+import itertools
+import shlex
+
+import pytest
+
+import gpusched as gs
+from gpusched.files.best_known import best_known
+from gpusched.model.given_order import result_of_order
+from tests.shared_data import shared_path
+
+
+def table(relative):
+    with shared_path(relative).open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def test_every_plain_text_layout_gives_its_optimum():
+    cases = [
+        row for row in table("layouts/expected.csv") if not row["file"].endswith((".csv", ".xlsx", "ssd.txt"))
+    ]
+    assert len(cases) >= 11
+    for case in cases:
+        flags = shlex.split(case["flags"])
+        options = {
+            flag.removeprefix("--"): value for flag, value in zip(flags[::2], flags[1::2], strict=True)
+        }
+        shop = gs.load(shared_path(f"layouts/{case['file']}"), **options)
+        orders = list(itertools.permutations(range(shop.num_jobs)))
+        values = gs.Evaluator(shop, objective=case["objective"], backend="reference").evaluate(orders)
+        assert values.min() == int(case["optimum"]), case["file"]
+
+
+def test_taillards_files_hold_the_generated_instances():
+    for position, row in enumerate(table("data/taillard.csv")):
+        path = shared_path(f"data/taillard/tai{row['jobs']}_{row['machines']}.txt")
+        shop = gs.load(path, pick=position % 10 + 1)
+        assert shop.times.tolist() == gs.load(row["name"]).times.tolist()
+        assert best_known(shop, "makespan") == int(row["makespan_best"])
+        assert best_known(shop, "flowtime") == int(row["flowtime_best"])
+
+
+def test_published_sequences_get_their_published_values():
+    for row in table("data/taillard_solutions.csv"):
+        result = result_of_order(gs.load(row["name"]), row["objective"], row["sequence_1_based"].split())
+        assert result.value == int(row["value"])
+
+
+@pytest.mark.parametrize(
+    ("family", "objective", "count"), [("vrf", "makespan", 48), ("tardiness", "tardiness", 540)]
+)
+def test_every_file_loads_and_finds_its_value(family, objective, count):
+    rows = {row["name"]: row for row in table(f"data/{family}.csv")}
+    paths = sorted(shared_path(f"data/{family}").iterdir())
+    assert len(paths) == count
+    for path in paths:
+        shop, row = gs.load(path), rows[path.stem.removesuffix("_Gap")]
+        assert shop.times.shape == (int(row["jobs"]), int(row["machines"]))
+        assert best_known(shop, objective) == int(row[f"{objective}_best"])
+
+
+def test_every_or_library_flow_shop_loads():
+    for row in table("data/orlib.csv"):
+        shop = gs.load(shared_path("data/orlib/flowshop1.txt"), pick=row["name"])
+        assert (shop.name, *shop.times.shape) == (row["name"], int(row["jobs"]), int(row["machines"]))
+        assert best_known(shop, "makespan") == (int(row["makespan_reference"] or 0) or None)
+
+
+@pytest.mark.parametrize(
+    ("folder", "pattern", "pick", "cause"),
+    [
+        ("data/setups", "*1.txt", None, "setup times"),
+        ("layouts", "ssd.txt", None, "setup times"),
+        ("data/jobshop", "*", None, "job shop"),
+        ("data/orlib", "jobshop1.txt", "abz5", "job shop"),
+        ("layouts", "*.csv", None, "CSV"),
+        ("layouts", "*.xlsx", None, "Spreadsheets"),
+    ],
+)
+def test_other_kinds_of_shop_and_file_are_refused(folder, pattern, pick, cause):
+    paths = list(shared_path(folder).glob(pattern))
+    assert paths
+    for path in paths:
+        with pytest.raises(gs.InputError, match=cause):
+            gs.load(path, pick=pick)
