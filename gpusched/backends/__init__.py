@@ -3,6 +3,7 @@
 from numbers import Integral
 
 from gpusched.backends.contract import Backend
+from gpusched.backends.cuda import cuda_if_sound, open_cuda
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import InputError, unknown
 from gpusched.model.problem import Problem
@@ -19,7 +20,10 @@ def open_backend(
     threads: int | None = None,
     device: int | None = None,
 ) -> Backend:
-    """The named backend, ready for `problem`. Without `threads` the CPU uses every core that it may."""
+    """The named backend, ready for `problem`. Without `threads` the CPU uses every core that it may.
+
+    "auto" is a GPU that passes a self-test, or else the CPU.
+    """
     if not isinstance(name, str) or name not in BACKENDS:
         raise unknown("backend", name, BACKENDS)
     if threads is not None and not (isinstance(threads, Integral) and 1 <= threads <= MAX_THREADS):
@@ -31,9 +35,9 @@ def open_backend(
     if device is not None and name not in ("auto", "cuda"):
         raise InputError(f"A device is a GPU, which the {name} backend does not use.")
     if name == "cuda":
-        from gpusched.backends.cuda import open_cuda
-
         return open_cuda(problem, stopwatch, device)
+    if name == "auto" and (backend := cuda_if_sound(problem, stopwatch, device)):
+        return backend
     if name == "reference":
         from gpusched.backends.reference import ReferenceBackend
 

@@ -5,9 +5,9 @@ from threading import Lock
 from numpy.typing import ArrayLike
 
 from gpusched.backends import open_backend
-from gpusched.backends.contract import MOVES, Orders
+from gpusched.backends.contract import MOVES, Move
 from gpusched.backends.stopwatch import Stopwatch
-from gpusched.errors import unknown
+from gpusched.errors import InputError, unknown
 from gpusched.model.orders import as_rows
 from gpusched.model.problem import make_problem
 from gpusched.model.shop import FlowShop
@@ -18,7 +18,8 @@ class Evaluator:
     """Values many orders of one shop at once, for use in searches of your own.
 
     An order is a row that holds each of the jobs 0 to n - 1 once, in any integer dtype and memory layout.
-    Values are int64, or float64 if the shop has decimals.
+    Values are int64, or float64 if the shop has decimals. On the cuda backend, orders in a CuPy array get
+    their values in a CuPy array.
     """
 
     def __init__(
@@ -41,8 +42,7 @@ class Evaluator:
 
     def evaluate(self, orders: ArrayLike) -> Numbers:
         """The value of each order: [B, n] -> [B]."""
-        with self._turn:
-            return in_units(self._backend.evaluate(self._upload(orders)), self._problem.decimals)
+        return self._values(orders, None)
 
     def scan(self, orders: ArrayLike, move: str = "insert") -> Numbers:
         """The value of every neighbour of each order: [B, n] -> [B, n, n].
@@ -56,8 +56,17 @@ class Evaluator:
         """
         if not isinstance(move, str) or move not in MOVES:
             raise unknown("move", move, MOVES)
-        with self._turn:
-            return in_units(self._backend.scan(self._upload(orders), MOVES[move]), self._problem.decimals)
+        return self._values(orders, MOVES[move])
 
-    def _upload(self, orders: ArrayLike) -> Orders:
-        return self._backend.upload(as_rows(orders, self._problem.num_jobs))
+    def _values(self, orders: ArrayLike, move: Move | None) -> Numbers:
+        backend = self._backend
+        with self._turn:
+            if hasattr(backend, "values_in_units"):  # a backend that has arrays of its own kind
+                return backend.values_in_units(orders, move)
+            if hasattr(orders, "__cuda_array_interface__"):
+                raise InputError(
+                    f"The orders are on a GPU, but the evaluator uses the {backend.name} backend."
+                )
+            rows = backend.upload(as_rows(orders, self._problem.num_jobs))
+            values = backend.evaluate(rows) if move is None else backend.scan(rows, move)
+        return in_units(values, self._problem.decimals)

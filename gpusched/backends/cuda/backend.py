@@ -1,0 +1,95 @@
+"""The contract's operations, on a GPU."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusched.backends.contract import Backend, Breeding, Move, TabuRule, Walkers
+from gpusched.backends.cuda.breeding import next_generation
+from gpusched.backends.cuda.foreign import adopted
+from gpusched.backends.cuda.gpu import Array, Gpu, as_large_as_fits
+from gpusched.backends.cuda.layout import lay_out
+from gpusched.backends.cuda.orders import DeviceOrders
+from gpusched.backends.cuda.plan import Route, insertion_work
+from gpusched.backends.cuda.probe import Card
+from gpusched.backends.cuda.shop import DeviceShop
+from gpusched.backends.cuda.steps import Stepper
+from gpusched.backends.cuda.tabu import TabuWalkers
+from gpusched.backends.cuda.values import shape_of_values, write_values
+from gpusched.backends.stopwatch import Stopwatch
+from gpusched.model.orders import as_rows, require_permutations
+from gpusched.model.problem import Problem
+from gpusched.model.units import Ints, in_units
+
+
+class CudaBackend(Backend):
+    name = "cuda"
+
+    def __init__(
+        self, problem: Problem, stopwatch: Stopwatch, card: Card, route: Route | None = None
+    ) -> None:
+        super().__init__(problem, stopwatch)
+        self._gpu = Gpu(card, stopwatch)
+        self._shop = DeviceShop(self._gpu, lay_out(problem), route or Route())
+
+    def upload(self, rows: NDArray[Any]) -> DeviceOrders:
+        return DeviceOrders(self._gpu, self._gpu.upload(super().upload(rows), np.int32))
+
+    def download(self, orders: DeviceOrders) -> NDArray[np.int32]:
+        return self._gpu.download(orders.array)
+
+    def evaluate(self, orders: DeviceOrders) -> Ints:
+        return self._values(orders.array, None)
+
+    def scan(self, orders: DeviceOrders, move: Move) -> Ints:
+        return self._values(orders.array, move)
+
+    def insert_jobs(self, orders: DeviceOrders, start: int, stop: int, latest: bool) -> None:
+        shop, work = self._shop, insertion_work(self._shop.layout, stop - 1)
+        if start >= stop:
+            return
+        batches = shop.batches(
+            len(orders), shop.fronts_bytes, lambda size: Stepper(shop, "Insertion", work, size)
+        )
+        for rows, stepper in batches:
+            stepper.run(
+                orders.array[rows], {"latest": int(latest)}, range(start, stop), length=lambda step: step
+            )
+
+    def breed(self, population: DeviceOrders, ranking: Ints, rule: Breeding, seed: int) -> DeviceOrders:
+        return DeviceOrders(self._gpu, next_generation(self._shop, population.array, ranking, rule, seed))
+
+    def tabu_walkers(self, orders: DeviceOrders, rule: TabuRule, seed: int) -> Walkers:
+        return TabuWalkers(self._shop, orders.array, rule, seed)
+
+    def values_in_units(self, given: Any, move: Move | None) -> Any:
+        """For the public evaluator: checks a caller's orders, and answers in the same kind of array."""
+        decimals = self.problem.decimals
+        if not isinstance(given, Array):
+            return in_units(self._values_of_host_rows(as_rows(given, self.problem.num_jobs), move), decimals)
+        orders = adopted(self._shop, given)
+        if decimals:  # only the host rounds them exactly
+            return self._gpu.upload(in_units(self._values(orders, move), decimals), np.float64)
+        values = self._gpu.empty(shape_of_values(orders, move), np.int64)
+        write_values(self._shop, orders, move, values)
+        return values
+
+    def _values(self, orders: Array, move: Move | None) -> Ints:
+        values = np.empty(shape_of_values(orders, move), np.int64)
+        write_values(self._shop, orders, move, values)
+        return values
+
+    def _values_of_host_rows(self, rows: NDArray[Any], move: Move | None) -> Ints:
+        """The rows may be more than the device can hold."""
+        values, done, size = np.empty(shape_of_values(rows, move), np.int64), 0, len(rows)
+        require_permutations(rows)
+
+        def value_next(count: int) -> None:
+            part = slice(done, done + count)
+            write_values(self._shop, self._gpu.upload(rows[part], np.int32), move, values[part])
+
+        while done < len(rows):
+            size, _ = as_large_as_fits(size, value_next)
+            done += size
+        return values

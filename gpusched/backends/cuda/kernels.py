@@ -1,0 +1,137 @@
+"""The kernels as the host sees them: their source, and the types that they take.
+
+CuPy checks no argument, so `Gpu.launch` checks each against these tables, and a test checks the tables
+against the C++ compiler's view of the source.
+"""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from gpusched.resources import shipped
+
+WARP = 32
+MAX_WARPS = 8  # in a block
+STATIC_SHARED_BYTES = 9216  # the most that any kernel declares
+OPTIONS = ("--std=c++17",)
+
+Fields = dict[str, str]  # the C++ type of each name, in the order of the source
+
+SCALARS: dict[str, np.dtype] = {
+    "int": np.dtype(np.int32),
+    "unsigned": np.dtype(np.uint32),
+    "long long": np.dtype(np.int64),
+    "Value": np.dtype(np.int64),
+    "Key": np.dtype(np.uint64),
+}
+ADDRESS = np.dtype(np.uint64)
+# The dtype of the array behind each kind of pointer.
+ELEMENTS = {**SCALARS, "void": np.dtype(np.uint8), "Candidate": np.dtype(np.uint64)}
+# The C++ type of each dtype that a caller's array may have.
+CELLS = {
+    f"{prefix}int{bits}": f"{sign} {name}"
+    for prefix, sign in (("", "signed"), ("u", "unsigned"))
+    for bits, name in ((8, "char"), (16, "short"), (32, "int"), (64, "long long"))
+}
+
+
+def _fields(declarations: str) -> Fields:
+    pairs = (declaration.rsplit(" ", 1) for declaration in declarations.split(", "))
+    return {name: kind for kind, name in pairs}
+
+
+STRUCTS = {
+    "Batch": _fields("const void* jobs, int* orders, int num_jobs, int count"),
+    "Share": _fields("int warps, int part, int parts"),
+    "Insertion": _fields("int latest"),
+    "Tabu": _fields(
+        "long long* free_from, int* best_orders, Value* best_values, Value* trace, Key seed, "
+        "long long steps_before, long long shortest, long long longest, int rows_before, int steps, int move"
+    ),
+    "Generation": _fields("int* rows, Key seed, int num_jobs, int count, int elite, int mutation"),
+    "Parents": _fields(
+        "const int* rows, const int* ranking, const int* crossovers, long long chance, "
+        "int first_pool, int second_pool, int num_crossovers"
+    ),
+    "Register": _fields("unsigned* slots, int* slot_of, int size"),
+    "Strided": _fields(
+        "const void* cells, long long offset, long long row_stride, long long position_stride"
+    ),
+}
+
+# Each kernel's file and parameters. "Search" stands for the last template argument.
+KERNELS = {
+    "evaluate": ("evaluate.cu", "Batch batch, Value* values"),
+    "save_fronts": ("fronts.cu", "Batch batch, void* fronts, int length"),
+    "scan": ("scan.cu", "Batch batch, void* fronts, Share share, int move, Value* values"),
+    "walk": ("steps.cu", "Batch batch, void* fronts, Search search, int first_step, int last_step"),
+    "propose": (
+        "steps.cu",
+        "Batch batch, void* fronts, Share share, Search search, int step, Candidate* candidates",
+    ),
+    "commit": (
+        "steps.cu",
+        "Batch batch, Search search, int step, const Candidate* candidates, int per_order",
+    ),
+    "breed": ("breed.cu", "Generation next, Parents parents, int* places"),
+    "register_rows": ("repeats.cu", "Generation next, Register known"),
+    "mutate_repeats": ("repeats.cu", "Generation next, Register known, int attempt, int* latest_attempt"),
+    "adopt": ("adopt.cu", "Batch batch, Strided given, int* seen_in, int* refused"),
+}
+
+# The file of each type that can be a template argument.
+VARIANTS = {"FlowShop": "flow_shop.cuh"}
+SEARCHES = {"Insertion": "insertion.cuh", "Tabu": "tabu.cuh"}
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """One instantiation, which is compiled on its own."""
+
+    name: str
+    template: tuple[str | int, ...] = ()
+
+    @property
+    def expression(self) -> str:
+        return f"{self.name}<{', '.join(map(str, self.template))}>" if self.template else self.name
+
+    def parameters(self) -> Fields:
+        declared = _fields(KERNELS[self.name][1])
+        return {name: str(self.template[-1]) if kind == "Search" else kind for name, kind in declared.items()}
+
+    def files(self) -> list[str]:
+        types = {**VARIANTS, **SEARCHES}
+        return [KERNELS[self.name][0], *(types[w] for w in re.findall(r"\w+", self.expression) if w in types)]
+
+
+@cache
+def record_type(struct: str) -> np.dtype:
+    """The NumPy type that is laid out as the struct is."""
+    return np.dtype(
+        [(name, SCALARS.get(kind, ADDRESS)) for name, kind in STRUCTS[struct].items()], align=True
+    )
+
+
+def source_of(files: Iterable[str]) -> str:
+    """The files and all that they include as one text, since CuPy's cache overlooks included files."""
+    texts: dict[str, str] = {}
+
+    def add(name: str) -> None:
+        if name not in texts:
+            includes, text = _read(name)
+            for include in includes:
+                add(include)
+            texts[name] = f'#line 1 "{name}"\n{text}'
+
+    for name in files:
+        add(name)
+    return "".join(texts.values())
+
+
+@cache
+def _read(name: str) -> tuple[list[str], str]:
+    text = (shipped("kernels") / name).read_text(encoding="ascii")  # CuPy writes it in the locale's encoding
+    return re.findall(r'^#include "(.+)"$', text, re.M), re.sub(r"(?m)^#(include .*|pragma once)$", "", text)

@@ -1,0 +1,107 @@
+"""Chooses how an operation is spread over the card. No choice changes a result.
+
+Costs count ticks. A tick is the time that a warp takes over one cell of a front while its processor is
+full. The constants are estimates from instruction counts, and were not fitted to a card.
+"""
+
+from dataclasses import dataclass
+from math import ceil
+
+from gpusched.backends.contract import Move
+from gpusched.backends.cuda.kernels import MAX_WARPS, WARP
+from gpusched.backends.cuda.layout import Layout
+from gpusched.backends.cuda.probe import Card
+
+WARPS_PER_PROCESSOR = 16  # four for each scheduler hide the latency of a chain of integer operations
+THREAD_OVERHEAD = 6  # ticks to fetch a job
+WARP_OVERHEAD = 12  # and to pass it down a pipeline
+LAUNCH_TICKS = 3000
+SAFE_TICKS = 2**20  # far below any watchdog's limit on any card
+WAVES = 4  # a grid is at most so many times what the card runs at once; beyond that, warps loop
+
+
+@dataclass(frozen=True)
+class Route:
+    """Overrules the planner, so that checks can reach every path. None leaves a choice to it."""
+
+    lanes: int | None = None  # that share a front: 1 or 32
+    fused: bool | None = None  # whether a block takes an order through many steps in one launch
+    staged: bool | None = None  # False keeps the jobs out of shared memory even if they fit
+
+
+@dataclass(frozen=True)
+class Work:
+    """What one order needs: so many tasks, each of which makes `passes` over the front at `positions`."""
+
+    tasks: int
+    positions: int
+    passes: int = 1
+
+
+@dataclass(frozen=True)
+class Plan:
+    lanes: int
+    fused: bool
+    rounds: int  # for each order; a round is a task for every team of a warp
+    ticks: int  # for all the orders
+
+
+def scan_work(layout: Layout, move: Move) -> Work:
+    n = layout.num_jobs
+    if not layout.joins:
+        return Work(move.count(n), n - n // 3)
+    if move == Move.INSERT:
+        return Work(2 * (n - 1), n // 2 + 1, passes=3)
+    return Work(move.count(n), 2 if move == Move.ADJACENT else n // 3 + 2)
+
+
+def insertion_work(layout: Layout, length: int) -> Work:
+    return Work(length + 1, 1, passes=2) if layout.joins else Work(length + 1, length // 2 + 1)
+
+
+class Planner:
+    def __init__(self, layout: Layout, card: Card, route: Route) -> None:
+        self._layout, self._route = layout, route
+        self._processors = card.processors
+        self.width = card.processors * WARPS_PER_PROCESSOR  # warps that fill the card
+        self._teams = (route.lanes,) if route.lanes in layout.teams else layout.teams
+        self.most_warps = WAVES * self.width
+
+    def spread(self, count: int, work: Work) -> Plan:
+        """The quickest way to share the work of `count` orders among all the warps of the card."""
+        return min((self._spread(count, work, lanes) for lanes in self._teams), key=lambda plan: plan.ticks)
+
+    def step(self, count: int, work: Work) -> Plan:
+        """The quickest way to take a step of a search, which may be to give each order to one block."""
+        spread = self.spread(count, work)
+        fused = min((self._fused(count, work, lanes) for lanes in self._teams), key=lambda plan: plan.ticks)
+        if self._route.fused is not None:
+            return fused if self._route.fused else spread
+        in_three_launches = spread.ticks + self._fronts(count) + 3 * LAUNCH_TICKS
+        return fused if fused.ticks <= min(in_three_launches, SAFE_TICKS) else spread
+
+    def warps_per_order(self, count: int, plan: Plan) -> int:
+        return max(1, min(plan.rounds, self.most_warps // count))
+
+    def grid(self, warps: int) -> tuple[int, int]:
+        """Blocks, and warps in each, for at least `warps`. Few warps get small blocks, to spread out."""
+        per_block = min(warps, MAX_WARPS, max(2, ceil(warps / self._processors)))
+        return ceil(warps / per_block), per_block
+
+    def _spread(self, count: int, work: Work, lanes: int) -> Plan:
+        rounds = ceil(work.tasks * lanes / WARP)
+        return Plan(lanes, False, rounds, ceil(count * rounds / self.width) * self._round(work, lanes))
+
+    def _fused(self, count: int, work: Work, lanes: int) -> Plan:
+        rounds = ceil(work.tasks * lanes / WARP)
+        step = self._fronts(1) + ceil(rounds / MAX_WARPS) * self._round(work, lanes)
+        return Plan(lanes, True, rounds, ceil(count * min(rounds, MAX_WARPS) / self.width) * step)
+
+    def _fronts(self, count: int) -> int:
+        return self._spread(count, Work(self._layout.sides, self._layout.num_jobs), WARP).ticks
+
+    def _round(self, work: Work, lanes: int) -> int:
+        machines, strip = self._layout.machines, self._layout.strip
+        if lanes == 1:
+            return work.positions * (work.passes * machines + THREAD_OVERHEAD)
+        return (work.positions + machines // strip - 1) * (work.passes * strip + WARP_OVERHEAD)

@@ -1,0 +1,111 @@
+"""Runs the backend's operations on a GPU and on the `reference` backend, and compares the answers."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from gpusched.backends.contract import MOVES, Backend, Breeding, Crossover, Move, Orders, TabuRule
+from gpusched.backends.cuda.backend import CudaBackend
+from gpusched.backends.cuda.plan import Route
+from gpusched.backends.cuda.probe import Card
+from gpusched.backends.draws import shuffled
+from gpusched.backends.reference import ReferenceBackend
+from gpusched.backends.stopwatch import Stopwatch
+from gpusched.errors import BackendError
+from gpusched.model.problem import Problem, make_problem
+from gpusched.model.shop import FlowShop
+
+QUICK = ("evaluate", "insert jobs", "tabu insert", "breed")
+SEED = 2**64 - 59  # every bit of it must reach the kernels
+
+_sound: set[Card] = set()
+
+
+def _insert_jobs(backend: Backend, orders: Orders) -> Any:
+    n = backend.problem.num_jobs
+    backend.insert_jobs(orders, 1, n // 2 + 1, latest=False)
+    backend.insert_jobs(orders, n // 2 + 1, n, latest=True)
+    return backend.download(orders)
+
+
+def _tabu(move: Move, backend: Backend, orders: Orders) -> Any:
+    walkers = backend.tabu_walkers(orders, TabuRule(move, 1, 3), SEED)
+    return np.hstack((walkers.advance(1), walkers.advance(3), backend.download(walkers.best_orders)))
+
+
+def _breed(backend: Backend, orders: Orders) -> Any:
+    population = backend.upload(np.tile(backend.download(orders), (4, 1)))
+    count = len(population)
+    rule = Breeding(2, (count, count // 2), tuple(Crossover), Move.INSERT, 2**30, automatic=True)
+    return backend.download(backend.breed(population, np.arange(count)[::-1], rule, SEED))
+
+
+def _adopt(backend: Backend, orders: Orders) -> Any:
+    if isinstance(backend, CudaBackend):
+        return backend.values_in_units(orders.array[::-1, ::-1], None).get()
+    return backend.evaluate(orders[::-1, ::-1])
+
+
+def _scan(move: Move, backend: Backend, orders: Orders) -> Any:
+    return backend.scan(orders, move)
+
+
+OPERATIONS: dict[str, Callable[[Backend, Orders], Any]] = {
+    "evaluate": lambda backend, orders: backend.evaluate(orders),
+    **{f"scan {name}": partial(_scan, move) for name, move in MOVES.items()},
+    "insert jobs": _insert_jobs,
+    **{f"tabu {name}": partial(_tabu, move) for name, move in MOVES.items()},
+    "breed": _breed,
+    "CuPy input": _adopt,
+}
+
+
+def wrong_operations(
+    problem: Problem,
+    card: Card,
+    route: Route,
+    names: Iterable[str] = OPERATIONS,
+    *,
+    count: int = 3,
+    stopwatch: Stopwatch | None = None,
+) -> list[str]:
+    """The operations for which the GPU differs from the reference, on `count` random orders."""
+    backends = (
+        CudaBackend(problem, stopwatch or Stopwatch(), card, route),
+        ReferenceBackend(problem, Stopwatch()),
+    )
+    rows = shuffled(SEED, count, problem.num_jobs)
+    return [
+        name
+        for name in names
+        if not np.array_equal(*(OPERATIONS[name](backend, backend.upload(rows)) for backend in backends))
+    ]
+
+
+def sample_problem(
+    objective: str, jobs: int, machines: int, *, released: bool = False, unit: int = 1, weight: int = 1
+) -> Problem:
+    """A seeded shop with times below `100 * unit`, weights below `10 * weight`, and some jobs due at once."""
+    draw = np.random.default_rng([jobs, machines]).integers
+    shop = FlowShop(
+        draw(0, 100 * unit, (jobs, machines)),
+        due=draw(-100 * unit, 60 * unit * (jobs + machines), jobs),
+        weights=draw(0, 10 * weight, jobs),
+        release=draw(0, 50 * unit * jobs, jobs) if released else None,
+    )
+    return make_problem(shop, objective)
+
+
+def require_sound(card: Card, stopwatch: Stopwatch) -> None:
+    """The short test that `auto` makes, once in a process."""
+    if card in _sound:
+        return
+    wrong = wrong_operations(sample_problem("makespan", 7, 20), card, Route(), QUICK, stopwatch=stopwatch)
+    if wrong:
+        raise BackendError(
+            f"GPU {card.number} failed its self-test ({', '.join(wrong)}): "
+            "please report the output of gpusched doctor."
+        )
+    _sound.add(card)

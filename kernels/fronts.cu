@@ -1,0 +1,61 @@
+// The heads and tails of an order, from which the values of its neighbours start and at which they end.
+#pragma once
+#include "batch.cuh"
+#include "team.cuh"
+
+// The first `length` jobs of an order, read from either end.
+template <class Shop>
+struct Sequence {
+  using Front = typename Shop::Front;
+  static constexpr int SIDES = Shop::JOINS ? 2 : 1;
+
+  Shop shop;
+  const int* start;
+  int stride;
+  int length;
+  Front* heads;  // [p] is the front after the first p jobs
+  Front* tails;  // the heads of the mirror image, if the shop joins
+
+  // `fronts` is Front [count][SIDES][num_jobs + 1].
+  static DEVICE Sequence of(const Shop& shop, const Batch& batch, void* fronts, int row, int length) {
+    Front* heads = row_of(static_cast<Front*>(fronts), row, SIDES * (batch.num_jobs + 1));
+    return {shop, batch.order(row), 1, length, heads, heads + batch.num_jobs + 1};
+  }
+
+  // Of a sequence made by `of`: side 0 is itself, and side 1 its mirror image.
+  DEVICE Sequence side(int which) const {
+    if constexpr (Shop::JOINS) {
+      const int shift = which * static_cast<int>(tails - heads);
+      return {shop.side(which), start + which * (length - 1), 1 - 2 * which, length, heads + shift,
+              tails - shift};
+    } else {
+      return *this;
+    }
+  }
+
+  DEVICE int job(int position) const { return start[stride * position]; }
+  DEVICE const Front& tail_from(int position) const { return tails[length - position]; }
+
+  // A whole warp calls it.
+  DEVICE void save_heads() const {
+    using Us = Team<Shop, WARP>;
+    auto strip = Us::empty();
+    if (Us::has_strip()) strip.save(heads[0]);
+    typename Shop::Relay relay{};
+    const auto step = [&](int position) {
+      shop.append(strip, job(position), relay);
+      strip.save(heads[position + 1]);
+    };
+    Us::sweep(0, length, step, relay);
+  }
+};
+
+// A warp is one side of one order, and a lane is a strip of machines.
+template <class Shop>
+KERNEL save_fronts(Batch batch, void* fronts, int length) {
+  constexpr int SIDES = Sequence<Shop>::SIDES;
+  const Shop shop = Shop::open(batch.jobs, batch.num_jobs, SIDES);
+  for (int task = Warp::in_grid(); task < batch.count * SIDES; task += Warp::total()) {
+    Sequence<Shop>::of(shop, batch, fronts, task / SIDES, length).side(task % SIDES).save_heads();
+  }
+}

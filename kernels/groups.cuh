@@ -1,0 +1,47 @@
+// Basic types, and the two groups of threads that can share a job: a warp and a block.
+// No file here includes a standard header, because NVRTC has none.
+#pragma once
+
+using Value = long long;
+using Key = unsigned long long;
+
+constexpr int WARP = 32;
+constexpr int MAX_WARPS = 8;  // in a block; few enough that a thread may use all 255 registers
+constexpr unsigned ALL_LANES = 0xffffffffu;
+
+#define DEVICE __device__ __forceinline__
+#define KERNEL __global__ void
+
+struct Block {
+  static DEVICE int rank() { return threadIdx.x; }
+  static DEVICE int size() { return blockDim.x; }
+  static DEVICE int warps() { return blockDim.x / WARP; }
+  static DEVICE void sync() { __syncthreads(); }
+};
+
+struct Warp {
+  static DEVICE int rank() { return threadIdx.x % WARP; }
+  static DEVICE int size() { return WARP; }
+  static DEVICE void sync() { __syncwarp(); }
+
+  static DEVICE int in_block() { return threadIdx.x / WARP; }
+  static DEVICE int in_grid() { return blockIdx.x * Block::warps() + in_block(); }
+  static DEVICE int total() { return gridDim.x * Block::warps(); }
+};
+
+// The start of a row of a C-ordered table, which may have more than 2^31 cells.
+template <class T>
+DEVICE T* row_of(T* table, int row, int width) {
+  return table + static_cast<long long>(row) * width;
+}
+
+template <class Group, class T>
+DEVICE void copy(T* to, const T* from, int count) {
+  for (int index = Group::rank(); index < count; index += Group::size()) to[index] = from[index];
+}
+
+// The block's dynamic shared memory.
+DEVICE void* shared_memory() {
+  extern __shared__ int4 dynamic_shared[];
+  return dynamic_shared;
+}

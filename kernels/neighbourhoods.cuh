@@ -1,0 +1,109 @@
+// Values the neighbours of a sequence whose fronts are saved.
+//
+// The work comes in rounds. In a round each team of a warp does one task, and adjacent tasks start at the
+// same or adjacent positions, so that their threads mostly read the same job at the same time. Each value
+// goes to `report(i, j, value)`, on the thread that holds the score.
+#pragma once
+#include "fronts.cu"
+#include "moves.cuh"
+
+// A warp's place among those that share one neighbourhood. It takes every `size`-th round.
+struct Crew {
+  int member, size;
+};
+
+// How a launch is spread: each order gets `warps` warps in each of `parts` launches, of which this is `part`.
+struct Share {
+  int warps, part, parts;
+
+  DEVICE int row() const { return Warp::in_grid() / warps; }
+  DEVICE Crew crew() const { return {part * warps + Warp::in_grid() % warps, parts * warps}; }
+};
+
+// Calls `work(task)` for this team's share of the tasks 0 to `count - 1`.
+template <class Us, class Work>
+DEVICE void share_out(int count, Crew crew, Work work) {
+  for (int round = crew.member; round * Us::PER_WARP < count; round += crew.size) {
+    const int task = round * Us::PER_WARP + Us::in_warp();
+    if (task < count) work(task);
+  }
+}
+
+// The value after any move: from the head before it, to the tail after it or else to the last job.
+template <class Us, class Shop>
+DEVICE Value value_after(const Sequence<Shop>& jobs, Moved moved) {
+  auto strip = Us::resume(jobs.heads[moved.low]);
+  if constexpr (Shop::JOINS) {
+    Us::append(jobs.shop, strip, moved.low, moved.high,
+               [&](int p) { return jobs.job(moved.inner_source(p)); });
+    return Us::bridge(jobs.shop, strip, jobs.job(moved.high_source), jobs.tail_from(moved.high + 1));
+  } else {
+    Us::append(jobs.shop, strip, moved.low, jobs.length, [&](int p) { return jobs.job(moved.source(p)); });
+    return strip.score;
+  }
+}
+
+// A task is one move. Only an insert is reported both as (i, j) and as (j, i).
+template <class Us, class Shop, class Report>
+DEVICE void scan_move_by_move(const Sequence<Shop>& jobs, int move, Crew crew, Report report) {
+  const int n = jobs.length, pairs = move == ADJACENT ? n - 1 : n * (n - 1) / 2;
+  share_out<Us>(move == INSERT ? 2 * pairs : pairs, crew, [&](int task) {
+    const bool backward = task >= pairs;
+    const int pair = backward ? task - pairs : task;
+    // The triangle of pairs, folded so that its rows `a` and `n - 2 - a` make one line of n.
+    const int a = pair / n, b = pair % n;
+    const int low = move == ADJACENT ? pair : b > a ? a : n - 2 - a;
+    const int high = move == ADJACENT ? pair + 1 : b > a ? b : n - 1 - b;
+    const int i = backward ? high : low, j = backward ? low : high;
+    const Value value = value_after<Us>(jobs, Moved(move, i, j));
+    if (Us::has_score()) report(i, j, value);
+  });
+}
+
+// A task is all the later places for one job: it runs the head on without the job, and at each place
+// bridges the job to the order's own tail. The earlier places are the later ones of the mirror image.
+template <class Us, class Shop, class Report>
+DEVICE void scan_joined_inserts(const Sequence<Shop>& whole, Crew crew, Report report) {
+  const int last = whole.length - 1;
+  for (int round = crew.member; round / 2 * Us::PER_WARP < last; round += crew.size) {
+    const int mirrored = round % 2, lowest = round / 2 * Us::PER_WARP, i = lowest + Us::in_warp();
+    if (i >= last) continue;
+    const Sequence<Shop> jobs = whole.side(mirrored);
+    const int mover = jobs.job(i);
+    auto strip = Us::resume(jobs.heads[i]);
+    typename Shop::Relay relay{};
+    typename Shop::Span span{};
+    const auto step = [&](int j) {
+      if (j <= i) return;  // the warp keeps in step, so that one read of a job or a tail serves all of it
+      jobs.shop.append(strip, jobs.job(j), relay);
+      const Value value = jobs.shop.bridge(strip, mover, jobs.tail_from(j + 1), span);
+      if (Us::has_score()) report(mirrored ? last - i : i, mirrored ? last - j : j, value);
+    };
+    Us::sweep(lowest + 1, jobs.length, step, relay, span);
+  }
+}
+
+template <class Us, class Shop, class Report>
+DEVICE void scan_moves(const Sequence<Shop>& jobs, int move, Crew crew, Report report) {
+  if constexpr (Shop::JOINS) {
+    if (move == INSERT) return scan_joined_inserts<Us>(jobs, crew, report);
+  }
+  scan_move_by_move<Us>(jobs, move, crew, report);
+}
+
+// A task is one place for a job that is not in the sequence. It is reported as the move (length, place).
+template <class Us, class Shop, class Report>
+DEVICE void scan_places(const Sequence<Shop>& jobs, int newcomer, Crew crew, Report report) {
+  share_out<Us>(jobs.length + 1, crew, [&](int place) {
+    auto strip = Us::resume(jobs.heads[place]);
+    Value value;
+    if constexpr (Shop::JOINS) {
+      value = Us::bridge(jobs.shop, strip, newcomer, jobs.tail_from(place));
+    } else {
+      Us::append(jobs.shop, strip, place - 1, jobs.length,
+                 [&](int p) { return p < place ? newcomer : jobs.job(p); });
+      value = strip.score;
+    }
+    if (Us::has_score()) report(jobs.length, place, value);
+  });
+}

@@ -1,0 +1,57 @@
+// Automatic mutation: finds the rows that equal an earlier row, and mutates them. A warp is a row.
+//
+// Equal rows meet in one slot of a hash table, which ends up holding the lowest of their numbers. Rows are
+// compared in full, so neither the hash nor the timing of the warps has a say in the result.
+#pragma once
+#include "breed.cu"
+
+constexpr unsigned VACANT = 0xffffffffu;
+
+struct Register {
+  unsigned* slots;  // [size], all VACANT at first; size is a power of two above the number of rows
+  int* slot_of;     // [count]
+  int size;
+};
+
+DEVICE unsigned hash_of(const int* order, int n) {
+  unsigned hash = 0;
+  for (int position = Warp::rank(); position < n; position += WARP) {
+    hash += static_cast<unsigned>(derive(position, order[position]));
+  }
+  for (int distance = WARP / 2; distance > 0; distance /= 2)
+    hash += __shfl_xor_sync(ALL_LANES, hash, distance);
+  return hash;
+}
+
+DEVICE bool are_equal(const int* one, const int* other, int n) {
+  bool differ = false;
+  for (int position = Warp::rank(); position < n; position += WARP)
+    differ |= one[position] != other[position];
+  return __ballot_sync(ALL_LANES, differ) == 0;
+}
+
+KERNEL register_rows(Generation next, Register known) {
+  for (int row = Warp::in_grid(); row < next.count; row += Warp::total()) {
+    const unsigned number = row, mask = known.size - 1;
+    unsigned slot = hash_of(next.order(row), next.num_jobs) & mask;
+    for (;; slot = (slot + 1) & mask) {
+      unsigned holder = 0;
+      if (Warp::rank() == 0) holder = atomicCAS(&known.slots[slot], VACANT, number);
+      holder = __shfl_sync(ALL_LANES, holder, 0);
+      if (holder == VACANT || are_equal(next.order(row), next.order(holder), next.num_jobs)) break;
+    }
+    if (Warp::rank() == 0) {
+      atomicMin(&known.slots[slot], number);
+      known.slot_of[row] = slot;
+    }
+  }
+}
+
+// Raises `latest_attempt` to `attempt` if there was a repeat.
+KERNEL mutate_repeats(Generation next, Register known, int attempt, int* latest_attempt) {
+  for (int row = next.elite + Warp::in_grid(); row < next.count; row += Warp::total()) {
+    if (known.slots[known.slot_of[row]] == static_cast<unsigned>(row)) continue;
+    make_random_move<Warp>(next.order(row), next.num_jobs, next.mutation, next.key_of(row, attempt), 0);
+    if (Warp::rank() == 0) atomicMax(latest_attempt, attempt);
+  }
+}

@@ -1,0 +1,52 @@
+"""The real CuPy on pretend GPUs, so that the product's host code runs unchanged.
+
+Arrays, argument packing, NVRTC and the kernel cache are CuPy's own. Only its calls into the CUDA runtime and
+driver are replaced: `machine.py` answers them, and hands each launch to the emulator. This relies on CuPy's
+private names, which is why the `test` extra pins its version. It cannot be undone within a process.
+"""
+
+import os
+import sys
+from functools import cache
+from typing import TYPE_CHECKING
+
+from tests.cuda.pretend.trampolines import redirect
+from tests.cuda.tools import CACHE
+
+if TYPE_CHECKING:
+    from tests.cuda.pretend.machine import Runtime
+
+VARIABLE = "GPUSCHED_TEST_DEVICE"
+
+
+def install_from_environment() -> "Runtime | None":
+    """Installs the pretend GPUs if the variable is set to anything."""
+    return install() if os.environ.get(VARIABLE) else None
+
+
+@cache
+def install() -> "Runtime":
+    assert "cupy" not in sys.modules, "The pretend GPUs must be installed before CuPy is imported."
+    os.environ["CUPY_CACHE_DIR"] = str(CACHE / "cupy")
+    from cupy_backends.cuda.api import driver, runtime
+
+    from tests.cuda.pretend.machine import Driver, Runtime
+
+    machine = Runtime()
+    loader = Driver(machine)
+    for module, model in ((runtime, machine), (driver, loader)):
+        redirect(module, {name: getattr(model, name) for name in module.__pyx_capi__ if hasattr(model, name)})
+
+    import cupy
+
+    compile_module = cupy.cuda.compiler._compile_module_with_cache
+
+    def compile_and_remember(source: str, options: tuple[str, ...] = (), **keywords: object) -> object:
+        (expression,) = keywords.get("name_expressions") or ("",)
+        loader.compiling = source, expression
+        # The binary is never run, so it need not be optimised. test_compilation.py builds the real ones.
+        return compile_module(source, (*options, "--Ofast-compile=max"), **keywords)
+
+    cupy.cuda.compiler._compile_module_with_cache = compile_and_remember
+    cupy.cuda.set_allocator(None)  # the pool's padding and reuse would hide overruns and stale values
+    return machine

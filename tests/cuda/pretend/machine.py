@@ -1,0 +1,226 @@
+"""Our model of a machine with NVIDIA cards: the functions of the CUDA runtime and driver that CuPy calls.
+
+Methods have the names of the functions that they replace. The limits are from NVIDIA's documentation.
+"""
+
+import ctypes
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from cupy_backends.cuda.api import driver, runtime
+
+from tests.cuda import emulator
+
+DEFAULT_SHARED_BYTES = 48 * 1024
+
+INVALID_VALUE, OUT_OF_MEMORY, INSUFFICIENT_DRIVER, NO_DEVICE, INVALID_DEVICE = 1, 2, 35, 100, 101
+INVALID_HANDLE, ILLEGAL_ADDRESS, LAUNCH_TIMEOUT = 400, 700, 702
+_HOST_TO_DEVICE, _DEVICE_TO_HOST = 1, 2
+_STATIC_SHARED, _MAX_DYNAMIC_SHARED = 1, 8  # function attributes
+_SHARED, _PROCESSORS, _MAJOR, _MINOR, _OPT_IN_SHARED = 8, 16, 75, 76, 97  # device attributes
+
+
+class DriverError(driver.CUDADriverError):
+    """CuPy's own class asks the real driver for its message."""
+
+    def __init__(self, status: int) -> None:
+        RuntimeError.__init__(self, f"CUDA driver error {status}")
+        self.status = status
+
+
+@dataclass
+class Card:
+    capability: int
+    shared_bytes: int  # that a block may opt in to
+    processors: int = 2
+    memory: int = 2**30
+
+
+@dataclass(frozen=True)
+class Launch:
+    kernel: str  # with its template arguments
+    device: int
+    blocks: int
+    threads: int
+    shared_bytes: int
+
+
+@dataclass
+class Function:
+    kernel: emulator.EmulatedKernel
+    device: int
+    dynamic_limit: int
+
+
+@dataclass
+class Settings:
+    """What a test may change, and what it may look at afterwards."""
+
+    cards: list[Card] = field(
+        default_factory=lambda: [Card(86, 99 * 1024), Card(75, 64 * 1024, processors=3)]
+    )
+    driver_version: int = 13000
+    fault: int = 0  # once it is set, every call that needs the device fails with this status
+    before_launch: Callable[[Launch], None] = lambda launch: None
+    launches: list[Launch] = field(default_factory=list)
+    refusals: int = 0  # of an allocation
+    bytes_to_host: int = 0
+    bytes_to_device: int = 0
+
+
+class Runtime:
+    def __init__(self) -> None:
+        self.settings = Settings()
+        self.device = 0
+        self._allocations: dict[int, tuple[int, int]] = {}  # device and size, by address
+        self._pinned: dict[int, ctypes.Array] = {}
+
+    def used(self, device: int) -> int:
+        return sum(size for owner, size in self._allocations.values() if owner == device)
+
+    def require_health(self, *_: object) -> None:
+        if self.settings.fault:
+            raise runtime.CUDARuntimeError(self.settings.fault)
+
+    deviceSynchronize = streamSynchronize = require_health
+
+    def driverGetVersion(self) -> int:
+        return self.settings.driver_version
+
+    def getDeviceCount(self) -> int:
+        if self.settings.driver_version // 1000 < runtime.runtimeGetVersion() // 1000:
+            raise runtime.CUDARuntimeError(INSUFFICIENT_DRIVER)
+        if not self.settings.cards:
+            raise runtime.CUDARuntimeError(NO_DEVICE)
+        return len(self.settings.cards)
+
+    def getDevice(self) -> int:
+        return self.device
+
+    def setDevice(self, device: int) -> None:
+        if not 0 <= device < len(self.settings.cards):
+            raise runtime.CUDARuntimeError(INVALID_DEVICE)
+        self.device = device
+
+    def getDeviceProperties(self, device: int) -> dict[str, object]:
+        return {"name": b"Pretend GPU", "totalGlobalMem": self.settings.cards[device].memory}
+
+    def deviceGetAttribute(self, attribute: int, device: int) -> int:
+        card = self.settings.cards[device]
+        return {
+            _MAJOR: card.capability // 10,
+            _MINOR: card.capability % 10,
+            _PROCESSORS: card.processors,
+            _SHARED: min(DEFAULT_SHARED_BYTES, card.shared_bytes),
+            _OPT_IN_SHARED: card.shared_bytes,
+        }.get(attribute, 0)
+
+    def malloc(self, size: int) -> int:
+        self.require_health()
+        if self.used(self.device) + size > self.settings.cards[self.device].memory:
+            self.settings.refusals += 1
+            raise runtime.CUDARuntimeError(OUT_OF_MEMORY)
+        address = emulator.allocate(size, self.device)
+        self._allocations[address] = self.device, size
+        return address
+
+    def free(self, address: int) -> None:
+        del self._allocations[address]
+        emulator.free(address)
+
+    def hostAlloc(self, size: int, flags: int) -> int:
+        memory = ctypes.create_string_buffer(size)
+        self._pinned[ctypes.addressof(memory)] = memory
+        return ctypes.addressof(memory)
+
+    def freeHost(self, address: int) -> None:
+        del self._pinned[address]
+
+    def memcpy(self, target: int, source: int, size: int, kind: int, stream: int = 0) -> None:
+        self.require_health()
+        if kind == _HOST_TO_DEVICE:
+            self.settings.bytes_to_device += size
+        else:
+            emulator.host_reads(source, size)
+        if kind == _DEVICE_TO_HOST:
+            self.settings.bytes_to_host += size
+        else:
+            emulator.host_writes(target, size)
+        if abs(target - source) < size:
+            raise emulator.KernelFault("the two sides of a copy overlap")
+        ctypes.memmove(target, source, size)
+
+    def memset(self, address: int, byte: int, size: int, stream: int = 0) -> None:
+        self.require_health()
+        emulator.host_writes(address, size)
+        ctypes.memset(address, byte, size)
+
+    memcpyAsync, memsetAsync = memcpy, memset
+
+    def _nothing(self, *_: object) -> int:
+        """All work is done by the time that its call returns, so streams and events have nothing to do."""
+        return 0
+
+    _ensure_context = streamIsCapturing = pointerGetMemoryType = _nothing
+    eventRecord = eventQuery = eventSynchronize = eventDestroy = _nothing
+
+    def eventCreateWithFlags(self, flags: int) -> int:
+        return 1
+
+
+class Driver:
+    def __init__(self, machine: Runtime) -> None:
+        self._machine = machine
+        self.compiling = "", ""  # the source and the kernel whose binary CuPy is about to load
+        self._modules: list[tuple[str, str, bytes, int]] = []
+        self._functions: list[Function] = []
+
+    def moduleLoadData(self, binary: bytes) -> int:
+        self._machine.require_health()
+        self._modules.append((*self.compiling, binary, self._machine.device))
+        return len(self._modules)
+
+    def moduleUnload(self, module: int) -> None:
+        pass
+
+    def moduleGetFunction(self, module: int, symbol: str) -> int:
+        source, expression, binary, device = self._modules[module - 1]
+        assert "cupy/carray.cuh" not in source, f"CuPy's own kernel {symbol} is not emulated."
+        assert symbol.encode() in binary
+        kernel = emulator.EmulatedKernel(source, expression)
+        self._functions.append(Function(kernel, device, DEFAULT_SHARED_BYTES - kernel.static_shared_bytes))
+        return len(self._functions)
+
+    def funcGetAttribute(self, attribute: int, handle: int) -> int:
+        function = self._functions[handle - 1]
+        known = {
+            _STATIC_SHARED: function.kernel.static_shared_bytes,
+            _MAX_DYNAMIC_SHARED: function.dynamic_limit,
+        }
+        return known[attribute]
+
+    def funcSetAttribute(self, handle: int, attribute: int, value: int) -> None:
+        function = self._functions[handle - 1]
+        room = (
+            self._machine.settings.cards[function.device].shared_bytes - function.kernel.static_shared_bytes
+        )
+        if attribute != _MAX_DYNAMIC_SHARED or not 0 <= value <= room:
+            raise DriverError(INVALID_VALUE)
+        function.dynamic_limit = value
+
+    def launchKernel(self, handle: int, *call: int) -> None:
+        blocks, grid_y, grid_z, threads, block_y, block_z, shared_bytes, _stream, arguments, _extra = call
+        function, settings, device = self._functions[handle - 1], self._machine.settings, self._machine.device
+        assert grid_y == grid_z == block_y == block_z == 1
+        if function.device != device:
+            raise DriverError(INVALID_HANDLE)
+        if shared_bytes > function.dynamic_limit:
+            raise DriverError(INVALID_VALUE)
+        launch = Launch(function.kernel.expression, device, blocks, threads, shared_bytes)
+        settings.before_launch(launch)
+        if not settings.fault:  # a kernel's fault is not reported by its launch, but by the next call
+            settings.launches.append(launch)
+            seed = len(settings.launches)
+            function.kernel.launch(
+                blocks, threads, arguments, shared_bytes=shared_bytes, device=device, seed=seed
+            )
