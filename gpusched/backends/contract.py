@@ -102,7 +102,7 @@ class Backend(ABC):
         self.threads = 1
 
     def upload(self, rows: NDArray[Any]) -> Orders:
-        """Takes integer rows [B, n], all permutations or it refuses them. The result may share their memory."""
+        """Takes integer rows [B, n] if all are permutations. The result may share their memory."""
         require_permutations(rows)
         return np.ascontiguousarray(rows, dtype=np.int32)
 

@@ -10,15 +10,14 @@ from gpusched.backends.cpu.breeding import Generation, breed_children, mutate_re
 from gpusched.backends.cpu.crew import Crew, usable_cores
 from gpusched.backends.cpu.line import Line, lanes_of, make_line, with_own_scratch
 from gpusched.backends.cpu.placing import insert_jobs
-from gpusched.backends.cpu.population import check_orders, evaluate_orders
+from gpusched.backends.cpu.population import CHECK_ROWS, check_orders, evaluate_orders
 from gpusched.backends.cpu.scans import Neighbourhood, make_neighbourhood, scan_orders
+from gpusched.backends.cpu.sweeps import OVERHANG, sweep_orders
 from gpusched.backends.cpu.tabu import TabuState, advance_tabu
 from gpusched.backends.stopwatch import Stopwatch
+from gpusched.model.orders import require_permutations
 from gpusched.model.problem import Problem
 from gpusched.model.units import INT64_MAX, Ints
-
-# Below this many jobs in all, NumPy checks orders quickly enough, and a run has one kernel less to compile.
-CHECK_BY_KERNEL = 1 << 11
 
 
 class CpuBackend(Backend):
@@ -31,6 +30,7 @@ class CpuBackend(Backend):
         self._lines = [make_line(problem, self.crew.halt, self.crew.tickets)]
         self._neighbourhoods: dict[tuple[int, Move], Neighbourhood] = {}
         self._lanes = lanes_of(self._lines[0])
+        self.scan_work = {move: _scan_work(problem, move, self._lanes) for move in Move}
 
     def line(self, thread: int) -> Line:
         while len(self._lines) <= thread:
@@ -42,21 +42,18 @@ class CpuBackend(Backend):
             self._neighbourhoods[thread, move] = make_neighbourhood(self._lines[0], move)
         return self.line(thread), self._neighbourhoods[thread, move]
 
-    def scan_work(self, move: Move) -> float:
-        """About how many vector operations one scan takes."""
-        n, m = self.problem.times.shape
-        joins = self.problem.objective == "makespan" and move in (Move.INSERT, Move.ADJACENT)
-        return (move.count(n) / self._lanes + n) * (m + 4) * (4 if joins else n / 2)
-
     def upload(self, rows: NDArray[Any]) -> Orders:
-        if rows.size >= CHECK_BY_KERNEL:
+        cells = rows
+        if rows.dtype != np.int32 or not (rows.flags.c_contiguous and rows.flags.aligned):
             # Casting to int64 makes an outsized uint64 negative, so no stranger can pass for a job.
             cells = np.require(rows, np.int32 if np.can_cast(rows.dtype, np.int32) else np.int64, ["C", "A"])
-            sound = np.ones(1, dtype=bool)
-            self.crew.run(check_orders, lambda t: (self.line(t), cells, sound), len(rows), rows.size)
-            if sound[0]:
-                return cells.astype(np.int32, copy=False)
-        return np.require(super().upload(rows), requirements="A")
+        faulty, tickets, marks = np.zeros(1, dtype=bool), self.crew.tickets, CHECK_ROWS * rows.shape[1]
+        self.crew.run(
+            check_orders, lambda _: (tickets, cells, np.empty(marks, np.uint8), faulty), len(rows), rows.size
+        )
+        if faulty[0]:
+            require_permutations(rows)  # names the fault
+        return cells.astype(np.int32, copy=False)
 
     def evaluate(self, orders: Orders) -> Ints:
         values = np.empty(len(orders), dtype=np.int64)
@@ -67,16 +64,21 @@ class CpuBackend(Backend):
 
     def scan(self, orders: Orders, move: Move) -> Ints:
         count, n = orders.shape
-        values = np.empty((count, n - 1 if move == Move.ADJACENT else n * n), dtype=np.int64)
-        work = count * self.scan_work(move)
-        self.crew.run(scan_orders, lambda t: (*self.scanner(t, move), orders, values), count, work)
+        work = count * self.scan_work[move]
+        if move == Move.INSERT and self.problem.objective == "makespan":
+            padded = np.empty((count, n * n + 2 * OVERHANG), dtype=np.int64)
+            self.crew.run(sweep_orders, lambda t: (self.line(t), orders, padded), count, work)
+            values = padded[:, OVERHANG:-OVERHANG]
+        else:
+            values = np.empty((count, n - 1 if move == Move.ADJACENT else n * n), dtype=np.int64)
+            self.crew.run(scan_orders, lambda t: (*self.scanner(t, move), orders, values), count, work)
         if move == Move.ADJACENT:
             return values
         values = values.reshape(count, n, n)
         return values.transpose(0, 2, 1) if move == Move.INSERT else values
 
     def insert_jobs(self, orders: Orders, start: int, stop: int, latest: bool) -> None:
-        work = len(orders) * self.scan_work(Move.INSERT) * (stop - start) / self.problem.num_jobs
+        work = len(orders) * self.scan_work[Move.INSERT] * (stop - start) / self.problem.num_jobs
         if self.problem.objective == "makespan":
             work *= self._lanes  # each job needs heads and tails of its own
         self.crew.run(insert_jobs, lambda t: (self.line(t), orders, start, stop, latest), len(orders), work)
@@ -109,6 +111,13 @@ class CpuBackend(Backend):
         return _TabuWalkers(self, orders, rule, seed)
 
 
+def _scan_work(problem: Problem, move: Move, lanes: int) -> float:
+    """About how many vector operations one scan takes."""
+    n, m = problem.times.shape
+    joins = problem.objective == "makespan" and move in (Move.INSERT, Move.ADJACENT)
+    return (move.count(n) / lanes + n) * (m + 4) * (4 if joins else n / 2)
+
+
 class _TabuWalkers(Walkers):
     def __init__(self, backend: CpuBackend, orders: Orders, rule: TabuRule, seed: int) -> None:
         self.best_orders = orders.copy()
@@ -126,7 +135,7 @@ class _TabuWalkers(Walkers):
     def advance(self, steps: int) -> Ints:
         backend, move = self._backend, self._move
         trace = np.empty((len(self.best_orders), steps), dtype=np.int64)
-        shared, work = (self._state, self._done, trace), trace.size * backend.scan_work(move)
+        shared, work = (self._state, self._done, trace), trace.size * backend.scan_work[move]
         backend.crew.run(advance_tabu, lambda t: (*backend.scanner(t, move), *shared), len(trace), work)
         self._done += steps
         return trace

@@ -52,25 +52,20 @@ class Crew:
         self, kernel: Kernel, arguments: Callable[[int], Sequence[Any]], pieces: int, work: float
     ) -> None:
         """Calls the kernel with each thread's `arguments`, to do `work` that splits into so many `pieces`."""
-        threads = max(1, min(self.threads, pieces, int(work / WORTH_A_THREAD)))
-        calls = [arguments(thread) for thread in range(threads)]
-        code = self._compiled(kernel, calls[0])
+        first = arguments(0)
+        # A crew serves one line, so a NamedTuple's class settles the types of its fields.
+        key = (kernel, *[value.dtype if type(value) is np.ndarray else type(value) for value in first])
+        code = self._code.get(key) or self._code.setdefault(key, kernel.compiled_for(first, self._stopwatch))
+        threads = min(self.threads, pieces, int(work / WORTH_A_THREAD))
         self.halt[0] = self.tickets[0] = 0
         started = perf_counter()
         try:
-            if threads == 1 and work < WORTH_WATCHING:
-                code(*calls[0])
+            if threads <= 1 and work < WORTH_WATCHING:
+                code(*first)
             else:
-                self._run_together(code, calls, watch=work >= WORTH_WATCHING)
+                self._run_together(code, [first, *map(arguments, range(1, threads))], work >= WORTH_WATCHING)
         finally:
             self._stopwatch.kernel_seconds += perf_counter() - started
-
-    def _compiled(self, kernel: Kernel, arguments: Sequence[Any]) -> Callable[..., Any]:
-        # A crew serves one line, so a NamedTuple's class settles the types of its fields.
-        key = (kernel, *[getattr(argument, "dtype", type(argument)) for argument in arguments])
-        if key not in self._code:
-            self._code[key] = kernel.compiled_for(arguments, self._stopwatch)
-        return self._code[key]
 
     def _run_together(self, code: Callable[..., Any], calls: list[Sequence[Any]], watch: bool) -> None:
         if self._pool is None or self._pool_process != os.getpid():  # a forked child has lost the threads

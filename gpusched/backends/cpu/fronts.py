@@ -7,10 +7,11 @@ A *route* says which pick comes at each position, so that one loop serves every 
 from typing import Any, NamedTuple
 
 from gpusched.backends.cpu.jit import generic, inline
-from gpusched.backends.cpu.lanes import Lanes, lane_count, load, maximum, splat, store, widened, zeros
+from gpusched.backends.cpu.lanes import Lanes, lane_count, load, maximum, store, widened, zeros
 from gpusched.backends.cpu.line import RELEASE, TARGET, WEIGHT, Line, MakespanLine, SumLine
 from gpusched.backends.cpu.memory import Pointer
 from gpusched.backends.cpu.picks import Pick, cell, same
+from gpusched.backends.cpu.prefixes import head_at, tail_at
 
 
 class Plain(NamedTuple):
@@ -51,8 +52,9 @@ def _(line: Line, cost: Lanes, pick: Pick, end: Lanes) -> Lanes:
 @inline
 def start_at(line: Line, front: Pointer, position: int) -> Lanes:
     """Sets every lane to the traced order's head before `position`, and returns that head's cost."""
+    head = head_at(line, position)
     for k in range(line.machines):
-        store(front, k * lane_count(front), splat(line.heads, position * line.machines + k))
+        store(front, k * lane_count(front), zeros(front) + head[2 * k])
     return widened(zeros(front), line.costs) + line.costs[position]
 
 
@@ -100,10 +102,10 @@ def finish(line: Line, front: Pointer, cost: Lanes, order: Pointer, start: int, 
 
 @finish.of(MakespanLine)
 def _(line: Line, front: Pointer, cost: Lanes, order: Pointer, start: int, stop: int) -> Lanes:
-    tail = start * (line.machines + 1)
-    longest = splat(line.tails, tail + line.machines)
-    for k in range(line.machines):
-        longest = maximum(longest, load(front, k * lane_count(front)) + splat(line.tails, tail + k))
+    m, tail = line.machines, tail_at(line, stop - start)
+    longest = zeros(front) + tail[2 * m]
+    for k in range(m):
+        longest = maximum(longest, load(front, k * lane_count(front)) + tail[2 * k])
     return longest
 
 

@@ -6,22 +6,12 @@ Values go to table[j][i], so that a vector of lanes is stored whole.
 from typing import NamedTuple
 
 from gpusched.backends.cpu.fronts import Plain, append, follow, pick_at, start_at
-from gpusched.backends.cpu.jit import generic, inline
-from gpusched.backends.cpu.lanes import (
-    Lanes,
-    lane_count,
-    lane_numbers,
-    load,
-    maximum,
-    splat,
-    splat_shifted,
-    store,
-    where,
-    zeros,
-)
-from gpusched.backends.cpu.line import RELEASE, Line, MakespanLine, SumLine
+from gpusched.backends.cpu.jit import generic
+from gpusched.backends.cpu.lanes import lane_count, lane_numbers, store
+from gpusched.backends.cpu.line import Line, MakespanLine, SumLine
 from gpusched.backends.cpu.memory import Pointer, shifted
-from gpusched.backends.cpu.picks import Either, Own, Pick, cell, own_jobs, same
+from gpusched.backends.cpu.picks import Either, Pick, own_jobs, same
+from gpusched.backends.cpu.sweeps import sweep_inserts
 from gpusched.backends.cpu.tickets import is_set
 
 
@@ -66,85 +56,4 @@ def _(line: Line, order: Pointer, table: Pointer, stride: int) -> None:
 
 @scan_inserts.of(MakespanLine)
 def _(line: Line, order: Pointer, table: Pointer, stride: int) -> None:
-    """A job that moves forward leaves the tail beyond j as it was, and one that moves back leaves the head.
-
-    So a lane carries just one front, and joins it to the traced order's tails or heads: O(m) for a move.
-    Both sweeps begin their lanes at the end from which most work remains.
-    """
-    n, lanes = line.jobs, lane_count(line.front)
-    for stop in range((n - 1) % lanes + 1, n + 1, lanes):
-        sweep_back(line, order, n, max(0, stop - lanes), stop, table, stride)
-    for first in range(0, n, lanes):
-        sweep_forward(line, order, n, first, table, stride)
-
-
-@inline
-def sweep_forward(line: Line, order: Pointer, count: int, first: int, table: Pointer, stride: int) -> None:
-    """Stores the moves with j >= i, for the lanes from position `first`."""
-    lanes = lane_count(line.front)
-    own = own_jobs(line, shifted(order, first), count - first)
-    start_at(line, line.front, first)
-    for j in range(first, count):
-        following = same(line, order[min(j + 1, count - 1)])
-        if j < first + lanes - 1:
-            waiting = lane_numbers(line.front) > j - first
-            value = _try_after_head(line, own, j, Either(waiting, same(line, order[j]), following))
-            value = where(waiting, load(table, j * stride + first), value)
-        else:
-            value = _try_after_head(line, own, j, following)
-        store(table, j * stride + first, value)
-
-
-@inline
-def _try_after_head(line: Line, own: Own, j: int, following: Pick) -> Lanes:
-    """The makespan of head, own job and the tail beyond j. Then the head takes in the `following` job."""
-    m, lanes = line.machines, lane_count(line.front)
-    tail = splat_shifted(line.tails, (j + 1) * (m + 1))
-    trial, end, longest = cell(own, m + RELEASE), cell(following, m + RELEASE), splat(tail, m)
-    for k in range(m):
-        free = load(line.front, k * lanes)
-        trial = maximum(trial, free) + cell(own, k)
-        longest = maximum(longest, trial + splat(tail, k))
-        end = maximum(end, free) + cell(following, k)
-        store(line.front, k * lanes, end)
-    return longest
-
-
-@inline
-def sweep_back(
-    line: Line, order: Pointer, count: int, first: int, stop: int, table: Pointer, stride: int
-) -> None:
-    """Stores the moves with j <= i < stop, for the lanes from position `first`. Other lanes store rubbish."""
-    m, lanes = line.machines, lane_count(line.front)
-    own = own_jobs(line, shifted(order, first), count - first)
-    for k in range(m):
-        store(line.front, k * lanes, splat(line.tails, stop * (m + 1) + k))
-    forced = splat(line.tails, stop * (m + 1) + m)
-    for j in range(stop - 1, -1, -1):
-        preceding = same(line, order[max(j - 1, 0)])
-        if j > first:
-            waiting = lane_numbers(line.front) < j - first
-            value, forced = _try_before_tail(
-                line, own, j, Either(waiting, same(line, order[j]), preceding), forced
-            )
-        else:
-            value, forced = _try_before_tail(line, own, j, preceding, forced)
-        store(table, j * stride + first, value)
-
-
-@inline
-def _try_before_tail(line: Line, own: Own, j: int, preceding: Pick, forced: Lanes) -> tuple[Lanes, Lanes]:
-    """The mirror image of `_try_after_head`. `forced` is the makespan that the tail's releases force."""
-    m, lanes = line.machines, lane_count(line.front)
-    head = splat_shifted(line.heads, j * m)
-    trial = rest = zeros(line.front)
-    longest = forced
-    for k in range(m - 1, -1, -1):
-        needed = load(line.front, k * lanes)
-        trial = maximum(trial, needed) + cell(own, k)
-        longest = maximum(longest, trial + splat(head, k))
-        rest = maximum(rest, needed) + cell(preceding, k)
-        store(line.front, k * lanes, rest)
-    return maximum(longest, trial + cell(own, m + RELEASE)), maximum(
-        forced, rest + cell(preceding, m + RELEASE)
-    )
+    sweep_inserts(line, line.jobs, table, stride)

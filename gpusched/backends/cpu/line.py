@@ -5,13 +5,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusched.backends.cpu.lanes import TRANSPOSE_BYTES, VECTOR_BYTES, as_splat_table, splat_copies
+from gpusched.backends.cpu.lanes import VECTOR_BYTES
 from gpusched.backends.cpu.memory import Pointer, aligned_zeros
+from gpusched.backends.cpu.transpose import TRANSPOSE_BYTES
 from gpusched.model.problem import Problem
 
 # A job's row holds its time on each machine, and then these columns.
 RELEASE, TARGET, WEIGHT = range(3)
 EXTRA_COLUMNS = 3
+DELAY = 1  # in mirror rows, which have no target
 
 
 class Line(NamedTuple):
@@ -24,9 +26,11 @@ class Line(NamedTuple):
     machines: int
     weighted: bool
     base_cost: int  # what the jobs are already late at time 0
-    splat_rows: Pointer  # splat table [jobs + 1][machines + EXTRA_COLUMNS]
+    twin_rows: Pointer  # pair table [jobs + 1][machines + EXTRA_COLUMNS], with each number twice
     rows: Pointer  # the same, plain, [jobs + 1][row_length], for lanes that each take a different job
     row_length: int  # stops short of the extra columns if they hold only zeros and unit weights
+    mirror_rows: Pointer  # pair table [jobs][mirror_length]: see `_mirror_rows`
+    mirror_length: int
     halt: Pointer  # set by the host when the kernel must give up
     tickets: Pointer  # the counter from which threads claim rows
     # Scratch.
@@ -34,8 +38,9 @@ class Line(NamedTuple):
     spare: Pointer  # a second front
     tile: Pointer  # [columns][lanes]: the row of each lane's own job
     starts: Pointer  # [lanes]: where in `rows` those jobs are
-    heads: Pointer  # splat table [jobs + 1][machines]: the front before each position
-    tails: Pointer  # splat table [jobs + 1][machines + 1]: see `prefixes.trace_tails`
+    steps: Pointer  # pair table [jobs + lanes][mirror_length]: see `prefixes`
+    heads: Pointer  # pair table [jobs + 2][machines + 1]: see `prefixes`
+    tails: Pointer  # likewise
     costs: Pointer  # [jobs + 1]: the cost of the jobs before each position
     values: Pointer  # [jobs + lanes]: a value for each position
 
@@ -79,26 +84,43 @@ def make_line(problem: Problem, halt: NDArray[np.int64], tickets: NDArray[np.int
     rows = aligned_zeros((n + 1, columns + -columns % (TRANSPOSE_BYTES // time_type.itemsize)), time_type)
     rows[:, :columns] = table[:, :columns]
 
-    lanes, copies = VECTOR_BYTES // time_type.itemsize, splat_copies(time_type)
+    lanes = VECTOR_BYTES // time_type.itemsize
+    mirror_rows = _mirror_rows(table[: 0 if sums else n, : m + 1], lanes)
     return (SumLine if sums else MakespanLine)(
         jobs=n,
         machines=m,
         weighted=weighted,
         base_cost=base_cost,
-        splat_rows=as_splat_table(table),
+        twin_rows=np.repeat(table.ravel(), 2),
         rows=rows.ravel(),
         row_length=rows.shape[1],
+        mirror_rows=mirror_rows.ravel(),
+        mirror_length=mirror_rows.shape[1],
         halt=halt,
         tickets=tickets,
         front=aligned_zeros(m * lanes, time_type),
         spare=aligned_zeros(m * lanes, time_type),
-        tile=aligned_zeros(max(m + EXTRA_COLUMNS, rows.shape[1]) * lanes, time_type),
+        tile=aligned_zeros((m + EXTRA_COLUMNS + lanes) * lanes, time_type),
         starts=aligned_zeros(lanes, np.uint32),
-        heads=aligned_zeros((n + 1) * m * copies, time_type),
-        tails=aligned_zeros((n + 1) * (m + 1) * copies, time_type),
+        steps=aligned_zeros(0 if sums else 2 * (n + lanes) * mirror_rows.shape[1], time_type),
+        heads=aligned_zeros(2 * (n + 2) * (m + 1), time_type),
+        tails=aligned_zeros(2 * (n + 2) * (m + 1), time_type),
         costs=aligned_zeros(n + 1, value_type),
         values=aligned_zeros(n + lanes, value_type),
     )
+
+
+def _mirror_rows(table: NDArray[Any], lanes: int) -> NDArray[Any]:
+    """Each job's times and release, paired with what it has when time runs backward.
+
+    It then visits the machines in reverse, and its release becomes a delay after the last of them.
+    """
+    n, m = len(table), table.shape[1] - 1
+    pairs = aligned_zeros((n, m + 2 + -(m + 2) % (lanes // 2), 2), table.dtype)
+    pairs[:, : m + 1, 0] = table
+    pairs[:, :m, 1] = table[:, m - 1 :: -1]
+    pairs[:, m + DELAY, 1] = table[:, m + RELEASE]
+    return pairs
 
 
 def with_own_scratch(line: Line) -> Line:

@@ -14,13 +14,14 @@ from numpy.typing import DTypeLike, NDArray
 Pointer = Any  # an array on the host, and a pointer to its first element once `raw` has been applied
 
 CACHE_LINE = 64
+MARGIN = 256  # the bytes of 32 lanes of int64
 
 
 def aligned_zeros(shape: int | tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
-    """An array with cache lines of its own."""
+    """An array with cache lines of its own. A vector may overhang either end of it."""
     size = int(np.prod(shape)) * np.dtype(dtype).itemsize
-    block = np.zeros(size + 2 * CACHE_LINE, dtype=np.uint8)
-    start = -block.ctypes.data % CACHE_LINE
+    block = np.zeros(size + 2 * MARGIN + CACHE_LINE, dtype=np.uint8)
+    start = MARGIN + -block.ctypes.data % CACHE_LINE
     return block[start : start + size].view(dtype).reshape(shape)
 
 

@@ -7,23 +7,15 @@ are broadcast and nothing is gathered.
 from typing import Any, NamedTuple
 
 from gpusched.backends.cpu.jit import generic, inline, routine
-from gpusched.backends.cpu.lanes import (
-    TRANSPOSE_BYTES,
-    VECTOR_BYTES,
-    Lanes,
-    lane_count,
-    load,
-    splat,
-    splat_shifted,
-    transpose,
-    where,
-)
+from gpusched.backends.cpu.lanes import VECTOR_BYTES, Lanes, lane_count, load, where
 from gpusched.backends.cpu.line import EXTRA_COLUMNS, Line
 from gpusched.backends.cpu.memory import Pointer, shifted
+from gpusched.backends.cpu.pairs import splat_pair
+from gpusched.backends.cpu.transpose import TRANSPOSE_BYTES, transpose
 
 
 class Same(NamedTuple):
-    """One job in every lane."""
+    """One job in every lane, as a row of a pair table."""
 
     row: Pointer
 
@@ -52,7 +44,7 @@ def cell(pick: Pick, column: int) -> Lanes:
 
 @cell.of(Same)
 def _(pick: Same, column: int) -> Lanes:
-    return splat(pick.row, column)
+    return splat_pair(pick.row, column)
 
 
 @cell.of(Either)
@@ -67,7 +59,7 @@ def _(pick: Own, column: int) -> Lanes:
 
 @inline
 def same(line: Line, job: int) -> Same:
-    return Same(splat_shifted(line.splat_rows, job * (line.machines + EXTRA_COLUMNS)))
+    return Same(shifted(line.twin_rows, 2 * job * (line.machines + EXTRA_COLUMNS)))
 
 
 @inline

@@ -38,25 +38,26 @@ def evaluate_orders(arrays: Line, orders: NDArray[np.int32], values: NDArray[np.
 
 
 @Kernel
-def check_orders(arrays: Line, rows: NDArray[Any], sound: NDArray[np.bool_]) -> None:
-    """Clears `sound[0]` if a row is no permutation."""
-    line = raw(arrays)
-    n, seen = line.jobs, line.values
-    for first in claimed(line.tickets, len(rows), CHECK_ROWS):
-        stop = min(first + CHECK_ROWS, len(rows))
-        cells, strangers = shifted(raw(rows), first * n), False
-        for index in range((stop - first) * n):
-            strangers |= (cells[index] < 0) | (cells[index] >= n)
-        if strangers:
-            sound[0] = False
+def check_orders(
+    tickets: NDArray[np.int64], rows: NDArray[Any], marks: NDArray[np.uint8], faulty: NDArray[Any]
+) -> None:
+    """Sets `faulty[0]` if a row is no permutation. `marks` is scratch for `CHECK_ROWS` rows."""
+    n, seen = rows.shape[1], raw(marks)
+    for first in claimed(raw(tickets), len(rows), CHECK_ROWS):
+        cells, count = shifted(raw(rows), first * n), min(CHECK_ROWS, len(rows) - first) * n
+        lowest = highest = cells[0]
+        for index in range(count):
+            lowest, highest = min(lowest, cells[index]), max(highest, cells[index])
+            seen[index] = 0
+        if lowest < 0 or highest >= n:
+            faulty[0] = True
             return
-        for job in range(n):
-            seen[job] = 0
-        for row in range(stop - first):
+        for row in range(0, count, n):
+            jobs, seen_in_row = shifted(cells, row), shifted(seen, row)
             for position in range(n):
-                seen[cells[row * n + position]] = row + 1
-            missing = False
-            for job in range(n):
-                missing |= seen[job] != row + 1
-            if missing:
-                sound[0] = False
+                seen_in_row[jobs[position]] = 1
+        all_seen = seen[0]
+        for index in range(count):
+            all_seen = min(all_seen, seen[index])
+        if not all_seen:
+            faulty[0] = True

@@ -1,60 +1,100 @@
-"""Traces one order: what all its neighbours share before and after the stretch that a move changes."""
+"""Traces one order: what all its neighbours share before and after the stretch that a move changes.
 
-from gpusched.backends.cpu.jit import generic, routine
-from gpusched.backends.cpu.lanes import first_lane, maximum, short_splat, splat_shifted, store_splat
-from gpusched.backends.cpu.line import RELEASE, TARGET, WEIGHT, Line, MakespanLine, SumLine
-from gpusched.backends.cpu.memory import Pointer
+`heads[p]` is the front after the first p jobs. For makespan each number is paired with that of the *mirrored*
+shop, in which the order and the machines are reversed. A last column holds the makespan that the p jobs force
+by themselves, through their releases. `steps[p]` is the mirror row of the two jobs that come next.
+
+`tails[p]` is `heads[p]` read backward. Its first numbers are Taillard's (1990) tails of the last p jobs: the
+time from when each machine starts on them until all is done. Its second numbers are the mirrored shop's.
+"""
+
+from gpusched.backends.cpu.jit import generic, inline, routine
+from gpusched.backends.cpu.lanes import first_lane, lane_count, lane_numbers, load, maximum, store, where
+from gpusched.backends.cpu.line import DELAY, RELEASE, TARGET, WEIGHT, Line, MakespanLine, SumLine
+from gpusched.backends.cpu.memory import Pointer, shifted
+from gpusched.backends.cpu.pairs import load_pair, reversed_lanes
 from gpusched.backends.cpu.picks import same
 
 
+@inline
+def head_at(line: Line, position: int) -> Pointer:
+    return shifted(line.heads, 2 * position * (line.machines + 1))
+
+
+@inline
+def tail_at(line: Line, count: int) -> Pointer:
+    return shifted(line.tails, 2 * count * (line.machines + 1))
+
+
+@inline
+def step_at(line: Line, position: int) -> Pointer:
+    return shifted(line.steps, 2 * position * line.mirror_length)
+
+
 @generic
-def _trace(line: Line, order: Pointer, count: int) -> None: ...
+def _trace(line: Line, order: Pointer, count: int) -> int: ...  # type: ignore[empty-body]
 
 
 @routine
 def trace(line: Line, order: Pointer, count: int) -> int:
-    """Fills the heads, tails and costs for the first `count` jobs of `order`, and returns their value."""
-    _trace(line, order, count)
-    return line.costs[count]
+    """Traces the first `count` jobs of the order, and returns their value."""
+    return _trace(line, order, count)
 
 
 @_trace.of(SumLine)
-def _(line: Line, order: Pointer, count: int) -> None:
+def _(line: Line, order: Pointer, count: int) -> int:
     m = line.machines
     line.costs[0] = line.base_cost
     for position in range(count):
-        row, head = same(line, order[position]).row, splat_shifted(line.heads, position * m)
-        end = short_splat(row, m + RELEASE)
+        row, head, after = (
+            same(line, order[position]).row,
+            head_at(line, position),
+            head_at(line, position + 1),
+        )
+        end, target = load_pair(row, m + RELEASE), load_pair(row, m + TARGET)
         for k in range(m):
-            end = maximum(end, short_splat(head, k)) + short_splat(row, k)
-            store_splat(head, m + k, end)
-        target, weight = short_splat(row, m + TARGET), short_splat(row, m + WEIGHT)
-        excess = maximum(end, target) - target
-        line.costs[position + 1] = line.costs[position] + first_lane(excess) * first_lane(weight)
+            end = maximum(end, load_pair(head, k)) + load_pair(row, k)
+            store(after, 2 * k, end)
+        excess = first_lane(maximum(end, target) - target)
+        line.costs[position + 1] = line.costs[position] + excess * row[2 * (m + WEIGHT)]
+    return line.costs[count]
 
 
 @_trace.of(MakespanLine)
-def _(line: Line, order: Pointer, count: int) -> None:
-    """Heads and tails (Taillard 1990), in one loop so that their two chains overlap.
-
-    tails[p][k] is the time from when machine k starts position p until all is done. tails[p][machines] is the
-    makespan that the releases from position p on force by themselves.
-    """
-    m = line.machines
-    nothing = forced = short_splat(line.heads, 0)
-    for k in range(m + 1):
-        store_splat(line.tails, count * (m + 1) + k, nothing)
+def _(line: Line, order: Pointer, count: int) -> int:
+    m, length, lanes = line.machines, 2 * line.mirror_length, lane_count(line.steps)
+    even = (lane_numbers(line.steps) & 1) == 0
     for position in range(count):
-        mirror = count - 1 - position
-        row, head = same(line, order[position]).row, splat_shifted(line.heads, position * m)
-        mirror_row, tail = same(line, order[mirror]).row, splat_shifted(line.tails, mirror * (m + 1))
-        end, rest = short_splat(row, m + RELEASE), nothing
+        early, late, step = (
+            order[position] * length,
+            order[count - 1 - position] * length,
+            step_at(line, position),
+        )
+        for k in range(0, length, lanes):
+            store(step, k, where(even, load(line.mirror_rows, early + k), load(line.mirror_rows, late + k)))
+
+    forced = load_pair(line.heads, m)
+    for position in range(0, count, 2):  # two at a time, so that their chains overlap
+        step, step2 = step_at(line, position), step_at(line, position + 1)
+        head, after, after2 = (
+            head_at(line, position),
+            head_at(line, position + 1),
+            head_at(line, position + 2),
+        )
+        end, end2 = load_pair(step, m + RELEASE), load_pair(step2, m + RELEASE)
         for k in range(m):
-            end = maximum(end, short_splat(head, k)) + short_splat(row, k)
-            store_splat(head, m + k, end)
-            back = m - 1 - k
-            rest = maximum(rest, short_splat(tail, m + 1 + back)) + short_splat(mirror_row, back)
-            store_splat(tail, back, rest)
-        forced = maximum(forced, rest + short_splat(mirror_row, m + RELEASE))
-        store_splat(tail, m, forced)
-        line.costs[position + 1] = first_lane(end)
+            end = maximum(end, load_pair(head, k)) + load_pair(step, k)
+            end2 = maximum(end2, end) + load_pair(step2, k)
+            store(after, 2 * k, end)
+            store(after2, 2 * k, end2)
+        forced = maximum(forced, end + load_pair(step, m + DELAY))
+        store(after, 2 * m, forced)
+        forced = maximum(forced, end2 + load_pair(step2, m + DELAY))
+        store(after2, 2 * m, forced)
+
+    for position in range(1, count + 1):
+        head, tail = head_at(line, position), tail_at(line, position)
+        for k in range(0, 2 * m, lanes):
+            store(tail, k, reversed_lanes(load(head, 2 * m - k - lanes)))
+        store(tail, 2 * m, reversed_lanes(load_pair(head, m)))
+    return head_at(line, count)[2 * m]
