@@ -1,7 +1,9 @@
 """The contract's operations, on a GPU."""
 
+from functools import partial
 from typing import Any
 
+import cupy
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,7 +16,7 @@ from gpusched.backends.cuda.orders import DeviceOrders
 from gpusched.backends.cuda.plan import Route, insertion_work
 from gpusched.backends.cuda.probe import Card
 from gpusched.backends.cuda.shop import DeviceShop
-from gpusched.backends.cuda.steps import Stepper
+from gpusched.backends.cuda.steps import Search, Stepper
 from gpusched.backends.cuda.tabu import TabuWalkers
 from gpusched.backends.cuda.values import shape_of_values, write_values
 from gpusched.backends.stopwatch import Stopwatch
@@ -46,16 +48,13 @@ class CudaBackend(Backend):
         return self._values(orders.array, move)
 
     def insert_jobs(self, orders: DeviceOrders, start: int, stop: int, latest: bool) -> None:
-        shop, work = self._shop, insertion_work(self._shop.layout, stop - 1)
         if start >= stop:
             return
-        batches = shop.batches(
-            len(orders), shop.fronts_bytes, lambda size: Stepper(shop, "Insertion", work, size)
-        )
-        for rows, stepper in batches:
-            stepper.run(
-                orders.array[rows], {"latest": int(latest)}, range(start, stop), length=lambda step: step
-            )
+        shop = self._shop
+        search = Search("Insertion", length=lambda step: step, work=partial(insertion_work, shop.layout))
+        allocate = partial(Stepper, shop, search, range(start, stop))
+        for rows, stepper in shop.batches(len(orders), shop.fronts_bytes, allocate):
+            stepper.run(orders.array[rows], {"latest": int(latest)})
 
     def breed(self, population: DeviceOrders, ranking: Ints, rule: Breeding, seed: int) -> DeviceOrders:
         return DeviceOrders(self._gpu, next_generation(self._shop, population.array, ranking, rule, seed))
@@ -66,7 +65,7 @@ class CudaBackend(Backend):
     def values_in_units(self, given: Any, move: Move | None) -> Any:
         """For the public evaluator: checks a caller's orders, and answers in the same kind of array."""
         decimals = self.problem.decimals
-        if not isinstance(given, Array):
+        if not isinstance(given, cupy.ndarray):
             return in_units(self._values_of_host_rows(as_rows(given, self.problem.num_jobs), move), decimals)
         orders = adopted(self._shop, given)
         if decimals:  # only the host rounds them exactly

@@ -15,6 +15,8 @@ from gpusched.errors import BackendError
 
 CUDA_ERRORS = (cupy.cuda.runtime.CUDARuntimeError, cupy.cuda.driver.CUDADriverError)
 
+_SHARED_BYTES_UNASKED = 48 * 1024  # a kernel must opt in to more, on each device
+
 
 @dataclass(frozen=True)
 class Loaded:
@@ -34,7 +36,8 @@ def load(kernel: Kernel, card: Card, stopwatch: Stopwatch) -> Loaded:
             function = _compiled(kernel, source)
         with suppress(OSError):
             receipt.touch()
-        function.max_dynamic_shared_size_bytes = card.shared_bytes - function.shared_size_bytes
+        if card.shared_bytes > _SHARED_BYTES_UNASKED:
+            function.max_dynamic_shared_size_bytes = card.shared_bytes - function.shared_size_bytes
         _loaded[card, kernel] = Loaded(function, kernel.parameters())
     return _loaded[card, kernel]
 

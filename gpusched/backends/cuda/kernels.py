@@ -15,7 +15,7 @@ from gpusched.resources import shipped
 
 WARP = 32
 MAX_WARPS = 8  # in a block
-STATIC_SHARED_BYTES = 9216  # the most that any kernel declares
+STATIC_SHARED_BYTES = 10 * 1024  # above what any kernel declares
 OPTIONS = ("--std=c++17",)
 
 Fields = dict[str, str]  # the C++ type of each name, in the order of the source

@@ -67,18 +67,29 @@ class Planner:
         self._teams = (route.lanes,) if route.lanes in layout.teams else layout.teams
         self.most_warps = WAVES * self.width
 
-    def spread(self, count: int, work: Work) -> Plan:
-        """The quickest way to share the work of `count` orders among all the warps of the card."""
-        return min((self._spread(count, work, lanes) for lanes in self._teams), key=lambda plan: plan.ticks)
+    def spread(self, count: int, work: Work, lanes: int | None = None) -> Plan:
+        """Shares the work of `count` orders among the card's warps, by default in the quicker teams."""
+        if lanes is None:
+            return min((self.spread(count, work, each) for each in self._teams), key=lambda plan: plan.ticks)
+        rounds = ceil(work.tasks * lanes / WARP)
+        return Plan(lanes, False, rounds, ceil(count * rounds / self.width) * self._round(work, lanes))
 
     def step(self, count: int, work: Work) -> Plan:
         """The quickest way to take a step of a search, which may be to give each order to one block."""
         spread = self.spread(count, work)
-        fused = min((self._fused(count, work, lanes) for lanes in self._teams), key=lambda plan: plan.ticks)
+        fused = min(
+            (self.in_blocks(count, work, lanes) for lanes in self._teams), key=lambda plan: plan.ticks
+        )
         if self._route.fused is not None:
             return fused if self._route.fused else spread
         in_three_launches = spread.ticks + self._fronts(count) + 3 * LAUNCH_TICKS
         return fused if fused.ticks <= min(in_three_launches, SAFE_TICKS) else spread
+
+    def in_blocks(self, count: int, work: Work, lanes: int) -> Plan:
+        """A step for which each order has a block to itself."""
+        rounds = ceil(work.tasks * lanes / WARP)
+        step = self._fronts(1) + ceil(rounds / MAX_WARPS) * self._round(work, lanes)
+        return Plan(lanes, True, rounds, ceil(count * min(rounds, MAX_WARPS) / self.width) * step)
 
     def warps_per_order(self, count: int, plan: Plan) -> int:
         return max(1, min(plan.rounds, self.most_warps // count))
@@ -88,17 +99,8 @@ class Planner:
         per_block = min(warps, MAX_WARPS, max(2, ceil(warps / self._processors)))
         return ceil(warps / per_block), per_block
 
-    def _spread(self, count: int, work: Work, lanes: int) -> Plan:
-        rounds = ceil(work.tasks * lanes / WARP)
-        return Plan(lanes, False, rounds, ceil(count * rounds / self.width) * self._round(work, lanes))
-
-    def _fused(self, count: int, work: Work, lanes: int) -> Plan:
-        rounds = ceil(work.tasks * lanes / WARP)
-        step = self._fronts(1) + ceil(rounds / MAX_WARPS) * self._round(work, lanes)
-        return Plan(lanes, True, rounds, ceil(count * min(rounds, MAX_WARPS) / self.width) * step)
-
     def _fronts(self, count: int) -> int:
-        return self._spread(count, Work(self._layout.sides, self._layout.num_jobs), WARP).ticks
+        return self.spread(count, Work(self._layout.sides, self._layout.num_jobs), WARP).ticks
 
     def _round(self, work: Work, lanes: int) -> int:
         machines, strip = self._layout.machines, self._layout.strip

@@ -1,6 +1,6 @@
 """Runs the backend's operations on a GPU and on the `reference` backend, and compares the answers."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from gpusched.backends.contract import MOVES, Backend, Breeding, Crossover, Move, Orders, TabuRule
 from gpusched.backends.cuda.backend import CudaBackend
+from gpusched.backends.cuda.kernels import WARP
 from gpusched.backends.cuda.plan import Route
 from gpusched.backends.cuda.probe import Card
 from gpusched.backends.draws import shuffled
@@ -96,6 +97,24 @@ def sample_problem(
         release=draw(0, 50 * unit * jobs, jobs) if released else None,
     )
     return make_problem(shop, objective)
+
+
+def examine(card: Card) -> Iterator[tuple[str, list[str]]]:
+    """The long test, which runs every kernel. Yields each kind of shop with its wrong operations."""
+    shops = {
+        "makespan": (sample_problem("makespan", 12, 20), 1, True),
+        "makespan with releases, a warp for each front": (
+            sample_problem("makespan", 7, 70, released=True),
+            WARP,
+            False,
+        ),
+        "tardiness": (sample_problem("tardiness", 12, 5, released=True), 1, False),
+        "flow time in 64 bits": (sample_problem("flowtime", 7, 3, unit=2**32), WARP, True),
+    }
+    for title, (problem, lanes, staged) in shops.items():
+        routes = (Route(lanes, fused, staged) for fused in (True, False))
+        wrong = {name for route in routes for name in wrong_operations(problem, card, route)}
+        yield f"{title}, {'shared' if staged else 'global'} memory", sorted(wrong)
 
 
 def require_sound(card: Card, stopwatch: Stopwatch) -> None:

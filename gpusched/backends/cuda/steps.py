@@ -1,6 +1,7 @@
 """Runs the searches of `kernels/steps.cu`, whose every step makes the best of some moves."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,46 +12,58 @@ from gpusched.backends.cuda.plan import Work
 from gpusched.backends.cuda.shop import DeviceShop
 
 
-class Stepper:
-    """A plan and scratch memory for batches of up to `size` orders. `work` is that of the largest step."""
+@dataclass(frozen=True)
+class Search:
+    """What the host must know of a C++ `Search`."""
 
-    def __init__(self, shop: DeviceShop, search: str, work: Work, size: int) -> None:
-        self._shop, self._search = shop, search
-        self._plan = shop.planner.step(size, work)
+    struct: str
+    length: Callable[[int], int]  # how many jobs need fronts at a step, as the struct's own method says
+    work: Callable[[int], Work]  # at a step; it never falls from one step to the next
+
+
+class Stepper:
+    """Takes `steps` on batches of up to `size` orders, and holds the scratch memory for that."""
+
+    def __init__(self, shop: DeviceShop, search: Search, steps: range, size: int) -> None:
+        self._shop, self._search, self._steps = shop, search, steps
+        self._plan = shop.planner.step(size, search.work(steps[-1]))
         self._warps = shop.planner.warps_per_order(size, self._plan)
         self._fronts = shop.gpu.empty(size * shop.fronts_bytes, np.uint8)
         self._candidates = shop.gpu.empty((0 if self._plan.fused else size, self._warps, 2), np.uint64)
 
-    def run(self, orders: Array, search: dict[str, Any], steps: range, length: Callable[[int], int]) -> None:
-        """`search` is the C++ struct, and `length` its method of that name."""
+    def run(self, orders: Array, fields: dict[str, Any]) -> None:
+        """`fields` are those of the search's struct."""
         if self._plan.fused:
-            self._run_in_blocks(orders, search, steps)
+            self._run_in_blocks(orders, fields)
         else:
-            for step in steps:
-                self._spread_step(orders, search, step, length(step))
+            for step in self._steps:
+                self._spread_step(orders, fields, step)
 
-    def _run_in_blocks(self, orders: Array, search: dict[str, Any], steps: range) -> None:
-        shop, plan = self._shop, self._plan
+    def _run_in_blocks(self, orders: Array, fields: dict[str, Any]) -> None:
+        shop, steps = self._shop, self._steps
+        plan = shop.planner.in_blocks(len(orders), self._search.work(steps[-1]), self._plan.lanes)
         grid = len(orders), min(MAX_WARPS, max(plan.rounds, shop.layout.sides))
         while steps:
             count = max(1, min(len(steps), shop.pace.allowance("walk") // plan.ticks))
             shop.launch(
                 "walk",
-                (plan.lanes, self._search),
+                (plan.lanes, self._search.struct),
                 grid,
                 orders,
                 ticks=count * plan.ticks,
                 fronts=self._fronts,
-                search=search,
+                search=fields,
                 first_step=steps.start,
                 last_step=steps.start + count,
             )
             steps = steps[count:]
 
-    def _spread_step(self, orders: Array, search: dict[str, Any], step: int, length: int) -> None:
-        shop, template = self._shop, (self._search,)
-        common: dict[str, Any] = {"search": search, "step": step, "candidates": self._candidates}
-        shop.launch_scan("propose", template, self._plan, self._warps, orders, self._fronts, length, **common)
-        warps = min(MAX_WARPS, max(length, self._warps) // WARP + 1)
-        arguments = {"batch": shop.batch(orders), "per_order": self._warps, **common}
-        shop.gpu.launch(Kernel("commit", template), len(orders), warps, arguments)
+    def _spread_step(self, orders: Array, fields: dict[str, Any], step: int) -> None:
+        shop, template, length = self._shop, (self._search.struct,), self._search.length(step)
+        plan = shop.planner.spread(len(orders), self._search.work(step), self._plan.lanes)
+        warps = min(self._warps, plan.rounds)
+        common: dict[str, Any] = {"search": fields, "step": step, "candidates": self._candidates}
+        shop.launch_scan("propose", template, plan, warps, orders, self._fronts, length, **common)
+        block = min(MAX_WARPS, max(length, warps) // WARP + 1)
+        arguments = {"batch": shop.batch(orders), "per_order": warps, **common}
+        shop.gpu.launch(Kernel("commit", template), len(orders), block, arguments)

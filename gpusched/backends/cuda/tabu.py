@@ -7,7 +7,7 @@ from gpusched.backends.cuda.gpu import Array
 from gpusched.backends.cuda.orders import DeviceOrders
 from gpusched.backends.cuda.plan import scan_work
 from gpusched.backends.cuda.shop import DeviceShop
-from gpusched.backends.cuda.steps import Stepper
+from gpusched.backends.cuda.steps import Search, Stepper
 from gpusched.backends.cuda.values import write_values
 from gpusched.model.units import Ints
 
@@ -26,15 +26,16 @@ class TabuWalkers(Walkers):
     def advance(self, steps: int) -> Ints:
         shop, rule, (count, n) = self._shop, self._rule, self._orders.shape
         work = scan_work(shop.layout, rule.move)
+        search = Search("Tabu", length=lambda step: n, work=lambda step: work)
 
         def allocate(size: int) -> tuple[Stepper, Array]:
-            return Stepper(shop, "Tabu", work, size), shop.gpu.empty((size, steps), np.int64)
+            return Stepper(shop, search, range(steps), size), shop.gpu.empty((size, steps), np.int64)
 
         trace = np.empty((count, steps), np.int64)
         for rows, (stepper, part) in shop.batches(
             count, shop.fronts_bytes + steps * trace.itemsize, allocate
         ):
-            search = {
+            fields = {
                 "free_from": self._free_from[rows],
                 "best_orders": self.best_orders.array[rows],
                 "best_values": self._best_values[rows],
@@ -47,7 +48,7 @@ class TabuWalkers(Walkers):
                 "steps": steps,
                 "move": rule.move,
             }
-            stepper.run(self._orders[rows], search, range(steps), length=lambda step: n)
+            stepper.run(self._orders[rows], fields)
             trace[rows] = shop.gpu.download(part[: rows.stop - rows.start])
         self._steps_taken += steps
         return trace

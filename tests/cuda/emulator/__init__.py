@@ -6,7 +6,7 @@ words, `scheduler.cpp` runs the threads, and `memory.cpp` and `arithmetic.cpp` c
 
 It needs Linux and g++. Grids and blocks have one dimension, blocks are whole warps, warp operations take
 all 32 lanes, and every thread must reach every barrier. A stray pointer that lands inside another live
-array of the same device goes unnoticed.
+array of the same device goes unnoticed, as does an overflow in an expression whose constants g++ regroups.
 """
 
 import ctypes

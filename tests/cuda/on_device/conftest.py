@@ -1,0 +1,38 @@
+"""Tests that need a device. With none they are left to `test_on_pretend_device.py`, which provides one."""
+
+import gc
+
+import pytest
+
+from gpusched import BackendError
+from gpusched.backends.cuda.probe import find_card
+from tests.cuda.pretend import install_from_environment
+
+PRETEND = install_from_environment()
+
+try:
+    find_card(None)
+except BackendError:
+    if PRETEND:
+        raise
+    collect_ignore_glob = ["test_*.py"]
+
+
+@pytest.fixture
+def card():
+    return find_card(None)
+
+
+@pytest.fixture
+def machine(monkeypatch):
+    """The settings of the pretend machine, fresh for one test."""
+    if not PRETEND:
+        pytest.skip("A real GPU cannot be told how to behave.")
+    from gpusched.backends.cuda import selftest
+    from tests.cuda.pretend.machine import Settings
+
+    if PRETEND.used(0):
+        gc.collect()  # arrays that earlier tests left in tracebacks
+    monkeypatch.setattr(PRETEND, "settings", Settings())
+    monkeypatch.setattr(selftest, "_sound", set())
+    return PRETEND.settings

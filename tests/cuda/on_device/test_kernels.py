@@ -1,0 +1,142 @@
+"""Every path through the kernels equals the reference bit for bit, whichever the planner would choose."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import gpusched as gs
+from gpusched.backends import open_backend
+from gpusched.backends.contract import Breeding, Crossover, Move, TabuRule
+from gpusched.backends.cuda import compiler, pace
+from gpusched.backends.cuda.backend import CudaBackend
+from gpusched.backends.cuda.kernels import source_of
+from gpusched.backends.cuda.plan import Route
+from gpusched.backends.cuda.selftest import sample_problem, wrong_operations
+from gpusched.backends.draws import shuffled
+from gpusched.backends.reference import ReferenceBackend
+from gpusched.backends.stopwatch import Stopwatch
+from gpusched.model.problem import make_problem
+from tests import oracle
+from tests.cuda.emulator import KernelFault
+
+GOALS = {
+    "makespan": ("makespan", {}),
+    "releases": ("makespan", {"released": True}),
+    "tardiness": ("tardiness", {"released": True}),
+}
+
+
+def problem_for(goal, jobs, machines, **more):
+    objective, options = GOALS[goal]
+    return sample_problem(objective, jobs, machines, **options, **more)
+
+
+def both(problem, card, route=None):
+    return CudaBackend(problem, Stopwatch(), card, route), ReferenceBackend(problem, Stopwatch())
+
+
+@pytest.mark.parametrize("fused", [True, False], ids=["fused", "spread"])
+@pytest.mark.parametrize("lanes", [1, 32])
+@pytest.mark.parametrize("goal", GOALS)
+def test_every_team_and_way_to_step(card, goal, lanes, fused):
+    """With 35 jobs the inserts of one order take more than a warp of threads."""
+    for jobs in (2, 3, 35 if lanes == 1 else 10):
+        assert wrong_operations(problem_for(goal, jobs, 5), card, Route(lanes, fused), count=2) == []
+
+
+@pytest.mark.parametrize(
+    ("goal", "machines", "options", "route"),
+    [
+        ("releases", 33, {}, Route(1, True)),  # an idle machine is added
+        ("releases", 33, {}, Route(32, False, staged=False)),
+        ("makespan", 64, {}, Route(32, True)),  # every lane has a strip
+        ("tardiness", 65, {"weight": 2**22}, Route(32, False)),
+        ("releases", 35, {"unit": 2**40}, Route(32, True, staged=False)),
+        ("makespan", 1, {"unit": 2**40}, Route(32, False)),
+        ("makespan", 1024, {}, Route(32, True)),
+    ],
+)
+def test_strips_and_widths(card, goal, machines, options, route):
+    assert wrong_operations(problem_for(goal, 5, machines, **options), card, route, count=2) == []
+
+
+@pytest.mark.parametrize("fused", [True, False], ids=["fused", "spread"])
+def test_ties_on_a_plateau(card, fused):
+    problem = make_problem(gs.FlowShop(np.random.default_rng(0).integers(0, 2, (12, 5))), "makespan")
+    assert wrong_operations(problem, card, Route(1, fused), count=9) == []
+
+
+@pytest.mark.parametrize("route", [Route(1, True), Route(1, False), Route(32, False)], ids=str)
+@pytest.mark.parametrize("goal", ["makespan", "tardiness"])
+def test_the_shortest_launches_change_nothing(card, monkeypatch, goal, route):
+    monkeypatch.setattr(pace.Pace, "allowance", lambda self, kernel: 1)
+    monkeypatch.setattr("gpusched.backends.cuda.plan.WARPS_PER_PROCESSOR", 1)
+    monkeypatch.setattr("gpusched.backends.cuda.plan.WAVES", 1)
+    assert wrong_operations(problem_for(goal, 12, 5), card, route) == []
+    assert wrong_operations(problem_for(goal, 12, 5), card, route, ["evaluate"], count=150) == []
+
+
+@pytest.mark.parametrize("mutation", Move)
+def test_breeding_long_orders_with_many_repeats(card, mutation):
+    """There are more rows than warps in the grid, and a move is longer than a warp."""
+    rows, ranking = shuffled(1, 3, 70)[np.arange(150) % 3], shuffled(2, 1, 150)[0]
+    rule = Breeding(5, (150, 4), tuple(Crossover), mutation, 2**30, automatic=True)
+    children = [
+        backend.download(backend.breed(backend.upload(rows), ranking, rule, 3))
+        for backend in both(problem_for("makespan", 70, 5), card)
+    ]
+    np.testing.assert_array_equal(*children)
+
+
+@pytest.mark.parametrize("fused", [True, False], ids=["fused", "spread"])
+def test_moves_that_are_longer_than_a_block(card, fused):
+    """The last job is best put first, and with its release the first is best put last."""
+    times, release = np.ones((600, 5), int), np.zeros(600, int)
+    times[:, 0], times[-1], release[0] = 2, (0, 0, 0, 0, 500), 1000
+    problem = make_problem(gs.FlowShop(times, release=release), "makespan")
+
+    def moved(backend):
+        walkers = backend.tabu_walkers(backend.upload(np.arange(600)[None]), TabuRule(Move.INSERT, 1, 1), 0)
+        walkers.advance(1)
+        built = backend.upload(np.r_[1:599, 0, 599][None])
+        backend.insert_jobs(built, 599, 600, latest=False)
+        return [backend.download(orders)[0].tolist() for orders in (walkers.best_orders, built)]
+
+    walked, built = moved(CudaBackend(problem, Stopwatch(), card, Route(1, fused)))
+    assert [walked, built] == moved(open_backend("cpu", problem, Stopwatch()))
+    assert walked.index(0) > 256
+    assert built.index(599) < 599 - 256
+
+
+def test_the_largest_promised_shop(card):
+    shop = gs.FlowShop(np.random.default_rng(0).integers(1, 100, (5000, 500)))
+    order = shuffled(0, 1, 5000)
+    engine = gs.Evaluator(shop, backend="cuda")
+    values = engine.scan(order, "adjacent")
+    order[0, [4000, 4001]] = order[0, [4001, 4000]]
+    assert values[0, 4000] == engine.evaluate(order)[0] == oracle.value(shop, "makespan", order[0].tolist())
+
+
+@pytest.mark.parametrize(
+    ("sound", "broken", "operation", "fault"),
+    [
+        ("save_heads();\n    __syncthreads();", "save_heads();", "tabu swap", "race|uninitialised"),
+        ("mover;\n      Group::sync();", "mover;", "insert jobs", "race"),
+        ("first[position];\n  }\n  __syncwarp();", "first[position];\n  }", "breed", "race|uninitialised"),
+        ("row < rows && column < columns", "row < rows", "evaluate", "out of bounds"),
+    ],
+)
+def test_a_fault_seeded_in_the_real_kernels_is_caught(
+    machine, card, monkeypatch, sound, broken, operation, fault
+):
+    monkeypatch.setattr(compiler, "source_of", lambda files: source_of(files).replace(sound, broken))
+    monkeypatch.setattr(compiler, "_loaded", {})
+    with pytest.raises(KernelFault, match=fault):
+        wrong_operations(problem_for("makespan", 35, 5), card, Route(1, True), [operation])
+
+
+def test_a_false_bound_would_show_as_an_overflow(machine, card):
+    problem = replace(problem_for("makespan", 35, 5, unit=2**22), horizon=1, ceiling=1)
+    with pytest.raises(KernelFault, match="signed overflow at flow_shop"):
+        wrong_operations(problem, card, Route(1), ["evaluate"])

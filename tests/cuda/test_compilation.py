@@ -1,0 +1,74 @@
+"""Every kernel compiles for every target through CuPy's NVRTC path, and keeps its front in registers."""
+
+import pytest
+
+from gpusched.backends.cuda.kernels import KERNELS, MAX_WARPS, STATIC_SHARED_BYTES, WARP, Kernel
+from gpusched.backends.cuda.layout import lay_out
+from gpusched.backends.cuda.selftest import sample_problem
+from tests.cuda.binaries import (
+    SHOPLESS_KERNELS,
+    TARGETS,
+    compile_kernels,
+    compile_source,
+    inner_loops,
+    instructions_per_cell,
+    shop_kernels,
+)
+from tests.cuda.tools import require_tools
+
+require_tools()
+
+REGISTERS_PER_BLOCK = 65536
+
+
+def kernels_for(objective, machines, *, staged, **options):
+    return shop_kernels(lay_out(sample_problem(objective, 9, machines, **options)), staged)
+
+
+# Each goal, width and memory, at the sizes that press hardest on the registers.
+GROUPS = {
+    "no shop": SHOPLESS_KERNELS,
+    "makespan, 500 machines": kernels_for("makespan", 500, staged=False),
+    "releases, 60 machines": kernels_for("makespan", 60, staged=True, released=True),
+    "releases in 64 bits, 32 machines": kernels_for("makespan", 32, staged=False, released=True, unit=2**32),
+    "sums in 64 bits, 60 machines": kernels_for("tardiness", 60, staged=False, weight=2**20),
+    "all in 64 bits, 60 machines": kernels_for("flowtime", 60, staged=True, unit=2**32),
+}
+
+
+def test_the_groups_cover_every_kernel():
+    assert {kernel.name for kernels in GROUPS.values() for kernel in kernels} == set(KERNELS)
+
+
+@pytest.mark.parametrize("target", TARGETS)
+@pytest.mark.parametrize("group", GROUPS)
+def test_kernels_compile_without_spills(group, target):
+    _, usages = compile_kernels(GROUPS[group], target)
+    assert [kernel.expression for kernel, usage in usages.items() if usage.local_bytes] == []
+    assert max(usage.shared_bytes for usage in usages.values()) <= STATIC_SHARED_BYTES
+    assert max(usage.registers for usage in usages.values()) * MAX_WARPS * WARP <= REGISTERS_PER_BLOCK
+
+
+def test_a_front_that_does_not_fit_the_registers_is_noticed():
+    source = """
+    __global__ void crowded(int* data, int count) {
+      int front[300] = {};
+      for (int job = 0; job < count; job++) {
+        #pragma unroll
+        for (int k = 1; k < 300; k++) front[k] = max(front[k], front[k - 1]) + data[job + k];
+      }
+      data[threadIdx.x] = front[299];
+    }"""
+    _, usages = compile_source(source, [Kernel("crowded")], 89)
+    assert usages[Kernel("crowded")].local_bytes > 0
+
+
+@pytest.mark.parametrize("staged", [True, False], ids=["shared", "global"])
+def test_the_inner_loops_stay_lean(staged):
+    """Two instructions are a cell's own. Reading the times one by one would add most of a third."""
+    shop = lay_out(sample_problem("makespan", 9, 20)).shop(staged)
+    limits = {Kernel("evaluate", (shop, 1)): 2.7, Kernel("scan", (shop, 1)): 3.0}
+    cubin, usages = compile_kernels(list(limits), 89)
+    loops = inner_loops(cubin)
+    for kernel, limit in limits.items():
+        assert 2 < max(instructions_per_cell(loops[usages[kernel].symbol], 20)) <= limit

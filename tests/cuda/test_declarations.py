@@ -1,0 +1,68 @@
+"""What the host believes about the kernels' types is what the C++ compiler sees."""
+
+import pytest
+
+from gpusched.backends.contract import Crossover, Move
+from gpusched.backends.cuda import kernels
+from gpusched.backends.cuda.kernels import STRUCTS, record_type, source_of
+from gpusched.backends.cuda.layout import lay_out
+from gpusched.backends.cuda.selftest import sample_problem
+from gpusched.resources import shipped
+from tests.cuda import emulator
+from tests.cuda.binaries import SHOPLESS_KERNELS, shop_kernels
+from tests.cuda.tools import GXX, require_tools, run_compiler
+
+require_tools()
+
+FILES = sorted(path.name for path in shipped("kernels").iterdir())
+
+
+def require_true(claims):
+    assertions = "".join(f"static_assert({claim});\n" for claim in claims)
+    command = [*GXX, "-fsyntax-only", "-include", str(emulator.HERE / "device.h"), "-xc++", "-"]
+    run_compiler(command, source_of(FILES) + assertions)
+
+
+def test_a_false_claim_is_noticed():
+    with pytest.raises(AssertionError, match="static assertion failed"):
+        require_true(["sizeof(Share) == 16"])
+
+
+def test_kernels_take_the_declared_parameters():
+    every = [*SHOPLESS_KERNELS, *shop_kernels(lay_out(sample_problem("makespan", 3, 3)), True)]
+    require_true(
+        f"__is_same(decltype({kernel.expression}), void({', '.join(kernel.parameters().values())}))"
+        for kernel in every
+    )
+
+
+def test_structs_are_laid_out_as_their_records():
+    claims = [f"sizeof({struct}) == {record_type(struct).itemsize}" for struct in STRUCTS]
+    for struct, fields in STRUCTS.items():
+        for name, kind in fields.items():
+            claims.append(f"__is_same(decltype({struct}::{name}), {kind})")
+            claims.append(f"__builtin_offsetof({struct}, {name}) == {record_type(struct).fields[name][1]}")
+    require_true(claims)
+
+
+def test_constants_agree():
+    numbers = {
+        **Move.__members__,
+        **Crossover.__members__,
+        "WARP": kernels.WARP,
+        "MAX_WARPS": kernels.MAX_WARPS,
+    }
+    require_true(f"{name} == {int(number)}" for name, number in numbers.items())
+
+
+def test_jobs_and_fronts_have_the_sizes_that_the_host_allocates():
+    kinds = [("makespan", {}), ("makespan", {"released": True}), ("makespan", {"unit": 2**32})]
+    kinds += [("tardiness", {}), ("tardiness", {"weight": 2**24})]
+    claims = []
+    for machines in [*range(1, 10), 31, 32, 33, 63, 64, 65, 129, 500, 1024]:
+        for objective, options in kinds:
+            layout = lay_out(sample_problem(objective, 3, machines, **options))
+            claims.append(f"sizeof({layout.shop(True)}::Front) == {layout.front_bytes}")
+            claims.append(f"sizeof({layout.shop(True)}::Job) == {layout.table.shape[2]}")
+            claims.append(f"Team<{layout.shop(True)}, WARP>::STAGES <= WARP")
+    require_true(claims)

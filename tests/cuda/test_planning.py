@@ -1,0 +1,101 @@
+"""The choices of widths, teams and launch sizes, which need no device."""
+
+import pytest
+
+import gpusched as gs
+from gpusched.backends.contract import Halted, Move
+from gpusched.backends.cuda import pace
+from gpusched.backends.cuda.layout import lay_out
+from gpusched.backends.cuda.plan import SAFE_TICKS, Planner, Route, Work, scan_work
+from gpusched.backends.cuda.probe import Card
+from gpusched.backends.cuda.selftest import sample_problem
+from gpusched.backends.stopwatch import Stopwatch
+from gpusched.model.problem import make_problem
+
+LARGE_CARD = Card(0, "large", 89, processors=128, shared_bytes=99 * 1024)
+LIMIT = 2**31 - 1
+
+
+@pytest.mark.parametrize(
+    ("objective", "time", "options", "widths"),
+    [
+        ("makespan", LIMIT, {}, (4, 4)),
+        ("makespan", LIMIT + 1, {}, (8, 8)),
+        ("makespan", LIMIT, {"release": [1]}, (8, 8)),
+        ("flowtime", 1, {"weights": [LIMIT]}, (4, 4)),
+        ("flowtime", 2, {"weights": [LIMIT]}, (4, 8)),
+        ("flowtime", 1, {"weights": [LIMIT + 1]}, (8, 8)),
+        ("tardiness", 1, {"due": [1 - LIMIT]}, (4, 4)),
+        ("tardiness", 1, {"due": [-LIMIT]}, (8, 8)),
+        ("tardiness", 1, {"due": [2**62], "weights": [2**62]}, (4, 4)),
+        ("tardiness", 1, {"due": [-(2**62)], "weights": [0]}, (4, 4)),
+    ],
+)
+def test_widths_follow_the_proven_bounds(objective, time, options, widths):
+    layout = lay_out(make_problem(gs.FlowShop([[time]], **options), objective))
+    assert (layout.time_bytes, layout.score_bytes) == widths
+
+
+def test_a_shop_beyond_the_limits_is_refused():
+    with pytest.raises(gs.BackendError, match="1,024 machines: use the cpu backend"):
+        lay_out(sample_problem("makespan", 2, 1025))
+
+
+def planned(objective, jobs, machines):
+    layout = lay_out(sample_problem(objective, jobs, machines))
+    return layout, Planner(layout, LARGE_CARD, Route())
+
+
+@pytest.mark.parametrize(
+    ("objective", "move", "jobs", "machines"),
+    [
+        ("makespan", Move.INSERT, 800, 60),
+        ("makespan", Move.SWAP, 500, 20),
+        ("flowtime", Move.INSERT, 200, 20),
+    ],
+)
+def test_the_scan_of_one_order_reaches_every_scheduler_of_a_large_card(objective, move, jobs, machines):
+    layout, planner = planned(objective, jobs, machines)
+    plan = planner.step(1, scan_work(layout, move))
+    blocks, warps = planner.grid(planner.warps_per_order(1, plan))
+    assert not plan.fused
+    assert blocks >= LARGE_CARD.processors
+    assert blocks * warps >= 4 * LARGE_CARD.processors
+
+
+def test_many_orders_get_a_thread_each_and_few_a_warp():
+    _, planner = planned("makespan", 100, 60)
+    assert [planner.spread(1, Work(count, 100)).lanes for count in (4, 100_000)] == [32, 1]
+
+
+def test_small_steps_run_many_to_a_launch():
+    layout, planner = planned("makespan", 50, 20)
+    assert planner.step(24, scan_work(layout, Move.INSERT)).fused
+
+
+@pytest.mark.parametrize("ticks_per_second", [2e6, 1e8, 1e10])
+def test_launches_settle_at_the_target_on_slow_and_fast_cards(ticks_per_second):
+    pacer, lengths = pace.Pace(Stopwatch()), []
+    for _ in range(8):
+        ticks = pacer.allowance("walk")
+        lengths.append(ticks / ticks_per_second)
+        pacer.record("walk", ticks, lengths[-1])
+    assert max(lengths[1:]) == lengths[-1] == pytest.approx(pace.LAUNCH_SECONDS, rel=1e-3)
+
+
+def test_the_overhead_of_a_small_launch_does_not_shrink_the_next():
+    pacer = pace.Pace(Stopwatch())
+    pacer.record("walk", 10, 1e-3)
+    assert pacer.allowance("walk") == SAFE_TICKS
+
+
+def test_only_an_operation_that_runs_long_past_the_limit_is_halted(monkeypatch):
+    stopwatch, now = Stopwatch(1.0), [0.99]
+    monkeypatch.setattr(stopwatch, "elapsed", lambda: now[0])
+    pacer = pace.Pace(stopwatch)
+    pacer.begin_operation()
+    now[0] += pace.GRACE_SECONDS / 2
+    pacer.check_time()
+    now[0] += pace.GRACE_SECONDS
+    with pytest.raises(Halted):
+        pacer.check_time()
