@@ -6,9 +6,12 @@ release the GIL and run on plain threads, which claim their work from a shared c
 
 import math
 import os
+import weakref
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from functools import partial
 from pathlib import Path
+from queue import SimpleQueue
+from threading import Lock, Thread
 from time import perf_counter
 from typing import Any
 
@@ -20,7 +23,7 @@ from gpusched.backends.cpu.memory import aligned_zeros
 from gpusched.backends.stopwatch import Stopwatch
 
 # Work is estimated in vector operations, of which a core does about two billion a second.
-WORTH_A_THREAD = 3e5  # waking a thread costs about as much as this
+WORTH_A_THREAD = 2e5  # waking a thread costs about as much as this
 WORTH_WATCHING = 3e7  # from here on, the caller stays in Python to see the time limit and Ctrl-C
 WATCH_SECONDS = 0.01
 
@@ -45,8 +48,9 @@ class Crew:
         self.tickets = aligned_zeros(1, np.int64)
         self._stopwatch = stopwatch
         self._code: dict[tuple[object, ...], Callable[..., Any]] = {}
-        self._pool: ThreadPoolExecutor | None = None
-        self._pool_process = 0
+        self._queue: SimpleQueue[_Task | None] = SimpleQueue()
+        self._helpers = 0
+        self._process = os.getpid()
 
     def run(
         self, kernel: Kernel, arguments: Callable[[int], Sequence[Any]], pieces: int, work: float
@@ -68,20 +72,57 @@ class Crew:
             self._stopwatch.kernel_seconds += perf_counter() - started
 
     def _run_together(self, code: Callable[..., Any], calls: list[Sequence[Any]], watch: bool) -> None:
-        if self._pool is None or self._pool_process != os.getpid():  # a forked child has lost the threads
-            self._pool, self._pool_process = ThreadPoolExecutor(self.threads, "gpusched"), os.getpid()
-        running: list[Future[None]] = []
+        """One call runs on this thread, unless this thread is to `watch` the time."""
+        if self._process != os.getpid():  # a forked child has lost the threads
+            self._process, self._queue, self._helpers = os.getpid(), SimpleQueue(), 0
+        tasks = [_Task(code, arguments) for arguments in (calls if watch else calls[1:])]
+        while self._helpers < len(tasks):
+            Thread(target=_serve, args=(self._queue,), name="gpusched", daemon=True).start()
+            weakref.finalize(self, self._queue.put, None)
+            self._helpers += 1
         try:
-            for call in calls if watch else calls[1:]:
-                running.append(self._pool.submit(code, *call))
+            for task in tasks:
+                self._queue.put(task)
             if not watch:
                 code(*calls[0])
-            while watch and wait(running, WATCH_SECONDS).not_done:
-                if self._stopwatch.expired():
-                    raise Halted
-            for future in running:
-                future.result()
+            for task in tasks:
+                while not task.done.acquire(timeout=WATCH_SECONDS):
+                    if watch and self._stopwatch.expired():
+                        raise Halted
+                if task.error:
+                    raise task.error
         except BaseException:
             self.halt[0] = 1
-            wait(running)
+            for task in tasks:
+                task.call_off()
             raise
+
+
+class _Task:
+    """One call of a kernel. Handing it to a thread costs half of what an executor's future does."""
+
+    def __init__(self, code: Callable[..., Any], arguments: Sequence[Any]) -> None:
+        self.error: Exception | None = None
+        self.done, self._running = Lock(), Lock()
+        self.done.acquire()
+        self._call: Callable[[], Any] | None = partial(code, *arguments)
+
+    def run(self) -> None:
+        with self._running:
+            try:
+                if self._call:
+                    self._call()
+            except Exception as error:
+                self.error = error
+            self._call = None
+        self.done.release()
+
+    def call_off(self) -> None:
+        """Returns once the call has ended or can no longer start."""
+        with self._running:
+            self._call = None
+
+
+def _serve(queue: SimpleQueue[_Task | None]) -> None:
+    for task in iter(queue.get, None):
+        task.run()

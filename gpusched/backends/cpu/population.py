@@ -6,35 +6,43 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusched.backends.cpu.fronts import append
-from gpusched.backends.cpu.jit import Kernel
-from gpusched.backends.cpu.lanes import lane_count, store, widened, zeros
+from gpusched.backends.cpu.jit import Kernel, inline
+from gpusched.backends.cpu.lanes import Lanes, lane_count, store, widened, zeros
 from gpusched.backends.cpu.line import Line
-from gpusched.backends.cpu.memory import raw, shifted
+from gpusched.backends.cpu.memory import Pointer, raw, shifted
 from gpusched.backends.cpu.picks import gathered
 from gpusched.backends.cpu.tickets import claimed, is_set
 
-CHECK_ROWS = 64  # a thread claims so many rows at a time
+SHARES = 128  # a batch is claimed in about so many parts
+CHECK_ROWS = 128  # rows are checked so many at a time
 
 
 @Kernel
 def evaluate_orders(arrays: Line, orders: NDArray[np.int32], values: NDArray[np.int64]) -> None:
-    """A lane is an order. A thread claims a vector's worth of orders at a time."""
+    """A lane is an order. A thread claims long runs of a large batch, which keeps the prefetcher ahead."""
     line = raw(arrays)
-    n, lanes = line.jobs, lane_count(line.front)
-    for first in claimed(line.tickets, len(orders), lanes):
-        if is_set(line.halt):
-            return
-        count, jobs = min(lanes, len(orders) - first), shifted(raw(orders), first * n)
-        for k in range(line.machines):
-            store(line.front, k * lanes, zeros(line.front))
-        cost = widened(zeros(line.front), line.costs) + line.base_cost
-        for position in range(n):
+    lanes = lane_count(line.front)
+    share = lanes * (1 + len(orders) // (SHARES * lanes))
+    for start in claimed(line.tickets, len(orders), share):
+        for first in range(start, min(start + share, len(orders)), lanes):
+            if is_set(line.halt):
+                return
+            count = min(lanes, len(orders) - first)
+            store(line.values, 0, _value_lanes(line, shifted(raw(orders), first * line.jobs), count))
             for lane in range(count):
-                line.starts[lane] = jobs[lane * n + position] * line.row_length
-            cost = append(line, line.front, line.front, cost, gathered(line))
-        store(line.values, 0, cost)
+                values[first + lane] = line.values[lane]
+
+
+@inline
+def _value_lanes(line: Line, orders: Pointer, count: int) -> Lanes:
+    for k in range(line.machines):
+        store(line.front, k * lane_count(line.front), zeros(line.front))
+    cost = widened(zeros(line.front), line.costs) + line.base_cost
+    for position in range(line.jobs):
         for lane in range(count):
-            values[first + lane] = line.values[lane]
+            line.starts[lane] = orders[lane * line.jobs + position] * line.row_length
+        cost = append(line, line.front, line.front, cost, gathered(line))
+    return cost
 
 
 @Kernel
