@@ -9,6 +9,7 @@ import typer
 from gpusched import __version__
 from gpusched.cli import exits
 from gpusched.cli.check import check
+from gpusched.cli.doctor import doctor
 from gpusched.cli.evaluate import evaluate
 from gpusched.cli.instances import instances
 from gpusched.cli.solve import algorithms_help, solve
@@ -28,6 +29,7 @@ app.command(epilog=algorithms_help())(solve)
 app.command()(evaluate)
 app.command()(check)
 app.command()(instances)
+app.command()(doctor)
 
 
 def _show_version(wanted: bool) -> None:

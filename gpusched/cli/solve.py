@@ -45,6 +45,7 @@ def solve(
         str, typer.Option(metavar="NAME", help=f"Where orders are valued: {', '.join(BACKENDS)}.")
     ] = "auto",
     threads: Annotated[str | None, typer.Option(metavar="N", help="CPU threads; by default all.")] = None,
+    device: Annotated[str | None, typer.Option(metavar="N", help="Which GPU, counted from 0.")] = None,
     outputs: Outputs = None,
     as_json: AsJson = False,
     quiet: Annotated[bool, typer.Option("--quiet", help="Show no progress, and only warnings.")] = False,
@@ -61,6 +62,7 @@ def solve(
         "iterations": _number("--iterations", iterations, int),
         "seed": _number("--seed", seed, int),
         "threads": _number("--threads", threads, int),
+        "device": _number("--device", device, int),
     }
     paths = writable_paths(outputs, source.files)
     shop = source.load()

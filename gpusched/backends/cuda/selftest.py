@@ -111,9 +111,12 @@ def examine(card: Card) -> Iterator[tuple[str, list[str]]]:
         "tardiness": (sample_problem("tardiness", 12, 5, released=True), 1, False),
         "flow time in 64 bits": (sample_problem("flowtime", 7, 3, unit=2**32), WARP, True),
     }
+    stopwatch = Stopwatch()  # one for all, so that compilation is announced once
     for title, (problem, lanes, staged) in shops.items():
         routes = (Route(lanes, fused, staged) for fused in (True, False))
-        wrong = {name for route in routes for name in wrong_operations(problem, card, route)}
+        wrong = set().union(
+            *(wrong_operations(problem, card, route, stopwatch=stopwatch) for route in routes)
+        )
         yield f"{title}, {'shared' if staged else 'global'} memory", sorted(wrong)
 
 

@@ -119,7 +119,7 @@ def test_doctor_runs_every_kernel(machine, capsys):
 def test_doctor_reports_wrong_values_and_goes_on_past_a_card_that_it_cannot_use(
     machine, wrong_sums, monkeypatch, capsys
 ):
-    monkeypatch.setattr("gpusched.backends.cuda.selftest.wrong_operations", lambda *_: ["breed"])
+    monkeypatch.setattr("gpusched.backends.cuda.selftest.wrong_operations", lambda *_, **__: ["breed"])
     machine.cards[0].capability = 61
     assert main(["doctor"]) == 1
     report = capsys.readouterr().out

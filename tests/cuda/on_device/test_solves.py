@@ -67,6 +67,13 @@ def test_on_the_second_device(machine, algorithm):
     assert cupy.cuda.runtime.getDevice() == 0
 
 
+@pytest.mark.parametrize("objective", ["makespan", "tardiness"])
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_with_the_plans_of_a_large_card(machine, algorithm, objective):
+    machine.cards[0].processors = 132
+    assert outcome(solved(algorithm, "cuda", objective)) == on_the_cpu(algorithm, objective)
+
+
 def test_each_device_opts_in_to_its_own_shared_memory(machine):
     """The table has 80 KB: more than a block gets unasked, and more than the second card has at all."""
     shop, orders = random_shop(0, 1024, 20, extras=False), random_orders(0, 2, 1024)
