@@ -12,13 +12,14 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
+from gpusched.backends.beams import Beam
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.orders import require_permutations
 from gpusched.model.problem import Problem
 from gpusched.model.units import Ints
 
-# A C-ordered int32 array [B, n] in the backend's own memory, each row a permutation. A search may take its
-# length, slice its rows, and assign one such slice to another. All else goes through the backend.
+# Permutations [B, n] in the backend's own memory. A search may take their length, slice their rows, and
+# assign one such slice to another. All else goes through the backend.
 Orders = Any
 
 
@@ -73,6 +74,23 @@ class TabuRule:
     longest: int
 
 
+@dataclass(frozen=True)
+class GreedyRule:
+    """One step of iterated greedy."""
+
+    removed: int  # how many jobs are taken out and put back, from 1 to n - 1
+    partial: bool  # whether the remaining jobs are improved before that
+    window: int  # for a sum objective, the local search tries a job at so many places around its own
+
+
+# A local search ends after so many moves (makespan) or passes over the jobs (sums), to bound a step's time.
+DESCENT_MOVES = 32
+DESCENT_PASSES = 8
+
+# A walker draws one of so many allowances, and accepts an order that is worse by no more than that.
+ALLOWANCES = 1024
+
+
 class Halted(Exception):
     """The time ran out inside an operation, which was abandoned. Orders are still permutations."""
 
@@ -85,6 +103,12 @@ class Walkers(ABC):
     @abstractmethod
     def advance(self, steps: int) -> Ints:
         """Takes `steps` steps, at least one, and returns each walker's best value after each: [B, steps]."""
+
+
+class GreedyWalkers(Walkers):
+    @abstractmethod
+    def allow(self, allowances: Ints) -> None:
+        """Sets the `ALLOWANCES` for the steps to come. Until then they are all 0."""
 
 
 class Backend(ABC):
@@ -100,6 +124,7 @@ class Backend(ABC):
         self.problem = problem
         self.stopwatch = stopwatch
         self.threads = 1
+        self.concurrency = 1  # how many walkers it takes to keep the hardware busy
 
     def upload(self, rows: NDArray[Any]) -> Orders:
         """Takes integer rows [B, n] if all are permutations. The result may share their memory."""
@@ -136,3 +161,11 @@ class Backend(ABC):
     @abstractmethod
     def tabu_walkers(self, orders: Orders, rule: TabuRule, seed: int) -> Walkers:
         """A tabu search from a copy of each order; n is 2 or more."""
+
+    def greedy_walkers(self, orders: Orders, rule: GreedyRule, seed: int) -> GreedyWalkers:
+        """An iterated greedy search from a copy of each order."""
+        raise NotImplementedError
+
+    def beam(self, width: int, cutoff: int) -> Beam:
+        """One pass of beam search, for an order whose value is below `cutoff`."""
+        raise NotImplementedError

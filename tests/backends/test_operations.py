@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from gpusched.backends import open_backend
-from gpusched.backends.contract import Breeding, Crossover, Move, TabuRule
+from gpusched.backends.contract import ALLOWANCES, Breeding, Crossover, GreedyRule, Move, TabuRule
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.problem import make_problem
 from tests import oracle
@@ -134,3 +134,59 @@ def test_the_tabu_list_leads_out_of_local_optima(backend):
     walk = (random_shop(9, 9, 5, extras=False), "flowtime", random_orders(9, 8, 9))
     forgetful, mindful = (walked(backend, *walk, TabuRule(Move.SWAP, t, t), [40])[0] for t in (0, 2))
     assert np.sum(mindful, axis=0)[-1] < np.sum(forgetful, axis=0)[-1]
+
+
+def greedily_walked(name, shop, objective, rule, slices, allowance, count=2):
+    engine = opened(name, shop, objective)
+    walkers = engine.greedy_walkers(engine.upload(random_orders(10, count, shop.num_jobs)), rule, 2**63 + 9)
+    first = walkers.advance(1)
+    walkers.allow(np.arange(ALLOWANCES) % 3 * allowance)
+    trace = np.hstack([first, *(walkers.advance(steps) for steps in slices)])
+    return trace.tolist(), engine.download(walkers.best_orders).tolist()
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize(
+    ("jobs", "longest", "rule"),
+    [
+        (2, 9, GreedyRule(1, True, 2)),
+        (5, 3, GreedyRule(4, True, 1)),
+        (9, 4, GreedyRule(2, True, 4)),
+        (10, 10**12, GreedyRule(3, False, 99)),
+    ],
+)
+def test_greedy_walkers_equal_the_reference_however_they_are_sliced(
+    fast_backend, objective, jobs, longest, rule
+):
+    walk = (random_shop(11, jobs, 4, longest=longest), objective, rule)
+    assert greedily_walked(fast_backend, *walk, [1, 6, 2], longest) == greedily_walked(
+        "reference", *walk, [9], longest
+    )
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("extras", [False, True])
+@pytest.mark.parametrize(("longest", "window"), [(99, 35), (10**5, 7)])
+def test_greedy_walkers_equal_the_reference_on_long_orders(fast_backend, objective, extras, longest, window):
+    """Here a job's places fill several vectors, and most are abandoned early."""
+    walk = (
+        random_shop(12, 41, 3, longest=longest, extras=extras),
+        objective,
+        GreedyRule(2, False, window),
+        [1],
+        9,
+        1,
+    )
+    assert greedily_walked(fast_backend, *walk) == greedily_walked("reference", *walk)
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_a_greedy_step_ends_in_a_local_optimum(backend, objective):
+    shop = random_shop(13, 9, 4)
+    trace, orders = greedily_walked(backend, shop, objective, GreedyRule(2, True, 9), [], 0)
+    for (value,), order in zip(trace, orders, strict=True):
+        assert (
+            value
+            == oracle.value(shop, objective, order)
+            == np.min(oracle.scan(shop, objective, order, "insert"))
+        )

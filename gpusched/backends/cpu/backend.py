@@ -1,23 +1,39 @@
 """The contract's operations: each lays out its arrays, estimates its work, and hands a kernel to the crew."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusched.backends.contract import Backend, Breeding, Move, Orders, TabuRule, Walkers
+from gpusched.backends.beams import Beam
+from gpusched.backends.contract import (
+    ALLOWANCES,
+    Backend,
+    Breeding,
+    GreedyRule,
+    GreedyWalkers,
+    Move,
+    Orders,
+    TabuRule,
+    Walkers,
+)
+from gpusched.backends.cpu.beam import CpuBeam
 from gpusched.backends.cpu.breeding import Generation, breed_children, mutate_repeats
 from gpusched.backends.cpu.crew import Crew, usable_cores
+from gpusched.backends.cpu.greedy import Greedy, advance_greedy
 from gpusched.backends.cpu.line import Line, lanes_of, make_line, with_own_scratch
+from gpusched.backends.cpu.memory import aligned_zeros
 from gpusched.backends.cpu.placing import insert_jobs
 from gpusched.backends.cpu.population import CHECK_ROWS, check_orders, evaluate_orders
 from gpusched.backends.cpu.scans import Neighbourhood, make_neighbourhood, scan_orders
 from gpusched.backends.cpu.sweeps import OVERHANG, sweep_orders
 from gpusched.backends.cpu.tabu import TabuState, advance_tabu
+from gpusched.backends.cpu.walkers import AllowingWalkers, KernelWalkers
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.orders import require_permutations
 from gpusched.model.problem import Problem
-from gpusched.model.units import INT64_MAX, Ints
+from gpusched.model.units import Ints
 
 
 class CpuBackend(Backend):
@@ -25,7 +41,7 @@ class CpuBackend(Backend):
 
     def __init__(self, problem: Problem, stopwatch: Stopwatch, threads: int | None) -> None:
         super().__init__(problem, stopwatch)
-        self.threads = usable_cores() if threads is None else int(threads)
+        self.threads = self.concurrency = usable_cores() if threads is None else int(threads)
         self.crew = Crew(self.threads, stopwatch)
         self._lines = [make_line(problem, self.crew.halt, self.crew.tickets)]
         self._neighbourhoods: dict[tuple[int, Move], Neighbourhood] = {}
@@ -108,7 +124,33 @@ class CpuBackend(Backend):
         return plan.children
 
     def tabu_walkers(self, orders: Orders, rule: TabuRule, seed: int) -> Walkers:
-        return _TabuWalkers(self, orders, rule, seed)
+        state = TabuState(rule.shortest, rule.longest, np.zeros(orders.shape, dtype=np.int64))
+        work = self.scan_work[rule.move]
+        return KernelWalkers(
+            self.crew, advance_tabu, lambda t: (*self.scanner(t, rule.move), state), orders, seed, work
+        )
+
+    def greedy_walkers(self, orders: Orders, rule: GreedyRule, seed: int) -> GreedyWalkers:
+        n, m = self.problem.times.shape
+        makespan, allowances = self.problem.objective == "makespan", np.zeros(ALLOWANCES, dtype=np.int64)
+
+        @cache
+        def arguments(thread: int) -> tuple[Line, Greedy]:
+            line, moves = self.scanner(
+                thread, Move.INSERT if makespan else Move.ADJACENT
+            )  # the smallest table
+            return line, Greedy(
+                rule.removed, rule.partial, rule.window, allowances, aligned_zeros(n, np.int32), moves
+            )
+
+        descent = self.scan_work[Move.INSERT] * (8 if makespan else 4 * min(1, rule.window / n))
+        work = descent + rule.removed * self.scan_work[Move.INSERT] / n + rule.removed * n * m
+        walkers = AllowingWalkers(self.crew, advance_greedy, arguments, orders, seed, work)
+        walkers.allowances = allowances
+        return walkers
+
+    def beam(self, width: int, cutoff: int) -> Beam:
+        return CpuBeam(self.problem, self.crew, width, cutoff)
 
 
 def _scan_work(problem: Problem, move: Move, lanes: int) -> float:
@@ -116,26 +158,3 @@ def _scan_work(problem: Problem, move: Move, lanes: int) -> float:
     n, m = problem.times.shape
     joins = problem.objective == "makespan" and move in (Move.INSERT, Move.ADJACENT)
     return (move.count(n) / lanes + n) * (m + 4) * (4 if joins else n / 2)
-
-
-class _TabuWalkers(Walkers):
-    def __init__(self, backend: CpuBackend, orders: Orders, rule: TabuRule, seed: int) -> None:
-        self.best_orders = orders.copy()
-        self._backend, self._move, self._done = backend, rule.move, 0
-        self._state = TabuState(
-            seed=np.uint64(seed),
-            shortest=rule.shortest,
-            longest=rule.longest,
-            orders=orders.copy(),
-            best_orders=self.best_orders,
-            best_values=np.full(len(orders), INT64_MAX),
-            free_from=np.zeros(orders.shape, dtype=np.int64),
-        )
-
-    def advance(self, steps: int) -> Ints:
-        backend, move = self._backend, self._move
-        trace = np.empty((len(self.best_orders), steps), dtype=np.int64)
-        shared, work = (self._state, self._done, trace), trace.size * backend.scan_work[move]
-        backend.crew.run(advance_tabu, lambda t: (*backend.scanner(t, move), *shared), len(trace), work)
-        self._done += steps
-        return trace

@@ -6,10 +6,11 @@ Values go to table[j][i], so that a vector of lanes is stored whole.
 from typing import NamedTuple
 
 from gpusched.backends.cpu.fronts import Plain, append, follow, pick_at, start_at
-from gpusched.backends.cpu.jit import generic
-from gpusched.backends.cpu.lanes import lane_count, lane_numbers, store
+from gpusched.backends.cpu.jit import generic, inline
+from gpusched.backends.cpu.lanes import lane_count, lane_numbers, load_beside, minimum, store
 from gpusched.backends.cpu.line import Line, MakespanLine, SumLine
 from gpusched.backends.cpu.memory import Pointer, shifted
+from gpusched.backends.cpu.moves import round_from
 from gpusched.backends.cpu.picks import Either, Pick, own_jobs, same
 from gpusched.backends.cpu.sweeps import sweep_inserts
 from gpusched.backends.cpu.tickets import is_set
@@ -57,3 +58,24 @@ def _(line: Line, order: Pointer, table: Pointer, stride: int) -> None:
 @scan_inserts.of(MakespanLine)
 def _(line: Line, order: Pointer, table: Pointer, stride: int) -> None:
     sweep_inserts(line, line.jobs, table, stride)
+
+
+@inline
+def lowest_per_source(line: Line, table: Pointer, stride: int, count: int) -> Pointer:
+    """For each i, the lowest value of a move from it. The result lives in `line.values`."""
+    for i in range(count):
+        table[i * stride + i] = table[(i - 1 if i else 1) * stride + i]  # staying put is no move
+    for first in range(0, count, lane_count(line.front)):
+        least = load_beside(table, first, line.front)
+        for j in range(1, count):
+            least = minimum(least, load_beside(table, j * stride + first, line.front))
+        store(line.values, first, least)
+    return line.values
+
+
+@inline
+def lowest_target(line: Line, table: Pointer, stride: int, count: int, i: int, j: int) -> int:
+    """The first target, counted round from j, at which the job from i has its `lowest_per_source`."""
+    while j == i or table[j * stride + i] != line.values[i]:
+        j = round_from(j, 1, count)
+    return j

@@ -112,5 +112,8 @@ def _type_of(argument: Any) -> Any:
 @cache
 def _source_digest() -> str:
     here = Path(__file__).parent
-    sources = [*sorted(here.glob("*.py")), here.parent / "contract.py", here.parent / "draws.py"]
+    sources = [
+        *sorted(here.glob("*.py")),
+        *(here.parent / f for f in ("beams.py", "contract.py", "draws.py")),
+    ]
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()

@@ -4,8 +4,8 @@ The flow shop recurrence is serial along jobs and machines, so no compiler can v
 run one order, or one move, in each *lane* instead. A vector is 64 bytes: 32 lanes of uint16, 16 of int32 or 8
 of int64. It is plain LLVM, which becomes one AVX-512 register, two of AVX2, or four of NEON.
 
-Vectors have the operators + - * & | < <= > ==, with another vector or with a scalar on the right. Nothing is
-widened silently, and sums wrap. Comparisons give masks, which are vectors of booleans.
+Vectors have the operators + - * & | >> < <= > ==, with another vector or with a scalar on the right. Nothing
+is widened silently, and sums wrap. Comparisons give masks, which are vectors of booleans.
 """
 
 import operator
@@ -13,6 +13,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 Lanes = Any  # a vector, in annotations
@@ -88,6 +89,7 @@ def _define_operator(function: Any, instruction: str) -> None:
 
 for _name in ("add", "sub", "mul", "and_", "or_"):
     _define_operator(getattr(operator, _name), _name)
+_define_operator(operator.rshift, "lshr")
 for _name, _relation in {"lt": "<", "le": "<=", "gt": ">", "eq": "=="}.items():
     _define_operator(getattr(operator, _name), _relation)
 
@@ -180,6 +182,53 @@ def store_where(_: Any, pointer: Any, index: Any, mask: Any, vector: Any) -> Any
         builder.store(builder.select(args[2], args[3], builder.load(address, align=1)), address, align=1)
 
     return types.void(pointer, types.intp, mask, Vector(pointer.dtype, vector.count)), emit
+
+
+@intrinsic
+def mask_bits(_: Any, mask: Any) -> Any:
+    """The mask as an integer, with lane 0 as its lowest bit."""
+
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        return builder.zext(builder.bitcast(args[0], ir.IntType(mask.count)), _I64)
+
+    return types.int64(mask), emit
+
+
+@intrinsic
+def mask_of(_: Any, bits: Any, pointer: Any) -> Any:
+    """The reverse of `mask_bits`, for a vector at the pointer."""
+    kind = Vector(types.boolean, vector_at(pointer).count)
+
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        return builder.bitcast(builder.trunc(args[0], ir.IntType(kind.count)), context.get_value_type(kind))
+
+    return kind(types.int64, pointer), emit
+
+
+@intrinsic
+def lane_sum(_: Any, vector: Any) -> Any:
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        name = f"llvm.vector.reduce.add.v{vector.count}i{vector.dtype.bitwidth}"
+        kind = ir.FunctionType(args[0].type.element, [args[0].type])
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
+
+    return vector.dtype(vector), emit
+
+
+@intrinsic
+def quotient(_: Any, vector: Any, factor: Any, divisor: Any) -> Any:
+    """`vector * factor // divisor`, for positive divisors and products below 2**52.
+
+    No processor divides integer vectors. A division of such doubles is never rounded up to a whole number.
+    """
+
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        doubles = ir.VectorType(ir.DoubleType(), vector.count)
+        scale = emit_repeat(builder, builder.sitofp(args[1], doubles.element), vector.count)
+        product = builder.fmul(builder.sitofp(args[0], doubles), scale)
+        return builder.fptosi(builder.fdiv(product, builder.sitofp(args[2], doubles)), args[0].type)
+
+    return vector(vector, types.int64, vector), emit
 
 
 @intrinsic

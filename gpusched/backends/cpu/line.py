@@ -9,6 +9,7 @@ from gpusched.backends.cpu.lanes import VECTOR_BYTES
 from gpusched.backends.cpu.memory import Pointer, aligned_zeros
 from gpusched.backends.cpu.transpose import TRANSPOSE_BYTES
 from gpusched.model.problem import Problem
+from gpusched.model.units import INT64_MAX, Ints
 
 # A job's row holds its time on each machine, and then these columns.
 RELEASE, TARGET, WEIGHT = range(3)
@@ -25,6 +26,8 @@ class Line(NamedTuple):
     jobs: int
     machines: int
     weighted: bool
+    released: bool  # whether any job has a release date
+    prunes: bool  # whether the bound in `placing` is sure to fit 64 bits
     base_cost: int  # what the jobs are already late at time 0
     twin_rows: Pointer  # pair table [jobs + 1][machines + EXTRA_COLUMNS], with each number twice
     rows: Pointer  # the same, plain, [jobs + 1][row_length], for lanes that each take a different job
@@ -41,7 +44,8 @@ class Line(NamedTuple):
     steps: Pointer  # pair table [jobs + lanes][mirror_length]: see `prefixes`
     heads: Pointer  # pair table [jobs + 2][machines + 1]: see `prefixes`
     tails: Pointer  # likewise
-    costs: Pointer  # [jobs + 1]: the cost of the jobs before each position
+    costs: Pointer  # [jobs + 2]: the cost of the jobs before each position
+    late: Pointer  # [jobs + 2]: the weight of those that end after their targets
     values: Pointer  # [jobs + lanes]: a value for each position
 
 
@@ -62,22 +66,30 @@ def lanes_of(line: Line) -> int:
     return VECTOR_BYTES // line.front.itemsize
 
 
-def make_line(problem: Problem, halt: NDArray[np.int64], tickets: NDArray[np.int64]) -> Line:
+def job_table(problem: Problem) -> tuple[Ints, int]:
+    """Each job's row, with the blank job last, and the cost that the rows leave out.
+
+    An end is from 0 to the horizon, so targets can be too. A job that cannot be late needs no weight.
+    """
+    n, m = problem.times.shape
+    table = np.zeros((n + 1, m + EXTRA_COLUMNS), np.int64)
+    table[:n, :m], table[:n, m + RELEASE], table[:n, m + WEIGHT] = problem.times, problem.release, 1
+    if problem.objective == "makespan":
+        return table, 0
+    table[:, m + TARGET] = [*np.clip(problem.targets, 0, problem.horizon), problem.horizon]
+    table[:n, m + WEIGHT] = np.where(problem.targets < problem.horizon, problem.weights, 1)
+    return table, int((table[:n, m + WEIGHT] * np.maximum(-problem.targets, 0)).sum())
+
+
+def make_line(problem: Problem, halt: Ints, tickets: Ints) -> Line:
     n, m = problem.times.shape
     sums = problem.objective != "makespan"
-    # An end is from 0 to the horizon, so targets can be too. A job that cannot be late needs no weight.
-    targets = np.clip(problem.targets, 0, problem.horizon) if sums else 0
-    weights = np.where(problem.targets < problem.horizon, problem.weights, 1) if sums else np.ones(n, int)
-    base_cost = int((weights * np.maximum(-problem.targets, 0)).sum()) if sums else 0
-
+    wide_table, base_cost = job_table(problem)
+    weights = wide_table[:n, m + WEIGHT]
     time_type = narrowest(max(problem.horizon, int(weights.max())), np.uint16, np.int32, np.int64)
-    value_type = (
-        np.promote_types(narrowest(problem.ceiling, np.int32, np.int64), time_type) if sums else time_type
-    )
-    table = np.zeros((n + 1, m + EXTRA_COLUMNS), time_type)
-    table[:n, :m] = problem.times
-    table[:n, m + RELEASE], table[:n, m + TARGET], table[:n, m + WEIGHT] = problem.release, targets, weights
-    table[n, m + TARGET] = problem.horizon
+    sum_type = np.promote_types(narrowest(problem.ceiling, np.int32, np.int64), time_type)
+    value_type = sum_type if sums else time_type
+    table = wide_table.astype(time_type)
 
     weighted = bool((weights != 1).any())
     columns = m + EXTRA_COLUMNS if weighted or table[:n, m : m + WEIGHT].any() else m
@@ -90,6 +102,8 @@ def make_line(problem: Problem, halt: NDArray[np.int64], tickets: NDArray[np.int
         jobs=n,
         machines=m,
         weighted=weighted,
+        released=bool(problem.release.any()),
+        prunes=sum(weights.tolist()) * problem.horizon + problem.ceiling < INT64_MAX,
         base_cost=base_cost,
         twin_rows=np.repeat(table.ravel(), 2),
         rows=rows.ravel(),
@@ -105,7 +119,8 @@ def make_line(problem: Problem, halt: NDArray[np.int64], tickets: NDArray[np.int
         steps=aligned_zeros(0 if sums else 2 * (n + lanes) * mirror_rows.shape[1], time_type),
         heads=aligned_zeros(2 * (n + 2) * (m + 1), time_type),
         tails=aligned_zeros(2 * (n + 2) * (m + 1), time_type),
-        costs=aligned_zeros(n + 1, value_type),
+        costs=aligned_zeros(n + 2, value_type),
+        late=aligned_zeros(n + 2, np.int64),
         values=aligned_zeros(n + lanes, value_type),
     )
 

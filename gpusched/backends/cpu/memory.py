@@ -66,3 +66,14 @@ def copy(_: Any, target: Any, source: Any, count: Any) -> Any:
         cgutils.raw_memmove(builder, args[0], args[1], args[2], target.dtype.bitwidth // 8)
 
     return types.void(target, target, types.intp), emit
+
+
+@intrinsic
+def count_bits(_: Any, bits: Any) -> Any:
+    return types.int64(types.int64), lambda _, builder, __, args: builder.ctpop(args[0])
+
+
+@intrinsic
+def lowest_bit(_: Any, bits: Any) -> Any:
+    """The position of the lowest bit that is set."""
+    return types.int64(types.int64), lambda _, builder, __, args: builder.cttz(args[0], cgutils.true_bit)

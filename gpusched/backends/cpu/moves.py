@@ -24,6 +24,12 @@ def below(key: int, slot: int, count: int) -> int:
 
 
 @inline
+def round_from(first: int, count: int, n: int) -> int:
+    """The position `count` places on from `first`, going round at n."""
+    return first + count if first + count < n else first + count - n
+
+
+@inline
 def reinsert(order: Pointer, i: int, j: int) -> None:
     job = order[i]
     if i < j:

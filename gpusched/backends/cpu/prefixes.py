@@ -8,8 +8,19 @@ by themselves, through their releases. `steps[p]` is the mirror row of the two j
 time from when each machine starts on them until all is done. Its second numbers are the mirrored shop's.
 """
 
+from numba import int64
+
 from gpusched.backends.cpu.jit import generic, inline, routine
-from gpusched.backends.cpu.lanes import first_lane, lane_count, lane_numbers, load, maximum, store, where
+from gpusched.backends.cpu.lanes import (
+    Lanes,
+    first_lane,
+    lane_count,
+    lane_numbers,
+    load,
+    maximum,
+    store,
+    where,
+)
 from gpusched.backends.cpu.line import DELAY, RELEASE, TARGET, WEIGHT, Line, MakespanLine, SumLine
 from gpusched.backends.cpu.memory import Pointer, shifted
 from gpusched.backends.cpu.pairs import load_pair, reversed_lanes
@@ -32,36 +43,49 @@ def step_at(line: Line, position: int) -> Pointer:
 
 
 @generic
-def _trace(line: Line, order: Pointer, count: int) -> int: ...  # type: ignore[empty-body]
+def _trace(line: Line, order: Pointer, count: int, kept: int) -> int: ...  # type: ignore[empty-body]
 
 
 @routine
-def trace(line: Line, order: Pointer, count: int) -> int:
-    """Traces the first `count` jobs of the order, and returns their value."""
-    return _trace(line, order, count)
+def trace(line: Line, order: Pointer, count: int, kept: int) -> int:
+    """Traces the first `count` jobs and returns their value. The first `kept` are as in the last trace."""
+    return int64(_trace(line, order, count, kept))
 
 
 @_trace.of(SumLine)
-def _(line: Line, order: Pointer, count: int) -> int:
-    m = line.machines
+def _(line: Line, order: Pointer, count: int, kept: int) -> int:
     line.costs[0] = line.base_cost
-    for position in range(count):
-        row, head, after = (
-            same(line, order[position]).row,
-            head_at(line, position),
-            head_at(line, position + 1),
-        )
-        end, target = load_pair(row, m + RELEASE), load_pair(row, m + TARGET)
-        for k in range(m):
-            end = maximum(end, load_pair(head, k)) + load_pair(row, k)
-            store(after, 2 * k, end)
-        excess = first_lane(maximum(end, target) - target)
-        line.costs[position + 1] = line.costs[position] + excess * row[2 * (m + WEIGHT)]
+    for position in range(kept, count, 2):
+        row, row2 = same(line, order[position]).row, same(line, order[min(position + 1, count - 1)]).row
+        end, end2 = _extend_heads(line, position, row, row2)
+        _charge(line, position, row, end)
+        _charge(line, position + 1, row2, end2)
     return line.costs[count]
 
 
+@inline
+def _extend_heads(line: Line, position: int, row: Pointer, row2: Pointer) -> tuple[Lanes, Lanes]:
+    """Writes the two heads after `position`, and returns the two jobs' ends. Their chains overlap."""
+    head, after, after2 = head_at(line, position), head_at(line, position + 1), head_at(line, position + 2)
+    end, end2 = load_pair(row, line.machines + RELEASE), load_pair(row2, line.machines + RELEASE)
+    for k in range(line.machines):
+        end = maximum(end, load_pair(head, k)) + load_pair(row, k)
+        end2 = maximum(end2, end) + load_pair(row2, k)
+        store(after, 2 * k, end)
+        store(after2, 2 * k, end2)
+    return end, end2
+
+
+@inline
+def _charge(line: Line, position: int, row: Pointer, end: Lanes) -> None:
+    target, weight = load_pair(row, line.machines + TARGET), row[2 * (line.machines + WEIGHT)]
+    excess = first_lane(maximum(end, target) - target)
+    line.costs[position + 1] = line.costs[position] + excess * weight
+    line.late[position + 1] = line.late[position] + (excess > 0) * weight
+
+
 @_trace.of(MakespanLine)
-def _(line: Line, order: Pointer, count: int) -> int:
+def _(line: Line, order: Pointer, count: int, kept: int) -> int:
     m, length, lanes = line.machines, 2 * line.mirror_length, lane_count(line.steps)
     even = (lane_numbers(line.steps) & 1) == 0
     for position in range(count):
@@ -74,23 +98,13 @@ def _(line: Line, order: Pointer, count: int) -> int:
             store(step, k, where(even, load(line.mirror_rows, early + k), load(line.mirror_rows, late + k)))
 
     forced = load_pair(line.heads, m)
-    for position in range(0, count, 2):  # two at a time, so that their chains overlap
+    for position in range(0, count, 2):
         step, step2 = step_at(line, position), step_at(line, position + 1)
-        head, after, after2 = (
-            head_at(line, position),
-            head_at(line, position + 1),
-            head_at(line, position + 2),
-        )
-        end, end2 = load_pair(step, m + RELEASE), load_pair(step2, m + RELEASE)
-        for k in range(m):
-            end = maximum(end, load_pair(head, k)) + load_pair(step, k)
-            end2 = maximum(end2, end) + load_pair(step2, k)
-            store(after, 2 * k, end)
-            store(after2, 2 * k, end2)
+        end, end2 = _extend_heads(line, position, step, step2)
         forced = maximum(forced, end + load_pair(step, m + DELAY))
-        store(after, 2 * m, forced)
+        store(head_at(line, position + 1), 2 * m, forced)
         forced = maximum(forced, end2 + load_pair(step2, m + DELAY))
-        store(after2, 2 * m, forced)
+        store(head_at(line, position + 2), 2 * m, forced)
 
     for position in range(1, count + 1):
         head, tail = head_at(line, position), tail_at(line, position)

@@ -71,7 +71,7 @@ def _(moves: Neighbourhood, line: Line, order: Pointer) -> None:
 @routine
 def scan(moves: Neighbourhood, line: Line, order: Pointer) -> int:
     """Fills the table, unless it is halted, and returns the order's own value."""
-    value = trace(line, order, line.jobs)
+    value = trace(line, order, line.jobs, 0)
     _fill(moves, line, order)
     return value
 

@@ -40,7 +40,7 @@ def sweep_orders(arrays: Line, orders: NDArray[np.int32], values: NDArray[np.int
     for row in claimed(line.tickets, len(orders), 1):
         if is_set(line.halt):
             return
-        trace(line, shifted(raw(orders), row * n), n)
+        trace(line, shifted(raw(orders), row * n), n, 0)
         sweep_inserts(line, n, shifted(raw(values), row * values.shape[1] + OVERHANG), n)
 
 

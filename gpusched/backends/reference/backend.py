@@ -2,11 +2,24 @@
 
 import numpy as np
 
-from gpusched.backends.contract import Backend, Breeding, Move, Orders, TabuRule, Walkers
+from gpusched.backends.beams import Beam
+from gpusched.backends.contract import (
+    Backend,
+    Breeding,
+    GreedyRule,
+    GreedyWalkers,
+    Move,
+    Orders,
+    TabuRule,
+    Walkers,
+)
+from gpusched.backends.reference.beam import ReferenceBeam
 from gpusched.backends.reference.breeding import next_generation
+from gpusched.backends.reference.greedy import GreedyGroup, GreedyWalker
 from gpusched.backends.reference.moves import moved, neighbourhood
-from gpusched.backends.reference.tabu import TabuWalkers
+from gpusched.backends.reference.tabu import TabuWalker
 from gpusched.backends.reference.values import valuer
+from gpusched.backends.reference.walkers import WalkerGroup
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.problem import Problem
 from gpusched.model.units import Ints
@@ -43,4 +56,13 @@ class ReferenceBackend(Backend):
         return np.array(next_generation(population[ranking].tolist(), rule, seed), dtype=np.int32)
 
     def tabu_walkers(self, orders: Orders, rule: TabuRule, seed: int) -> Walkers:
-        return TabuWalkers(orders, self._value, rule, seed)
+        return WalkerGroup(orders, seed, lambda order, key: TabuWalker(order, self._value, key, rule))
+
+    def greedy_walkers(self, orders: Orders, rule: GreedyRule, seed: int) -> GreedyWalkers:
+        makespan = self.problem.objective == "makespan"
+        return GreedyGroup(
+            orders, seed, lambda order, key: GreedyWalker(order, self._value, key, rule, makespan)
+        )
+
+    def beam(self, width: int, cutoff: int) -> Beam:
+        return ReferenceBeam(self.problem, self.stopwatch, width, cutoff)

@@ -1,0 +1,83 @@
+"""The beam search part of the backend contract. `gpusched.backends.reference.beam` is its definition.
+
+A *node* is a partial order: a prefix and, for makespan, a suffix. A *guide* ranks the nodes of one level.
+It is data, so the backends know nothing of how a search arrives at one.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+from gpusched.model.problem import Problem
+from gpusched.model.units import Ints
+
+# Guides see times and values only to so many leading bits, which keeps their arithmetic within 64.
+TIME_BITS = 19
+VALUE_BITS = 31
+
+MACHINE_WEIGHT_TOTAL = 1 << 12
+WHOLE_SHARE = 1 << 16
+
+
+def time_shift(problem: Problem) -> int:
+    return max(0, problem.horizon.bit_length() - TIME_BITS)
+
+
+def value_shift(problem: Problem) -> int:
+    return max(0, problem.ceiling.bit_length() - VALUE_BITS)
+
+
+def bytes_per_node(problem: Problem) -> int:
+    """The most memory that any backend needs for each unit of a beam's width."""
+    n, m = problem.times.shape
+    fronts = 4 * m if problem.objective == "makespan" else m
+    return 10 * n + 2 * fronts * (4 if problem.horizon < 2**30 else 8) + 256
+
+
+@dataclass(frozen=True, eq=False)
+class PricedGuide:
+    """Every node grows at the same end. Its rank is
+
+        value_weight * value + front_weight * (machine_weights . fronts) + the prices of its unplaced jobs
+
+    where the value is the cost so far, or for makespan the lower bound.
+    """
+
+    backward: bool  # whether the job goes before the suffix; only for makespan
+    value_weight: int  # this and the next are from 0 to 2**29
+    front_weight: int
+    machine_weights: (
+        Ints  # [2, m], for the prefix and the suffix; each row sums to MACHINE_WEIGHT_TOTAL at most
+    )
+    prices: Ints  # [n]; their magnitudes sum to 2**61 at most
+
+
+@dataclass(frozen=True)
+class IdleGuide:
+    """For makespan. Each node grows at the end that prunes more. Its rank is
+
+        lower bound * (base + slope * idle)
+
+    where idle sums, over both ends and all machines, the share of the front that is idle time.
+    The last factor must stay below 2**44.
+    """
+
+    base: int
+    slope: int
+
+
+Guide = PricedGuide | IdleGuide
+
+
+class Beam(ABC):
+    """Starts with one empty node."""
+
+    @abstractmethod
+    def advance(self, guide: Guide) -> int:
+        """Places one more job, and keeps the best children that fit the width.
+
+        Returns how many children the cutoff had left to choose from. After 0 the beam is spent.
+        """
+
+    @abstractmethod
+    def best(self) -> tuple[list[int], int]:
+        """Once all jobs are placed: the first order with the lowest value, and that value."""
