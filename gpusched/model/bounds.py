@@ -1,15 +1,91 @@
-"""Lower bounds: values that no order can beat."""
+"""Lower bounds: values that no order can beat.
+
+Each relaxes the shop to one machine or two. The others keep only their role as delays: a job cannot reach the
+machine before its *head*, and needs its *tail* afterwards.
+"""
+
+from itertools import combinations
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpusched.model.problem import Problem
+from gpusched.model.units import Ints
+
+# Only the busiest machines are tried, since the others rarely give the best bound.
+MACHINES_ALONE = 24
+MACHINES_IN_PAIRS = 10
 
 
 def lower_bound(problem: Problem) -> int:
     times = problem.times
     alone = problem.release[:, None] + np.cumsum(times, axis=1)  # each job's ends in an otherwise empty shop
-    if problem.objective != "makespan":
-        return int((problem.weights * np.maximum(alone[:, -1].astype(object) - problem.targets, 0)).sum())
-    # Taillard (1993): a machine waits for some first job, does all its work, and some last job must finish.
-    before, after = alone - times, alone[:, -1:] - alone
-    return int(max(alone.max(), (before.min(axis=0) + times.sum(axis=0) + after.min(axis=0)).max()))
+    heads, tails = alone - times, alone[:, -1:] - alone
+    busy = heads.min(axis=0) + times.sum(axis=0) + tails.min(axis=0)
+    machines = np.argsort(-busy, kind="stable")[:MACHINES_ALONE].tolist()
+
+    if problem.objective == "makespan":
+        pairs = combinations(sorted(machines[:MACHINES_IN_PAIRS]), 2)
+        return max(
+            int(alone.max()),
+            *(_one_machine_makespan(heads[:, k], times[:, k], tails[:, k]) for k in machines),
+            *(_two_machine_makespan(heads, times, tails, first, second) for first, second in pairs),
+        )
+
+    reach = (problem.horizon - min(0, int(problem.targets.min()))) * max(1, sum(problem.weights.tolist()))
+    exact = np.int64 if reach * problem.num_jobs < 2**62 else object
+    weights, targets = (
+        problem.weights.astype(exact),
+        np.minimum(problem.targets, problem.horizon).astype(exact),
+    )
+    return max(
+        _one_machine_sum(heads[:, k].astype(exact), times[:, k].astype(exact), targets - tails[:, k], weights)
+        for k in {*machines, problem.num_machines - 1}
+    )
+
+
+def _one_machine_makespan(heads: Ints, times: Ints, tails: Ints) -> int:
+    """The jobs with some head at least, or with some tail at least, must all pass the machine."""
+    best = 0
+    for before, after in ((heads, tails), (tails, heads)):
+        rank = np.argsort(-before, kind="stable")
+        best = max(
+            best, int((before[rank] + np.cumsum(times[rank]) + np.minimum.accumulate(after[rank])).max())
+        )
+    if len(times) > 1:  # the first job and the last are not the same one
+        firsts, lasts = np.argsort(heads)[:2], np.argsort(tails)[:2]
+        best = max(best, int(times.sum() + min(heads[i] + tails[j] for i in firsts for j in lasts if i != j)))
+    return best
+
+
+def _two_machine_makespan(heads: Ints, times: Ints, tails: Ints, first: int, second: int) -> int:
+    """Johnson's rule is optimal for two machines with delays between them (Mitten 1959)."""
+    a, b = times[:, first], times[:, second]
+    lag = heads[:, second] - heads[:, first] - a
+    order = np.lexsort((np.where(a < b, a + lag, -(b + lag)), a >= b))
+    longest = (np.cumsum(a[order]) + lag[order] + np.cumsum(b[order][::-1])[::-1]).max()
+    return int(heads[:, first].min() + longest + tails[:, second].min())
+
+
+def _one_machine_sum(
+    heads: NDArray[Any], times: NDArray[Any], targets: NDArray[Any], weights: NDArray[Any]
+) -> int:
+    """`targets` are when the jobs would have to leave this machine."""
+    alone = np.maximum(heads + times - targets, 0)
+
+    # The i-th job to leave cannot do so before the i shortest could, and is at best given the i-th target.
+    ends = np.maximum(heads.min() + np.cumsum(np.sort(times)), np.sort(heads + times))
+    matched = max(np.maximum(ends - np.sort(targets), 0).sum(), alone.sum())
+    lightest = weights.min()
+    bound = lightest * matched + ((weights - lightest) * alone).sum()
+    if lightest == weights.max():
+        return int(bound)
+
+    # Tardiness is at least lateness, whose weighted sum Smith's rule (1956) minimises. The keys compare
+    # exactly.
+    order = sorted(
+        np.flatnonzero(weights).tolist(), key=lambda job: (int(times[job]) << 128) // int(weights[job])
+    )
+    lateness = heads.min() + np.cumsum(times[order]) - targets[order]
+    return int(max(bound, (weights[order] * lateness).sum()))

@@ -39,12 +39,18 @@ def earliest_schedule(shop: FlowShop, order: ArrayLike) -> Schedule:
     require_permutations(rows)
     jobs = rows[0].astype(np.int64)
     end = np.empty_like(ticks.times)
-    arrival = ticks.release[jobs]
-    for machine, times in enumerate(ticks.times[jobs].T):
-        # A machine ends a job after all its work so far, plus the longest wait that an arrival has forced.
-        work = np.cumsum(times)
-        arrival = end[jobs, machine] = work + np.maximum.accumulate(arrival - (work - times))
+    end[jobs] = ends_in_order(ticks.times[jobs], ticks.release[jobs])
     return Schedule(shop, read_only(jobs), read_only(end - ticks.times), read_only(end))
+
+
+def ends_in_order(times: Ints, release: Ints) -> Ints:
+    """The earliest end of every operation, when the jobs run in the order of the rows."""
+    ends, arrival = np.empty_like(times), release
+    for machine, column in enumerate(times.T):
+        # A machine ends a job after all its work so far, plus the longest wait that an arrival has forced.
+        work = np.cumsum(column)
+        arrival = ends[:, machine] = work + np.maximum.accumulate(arrival - (work - column))
+    return ends
 
 
 def schedule_ticks(schedule: Schedule) -> tuple[Ints, Ints]:

@@ -1,8 +1,9 @@
 """A memetic algorithm: the genetic one, with every child replaced by the result of a tabu search from it."""
 
+from gpusched.model.problem import Problem
 from gpusched.search.genetic import breeding_parameters, breeding_rule, ranking, validate_breeding
 from gpusched.search.neh import first_orders
-from gpusched.search.parameters import Algorithm, Parameter, whole
+from gpusched.search.parameters import Algorithm, Parameter, Settings, whole
 from gpusched.search.run import Run, Stream
 from gpusched.search.tabu import STEP_PARAMETERS, tabu_rule
 from gpusched.search.walk import Walk
@@ -23,12 +24,16 @@ def memetic(
         orders[children] = walkers.best_orders
 
 
+def _default_steps(problem: Problem, _: Settings) -> int:
+    return problem.num_jobs * (4 if problem.objective == "makespan" else 1)  # a sum's step costs n times more
+
+
 MEMETIC = Algorithm(
     "memetic",
     "a genetic algorithm whose children are all improved by tabu search; an iteration is a generation",
     {
         **breeding_parameters(population=32, parents=0.5, elite=0.25, crossover="pmx"),
-        "steps": Parameter("tabu steps for each child", whole(1, 10**9), lambda problem, _: problem.num_jobs),
+        "steps": Parameter("tabu steps for each child", whole(1, 10**9), _default_steps),
         **STEP_PARAMETERS,
     },
     memetic,

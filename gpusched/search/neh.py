@@ -27,6 +27,17 @@ def by_priority(problem: Problem, priority: str) -> Ints:
     return np.argsort(keys[priority], kind="stable")
 
 
+def first_order(run: Run) -> None:
+    """Gives the run a first value at little cost: by NEH for makespan, and for sums by priority alone."""
+    problem = run.problem
+    if problem.objective == "makespan":
+        first_orders(run, 1, "neh")
+    else:
+        run.evaluate(
+            run.backend.upload(by_priority(problem, PRIORITY_FOR[problem.objective])[None]), iteration=0
+        )
+
+
 def first_orders(run: Run, count: int, initial: str) -> tuple[Orders, Ints]:
     """Orders to start a search from, with their values: random ones, or NEH's order `count` times."""
     problem = run.problem

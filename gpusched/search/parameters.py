@@ -107,3 +107,4 @@ def word_or(word: str, kind: Kind) -> Kind:
 
 
 SHARE = number("a number from 0 to 1", lambda share: 0 <= share <= 1)
+SWITCH = Kind("true or false", lambda given: [False, True][["false", "true"].index(str(given).lower())])

@@ -1,5 +1,6 @@
 """One run: its budget, its best order so far, and its history."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from enum import IntEnum
 
@@ -21,6 +22,7 @@ class Stream(IntEnum):
     START = 0
     BREEDING = 1
     TABU = 2
+    GREEDY = 3
 
 
 class Stop(Exception):
@@ -42,8 +44,13 @@ class Run:
         self.history: list[Improvement] = []
         self.iterations = 0  # completed
         self.evaluations = 0
+        self.chosen: dict[str, object] = {}  # settings that were decided during the run, for the result
         self._seed = seed
-        self._max_iterations = INT64_MAX if max_iterations is None else max_iterations
+        self.max_iterations = INT64_MAX if max_iterations is None else max_iterations
+        self.counted = max_iterations is not None
+        self.timed = (
+            self.stopwatch.limit < math.inf
+        )  # if not, nothing may depend on the clock or the hardware
         self._callback = callback
 
     def seed(self, stream: Stream, *counters: int) -> int:
@@ -51,10 +58,10 @@ class Run:
 
     def iterations_left(self) -> int:
         """How many more iterations may start. Stops the run when the budget is spent."""
-        if self.iterations >= self._max_iterations:
+        if self.iterations >= self.max_iterations:
             raise Stop("iterations")
         self.check_time()
-        return self._max_iterations - self.iterations
+        return self.max_iterations - self.iterations
 
     def check_time(self) -> None:
         if self.stopwatch.expired():
@@ -83,15 +90,24 @@ class Run:
         ]
         self.best_order, self.best_value = order, gains[-1][1]
         self.history += news
-        enough = self._callback is not None and any(self._callback(new) is True for new in news)
+        enough = self._callback is not None and any(_is_true(self._callback(new)) for new in news)
         if self.best_value <= self.lower_bound:
             self.iterations = gains[-1][0]
             raise Stop("optimal")
         if enough:
             raise Stop("callback")
 
-    def raise_bound(self, bound: int) -> None:
-        """Records a proof that no order is below `bound`."""
-        self.lower_bound = max(self.lower_bound, bound)
-        if self.best_value <= self.lower_bound:
-            raise Stop("optimal")
+    def prove_optimal(self, iteration: int) -> None:
+        """Ends the run, because no order can beat the best one."""
+        self.lower_bound, self.iterations = self.best_value, iteration
+        raise Stop("optimal")
+
+    def spent(self) -> float:
+        """How much of the budget has gone, from 0 to 1."""
+        by_time = self.stopwatch.elapsed() / self.stopwatch.limit
+        return min(1, max(by_time, self.iterations / max(1, self.max_iterations) if self.counted else 0))
+
+
+def _is_true(answer: object) -> bool:
+    """A callback such as `file.write` returns something truthy without meaning to stop the run."""
+    return isinstance(answer, bool | np.bool_) and bool(answer)

@@ -87,7 +87,7 @@ def solve(
         objective=objective,
         _score=Score(run.best_value, run.lower_bound, problem.decimals),
         algorithm=algorithm,
-        parameters=settings,
+        parameters=settings | run.chosen,
         backend=run.backend.name,
         threads=run.backend.threads,
         seed=seed,
@@ -111,7 +111,7 @@ def _search(run: Run, algorithm: Algorithm, settings: Settings) -> str:
     except KeyboardInterrupt:
         return "interrupt"
     except BackendError as fault:
-        if not run.history:
+        if not run.history:  # the backend never worked, so there is no search to report
             raise
         logger.warning("%s The result is the best schedule from before the fault.", fault)
         return "fault"

@@ -24,7 +24,7 @@ def tabu_rule(move: str, tenure: int) -> TabuRule:
 
 
 def _default_tenure(problem: Problem, _: Settings) -> int:
-    return max(1, problem.num_jobs // 4)
+    return max(1, problem.num_jobs // 3)
 
 
 STEP_PARAMETERS = {

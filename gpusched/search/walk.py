@@ -1,5 +1,6 @@
 """Advances walkers in slices of time, and reports their gains as if it had looked after every step."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -22,9 +23,15 @@ class Walk:
 
     def to_the_end(self, walkers: Walkers) -> None:
         """Spends the rest of the budget, with a step as an iteration."""
+        while True:
+            self.iterate(walkers, self._run.iterations_left())
+
+    def iterate(self, walkers: Walkers, most: int, seconds: float = math.inf) -> None:
+        """One slice of `most` steps and `seconds` at most, but one step at least, with a step as an
+        iteration.
+        """
         run = self._run
-        while left := run.iterations_left():
-            run.iterations += self._slice(walkers, left, lambda step: run.iterations + step + 1).shape[1]
+        run.iterations += self._slice(walkers, most, lambda step: run.iterations + step + 1, seconds).shape[1]
 
     def within_iteration(self, walkers: Walkers, steps: int, iteration: int) -> Ints:
         """Takes `steps` steps, at least one, as part of one iteration. Returns each walker's best value."""
@@ -34,9 +41,11 @@ class Walk:
             steps -= trace.shape[1]
         return trace[:, -1]
 
-    def _slice(self, walkers: Walkers, most: int, iteration_of: Callable[[int], int]) -> Ints:
+    def _slice(
+        self, walkers: Walkers, most: int, iteration_of: Callable[[int], int], seconds: float = math.inf
+    ) -> Ints:
         run, count = self._run, len(walkers.best_orders)
-        seconds = min(SLICE_SECONDS, run.stopwatch.remaining())
+        seconds = min(seconds, SLICE_SECONDS, run.stopwatch.remaining())
         steps = max(1, min(int(self._steps_per_second * seconds), most, MAX_TRACE_CELLS // count))
         started = run.stopwatch.elapsed()
         trace = walkers.advance(steps)

@@ -16,6 +16,8 @@ WEIGHTED_SHOP = random_shop(2, 11, 6)
 # Small enough for the reference: (iterations, parameters).
 BUDGETS = {
     "auto": (2, {}),
+    "beam": (3, {"width": 2, "growth": 3}),
+    "iterated-greedy": (5, {"walkers": 2}),
     "neh": (0, {}),
     "tabu": (25, {"walkers": 3, "initial": "random"}),
     "genetic": (12, {"population": 40, "initial": "random", "crossover": "pmx,one-point,mx,lrx"}),
@@ -55,9 +57,12 @@ def test_every_thread_count_repeats_the_reference(monkeypatch, algorithm, object
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
-@pytest.mark.parametrize("algorithm", ["auto", "tabu", "genetic", "memetic"])
+@pytest.mark.parametrize("algorithm", [name for name in ALGORITHMS if name != "neh"])
 def test_long_runs_do_not_depend_on_threads_or_slices(monkeypatch, algorithm, objective):
-    shop, iterations = random_shop(3, 45, 12, extras=False), 200 if algorithm == "tabu" else 6
+    shop, iterations = (
+        random_shop(3, 45, 12, extras=False),
+        {"beam": 5, "genetic": 6, "memetic": 6}.get(algorithm, 200),
+    )
     expected = gs.solve(shop, objective, algorithm=algorithm, iterations=iterations, backend="cpu", threads=1)
     monkeypatch.setattr(walk, "SLICE_SECONDS", 0.0003)
     result = gs.solve(shop, objective, algorithm=algorithm, iterations=iterations, backend="cpu", threads=3)
