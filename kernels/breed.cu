@@ -52,7 +52,7 @@ DEVICE void cross(int* child, const int* first, const int* second, int n, int cr
     for (int done = 0, filled = 0; done < n; done += WARP) {
       const bool missing = done + lane < n && !kept(place[second[done + lane]]);
       const unsigned lanes = __ballot_sync(ALL_LANES, missing);
-      const int gap = filled + __popc(lanes & ((1u << lane) - 1));
+      const int gap = filled + Warp::count_before(lanes);
       if (missing)
         child[crossover == LRX ? low + gap : gap < low ? gap : gap + high - low] = second[done + lane];
       filled += __popc(lanes);

@@ -17,7 +17,8 @@ template <class Time, class Score, Goal GOAL, int NUM_MACHINES, int WARP_STRIP, 
 struct FlowShop {
   static constexpr int MACHINES = NUM_MACHINES;
   static constexpr int STRIP = WARP_STRIP;  // machines per lane when a warp shares a front
-  static constexpr bool JOINS = GOAL != Goal::WEIGHTED_SUM;
+  static constexpr bool SUMS = GOAL == Goal::WEIGHTED_SUM;
+  static constexpr bool JOINS = !SUMS;
   static constexpr bool DATED = GOAL != Goal::LAST_END;
 
   struct alignas(16) Job {
@@ -51,6 +52,16 @@ struct FlowShop {
       write_words(front.ends + first, ends);
       if (is_last()) front.score = score;
     }
+
+    // If no strip is, the same further jobs cannot end at a lower score than they do after `front`.
+    DEVICE bool is_ahead_of(const Front& front) const {
+      Time others[WIDTH];
+      read_words(others, front.ends + first);
+      bool ahead = is_last() && score < front.score;
+#pragma unroll
+      for (int k = 0; k < WIDTH; k++) ahead |= ends[k] < others[k];
+      return ahead;
+    }
   };
 
   // What a strip tells the next about a job that it has appended.
@@ -76,14 +87,8 @@ struct FlowShop {
 
   // The whole block calls it. `sides` is 2 if the mirror image will be used, and else 1.
   static DEVICE FlowShop open(const void* table, int num_jobs, int sides) {
-    if constexpr (STAGED) {
-      const int quads = sides * num_jobs * static_cast<int>(sizeof(Job) / sizeof(int4));
-      copy<Block>(static_cast<int4*>(shared_memory()), static_cast<const int4*>(table), quads);
-      __syncthreads();
-      return {static_cast<const Job*>(shared_memory()), num_jobs, 0};
-    } else {
-      return {static_cast<const Job*>(table), num_jobs, 0};
-    }
+    const int quads = sides * num_jobs * static_cast<int>(sizeof(Job) / sizeof(int4));
+    return {static_cast<const Job*>(staged_if<STAGED>(table, quads)), num_jobs, 0};
   }
 
   // Side 1 is the mirror image: the same shop run backwards in time, last machine first.

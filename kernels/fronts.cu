@@ -35,18 +35,28 @@ struct Sequence {
 
   DEVICE int job(int position) const { return start[stride * position]; }
   DEVICE const Front& tail_from(int position) const { return tails[length - position]; }
+  DEVICE Value value() const { return heads[length].score; }
 
-  // A whole warp calls it.
-  DEVICE void save_heads() const {
+  // Saves the heads after the first `from` jobs, whose own are saved already. A whole warp calls it.
+  DEVICE void save_heads(int from) const {
     using Us = Team<Shop, WARP>;
-    auto strip = Us::empty();
-    if (Us::has_strip()) strip.save(heads[0]);
+    auto strip = from == 0 ? Us::empty() : Us::resume(heads[from]);
+    if (from == 0 && Us::has_strip()) strip.save(heads[0]);
     typename Shop::Relay relay{};
     const auto step = [&](int position) {
       shop.append(strip, job(position), relay);
       strip.save(heads[position + 1]);
     };
-    Us::sweep(0, length, step, relay);
+    Us::sweep(from, length, step, relay);
+  }
+
+  // The same for both sides. The whole block calls it, and may read the fronts on return.
+  DEVICE void save_in_block(int same_head, int same_tail) const {
+    for (int which = Warp::in_block(); which < SIDES; which += Block::warps()) {
+      const int from = which ? same_tail : same_head;
+      if (from == 0 || from < length) side(which).save_heads(from);
+    }
+    __syncthreads();
   }
 };
 
@@ -56,6 +66,6 @@ KERNEL save_fronts(Batch batch, void* fronts, int length) {
   constexpr int SIDES = Sequence<Shop>::SIDES;
   const Shop shop = Shop::open(batch.jobs, batch.num_jobs, SIDES);
   for (int task = Warp::in_grid(); task < batch.count * SIDES; task += Warp::total()) {
-    Sequence<Shop>::of(shop, batch, fronts, task / SIDES, length).side(task % SIDES).save_heads();
+    Sequence<Shop>::of(shop, batch, fronts, task / SIDES, length).side(task % SIDES).save_heads(0);
   }
 }

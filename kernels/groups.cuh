@@ -27,6 +27,22 @@ struct Warp {
   static DEVICE int in_block() { return threadIdx.x / WARP; }
   static DEVICE int in_grid() { return blockIdx.x * Block::warps() + in_block(); }
   static DEVICE int total() { return gridDim.x * Block::warps(); }
+
+  // How many of the lanes before this one voted in a ballot.
+  static DEVICE int count_before(unsigned votes) { return __popc(votes & ((1u << rank()) - 1)); }
+
+  // Combines the values of each `lanes` adjacent lanes, a power of two, and gives all of them the result.
+  template <class T, class Combine>
+  static DEVICE T fold(T value, Combine combine, int lanes = WARP) {
+    for (int distance = lanes / 2; distance > 0; distance /= 2)
+      value = combine(value, __shfl_xor_sync(ALL_LANES, value, distance));
+    return value;
+  }
+
+  template <class T>
+  static DEVICE T sum(T value, int lanes = WARP) {
+    return fold(value, [](T one, T other) { return one + other; }, lanes);
+  }
 };
 
 // The start of a row of a C-ordered table, which may have more than 2^31 cells.
@@ -44,4 +60,16 @@ DEVICE void copy(T* to, const T* from, int count) {
 DEVICE void* shared_memory() {
   extern __shared__ int4 dynamic_shared[];
   return dynamic_shared;
+}
+
+// A copy of the table in that memory if STAGED, and else the table itself. The whole block calls it.
+template <bool STAGED>
+DEVICE const void* staged_if(const void* table, int quads) {
+  if constexpr (STAGED) {
+    copy<Block>(static_cast<int4*>(shared_memory()), static_cast<const int4*>(table), quads);
+    __syncthreads();
+    return shared_memory();
+  } else {
+    return table;
+  }
 }

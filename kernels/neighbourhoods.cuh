@@ -23,7 +23,8 @@ struct Share {
 // Calls `work(task)` for this team's share of the tasks 0 to `count - 1`.
 template <class Us, class Work>
 DEVICE void share_out(int count, Crew crew, Work work) {
-  for (int round = crew.member; round * Us::PER_WARP < count; round += crew.size) {
+  const int rounds = (count + Us::PER_WARP - 1) / Us::PER_WARP;
+  for (int round = crew.member; round < rounds; round += crew.size) {
     const int task = round * Us::PER_WARP + Us::in_warp();
     if (task < count) work(task);
   }

@@ -18,9 +18,7 @@ DEVICE unsigned hash_of(const int* order, int n) {
   for (int position = Warp::rank(); position < n; position += WARP) {
     hash += static_cast<unsigned>(derive(position, order[position]));
   }
-  for (int distance = WARP / 2; distance > 0; distance /= 2)
-    hash += __shfl_xor_sync(ALL_LANES, hash, distance);
-  return hash;
+  return Warp::sum(hash);
 }
 
 DEVICE bool are_equal(const int* one, const int* other, int n) {

@@ -17,5 +17,5 @@ KERNEL scan(Batch batch, void* fronts, Share share, int move, Value* values) {
     if (move == SWAP || move == INVERT) table[j * n + i] = value;
   });
   if (move == ADJACENT) return;
-  share_out<Team<Shop, 1>>(n, share.crew(), [&](int i) { table[i * n + i] = jobs.heads[n].score; });
+  share_out<Team<Shop, 1>>(n, share.crew(), [&](int i) { table[i * n + i] = jobs.value(); });
 }

@@ -7,50 +7,18 @@
 // Small steps run many to a launch in `walk`. Large ones are spread over the card by `save_fronts`,
 // `propose` and `commit`.
 #pragma once
+#include "candidates.cuh"
 #include "neighbourhoods.cuh"
-
-// A move, under a total order in which the lower is the better. So no reduction depends on its shape.
-struct Candidate {
-  Key rank;
-  Key tie;  // names the move
-
-  static DEVICE Candidate none() { return {~0ull, ~0ull}; }
-
-  DEVICE void keep_better(Candidate other) {
-    if (other.rank < rank || (other.rank == rank && other.tie < tie)) *this = other;
-  }
-};
-
-DEVICE Candidate best_in_warp(Candidate best) {
-#pragma unroll
-  for (int distance = WARP / 2; distance > 0; distance /= 2) {
-    best.keep_better(
-        {__shfl_xor_sync(ALL_LANES, best.rank, distance), __shfl_xor_sync(ALL_LANES, best.tie, distance)});
-  }
-  return best;
-}
-
-// Holds a barrier, and needs another before it is called again.
-DEVICE Candidate best_in_block(Candidate best) {
-  __shared__ Candidate of_warp[MAX_WARPS];
-  best = best_in_warp(best);
-  if (Warp::rank() == 0) of_warp[Warp::in_block()] = best;
-  __syncthreads();
-  for (int warp = 0; warp < Block::warps(); warp++) best.keep_better(of_warp[warp]);
-  return best;
-}
 
 // A block is an order, for the steps from `first_step` to `last_step - 1`. Its teams share the moves.
 template <class Shop, int LANES, class Search>
 KERNEL walk(Batch batch, void* fronts, Search search, int first_step, int last_step) {
-  constexpr int SIDES = Sequence<Shop>::SIDES;
-  const Shop shop = Shop::open(batch.jobs, batch.num_jobs, SIDES);
+  const Shop shop = Shop::open(batch.jobs, batch.num_jobs, Sequence<Shop>::SIDES);
   const int row = blockIdx.x;
   const Crew crew{Warp::in_block(), Block::warps()};
   for (int step = first_step; step < last_step; step++) {
     const auto jobs = Sequence<Shop>::of(shop, batch, fronts, row, search.length(batch, step));
-    for (int side = crew.member; side < SIDES; side += crew.size) jobs.side(side).save_heads();
-    __syncthreads();
+    jobs.save_in_block(0, 0);
     const Candidate best = search.template propose<Team<Shop, LANES>>(jobs, batch, row, step, crew);
     search.commit(batch, row, step, best_in_block(best));
     __syncthreads();

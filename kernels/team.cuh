@@ -22,6 +22,15 @@ struct Team {
   static DEVICE bool has_strip() { return stage() < STAGES; }
   static DEVICE bool has_score() { return stage() == STAGES - 1; }
 
+  // Whether the claim holds for any stage. The whole team calls it.
+  static DEVICE bool any(bool claim) {
+    if constexpr (LANES == 1) {
+      return claim;
+    } else {
+      return __ballot_sync(ALL_LANES, claim && has_strip()) != 0;
+    }
+  }
+
   static DEVICE Strip empty() { return {min(stage(), STAGES - 1) * WIDTH, {}, {}}; }
 
   static DEVICE Strip resume(const Front& front) {

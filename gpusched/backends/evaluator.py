@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 
 from gpusched.backends import open_backend
 from gpusched.backends.contract import MOVES, Move
+from gpusched.backends.cuda.arrays import ArrayBackend
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import InputError, unknown
 from gpusched.model.orders import as_rows
@@ -61,7 +62,7 @@ class Evaluator:
     def _values(self, orders: ArrayLike, move: Move | None) -> Numbers:
         backend = self._backend
         with self._turn:
-            if hasattr(backend, "values_in_units"):  # a backend that has arrays of its own kind
+            if isinstance(backend, ArrayBackend):
                 return backend.values_in_units(orders, move)
             if hasattr(orders, "__cuda_array_interface__"):
                 raise InputError(

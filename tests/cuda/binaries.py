@@ -11,26 +11,32 @@ from unittest.mock import patch
 
 from gpusched.backends.cuda.kernels import CELLS, OPTIONS, SEARCHES, Kernel, source_of
 from gpusched.backends.cuda.layout import Layout
+from gpusched.backends.cuda.tree import Tree
 
 TARGETS = (75, 80, 86, 89, 90, 120)
 
 SHOPLESS_KERNELS = (
     *(Kernel("commit", (search,)) for search in SEARCHES),
-    *(Kernel(name) for name in ("breed", "register_rows", "mutate_repeats")),
+    *(Kernel(name) for name in ("keep_lowest", "trace_best", "breed", "register_rows", "mutate_repeats")),
     *(Kernel("adopt", (cell,)) for cell in CELLS.values()),
 )
 
 
 def shop_kernels(layout: Layout, staged: bool) -> list[Kernel]:
-    """Every kernel that the backend can launch for such a shop."""
+    """Every kernel that the backend can launch for such a shop, but for those of a beam."""
     shop = layout.shop(staged)
     kernels = [Kernel("save_fronts", (shop,))]
     for lanes in layout.teams:
-        kernels += [Kernel(name, (shop, lanes)) for name in ("evaluate", "scan")]
+        kernels += [Kernel(name, (shop, lanes)) for name in ("evaluate", "scan", "greedy")]
         kernels += [
             Kernel(name, (shop, lanes, search)) for name in ("walk", "propose") for search in SEARCHES
         ]
     return kernels
+
+
+def beam_kernels(tree: Tree, staged: bool) -> list[Kernel]:
+    name, guides = tree.type_name(staged), ["PricedGuide"] if tree.sums else ["PricedGuide", "IdleGuide"]
+    return [*(Kernel("rank_children", (name, guide)) for guide in guides), Kernel("grow", (name,))]
 
 
 @dataclass(frozen=True)

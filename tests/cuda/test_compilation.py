@@ -5,9 +5,11 @@ import pytest
 from gpusched.backends.cuda.kernels import KERNELS, MAX_WARPS, STATIC_SHARED_BYTES, WARP, Kernel
 from gpusched.backends.cuda.layout import lay_out
 from gpusched.backends.cuda.selftest import sample_problem
+from gpusched.backends.cuda.tree import tree_of
 from tests.cuda.binaries import (
     SHOPLESS_KERNELS,
     TARGETS,
+    beam_kernels,
     compile_kernels,
     compile_source,
     inner_loops,
@@ -28,6 +30,12 @@ def kernels_for(objective, machines, *, staged, **options):
 # Each goal, width and memory, at the sizes that press hardest on the registers.
 GROUPS = {
     "no shop": SHOPLESS_KERNELS,
+    "beams": [
+        kernel
+        for objective in ("makespan", "flowtime")
+        for unit in (1, 2**32)
+        for kernel in beam_kernels(tree_of(sample_problem(objective, 9, 5, unit=unit)), staged=unit == 1)
+    ],
     "makespan, 500 machines": kernels_for("makespan", 500, staged=False),
     "releases, 60 machines": kernels_for("makespan", 60, staged=True, released=True),
     "releases in 64 bits, 32 machines": kernels_for("makespan", 32, staged=False, released=True, unit=2**32),

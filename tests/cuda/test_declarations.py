@@ -2,14 +2,16 @@
 
 import pytest
 
-from gpusched.backends.contract import Crossover, Move
+from gpusched.backends.beams import WHOLE_SHARE
+from gpusched.backends.contract import ALLOWANCES, DESCENT_MOVES, DESCENT_PASSES, Crossover, Move
 from gpusched.backends.cuda import kernels
 from gpusched.backends.cuda.kernels import STRUCTS, record_type, source_of
 from gpusched.backends.cuda.layout import lay_out
 from gpusched.backends.cuda.selftest import sample_problem
+from gpusched.backends.cuda.tree import tree_of
 from gpusched.resources import shipped
 from tests.cuda import emulator
-from tests.cuda.binaries import SHOPLESS_KERNELS, shop_kernels
+from tests.cuda.binaries import SHOPLESS_KERNELS, beam_kernels, shop_kernels
 from tests.cuda.tools import GXX, require_tools, run_compiler
 
 require_tools()
@@ -29,7 +31,8 @@ def test_a_false_claim_is_noticed():
 
 
 def test_kernels_take_the_declared_parameters():
-    every = [*SHOPLESS_KERNELS, *shop_kernels(lay_out(sample_problem("makespan", 3, 3)), True)]
+    problem = sample_problem("makespan", 3, 3)
+    every = [*SHOPLESS_KERNELS, *shop_kernels(lay_out(problem), True), *beam_kernels(tree_of(problem), True)]
     require_true(
         f"__is_same(decltype({kernel.expression}), void({', '.join(kernel.parameters().values())}))"
         for kernel in every
@@ -51,6 +54,11 @@ def test_constants_agree():
         **Crossover.__members__,
         "WARP": kernels.WARP,
         "MAX_WARPS": kernels.MAX_WARPS,
+        "DIGIT_BITS": kernels.DIGIT_BITS,
+        "ALLOWANCES": ALLOWANCES,
+        "DESCENT_MOVES": DESCENT_MOVES,
+        "DESCENT_PASSES": DESCENT_PASSES,
+        "WHOLE_SHARE": WHOLE_SHARE,
     }
     require_true(f"{name} == {int(number)}" for name, number in numbers.items())
 
@@ -61,7 +69,9 @@ def test_jobs_and_fronts_have_the_sizes_that_the_host_allocates():
     claims = []
     for machines in [*range(1, 10), 31, 32, 33, 63, 64, 65, 129, 500, 1024]:
         for objective, options in kinds:
-            layout = lay_out(sample_problem(objective, 3, machines, **options))
+            problem = sample_problem(objective, 3, machines, **options)
+            layout, tree = lay_out(problem), tree_of(problem)
+            claims.append(f"sizeof({tree.type_name(True)}::Machine) == {tree.machine_bytes}")
             claims.append(f"sizeof({layout.shop(True)}::Front) == {layout.front_bytes}")
             claims.append(f"sizeof({layout.shop(True)}::Job) == {layout.table.shape[2]}")
             claims.append(f"Team<{layout.shop(True)}, WARP>::STAGES <= WARP")

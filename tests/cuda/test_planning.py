@@ -6,7 +6,7 @@ import gpusched as gs
 from gpusched.backends.contract import Halted, Move
 from gpusched.backends.cuda import pace
 from gpusched.backends.cuda.layout import lay_out
-from gpusched.backends.cuda.plan import SAFE_TICKS, Planner, Route, Work, scan_work
+from gpusched.backends.cuda.plan import SAFE_TICKS, Planner, Route, Work, descent_work, scan_work
 from gpusched.backends.cuda.probe import Card
 from gpusched.backends.cuda.selftest import sample_problem
 from gpusched.backends.stopwatch import Stopwatch
@@ -71,6 +71,23 @@ def test_many_orders_get_a_thread_each_and_few_a_warp():
 def test_small_steps_run_many_to_a_launch():
     layout, planner = planned("makespan", 50, 20)
     assert planner.step(24, scan_work(layout, Move.INSERT)).fused
+
+
+@pytest.mark.parametrize("objective", ["makespan", "flowtime"])
+@pytest.mark.parametrize(("jobs", "machines"), [(1, 1), (20, 5), (500, 20), (5000, 500)])
+def test_the_concurrency_just_fills_the_card(objective, jobs, machines):
+    _, planner = planned(objective, jobs, machines)
+    _, warps = planner.walker_block(jobs)
+    assert (planner.concurrency() - 1) * warps < planner.width <= planner.concurrency() * warps
+
+
+@pytest.mark.parametrize("objective", ["makespan", "flowtime"])
+def test_a_greedy_scan_of_the_largest_shop_comes_in_short_turns(objective):
+    layout, planner = planned(objective, 5000, 500)
+    lanes, warps = planner.walker_block(5000)
+    effort = planner.turns(planner.concurrency(), descent_work(layout, 5000, lanes), lanes, warps, SAFE_TICKS)
+    assert effort.ticks <= 2 * SAFE_TICKS
+    assert effort.parts > 50
 
 
 @pytest.mark.parametrize("ticks_per_second", [2e6, 1e8, 1e10])

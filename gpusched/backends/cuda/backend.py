@@ -7,10 +7,14 @@ import cupy
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusched.backends.contract import Backend, Breeding, Move, TabuRule, Walkers
+from gpusched.backends.beams import Beam
+from gpusched.backends.contract import Breeding, GreedyRule, GreedyWalkers, Move, TabuRule, Walkers
+from gpusched.backends.cuda.arrays import ArrayBackend
+from gpusched.backends.cuda.beam import DeviceBeam
 from gpusched.backends.cuda.breeding import next_generation
 from gpusched.backends.cuda.foreign import adopted
 from gpusched.backends.cuda.gpu import Array, Gpu, as_large_as_fits
+from gpusched.backends.cuda.greedy import DeviceGreedyWalkers
 from gpusched.backends.cuda.layout import lay_out
 from gpusched.backends.cuda.orders import DeviceOrders
 from gpusched.backends.cuda.plan import Route, insertion_work
@@ -25,7 +29,7 @@ from gpusched.model.problem import Problem
 from gpusched.model.units import Ints, in_units
 
 
-class CudaBackend(Backend):
+class CudaBackend(ArrayBackend):
     name = "cuda"
 
     def __init__(
@@ -34,6 +38,7 @@ class CudaBackend(Backend):
         super().__init__(problem, stopwatch)
         self._gpu = Gpu(card, stopwatch)
         self._shop = DeviceShop(self._gpu, lay_out(problem), route or Route())
+        self.concurrency = self._shop.planner.concurrency()
 
     def upload(self, rows: NDArray[Any]) -> DeviceOrders:
         return DeviceOrders(self._gpu, self._gpu.upload(super().upload(rows), np.int32))
@@ -62,8 +67,13 @@ class CudaBackend(Backend):
     def tabu_walkers(self, orders: DeviceOrders, rule: TabuRule, seed: int) -> Walkers:
         return TabuWalkers(self._shop, orders.array, rule, seed)
 
+    def greedy_walkers(self, orders: DeviceOrders, rule: GreedyRule, seed: int) -> GreedyWalkers:
+        return DeviceGreedyWalkers(self._shop, orders.array, rule, seed)
+
+    def beam(self, width: int, cutoff: int) -> Beam:
+        return DeviceBeam(self._shop, self.problem, width, cutoff)
+
     def values_in_units(self, given: Any, move: Move | None) -> Any:
-        """For the public evaluator: checks a caller's orders, and answers in the same kind of array."""
         decimals = self.problem.decimals
         if not isinstance(given, cupy.ndarray):
             return in_units(self._values_of_host_rows(as_rows(given, self.problem.num_jobs), move), decimals)

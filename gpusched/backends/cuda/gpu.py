@@ -34,10 +34,13 @@ class Gpu:
     def __init__(self, card: Card, stopwatch: Stopwatch) -> None:
         self.card = card
         self.stopwatch = stopwatch
+        self.bytes_allocated = 0  # in all, including what has been freed since
 
     def empty(self, shape: int | tuple[int, ...], dtype: DTypeLike) -> Array:
         with self._current():
-            return cupy.empty(shape, dtype)
+            array = cupy.empty(shape, dtype)
+        self.bytes_allocated += array.nbytes
+        return array
 
     def fill(self, array: Array, byte: int) -> Array:
         with self._current():
@@ -45,10 +48,14 @@ class Gpu:
         return array
 
     def upload(self, host: NDArray[Any], dtype: DTypeLike) -> Array:
-        array = self.empty(host.shape, dtype)
+        return self.write(self.empty(host.shape, dtype), host)
+
+    def write(self, array: Array, host: NDArray[Any]) -> Array:
+        """Waits for the copy, since another stream may be current when the array is next used."""
         if array.size:
             with self._current():
-                array.set(np.ascontiguousarray(host, dtype))
+                array.set(np.ascontiguousarray(host, array.dtype))
+                cupy.cuda.get_current_stream().synchronize()
         return array
 
     def download(self, array: Array) -> NDArray[Any]:

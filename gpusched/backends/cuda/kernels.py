@@ -15,6 +15,7 @@ from gpusched.resources import shipped
 
 WARP = 32
 MAX_WARPS = 8  # in a block
+DIGIT_BITS = 8  # of a pass of the radix select
 STATIC_SHARED_BYTES = 10 * 1024  # above what any kernel declares
 OPTIONS = ("--std=c++17",)
 
@@ -29,7 +30,12 @@ SCALARS: dict[str, np.dtype] = {
 }
 ADDRESS = np.dtype(np.uint64)
 # The dtype of the array behind each kind of pointer.
-ELEMENTS = {**SCALARS, "void": np.dtype(np.uint8), "Candidate": np.dtype(np.uint64)}
+ELEMENTS = {
+    **SCALARS,
+    **dict.fromkeys(("void", "Progress", "Census"), np.dtype(np.uint8)),
+    "Candidate": np.dtype(np.uint64),
+    "Tally": np.dtype(np.int32),
+}
 # The C++ type of each dtype that a caller's array may have.
 CELLS = {
     f"{prefix}int{bits}": f"{sign} {name}"
@@ -47,10 +53,37 @@ STRUCTS = {
     "Batch": _fields("const void* jobs, int* orders, int num_jobs, int count"),
     "Share": _fields("int warps, int part, int parts"),
     "Insertion": _fields("int latest"),
-    "Tabu": _fields(
-        "long long* free_from, int* best_orders, Value* best_values, Value* trace, Key seed, "
-        "long long steps_before, long long shortest, long long longest, int rows_before, int steps, int move"
+    "Walkers": _fields(
+        "int* best_orders, Value* best_values, Value* trace, Key seed, long long steps_before, "
+        "int rows_before, int steps"
     ),
+    "Tabu": _fields("Walkers walkers, long long* free_from, long long shortest, long long longest, int move"),
+    "Candidate": _fields("Key rank, Key tie"),
+    "Descent": _fields("int tried, int failures"),
+    "Progress": _fields(
+        "Candidate best, Descent descent, int step, int phase, int removed, int part, "
+        "int same_head, int same_tail"
+    ),
+    "Effort": _fields("long long ticks, int parts"),
+    "Greedy": _fields(
+        "Walkers walkers, int* orders, Value* values, const Value* allowances, Effort placing, "
+        "Effort descending, int removed, int partial, int window"
+    ),
+    "Table": _fields("const void* words, int quads, int num_jobs, int num_machines"),
+    "Nodes": _fields("void* machines, unsigned* free, Value* values, int* ends"),
+    "Level": _fields(
+        "Table table, Nodes nodes, int* sides, Value cutoff, int num_free, int time_shift, int value_shift"
+    ),
+    "PricedGuide": _fields(
+        "const Value* machine_weights, const Value* prices, Value value_weight, Value front_weight, "
+        "int backward"
+    ),
+    "IdleGuide": _fields("Value base, Value slope"),
+    "Census": _fields("Key count, Key highest, Key inverted_lowest"),
+    "Shortlist": _fields("Key* keys, int* numbers"),
+    "Pool": _fields("Shortlist old, const Key* keys, int num_old, int num_new, int first_number"),
+    "Range": _fields("Key low, Key high, int wanted"),
+    "Tally": _fields("int below, int inside"),
     "Generation": _fields("int* rows, Key seed, int num_jobs, int count, int elite, int mutation"),
     "Parents": _fields(
         "const int* rows, const int* ranking, const int* crossovers, long long chance, "
@@ -62,7 +95,7 @@ STRUCTS = {
     ),
 }
 
-# Each kernel's file and parameters. "Search" stands for the last template argument.
+# Each kernel's file and parameters. "Search" or "Guide" stands for the last template argument.
 KERNELS = {
     "evaluate": ("evaluate.cu", "Batch batch, Value* values"),
     "save_fronts": ("fronts.cu", "Batch batch, void* fronts, int length"),
@@ -76,6 +109,24 @@ KERNELS = {
         "steps.cu",
         "Batch batch, Search search, int step, const Candidate* candidates, int per_order",
     ),
+    "greedy": (
+        "greedy.cu",
+        "Batch batch, void* fronts, Greedy rule, Progress* progress, long long budget, int* unfinished",
+    ),
+    "rank_children": (
+        "beam.cu",
+        "Level level, Guide guide, int first, int count, int lanes, Key* keys, Census* census",
+    ),
+    "keep_lowest": (
+        "selection.cu",
+        "Pool pool, Range range, int passes, int first_stage, int last_stage, int* counts, "
+        "Tally* tallies, Shortlist kept",
+    ),
+    "grow": ("beam.cu", "Level level, const int* chosen, int count, Nodes next, int* trail"),
+    "trace_best": (
+        "beam.cu",
+        "const Value* values, int count, const int* trail, int width, int num_jobs, Value* path",
+    ),
     "breed": ("breed.cu", "Generation next, Parents parents, int* places"),
     "register_rows": ("repeats.cu", "Generation next, Register known"),
     "mutate_repeats": ("repeats.cu", "Generation next, Register known, int attempt, int* latest_attempt"),
@@ -83,7 +134,7 @@ KERNELS = {
 }
 
 # The file of each type that can be a template argument.
-VARIANTS = {"FlowShop": "flow_shop.cuh"}
+VARIANTS = {"FlowShop": "flow_shop.cuh", "SumTree": "trees.cuh", "MakespanTree": "trees.cuh"}
 SEARCHES = {"Insertion": "insertion.cuh", "Tabu": "tabu.cuh"}
 
 
@@ -100,7 +151,10 @@ class Kernel:
 
     def parameters(self) -> Fields:
         declared = _fields(KERNELS[self.name][1])
-        return {name: str(self.template[-1]) if kind == "Search" else kind for name, kind in declared.items()}
+        return {
+            name: str(self.template[-1]) if kind in ("Search", "Guide") else kind
+            for name, kind in declared.items()
+        }
 
     def files(self) -> list[str]:
         types = {**VARIANTS, **SEARCHES}
@@ -110,9 +164,11 @@ class Kernel:
 @cache
 def record_type(struct: str) -> np.dtype:
     """The NumPy type that is laid out as the struct is."""
-    return np.dtype(
-        [(name, SCALARS.get(kind, ADDRESS)) for name, kind in STRUCTS[struct].items()], align=True
-    )
+    fields = [
+        (name, record_type(kind) if kind in STRUCTS else SCALARS.get(kind, ADDRESS))
+        for name, kind in STRUCTS[struct].items()
+    ]
+    return np.dtype(fields, align=True)
 
 
 def source_of(files: Iterable[str]) -> str:

@@ -14,9 +14,9 @@ MAX_JOBS = 2**15  # a job's number fits 16 bits, and a pair of positions 31
 MAX_MACHINES = 1024
 MAX_THREAD_FRONT_BYTES = 256  # a longer front would crowd one thread's registers, so a warp shares it
 
-_INT32_MAX = 2**31 - 1
-_QUAD = 16  # bytes in the widest load
-_NAMES = {4: "int", 8: "long long"}
+INT32_MAX = 2**31 - 1
+QUAD = 16  # bytes in the widest load
+TYPE_NAMES = {4: "int", 8: "long long"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,11 +49,11 @@ class Layout:
     @property
     def front_bytes(self) -> int:
         ends = _rounded_up(self.machines * self.time_bytes, self.score_bytes)
-        return _rounded_up(ends + self.score_bytes, _QUAD)
+        return _rounded_up(ends + self.score_bytes, QUAD)
 
     def shop(self, staged: bool) -> str:
         """The C++ type of the shop, with its table in shared memory or not."""
-        types = f"{_NAMES[self.time_bytes]}, {_NAMES[self.score_bytes]}, Goal::{self.goal}"
+        types = f"{TYPE_NAMES[self.time_bytes]}, {TYPE_NAMES[self.score_bytes]}, Goal::{self.goal}"
         row = self.table.shape[2] // self.time_bytes
         return f"FlowShop<{types}, {self.machines}, {self.strip}, {row}, {str(staged).lower()}>"
 
@@ -85,11 +85,11 @@ def lay_out(problem: Problem) -> Layout:
     else:
         goal, sides = "LAST_END", [times, times[:, ::-1]]
 
-    time_bytes = 4 if widest <= _INT32_MAX else 8
-    score_bytes = time_bytes if problem.ceiling <= _INT32_MAX else 8
+    time_bytes = 4 if widest <= INT32_MAX else 8
+    score_bytes = time_bytes if problem.ceiling <= INT32_MAX else 8
     words = np.ascontiguousarray(sides, dtype=f"i{time_bytes}").view(np.uint8)
-    quads = -(-words.shape[2] // _QUAD) | 1  # an odd number spreads the rows over the banks of shared memory
-    table = np.pad(words, ((0, 0), (0, 0), (0, quads * _QUAD - words.shape[2])))
+    quads = -(-words.shape[2] // QUAD) | 1  # an odd number spreads the rows over the banks of shared memory
+    table = np.pad(words, ((0, 0), (0, 0), (0, quads * QUAD - words.shape[2])))
     return Layout(table, goal, time_bytes, score_bytes, machines, strip)
 
 

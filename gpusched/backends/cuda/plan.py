@@ -6,6 +6,7 @@ full. The constants are estimates from instruction counts, and were not fitted t
 
 from dataclasses import dataclass
 from math import ceil
+from typing import NamedTuple
 
 from gpusched.backends.contract import Move
 from gpusched.backends.cuda.kernels import MAX_WARPS, WARP
@@ -18,6 +19,8 @@ WARP_OVERHEAD = 12  # and to pass it down a pipeline
 LAUNCH_TICKS = 3000
 SAFE_TICKS = 2**20  # far below any watchdog's limit on any card
 WAVES = 4  # a grid is at most so many times what the card runs at once; beyond that, warps loop
+KEYS_PER_WARP = 256  # in a selection; with fewer, a warp would mostly count digits
+KEYS_FOR_ONE_BLOCK = 2**14  # up to here, a selection in one launch beats a launch for each stage
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,9 @@ class Route:
     """Overrules the planner, so that checks can reach every path. None leaves a choice to it."""
 
     lanes: int | None = None  # that share a front: 1 or 32
-    fused: bool | None = None  # whether a block takes an order through many steps in one launch
+    fused: bool | None = (
+        None  # whether one block takes all the steps of an order, or all the stages of a selection
+    )
     staged: bool | None = None  # False keeps the jobs out of shared memory even if they fit
 
 
@@ -46,6 +51,13 @@ class Plan:
     ticks: int  # for all the orders
 
 
+class Effort(NamedTuple):
+    """A scan that a block takes in several turns."""
+
+    ticks: int  # of one turn, for all the orders
+    parts: int
+
+
 def scan_work(layout: Layout, move: Move) -> Work:
     n = layout.num_jobs
     if not layout.joins:
@@ -57,6 +69,19 @@ def scan_work(layout: Layout, move: Move) -> Work:
 
 def insertion_work(layout: Layout, length: int) -> Work:
     return Work(length + 1, 1, passes=2) if layout.joins else Work(length + 1, length // 2 + 1)
+
+
+def descent_work(layout: Layout, window: int, lanes: int) -> Work:
+    """One scan of iterated greedy's local search. For sums it takes as many jobs as a block has teams for."""
+    if layout.joins:
+        return scan_work(layout, Move.INSERT)
+    jobs = max(1, min(layout.num_jobs, MAX_WARPS * WARP // lanes // window))
+    return Work(jobs * window, layout.num_jobs)
+
+
+def ranking_ticks(machines: int, children: int, priced: bool) -> int:
+    """For each lane of a warp to rank so many children. The idle guide makes three passes, and divides."""
+    return children * (machines * (8 if priced else 32) + 4 * THREAD_OVERHEAD)
 
 
 class Planner:
@@ -90,6 +115,33 @@ class Planner:
         rounds = ceil(work.tasks * lanes / WARP)
         step = self._fronts(1) + ceil(rounds / MAX_WARPS) * self._round(work, lanes)
         return Plan(lanes, True, rounds, ceil(count * min(rounds, MAX_WARPS) / self.width) * step)
+
+    def walker_block(self, window: int) -> tuple[int, int]:
+        """The lanes of a team, and the warps of a block, for a walker of iterated greedy."""
+        work = descent_work(self._layout, window, 1)
+        plan = min((self.in_blocks(1, work, lanes) for lanes in self._teams), key=lambda plan: plan.ticks)
+        return plan.lanes, min(MAX_WARPS, max(plan.rounds, self._layout.sides))
+
+    def concurrency(self) -> int:
+        """How many such blocks fill the card."""
+        return ceil(self.width / self.walker_block(self._layout.num_jobs)[1])
+
+    def turns(self, count: int, work: Work, lanes: int, warps: int, allowance: int) -> Effort:
+        """Splits the work of `count` blocks into turns within the allowance, of a round at least."""
+        waves, rounds = ceil(count * warps / self.width), ceil(work.tasks * lanes / WARP / warps)
+        round_ticks = waves * self._round(work, lanes)
+        per_turn = max(1, min(rounds, allowance // round_ticks))
+        return Effort(waves * self._fronts(1) + per_turn * round_ticks, max(1, ceil(rounds / per_turn)))
+
+    def selection_grid(self, keys: int) -> tuple[int, int]:
+        fused = keys <= KEYS_FOR_ONE_BLOCK if self._route.fused is None else self._route.fused
+        if fused:
+            return 1, min(MAX_WARPS, ceil(keys / KEYS_PER_WARP))
+        return self.grid(min(self.width, ceil(keys / WARP)))
+
+    def most_selecting_warps(self, keys: int) -> int:
+        """No grid for up to so many keys has more."""
+        return min(self.width, ceil(keys / WARP)) + MAX_WARPS
 
     def warps_per_order(self, count: int, plan: Plan) -> int:
         return max(1, min(plan.rounds, self.most_warps // count))

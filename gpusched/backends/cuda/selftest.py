@@ -6,7 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from gpusched.backends.contract import MOVES, Backend, Breeding, Crossover, Move, Orders, TabuRule
+from gpusched.backends.beams import MACHINE_WEIGHT_TOTAL, WHOLE_SHARE, Guide, IdleGuide, PricedGuide
+from gpusched.backends.contract import (
+    ALLOWANCES,
+    MOVES,
+    Backend,
+    Breeding,
+    Crossover,
+    GreedyRule,
+    Move,
+    Orders,
+    TabuRule,
+)
 from gpusched.backends.cuda.backend import CudaBackend
 from gpusched.backends.cuda.kernels import WARP
 from gpusched.backends.cuda.plan import Route
@@ -18,7 +29,7 @@ from gpusched.errors import BackendError
 from gpusched.model.problem import Problem, make_problem
 from gpusched.model.shop import FlowShop
 
-QUICK = ("evaluate", "insert jobs", "tabu insert", "breed")
+QUICK = ("evaluate", "insert jobs", "tabu insert", "breed", "greedy", "beam")
 SEED = 2**64 - 59  # every bit of it must reach the kernels
 
 _sound: set[Card] = set()
@@ -34,6 +45,40 @@ def _insert_jobs(backend: Backend, orders: Orders) -> Any:
 def _tabu(move: Move, backend: Backend, orders: Orders) -> Any:
     walkers = backend.tabu_walkers(orders, TabuRule(move, 1, 3), SEED)
     return np.hstack((walkers.advance(1), walkers.advance(3), backend.download(walkers.best_orders)))
+
+
+def _greedy(backend: Backend, orders: Orders) -> Any:
+    problem = backend.problem
+    walkers = backend.greedy_walkers(orders, GreedyRule(min(3, problem.num_jobs - 1), True, 5), SEED)
+    first = walkers.advance(1)
+    walkers.allow(np.arange(ALLOWANCES) % 2 * problem.horizon)
+    return np.hstack((first, walkers.advance(2), backend.download(walkers.best_orders)))
+
+
+def _beam(backend: Backend, orders: Orders) -> Any:
+    """A pass without a cutoff, and a wider one whose cutoff is just above its value."""
+    problem, found = backend.problem, []
+    cutoff = problem.ceiling + 1
+    for width in (3, 7):
+        beam = backend.beam(width, cutoff)
+        for level in range(problem.num_jobs):
+            found.append(beam.advance(_guide(problem, level)))
+            if not found[-1]:
+                return found
+        order, value = beam.best()
+        found += [*order, value]
+        cutoff = value + 1
+    return found
+
+
+def _guide(problem: Problem, level: int) -> Guide:
+    """For makespan, both kinds and both ends take turns."""
+    makespan, (n, m) = problem.objective == "makespan", problem.times.shape
+    if makespan and level % 3 != 1:
+        return IdleGuide(WHOLE_SHARE, level)
+    draw = np.random.default_rng(level).integers
+    weights = draw(0, MACHINE_WEIGHT_TOTAL // m + 1, (2, m))
+    return PricedGuide(makespan and level % 2 == 0, 2**29, 2**15, weights, draw(-(2**36), 2**36, (n,)))
 
 
 def _breed(backend: Backend, orders: Orders) -> Any:
@@ -58,6 +103,8 @@ OPERATIONS: dict[str, Callable[[Backend, Orders], Any]] = {
     **{f"scan {name}": partial(_scan, move) for name, move in MOVES.items()},
     "insert jobs": _insert_jobs,
     **{f"tabu {name}": partial(_tabu, move) for name, move in MOVES.items()},
+    "greedy": _greedy,
+    "beam": _beam,
     "breed": _breed,
     "CuPy input": _adopt,
 }

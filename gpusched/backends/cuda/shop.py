@@ -24,6 +24,10 @@ class DeviceShop:
         self._shared_room = 0 if route.staged is False else gpu.card.shared_bytes - STATIC_SHARED_BYTES
         self.fronts_bytes = layout.sides * (layout.num_jobs + 1) * layout.front_bytes  # for one order
 
+    def can_stage(self, table_bytes: int) -> bool:
+        """Whether a block can hold such a table in shared memory."""
+        return table_bytes <= self._shared_room
+
     def batch(self, orders: Array) -> dict[str, Any]:
         """The kernels' `Batch`."""
         return {"jobs": self._jobs, "orders": orders, "num_jobs": orders.shape[1], "count": len(orders)}
@@ -65,7 +69,7 @@ class DeviceShop:
         """
         self.pace.check_time()
         needed = self.layout.table[: None if mirrored else 1].nbytes
-        staged = needed <= self._shared_room
+        staged = self.can_stage(needed)
         kernel = Kernel(name, (self.layout.shop(staged), *template))
         seconds = self.gpu.launch(kernel, *grid, {"batch": self.batch(orders), **arguments}, needed * staged)
         if ticks:

@@ -45,12 +45,14 @@ class Stepper:
         grid = len(orders), min(MAX_WARPS, max(plan.rounds, shop.layout.sides))
         while steps:
             count = max(1, min(len(steps), shop.pace.allowance("walk") // plan.ticks))
+            # Steps may grow. Early ones priced as the last would make the card seem faster than it is.
+            middle = self._search.work(steps[(count - 1) // 2])
             shop.launch(
                 "walk",
                 (plan.lanes, self._search.struct),
                 grid,
                 orders,
-                ticks=count * plan.ticks,
+                ticks=count * shop.planner.in_blocks(len(orders), middle, plan.lanes).ticks,
                 fronts=self._fronts,
                 search=fields,
                 first_step=steps.start,

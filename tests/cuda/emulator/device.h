@@ -98,6 +98,11 @@ T atomicExch(T* address, T value) {
 }
 
 template <class T>
+T atomicAdd(T* address, T value) {
+  return emulator::atomically(address, [=](T old) { return old + value; });
+}
+
+template <class T>
 T atomicMin(T* address, T value) {
   return emulator::atomically(address, [=](T old) { return min(old, value); });
 }

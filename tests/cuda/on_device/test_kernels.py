@@ -12,7 +12,7 @@ from gpusched.backends.cuda import compiler, pace
 from gpusched.backends.cuda.backend import CudaBackend
 from gpusched.backends.cuda.kernels import source_of
 from gpusched.backends.cuda.plan import Route
-from gpusched.backends.cuda.selftest import sample_problem, wrong_operations
+from gpusched.backends.cuda.selftest import OPERATIONS, sample_problem, wrong_operations
 from gpusched.backends.draws import shuffled
 from gpusched.backends.reference import ReferenceBackend
 from gpusched.backends.stopwatch import Stopwatch
@@ -25,6 +25,9 @@ GOALS = {
     "releases": ("makespan", {"released": True}),
     "tardiness": ("tardiness", {"released": True}),
 }
+
+# The other two have tests of their own, since a beam has no teams and a greedy walker is never spread.
+STEPPED = [name for name in OPERATIONS if name not in ("greedy", "beam")]
 
 
 def problem_for(goal, jobs, machines, **more):
@@ -42,7 +45,7 @@ def both(problem, card, route=None):
 def test_every_team_and_way_to_step(card, goal, lanes, fused):
     """With 35 jobs the inserts of one order take more than a warp of threads."""
     for jobs in (2, 3, 35 if lanes == 1 else 10):
-        assert wrong_operations(problem_for(goal, jobs, 5), card, Route(lanes, fused), count=2) == []
+        assert wrong_operations(problem_for(goal, jobs, 5), card, Route(lanes, fused), STEPPED, count=2) == []
 
 
 @pytest.mark.parametrize(
@@ -121,7 +124,20 @@ def test_the_largest_promised_shop(card):
 @pytest.mark.parametrize(
     ("sound", "broken", "operation", "fault"),
     [
-        ("save_heads();\n    __syncthreads();", "save_heads();", "tabu swap", "race|uninitialised"),
+        (
+            "save_heads(from);\n    }\n    __syncthreads();",
+            "save_heads(from);}",
+            "tabu swap",
+            "race|uninitialised",
+        ),
+        ("length);\n      __syncthreads();", "length);", "greedy", "race|uninitialised"),
+        ("if (writes) own[slot]", "own[slot]", "beam", "race"),
+        (
+            "atomicAdd(&in_block[(key - range.low) >> shift], 1)",
+            "in_block[(key - range.low) >> shift]++",
+            "beam",
+            "race",
+        ),
         ("mover;\n      Group::sync();", "mover;", "insert jobs", "race"),
         ("first[position];\n  }\n  __syncwarp();", "first[position];\n  }", "breed", "race|uninitialised"),
         ("row < rows && column < columns", "row < rows", "evaluate", "out of bounds"),

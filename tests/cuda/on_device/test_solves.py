@@ -1,6 +1,7 @@
 """Whole solves equal the CPU's on every kind of device, and survive its troubles."""
 
 import logging
+import re
 from functools import cache
 from itertools import count
 
@@ -11,7 +12,9 @@ import gpusched as gs
 from gpusched.backends import open_backend
 from gpusched.backends.contract import Halted, Move
 from gpusched.backends.cuda import pace
+from gpusched.backends.cuda.backend import CudaBackend
 from gpusched.backends.cuda.kernels import STATIC_SHARED_BYTES
+from gpusched.backends.cuda.plan import Route
 from gpusched.backends.cuda.selftest import sample_problem
 from gpusched.backends.draws import shuffled
 from gpusched.backends.stopwatch import Stopwatch
@@ -22,6 +25,7 @@ SHOP = random_shop(5, 14, 5, extras=False)
 ILLEGAL_ADDRESS, LAUNCH_TIMEOUT = 700, 702
 PARAMETERS = {
     "tabu": {"walkers": 12},
+    "iterated-greedy": {"walkers": 5, "removed": 2},
     "genetic": {"population": 60},
     "memetic": {"population": 12, "steps": 3},
 }
@@ -56,7 +60,9 @@ def test_with_the_times_in_either_memory(machine, algorithm, staged, objective):
     if not staged:
         machine.cards[0].shared_bytes = STATIC_SHARED_BYTES
     assert outcome(solved(algorithm, "cuda", objective)) == on_the_cpu(algorithm, objective)
-    assert {launch.shared_bytes > 0 for launch in machine.launches if "Shop" in launch.kernel} == {staged}
+    assert {
+        launch.shared_bytes > 0 for launch in machine.launches if re.search("Shop|Tree", launch.kernel)
+    } == {staged}
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
@@ -84,10 +90,19 @@ def test_each_device_opts_in_to_its_own_shared_memory(machine):
 
 
 @pytest.mark.parametrize(
-    ("algorithm", "memory"), [("auto", 20_000), ("tabu", 8000), ("genetic", 10_000), ("memetic", 8000)]
+    ("algorithm", "memory"),
+    [("iterated-greedy", 13_000), ("tabu", 8000), ("genetic", 10_000), ("memetic", 8000)],
 )
 def test_with_little_memory(machine, algorithm, memory):
     machine.cards[0].memory = memory
+    assert outcome(solved(algorithm, "cuda")) == on_the_cpu(algorithm)
+    assert machine.refusals
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "beam"])
+def test_with_less_memory_than_the_widest_beam_would_take(machine, algorithm):
+    solved(algorithm, "cuda")
+    machine.cards[0].memory = machine.peak_bytes - 1
     assert outcome(solved(algorithm, "cuda")) == on_the_cpu(algorithm)
     assert machine.refusals
 
@@ -125,7 +140,7 @@ def test_only_values_and_ranks_cross_the_bus(machine):
 
 
 @pytest.mark.parametrize("status", [ILLEGAL_ADDRESS, LAUNCH_TIMEOUT])
-@pytest.mark.parametrize("algorithm", ["tabu", "genetic", "memetic"])
+@pytest.mark.parametrize("algorithm", ["tabu", "genetic", "memetic", "iterated-greedy", "beam"])
 def test_a_fault_in_mid_run_returns_the_best_so_far(machine, caplog, algorithm, status):
     seen = []
 
@@ -148,6 +163,18 @@ def test_a_long_scan_is_halted_between_launches(machine, monkeypatch):
     with pytest.raises(Halted):
         backend.scan(backend.upload(shuffled(0, 1, 200)), Move.INSERT)
     assert len(machine.launches) == 4
+
+
+def test_the_quick_first_steps_of_neh_earn_no_longer_launches(card, monkeypatch):
+    """Else they would size the launches of its later steps, which take many times as long."""
+    recorded = []
+    monkeypatch.setattr(pace.Pace, "record", lambda self, kernel, ticks, seconds: recorded.append(ticks))
+    backend = CudaBackend(sample_problem("flowtime", 60, 5), Stopwatch(), card, Route(1, True))
+    orders = backend.upload(shuffled(0, 1, 60))
+    backend.insert_jobs(orders, 1, 60, latest=False)
+    backend.insert_jobs(orders, 59, 60, latest=False)
+    all_steps, last_step = recorded
+    assert all_steps < 59 * last_step
 
 
 def test_launch_time_is_counted_and_slow_launches_are_cut_short(machine, monkeypatch):

@@ -64,6 +64,7 @@ class Settings:
     before_launch: Callable[[Launch], None] = lambda launch: None
     launches: list[Launch] = field(default_factory=list)
     refusals: int = 0  # of an allocation
+    peak_bytes: int = 0  # in use on one card
     bytes_to_host: int = 0
     bytes_to_device: int = 0
 
@@ -122,6 +123,7 @@ class Runtime:
             raise runtime.CUDARuntimeError(OUT_OF_MEMORY)
         address = emulator.allocate(size, self.device)
         self._allocations[address] = self.device, size
+        self.settings.peak_bytes = max(self.settings.peak_bytes, self.used(self.device))
         return address
 
     def free(self, address: int) -> None:

@@ -1,0 +1,14 @@
+"""What the public evaluator needs to know of the cuda backend, without importing CuPy."""
+
+from abc import abstractmethod
+from typing import Any
+
+from gpusched.backends.contract import Backend, Move
+
+
+class ArrayBackend(Backend):
+    """A backend that has arrays of its own kind, which callers may hold too."""
+
+    @abstractmethod
+    def values_in_units(self, given: Any, move: Move | None) -> Any:
+        """Checks a caller's orders, values them or scans them, and answers in the same kind of array."""

@@ -1,0 +1,86 @@
+// The guides of gpusched/backends/beams.py. A whole warp calls each method.
+//
+//   side(family)                  the end at which the node grows;
+//   rank(family, side, report)    calls `report(slot, value, rank)` for this lane's share of the children.
+#pragma once
+#include "nodes.cuh"
+
+constexpr int WHOLE_SHARE = 1 << 16;
+
+struct PricedGuide {
+  const Value* machine_weights;  // [2][num_machines]
+  const Value* prices;           // [num_jobs]
+  Value value_weight, front_weight;
+  int backward;
+
+  template <class Tree>
+  DEVICE int side(const Family<Tree>&) const {
+    return Tree::SUMS ? 0 : backward;
+  }
+
+  template <class Tree, class Report>
+  DEVICE void rank(const Family<Tree>& family, int side, Report report) const {
+    const Level& level = family.level;
+    const auto weighted_at = [&](int which) {
+      const Value* weights = machine_weights + which * level.table.num_machines;
+      return [&level, weights](int k, auto end) {
+        return static_cast<unsigned>(weights[k]) * level.coarse(end.front);
+      };
+    };
+    const auto weighted = weighted_at(side);
+    Value common = front_weight * family.share_of_end(1 - side, weighted_at(1 - side));
+    family.each_child([&](int, int job) { common += prices[job]; });
+    common = family.total(common);
+
+    family.each_child([&](int slot, int job) {
+      unsigned fronts = 0;
+      const Value value = family.extend(job, side, [&](int k, auto end) { fronts += weighted(k, end); });
+      const Value own = value_weight * (value >> level.value_shift) + front_weight * fronts;
+      report(slot, value, common - prices[job] + own);
+    });
+  }
+};
+
+struct IdleGuide {
+  Value base, slope;
+
+  // After a job at each end: the end with fewer children, else higher bounds, else the prefix.
+  template <class Tree>
+  DEVICE int side(const Family<Tree>& family) const {
+    static_assert(!Tree::SUMS, "only a makespan has two ends");
+    constexpr Value CHILD = 1ll << 35;  // above the sum of all the coarse bounds at one end
+    Value lead = 0;                     // of the suffix
+#pragma unroll 1
+    for (int side = 0; side < 2; side++) {
+      family.each_child([&](int, int job) {
+        const Value value = family.extend(job, side, [](int, auto) {});
+        if (value < family.level.cutoff) lead += (1 - 2 * side) * (CHILD - family.level.coarse(value));
+      });
+    }
+    lead = family.total(lead);
+    const int ends = family.level.nodes.ends[family.node];
+    return ends == 3 ? lead > 0 : ends & 1;
+  }
+
+  template <class Tree, class Report>
+  DEVICE void rank(const Family<Tree>& family, int side, Report report) const {
+    const Level& level = family.level;
+    const auto share = [&](int, auto end) {
+      return idle_share(level.coarse(end.idle), level.coarse(end.front));
+    };
+    const unsigned common = family.total(family.share_of_end(1 - side, share));
+
+    family.each_child([&](int slot, int job) {
+      unsigned idle = common;
+      const Value value = family.extend(job, side, [&](int k, auto end) { idle += share(k, end); });
+      report(slot, value, level.coarse(value) * (base + slope * idle));
+    });
+  }
+
+  // idle * WHOLE_SHARE / front. That needs 35 bits, and two divisions of 32 are far cheaper than one of 64.
+  static DEVICE unsigned idle_share(unsigned idle, unsigned front) {
+    constexpr unsigned LOW = 16;
+    const unsigned whole = max(front, 1u), high = idle * (WHOLE_SHARE / LOW);
+    return high / whole * LOW + high % whole * LOW / whole;
+  }
+};
