@@ -9,6 +9,8 @@ import numpy as np
 from gpusched.backends.beams import bytes_per_node
 from gpusched.errors import InputError
 from gpusched.model.problem import Problem
+from gpusched.search.arithmetic import Floats
+from gpusched.search.fits import FITS, varied
 from gpusched.search.guides import GUIDES
 from gpusched.search.neh import first_order
 from gpusched.search.parameters import Algorithm, Parameter, Settings, one_of, whole
@@ -19,6 +21,7 @@ MAX_OPERATIONS = 1 << 25  # beyond this an idle guide's rank could overflow
 
 SAFETY = 0.8  # an unfinished pass yields nothing, so a pass plans to take only this share of its time
 NODE_OVERHEAD = 48  # a node costs as much as so many children
+OVERHEAD_OF_QUICKEST_LEVEL = 0.5  # the share of its time that is taken to be fixed
 
 
 def beam(run: Run, *, guide: str, width: int, growth: int, memory: int) -> None:
@@ -36,41 +39,71 @@ def beam(run: Run, *, guide: str, width: int, growth: int, memory: int) -> None:
 
 
 class Passes:
-    """The passes of one run with one guide."""
+    """The passes of one run with one kind of guide."""
 
     def __init__(self, run: Run, guide: str, memory: int = MEMORY_MB) -> None:
         self._run, self._guides = run, GUIDES[guide]
+        self._fit = FITS[run.problem.objective]
+        self._clock = _PassClock(run.problem.num_jobs)
         self.widest = max(1, (memory << 20) // bytes_per_node(run.problem))
         self.width = 0  # of the latest pass
-        self._seconds_per_effort = 0.0
+        self.made = 0
 
-    def run(self, width: int, iteration: int) -> bool:
-        """Makes a pass, and says whether it found a better order. Dropping no node proves the optimum."""
-        run, n = self._run, self._run.problem.num_jobs
-        self.width, started, before = min(width, self.widest), run.stopwatch.elapsed(), run.best_value
-        beam, nodes, effort, dropped = run.backend.beam(self.width, run.best_value), 1, 0, False
-        for level, guide in enumerate(self._guides(run.problem, np.asarray(run.best_order))):
+    def run(self, width: int, iteration: int, variation: int | None = None) -> bool:
+        """Makes a pass, and says whether it found a better order. Dropping no node proves the optimum.
+
+        With a `variation` key the guide is changed a little at random, and stays so if the pass succeeds.
+        """
+        run, fit = self._run, self._fit if variation is None else varied(self._fit, variation)
+        self.width, self.made = min(width, self.widest), self.made + 1
+        moments, parents, dropped = [run.stopwatch.elapsed()], [1], False
+        beam = run.backend.beam(self.width, run.best_value)
+        for level, guide in enumerate(self._guides(run.problem, np.asarray(run.best_order), fit)):
             run.check_time()
             children = beam.advance(guide)
-            run.evaluations += nodes * (n - level)
-            effort += nodes * (n - level + NODE_OVERHEAD)
-            nodes, dropped = min(children, self.width), dropped or children > self.width
-            if not nodes:
+            run.evaluations += parents[-1] * (run.problem.num_jobs - level)
+            dropped = dropped or children > self.width
+            parents.append(min(children, self.width))
+            moments.append(run.stopwatch.elapsed())
+            if not children:
                 break
-        self._seconds_per_effort = (run.stopwatch.elapsed() - started) / effort
-        if nodes:
-            order, value = beam.best()
+        self._clock.learn(np.diff(moments), parents[:-1])
+
+        if parents[-1]:
+            self._fit, (order, value) = fit, beam.best()
             run.lower_bound = run.lower_bound if dropped else value
             run.improve(order, [(iteration, value)])
         if not dropped:
             run.prove_optimal(iteration)
-        return run.best_value < before
+        return parents[-1] > 0
 
     def width_for(self, seconds: float) -> int:
         """The width whose pass should end within `seconds`, to judge by the latest pass."""
-        n = self._run.problem.num_jobs
-        cost = self._seconds_per_effort * n * ((n + 1) / 2 + NODE_OVERHEAD)
-        return int(min(SAFETY * max(0, seconds) / cost if cost else math.inf, 2**62))
+        return self._clock.width_for(SAFETY * seconds)
+
+
+class _PassClock:
+    """Models a pass's time as a fixed part per level, and a part for each node and child."""
+
+    def __init__(self, num_jobs: int) -> None:
+        self._node_costs = np.arange(num_jobs, 0, -1) + NODE_OVERHEAD
+        self._fixed_seconds = self._seconds_per_width = 0.0
+
+    def learn(self, seconds: Floats, parents: list[int]) -> None:
+        """From the time and the number of nodes of each level. The first also has the set-up, and is left
+        out.
+        """
+        if len(seconds) < 2:
+            return
+        seconds, per_level = seconds[1:], seconds[1:].min() * OVERHEAD_OF_QUICKEST_LEVEL
+        effort = (self._node_costs[: len(parents)] * parents)[1:].sum()
+        self._fixed_seconds = per_level * len(self._node_costs)
+        self._seconds_per_width = (seconds - per_level).sum() / effort * self._node_costs.sum()
+
+    def width_for(self, seconds: float) -> int:
+        if seconds == math.inf or not self._seconds_per_width:
+            return 2**62
+        return int(max(0, seconds - self._fixed_seconds) / self._seconds_per_width)
 
 
 def _validate(problem: Problem, settings: Settings) -> None:

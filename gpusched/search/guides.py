@@ -1,12 +1,10 @@
 """Guides: how a beam search ranks the partial orders of each level.
 
 The *priced* guides estimate the final value to first order. A later front costs so much per unit on each
-machine, and each unplaced job has a price: the least that it can still add. The constants were fitted by an
-evolution strategy on public instances; docs/algorithms.md says which.
+machine, and each unplaced job has a price: the least that it can still add.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -23,90 +21,33 @@ from gpusched.model.problem import Problem
 from gpusched.model.schedule import ends_in_order
 from gpusched.model.units import Ints
 from gpusched.search.arithmetic import Floats, exp, mean, total
+from gpusched.search.fits import Fit
 
 MAX_STAGES = 256  # a longer order uses each priced guide for several levels
 MAX_STAGE_CELLS = 10**8
+RELEASE_PRICE = 0.25  # for makespan, this draws the jobs that are released late to the suffix
 
 
-@dataclass(frozen=True)
-class Trend:
-    """A number that changes from the first level to the last, and with the jobs per machine."""
-
-    middle: float
-    early: float = 0  # added at the first level and subtracted at the last
-    long: float = 0  # added for many jobs per machine and subtracted for few
-    early_and_long: float = 0
-
-    def at(self, progress: Floats, problem: Problem) -> Floats:
-        n, m = problem.times.shape
-        early, long = 1 - 2 * progress[:, None], (n - 5 * m) / (n + 5 * m)
-        return self.middle + self.long * long + (self.early + self.early_and_long * long) * early
-
-
-@dataclass(frozen=True)
-class Fit:
-    """The first three are exponents of the machines' weights."""
-
-    tilt: Trend  # favours the machines that a job visits first
-    rim: Trend  # favours the first and last machines over the middle ones
-    load: Trend  # favours the machines with the most work
-    delay: Trend  # the exponent of what a later front costs, against the value so far
-    size: Trend  # how much of a job's extra work goes into its price
-    profile: Trend  # and how much of where that work is
-    extra: Trend  # sums: how far ahead a due date casts its shadow; makespan: the price of uneven times
-
-
-FITS = {
-    "makespan": Fit(
-        Trend(1.57, 0.83, -0.32, 0.37),
-        Trend(0.06),
-        Trend(0.2, 0, 0.2),
-        Trend(0.9, 1.1, -1.4),
-        Trend(1.14, -0.1),
-        Trend(0.55),
-        Trend(0.04),
-    ),
-    "flowtime": Fit(
-        Trend(0.4, 0.38, 0.15, -0.59),
-        Trend(0),
-        Trend(0.4),
-        Trend(-0.11, 0, -0.15),
-        Trend(0.9),
-        Trend(0.84),
-        Trend(0),
-    ),
-    "tardiness": Fit(
-        Trend(0, 1.58, 0.13, -0.95),
-        Trend(0.14, 0.41),
-        Trend(0.33),
-        Trend(-0.08, -0.04, 0.1),
-        Trend(1.09),
-        Trend(0.88),
-        Trend(0.1),
-    ),
-}
-
-
-def walpha_guides(problem: Problem, _: Ints) -> Iterator[Guide]:
+def walpha_guides(problem: Problem, order: Ints, fit: Fit) -> Iterator[Guide]:
     """Libralesso et al. (2022): idle time leads near the root, and the bound near the leaves."""
     n = problem.num_jobs
     return (IdleGuide(placed * WHOLE_SHARE, n - placed) for placed in range(1, n + 1))
 
 
-def gap_guides(problem: Problem, _: Ints) -> Iterator[Guide]:
+def gap_guides(problem: Problem, order: Ints, fit: Fit) -> Iterator[Guide]:
     """Their gap guide in the limit of a close cutoff, where it is used: the bound leads, and idle time breaks
     ties.
     """
     return (IdleGuide(1 << 43, 1) for _ in range(problem.num_jobs))
 
 
-def priced_guides(problem: Problem, order: Ints) -> Iterator[Guide]:
+def priced_guides(problem: Problem, order: Ints, fit: Fit) -> Iterator[Guide]:
     """For a sum objective, `order` is the forecast of when positions end and of which jobs are late."""
     n, m = problem.times.shape
     stages = max(1, min(n, MAX_STAGES, MAX_STAGE_CELLS // (n * m)))
     positions = np.arange(stages) * n // stages
     estimate = _two_ended_estimate if problem.objective == "makespan" else _forward_estimate
-    delay, weights, prices = estimate(problem, order, positions, FITS[problem.objective])
+    delay, weights, prices = estimate(problem, order, positions, fit)
 
     value_weight = np.full_like(delay, 2.0 ** value_shift(problem))
     front_weight = delay * 2.0 ** time_shift(problem) / MACHINE_WEIGHT_TOTAL
@@ -154,13 +95,15 @@ def _two_ended_estimate(problem: Problem, _: Ints, positions: Ints, fit: Fit) ->
     progress = (positions + 1) / problem.num_jobs
     delay = exp(fit.delay.at(progress, problem))
     weights = [_machine_weights(problem, progress, fit, direction) for direction in (1, -1)]
-    (size, forward), (_, backward) = (_deviations(problem, end) for end in weights)
-    uneven = problem.times.astype(np.float64) - mean(problem.times)[:, None]
+    size, forward = _deviations(problem, weights[0])
+    backward = _deviations(problem, weights[1])[1]
+    uneven = problem.times - mean(problem.times)[:, None]
     prices = (
         fit.size.at(progress, problem) * size
         + (forward + backward) / 2
         - fit.profile.at(progress, problem) * abs(forward - backward) / 2
         + fit.extra.at(progress, problem) * np.sqrt(mean(uneven * uneven))
+        + RELEASE_PRICE * problem.release
     )
     return delay, np.stack(weights, axis=1), delay * prices
 

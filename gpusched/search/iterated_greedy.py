@@ -65,8 +65,8 @@ class Greedy:
 
 
 def typical_change(problem: Problem) -> float:
-    """The unit of temperature: the mean time, and for a sum the mean weight as well."""
-    time = float(mean(mean(problem.times)))
+    """The temperature's unit: a time's mean distance from its machine's mean, by the mean weight for sums."""
+    time = float(mean(mean(abs(problem.times - mean(problem.times, axis=0)))))
     return time if problem.objective == "makespan" else time * float(mean(problem.weights))
 
 
@@ -93,9 +93,9 @@ ITERATED_GREEDY = Algorithm(
             "for sum objectives, at how many places around its own a job is tried", whole(1, 10**6), 32
         ),
         "temperature": Parameter(
-            "the first temperature, in mean processing times",
+            "the first temperature, in mean deviations of the times from their machine's mean",
             number("a number of 0 or more", lambda temperature: temperature >= 0),
-            _by_objective(0.1, 5.0),
+            _by_objective(0.2, 10.0),
         ),
         "cooling": Parameter(
             "the temperature falls by the factor e to this power",
