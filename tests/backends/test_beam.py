@@ -11,7 +11,13 @@ from gpusched.model.units import INT64_MAX
 from tests import oracle
 from tests.shops import random_shop
 
-KINDS = [("makespan", "priced"), ("makespan", "idle"), ("flowtime", "priced"), ("tardiness", "priced")]
+KINDS = [
+    ("makespan", "priced"),
+    ("makespan", "idle"),
+    ("makespan", "mixed"),
+    ("flowtime", "priced"),
+    ("tardiness", "priced"),
+]
 
 
 def random_guides(shop, objective, kind):
@@ -19,7 +25,7 @@ def random_guides(shop, objective, kind):
     rng, (n, m) = np.random.default_rng(0), shop.times.shape
     for level in range(n):
         size = [2**29, 1, 1000, 0, 2**29][level % 5]
-        if kind == "idle":
+        if kind == "idle" or (kind == "mixed" and level % 3 == 2):
             yield IdleGuide(min(size * WHOLE_SHARE, 2**42), int(rng.integers(0, min(size, 2**15) + 1)))
         else:
             backward = objective == "makespan" and bool(rng.integers(2))

@@ -33,6 +33,7 @@ class CpuBeam(Beam):
             max(problem.horizon - min(0, int(table.min())), int(table.max())), np.int32, np.int64
         )
         self._table, self._lanes = table.astype(dtype), VECTOR_BYTES // dtype.itemsize
+        self._empty_ends = {0, 1}  # the same for all nodes, because those ends are filled first
         self._trail: list[tuple[Ints, Ints]] = []  # for each level, its entries and the jobs in its slots
 
         slots, length = n + -n % self._lanes, 4 * m if self._makespan else m
@@ -51,7 +52,7 @@ class CpuBeam(Beam):
         shifts = time_shift(problem), value_shift(problem)
         kind = MakespanLevel if self._makespan else SumLevel
         self._level: Level = kind(
-            m, 0, 1, length, 0, cutoff, *shifts, None, work, nodes, crew.halt, crew.tickets
+            m, 1, length, 0, cutoff, *shifts, None, work, nodes, crew.halt, crew.tickets
         )
         self._give_slots(np.arange(n), np.ones((1, n), np.uint8))
 
@@ -85,9 +86,9 @@ class CpuBeam(Beam):
         crew.run(build_children, lambda _: (level, entries, self._spare), len(entries), work)
 
         self._trail.append((entries, self._jobs))
-        self._level = level._replace(depth=level.depth + 1, size=len(entries), nodes=self._spare)
+        self._level = level._replace(size=len(entries), nodes=self._spare)
         self._spare = level.nodes
-        if alive and level.depth % LEVELS_BETWEEN_REPACKS == 0:
+        if alive and len(self._trail) % LEVELS_BETWEEN_REPACKS == 0:
             self._drop_unused_slots()
         return alive
 
@@ -103,7 +104,10 @@ class CpuBeam(Beam):
 
     def _laid_out(self, guide: Guide) -> Priced | Idle:
         if not isinstance(guide, PricedGuide):
-            return Idle(guide.base, guide.slope)
+            empty_end = min(self._empty_ends, default=-1)
+            self._empty_ends.discard(empty_end)
+            return Idle(guide.base, guide.slope, empty_end)
+        self._empty_ends.discard(guide.backward)
         weights, prices = (
             guide.machine_weights.astype(self._table.dtype),
             guide.prices.take(self._jobs, mode="clip"),

@@ -23,7 +23,6 @@ class Nodes(NamedTuple):
 
 class Level(NamedTuple):
     machines: int
-    depth: int  # how many jobs each node has placed
     size: int  # how many nodes there are
     node_length: int
     vectors: int

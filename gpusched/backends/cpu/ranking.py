@@ -61,6 +61,7 @@ class PricedMakespan(Priced): ...
 class Idle(NamedTuple):
     base: int
     slope: int
+    empty_end: int  # the first end at which the nodes have no job yet, or -1
 
 
 @generic
@@ -149,7 +150,7 @@ def _(guide: Idle, level: Level, node: int, children: Children, limit: int) -> t
         if backward_count != forward_count
         else backward_bounds > forward_bounds
     )
-    side = level.depth if level.depth < 2 else side
+    side = side if guide.empty_end < 0 else guide.empty_end
     front, other, other_idle = block_of(level, node, side), block_of(level, node, 1 - side), 0
     for k in range(m):
         waited = other[k] - _work_at_end(level, node, 1 - side, k) >> level.time_shift
