@@ -1,16 +1,46 @@
-"""Values by the textbook table of ends, in Python integers. It shares no code with the package."""
+"""Values as longest paths in the order's graph, in Python integers. It shares no code with the package."""
 
+from functools import lru_cache
 from itertools import permutations
 
 
+@lru_cache(maxsize=4)
+def _lists(shop):
+    setups = None if shop.setups is None else shop.setups.tolist()
+    return shop.times.tolist(), shop.release.tolist(), shop.weights.tolist(), setups, shop.no_idle
+
+
+def ends(shop, order):
+    """By position and machine. An arc (u, v, w) says that operation v ends at least w after u does."""
+    times, release, _, setups, no_idle = _lists(shop)
+    n, m = len(order), shop.num_machines
+    arcs, returns = [], []
+    for k in range(m):
+        for position, job in enumerate(order):
+            here = position * m + k
+            if k:
+                arcs.append((here - 1, here, times[job][k]))
+            if position:
+                step = times[job][k] + (setups[k][order[position - 1]][job] if setups else 0)
+                arcs.append((here - m, here, step))
+                if k in no_idle:
+                    returns.append((here, here - m, -step))
+        arcs += reversed(returns)  # any sequence of the arcs is right, and this one is quick
+        returns.clear()
+    end = [0] * (n * m)
+    end[::m] = [release[job] + times[job][0] for job in order]
+    settled = False
+    while not settled:  # Bellman and Ford
+        settled = True
+        for u, v, w in arcs:
+            if end[u] + w > end[v]:
+                end[v], settled = end[u] + w, not no_idle  # with no return arc, one round is enough
+    return [end[position * m : (position + 1) * m] for position in range(n)]
+
+
 def value(shop, objective, order):
-    times, release, weights = shop.times.tolist(), shop.release.tolist(), shop.weights.tolist()
-    end = {}
-    for position, job in enumerate(order):
-        for machine, time in enumerate(times[job]):
-            ready = end.get((position, machine - 1), release[job])
-            end[position, machine] = max(ready, end.get((position - 1, machine), 0)) + time
-    done = {job: end[position, shop.num_machines - 1] for position, job in enumerate(order)}
+    _, release, weights, _, _ = _lists(shop)
+    done = {job: row[-1] for job, row in zip(order, ends(shop, order), strict=True)}
     if objective == "makespan":
         return max(done.values())
     if objective == "flowtime":

@@ -8,17 +8,36 @@ OBJECTIVES = ["makespan", "flowtime", "tardiness"]
 MOVES = ["insert", "swap", "adjacent", "invert"]
 
 
-def random_shop(seed, jobs, machines, *, longest=99, extras=True):
-    """With `extras` it has weights and releases, and some of its due dates are past or out of reach."""
+def random_shop(seed, jobs, machines, *, longest=99, extras=True, setups=False, no_idle=False):
+    """With `extras` it has weights and releases, and some of its due dates are past or out of reach.
+
+    Its `setups` are asymmetric, and so many are near zero that detours beat direct changes. With `no_idle`
+    at least one machine is.
+    """
     rng = np.random.default_rng([seed, jobs, machines])
     times = rng.integers(0, longest, (jobs, machines), endpoint=True)
     span = (jobs + machines) * longest // 2 + 1
+    rules = {
+        "setups": _random_setups(seed, jobs, machines, longest) if setups else None,
+        "no_idle": _random_machines(seed, jobs, machines) if no_idle else None,
+    }
     if not extras:
-        return gs.FlowShop(times, due=rng.integers(0, span, jobs))
+        return gs.FlowShop(times, due=rng.integers(0, span, jobs), **rules)
     due = rng.integers(-span // 4, span, jobs)
     due[rng.random(jobs) < 0.1] = 50 * span
     release = rng.integers(0, span, jobs) * (rng.random(jobs) < 0.5)
-    return gs.FlowShop(times, due=due, weights=rng.integers(0, 5, jobs), release=release)
+    return gs.FlowShop(times, due=due, weights=rng.integers(0, 5, jobs), release=release, **rules)
+
+
+def _random_setups(seed, jobs, machines, longest):
+    rng = np.random.default_rng([seed, jobs, machines, 1])
+    setups = rng.integers(0, longest, (machines, jobs, jobs), endpoint=True)
+    return np.where(rng.random(setups.shape) < 0.3, setups // 16, setups)
+
+
+def _random_machines(seed, jobs, machines):
+    rng = np.random.default_rng([seed, jobs, machines, 2])
+    return rng.permutation(machines)[: rng.integers(1, machines, endpoint=True)]
 
 
 def random_orders(seed, count, jobs):

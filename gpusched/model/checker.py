@@ -33,6 +33,7 @@ def find_faults(
         return
     yield from _job_faults(shop, start, end)
     yield from _machine_faults(shop, list(order), start, end)
+    yield from _gap_faults(shop, list(order), start, end)
     yield from _value_faults(shop, objective, end[:, -1].tolist(), value)
 
 
@@ -64,6 +65,27 @@ def _machine_faults(
             f"Machine {shop.machines[k]} starts job {shop.jobs[after]} at {_time(shop, start[after, k])}, "
             f"before it ends job {shop.jobs[before]} at {_time(shop, end[before, k])}."
         )
+
+
+def _gap_faults(shop: FlowShop, order: list[int], start: NDArray[Any], end: NDArray[Any]) -> Iterator[str]:
+    """Between two jobs a machine needs time for the setup, and a no-idle machine may take no more."""
+    ticks = ticks_of(shop)
+    freed, taken = end[order[:-1]], start[order[1:]]
+    gaps = taken - freed
+    needed = np.zeros(gaps.shape, int) if ticks.setups is None else ticks.setups[:, order[:-1], order[1:]].T
+    for position, k in np.argwhere((taken >= freed) & ((gaps < needed) | (ticks.no_idle & (gaps > needed)))):
+        gap, setup = gaps[position, k], needed[position, k]
+        between = f"between jobs {shop.jobs[order[position]]} and {shop.jobs[order[position + 1]]}"
+        if gap < setup:
+            yield (
+                f"Machine {shop.machines[k]} has {_time(shop, gap)} {between}, "
+                f"but the setup takes {_time(shop, setup)}."
+            )
+        else:
+            yield (
+                f"Machine {shop.machines[k]} may not stand idle, "
+                f"but does for {_time(shop, gap - int(setup))} {between}."
+            )
 
 
 def _value_faults(shop: FlowShop, objective: str, ends: list[int], claimed: int | Fraction) -> Iterator[str]:

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import NDArray
+
 from gpusched.errors import InputError, unknown
 from gpusched.model.shop import FlowShop, ticks_of
 from gpusched.model.units import INT64_MAX, Ints
@@ -28,6 +31,13 @@ class Problem:
     horizon: int  # no end exceeds it, in any whole or partial order
     ceiling: int  # no value exceeds it; always below 2**63 - 1, which is left free to mean "none"
     decimals: int  # values count in 10**-decimals of the user's unit
+    setups: Ints | None  # [machine, previous, next] with a zero diagonal; None if there is none above zero
+    no_idle: NDArray[np.bool_]  # by machine
+
+    @property
+    def plain(self) -> bool:
+        """Whether the shop has neither setups nor no-idle machines."""
+        return self.setups is None and not self.no_idle.any()
 
     @property
     def num_jobs(self) -> int:
@@ -55,4 +65,15 @@ def make_problem(shop: FlowShop, objective: str) -> Problem:
             f"The shop's {objective} may not fit in 64 bits: round the times and weights or use larger units."
         )
     decimals = ticks.value_decimals(objective)
-    return Problem(objective, ticks.times, ticks.release, ticks.weights, targets, horizon, ceiling, decimals)
+    return Problem(
+        objective=objective,
+        times=ticks.times,
+        release=ticks.release,
+        weights=ticks.weights,
+        targets=targets,
+        horizon=horizon,
+        ceiling=ceiling,
+        decimals=decimals,
+        setups=ticks.setups,
+        no_idle=ticks.no_idle,
+    )

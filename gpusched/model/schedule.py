@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from gpusched.model.orders import as_rows, require_permutations
 from gpusched.model.problem import Problem
@@ -39,17 +39,32 @@ def earliest_schedule(shop: FlowShop, order: ArrayLike) -> Schedule:
     require_permutations(rows)
     jobs = rows[0].astype(np.int64)
     end = np.empty_like(ticks.times)
-    end[jobs] = ends_in_order(ticks.times[jobs], ticks.release[jobs])
+    setups = setups_in_order(ticks.setups, jobs)
+    end[jobs] = ends_in_order(ticks.times[jobs], ticks.release[jobs], setups, ticks.no_idle)
     return Schedule(shop, read_only(jobs), read_only(end - ticks.times), read_only(end))
 
 
-def ends_in_order(times: Ints, release: Ints) -> Ints:
-    """The earliest end of every operation, when the jobs run in the order of the rows."""
+def setups_in_order(setups: Ints | None, order: NDArray[np.integer]) -> Ints | None:
+    """The setup before every operation, as `[position, machine]`."""
+    # The first job is paired with itself, and the diagonal is zero.
+    return None if setups is None else setups[:, np.concatenate([order[:1], order[:-1]]), order].T
+
+
+def ends_in_order(
+    times: Ints, release: Ints, setups: Ints | None = None, no_idle: NDArray[np.bool_] | None = None
+) -> Ints:
+    """The earliest end of every operation, when the jobs run in the order of the rows.
+
+    `setups` is laid out like `times`, and holds the setup before each operation.
+    """
     ends, arrival = np.empty_like(times), release
     for machine, column in enumerate(times.T):
         # A machine ends a job after all its work so far, plus the longest wait that an arrival has forced.
-        work = np.cumsum(column)
-        arrival = ends[:, machine] = work + np.maximum.accumulate(arrival - (work - column))
+        work = np.cumsum(column if setups is None else column + setups[:, machine])
+        waits = np.maximum.accumulate(arrival - (work - column))
+        if no_idle is not None and no_idle[machine]:
+            waits = waits[-1:]  # it does all its waiting before its first job
+        arrival = ends[:, machine] = work + waits
     return ends
 
 

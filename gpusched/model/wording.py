@@ -1,10 +1,18 @@
 """Pieces of the sentences that users read."""
 
+from collections.abc import Sequence
+
 _LONGEST_QUOTE = 40
+_LONGEST_LIST = 8
 
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(names: Sequence[str]) -> str:
+    """The names with commas between them, less the middle of a long list."""
+    return ", ".join(names if len(names) <= _LONGEST_LIST else [*names[:3], "...", names[-1]])
 
 
 def quoted(text: str) -> str:

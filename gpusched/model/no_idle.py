@@ -1,0 +1,60 @@
+"""Which machines may not stand idle, as a user says it."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Integral
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusched.errors import InputError
+from gpusched.model.units import read_only
+from gpusched.model.wording import listed, quoted
+
+NoIdle = Iterable[int | str] | Literal["all"]
+
+
+def no_idle_mask(given: NoIdle | None, names: Sequence[str], labels: Sequence[object]) -> NDArray[np.bool_]:
+    """A flag per machine. Text is always a name and an integer always counts from 0.
+
+    `labels` are the machines' names as they were given, before they became text.
+    """
+    mask = np.zeros(len(names), dtype=np.bool_)
+    if isinstance(given, str) and given == "all":
+        mask[:] = True
+    elif given is not None:
+        single = isinstance(given, str | bytes) or getattr(given, "ndim", 1) == 0
+        if single or isinstance(given, Mapping) or not isinstance(given, Iterable):
+            raise InputError(f"no_idle must be a list of machines or 'all', not {given!r}.")
+        for entry in given:
+            machine = _named(entry, names) if isinstance(entry, str) else _numbered(entry, labels)
+            if mask[machine]:  # which is also how a mask of zeros and ones gives itself away
+                raise InputError(f"Machine {names[machine]} is listed twice among the no-idle machines.")
+            mask[machine] = True
+    return read_only(mask)
+
+
+def _named(name: str, names: Sequence[str]) -> int:
+    if name not in names:
+        raise InputError(f"Unknown no-idle machine {quoted(str(name))}: the machines are {listed(names)}.")
+    return names.index(name)
+
+
+def _numbered(number: object, labels: Sequence[object]) -> int:
+    if isinstance(number, bool | np.bool_):
+        raise InputError(
+            "no_idle lists machines, not a flag for each: turn a mask into np.flatnonzero(mask)."
+        )
+    if not isinstance(number, Integral):
+        raise InputError(f"A no-idle machine must be a name or a whole number, not {number!r}.")
+    machine = int(number)
+    if any(isinstance(label, Integral) and label == machine != at for at, label in enumerate(labels)):
+        raise InputError(
+            f"The no-idle machine {machine} could be a name or a count from 0: "
+            f"give names as text, such as '{machine}'."
+        )
+    if not 0 <= machine < len(labels):
+        raise InputError(
+            f"Unknown no-idle machine {machine}: numbers run from 0 to {len(labels) - 1}, and names are text."
+        )
+    return machine
