@@ -1,7 +1,8 @@
 """Lower bounds: values that no order can beat.
 
 Each relaxes the shop to one machine or two. The others keep only their role as delays: a job cannot reach the
-machine before its *head*, and needs its *tail* afterwards.
+machine before its *head*, and needs its *tail* afterwards. Dropping setups or the no-idle rule
+delays nothing, so the bounds hold with them too.
 """
 
 from itertools import combinations
@@ -30,6 +31,7 @@ def lower_bound(problem: Problem) -> int:
         return max(
             int(alone.max()),
             *(_one_machine_makespan(heads[:, k], times[:, k], tails[:, k]) for k in machines),
+            *(_makespan_with_setups(problem, heads, tails, k) for k in machines),
             *(_two_machine_makespan(heads, times, tails, first, second) for first, second in pairs),
         )
 
@@ -57,6 +59,18 @@ def _one_machine_makespan(heads: Ints, times: Ints, tails: Ints) -> int:
         firsts, lasts = np.argsort(heads)[:2], np.argsort(tails)[:2]
         best = max(best, int(times.sum() + min(heads[i] + tails[j] for i in firsts for j in lasts if i != j)))
     return best
+
+
+def _makespan_with_setups(problem: Problem, heads: Ints, tails: Ints, k: int) -> int:
+    """Every job but the first needs a setup before it, and every job but the last one after it."""
+    if problem.setups is None:
+        return 0
+    setups = np.where(np.eye(problem.num_jobs, dtype=bool), problem.horizon, problem.setups[k])
+    before, after = setups.min(axis=0), setups.min(axis=1)
+    return int(problem.times[:, k].sum()) + max(
+        int(before.sum()) + int((heads[:, k] - before).min()) + int(tails[:, k].min()),
+        int(after.sum()) + int((tails[:, k] - after).min()) + int(heads[:, k].min()),
+    )
 
 
 def _two_machine_makespan(heads: Ints, times: Ints, tails: Ints, first: int, second: int) -> int:

@@ -8,8 +8,9 @@ follows the outcome. An iteration is a step of iterated greedy; the passes are s
 import math
 
 from gpusched.search.beam import Passes
+from gpusched.search.exhaustive import try_every_order
 from gpusched.search.iterated_greedy import ITERATED_GREEDY, Greedy
-from gpusched.search.neh import first_order
+from gpusched.search.neh import first_order, first_orders
 from gpusched.search.parameters import Algorithm
 from gpusched.search.run import Run, Stream
 
@@ -33,6 +34,22 @@ WIDE_PASS_OF_THE_REST = 0.85
 
 
 def auto(run: Run) -> None:
+    if run.problem.plain:
+        _beam_and_greedy(run)
+    else:
+        _greedy_alone(run)
+    run.iterations_left()
+
+
+def _greedy_alone(run: Run) -> None:
+    """Beams know no setups and no no-idle machines."""
+    first_orders(run, 1, "neh")
+    if run.problem.num_jobs <= EXHAUSTIBLE_JOBS:
+        try_every_order(run)
+    Greedy(run, ITERATED_GREEDY.settings(run.problem, {})).until(1)
+
+
+def _beam_and_greedy(run: Run) -> None:
     jobs = run.problem.num_jobs
     first_order(run)
     priced = Passes(run, "priced")
@@ -57,7 +74,6 @@ def auto(run: Run) -> None:
         _vary(run, priced, MEDIUM_PASS, patience=4, until=MEDIUM_PASSES_UNTIL)
     run.chosen["width"] = priced.width
     greedy.until(1)
-    run.iterations_left()
 
 
 def _widen(run: Run, passes: Passes, share: float, most: float = math.inf) -> bool:

@@ -107,6 +107,9 @@ class _PassClock:
 
 
 def _validate(problem: Problem, settings: Settings) -> None:
+    if not problem.plain:
+        rule = "no-idle machines" if problem.setups is None else "setups"
+        raise InputError(f"The beam algorithm cannot honour {rule}: use auto or iterated-greedy.")
     guide = settings["guide"]
     if guide != "priced" and problem.objective != "makespan":
         raise InputError(f"The {guide} guide is for makespan, not for {problem.objective}: use priced.")

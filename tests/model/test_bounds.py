@@ -22,6 +22,18 @@ def test_no_bound_exceeds_the_optimum(objective, longest):
         assert 0 <= bound(shop, objective) <= oracle.optimum(shop, objective), seed
 
 
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_no_bound_exceeds_the_optimum_with_setups_or_no_idle_machines(objective):
+    for seed in range(150):
+        rules = {"setups": seed % 3 > 0, "no_idle": seed % 3 < 2}
+        shop = random_shop(seed, 1 + seed % 5, 1 + seed // 5 % 3, longest=30, extras=seed % 2 > 0, **rules)
+        assert bound(shop, objective) <= oracle.optimum(shop, objective), seed
+
+
+def test_the_bound_counts_setups():
+    assert bound(gs.FlowShop([[2], [3], [4]], setups=np.full((1, 3, 3), 5)), "makespan") == 9 + 2 * 5
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_the_bound_is_the_optimum_where_a_rule_solves_the_shop(seed):
     rng = np.random.default_rng(seed)

@@ -40,6 +40,20 @@ def test_nine_jobs_get_the_best_of_all_orders_with_a_proof(objective):
         assert result.value == gs.Evaluator(shop, objective, backend="cpu").evaluate(orders).min()
 
 
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("jobs", [2, 5, 8])
+def test_small_shops_with_setups_get_the_optimum_with_a_proof(objective, jobs):
+    shop = random_shop(jobs, jobs, 2, setups=True, no_idle=True)
+    result = gs.solve(shop, objective, backend="cpu")
+    assert (result.value, result.optimal) == (oracle.optimum(shop, objective), True)
+
+
+@pytest.mark.parametrize(("rule", "words"), [("setups", "setups"), ("no_idle", "no-idle machines")])
+def test_the_beam_refuses_what_it_cannot_honour(rule, words):
+    with pytest.raises(gs.InputError, match=f"cannot honour {words}"):
+        gs.solve(random_shop(0, 5, 3, **{rule: True}), algorithm="beam")
+
+
 @pytest.mark.parametrize("guide", ["priced", "walpha", "gap"])
 def test_each_guide_proves_a_known_optimum(guide):
     result = gs.solve(

@@ -21,6 +21,7 @@ from gpusched.backends.contract import (
 from gpusched.backends.cpu.beam import CpuBeam
 from gpusched.backends.cpu.breeding import Generation, breed_children, mutate_repeats
 from gpusched.backends.cpu.crew import Crew, usable_cores
+from gpusched.backends.cpu.general import general_line
 from gpusched.backends.cpu.greedy import Greedy, advance_greedy
 from gpusched.backends.cpu.line import Line, lanes_of, make_line, with_own_scratch
 from gpusched.backends.cpu.memory import aligned_zeros
@@ -43,7 +44,8 @@ class CpuBackend(Backend):
         super().__init__(problem, stopwatch)
         self.threads = self.concurrency = usable_cores() if threads is None else int(threads)
         self.crew = Crew(self.threads, stopwatch)
-        self._lines = [make_line(problem, self.crew.halt, self.crew.tickets)]
+        line = make_line(problem, self.crew.halt, self.crew.tickets)
+        self._lines = [line if problem.plain else general_line(problem, line)]
         self._neighbourhoods: dict[tuple[int, Move], Neighbourhood] = {}
         self._lanes = lanes_of(self._lines[0])
         self.scan_work = {move: _scan_work(problem, move, self._lanes) for move in Move}
@@ -81,7 +83,7 @@ class CpuBackend(Backend):
     def scan(self, orders: Orders, move: Move) -> Ints:
         count, n = orders.shape
         work = count * self.scan_work[move]
-        if move == Move.INSERT and self.problem.objective == "makespan":
+        if move == Move.INSERT and self.problem.objective == "makespan" and self.problem.plain:
             padded = np.empty((count, n * n + 2 * OVERHANG), dtype=np.int64)
             self.crew.run(sweep_orders, lambda t: (self.line(t), orders, padded), count, work)
             values = padded[:, OVERHANG:-OVERHANG]
@@ -157,4 +159,4 @@ def _scan_work(problem: Problem, move: Move, lanes: int) -> float:
     """About how many vector operations one scan takes."""
     n, m = problem.times.shape
     joins = problem.objective == "makespan" and move in (Move.INSERT, Move.ADJACENT)
-    return (move.count(n) / lanes + n) * (m + 4) * (4 if joins else n / 2)
+    return (move.count(n) / lanes + n) * (m + 4) * (4 if joins else n / 2) * (1 if problem.plain else 4)

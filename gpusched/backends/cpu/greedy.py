@@ -6,7 +6,7 @@ One walker fills the lanes: with the moves of a whole scan for makespan, and wit
 from typing import NamedTuple
 
 from gpusched.backends.contract import ALLOWANCES, DESCENT_MOVES, DESCENT_PASSES
-from gpusched.backends.cpu.inserts import lowest_per_source, lowest_target
+from gpusched.backends.cpu.inserts import lowest_per_source, lowest_target, scan_inserts
 from gpusched.backends.cpu.jit import Kernel, generic, inline, routine
 from gpusched.backends.cpu.line import Line, MakespanLine, SumLine
 from gpusched.backends.cpu.memory import Pointer, copy, raw, shifted
@@ -14,7 +14,6 @@ from gpusched.backends.cpu.moves import below, derive, reinsert, round_from
 from gpusched.backends.cpu.placing import Placing, best_place
 from gpusched.backends.cpu.prefixes import trace
 from gpusched.backends.cpu.scans import Neighbourhood
-from gpusched.backends.cpu.sweeps import sweep_inserts
 from gpusched.backends.cpu.tickets import claimed, is_set
 from gpusched.backends.cpu.walkers import Walk, record, step_key
 from gpusched.model.units import INT64_MAX
@@ -87,7 +86,7 @@ def _(line: Line, rule: Greedy, count: int, key: int) -> int:
     for made in range(DESCENT_MOVES):
         if is_set(line.halt):
             break
-        sweep_inserts(line, count, table, stride)
+        scan_inserts(line, order, count, table, stride)
         lowest = lowest_per_source(line, table, stride, count)
         i = first = below(key, 2 * made, count)
         for further in range(1, count):

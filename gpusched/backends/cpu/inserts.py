@@ -30,14 +30,14 @@ def _(route: Without, line: Line, position: int) -> Pick:
 
 
 @generic
-def scan_inserts(line: Line, order: Pointer, table: Pointer, stride: int) -> None:
-    """The order must have been traced."""
+def scan_inserts(line: Line, order: Pointer, n: int, table: Pointer, stride: int) -> None:
+    """Scans the first n jobs, which must have been traced."""
 
 
 @scan_inserts.of(SumLine)
-def _(line: Line, order: Pointer, table: Pointer, stride: int) -> None:
+def _(line: Line, order: Pointer, n: int, table: Pointer, stride: int) -> None:
     """Each lane keeps the head of the order without its job, so that a move is valued from j onward."""
-    n, lanes, head, front = line.jobs, lane_count(line.front), line.spare, line.front
+    lanes, head, front = lane_count(line.front), line.spare, line.front
     for first in range(0, n, lanes):
         own, without = own_jobs(line, shifted(order, first), n - first), Without(order, first)
         past = min(first + lanes, n) - 1  # from here on, every lane's job is out
@@ -56,8 +56,8 @@ def _(line: Line, order: Pointer, table: Pointer, stride: int) -> None:
 
 
 @scan_inserts.of(MakespanLine)
-def _(line: Line, order: Pointer, table: Pointer, stride: int) -> None:
-    sweep_inserts(line, line.jobs, table, stride)
+def _(line: Line, order: Pointer, n: int, table: Pointer, stride: int) -> None:
+    sweep_inserts(line, n, table, stride)
 
 
 @inline

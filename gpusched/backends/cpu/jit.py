@@ -37,8 +37,8 @@ def inline(function: Callable[..., Any]) -> Any:
 def generic(declaration: Callable[..., Any]) -> Any:
     """An inline function with one version for each class of its first argument, a NamedTuple.
 
-    `@function.of(Class, ...)` adds a version. The choice is made at compile time, so only the versions in use
-    are compiled.
+    `@function.of(Class, ...)` adds a version, which subclasses inherit. The choice is made at compile time,
+    so only the versions in use are compiled.
     """
     versions: dict[type, Callable[..., Any]] = {}
 
@@ -47,7 +47,9 @@ def generic(declaration: Callable[..., Any]) -> Any:
 
     @overload(declaration, jit_options=_INNER_OPTIONS | {"forceinline": True}, strict=False)
     def choose(*arguments: Any) -> Callable[..., Any] | None:
-        return versions.get(arguments[0].instance_class)
+        return next(
+            (versions[kind] for kind in arguments[0].instance_class.__mro__ if kind in versions), None
+        )
 
     declaration.of = of  # type: ignore[attr-defined]
     return declaration
@@ -113,7 +115,7 @@ def _type_of(argument: Any) -> Any:
 def _source_digest() -> str:
     here = Path(__file__).parent
     sources = [
-        *sorted(here.glob("*.py")),
+        *sorted(here.rglob("*.py")),
         *(here.parent / f for f in ("beams.py", "contract.py", "draws.py")),
     ]
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()

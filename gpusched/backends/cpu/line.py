@@ -36,7 +36,9 @@ class Line(NamedTuple):
     mirror_length: int
     halt: Pointer  # set by the host when the kernel must give up
     tickets: Pointer  # the counter from which threads claim rows
+    variant: Any  # what a shop variant adds: a NamedTuple, or nothing
     # Scratch.
+    variant_scratch: Any
     front: Pointer  # [machines][lanes]: when each machine is free
     spare: Pointer  # a second front
     tile: Pointer  # [columns][lanes]: the row of each lane's own job
@@ -112,6 +114,8 @@ def make_line(problem: Problem, halt: Ints, tickets: Ints) -> Line:
         mirror_length=mirror_rows.shape[1],
         halt=halt,
         tickets=tickets,
+        variant=None,
+        variant_scratch=None,
         front=aligned_zeros(m * lanes, time_type),
         spare=aligned_zeros(m * lanes, time_type),
         tile=aligned_zeros((m + EXTRA_COLUMNS + lanes) * lanes, time_type),
@@ -141,7 +145,10 @@ def _mirror_rows(table: NDArray[Any], lanes: int) -> NDArray[Any]:
 def with_own_scratch(line: Line) -> Line:
     """The same line for another thread."""
     scratch = Line._fields[Line._fields.index("front") :]
-    fresh: dict[str, Pointer] = {
-        name: aligned_zeros(getattr(line, name).shape, getattr(line, name).dtype) for name in scratch
-    }
-    return line._replace(**fresh)
+    return line._replace(**{name: _fresh(getattr(line, name)) for name in scratch})
+
+
+def _fresh(scratch: Any) -> Any:
+    if isinstance(scratch, np.ndarray):
+        return aligned_zeros(scratch.shape, scratch.dtype)
+    return scratch and type(scratch)(*map(_fresh, scratch))

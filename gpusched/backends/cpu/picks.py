@@ -63,12 +63,18 @@ def same(line: Line, job: int) -> Same:
 
 
 @inline
+def gather(tile: Pointer, rows: Pointer, starts: Pointer, columns: int) -> Own:
+    """Gives each lane the row that begins at its start. Columns are taken 16 bytes at a time."""
+    lanes = lane_count(tile)
+    for column in range(0, columns, lanes * TRANSPOSE_BYTES // VECTOR_BYTES):
+        transpose(shifted(tile, column * lanes), shifted(rows, column), starts)
+    return Own(tile)
+
+
+@inline
 def gathered(line: Line) -> Own:
     """The jobs whose rows begin at `line.starts`. There is one tile, so this replaces the last such pick."""
-    lanes = lane_count(line.tile)
-    for column in range(0, line.row_length, lanes * TRANSPOSE_BYTES // VECTOR_BYTES):
-        transpose(shifted(line.tile, column * lanes), shifted(line.rows, column), line.starts)
-    return Own(line.tile)
+    return gather(line.tile, line.rows, line.starts, line.row_length)
 
 
 @routine

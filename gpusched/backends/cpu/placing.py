@@ -62,22 +62,14 @@ def _(route: Moved, line: Line, position: int) -> Pick:
 @routine
 def best_place(line: Line, placing: Placing, cutoff: int) -> tuple[int, int]:
     """The best place and its value, or the place -1 if every value exceeds `cutoff`."""
-    order, count, source, low, high, favourite = placing
-    lanes, front, last = lane_count(line.front), line.front, max(count - 1, source)
-    best, best_tie = -1, INT64_MAX
+    _, count, source, low, high, favourite = placing
+    lanes, best, best_tie = lane_count(line.front), -1, INT64_MAX
     for first in range(low + (high - low - 1) // lanes * lanes, low - 1, -lanes):  # the cheapest first
         stop = min(first + lanes, high)
         wanted = (1 << stop - first) - 1
-        cost = start_at(line, front, min(first, source))
-        cost = follow(line, front, cost, Plain(shifted(order, 1)), source, first)
-        cost = follow(line, front, cost, Moved(order, source, first, last), first, stop)
-        resume = stop - 1
-        if source < count:
-            cost = follow(line, front, cost, Plain(shifted(order, -1)), stop, source + 1)
-            resume = max(stop, source + 1)
-            if first <= source < stop:
-                wanted ^= 1 << source - first
-        wanted = _finish_within(line, cost, placing, resume, cutoff, wanted)
+        if source < count and first <= source < stop:
+            wanted ^= 1 << source - first
+        wanted = value_places(line, placing, first, stop, cutoff, wanted)
         while wanted:
             lane = lowest_bit(wanted)
             wanted &= wanted - 1
@@ -89,13 +81,31 @@ def best_place(line: Line, placing: Placing, cutoff: int) -> tuple[int, int]:
 
 
 @generic
+def value_places(line: Line, placing: Placing, first: int, stop: int, cutoff: int, wanted: int) -> int:  # type: ignore[empty-body]
+    """Values a vector of places. Returns the wanted lanes whose `line.values` are within the cutoff."""
+
+
+@value_places.of(Line)
+def _(line: Line, placing: Placing, first: int, stop: int, cutoff: int, wanted: int) -> int:
+    order, count, source, front = placing.order, placing.length, placing.source, line.front
+    cost = start_at(line, front, min(first, source))
+    cost = follow(line, front, cost, Plain(shifted(order, 1)), source, first)
+    cost = follow(line, front, cost, Moved(order, source, first, max(count - 1, source)), first, stop)
+    resume = stop - 1
+    if source < count:
+        cost = follow(line, front, cost, Plain(shifted(order, -1)), stop, source + 1)
+        resume = max(stop, source + 1)
+    return _finish_within(line, cost, placing, resume, cutoff, wanted)
+
+
+@generic
 def _finish_within(line: Line, cost: Lanes, placing: Placing, start: int, cutoff: int, wanted: int) -> int:  # type: ignore[empty-body]
-    """Finishes from position `start`. Returns the wanted lanes whose `line.values` are within the cutoff."""
+    """The rest of `value_places`, from position `start` of the traced order."""
 
 
 @_finish_within.of(MakespanLine)
 def _(line: Line, cost: Lanes, placing: Placing, start: int, cutoff: int, wanted: int) -> int:
-    return wanted & _store_within(
+    return wanted & store_within(
         line, finish(line, line.front, cost, placing.order, start, placing.length), cutoff
     )
 
@@ -110,11 +120,11 @@ def _(line: Line, cost: Lanes, placing: Placing, start: int, cutoff: int, wanted
             return 0
         stop = min(position + JOBS_BETWEEN_BOUNDS, placing.length)
         cost = follow(line, line.front, cost, Plain(placing.order), position, stop)
-    return wanted & _store_within(line, cost, cutoff)
+    return wanted & store_within(line, cost, cutoff)
 
 
 @inline
-def _store_within(line: Line, values: Lanes, cutoff: int) -> int:
+def store_within(line: Line, values: Lanes, cutoff: int) -> int:
     store(line.values, 0, values)
     return mask_bits(widened(values, line.late) <= cutoff)
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusched.backends.cpu.fronts import append
-from gpusched.backends.cpu.jit import Kernel, inline
+from gpusched.backends.cpu.jit import Kernel, generic
 from gpusched.backends.cpu.lanes import Lanes, lane_count, store, widened, zeros
 from gpusched.backends.cpu.line import Line
 from gpusched.backends.cpu.memory import Pointer, raw, shifted
@@ -28,13 +28,18 @@ def evaluate_orders(arrays: Line, orders: NDArray[np.int32], values: NDArray[np.
             if is_set(line.halt):
                 return
             count = min(lanes, len(orders) - first)
-            store(line.values, 0, _value_lanes(line, shifted(raw(orders), first * line.jobs), count))
+            store(line.values, 0, value_orders(line, shifted(raw(orders), first * line.jobs), count))
             for lane in range(count):
                 values[first + lane] = line.values[lane]
 
 
-@inline
-def _value_lanes(line: Line, orders: Pointer, count: int) -> Lanes:
+@generic
+def value_orders(line: Line, orders: Pointer, count: int) -> Lanes:
+    """The values of `count` orders that follow each other in memory."""
+
+
+@value_orders.of(Line)
+def _(line: Line, orders: Pointer, count: int) -> Lanes:
     for k in range(line.machines):
         store(line.front, k * lane_count(line.front), zeros(line.front))
     cost = widened(zeros(line.front), line.costs) + line.base_cost

@@ -43,16 +43,17 @@ def step_at(line: Line, position: int) -> Pointer:
 
 
 @generic
-def _trace(line: Line, order: Pointer, count: int, kept: int) -> int: ...  # type: ignore[empty-body]
+def trace_as(line: Line, order: Pointer, count: int, kept: int) -> int:  # type: ignore[empty-body]
+    """`trace`, for each kind of line."""
 
 
 @routine
 def trace(line: Line, order: Pointer, count: int, kept: int) -> int:
     """Traces the first `count` jobs and returns their value. The first `kept` are as in the last trace."""
-    return int64(_trace(line, order, count, kept))
+    return int64(trace_as(line, order, count, kept))
 
 
-@_trace.of(SumLine)
+@trace_as.of(SumLine)
 def _(line: Line, order: Pointer, count: int, kept: int) -> int:
     line.costs[0] = line.base_cost
     for position in range(kept, count, 2):
@@ -84,7 +85,7 @@ def _charge(line: Line, position: int, row: Pointer, end: Lanes) -> None:
     line.late[position + 1] = line.late[position] + (excess > 0) * weight
 
 
-@_trace.of(MakespanLine)
+@trace_as.of(MakespanLine)
 def _(line: Line, order: Pointer, count: int, kept: int) -> int:
     m, length, lanes = line.machines, 2 * line.mirror_length, lane_count(line.steps)
     even = (lane_numbers(line.steps) & 1) == 0

@@ -50,7 +50,7 @@ def _fill(moves: Neighbourhood, line: Line, order: Pointer) -> None: ...
 
 @_fill.of(Inserts)
 def _(moves: Neighbourhood, line: Line, order: Pointer) -> None:
-    scan_inserts(line, order, moves.table, moves.stride)
+    scan_inserts(line, order, line.jobs, moves.table, moves.stride)
 
 
 @_fill.of(Swaps)
@@ -68,11 +68,21 @@ def _(moves: Neighbourhood, line: Line, order: Pointer) -> None:
     scan_inversions(line, order, moves.table, moves.stride)
 
 
+@generic
+def fill_table(line: Line, moves: Neighbourhood, order: Pointer) -> None:
+    """The order must have been traced."""
+
+
+@fill_table.of(Line)
+def _(line: Line, moves: Neighbourhood, order: Pointer) -> None:
+    _fill(moves, line, order)
+
+
 @routine
 def scan(moves: Neighbourhood, line: Line, order: Pointer) -> int:
     """Fills the table, unless it is halted, and returns the order's own value."""
     value = trace(line, order, line.jobs, 0)
-    _fill(moves, line, order)
+    fill_table(line, moves, order)
     return value
 
 

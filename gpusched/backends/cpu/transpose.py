@@ -38,7 +38,9 @@ def _transposition(cell: int) -> Any:
             piece = context.get_value_type(vector_at(tile, TRANSPOSE_BYTES))
 
             def row(number: int) -> Any:
-                start = builder.zext(builder.load(builder.gep(args[2], [_I64(number)])), _I64)
+                start = context.cast(
+                    builder, builder.load(builder.gep(args[2], [_I64(number)])), starts.dtype, types.int64
+                )
                 return builder.load(emit_address(builder, args[1], start, piece), align=1)
 
             vectors = [
