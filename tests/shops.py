@@ -6,6 +6,7 @@ import gpusched as gs
 
 OBJECTIVES = ["makespan", "flowtime", "tardiness"]
 MOVES = ["insert", "swap", "adjacent", "invert"]
+RULES = {"setups": {"setups": True}, "no-idle": {"no_idle": True}, "both": {"setups": True, "no_idle": True}}
 
 
 def random_shop(seed, jobs, machines, *, longest=99, extras=True, setups=False, no_idle=False):
@@ -32,6 +33,7 @@ def random_shop(seed, jobs, machines, *, longest=99, extras=True, setups=False, 
 def _random_setups(seed, jobs, machines, longest):
     rng = np.random.default_rng([seed, jobs, machines, 1])
     setups = rng.integers(0, longest, (machines, jobs, jobs), endpoint=True)
+    setups[:, range(jobs), range(jobs)] = 0
     return np.where(rng.random(setups.shape) < 0.3, setups // 16, setups)
 
 

@@ -13,8 +13,8 @@ from gpusched.cli.terminal import show
 from gpusched.errors import InputError
 from gpusched.files.best_known import best_known
 from gpusched.files.result_reader import read_claim
-from gpusched.model.claim import Claim, claim_faults
-from gpusched.model.shop import FlowShop
+from gpusched.model.claim import Claim, claim_faults, claimed_shop
+from gpusched.model.shop import FlowShop, ticks_of
 from gpusched.model.units import exact_text
 from gpusched.model.wording import counted, quoted
 
@@ -46,7 +46,7 @@ def check(
             faults[-1] = "There are more faults."
         show(f"Faulty: {result} does not hold for {shop.name}.", *(f"  {fault}" for fault in faults))
         return exits.FAULT
-    _report_success(shop, claim)
+    _report_success(claimed_shop(shop, claim), claim)
     return exits.SUCCESS
 
 
@@ -55,6 +55,10 @@ def _report_success(shop: FlowShop, claim: Claim) -> None:
         f"Valid: {counted(len(claim.operations), 'operation')} make a feasible schedule for {shop.name}, "
         f"with {claim.objective} {exact_text(claim.value, 0)}."
     )
+    if ticks_of(shop).setups is not None:
+        show("There is time for every setup.")
+    if shop.no_idle:
+        show(f"These machines never stand idle: {', '.join(shop.machines[k] for k in shop.no_idle)}.")
     if claim.lower_bound is None:
         return
     bound = exact_text(claim.lower_bound, 0)

@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Iterable, Sequence
 
-from gpusched.errors import InputError
+from gpusched.model.name_list import split_names
 
 
 def format_order(names: Iterable[str]) -> str:
@@ -14,14 +14,5 @@ def format_order(names: Iterable[str]) -> str:
 
 
 def parse_order(text: str, jobs: Sequence[str]) -> list[str]:
-    """Spaces around names do not count. Without any comma they separate the names, as in papers."""
-    try:
-        fields = next(csv.reader([text.strip()], skipinitialspace=True, strict=True))
-    except csv.Error:
-        raise InputError(
-            'The order must be one line of job names between commas, as in Frame,"Door, left",Panel.'
-        ) from None
-    known = set(jobs)
-    if len(fields) == 1 and fields[0] not in known and len(jobs) > 1:
-        return fields[0].split()
-    return [field if field in known else field.strip() for field in fields]
+    complaint = 'The order must be one line of job names between commas, as in Frame,"Door, left",Panel.'
+    return split_names(text, jobs, complaint)

@@ -42,6 +42,10 @@ class ShopOptions:
     encoding: Annotated[
         str | None, _text("--encoding", "NAME", "The file's encoding, if it is neither UTF-8 nor UTF-16.")
     ] = None
+    no_idle: Annotated[
+        list[str] | None,
+        _text("--no-idle", "M,M|all", "The machines that may not stand idle, by name or by number from 1."),
+    ] = None
 
     @property
     def files(self) -> list[Path]:
@@ -49,7 +53,15 @@ class ShopOptions:
         return [Path(self.shop)]
 
     def load(self) -> FlowShop:
-        return load(self.shop, pick=self.pick, format=self.format, rows=self.rows, encoding=self.encoding)
+        no_idle = ",".join(self.no_idle) if self.no_idle else None
+        return load(
+            self.shop,
+            pick=self.pick,
+            format=self.format,
+            rows=self.rows,
+            encoding=self.encoding,
+            no_idle=no_idle,
+        )
 
     def objective_for(self, shop: FlowShop) -> str:
         """The chosen objective. The default comes with a note if it leaves a part of the shop unused."""

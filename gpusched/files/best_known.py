@@ -67,8 +67,14 @@ def digest(shop: FlowShop, objective: str) -> str | None:
         if ticks.due is None:
             return None
         parts.append((ticks.due, ticks.decimals))
+    heading = f"{objective} {shop.num_jobs} {shop.num_machines}"
+    if ticks.setups is not None:
+        heading += " setups"
+        parts.append((ticks.setups, ticks.decimals))
+    if shop.no_idle:
+        heading += f" no-idle {' '.join(map(str, shop.no_idle))};"
 
-    fingerprint = hashlib.sha256(f"{objective} {shop.num_jobs} {shop.num_machines}".encode())
+    fingerprint = hashlib.sha256(heading.encode())
     for numbers, decimals in parts:
         if (numbers % 10**decimals).any():
             return None

@@ -4,6 +4,7 @@ from gpusched.errors import InputError
 
 MAX_SIDE = 10_000  # jobs, and likewise machines
 MAX_OPERATIONS = 3_000_000
+MAX_SETUPS = 6_000_000  # machines x jobs x jobs
 MAX_BYTES = 64 * 2**20
 MAX_LINES = 500_000
 MAX_WORDS = 2 * MAX_OPERATIONS + 10 * MAX_SIDE  # the largest shop as pairs, with its dates and weights
@@ -14,4 +15,12 @@ def require_within_limits(where: str, jobs: int, machines: int) -> None:
         raise InputError(
             f"{where} gives a shop of {jobs:,} by {machines:,}, but a file may hold at most "
             f"{MAX_SIDE:,} jobs, {MAX_SIDE:,} machines and {MAX_OPERATIONS:,} operations."
+        )
+
+
+def require_setups_within_limit(where: str, jobs: int, machines: int) -> None:
+    if machines * jobs * jobs > MAX_SETUPS:
+        raise InputError(
+            f"{where} calls for {machines:,} x {jobs:,} x {jobs:,} setups, "
+            f"but a file may hold at most {MAX_SETUPS:,}."
         )

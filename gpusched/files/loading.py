@@ -15,8 +15,9 @@ from gpusched.files.formats.detection import detect, refuse_spreadsheet
 from gpusched.files.limits import MAX_BYTES
 from gpusched.files.lines import split_lines
 from gpusched.files.text import blaming, decode, read_bytes
-from gpusched.model.shop import FlowShop
-from gpusched.model.wording import counted, quoted
+from gpusched.model.no_idle import NoIdle, parse_no_idle
+from gpusched.model.shop import FlowShop, with_no_idle
+from gpusched.model.wording import counted, listed, quoted
 
 logger = logging.getLogger("gpusched")
 
@@ -28,6 +29,7 @@ def load(
     format: str | None = None,
     rows: str | None = None,
     encoding: str | None = None,
+    no_idle: NoIdle | str | None = None,
 ) -> FlowShop:
     """The built-in shop of that name, from "ta001" to "ta120", or the shop in that file.
 
@@ -43,8 +45,24 @@ def load(
         "jobs" or "machines": what a row of times stands for.
     encoding
         The file's text encoding, where it is neither UTF-8 nor UTF-16.
+    no_idle
+        The machines that may not stand idle: a list as for `FlowShop`, or text as on the command line, such
+        as "Saw,Weld", "2,3" or "all".
     """
     _check_arguments(name_or_path, pick, format, rows, encoding)
+    shop = _find(name_or_path, pick, format, rows, encoding)
+    if no_idle is None:
+        return shop
+    return with_no_idle(shop, parse_no_idle(no_idle, shop.machines) if isinstance(no_idle, str) else no_idle)
+
+
+def _find(
+    name_or_path: str | os.PathLike[str],
+    pick: str | int | None,
+    format: str | None,
+    rows: str | None,
+    encoding: str | None,
+) -> FlowShop:
     path = Path(name_or_path)
     if isinstance(name_or_path, str) and re.fullmatch(r"ta[0-9]{1,9}", name_or_path.lower()):
         if not path.is_file():
@@ -90,7 +108,7 @@ def _choose(sections: Sequence[Section], pick: str | int | None) -> int:
     names = [section.name for section in sections if section.name]
     choices = f"a number from 1 to {len(sections)}" if sections[1:] else "1"
     if names:
-        choices += f" or a name ({', '.join(names if len(names) <= 6 else [*names[:4], '...', names[-1]])})"
+        choices += f" or a name ({listed(names)})"
     if pick is None:
         if sections[1:]:
             raise InputError(f"The file holds {len(sections)} instances: give --pick with {choices}.")

@@ -11,9 +11,11 @@ from gpusched.errors import InputError, unknown
 from gpusched.files.limits import MAX_BYTES
 from gpusched.files.result_writer import RESULT_FORMAT
 from gpusched.files.text import blaming, decode, read_bytes
-from gpusched.model.claim import Claim, Exact, Operation
+from gpusched.model.claim import Claim, Operation
 from gpusched.model.problem import OBJECTIVES
-from gpusched.model.shop import FlowShop
+from gpusched.model.setup_claims import Setup
+from gpusched.model.shop import FlowShop, ticks_of
+from gpusched.model.units import Exact
 from gpusched.model.wording import quoted
 
 _BYTES_PER_OPERATION = 256  # besides its names, and with room for any indentation
@@ -27,6 +29,8 @@ def read_claim(path: Path, shop: FlowShop) -> Claim:
     """What the file says. `shop` only sets how large a file may be."""
     letters = max(map(len, shop.jobs)) + max(map(len, shop.machines))
     room = shop.num_jobs * shop.num_machines * (_BYTES_PER_OPERATION + _BYTES_PER_LETTER * letters)
+    if ticks_of(shop).setups is not None:
+        room *= 3  # a setup has two jobs' names
     with blaming(path):
         return _claim(_parse(decode(read_bytes(path, MAX_BYTES + room))))
 
@@ -60,9 +64,7 @@ def _claim(document: object) -> Claim:
     objective = _field(document, "objective", str, where)
     if objective not in OBJECTIVES:
         raise unknown("objective", objective, OBJECTIVES)
-    order = _field(document, "order", list, where)
-    if not all(isinstance(job, str) for job in order):
-        raise InputError('The "order" must list the jobs by name, each in quotes.')
+    order = _names(document, "order", "jobs")
     operations = _field(document, "operations", list, where)
     return Claim(
         objective=objective,
@@ -71,7 +73,29 @@ def _claim(document: object) -> Claim:
         optimal=None if document.get("optimal") is None else _field(document, "optimal", bool, where),
         order=order,
         operations=[_operation(entry, f"Operation {at}") for at, entry in enumerate(operations, start=1)],
+        setups=_setups(_field(document, "setups", list, where)) if "setups" in document else None,
+        no_idle=_names(document, "no_idle", "machines") if "no_idle" in document else (),
     )
+
+
+def _names(document: dict[str, Any], key: str, what: str) -> list[str]:
+    names = _field(document, key, list, "The result")
+    if not all(isinstance(name, str) for name in names):
+        raise InputError(f'The "{key}" must list the {what} by name, each in quotes.')
+    return names
+
+
+def _setups(entries: list[object]) -> list[Setup]:
+    setups = []
+    for at, entry in enumerate(entries, start=1):
+        where = f"Setup {at}"
+        if not isinstance(entry, dict):
+            raise InputError(f"{where} must be an object with a machine, two jobs, a start and an end.")
+        machine, previous, job = (_field(entry, key, str, where) for key in ("machine", "previous", "next"))
+        setups.append(
+            Setup(machine, previous, job, _exact(entry, "start", where), _exact(entry, "end", where))
+        )
+    return setups
 
 
 def _operation(entry: object, where: str) -> Operation:

@@ -74,7 +74,7 @@ def _gap_faults(shop: FlowShop, order: list[int], start: NDArray[Any], end: NDAr
     gaps = taken - freed
     needed = np.zeros(gaps.shape, int) if ticks.setups is None else ticks.setups[:, order[:-1], order[1:]].T
     for position, k in np.argwhere((taken >= freed) & ((gaps < needed) | (ticks.no_idle & (gaps > needed)))):
-        gap, setup = gaps[position, k], needed[position, k]
+        gap, setup = gaps[position, k], needed.item(position, k)
         between = f"between jobs {shop.jobs[order[position]]} and {shop.jobs[order[position + 1]]}"
         if gap < setup:
             yield (
@@ -84,7 +84,7 @@ def _gap_faults(shop: FlowShop, order: list[int], start: NDArray[Any], end: NDAr
         else:
             yield (
                 f"Machine {shop.machines[k]} may not stand idle, "
-                f"but does for {_time(shop, gap - int(setup))} {between}."
+                f"but does for {_time(shop, gap - setup)} {between}."
             )
 
 

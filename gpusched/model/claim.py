@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -11,11 +10,10 @@ import numpy as np
 from gpusched.model.checker import find_faults
 from gpusched.model.problem import make_problem
 from gpusched.model.schedule import earliest_schedule, schedule_value
-from gpusched.model.shop import FlowShop, ticks_of
-from gpusched.model.units import exact_text
+from gpusched.model.setup_claims import Setup, setup_faults
+from gpusched.model.shop import FlowShop, ticks_of, with_no_idle
+from gpusched.model.units import Exact, exact_text
 from gpusched.model.wording import quoted
-
-Exact = int | Fraction
 
 
 class Operation(NamedTuple):
@@ -33,18 +31,27 @@ class Claim:
     optimal: bool | None
     order: Sequence[str]
     operations: Sequence[Operation]
+    setups: Sequence[Setup] | None = None  # if they are not listed, it is enough that there is time for them
+    no_idle: Sequence[str] = ()
 
 
 def claim_faults(shop: FlowShop, claim: Claim) -> Iterator[str]:
     """Yields a sentence for each fault. A claim without one may still overstate its lower bound."""
     # Times are judged only once each is known to belong to one operation, and the bound only once they hold.
-    for stage in (_listing_faults, _schedule_faults, _bound_faults):
+    shop = claimed_shop(shop, claim)
+    for stage in (_listing_faults, _schedule_faults, _setup_faults, _bound_faults):
         faulty = False
         for fault in stage(shop, claim):
             faulty = True
             yield fault
         if faulty:
             return
+
+
+def claimed_shop(shop: FlowShop, claim: Claim) -> FlowShop:
+    """The shop in which the machines that the claim calls no-idle are so too."""
+    named = {k for k, machine in enumerate(shop.machines) if machine in claim.no_idle}
+    return with_no_idle(shop, named.union(shop.no_idle)) if named else shop
 
 
 def order_faults(shop: FlowShop, order: Sequence[str]) -> Iterator[str]:
@@ -72,6 +79,9 @@ def _numbering(names: Sequence[str]) -> dict[str, int]:
 def _listing_faults(shop: FlowShop, claim: Claim) -> Iterator[str]:
     yield from order_faults(shop, claim.order)
     jobs, machines = _numbering(shop.jobs), _numbering(shop.machines)
+    for machine in claim.no_idle:
+        if machine not in machines:
+            yield f"The no-idle machine {quoted(machine)} is no machine of this shop."
     uses = [[0] * shop.num_machines for _ in shop.jobs]
     for at, (job, machine, _, _) in enumerate(claim.operations, start=1):
         if job not in jobs:
@@ -94,6 +104,12 @@ def _schedule_faults(shop: FlowShop, claim: Claim) -> Iterator[str]:
         start[cell], end[cell] = operation.start * scale, operation.end * scale
     value = claim.value * 10 ** ticks.value_decimals(claim.objective)
     yield from find_faults(shop, claim.objective, job_numbers(shop, claim.order), start, end, value)
+
+
+def _setup_faults(shop: FlowShop, claim: Claim) -> Iterator[str]:
+    if claim.setups is not None:
+        spans = {(job, machine): (start, end) for job, machine, start, end in claim.operations}
+        yield from setup_faults(shop, job_numbers(shop, claim.order), spans, claim.setups)
 
 
 def _bound_faults(shop: FlowShop, claim: Claim) -> Iterator[str]:

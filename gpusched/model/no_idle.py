@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusched.errors import InputError
+from gpusched.model.name_list import split_names
 from gpusched.model.units import read_only
 from gpusched.model.wording import listed, quoted
 
@@ -32,6 +33,27 @@ def no_idle_mask(given: NoIdle | None, names: Sequence[str], labels: Sequence[ob
                 raise InputError(f"Machine {names[machine]} is listed twice among the no-idle machines.")
             mask[machine] = True
     return read_only(mask)
+
+
+def parse_no_idle(text: str, names: Sequence[str]) -> list[str]:
+    """The names of the machines in a line such as `Saw,Weld`, `2,3` or `all`.
+
+    Numbers count from 1, and only where no machine is named by a number: the two would be mixed up.
+    """
+    if text.strip().lower() == "all":
+        if text.strip() in names and len(names) > 1:
+            raise InputError(
+                f"A machine is called {text.strip()}: list every no-idle machine, "
+                'or put that name in "quotes".'
+            )
+        return list(names)
+    complaint = "The no-idle machines must be all, or one line of names or numbers between commas."
+    if not (entries := split_names(text, names, complaint)):
+        raise InputError(complaint)
+    if any(name.strip().isdigit() for name in names):
+        return entries
+    numbered = {str(number): name for number, name in enumerate(names, start=1)}
+    return [numbered.get(entry, entry) for entry in entries]
 
 
 def _named(name: str, names: Sequence[str]) -> int:

@@ -13,7 +13,11 @@ from gpusched.model.units import Ints, Numbers, in_units, read_only
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Schedule:
-    """When each job is on each machine. `start` and `end` are `[job][machine]`, in the user's units."""
+    """When each job is on each machine. `start` and `end` are `[job][machine]`, in the user's units.
+
+    `setup_start` and `setup_end` are laid out alike, and give the setup before each operation. It starts as
+    the machine ends the previous job. Where there is no setup, the two are equal.
+    """
 
     shop: FlowShop
     order: Ints
@@ -27,6 +31,14 @@ class Schedule:
     @property
     def end(self) -> Numbers:
         return in_units(self._end, ticks_of(self.shop).decimals)
+
+    @property
+    def setup_start(self) -> Numbers:
+        return in_units(setup_ticks(self)[0], ticks_of(self.shop).decimals)
+
+    @property
+    def setup_end(self) -> Numbers:
+        return in_units(setup_ticks(self)[1], ticks_of(self.shop).decimals)
 
     def __repr__(self) -> str:
         return f"<Schedule of {self.shop.name!r}: {self._end.size} operations, ending at {self.end.max()}>"
@@ -71,6 +83,16 @@ def ends_in_order(
 def schedule_ticks(schedule: Schedule) -> tuple[Ints, Ints]:
     """The exact starts and ends, which are for the package and not for its users."""
     return schedule._start, schedule._end
+
+
+def setup_ticks(schedule: Schedule) -> tuple[Ints, Ints]:
+    """The same for the setup before each operation."""
+    order, start = schedule.order, schedule._start.copy()
+    start[order[1:]] = schedule._end[order[:-1]]
+    end, setups = start.copy(), setups_in_order(ticks_of(schedule.shop).setups, order)
+    if setups is not None:
+        end[order] += setups
+    return read_only(start), read_only(end)
 
 
 def schedule_value(schedule: Schedule, problem: Problem) -> int:

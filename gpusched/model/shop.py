@@ -1,8 +1,11 @@
 """The permutation flow shop."""
 
+import logging
 from collections import Counter
 from collections.abc import Iterable, Sequence, Sized
-from dataclasses import dataclass
+from contextlib import suppress
+from copy import copy
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,8 +14,19 @@ from numpy.typing import ArrayLike, NDArray
 
 from gpusched.errors import InputError
 from gpusched.model.no_idle import NoIdle, no_idle_mask
-from gpusched.model.units import INT64_MAX, Decimals, Ints, Numbers, in_units, read_exactly, read_only
+from gpusched.model.units import (
+    INT64_MAX,
+    Decimals,
+    Ints,
+    Numbers,
+    in_units,
+    read_exactly,
+    read_number,
+    read_only,
+)
 from gpusched.model.wording import counted
+
+logger = logging.getLogger("gpusched")
 
 Table = ArrayLike | Sequence[Any]  # cells may also be decimals, fractions or text
 
@@ -128,10 +142,7 @@ class FlowShop:
             decimals=decimals,
             weight_decimals=weight.decimals,
         )
-        if self._ticks.horizon >= INT64_MAX:
-            raise InputError(
-                "The shop's schedules may not fit in 64 bits: round the times or use a larger unit."
-            )
+        _require_fit(self._ticks)
 
     def _per_job(self, values: Table, what: str, *, signed: bool = False) -> Decimals:
         cells = _cells(values)
@@ -149,6 +160,10 @@ class FlowShop:
             given = " x ".join(map(str, cells.shape)) if even else "no table with rows of one length"
             raise InputError(
                 f"The setups must be {m} x {n} x {n}, as [machine][previous job][next job], but got {given}."
+            )
+        if any(map(_is_positive, cells.diagonal(axis1=1, axis2=2).flat)):
+            logger.warning(
+                "The setups from a job to itself are not used; there is none before the first job."
             )
         cells = cells.copy() if cells.dtype.kind in "iufmM" else cells.astype(object)
         cells[:, range(n), range(n)] = 0  # tables mark it with a dash, a blank or a huge number
@@ -214,6 +229,25 @@ def ticks_of(shop: FlowShop) -> Ticks:
     if not isinstance(shop, FlowShop):
         raise InputError(f"The shop must be a FlowShop, not {type(shop).__name__}: make one or load one.")
     return shop._ticks
+
+
+def with_no_idle(shop: FlowShop, no_idle: NoIdle) -> FlowShop:
+    """The same shop, with these as its no-idle machines."""
+    changed = copy(shop)
+    changed._ticks = replace(shop._ticks, no_idle=no_idle_mask(no_idle, shop.machines, shop.machines))
+    _require_fit(changed._ticks)
+    return changed
+
+
+def _require_fit(ticks: Ticks) -> None:
+    if ticks.horizon >= INT64_MAX:
+        raise InputError("The shop's schedules may not fit in 64 bits: round the times or use a larger unit.")
+
+
+def _is_positive(cell: object) -> bool:
+    with suppress(ValueError):
+        return read_number(cell) > 0
+    return False
 
 
 def _cells(values: Table) -> NDArray[Any]:

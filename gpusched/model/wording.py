@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 _LONGEST_QUOTE = 40
-_LONGEST_LIST = 8
+_LONGEST_LIST = 6
 
 
 def counted(count: int, noun: str) -> str:
@@ -12,9 +12,13 @@ def counted(count: int, noun: str) -> str:
 
 def listed(names: Sequence[str]) -> str:
     """The names with commas between them, less the middle of a long list."""
-    return ", ".join(names if len(names) <= _LONGEST_LIST else [*names[:3], "...", names[-1]])
+    return ", ".join(map(_cut, names if len(names) <= _LONGEST_LIST else [*names[:4], "...", names[-1]]))
 
 
 def quoted(text: str) -> str:
     """The user's text in quotes, cut short if it is long."""
-    return repr(text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 3] + "...")
+    return repr(_cut(text))
+
+
+def _cut(text: str) -> str:
+    return text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 3] + "..."

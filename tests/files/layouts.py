@@ -10,6 +10,14 @@ HEADING = "number of jobs, number of machines, initial seed, upper bound and low
 TAILLARD = f"{HEADING}  4  3  777  30  25\nprocessing times :\n{MACHINE_ROWS}"
 RULE = " +++++++++\n"
 
+SETUPS = [
+    [[0, 1, 2, 3], [4, 0, 5, 6], [7, 8, 0, 9], [3, 2, 1, 0]],
+    [[0, 9, 1, 1], [2, 0, 2, 7], [3, 3, 0, 3], [0, 4, 4, 0]],
+    [[0, 5, 0, 2], [1, 0, 8, 1], [6, 2, 0, 4], [9, 3, 7, 0]],
+]
+MATRICES = ["".join(" ".join(map(str, row)) + "\n" for row in matrix) for matrix in SETUPS]
+SSD = "SSD\n" + "".join(f"M{machine}\n{matrix}" for machine, matrix in enumerate(MATRICES))
+
 # Each is (format, text, the keywords that it needs).
 LAYOUTS = {
     "taillard": ("taillard", TAILLARD, {}),
@@ -29,6 +37,9 @@ LAYOUTS = {
         {"pick": "B2"},
     ),
     "due-first": ("due-first", f"4\n3\n12\t30\t18\t25\t\n{JOB_ROWS}", {}),
+    "ssd": ("ssd", PAIRS + SSD, {}),
+    "setups-last": ("setups-last", f"4\n3\n{JOB_ROWS}{''.join(MATRICES)}", {}),
+    "setups-last-machine-rows": ("setups-last", f"4 3\n{MACHINE_ROWS}{''.join(MATRICES)}", {}),
     "job-rows": ("matrix", f"4 3\n{JOB_ROWS}", {}),
     "machine-rows": ("matrix", f"4 3\n{MACHINE_ROWS}", {}),
     "sizes-on-two-lines": ("matrix", f"4\n3\n{JOB_ROWS}", {}),

@@ -7,7 +7,7 @@ import pytest
 
 import gpusched as gs
 from gpusched.files.formats import FORMATS
-from tests.files.layouts import HEADING, LAYOUTS, TIMES
+from tests.files.layouts import HEADING, LAYOUTS, SETUPS, TIMES
 
 PIECES = [
     *[
@@ -29,7 +29,7 @@ PIECES = [
         "-",
     ],
     *[" ", "\n", "\n", "\r", "\t", "\0", "\x1f", "\ufeff", ":", ",", ";", "#", "+++", "M1:", "a:\n", "LB 3"],
-    *["\nReldue\n", "\nSSD\n", "\ninstance x\n", "\nprocessing times :\n", HEADING],
+    *["\nReldue\n", "\nSSD\n", "\nM1\n", "\ninstance x\n", "\nprocessing times :\n", HEADING],
 ]
 
 
@@ -66,7 +66,9 @@ def test_a_lost_doubled_or_spoilt_number_never_gives_other_times(load, layout):
         for replacement in ("", f"{number[0]} {number[0]}", "x", f"{number[0]}\n{number[0]}"):
             changed = text[: number.start()] + replacement + text[number.end() :]
             try:
-                assert load(changed, **options).times.tolist() == TIMES, changed
+                shop = load(changed, **options)
+                assert shop.times.tolist() == TIMES, changed
+                assert shop.setups is None or shop.setups.tolist() == SETUPS, changed
             except gs.InputError:
                 refused += 1
     assert refused

@@ -6,7 +6,18 @@ import pytest
 
 import gpusched as gs
 from gpusched.files.formats import FORMATS
-from tests.files.layouts import DUE, HEADING, JOB_ROWS, LAYOUTS, MACHINE_ROWS, PAIRS, RULE, TAILLARD, TIMES
+from tests.files.layouts import (
+    DUE,
+    HEADING,
+    JOB_ROWS,
+    LAYOUTS,
+    MACHINE_ROWS,
+    PAIRS,
+    RULE,
+    SETUPS,
+    TAILLARD,
+    TIMES,
+)
 
 SQUARE = "2 2\n1 2\n3 4\n"
 RELDUE = "2 1\n0 5\n0 6\nReldue\n"
@@ -19,6 +30,9 @@ def test_every_layout_gives_the_shop_without_a_warning(load, caplog, layout, nam
     shop = load(text, format=format if named else None, **options)
     assert shop.times.tolist() == TIMES
     assert (None if shop.due is None else shop.due.tolist()) == (DUE if "due" in format else None)
+    assert (None if shop.setups is None else shop.setups.tolist()) == (
+        SETUPS if format in ("ssd", "setups-last") else None
+    )
     assert not caplog.records
 
 
@@ -119,8 +133,6 @@ def test_a_doubtful_reading_is_said_aloud(load, caplog, text, warning):
         (PAIRS, {"format": "orlib"}, "No line names an instance"),
         (PAIRS, {"format": "blocks"}, "No line names a block"),
         # Not this product's kind of shop or file
-        (PAIRS + "SSD\nM0\n0 1\n", {}, r"Line 6 begins setup times \(SSD\)"),
-        ("2\n1\n5\n6\n0 1\n1 0\n", {}, "1 x 2 x 2 setup times"),
         ("2 2\n0 5 1 6\n1 7 0 8\n", {}, "Line 3 takes another route .* line 2: this is a job shop"),
         ("Job,Saw,Mill\nFrame,1,2\n", {}, "CSV table"),
         ("Job;Saw\n1;2\n", {}, "CSV table"),

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import gpusched as gs
-from gpusched.files.best_known import best_known, records
+from gpusched.files.best_known import best_known, digest, records
 from gpusched.files.catalogue import built_in
 from gpusched.model.bounds import lower_bound
 from gpusched.model.given_order import result_of_order
@@ -56,8 +56,21 @@ def test_any_change_that_matters_loses_the_value(times):
         gs.FlowShop(times + 0.5),
         gs.FlowShop(times.reshape(5, 20)),
         gs.FlowShop(times, release=np.arange(20)),
+        gs.FlowShop(times, setups=np.broadcast_to(1 - np.eye(20), (5, 20, 20))),
+        gs.load("ta001", no_idle=[2]),
     ):
         assert best_known(shop, "makespan") is None
+
+
+def test_setups_and_no_idle_machines_are_in_the_digest(times):
+    setups = np.broadcast_to(np.triu(np.ones((20, 20), int), 1), (5, 20, 20))
+    shops = [
+        gs.FlowShop(times, setups=given, no_idle=no_idle)
+        for given in (None, setups, 2 * setups, setups.swapaxes(1, 2))
+        for no_idle in (None, [1], [2], [1, 2])
+    ]
+    assert len({digest(shop, "makespan") for shop in shops}) == len(shops)
+    assert best_known(gs.FlowShop(times, setups=0 * setups, no_idle=[]), "makespan") == 1278
 
 
 @pytest.mark.parametrize(

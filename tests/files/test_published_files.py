@@ -18,14 +18,13 @@ def table(relative):
 
 
 def test_every_plain_text_layout_gives_its_optimum():
-    cases = [
-        row for row in table("layouts/expected.csv") if not row["file"].endswith((".csv", ".xlsx", "ssd.txt"))
-    ]
-    assert len(cases) >= 11
+    cases = [row for row in table("layouts/expected.csv") if not row["file"].endswith((".csv", ".xlsx"))]
+    assert len(cases) >= 13
     for case in cases:
         flags = shlex.split(case["flags"])
         options = {
-            flag.removeprefix("--"): value for flag, value in zip(flags[::2], flags[1::2], strict=True)
+            flag.removeprefix("--").replace("-", "_"): value
+            for flag, value in zip(flags[::2], flags[1::2], strict=True)
         }
         shop = gs.load(shared_path(f"layouts/{case['file']}"), **options)
         orders = list(itertools.permutations(range(shop.num_jobs)))
@@ -61,6 +60,16 @@ def test_every_file_loads_and_finds_its_value(family, objective, count):
         assert best_known(shop, objective) == int(row[f"{objective}_best"])
 
 
+def test_the_setups_files_hold_taillards_times_and_find_their_values():
+    rows = {row["name"]: row for row in table("data/setups.csv")}
+    paths = sorted(shared_path("data/setups").glob("*1.txt"))  # the first of each size
+    assert len(paths) == 14
+    for path in paths:
+        shop = gs.load(path)
+        assert shop.times.tolist() == gs.load(path.stem.partition("_")[2]).times.tolist()
+        assert best_known(shop, "makespan") == int(rows[path.stem]["makespan_best"])
+
+
 def test_every_or_library_flow_shop_loads():
     for row in table("data/orlib.csv"):
         shop = gs.load(shared_path("data/orlib/flowshop1.txt"), pick=row["name"])
@@ -71,8 +80,6 @@ def test_every_or_library_flow_shop_loads():
 @pytest.mark.parametrize(
     ("folder", "pattern", "pick", "cause"),
     [
-        ("data/setups", "*1.txt", None, "setup times"),
-        ("layouts", "ssd.txt", None, "setup times"),
         ("data/jobshop", "*", None, "job shop"),
         ("data/orlib", "jobshop1.txt", "abz5", "job shop"),
         ("layouts", "*.csv", None, "CSV"),

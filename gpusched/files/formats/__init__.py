@@ -7,6 +7,11 @@ from gpusched.files.formats.matrix import MATRIX
 from gpusched.files.formats.orlib import ORLIB
 from gpusched.files.formats.pairs import PAIRS
 from gpusched.files.formats.reldue import RELDUE
+from gpusched.files.formats.setups_last import SETUPS_LAST
+from gpusched.files.formats.ssd import SSD
 from gpusched.files.formats.taillard import TAILLARD
 
-FORMATS = {each.name: each for each in (TAILLARD, PAIRS, RELDUE, ORLIB, DUE_FIRST, MATRIX, BLOCKS, LABELLED)}
+FORMATS = {
+    each.name: each
+    for each in (TAILLARD, PAIRS, RELDUE, SSD, ORLIB, DUE_FIRST, SETUPS_LAST, MATRIX, BLOCKS, LABELLED)
+}

@@ -12,7 +12,9 @@ from gpusched.files.formats.matrix import MATRIX
 from gpusched.files.formats.orlib import ORLIB, has_rules, is_instance_heading
 from gpusched.files.formats.pairs import PAIRS, without_bounds
 from gpusched.files.formats.reldue import RELDUE, is_reldue_mark
+from gpusched.files.formats.setups_last import SETUPS_LAST
 from gpusched.files.formats.sizes import first_numbers, peek_sizes
+from gpusched.files.formats.ssd import SSD, is_ssd_mark
 from gpusched.files.formats.taillard import HEADER_WIDTH, TAILLARD, is_sizes_heading
 from gpusched.files.lines import Lines
 
@@ -20,7 +22,6 @@ _SPREADSHEET_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _COMPRESSED_SIGNATURES = (b"\x1f\x8b", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
 _USE_PLAIN_TEXT = "give the numbers of jobs and machines, then a row of times per job, separated by spaces"
-_NO_SETUPS = "and shops with setups cannot be solved"
 
 
 def refuse_spreadsheet(data: bytes, suffix: str) -> None:
@@ -33,9 +34,8 @@ def refuse_spreadsheet(data: bytes, suffix: str) -> None:
 def detect(lines: Lines) -> Format:
     """The format that the file has, or else the nearest one, whose reader will name the faulty line."""
     worded = [line for line in lines if not line.starts_with_number()]
-    for line in worded:
-        if line.text.rstrip(": ").upper() == "SSD":
-            raise line.fault(f"begins setup times (SSD), {_NO_SETUPS}")
+    if any(map(is_ssd_mark, worded)):
+        return SSD
     if any(map(is_sizes_heading, worded)):
         return TAILLARD
     if any(map(is_reldue_mark, worded)):
@@ -68,13 +68,15 @@ def _by_shape(lines: Lines) -> Format:
     if widths == [2 * m] * n:
         return PAIRS
     if n > 1 and count == n * m + m * n * n:
-        raise InputError(f"The times are followed by {m} x {n} x {n} setup times, {_NO_SETUPS}.")
+        return SETUPS_LAST
     if count == n * m + n and len(body) == 1:
         other = ", or --format pairs if they are (machine, time) pairs" if m == 1 else ""
         raise body[0].fault(
             f"has {count} numbers for {n * m} times: "
             f"give --format due-first if they begin with due dates{other}"
         )
+    if 1 < n <= len(body) // 2 and count != 2 * n * m and _has_setups(body, n, m):
+        return SETUPS_LAST
     if widths[:2] == [n, m] and (n != m or count == n * m + n):
         # The published files put each size on its own line. Elsewhere a square's extra row may be anything.
         if n == m and sizes.line.width == 2:
@@ -86,3 +88,8 @@ def _by_shape(lines: Lines) -> Format:
     if count == 2 * n * m or (usual_width(body) == 2 * m and (2 * m != n or len(body) > m + 1)):
         return PAIRS
     return MATRIX
+
+
+def _has_setups(body: Lines, n: int, m: int) -> bool:
+    """Whether rows of times are followed by rows as wide as setups, even if some are missing or spoilt."""
+    return (usual_width(body[:n]), usual_width(body[n:])) == (m, n)

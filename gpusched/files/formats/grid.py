@@ -29,6 +29,17 @@ def read_grid(after: Line, lines: Lines, count: int, width: int, what: str, *, s
     return grid
 
 
+def read_setups(after: Line, lines: Lines, jobs: int, machine: str) -> Grid:
+    """One machine's matrix. The shop judges the signs, since the diagonal may hold -1 for none."""
+    try:
+        return read_grid(after, lines, jobs, jobs, "job", signed=True)
+    except InputError as fault:
+        cause = str(fault)
+        raise InputError(
+            f"The setups of {machine} must be {jobs} x {jobs} numbers: {cause[0].lower()}{cause[1:]}"
+        ) from None
+
+
 def holds_grid(lines: Lines, count: int, width: int) -> bool:
     """Whether the numbers are all on one line, or each row fills one or more whole lines.
 

@@ -1,5 +1,7 @@
 """Pairs, the word `Reldue`, then for each job its release, due date, an unused field and its weight."""
 
+from typing import Any
+
 from gpusched.errors import InputError
 from gpusched.files.formats.contract import Format, require_job_rows
 from gpusched.files.formats.grid import read_grid, starts_of_rows
@@ -21,8 +23,14 @@ def _read(lines: Lines, rows: str | None, name: str) -> FlowShop:
     if not mark:
         raise InputError("No line after the times says 'Reldue'.")
     times, machines = read_routes(lines[:mark])
-    heading, *body = without_bounds(lines[mark:])
-    fields = read_grid(heading, body, len(times), _FIELDS, "job", signed=True)
+    dates = read_dates(without_bounds(lines[mark:]), len(times))
+    return FlowShop(times, machines=machines, name=name, **dates)
+
+
+def read_dates(lines: Lines, jobs: int) -> dict[str, Any]:
+    """The lines from `Reldue` on, as keywords of `FlowShop`."""
+    heading, *body = lines
+    fields = read_grid(heading, body, jobs, _FIELDS, "job", signed=True)
 
     dated = any(row[1] != _ABSENT for row in fields)
     for line, (release, due, unused, weight) in zip(starts_of_rows(body, _FIELDS), fields, strict=True):
@@ -35,14 +43,11 @@ def _read(lines: Lines, rows: str | None, name: str) -> FlowShop:
         for what, number in (("release date", release), ("weight", weight)):
             if number < 0 and number != _ABSENT:
                 raise line.fault(f"has a negative {what} ({number})")
-    return FlowShop(
-        times,
-        release=[0 if row[0] == _ABSENT else row[0] for row in fields],
-        due=[row[1] for row in fields] if dated else None,
-        weights=[1 if row[3] == _ABSENT else row[3] for row in fields],
-        machines=machines,
-        name=name,
-    )
+    return {
+        "release": [0 if row[0] == _ABSENT else row[0] for row in fields],
+        "due": [row[1] for row in fields] if dated else None,
+        "weights": [1 if row[3] == _ABSENT else row[3] for row in fields],
+    }
 
 
 RELDUE = Format("reldue", _read)
