@@ -27,8 +27,8 @@ from gpusched.backends.cpu.line import Line, lanes_of, make_line, with_own_scrat
 from gpusched.backends.cpu.memory import aligned_zeros
 from gpusched.backends.cpu.placing import insert_jobs
 from gpusched.backends.cpu.population import CHECK_ROWS, check_orders, evaluate_orders
-from gpusched.backends.cpu.scans import Neighbourhood, make_neighbourhood, scan_orders
-from gpusched.backends.cpu.sweeps import OVERHANG, sweep_orders
+from gpusched.backends.cpu.scans import Neighbourhood, make_neighbourhood, scan_makespan_inserts, scan_orders
+from gpusched.backends.cpu.sweeps import OVERHANG
 from gpusched.backends.cpu.tabu import TabuState, advance_tabu
 from gpusched.backends.cpu.walkers import AllowingWalkers, KernelWalkers
 from gpusched.backends.stopwatch import Stopwatch
@@ -83,9 +83,9 @@ class CpuBackend(Backend):
     def scan(self, orders: Orders, move: Move) -> Ints:
         count, n = orders.shape
         work = count * self.scan_work[move]
-        if move == Move.INSERT and self.problem.objective == "makespan" and self.problem.plain:
+        if move == Move.INSERT and self.problem.objective == "makespan":
             padded = np.empty((count, n * n + 2 * OVERHANG), dtype=np.int64)
-            self.crew.run(sweep_orders, lambda t: (self.line(t), orders, padded), count, work)
+            self.crew.run(scan_makespan_inserts, lambda t: (self.line(t), orders, padded), count, work)
             values = padded[:, OVERHANG:-OVERHANG]
         else:
             values = np.empty((count, n - 1 if move == Move.ADJACENT else n * n), dtype=np.int64)

@@ -166,12 +166,6 @@ def load_beside(_: Any, pointer: Any, index: Any, narrow: Any) -> Any:
 
 
 @intrinsic
-def load_one(_: Any, pointer: Any, index: Any) -> Any:
-    """A vector of one lane, which lets code for vectors serve a single order."""
-    return Vector(pointer.dtype, 1)(pointer, types.intp), _emit_load
-
-
-@intrinsic
 def lanes_in(_: Any, vector: Any) -> Any:
     return types.intp(vector), lambda *_: _I64(vector.count)
 

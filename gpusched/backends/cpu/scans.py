@@ -12,6 +12,7 @@ from gpusched.backends.cpu.jit import Kernel, generic, routine
 from gpusched.backends.cpu.line import Line, lanes_of
 from gpusched.backends.cpu.memory import Pointer, aligned_zeros, raw, shifted
 from gpusched.backends.cpu.prefixes import trace
+from gpusched.backends.cpu.sweeps import OVERHANG
 from gpusched.backends.cpu.tickets import claimed, is_set
 
 
@@ -123,3 +124,16 @@ def scan_orders(
             return
         value = scan(moves, line, shifted(raw(orders), row * line.jobs))
         _export(moves, line.jobs, value, shifted(raw(values), row * values.shape[1]))
+
+
+@Kernel
+def scan_makespan_inserts(arrays: Line, orders: NDArray[np.int32], values: NDArray[np.int64]) -> None:
+    """Writes straight to the caller's rows, which have an overhang. Copying would add a sixth to the time."""
+    line = raw(arrays)
+    n = line.jobs
+    for row in claimed(line.tickets, len(orders), 1):
+        if is_set(line.halt):
+            return
+        order = shifted(raw(orders), row * n)
+        trace(line, order, n, 0)
+        scan_inserts(line, order, n, shifted(raw(values), row * values.shape[1] + OVERHANG), n)

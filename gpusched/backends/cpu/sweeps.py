@@ -6,10 +6,7 @@ is a move forward in the mirrored shop. Each pair of lanes is a position i: the 
 forward, and the odd lane takes the job at n - 1 - i backward, over just as many places.
 """
 
-import numpy as np
-from numpy.typing import NDArray
-
-from gpusched.backends.cpu.jit import Kernel, inline
+from gpusched.backends.cpu.jit import inline
 from gpusched.backends.cpu.lanes import (
     VECTOR_BYTES,
     Lanes,
@@ -22,26 +19,13 @@ from gpusched.backends.cpu.lanes import (
     widened,
 )
 from gpusched.backends.cpu.line import DELAY, RELEASE, Line
-from gpusched.backends.cpu.memory import Pointer, raw, shifted
+from gpusched.backends.cpu.memory import Pointer, shifted
 from gpusched.backends.cpu.pairs import doubled, even_lanes, odd_lanes_reversed, splat_pair
 from gpusched.backends.cpu.picks import Either, Own, Pick, Same, cell
-from gpusched.backends.cpu.prefixes import head_at, step_at, tail_at, trace
-from gpusched.backends.cpu.tickets import claimed, is_set
+from gpusched.backends.cpu.prefixes import head_at, step_at, tail_at
 from gpusched.backends.cpu.transpose import TRANSPOSE_BYTES, transpose_pairs
 
 OVERHANG = 16  # how far beyond either end of its table a sweep rewrites what is there
-
-
-@Kernel
-def sweep_orders(arrays: Line, orders: NDArray[np.int32], values: NDArray[np.int64]) -> None:
-    """Writes straight to the caller's rows, which have an overhang. Copying would add a sixth to the time."""
-    line = raw(arrays)
-    n = line.jobs
-    for row in claimed(line.tickets, len(orders), 1):
-        if is_set(line.halt):
-            return
-        trace(line, shifted(raw(orders), row * n), n, 0)
-        sweep_inserts(line, n, shifted(raw(values), row * values.shape[1] + OVERHANG), n)
 
 
 @inline

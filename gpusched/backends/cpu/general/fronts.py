@@ -5,7 +5,7 @@ machine runs through it, so all that those have done shifts by as much. A front 
 free times and one more number. For a head that is its *drift*, the total shift of the last machine so far.
 For a tail, built by the same rule with time running backward, it is the makespan that its releases force.
 
-`line.heads[p]` is the front of the first p jobs, and `line.tails[p]` that of the others, as plain rows.
+`line.heads[p]` is the front of the first p jobs, and `line.tails[p]` that of the others, each number twice.
 """
 
 from typing import Any, NamedTuple
@@ -14,11 +14,12 @@ from numba import int64
 
 from gpusched.backends.cpu.general.layout import GeneralMakespanLine, GeneralSumLine
 from gpusched.backends.cpu.jit import generic, inline
-from gpusched.backends.cpu.lanes import Lanes, first_lane, lanes_in, load_one, maximum, store, zeros
+from gpusched.backends.cpu.lanes import Lanes, first_lane, lanes_in, maximum, store, zeros
 from gpusched.backends.cpu.line import RELEASE, TARGET, WEIGHT, Line
 from gpusched.backends.cpu.memory import Pointer, shifted
+from gpusched.backends.cpu.pairs import load_pair
 from gpusched.backends.cpu.picks import cell, same
-from gpusched.backends.cpu.prefixes import trace_as
+from gpusched.backends.cpu.prefixes import head_at, tail_at, trace_as
 
 
 class Row(NamedTuple):
@@ -27,11 +28,16 @@ class Row(NamedTuple):
     numbers: Pointer
 
 
-class Single(NamedTuple):
-    """A row in a vector of one lane."""
+class Pair(NamedTuple):
+    """A row of a pair table, in a vector of two lanes. In scalar code its maxima would become branches."""
+
+    row: Pointer
+
+
+class PlainPair(NamedTuple):
+    """Likewise for a plain row."""
 
     numbers: Pointer
-    stride: int
 
 
 @cell.of(Row)
@@ -39,9 +45,14 @@ def _(pick: Row, column: int) -> Lanes:
     return zeros(pick.numbers) + pick.numbers[column]
 
 
-@cell.of(Single)
-def _(pick: Single, column: int) -> Lanes:
-    return load_one(pick.numbers, column * pick.stride)
+@cell.of(Pair)
+def _(pick: Pair, column: int) -> Lanes:
+    return load_pair(pick.row, column)
+
+
+@cell.of(PlainPair)
+def _(pick: PlainPair, column: int) -> Lanes:
+    return load_pair(pick.numbers, 0) * 0 + pick.numbers[column]
 
 
 @inline
@@ -58,11 +69,6 @@ def setups_between(line: Line, previous: int, job: int) -> Pointer:
 def job_at(line: Line, order: Pointer, count: int, position: int) -> int:
     """The blank job stands before and after the order."""
     return order[position] if 0 <= position < count else line.jobs
-
-
-@inline
-def traced(line: Line, fronts: Pointer, position: int) -> Pointer:
-    return shifted(fronts, position * (line.machines + 1))
 
 
 @inline
@@ -105,18 +111,26 @@ def joined(line: Line, head: Any, setups: Any, tail: Any) -> Lanes:
 
 
 @inline
-def joined_by(line: Line, head: Any, before: Any, job: Any, after: Any, tail: Any) -> Lanes:
-    """`extend` and `joined` in one pass: the makespan with `job` between a head and a tail."""
-    end, longest, no_idle = (
-        cell(job, line.machines + RELEASE),
-        cell(tail, line.machines),
-        line.variant.no_idle,
-    )
-    shift = tail_shift = end - end
-    for k in range(line.machines):
-        start, shift = _meet(no_idle, k, end, cell(head, k) + cell(before, k), shift)
+def joined_by(line: Line, head: Any, before: Any, job: Any, after: Any, tail: Any, then: Any) -> Lanes:
+    """`extend` and `joined` in one pass: the makespan with `job` between a head and a tail.
+
+    Unless `then` is None, it holds the setups and the job that `line.front`, which is the head, takes in
+    next. That work comes almost free, while the pass waits for its setups and tails to be loaded.
+    """
+    m, no_idle = line.machines, line.variant.no_idle
+    end, longest = cell(job, m + RELEASE), cell(tail, m)
+    shift = tail_shift = next_shift = next_end = end - end
+    if then is not None:
+        next_end = cell(then[1], m + RELEASE)
+    for k in range(m):
+        free = cell(head, k)
+        start, shift = _meet(no_idle, k, end, free + cell(before, k), shift)
         end = start + cell(job, k)
         longest, tail_shift = _meet(no_idle, k, longest, end + cell(after, k) + cell(tail, k), tail_shift)
+        if then is not None:
+            start, next_shift = _meet(no_idle, k, next_end, free + cell(then[0], k), next_shift)
+            next_end = start + cell(then[1], k)
+            store(line.front, k * lanes_in(end), next_end)
     return longest
 
 
@@ -124,10 +138,10 @@ def joined_by(line: Line, head: Any, before: Any, job: Any, after: Any, tail: An
 def _(line: Line, order: Pointer, count: int, kept: int) -> int:
     """`line.costs[p]` is the end of the job at p, less the drift at that moment."""
     for position in range(kept, count):
-        setups = Single(setups_between(line, job_at(line, order, count, position - 1), order[position]), 1)
-        head, after = traced(line, line.heads, position), traced(line, line.heads, position + 1)
-        end = extend(line, Single(head, 1), after, setups, Single(same(line, order[position]).row, 2), False)
-        line.costs[position] = first_lane(end) - after[line.machines]
+        setups = PlainPair(setups_between(line, job_at(line, order, count, position - 1), order[position]))
+        head, after = head_at(line, position), head_at(line, position + 1)
+        end = extend(line, Pair(head), after, setups, Pair(same(line, order[position]).row), False)
+        line.costs[position] = first_lane(end) - after[2 * line.machines]
     return finish_trace(line, order, count)
 
 
@@ -138,22 +152,22 @@ def finish_trace(line: Line, order: Pointer, count: int) -> int:  # type: ignore
 
 @finish_trace.of(GeneralMakespanLine)
 def _(line: Line, order: Pointer, count: int) -> int:
-    for k in range(line.machines + 1):
-        traced(line, line.tails, count)[k] = 0
+    for k in range(2 * (line.machines + 1)):
+        tail_at(line, count)[k] = 0
     for position in range(count - 1, -1, -1):
-        setups = Single(setups_between(line, order[position], job_at(line, order, count, position + 1)), 1)
+        setups = PlainPair(setups_between(line, order[position], job_at(line, order, count, position + 1)))
         tail, job = (
-            Single(traced(line, line.tails, position + 1), 1),
-            Single(same(line, order[position]).row, 2),
+            Pair(tail_at(line, position + 1)),
+            Pair(same(line, order[position]).row),
         )
-        extend(line, tail, traced(line, line.tails, position), setups, job, True)
-    return traced(line, line.heads, count)[line.machines - 1]
+        extend(line, tail, tail_at(line, position), setups, job, True)
+    return head_at(line, count)[2 * (line.machines - 1)]
 
 
 @finish_trace.of(GeneralSumLine)
 def _(line: Line, order: Pointer, count: int) -> int:
     m, cost = line.machines, line.base_cost
-    drift = traced(line, line.heads, count)[m]
+    drift = head_at(line, count)[2 * m]
     for position in range(count):
         row = same(line, order[position]).row
         cost += max(0, int64(line.costs[position]) + drift - row[2 * (m + TARGET)]) * row[2 * (m + WEIGHT)]

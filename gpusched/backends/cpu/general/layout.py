@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from gpusched.backends.cpu.line import EXTRA_COLUMNS, Line, MakespanLine, SumLine, job_table, lanes_of
 from gpusched.backends.cpu.memory import Pointer, aligned_zeros
@@ -35,7 +36,7 @@ class Scratch(NamedTuple):
     by_position: Pointer
 
 
-TILES = 3
+TILES = 6
 
 
 class GeneralMakespanLine(MakespanLine): ...
@@ -50,7 +51,7 @@ def general_line(problem: Problem, line: Line) -> Line:
     makespan, known = problem.objective == "makespan", problem.setups is not None
     padded = n + -n % lanes
 
-    def by_vector(table: Pointer) -> Pointer:
+    def by_vector(table: Pointer, dtype: DTypeLike) -> Pointer:
         """[rows][jobs][columns] as [vector][rows][columns][lanes]."""
         table = np.pad(table[:, :n], ((0, 0), (0, padded - n), (0, 0))) if makespan else table[:, :0]
         parts = table.reshape(len(table), -1, lanes, table.shape[2]).transpose(1, 0, 3, 2)
@@ -59,15 +60,16 @@ def general_line(problem: Problem, line: Line) -> Line:
         return laid_out.ravel()
 
     setups = aligned_zeros((n + 1, n + 1, m) if known else (1, 1, m), dtype)
-    setups_in = setups_out = aligned_zeros(m * lanes, dtype)
+    setups_in = setups_out = aligned_zeros(m * lanes, np.uint8)
     if problem.setups is not None:
         setups[:n, :n] = problem.setups.transpose(1, 2, 0)
-        setups_in, setups_out = by_vector(setups), by_vector(setups.transpose(1, 0, 2))
+        small = np.uint8 if setups.max() < 256 else dtype  # a scan is as fast as it can read these two
+        setups_in, setups_out = by_vector(setups, small), by_vector(setups.transpose(1, 0, 2), small)
     rules = Rules(
         no_idle=problem.no_idle.astype(np.uint8) if problem.no_idle.any() else None,
         setups=setups.ravel(),
         setup_stride=m * known,
-        own_rows=by_vector(job_table(problem)[0][None]),
+        own_rows=by_vector(job_table(problem)[0][None], dtype),
         setups_in=setups_in,
         setups_out=setups_out,
         vector_stride=m * lanes * known,

@@ -15,7 +15,6 @@ from gpusched.backends.cpu.general.fronts import (
     joined,
     setup_start,
     setups_between,
-    traced,
 )
 from gpusched.backends.cpu.general.layout import GeneralMakespanLine, GeneralSumLine
 from gpusched.backends.cpu.inserts import scan_inserts
@@ -24,9 +23,10 @@ from gpusched.backends.cpu.lanes import Lanes, lane_count, load, store, widened,
 from gpusched.backends.cpu.line import EXTRA_COLUMNS, RELEASE, TARGET, WEIGHT, Line
 from gpusched.backends.cpu.memory import Pointer, shifted
 from gpusched.backends.cpu.moves import ADJACENT, INSERT, INVERT
-from gpusched.backends.cpu.picks import Own, cell, gather, gathered, same
+from gpusched.backends.cpu.picks import Own, Same, cell, gather, gathered, same
 from gpusched.backends.cpu.placing import Placing, store_within, value_places
 from gpusched.backends.cpu.population import value_orders
+from gpusched.backends.cpu.prefixes import head_at, tail_at
 from gpusched.backends.cpu.scans import Neighbourhood, fill_table
 from gpusched.backends.cpu.tickets import is_set
 
@@ -38,7 +38,7 @@ def _start(line: Line, order: Pointer, position: int) -> None:
     """Sets every lane to the traced head before `position`."""
     lanes = lane_count(line.front)
     for k in range(line.machines + 1):
-        store(line.front, k * lanes, cell(Row(traced(line, line.heads, position)), k))
+        store(line.front, k * lanes, cell(Same(head_at(line, position)), k))
     for lane in range(lanes):
         line.variant_scratch.previous[lane] = job_at(line, order, position, position - 1)
 
@@ -98,7 +98,7 @@ def _(line: Line, order: Pointer, count: int, start: int, resume: int) -> Lanes:
     if resume == count:
         return load(line.front, (line.machines - 1) * lane_count(line.front))
     setups = Row(setups_between(line, order[resume - 1], order[resume]))
-    return joined(line, Own(line.front), setups, Row(traced(line, line.tails, resume)))
+    return joined(line, Own(line.front), setups, Same(tail_at(line, resume)))
 
 
 @_value.of(GeneralSumLine)
