@@ -3,7 +3,7 @@
 from gpusched.backends.evaluator import Evaluator
 from gpusched.errors import BackendError, GpuschedError, InputError, ScheduleError
 from gpusched.files.loading import load
-from gpusched.model.result import Improvement, Result
+from gpusched.model.result import Event, Improvement, Result
 from gpusched.model.schedule import Schedule
 from gpusched.model.shop import FlowShop
 from gpusched.search.solver import solve
@@ -13,6 +13,7 @@ __version__ = "0.1.0"
 __all__ = [
     "BackendError",
     "Evaluator",
+    "Event",
     "FlowShop",
     "GpuschedError",
     "Improvement",

@@ -1,30 +1,43 @@
 // One generation, as in gpusched/backends/reference/breeding.py. A warp is a row, and a lane a position.
 #pragma once
-#include "moves.cuh"
+#include "ranks.cuh"
 
 enum Crossover { PMX, ONE_POINT, MX, LRX };
 
 struct Generation {
   int* rows;  // [count][num_jobs]
+  int* keys;  // likewise, if ranked
   Key seed;
   int num_jobs;
   int count;
   int elite;
   int mutation;
+  int ranked;
 
   DEVICE int* order(int row) const { return row_of(rows, row, num_jobs); }
   DEVICE Key key_of(int row, int attempt) const { return derive(derive(seed, row), attempt); }
+
+  // The whole warp calls it.
+  DEVICE void mutate(int row, Key key, int slot) const {
+    if (ranked) {
+      rekey(order(row), row_of(keys, row, num_jobs), num_jobs, key, slot);
+    } else {
+      make_random_move<Warp>(order(row), num_jobs, mutation, key, slot);
+    }
+  }
 };
 
 struct Parents {
   const int* rows;
+  const int* keys;
   const int* ranking;
   const int* crossovers;
   long long chance;  // of a mutation, out of 2^32
   int first_pool, second_pool;
   int num_crossovers;
 
-  DEVICE const int* ranked(int rank, int num_jobs) const { return row_of(rows, ranking[rank], num_jobs); }
+  DEVICE const int* order_at(int rank, int num_jobs) const { return row_of(rows, ranking[rank], num_jobs); }
+  DEVICE const int* keys_at(int rank, int num_jobs) const { return row_of(keys, ranking[rank], num_jobs); }
 };
 
 // `place` is room for n integers.
@@ -66,15 +79,21 @@ KERNEL breed(Generation next, Parents parents, int* places) {
   const int n = next.num_jobs;
   for (int row = Warp::in_grid(); row < next.count; row += Warp::total()) {
     if (row < next.elite) {
-      copy<Warp>(next.order(row), parents.ranked(row, n), n);
+      copy<Warp>(next.order(row), parents.order_at(row, n), n);
+      if (next.ranked) copy<Warp>(row_of(next.keys, row, n), parents.keys_at(row, n), n);
       continue;
     }
     const Key key = next.key_of(row, 0);
-    const int* first = parents.ranked(below(key, 0, parents.first_pool), n);
-    const int* second = parents.ranked(below(key, 1, parents.second_pool), n);
-    const int crossover = parents.crossovers[row % parents.num_crossovers];
-    cross(next.order(row), first, second, n, crossover, key, row_of(places, Warp::in_grid(), n));
-    if (below(key, 4, 1ll << 32) < parents.chance)
-      make_random_move<Warp>(next.order(row), n, next.mutation, key, 5);
+    const int first = below(key, 0, parents.first_pool), second = below(key, 1, parents.second_pool);
+    if (next.ranked) {
+      int* keys = row_of(next.keys, row, n);
+      blend(keys, parents.keys_at(first, n), parents.keys_at(second, n), n, key);
+      decode(next.order(row), keys, parents.order_at(second, n), n);
+    } else {
+      const int crossover = parents.crossovers[row % parents.num_crossovers];
+      cross(next.order(row), parents.order_at(first, n), parents.order_at(second, n), n, crossover, key,
+            row_of(places, Warp::in_grid(), n));
+    }
+    if (below(key, 4, 1ll << 32) < parents.chance) next.mutate(row, key, 5);
   }
 }

@@ -5,8 +5,6 @@
 #pragma once
 #include "descents.cuh"
 
-constexpr int ALLOWANCES = 1024;
-
 enum Phase {
   REMOVING,    // a turn takes one job out
   DESCENDING,  // a turn is a part of a scan of the local search
@@ -119,9 +117,9 @@ struct GreedyWalker {
 
   DEVICE void judge(Value value, Key key) {
     const Value before = rule.values[row];
-    const bool accepted = value - before <= rule.allowances[below(key, 4, ALLOWANCES)];
+    const bool accepted = value - before <= allowance(rule.allowances, key);
     if (accepted) copy<Block>(order(), trial(), trials.num_jobs);
-    rule.walkers.record(row, at.step, order(), trials.num_jobs, accepted ? value : before);
+    rule.walkers.record<Block>(row, at.step, order(), trials.num_jobs, accepted ? value : before);
     if (accepted && Block::rank() == 0) rule.values[row] = value;
     at = {{}, {}, at.step + 1};
   }

@@ -55,10 +55,20 @@ DEVICE void make_move(int* order, int move, int i, int j) {
   Group::sync();
 }
 
-// The same for a random move, which takes the draws `slot` and `slot + 1`.
+// The two positions of a move.
+struct Ends {
+  int i, j;
+};
+
+// A random move whose ends are more than `gap` apart. It takes the draws `slot` and `slot + 1`.
+DEVICE Ends random_move(int num_jobs, int move, Key key, int slot, int gap) {
+  const int other = below(key, slot, num_jobs - gap - 1);
+  const int i = move == ADJACENT ? other : below(key, slot + 1, num_jobs - gap);
+  return other >= i ? Ends{i, other + 1 + gap} : Ends{i + gap, other};
+}
+
 template <class Group>
-DEVICE void make_random_move(int* order, int num_jobs, int move, Key key, int slot) {
-  const int other = below(key, slot, num_jobs - 1);
-  const int i = move == ADJACENT ? other : below(key, slot + 1, num_jobs);
-  make_move<Group>(order, move, i, other + (other >= i));
+DEVICE void make_random_move(int* order, int num_jobs, int move, Key key, int slot, int gap = 0) {
+  const Ends ends = random_move(num_jobs, move, key, slot, gap);
+  make_move<Group>(order, move, ends.i, ends.j);
 }

@@ -49,7 +49,7 @@ KERNEL register_rows(Generation next, Register known) {
 KERNEL mutate_repeats(Generation next, Register known, int attempt, int* latest_attempt) {
   for (int row = next.elite + Warp::in_grid(); row < next.count; row += Warp::total()) {
     if (known.slots[known.slot_of[row]] == static_cast<unsigned>(row)) continue;
-    make_random_move<Warp>(next.order(row), next.num_jobs, next.mutation, next.key_of(row, attempt), 0);
+    next.mutate(row, next.key_of(row, attempt), 0);
     if (Warp::rank() == 0) atomicMax(latest_attempt, attempt);
   }
 }

@@ -9,7 +9,7 @@ struct Tabu {
   Walkers walkers;
   long long* free_from;  // [count][num_jobs]: the step from which each job may move again
   long long shortest, longest;
-  int move;
+  int move, gap;
 
   DEVICE int length(const Batch& batch, int) const { return batch.num_jobs; }
 
@@ -25,7 +25,7 @@ struct Tabu {
 
     Candidate best = Candidate::none();
     scan_moves<Us>(jobs, move, crew, [&](int i, int j, Value value) {
-      if (static_cast<Key>(value) > best.rank) return;
+      if (static_cast<Key>(value) > best.rank || max(i, j) - min(i, j) <= gap) return;
       const bool forbidden = value >= record && (is_tabu(i) || (move != INSERT && is_tabu(j)));
       best.keep_better({static_cast<Key>(value) | (forbidden ? FORBIDDEN : 0), ties.tie_of(i, j)});
     });
@@ -40,7 +40,7 @@ struct Tabu {
     int* order = batch.order(row);
 
     make_move<Block>(order, move, i, j);
-    walkers.record(row, step, order, n, static_cast<Value>(best.rank & ~FORBIDDEN));
+    walkers.record<Block>(row, step, order, n, static_cast<Value>(best.rank & ~FORBIDDEN));
     if (Block::rank() != 0) return;
     const long long tenure = shortest + below(key, 2, longest - shortest + 1);
     const long long release = walkers.steps_before + step + 1 + tenure;

@@ -2,6 +2,11 @@
 #pragma once
 #include "draws.cuh"
 
+constexpr int ALLOWANCES = 1024;
+
+// By how much the step with this key may worsen the value.
+DEVICE Value allowance(const Value* allowances, Key key) { return allowances[below(key, 4, ALLOWANCES)]; }
+
 // Rows count from the start of a batch, and steps from the start of a call.
 struct Walkers {
   int* best_orders;    // [count][num_jobs]
@@ -16,12 +21,18 @@ struct Walkers {
     return derive(derive(seed, rows_before + row), steps_before + step);
   }
 
-  // Ends a step that has led to `order`. The whole block calls it, and it holds a barrier.
+  // Ends a step that has led to `order`. The whole group calls it, and it holds a barrier.
+  template <class Group>
   DEVICE void record(int row, int step, const int* order, int num_jobs, Value value) const {
     const Value best = best_values[row];
-    __syncthreads();
-    if (value < best) copy<Block>(row_of(best_orders, row, num_jobs), order, num_jobs);
-    if (Block::rank() == 0) row_of(trace, row, steps)[step] = best_values[row] = min(value, best);
+    Group::sync();
+    if (value < best) copy<Group>(row_of(best_orders, row, num_jobs), order, num_jobs);
+    if (Group::rank() == 0) row_of(trace, row, steps)[step] = best_values[row] = min(value, best);
+  }
+
+  // Ends `count` steps from `step` on that have changed nothing. A lane is a step.
+  DEVICE void record_unchanged(int row, int step, int count) const {
+    if (Warp::rank() < count) row_of(trace, row, steps)[step + Warp::rank()] = best_values[row];
   }
 };
 

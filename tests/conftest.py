@@ -6,6 +6,7 @@ from functools import cache
 import pytest
 
 import gpusched as gs
+from gpusched.backends import stopwatch
 
 if os.environ.get("GPUSCHED_TEST_DEVICE"):
     from tests.cuda.pretend import install_from_environment
@@ -39,3 +40,10 @@ def backend(request):
 def fast_backend(request):
     """For what is too large for the reference, and for comparisons with it."""
     return usable(request.param)
+
+
+@pytest.fixture
+def ticking_clock(monkeypatch):
+    """Each look at the clock takes a millisecond, so that time limits are tested without timing anything."""
+    ticks = iter(range(10**9))
+    monkeypatch.setattr(stopwatch, "perf_counter", lambda: next(ticks) / 1000)

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusched.backends.beams import Beam
+from gpusched.backends.ranks import even_keys
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.orders import require_permutations
 from gpusched.model.problem import Problem
@@ -21,6 +22,7 @@ from gpusched.model.units import Ints
 # Permutations [B, n] in the backend's own memory. A search may take their length, slice their rows, and
 # assign one such slice to another. All else goes through the backend.
 Orders = Any
+Keys = Any  # the rank coding [B, job] of some orders, in the backend's memory; `download` takes it too
 
 
 class Move(IntEnum):
@@ -72,6 +74,16 @@ class TabuRule:
     move: Move
     shortest: int
     longest: int
+    gap: int = 0  # an insert takes its job further than so many places: 0, or 1 if n is 3 or more
+
+
+@dataclass(frozen=True)
+class AnnealingRule:
+    """What a step of annealing proposes."""
+
+    move: Move
+    gap: int = 0  # as in `TabuRule`
+    ranked: bool = False  # whether a random job gets a random key instead; the move is then an insert
 
 
 @dataclass(frozen=True)
@@ -98,6 +110,7 @@ class Halted(Exception):
 class Walkers(ABC):
     """Independent searches that can be resumed. How their steps are split into calls changes nothing."""
 
+    orders: Orders  # where each walker is now
     best_orders: Orders  # for each walker, the first order at which it had its best value
 
     @abstractmethod
@@ -105,7 +118,9 @@ class Walkers(ABC):
         """Takes `steps` steps, at least one, and returns each walker's best value after each: [B, steps]."""
 
 
-class GreedyWalkers(Walkers):
+class TolerantWalkers(Walkers):
+    """Walkers that accept a worse order now and then."""
+
     @abstractmethod
     def allow(self, allowances: Ints) -> None:
         """Sets the `ALLOWANCES` for the steps to come. Until then they are all 0."""
@@ -135,6 +150,10 @@ class Backend(ABC):
         """A copy of the orders on the host."""
         return np.array(orders)
 
+    def encode(self, orders: Orders) -> Keys:
+        """Evenly spaced keys for the orders."""
+        return even_keys(self.download(orders))
+
     @abstractmethod
     def evaluate(self, orders: Orders) -> Ints:
         """The value of each order: [B]."""
@@ -159,13 +178,23 @@ class Backend(ABC):
         """The next generation. `ranking` lists the rows from best to worst; n is 2 or more."""
 
     @abstractmethod
+    def breed_ranked(
+        self, population: Orders, keys: Keys, ranking: Ints, rule: Breeding, seed: int
+    ) -> tuple[Orders, Keys]:
+        """The same on rank coding, whose own crossover and mutation take the place of the rule's."""
+
+    @abstractmethod
+    def annealing_walkers(self, orders: Orders, rule: AnnealingRule, seed: int) -> TolerantWalkers:
+        """An annealing chain from a copy of each order; n is 2 or more."""
+
+    @abstractmethod
     def tabu_walkers(self, orders: Orders, rule: TabuRule, seed: int) -> Walkers:
         """A tabu search from a copy of each order; n is 2 or more."""
 
-    def greedy_walkers(self, orders: Orders, rule: GreedyRule, seed: int) -> GreedyWalkers:
+    @abstractmethod
+    def greedy_walkers(self, orders: Orders, rule: GreedyRule, seed: int) -> TolerantWalkers:
         """An iterated greedy search from a copy of each order."""
-        raise NotImplementedError
 
+    @abstractmethod
     def beam(self, width: int, cutoff: int) -> Beam:
         """One pass of beam search, for an order whose value is below `cutoff`."""
-        raise NotImplementedError

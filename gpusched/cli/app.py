@@ -12,7 +12,8 @@ from gpusched.cli.check import check
 from gpusched.cli.doctor import doctor
 from gpusched.cli.evaluate import evaluate
 from gpusched.cli.instances import instances
-from gpusched.cli.solve import algorithms_help, solve
+from gpusched.cli.methods_help import methods_help
+from gpusched.cli.solve import solve
 from gpusched.cli.terminal import note, show, showing_notes
 from gpusched.errors import GpuschedError, ScheduleError
 
@@ -25,7 +26,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-app.command(epilog=algorithms_help())(solve)
+app.command(epilog=methods_help())(solve)
 app.command()(evaluate)
 app.command()(check)
 app.command()(instances)

@@ -1,6 +1,5 @@
 """`gpusched solve`."""
 
-import textwrap
 from collections.abc import Sequence
 from typing import Annotated, Any
 
@@ -15,16 +14,22 @@ from gpusched.errors import InputError
 from gpusched.model.wording import quoted
 from gpusched.search import solver
 from gpusched.search.algorithms import ALGORITHMS
-
-_HELP_WIDTH = 76
+from gpusched.search.method import choose_method
 
 
 @reads_shop
 def solve(
     source: ShopOptions,
     algorithm: Annotated[
-        str, typer.Option(metavar="NAME", help=f"The method: {', '.join(ALGORITHMS)}.")
-    ] = "auto",
+        str | None,
+        typer.Option(metavar="NAME", help=f"The method: {', '.join(ALGORITHMS)}. By default auto."),
+    ] = None,
+    preset: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="A published method, with its own objective and budget; see below."
+        ),
+    ] = None,
     settings: Annotated[
         list[str] | None,
         typer.Option("--set", metavar="KEY=VALUE", help="A parameter of the method; see below. Repeatable."),
@@ -33,7 +38,7 @@ def solve(
         str | None,
         typer.Option(
             metavar="SECONDS",
-            help=f"Wall time, less compilation. {solver.DEFAULT_TIME_LIMIT:g} unless --iterations is given.",
+            help=f"Wall time, less compilation. {solver.DEFAULT_TIME_LIMIT:g} if there is no other budget.",
         ),
     ] = None,
     iterations: Annotated[
@@ -64,38 +69,22 @@ def solve(
         "threads": _number("--threads", threads, int),
         "device": _number("--device", device, int),
     }
+    method = choose_method(source.objective, algorithm, preset)
     paths = writable_paths(outputs, source.files)
     shop = source.load()
-    objective = source.objective_for(shop)
+    objective = method.objective if preset else source.objective_for(shop)
     with live_progress(shop, objective, wanted=not quiet) as callback:
         result = solver.solve(
             shop,
             objective,
             algorithm=algorithm,
+            preset=preset,
             parameters=parameters,
             backend=backend,
             callback=callback,
             **numbers,
         )
     return deliver(result, paths, as_json)
-
-
-def algorithms_help() -> str:
-    """A paragraph per algorithm. A `\\b` line keeps Typer from wrapping the one below it again."""
-    paragraphs = ["Algorithms, and their parameters for --set:"]
-    for algorithm in ALGORITHMS.values():
-        lines = ["\b", _wrapped(f"{algorithm.name}: {algorithm.summary}", "")]
-        for key, parameter in algorithm.parameters.items():
-            default = "chosen for the shop" if callable(parameter.default) else parameter.default
-            lines.append(
-                _wrapped(f"{key}: {parameter.help} ({parameter.kind.words}; default {default})", "  ")
-            )
-        paragraphs.append("\n".join(lines))
-    return "\n\n".join(paragraphs)
-
-
-def _wrapped(text: str, indent: str) -> str:
-    return textwrap.fill(text, _HELP_WIDTH, initial_indent=indent, subsequent_indent=" " * 6)
 
 
 def _number(flag: str, text: str | None, kind: type[int] | type[float]) -> Any:

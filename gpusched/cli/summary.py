@@ -60,12 +60,19 @@ def _comparison(result: Result, best: int) -> str:
 
 def _search(result: Result) -> dict[str, str]:
     compiling = f" and {result.compile_seconds:.1f} s compiling" if result.compile_seconds >= 0.05 else ""
-    return {
-        "Search": f"{result.algorithm} on {result.backend}, {counted(result.threads, 'thread')}, "
+    method = f"{result.preset} ({result.algorithm})" if result.preset else result.algorithm
+    facts = {
+        "Search": f"{method} on {result.backend}, {counted(result.threads, 'thread')}, "
         f"seed {result.seed}, {_ENDINGS.get(result.stopped_by, result.stopped_by)}",
         "Effort": f"{counted(result.iterations, 'iteration')}, {counted(result.evaluations, 'evaluation')}, "
         f"{result.seconds:.2f} s{compiling}",
     }
+    if result.events:
+        restarts = sum(event.kind == "restart" for event in result.events)
+        facts["Controller"] = (
+            f"{counted(len(result.events) - restarts, 'change')} of move, {counted(restarts, 'restart')}"
+        )
+    return facts
 
 
 def _jobs(result: Result) -> list[str]:

@@ -27,6 +27,9 @@ def json_pieces(result: Result) -> Iterator[str]:
         yield f'  "{key}": {text},\n'
     yield from _listing("history", _history(result))
     yield ",\n"
+    if result.events:
+        yield from _listing("events", _events(result))
+        yield ",\n"
     yield from _listing("operations", _operations(result))
     yield "\n}\n"
 
@@ -47,6 +50,7 @@ def _summary(result: Result) -> dict[str, str]:
     facts = {
         "order": [shop.jobs[job] for job in result.order],
         "algorithm": result.algorithm,
+        **({"preset": result.preset} if result.preset else {}),
         "parameters": dict(result.parameters),
         "backend": result.backend,
         "threads": result.threads,
@@ -64,6 +68,11 @@ def _history(result: Result) -> Iterator[str]:
     for step in result.history:
         value, seconds = Decimal(str(step.value)), _json(round(step.seconds, 6))
         yield f'{{"iteration": {step.iteration}, "value": {value.normalize():f}, "seconds": {seconds}}}'
+
+
+def _events(result: Result) -> Iterator[str]:
+    for event in result.events:
+        yield _json(vars(event) | {"seconds": round(event.seconds, 6)})
 
 
 def _operations(result: Result) -> Iterator[str]:

@@ -19,6 +19,20 @@ class Improvement:
 
 
 @dataclass(frozen=True)
+class Event:
+    """A change of course after so many iterations. Comparisons ignore `seconds`.
+
+    `kind` is "switch" (to the next neighbourhood) or "restart" (from near the best order), and `move` is the
+    neighbourhood from then on.
+    """
+
+    iteration: int
+    kind: str
+    move: str
+    seconds: float = field(compare=False)
+
+
+@dataclass(frozen=True)
 class Score:
     """A value and a proven lower bound, in ticks of `10**-decimals`."""
 
@@ -39,6 +53,7 @@ class Result:
     objective: str
     _score: Score
     algorithm: str
+    preset: str | None = None
     parameters: Mapping[str, object] = field(default_factory=dict)
     backend: str
     threads: int = 1
@@ -49,6 +64,7 @@ class Result:
     compile_seconds: float = 0.0
     stopped_by: str = "finished"
     history: tuple[Improvement, ...] = ()
+    events: tuple[Event, ...] = ()
 
     def __post_init__(self) -> None:
         shop, (start, end) = self.schedule.shop, schedule_ticks(self.schedule)

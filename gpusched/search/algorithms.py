@@ -1,5 +1,6 @@
 """The algorithms by name."""
 
+from gpusched.search.annealing import ANNEALING
 from gpusched.search.auto import AUTO
 from gpusched.search.beam import BEAM
 from gpusched.search.genetic import GENETIC
@@ -9,5 +10,6 @@ from gpusched.search.neh import NEH
 from gpusched.search.tabu import TABU
 
 ALGORITHMS = {
-    algorithm.name: algorithm for algorithm in (AUTO, NEH, TABU, GENETIC, MEMETIC, ITERATED_GREEDY, BEAM)
+    algorithm.name: algorithm
+    for algorithm in (AUTO, NEH, TABU, ANNEALING, GENETIC, MEMETIC, ITERATED_GREEDY, BEAM)
 }

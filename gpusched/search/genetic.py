@@ -3,6 +3,8 @@
 Breeding is defined by `gpusched.backends.reference.breeding`.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from gpusched.backends.contract import CROSSOVERS, MOVES, Breeding
@@ -10,16 +12,31 @@ from gpusched.errors import InputError
 from gpusched.model.problem import Problem
 from gpusched.model.units import INT64_MAX, Ints
 from gpusched.search.neh import INITIAL, first_orders
-from gpusched.search.parameters import SHARE, Algorithm, Parameter, Settings, one_of, some_of, whole, word_or
+from gpusched.search.parameters import (
+    CODING,
+    SHARE,
+    Algorithm,
+    Parameter,
+    Settings,
+    one_of,
+    some_of,
+    whole,
+    word_or,
+)
 from gpusched.search.run import Run, Stream
 from gpusched.search.sizes import MAX_ROWS, require_room
 
 
-def genetic(run: Run, *, population: int, initial: str, **breeding: object) -> None:
-    rule = breeding_rule(breeding)
+def genetic(run: Run, *, coding: str, population: int, initial: str, **breeding: object) -> None:
+    backend, rule = run.backend, breeding_rule(breeding)
     orders, values = first_orders(run, population, initial)
+    keys = backend.encode(orders) if coding == "rank" else None
     for generation in run.each_iteration():
-        orders = run.backend.breed(orders, ranking(values), rule, run.seed(Stream.BREEDING, generation))
+        seed = run.seed(Stream.BREEDING, generation)
+        if keys is None:
+            orders = backend.breed(orders, ranking(values), rule, seed)
+        else:
+            orders, keys = backend.breed_ranked(orders, keys, ranking(values), rule, seed)
         values = run.evaluate(orders, generation)
 
 
@@ -35,12 +52,13 @@ def ranking(values: Ints) -> Ints:
 
 
 def breeding_rule(settings: Settings) -> Breeding:
+    """Rank coding has no settings for the crossover and the move, and does not look at the rule's."""
     automatic = settings["mutation"] == "auto"
     return Breeding(
         elite=settings["elite"],
-        pools=(settings["parents"], settings["parents"]),
-        crossovers=tuple(CROSSOVERS[name] for name in settings["crossover"].split(",")),
-        mutation=MOVES[settings["mutation_move"]],
+        pools=(settings["parents"], settings["mates"]),
+        crossovers=tuple(CROSSOVERS[name] for name in settings.get("crossover", "pmx").split(",")),
+        mutation=MOVES[settings.get("mutation_move", "insert")],
         chance=0 if automatic else round(settings["mutation"] * 2**32),
         automatic=automatic,
     )
@@ -54,9 +72,14 @@ def breeding_parameters(
         "population": Parameter("how many orders a generation holds", whole(2, MAX_ROWS), population),
         "initial": INITIAL,
         "parents": Parameter(
-            "parents are drawn from so many of the best",
+            "a child's first parent is drawn from so many of the best",
             whole(1, MAX_ROWS),
             lambda _, settings: max(2, int(settings["population"] * parents)),
+        ),
+        "mates": Parameter(
+            "and its second from so many; as many, unless it is set",
+            whole(1, MAX_ROWS),
+            lambda _, settings: settings["parents"],
         ),
         "elite": Parameter(
             "so many of the best live on unchanged",
@@ -76,18 +99,26 @@ def breeding_parameters(
 def validate_breeding(problem: Problem, settings: Settings) -> None:
     size = settings["population"]
     require_room(problem, "population", size)
-    if settings["parents"] > size:
-        raise InputError(f"A population of {size} cannot supply {settings['parents']} parents.")
+    for pool in ("parents", "mates"):
+        if settings[pool] > size:
+            raise InputError(f"A population of {size} cannot supply {settings[pool]} {pool}.")
     if settings["elite"] >= size:
         raise InputError(
             f"An elite of {settings['elite']} leaves no room for children in a population of {size}."
         )
 
 
+def _parameters() -> dict[str, Parameter]:
+    parameters = breeding_parameters(population=1024, parents=0.5, elite=0.05, crossover="mx,lrx")
+    for key in ("crossover", "mutation_move"):
+        parameters[key] = replace(parameters[key], needs=("coding", "order"))
+    return {"coding": CODING, **parameters}
+
+
 GENETIC = Algorithm(
     "genetic",
     "a genetic algorithm; an iteration is a generation",
-    breeding_parameters(population=1024, parents=0.5, elite=0.05, crossover="mx,lrx"),
+    _parameters(),
     genetic,
     validate_breeding,
 )

@@ -31,6 +31,7 @@ class Parameter:
     help: str
     kind: Kind
     default: Any  # a value, or a function of the problem and of the settings declared before this one
+    needs: tuple[str, object] | None = None  # it exists only while that earlier parameter has that value
 
 
 @dataclass(frozen=True)
@@ -41,8 +42,13 @@ class Algorithm:
     search: Callable[..., None]  # takes the run, and each parameter as a keyword
     validate: Callable[[Problem, Settings], None] = lambda problem, settings: None
 
-    def settings(self, problem: Problem, given: Mapping[str, object]) -> Settings:
-        """Every parameter's value: the given one, or else its default for this problem."""
+    def settings(
+        self, problem: Problem, given: Mapping[str, object], defaults: Mapping[str, object] | None = None
+    ) -> Settings:
+        """The value of every parameter that applies: the given one, or else its default for this problem.
+
+        `defaults` replace the algorithm's own.
+        """
         if not isinstance(given, Mapping):
             raise InputError(f"The parameters must be a dictionary of names and values, not {given!r}.")
         for key in given:
@@ -52,13 +58,25 @@ class Algorithm:
                 raise unknown(f"{self.name} parameter", key, self.parameters)
         settings: Settings = {}
         for key, parameter in self.parameters.items():
-            if key in given:
+            if parameter.needs and settings[parameter.needs[0]] != parameter.needs[1]:
+                if key in given:
+                    raise InputError(f"The parameter {key} applies only with {as_setting(*parameter.needs)}.")
+            elif key in given:
                 settings[key] = parameter.kind.checked(f"The parameter {key}", given[key])
             else:
-                default = parameter.default
+                default = (defaults or {}).get(key, parameter.default)
                 settings[key] = default(problem, settings) if callable(default) else default
         self.validate(problem, settings)
         return settings
+
+
+def as_text(value: object) -> str:
+    """A parameter's value as it would be typed."""
+    return str(value).lower() if isinstance(value, bool) else str(value).removesuffix(".0")
+
+
+def as_setting(key: str, value: object) -> str:
+    return f"{key}={as_text(value)}"
 
 
 def whole(least: int, most: int) -> Kind:
@@ -108,3 +126,7 @@ def word_or(word: str, kind: Kind) -> Kind:
 
 SHARE = number("a number from 0 to 1", lambda share: 0 <= share <= 1)
 SWITCH = Kind("true or false", lambda given: [False, True][["false", "true"].index(str(given).lower())])
+
+CODING = Parameter(
+    "whether the search changes the order itself, or a key for each job", one_of(("order", "rank")), "order"
+)

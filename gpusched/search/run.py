@@ -7,10 +7,10 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpusched.backends.contract import Backend, Orders
+from gpusched.backends.contract import Backend, Move, Orders
 from gpusched.backends.draws import derive
 from gpusched.model.bounds import lower_bound
-from gpusched.model.result import Improvement
+from gpusched.model.result import Event, Improvement
 from gpusched.model.units import INT64_MAX, Ints, number_in_units
 
 Callback = Callable[[Improvement], object]
@@ -23,6 +23,8 @@ class Stream(IntEnum):
     BREEDING = 1
     TABU = 2
     GREEDY = 3
+    ANNEALING = 4
+    KICKS = 5
 
 
 class Stop(Exception):
@@ -42,6 +44,7 @@ class Run:
         )  # stands if the run ends before any offer
         self.best_value = INT64_MAX
         self.history: list[Improvement] = []
+        self.events: list[Event] = []
         self.iterations = 0  # completed
         self.evaluations = 0
         self.chosen: dict[str, object] = {}  # settings that were decided during the run, for the result
@@ -96,6 +99,10 @@ class Run:
             raise Stop("optimal")
         if enough:
             raise Stop("callback")
+
+    def note(self, kind: str, move: Move) -> None:
+        """Records that the search changes course, and goes on with `move`."""
+        self.events.append(Event(self.iterations, kind, move.name.lower(), self.stopwatch.elapsed()))
 
     def prove_optimal(self, iteration: int) -> None:
         """Ends the run, because no order can beat the best one."""

@@ -6,13 +6,13 @@ from collections.abc import Mapping
 from gpusched.backends import open_backend
 from gpusched.backends.contract import Halted
 from gpusched.backends.stopwatch import Stopwatch
-from gpusched.errors import BackendError, InputError, unknown
+from gpusched.errors import BackendError, InputError
 from gpusched.model.problem import make_problem
 from gpusched.model.result import Improvement, Result, Score
 from gpusched.model.schedule import earliest_schedule, schedule_value
 from gpusched.model.shop import FlowShop
 from gpusched.model.units import number_in_units
-from gpusched.search.algorithms import ALGORITHMS
+from gpusched.search.method import choose_method
 from gpusched.search.parameters import Algorithm, Settings, number, whole
 from gpusched.search.run import Callback, Run, Stop
 
@@ -25,9 +25,10 @@ logger = logging.getLogger("gpusched")
 
 def solve(
     shop: FlowShop,
-    objective: str = "makespan",
+    objective: str | None = None,
     *,
-    algorithm: str = "auto",
+    algorithm: str | None = None,
+    preset: str | None = None,
     parameters: Mapping[str, object] | None = None,
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -42,9 +43,12 @@ def solve(
     Parameters
     ----------
     objective
-        "makespan", "flowtime" or "tardiness".
+        "makespan" (the default), "flowtime" or "tardiness".
     algorithm, parameters
-        The method, and any of its settings by name.
+        The method, "auto" by default, and any of its settings by name.
+    preset
+        In place of an algorithm, a published method with its own objective, settings and budget.
+        `parameters` replace single settings, and a time limit or iterations replace the whole budget.
     time_limit
         Wall seconds from this call, less any compilation. It is 10 if `iterations` is not given either.
     iterations
@@ -57,6 +61,9 @@ def solve(
 
     Ctrl-C ends the run too. The result then holds the best schedule so far, and `stopped_by` says so.
     """
+    method = choose_method(objective, algorithm, preset)
+    if time_limit is None and iterations is None:
+        iterations = method.iterations
     if time_limit is not None:
         time_limit = _SECONDS.checked("The time limit", time_limit)
     elif iterations is None:
@@ -67,14 +74,12 @@ def solve(
     seed = whole(0, 2**64 - 1).checked("The seed", seed)
     if callback is not None and not callable(callback):
         raise InputError(f"The callback must be a function, not {callback!r}.")
-    if not isinstance(algorithm, str) or algorithm not in ALGORITHMS:
-        raise unknown("algorithm", algorithm, ALGORITHMS)
-    problem = make_problem(shop, objective)
-    settings = ALGORITHMS[algorithm].settings(problem, {} if parameters is None else parameters)
+    problem = make_problem(shop, method.objective)
+    settings = method.algorithm.settings(problem, {} if parameters is None else parameters, method.defaults)
 
     engine = open_backend(backend, problem, stopwatch, threads=threads, device=device)
     run = Run(engine, seed, iterations, callback)
-    stopped_by = _search(run, ALGORITHMS[algorithm], settings)
+    stopped_by = _search(run, method.algorithm, settings)
 
     schedule = earliest_schedule(shop, run.best_order)
     if not run.history:  # ended before a backend had valued an order
@@ -84,9 +89,10 @@ def solve(
         )
     return Result(
         schedule=schedule,
-        objective=objective,
+        objective=method.objective,
         _score=Score(run.best_value, run.lower_bound, problem.decimals),
-        algorithm=algorithm,
+        algorithm=method.algorithm.name,
+        preset=preset,
         parameters=settings | run.chosen,
         backend=run.backend.name,
         threads=run.backend.threads,
@@ -97,6 +103,7 @@ def solve(
         compile_seconds=stopwatch.compile_seconds,
         stopped_by=stopped_by,
         history=tuple(run.history),
+        events=tuple(run.events),
     )
 
 

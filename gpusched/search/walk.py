@@ -26,12 +26,21 @@ class Walk:
         while True:
             self.iterate(walkers, self._run.iterations_left())
 
-    def iterate(self, walkers: Walkers, most: int, seconds: float = math.inf) -> None:
+    def for_steps(self, walkers: Walkers, steps: int) -> int:
+        """Takes `steps` steps, at least one, each as an iteration. Returns the walkers' best value."""
+        run, end = self._run, self._run.iterations + steps
+        while run.iterations < end:
+            best = self.iterate(walkers, min(end - run.iterations, run.iterations_left()))
+        return best
+
+    def iterate(self, walkers: Walkers, most: int, seconds: float = math.inf) -> int:
         """One slice of `most` steps and `seconds` at most, but one step at least, with a step as an
-        iteration.
+        iteration. Returns the walkers' best value.
         """
         run = self._run
-        run.iterations += self._slice(walkers, most, lambda step: run.iterations + step + 1, seconds).shape[1]
+        trace = self._slice(walkers, most, lambda step: run.iterations + step + 1, seconds)
+        run.iterations += trace.shape[1]
+        return int(trace[:, -1].min())
 
     def within_iteration(self, walkers: Walkers, steps: int, iteration: int) -> Ints:
         """Takes `steps` steps, at least one, as part of one iteration. Returns each walker's best value."""

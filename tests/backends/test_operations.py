@@ -5,20 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from gpusched.backends import open_backend
 from gpusched.backends.contract import ALLOWANCES, Breeding, Crossover, GreedyRule, Move, TabuRule
-from gpusched.backends.stopwatch import Stopwatch
-from gpusched.model.problem import make_problem
 from tests import oracle
+from tests.backends.opening import opened
 from tests.shops import OBJECTIVES, random_orders, random_shop
 
 RULE = Breeding(
     elite=2, pools=(3, 9), crossovers=tuple(Crossover), mutation=Move.SWAP, chance=0, automatic=False
 )
-
-
-def opened(name, shop, objective="makespan"):
-    return open_backend(name, make_problem(shop, objective), Stopwatch())
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
@@ -128,6 +122,29 @@ def test_a_first_tabu_step_goes_to_the_best_neighbour(backend, move):
     lowest = np.min(oracle.scan(shop, "flowtime", rows[0].tolist(), move.name.lower()))
     assert trace == [[lowest]]
     assert oracle.value(shop, "flowtime", best[0]) == lowest
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize(("jobs", "longest"), [(3, 3), (4, 10**12), (10, 4)])
+def test_tabu_walkers_with_a_gap_equal_the_reference(fast_backend, objective, jobs, longest):
+    walk = (random_shop(5, jobs, 4, longest=longest), objective, random_orders(6, 3, jobs))
+    rule = TabuRule(Move.INSERT, 1, 4, gap=1)
+    assert walked(fast_backend, *walk, rule, [1, 14]) == walked("reference", *walk, rule, [15])
+
+
+def test_a_gap_keeps_a_tabu_step_from_the_adjacent_swaps(backend):
+    shop, rows = random_shop(7, 5, 4), random_orders(8, 30, 5)
+    engine = opened(backend, shop, "flowtime")
+    walkers = engine.tabu_walkers(engine.upload(rows), TabuRule(Move.INSERT, 1, 1, gap=1), 0)
+    walkers.advance(1)
+    reached = [oracle.value(shop, "flowtime", order) for order in engine.download(walkers.orders).tolist()]
+    values = np.array([oracle.scan(shop, "flowtime", order, "insert") for order in rows.tolist()])
+    distance = abs(np.subtract.outer(range(5), range(5)))
+    assert (
+        reached
+        == values[:, distance > 1].min(axis=1).tolist()
+        != values[:, distance > 0].min(axis=1).tolist()
+    )
 
 
 def test_the_tabu_list_leads_out_of_local_optima(backend):

@@ -27,7 +27,7 @@ def shop_kernels(layout: Layout, staged: bool) -> list[Kernel]:
     shop = layout.shop(staged)
     kernels = [Kernel("save_fronts", (shop,))]
     for lanes in layout.teams:
-        kernels += [Kernel(name, (shop, lanes)) for name in ("evaluate", "scan", "greedy")]
+        kernels += [Kernel(name, (shop, lanes)) for name in ("evaluate", "scan", "anneal", "greedy")]
         kernels += [
             Kernel(name, (shop, lanes, search)) for name in ("walk", "propose") for search in SEARCHES
         ]

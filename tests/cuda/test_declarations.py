@@ -9,6 +9,7 @@ from gpusched.backends.cuda.kernels import STRUCTS, record_type, source_of
 from gpusched.backends.cuda.layout import lay_out
 from gpusched.backends.cuda.selftest import sample_problem
 from gpusched.backends.cuda.tree import tree_of
+from gpusched.backends.ranks import BLEND_BITS, KEY_RANGE, MOST_BLEND
 from gpusched.resources import shipped
 from tests.cuda import emulator
 from tests.cuda.binaries import SHOPLESS_KERNELS, beam_kernels, shop_kernels
@@ -59,6 +60,9 @@ def test_constants_agree():
         "DESCENT_MOVES": DESCENT_MOVES,
         "DESCENT_PASSES": DESCENT_PASSES,
         "WHOLE_SHARE": WHOLE_SHARE,
+        "KEY_RANGE": KEY_RANGE,
+        "BLEND_BITS": BLEND_BITS,
+        "MOST_BLEND": MOST_BLEND,
     }
     require_true(f"{name} == {int(number)}" for name, number in numbers.items())
 

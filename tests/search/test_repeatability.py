@@ -8,6 +8,7 @@ import gpusched as gs
 from gpusched.search import walk
 from gpusched.search.algorithms import ALGORITHMS
 from tests import oracle
+from tests.search.outcomes import outcome
 from tests.shops import OBJECTIVES, random_shop
 
 SHOP = random_shop(0, 12, 5, extras=False)
@@ -20,13 +21,10 @@ BUDGETS = {
     "iterated-greedy": (5, {"walkers": 2}),
     "neh": (0, {}),
     "tabu": (25, {"walkers": 3, "initial": "random"}),
+    "annealing": (60, {"walkers": 3, "initial": "random"}),
     "genetic": (12, {"population": 40, "initial": "random", "crossover": "pmx,one-point,mx,lrx"}),
     "memetic": (4, {"population": 5, "steps": 3, "initial": "random", "mutation": 0.5}),
 }
-
-
-def outcome(result):
-    return result.order.tolist(), result.history, result.iterations, result.evaluations, result.stopped_by
 
 
 @cache
@@ -69,7 +67,7 @@ def test_long_runs_do_not_depend_on_threads_or_slices(monkeypatch, algorithm, ob
     assert outcome(result) == outcome(expected)
 
 
-@pytest.mark.parametrize("algorithm", ["tabu", "genetic", "memetic"])
+@pytest.mark.parametrize("algorithm", ["tabu", "annealing", "genetic", "memetic"])
 def test_another_seed_takes_another_path(algorithm):
     one, other = (solved(SHOP, algorithm, "flowtime", "cpu", seed=seed) for seed in (7, 8))
     assert one.history != other.history

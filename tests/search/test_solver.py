@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import gpusched as gs
-from gpusched.backends import stopwatch
 from gpusched.search.algorithms import ALGORITHMS
 from gpusched.search.genetic import ranking
 from tests import oracle
@@ -14,13 +13,6 @@ from tests.shops import OBJECTIVES, random_shop
 
 SHOP = random_shop(0, 30, 10, extras=False)
 SEARCHES = [name for name in ALGORITHMS if name != "neh"]
-
-
-@pytest.fixture
-def ticking_clock(monkeypatch):
-    """Each look at the clock takes a millisecond, so that time limits are tested without timing anything."""
-    ticks = iter(range(10**9))
-    monkeypatch.setattr(stopwatch, "perf_counter", lambda: next(ticks) / 1000)
 
 
 @pytest.mark.parametrize(
@@ -160,7 +152,7 @@ def test_ranking_puts_later_rows_first_among_equals(scale):
         ({"callback": 3}, "callback must be a function"),
         ({"parameters": {"walkers": 2}}, "auto algorithm has no parameters"),
         ({"algorithm": "tabu", "parameters": {"tenur": 2}}, "parameter 'tenur'.*tenure"),
-        ({"algorithm": "tabu", "parameters": {"move": "jump"}}, "move must be one of insert.*'jump'"),
+        ({"algorithm": "tabu", "parameters": {"move": "jump"}}, "move must be one or more of insert.*'jump'"),
         ({"algorithm": "genetic", "parameters": {"mutation": 2}}, "auto or a number from 0 to 1"),
         ({"algorithm": "genetic", "parameters": {"crossover": "mx,ox"}}, "one or more of pmx"),
         ({"algorithm": "genetic", "parameters": {"population": 4, "elite": 4}}, "no room for children"),

@@ -9,15 +9,18 @@ from numpy.typing import NDArray
 from gpusched.backends.beams import Beam
 from gpusched.backends.contract import (
     ALLOWANCES,
+    AnnealingRule,
     Backend,
     Breeding,
     GreedyRule,
-    GreedyWalkers,
+    Keys,
     Move,
     Orders,
     TabuRule,
+    TolerantWalkers,
     Walkers,
 )
+from gpusched.backends.cpu.annealing import Annealing, advance_annealing
 from gpusched.backends.cpu.beam import CpuBeam
 from gpusched.backends.cpu.breeding import Generation, breed_children, mutate_repeats
 from gpusched.backends.cpu.crew import Crew, usable_cores
@@ -26,6 +29,7 @@ from gpusched.backends.cpu.line import Line, lanes_of, make_line, with_own_scrat
 from gpusched.backends.cpu.memory import aligned_zeros
 from gpusched.backends.cpu.placing import insert_jobs
 from gpusched.backends.cpu.population import CHECK_ROWS, check_orders, evaluate_orders
+from gpusched.backends.cpu.proposals import Proposals, make_proposals
 from gpusched.backends.cpu.scans import Neighbourhood, make_neighbourhood, scan_orders
 from gpusched.backends.cpu.sweeps import OVERHANG, sweep_orders
 from gpusched.backends.cpu.tabu import TabuState, advance_tabu
@@ -34,6 +38,8 @@ from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.orders import require_permutations
 from gpusched.model.problem import Problem
 from gpusched.model.units import Ints
+
+_NO_KEYS = np.empty((0, 0), np.int32)  # what kernels get without rank coding
 
 
 class CpuBackend(Backend):
@@ -45,6 +51,7 @@ class CpuBackend(Backend):
         self.crew = Crew(self.threads, stopwatch)
         self._lines = [make_line(problem, self.crew.halt, self.crew.tickets)]
         self._neighbourhoods: dict[tuple[int, Move], Neighbourhood] = {}
+        self._proposals: dict[int, Proposals] = {}
         self._lanes = lanes_of(self._lines[0])
         self.scan_work = {move: _scan_work(problem, move, self._lanes) for move in Move}
 
@@ -57,6 +64,11 @@ class CpuBackend(Backend):
         if (thread, move) not in self._neighbourhoods:
             self._neighbourhoods[thread, move] = make_neighbourhood(self._lines[0], move)
         return self.line(thread), self._neighbourhoods[thread, move]
+
+    def proposer(self, thread: int) -> tuple[Line, Proposals]:
+        if thread not in self._proposals:
+            self._proposals[thread] = make_proposals(self._lines[0])
+        return self.line(thread), self._proposals[thread]
 
     def upload(self, rows: NDArray[Any]) -> Orders:
         cells = rows
@@ -100,6 +112,11 @@ class CpuBackend(Backend):
         self.crew.run(insert_jobs, lambda t: (self.line(t), orders, start, stop, latest), len(orders), work)
 
     def breed(self, population: Orders, ranking: Ints, rule: Breeding, seed: int) -> Orders:
+        return self.breed_ranked(population, _NO_KEYS, ranking, rule, seed)[0]
+
+    def breed_ranked(
+        self, population: Orders, keys: Keys, ranking: Ints, rule: Breeding, seed: int
+    ) -> tuple[Orders, Keys]:
         size, n = population.shape
         plan = Generation(
             np.uint64(seed),
@@ -113,6 +130,9 @@ class CpuBackend(Backend):
             population,
             np.ascontiguousarray(ranking, dtype=np.int64),
             np.empty_like(population),
+            keys is not _NO_KEYS,
+            keys,
+            np.empty_like(keys),
         )
         work = 3 * population.size
         self.crew.run(
@@ -121,16 +141,29 @@ class CpuBackend(Backend):
         if rule.automatic:
             hashes, slots = np.empty(size, np.uint32), np.empty(2 << size.bit_length(), np.int32)
             self.crew.run(mutate_repeats, lambda t: (self.line(t), plan, hashes, slots), 1, population.size)
-        return plan.children
+        return plan.children, plan.keys
+
+    def annealing_walkers(self, orders: Orders, rule: AnnealingRule, seed: int) -> TolerantWalkers:
+        keys = self.encode(orders) if rule.ranked else _NO_KEYS
+        state = Annealing(int(rule.move), rule.gap, rule.ranked, np.zeros(ALLOWANCES, dtype=np.int64), keys)
+        work = 100 + self.problem.times.size / 2
+        walkers = AllowingWalkers(
+            self.crew, advance_annealing, lambda t: (*self.proposer(t), state), orders, seed, work
+        )
+        walkers.allowances = state.allowances
+        return walkers
 
     def tabu_walkers(self, orders: Orders, rule: TabuRule, seed: int) -> Walkers:
-        state = TabuState(rule.shortest, rule.longest, np.zeros(orders.shape, dtype=np.int64))
+        no_move = int(np.iinfo(self._lines[0].values.dtype).max)
+        state = TabuState(
+            rule.shortest, rule.longest, rule.gap, no_move, np.zeros(orders.shape, dtype=np.int64)
+        )
         work = self.scan_work[rule.move]
         return KernelWalkers(
             self.crew, advance_tabu, lambda t: (*self.scanner(t, rule.move), state), orders, seed, work
         )
 
-    def greedy_walkers(self, orders: Orders, rule: GreedyRule, seed: int) -> GreedyWalkers:
+    def greedy_walkers(self, orders: Orders, rule: GreedyRule, seed: int) -> TolerantWalkers:
         n, m = self.problem.times.shape
         makespan, allowances = self.problem.objective == "makespan", np.zeros(ALLOWANCES, dtype=np.int64)
 

@@ -7,10 +7,11 @@ from numba import uint32
 from numpy.typing import NDArray
 
 from gpusched.backends.contract import MUTATION_ROUNDS, Crossover
-from gpusched.backends.cpu.jit import Kernel, inline
+from gpusched.backends.cpu.jit import Kernel, inline, routine
 from gpusched.backends.cpu.line import Line
 from gpusched.backends.cpu.memory import Pointer, copy, raw, shifted
-from gpusched.backends.cpu.moves import below, derive, make_random_move
+from gpusched.backends.cpu.moves import below, derive, make_move, random_move
+from gpusched.backends.cpu.ranks import blend, decode, rekey
 from gpusched.backends.cpu.tickets import claimed
 
 PMX, ONE_POINT, LRX = int(Crossover.PMX), int(Crossover.ONE_POINT), int(Crossover.LRX)
@@ -30,6 +31,9 @@ class Generation(NamedTuple):
     parents: Pointer  # [size][jobs]
     ranking: Pointer
     children: Pointer  # [size][jobs]
+    ranked: bool
+    parent_keys: Pointer  # [size][jobs], if ranked
+    keys: Pointer  # likewise, for the children
 
 
 @Kernel
@@ -39,16 +43,33 @@ def breed_children(arrays: Line, scratch: NDArray[np.int32], plan: Generation) -
     n = line.jobs
     for start in claimed(line.tickets, new.size, BREED_ROWS):
         for row in range(start, min(start + BREED_ROWS, new.size)):
-            child = shifted(new.children, row * n)
+            child, keys = shifted(new.children, row * n), shifted(new.keys, row * n)
             if row < new.elite:
                 copy(child, shifted(new.parents, new.ranking[row] * n), n)
+                if new.ranked:
+                    copy(keys, shifted(new.parent_keys, new.ranking[row] * n), n)
                 continue
             key = derive(derive(new.seed, row), 0)
-            first = shifted(new.parents, new.ranking[below(key, 0, new.first_pool)] * n)
-            second = shifted(new.parents, new.ranking[below(key, 1, new.second_pool)] * n)
-            _cross(child, first, second, n, new.crossovers[row % new.turns], key, raw(scratch))
+            one = new.ranking[below(key, 0, new.first_pool)] * n
+            other = new.ranking[below(key, 1, new.second_pool)] * n
+            first, second = shifted(new.parents, one), shifted(new.parents, other)
+            if new.ranked:
+                blend(keys, shifted(new.parent_keys, one), shifted(new.parent_keys, other), n, key)
+                decode(child, keys, second, n)
+            else:
+                _cross(child, first, second, n, new.crossovers[row % new.turns], key, raw(scratch))
             if below(key, 4, 2**32) < new.chance:
-                make_random_move(child, n, new.mutation, key, 5)
+                _mutate(new, row, n, key, 5)
+
+
+@routine
+def _mutate(new: Generation, row: int, n: int, key: int, slot: int) -> None:
+    child = shifted(new.children, row * n)
+    if new.ranked:
+        rekey(child, shifted(new.keys, row * n), n, key, slot)
+    else:
+        i, j = random_move(n, new.mutation, key, slot, 0)
+        make_move(child, new.mutation, i, j)
 
 
 @inline
@@ -109,7 +130,7 @@ def mutate_repeats(
             if slots[slot] < 0:
                 slots[slot] = row
             elif row >= new.elite:
-                make_random_move(child, n, new.mutation, derive(derive(new.seed, row), attempt), 0)
+                _mutate(new, row, n, derive(derive(new.seed, row), attempt), 0)
                 hashes[row] = _hash(child, n)
                 repeats += 1
         if not repeats:

@@ -10,7 +10,7 @@ from gpusched.backends.cpu.jit import generic, inline
 from gpusched.backends.cpu.lanes import Lanes, lane_count, load, maximum, store, widened, zeros
 from gpusched.backends.cpu.line import RELEASE, TARGET, WEIGHT, Line, MakespanLine, SumLine
 from gpusched.backends.cpu.memory import Pointer
-from gpusched.backends.cpu.picks import Pick, cell, same
+from gpusched.backends.cpu.picks import Pick, cell, if_picked, same
 from gpusched.backends.cpu.prefixes import head_at, tail_at
 
 
@@ -43,10 +43,18 @@ def _(line: Line, cost: Lanes, pick: Pick, end: Lanes) -> Lanes:
 @charged.of(SumLine)
 def _(line: Line, cost: Lanes, pick: Pick, end: Lanes) -> Lanes:
     target = cell(pick, line.machines + TARGET)
-    excess = widened(maximum(end, target) - target, line.costs)
+    excess = widened(if_picked(pick, maximum(end, target) - target), line.costs)
     if line.weighted:
         excess = excess * widened(cell(pick, line.machines + WEIGHT), line.costs)
     return cost + excess
+
+
+@inline
+def start_empty(line: Line, front: Pointer) -> Lanes:
+    """Sets every lane to a front with no job, and returns its cost."""
+    for k in range(line.machines):
+        store(front, k * lane_count(front), zeros(front))
+    return widened(zeros(front), line.costs) + line.base_cost
 
 
 @inline

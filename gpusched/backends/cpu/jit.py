@@ -114,6 +114,6 @@ def _source_digest() -> str:
     here = Path(__file__).parent
     sources = [
         *sorted(here.glob("*.py")),
-        *(here.parent / f for f in ("beams.py", "contract.py", "draws.py")),
+        *(here.parent / f for f in ("beams.py", "contract.py", "draws.py", "ranks.py")),
     ]
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()

@@ -7,7 +7,7 @@ from gpusched.backends.cpu.jit import inline, routine
 from gpusched.backends.cpu.memory import Pointer, copy, shifted
 from gpusched.backends.draws import GOLDEN, MIX_FIRST, MIX_SECOND
 
-INSERT, ADJACENT, INVERT = int(Move.INSERT), int(Move.ADJACENT), int(Move.INVERT)
+INSERT, SWAP, ADJACENT, INVERT = int(Move.INSERT), int(Move.SWAP), int(Move.ADJACENT), int(Move.INVERT)
 
 
 @inline
@@ -50,7 +50,7 @@ def make_move(order: Pointer, move: int, i: int, j: int) -> None:
 
 
 @inline
-def make_random_move(order: Pointer, n: int, move: int, key: int, slot: int) -> None:
-    other = below(key, slot, n - 1)
-    i = other if move == ADJACENT else below(key, slot + 1, n)
-    make_move(order, move, i, other + (other >= i))
+def random_move(n: int, move: int, key: int, slot: int, gap: int) -> tuple[int, int]:
+    other = below(key, slot, n - gap - 1)
+    i = other if move == ADJACENT else below(key, slot + 1, n - gap)
+    return (i, other + 1 + gap) if other >= i else (i + gap, other)

@@ -28,13 +28,20 @@ class Either(NamedTuple):
     outside: Any
 
 
+class Only(NamedTuple):
+    """A pick in the lanes of the mask. The others append nothing."""
+
+    mask: Lanes
+    inside: Any
+
+
 class Own(NamedTuple):
     """A different job in each lane."""
 
     tile: Pointer
 
 
-Pick = Same | Either | Own
+Pick = Same | Either | Only | Own
 
 
 @generic
@@ -52,9 +59,29 @@ def _(pick: Either, column: int) -> Lanes:
     return where(pick.mask, cell(pick.inside, column), cell(pick.outside, column))
 
 
+@cell.of(Only)
+def _(pick: Only, column: int) -> Lanes:
+    return where(pick.mask, cell(pick.inside, column), 0)
+
+
 @cell.of(Own)
 def _(pick: Own, column: int) -> Lanes:
     return load(pick.tile, column * lane_count(pick.tile))
+
+
+@generic
+def if_picked(pick: Pick, charge: Lanes) -> Lanes:
+    """The charge in the lanes that append a job, and 0 in the others."""
+
+
+@if_picked.of(Same, Either, Own)
+def _(pick: Pick, charge: Lanes) -> Lanes:
+    return charge
+
+
+@if_picked.of(Only)
+def _(pick: Only, charge: Lanes) -> Lanes:
+    return where(pick.mask, charge, 0)
 
 
 @inline

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusched.backends.cpu.fronts import append
+from gpusched.backends.cpu.fronts import append, start_empty
 from gpusched.backends.cpu.jit import Kernel, inline
-from gpusched.backends.cpu.lanes import Lanes, lane_count, store, widened, zeros
+from gpusched.backends.cpu.lanes import Lanes, lane_count, store
 from gpusched.backends.cpu.line import Line
 from gpusched.backends.cpu.memory import Pointer, raw, shifted
 from gpusched.backends.cpu.picks import gathered
@@ -35,9 +35,7 @@ def evaluate_orders(arrays: Line, orders: NDArray[np.int32], values: NDArray[np.
 
 @inline
 def _value_lanes(line: Line, orders: Pointer, count: int) -> Lanes:
-    for k in range(line.machines):
-        store(line.front, k * lane_count(line.front), zeros(line.front))
-    cost = widened(zeros(line.front), line.costs) + line.base_cost
+    cost = start_empty(line, line.front)
     for position in range(line.jobs):
         for lane in range(count):
             line.starts[lane] = orders[lane * line.jobs + position] * line.row_length

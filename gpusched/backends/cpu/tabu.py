@@ -16,6 +16,8 @@ from gpusched.model.units import INT64_MAX
 class TabuState(NamedTuple):
     shortest: int
     longest: int
+    gap: int
+    no_move: int  # a value above all others, which the table can hold
     free_from: Pointer  # [walkers][jobs]: the step from which each job may move again
 
 
@@ -28,6 +30,7 @@ class Walker(NamedTuple):
     best_value: int
     first_i: int  # ties go to the first i and then the first j, counted round from these
     first_j: int
+    no_move: int
 
 
 @Kernel
@@ -41,10 +44,13 @@ def advance_tabu(arrays: Line, tables: Neighbourhood, memory: TabuState, steps: 
             best = min(best, scan(moves, line, order))
             if is_set(line.halt):
                 return
+            for i in range(n - 1 if state.gap else 0):
+                moves.table[(i + 1) * moves.stride + i] = moves.table[i * moves.stride + i + 1] = (
+                    state.no_move
+                )
             key = step_key(walk, row, step)
-            i, j = _choose(
-                moves, line, Walker(order, free_from, step, best, below(key, 0, n), below(key, 1, n))
-            )
+            walker = Walker(order, free_from, step, best, below(key, 0, n), below(key, 1, n), state.no_move)
+            i, j = _choose(moves, line, walker)
 
             tenure = state.shortest + below(key, 2, state.longest - state.shortest + 1)
             free_from[order[i]] = step + 1 + tenure
@@ -78,7 +84,7 @@ def _(moves: Neighbourhood, line: Line, walker: Walker) -> tuple[int, int]:
     for count in range(n):
         i = round_from(walker.first_i, count, n)
         rank = _rank(walker, lowest[i], _is_tabu(walker, i))
-        if rank < best_rank:
+        if rank < best_rank and lowest[i] != walker.no_move:
             best_rank, best_i = rank, i
     return best_i, lowest_target(line, moves.table, moves.stride, n, best_i, walker.first_j)
 

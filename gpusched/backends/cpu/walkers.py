@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpusched.backends.contract import GreedyWalkers, Orders, Walkers
+from gpusched.backends.contract import ALLOWANCES, Orders, TolerantWalkers, Walkers
 from gpusched.backends.cpu.crew import Crew
 from gpusched.backends.cpu.jit import Kernel, inline
 from gpusched.backends.cpu.memory import Pointer, copy, shifted
-from gpusched.backends.cpu.moves import derive
+from gpusched.backends.cpu.moves import below, derive
 from gpusched.model.units import INT64_MAX, Ints
 
 
@@ -30,6 +30,12 @@ class Walk(NamedTuple):
 @inline
 def step_key(walk: Walk, row: int, step: int) -> int:
     return derive(derive(walk.seed, row), step)
+
+
+@inline
+def allowance(allowances: Pointer, key: int) -> int:
+    """By how much the step with this key may worsen the value."""
+    return allowances[below(key, 4, ALLOWANCES)]
 
 
 @inline
@@ -55,20 +61,20 @@ class KernelWalkers(Walkers):
     ) -> None:
         self._crew, self._kernel, self._arguments, self._work = crew, kernel, arguments, work
         self._seed, self._done = np.uint64(seed), 0
-        self._orders, self.best_orders = orders.copy(), orders.copy()
+        self.orders, self.best_orders = orders.copy(), orders.copy()
         self._best_values = np.full(len(orders), INT64_MAX)
 
     def advance(self, steps: int) -> Ints:
-        count, n = self._orders.shape
+        count, n = self.orders.shape
         history = np.empty((count, steps), dtype=np.int64)
-        state = (self._orders, self.best_orders, self._best_values, history)
+        state = (self.orders, self.best_orders, self._best_values, history)
         walk = Walk(self._seed, n, count, self._done, self._done + steps, *state)
         self._crew.run(self._kernel, lambda t: (*self._arguments(t), walk), count, history.size * self._work)
         self._best_values, self._done = history[:, -1].copy(), self._done + steps
         return history
 
 
-class AllowingWalkers(KernelWalkers, GreedyWalkers):
+class AllowingWalkers(KernelWalkers, TolerantWalkers):
     allowances: Ints  # the array that the kernel reads
 
     def allow(self, allowances: Ints) -> None:

@@ -8,7 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusched.backends.beams import Beam
-from gpusched.backends.contract import Breeding, GreedyRule, GreedyWalkers, Move, TabuRule, Walkers
+from gpusched.backends.contract import (
+    AnnealingRule,
+    Breeding,
+    GreedyRule,
+    Move,
+    TabuRule,
+    TolerantWalkers,
+    Walkers,
+)
+from gpusched.backends.cuda.annealing import AnnealingWalkers
 from gpusched.backends.cuda.arrays import ArrayBackend
 from gpusched.backends.cuda.beam import DeviceBeam
 from gpusched.backends.cuda.breeding import next_generation
@@ -46,6 +55,9 @@ class CudaBackend(ArrayBackend):
     def download(self, orders: DeviceOrders) -> NDArray[np.int32]:
         return self._gpu.download(orders.array)
 
+    def encode(self, orders: DeviceOrders) -> DeviceOrders:
+        return DeviceOrders(self._gpu, self._gpu.upload(super().encode(orders), np.int32))
+
     def evaluate(self, orders: DeviceOrders) -> Ints:
         return self._values(orders.array, None)
 
@@ -62,12 +74,23 @@ class CudaBackend(ArrayBackend):
             stepper.run(orders.array[rows], {"latest": int(latest)})
 
     def breed(self, population: DeviceOrders, ranking: Ints, rule: Breeding, seed: int) -> DeviceOrders:
-        return DeviceOrders(self._gpu, next_generation(self._shop, population.array, ranking, rule, seed))
+        no_keys = DeviceOrders(self._gpu, self._gpu.empty(0, np.int32))
+        return self.breed_ranked(population, no_keys, ranking, rule, seed)[0]
+
+    def breed_ranked(
+        self, population: DeviceOrders, keys: DeviceOrders, ranking: Ints, rule: Breeding, seed: int
+    ) -> tuple[DeviceOrders, DeviceOrders]:
+        rows, new_keys = next_generation(self._shop, population.array, keys.array, ranking, rule, seed)
+        return DeviceOrders(self._gpu, rows), DeviceOrders(self._gpu, new_keys)
+
+    def annealing_walkers(self, orders: DeviceOrders, rule: AnnealingRule, seed: int) -> TolerantWalkers:
+        keys = self.encode(orders).array if rule.ranked else None
+        return AnnealingWalkers(self._shop, orders.array, keys, rule, seed)
 
     def tabu_walkers(self, orders: DeviceOrders, rule: TabuRule, seed: int) -> Walkers:
         return TabuWalkers(self._shop, orders.array, rule, seed)
 
-    def greedy_walkers(self, orders: DeviceOrders, rule: GreedyRule, seed: int) -> GreedyWalkers:
+    def greedy_walkers(self, orders: DeviceOrders, rule: GreedyRule, seed: int) -> TolerantWalkers:
         return DeviceGreedyWalkers(self._shop, orders.array, rule, seed)
 
     def beam(self, width: int, cutoff: int) -> Beam:

@@ -11,30 +11,41 @@ from gpusched.backends.cuda.shop import DeviceShop
 from gpusched.model.units import Ints
 
 
-def next_generation(shop: DeviceShop, population: Array, ranking: Ints, rule: Breeding, seed: int) -> Array:
+def next_generation(
+    shop: DeviceShop, population: Array, keys: Array, ranking: Ints, rule: Breeding, seed: int
+) -> tuple[Array, Array]:
+    """The new orders and keys. Without rank coding there are no keys, before or after."""
     gpu, (count, n) = shop.gpu, population.shape
-    rows = gpu.empty((count, n), np.int32)
+    rows, new_keys = gpu.empty((count, n), np.int32), gpu.empty(keys.shape, np.int32)
     generation = {
         "rows": rows,
+        "keys": new_keys,
         "seed": seed,
         "num_jobs": n,
         "count": count,
         "elite": rule.elite,
         "mutation": rule.mutation,
+        "ranked": int(keys.size > 0),
     }
-    _cross(shop, generation, population, ranking, rule)
+    _cross(shop, generation, population, keys, ranking, rule)
     if rule.automatic:
         _mutate_repeats(shop, generation)
-    return rows
+    return rows, new_keys
 
 
 def _cross(
-    shop: DeviceShop, generation: dict[str, Any], population: Array, ranking: Ints, rule: Breeding
+    shop: DeviceShop,
+    generation: dict[str, Any],
+    population: Array,
+    keys: Array,
+    ranking: Ints,
+    rule: Breeding,
 ) -> None:
     gpu, count = shop.gpu, len(population)
     lists = gpu.upload(np.concatenate((ranking, rule.crossovers)), np.int32)
     parents = {
         "rows": population,
+        "keys": keys,
         "ranking": lists[:count],
         "crossovers": lists[count:],
         "chance": rule.chance,

@@ -4,26 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from gpusched.backends.contract import ALLOWANCES, GreedyRule, GreedyWalkers
+from gpusched.backends.contract import GreedyRule
 from gpusched.backends.cuda.gpu import Array
 from gpusched.backends.cuda.kernels import record_type
-from gpusched.backends.cuda.plan import SAFE_TICKS, descent_work, insertion_work
+from gpusched.backends.cuda.plan import descent_work, insertion_work
 from gpusched.backends.cuda.shop import DeviceShop
-from gpusched.backends.cuda.walkers import DeviceWalkers, Runner
-from gpusched.model.units import Ints
+from gpusched.backends.cuda.walkers import Runner, TolerantDeviceWalkers
 
 
-class DeviceGreedyWalkers(DeviceWalkers, GreedyWalkers):
+class DeviceGreedyWalkers(TolerantDeviceWalkers):
     def __init__(self, shop: DeviceShop, orders: Array, rule: GreedyRule, seed: int) -> None:
         super().__init__(shop, orders, seed)
-        gpu = shop.gpu
         self._rule = rule
         self._window = min(rule.window, shop.layout.num_jobs)
-        self._values = gpu.clone(self._best_values)
-        self._allowances = gpu.fill(gpu.empty(ALLOWANCES, np.int64), 0)
-
-    def allow(self, allowances: Ints) -> None:
-        self._shop.gpu.write(self._allowances, allowances)
 
     def _runner(self, steps: int, size: int) -> Runner:
         shop, gpu = self._shop, self._shop.gpu
@@ -38,7 +31,7 @@ class DeviceGreedyWalkers(DeviceWalkers, GreedyWalkers):
             rule = self._fields(rows, walkers, lanes, warps)
             gpu.fill(progress, 0)
             while True:
-                ticks = self._allowance()
+                ticks = shop.pace.worst_case_allowance("greedy")
                 shop.launch(
                     "greedy",
                     (lanes,),
@@ -56,15 +49,12 @@ class DeviceGreedyWalkers(DeviceWalkers, GreedyWalkers):
 
         return run
 
-    def _allowance(self) -> int:
-        """Turns are priced at their worst and most are far quicker, so a quick launch earns no longer one."""
-        return min(SAFE_TICKS, self._shop.pace.allowance("greedy"))
-
     def _fields(self, rows: slice, walkers: dict[str, Any], lanes: int, warps: int) -> dict[str, Any]:
         """The kernel's `Greedy`."""
         planner, layout = self._shop.planner, self._shop.layout
+        allowance = self._shop.pace.worst_case_allowance("greedy")
         placing, descending = (
-            planner.turns(rows.stop - rows.start, work, lanes, warps, self._allowance())._asdict()
+            planner.turns(rows.stop - rows.start, work, lanes, warps, allowance)._asdict()
             for work in (
                 insertion_work(layout, layout.num_jobs - 1),
                 descent_work(layout, self._window, lanes),

@@ -57,7 +57,12 @@ STRUCTS = {
         "int* best_orders, Value* best_values, Value* trace, Key seed, long long steps_before, "
         "int rows_before, int steps"
     ),
-    "Tabu": _fields("Walkers walkers, long long* free_from, long long shortest, long long longest, int move"),
+    "Tabu": _fields(
+        "Walkers walkers, long long* free_from, long long shortest, long long longest, int move, int gap"
+    ),
+    "Annealing": _fields(
+        "Walkers walkers, Value* values, const Value* allowances, int* keys, int move, int gap, int ranked"
+    ),
     "Candidate": _fields("Key rank, Key tie"),
     "Descent": _fields("int tried, int failures"),
     "Progress": _fields(
@@ -84,9 +89,11 @@ STRUCTS = {
     "Pool": _fields("Shortlist old, const Key* keys, int num_old, int num_new, int first_number"),
     "Range": _fields("Key low, Key high, int wanted"),
     "Tally": _fields("int below, int inside"),
-    "Generation": _fields("int* rows, Key seed, int num_jobs, int count, int elite, int mutation"),
+    "Generation": _fields(
+        "int* rows, int* keys, Key seed, int num_jobs, int count, int elite, int mutation, int ranked"
+    ),
     "Parents": _fields(
-        "const int* rows, const int* ranking, const int* crossovers, long long chance, "
+        "const int* rows, const int* keys, const int* ranking, const int* crossovers, long long chance, "
         "int first_pool, int second_pool, int num_crossovers"
     ),
     "Register": _fields("unsigned* slots, int* slot_of, int size"),
@@ -109,6 +116,7 @@ KERNELS = {
         "steps.cu",
         "Batch batch, Search search, int step, const Candidate* candidates, int per_order",
     ),
+    "anneal": ("anneal.cu", "Batch batch, Annealing rule, int first_step, int last_step"),
     "greedy": (
         "greedy.cu",
         "Batch batch, void* fronts, Greedy rule, Progress* progress, long long budget, int* unfinished",

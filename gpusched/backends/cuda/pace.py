@@ -20,6 +20,10 @@ class Pace:
     def allowance(self, kernel: str) -> int:
         return self._allowances.get(kernel, SAFE_TICKS)
 
+    def worst_case_allowance(self, kernel: str) -> int:
+        """For work that is priced at its worst and mostly far quicker: a quick launch earns no longer one."""
+        return min(SAFE_TICKS, self.allowance(kernel))
+
     def record(self, kernel: str, ticks: int, seconds: float) -> None:
         possible = max(1, int(ticks * LAUNCH_SECONDS / max(seconds, 1e-9)))
         if seconds > LAUNCH_SECONDS:

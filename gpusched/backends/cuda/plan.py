@@ -122,6 +122,10 @@ class Planner:
         plan = min((self.in_blocks(1, work, lanes) for lanes in self._teams), key=lambda plan: plan.ticks)
         return plan.lanes, min(MAX_WARPS, max(plan.rounds, self._layout.sides))
 
+    def chains(self, count: int) -> Plan:
+        """A step of so many annealing chains, if each is accepted. Threads value 32 steps in that time."""
+        return self.spread(count, Work(1, self._layout.num_jobs), self._teams[0])
+
     def concurrency(self) -> int:
         """How many such blocks fill the card."""
         return ceil(self.width / self.walker_block(self._layout.num_jobs)[1])

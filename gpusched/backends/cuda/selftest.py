@@ -10,6 +10,7 @@ from gpusched.backends.beams import MACHINE_WEIGHT_TOTAL, WHOLE_SHARE, Guide, Id
 from gpusched.backends.contract import (
     ALLOWANCES,
     MOVES,
+    AnnealingRule,
     Backend,
     Breeding,
     Crossover,
@@ -29,7 +30,7 @@ from gpusched.errors import BackendError
 from gpusched.model.problem import Problem, make_problem
 from gpusched.model.shop import FlowShop
 
-QUICK = ("evaluate", "insert jobs", "tabu insert", "breed", "greedy", "beam")
+QUICK = ("evaluate", "insert jobs", "tabu insert", "anneal insert", "breed", "greedy", "beam")
 SEED = 2**64 - 59  # every bit of it must reach the kernels
 
 _sound: set[Card] = set()
@@ -42,9 +43,25 @@ def _insert_jobs(backend: Backend, orders: Orders) -> Any:
     return backend.download(orders)
 
 
-def _tabu(move: Move, backend: Backend, orders: Orders) -> Any:
-    walkers = backend.tabu_walkers(orders, TabuRule(move, 1, 3), SEED)
+def _tabu(move: Move, backend: Backend, orders: Orders, gap: int = 0) -> Any:
+    walkers = backend.tabu_walkers(orders, TabuRule(move, 1, 3, gap), SEED)
     return np.hstack((walkers.advance(1), walkers.advance(3), backend.download(walkers.best_orders)))
+
+
+def _anneal(rule: AnnealingRule, backend: Backend, orders: Orders) -> Any:
+    """Half the worse steps are accepted at first, and then none, for more steps than a warp has teams."""
+    walkers = backend.annealing_walkers(orders, rule, SEED)
+    walkers.allow(np.arange(ALLOWANCES) % 2 * backend.problem.ceiling)
+    hot = walkers.advance(6)
+    walkers.allow(np.zeros(ALLOWANCES, np.int64))
+    cold = walkers.advance(WARP + 2)
+    return np.hstack((hot, cold, backend.download(walkers.orders), backend.download(walkers.best_orders)))
+
+
+def _far_inserts(backend: Backend, orders: Orders) -> Any:
+    gap = int(backend.problem.num_jobs > 2)
+    annealed = _anneal(AnnealingRule(Move.INSERT, gap), backend, orders)
+    return np.hstack((annealed, _tabu(Move.INSERT, backend, orders, gap)))
 
 
 def _greedy(backend: Backend, orders: Orders) -> Any:
@@ -81,11 +98,15 @@ def _guide(problem: Problem, level: int) -> Guide:
     return PricedGuide(makespan and level % 2 == 0, 2**29, 2**15, weights, draw(-(2**36), 2**36, (n,)))
 
 
-def _breed(backend: Backend, orders: Orders) -> Any:
+def _breed(ranked: bool, backend: Backend, orders: Orders) -> Any:
     population = backend.upload(np.tile(backend.download(orders), (4, 1)))
     count = len(population)
     rule = Breeding(2, (count, count // 2), tuple(Crossover), Move.INSERT, 2**30, automatic=True)
-    return backend.download(backend.breed(population, np.arange(count)[::-1], rule, SEED))
+    how = np.arange(count)[::-1], rule, SEED
+    if not ranked:
+        return backend.download(backend.breed(population, *how))
+    children = backend.breed_ranked(population, backend.encode(population), *how)
+    return [backend.download(part) for part in children]
 
 
 def _adopt(backend: Backend, orders: Orders) -> Any:
@@ -103,9 +124,13 @@ OPERATIONS: dict[str, Callable[[Backend, Orders], Any]] = {
     **{f"scan {name}": partial(_scan, move) for name, move in MOVES.items()},
     "insert jobs": _insert_jobs,
     **{f"tabu {name}": partial(_tabu, move) for name, move in MOVES.items()},
+    **{f"anneal {name}": partial(_anneal, AnnealingRule(move)) for name, move in MOVES.items()},
+    "anneal ranks": partial(_anneal, AnnealingRule(Move.INSERT, ranked=True)),
+    "far inserts": _far_inserts,
     "greedy": _greedy,
     "beam": _beam,
-    "breed": _breed,
+    "breed": partial(_breed, False),
+    "breed ranks": partial(_breed, True),
     "CuPy input": _adopt,
 }
 

@@ -31,6 +31,7 @@ class TabuWalkers(DeviceWalkers):
                 "shortest": rule.shortest,
                 "longest": rule.longest,
                 "move": rule.move,
+                "gap": rule.gap,
             }
             stepper.run(self._orders[rows], fields)
 

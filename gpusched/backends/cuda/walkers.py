@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gpusched.backends.contract import Walkers
+from gpusched.backends.contract import ALLOWANCES, TolerantWalkers, Walkers
 from gpusched.backends.cuda.gpu import Array
 from gpusched.backends.cuda.orders import DeviceOrders
 from gpusched.backends.cuda.shop import DeviceShop
@@ -22,6 +22,7 @@ class DeviceWalkers(Walkers):
         gpu = shop.gpu
         self._shop, self._seed = shop, seed
         self._orders = gpu.clone(orders)
+        self.orders = DeviceOrders(gpu, self._orders)
         self.best_orders = DeviceOrders(gpu, gpu.clone(orders))
         self._best_values = gpu.empty(len(orders), np.int64)
         write_values(shop, orders, None, self._best_values)
@@ -54,3 +55,13 @@ class DeviceWalkers(Walkers):
             trace[rows] = shop.gpu.download(part[: rows.stop - rows.start])
         self._steps_taken += steps
         return trace
+
+
+class TolerantDeviceWalkers(DeviceWalkers, TolerantWalkers):
+    def __init__(self, shop: DeviceShop, orders: Array, seed: int) -> None:
+        super().__init__(shop, orders, seed)
+        self._values = shop.gpu.clone(self._best_values)
+        self._allowances = shop.gpu.fill(shop.gpu.empty(ALLOWANCES, np.int64), 0)
+
+    def allow(self, allowances: Ints) -> None:
+        self._shop.gpu.write(self._allowances, allowances)

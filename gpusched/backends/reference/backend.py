@@ -4,22 +4,26 @@ import numpy as np
 
 from gpusched.backends.beams import Beam
 from gpusched.backends.contract import (
+    AnnealingRule,
     Backend,
     Breeding,
     GreedyRule,
-    GreedyWalkers,
+    Keys,
     Move,
     Orders,
     TabuRule,
+    TolerantWalkers,
     Walkers,
 )
+from gpusched.backends.moves import moved, neighbourhood
+from gpusched.backends.reference.annealing import AnnealingWalker, RankedWalker
 from gpusched.backends.reference.beam import ReferenceBeam
-from gpusched.backends.reference.breeding import next_generation
-from gpusched.backends.reference.greedy import GreedyGroup, GreedyWalker
-from gpusched.backends.reference.moves import moved, neighbourhood
+from gpusched.backends.reference.breeding import RANK_CODING, next_generation, order_coding
+from gpusched.backends.reference.greedy import GreedyWalker
+from gpusched.backends.reference.ranks import decoded
 from gpusched.backends.reference.tabu import TabuWalker
 from gpusched.backends.reference.values import valuer
-from gpusched.backends.reference.walkers import WalkerGroup
+from gpusched.backends.reference.walkers import TolerantGroup, WalkerGroup
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.problem import Problem
 from gpusched.model.units import Ints
@@ -53,14 +57,26 @@ class ReferenceBackend(Backend):
                 order[: last + 1] = min(trials, key=self._value)
 
     def breed(self, population: Orders, ranking: Ints, rule: Breeding, seed: int) -> Orders:
-        return np.array(next_generation(population[ranking].tolist(), rule, seed), dtype=np.int32)
+        rows = next_generation(population[ranking].tolist(), order_coding(rule), rule, seed)
+        return np.array(rows, dtype=np.int32)
+
+    def breed_ranked(
+        self, population: Orders, keys: Keys, ranking: Ints, rule: Breeding, seed: int
+    ) -> tuple[Orders, Keys]:
+        rows = next_generation(keys[ranking].tolist(), RANK_CODING, rule, seed)
+        return np.array([decoded(row) for row in rows], dtype=np.int32), np.array(rows, dtype=np.int32)
+
+    def annealing_walkers(self, orders: Orders, rule: AnnealingRule, seed: int) -> TolerantWalkers:
+        if rule.ranked:
+            return TolerantGroup(orders, seed, lambda order, key: RankedWalker(order, self._value, key))
+        return TolerantGroup(orders, seed, lambda order, key: AnnealingWalker(order, self._value, key, rule))
 
     def tabu_walkers(self, orders: Orders, rule: TabuRule, seed: int) -> Walkers:
         return WalkerGroup(orders, seed, lambda order, key: TabuWalker(order, self._value, key, rule))
 
-    def greedy_walkers(self, orders: Orders, rule: GreedyRule, seed: int) -> GreedyWalkers:
+    def greedy_walkers(self, orders: Orders, rule: GreedyRule, seed: int) -> TolerantWalkers:
         makespan = self.problem.objective == "makespan"
-        return GreedyGroup(
+        return TolerantGroup(
             orders, seed, lambda order, key: GreedyWalker(order, self._value, key, rule, makespan)
         )
 

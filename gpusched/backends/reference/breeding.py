@@ -1,26 +1,52 @@
 """One generation of the genetic algorithm."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 from gpusched.backends.contract import MUTATION_ROUNDS, Breeding, Crossover
 from gpusched.backends.draws import below, derive
-from gpusched.backends.reference.moves import randomly_moved
+from gpusched.backends.moves import randomly_moved
+from gpusched.backends.reference.ranks import blended, decoded, rekeyed
 from gpusched.backends.reference.values import Order
 
+Genes = list[int]
 
-def next_generation(ranked: list[Order], rule: Breeding, seed: int) -> list[Order]:
+
+class Coding(NamedTuple):
+    decoded: Callable[[Genes], Order]
+    crossed: Callable[[Genes, Genes, int, int], Genes]  # of two parents, the child's row and its key
+    mutated: Callable[[Genes, int, int], Genes]  # of a child, a key and a slot
+
+
+RANK_CODING = Coding(decoded, lambda first, second, _, key: blended(first, second, key), rekeyed)
+
+
+def order_coding(rule: Breeding) -> Coding:
+    return Coding(
+        list,
+        lambda first, second, row, key: crossed(
+            first, second, rule.crossovers[row % len(rule.crossovers)], key
+        ),
+        lambda order, key, slot: randomly_moved(order, rule.mutation, key, slot),
+    )
+
+
+def next_generation(ranked: list[Genes], coding: Coding, rule: Breeding, seed: int) -> list[Genes]:
     """`ranked` is the population from best to worst."""
     rows = ranked[: rule.elite]
     for row in range(rule.elite, len(ranked)):
         key = derive(seed, row, 0)
         first, second = ranked[below(key, 0, rule.pools[0])], ranked[below(key, 1, rule.pools[1])]
-        child = crossed(first, second, rule.crossovers[row % len(rule.crossovers)], key)
+        child = coding.crossed(first, second, row, key)
         if below(key, 4, 2**32) < rule.chance:
-            child = randomly_moved(child, rule.mutation, key, 5)
+            child = coding.mutated(child, key, 5)
         rows.append(child)
 
     for attempt in range(1, MUTATION_ROUNDS + 1) if rule.automatic else ():
-        repeats = [row for row in range(rule.elite, len(rows)) if rows[row] in rows[:row]]
-        for row in repeats:
-            rows[row] = randomly_moved(rows[row], rule.mutation, derive(seed, row, attempt), 0)
+        orders = [coding.decoded(genes) for genes in rows]
+        for row in range(rule.elite, len(rows)):
+            if orders[row] in orders[:row]:
+                rows[row] = coding.mutated(rows[row], derive(seed, row, attempt), 0)
     return rows
 
 

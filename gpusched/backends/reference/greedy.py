@@ -1,28 +1,17 @@
 """Iterated greedy (Ruiz and Stützle 2007)."""
 
-from collections.abc import Sequence
-
-from gpusched.backends.contract import (
-    ALLOWANCES,
-    DESCENT_MOVES,
-    DESCENT_PASSES,
-    GreedyRule,
-    GreedyWalkers,
-    Move,
-)
+from gpusched.backends.contract import DESCENT_MOVES, DESCENT_PASSES, GreedyRule, Move
 from gpusched.backends.draws import below, derive
-from gpusched.backends.reference.moves import moved, neighbourhood
+from gpusched.backends.moves import moved, neighbourhood
 from gpusched.backends.reference.values import Order, Valuer
-from gpusched.backends.reference.walkers import Walker, WalkerGroup
-from gpusched.model.units import Ints
+from gpusched.backends.reference.walkers import TolerantWalker
 
 
-class GreedyWalker(Walker):
+class GreedyWalker(TolerantWalker):
     def __init__(self, order: Order, value: Valuer, key: int, rule: GreedyRule, makespan: bool) -> None:
         super().__init__(order, value, key)
         self.rule = rule
         self.descend = self._descend_steeply if makespan else self._descend_job_by_job
-        self.allowances: Sequence[int] = [0] * ALLOWANCES
 
     def next_order(self, key: int) -> Order:
         trial, removed = list(self.order), []
@@ -39,8 +28,7 @@ class GreedyWalker(Walker):
             ]
             trial = min(trials, key=self.value)
         trial = self.descend(trial, derive(key, 3))
-        worse_by = self.value(trial) - self.value(self.order)
-        return trial if worse_by <= self.allowances[below(key, 4, ALLOWANCES)] else self.order
+        return trial if self.accepts(trial, key) else self.order
 
     def _descend_steeply(self, order: Order, key: int) -> Order:
         """Makes the best insert while it gains. Ties are broken as in tabu search."""
@@ -68,9 +56,3 @@ class GreedyWalker(Walker):
             if failures == n:
                 break
         return order
-
-
-class GreedyGroup(WalkerGroup[GreedyWalker], GreedyWalkers):
-    def allow(self, allowances: Ints) -> None:
-        for walker in self.walkers:
-            walker.allowances = allowances.tolist()

@@ -2,7 +2,7 @@
 
 from gpusched.backends.contract import Move, TabuRule
 from gpusched.backends.draws import below
-from gpusched.backends.reference.moves import moved, neighbourhood
+from gpusched.backends.moves import moved, neighbourhood
 from gpusched.backends.reference.values import Order, Valuer
 from gpusched.backends.reference.walkers import Walker
 
@@ -27,6 +27,8 @@ class TabuWalker(Walker):
 
         candidates = []
         for i, j in neighbourhood(rule.move, n):
+            if abs(i - j) <= rule.gap:
+                continue
             value = self.value(moved(order, rule.move, i, j))
             tabu = any(self.step < self.free_from[job] for job in jobs_moved(i, j))
             forbidden = tabu and value >= self.best_value

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 
 from gpusched.backends.contract import Halted
+from gpusched.backends.moves import Order
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.problem import Problem
 
-Order = list[int]
 Valuer = Callable[[Order], int]
 
 

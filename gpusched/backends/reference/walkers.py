@@ -1,13 +1,13 @@
 """What all walkers have in common."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Generic, TypeVar
 
 import numpy as np
 
-from gpusched.backends.contract import Orders, Walkers
-from gpusched.backends.draws import derive
+from gpusched.backends.contract import ALLOWANCES, Orders, TolerantWalkers, Walkers
+from gpusched.backends.draws import below, derive
 from gpusched.backends.reference.values import Order, Valuer
 from gpusched.model.units import Ints
 
@@ -30,12 +30,21 @@ class Walker(ABC):
             self.best_order, self.best_value = self.order, self.value(self.order)
 
 
+class TolerantWalker(Walker):
+    """Accepts a worse order now and then."""
+
+    allowances: Sequence[int] = (0,) * ALLOWANCES
+
+    def accepts(self, trial: Order, key: int) -> bool:
+        return self.value(trial) - self.value(self.order) <= self.allowances[below(key, 4, ALLOWANCES)]
+
+
 W = TypeVar("W", bound=Walker)
 
 
 class WalkerGroup(Walkers, Generic[W]):
     def __init__(self, orders: Orders, seed: int, walker: Callable[[Order, int], W]) -> None:
-        self.best_orders = orders.copy()
+        self.orders, self.best_orders = orders.copy(), orders.copy()
         self.walkers = [walker(order, derive(seed, row)) for row, order in enumerate(orders.tolist())]
 
     def advance(self, steps: int) -> Ints:
@@ -44,5 +53,12 @@ class WalkerGroup(Walkers, Generic[W]):
             for step in range(steps):
                 walker.take_step()
                 trace[row, step] = walker.best_value
-            self.best_orders[row] = walker.best_order
+            self.orders[row], self.best_orders[row] = walker.order, walker.best_order
         return trace
+
+
+class TolerantGroup(WalkerGroup[TolerantWalker], TolerantWalkers):
+    def allow(self, allowances: Ints) -> None:
+        table = allowances.tolist()
+        for walker in self.walkers:
+            walker.allowances = table

@@ -140,6 +140,7 @@ def test_the_largest_promised_shop(card):
         ),
         ("mover;\n      Group::sync();", "mover;", "insert jobs", "race"),
         ("first[position];\n  }\n  __syncwarp();", "first[position];\n  }", "breed", "race|uninitialised"),
+        ("key, slot);\n  __syncwarp();", "key, slot);", "anneal ranks", "race"),
         ("row < rows && column < columns", "row < rows", "evaluate", "out of bounds"),
     ],
 )

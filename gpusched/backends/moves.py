@@ -1,8 +1,9 @@
-"""The four moves."""
+"""The four moves, on a list. This is their definition."""
 
 from gpusched.backends.contract import Move
 from gpusched.backends.draws import below
-from gpusched.backends.reference.values import Order
+
+Order = list[int]
 
 
 def moved(order: Order, move: Move, i: int, j: int) -> Order:
@@ -26,10 +27,13 @@ def neighbourhood(move: Move, n: int) -> list[tuple[int, int]]:
     return [(i, j) for i in range(n) for j in range(i + 1, n)]
 
 
-def randomly_moved(order: Order, move: Move, key: int, slot: int) -> Order:
-    """A copy of `order` after a random move, which takes the draws `slot` and `slot + 1`."""
-    other = below(key, slot, len(order) - 1)
+def randomly_moved(order: Order, move: Move, key: int, slot: int, gap: int = 0) -> Order:
+    """A copy of `order` after a random move, which takes the draws `slot` and `slot + 1`.
+
+    Its two positions are more than `gap` apart.
+    """
+    other = below(key, slot, len(order) - gap - 1)
     if move == Move.ADJACENT:
         return moved(order, move, other, other + 1)
-    i = below(key, slot + 1, len(order))
-    return moved(order, move, i, other + (other >= i))
+    i = below(key, slot + 1, len(order) - gap)
+    return moved(order, move, i, other + 1 + gap) if other >= i else moved(order, move, i + gap, other)

@@ -1,0 +1,32 @@
+"""Simulated annealing: a step proposes one random move."""
+
+import numpy as np
+
+from gpusched.backends.contract import AnnealingRule
+from gpusched.backends.moves import randomly_moved
+from gpusched.backends.ranks import even_keys
+from gpusched.backends.reference.ranks import decoded, rekeyed
+from gpusched.backends.reference.values import Order, Valuer
+from gpusched.backends.reference.walkers import TolerantWalker
+
+
+class AnnealingWalker(TolerantWalker):
+    def __init__(self, order: Order, value: Valuer, key: int, rule: AnnealingRule) -> None:
+        super().__init__(order, value, key)
+        self.rule = rule
+
+    def next_order(self, key: int) -> Order:
+        trial = randomly_moved(self.order, self.rule.move, key, 0, self.rule.gap)
+        return trial if self.accepts(trial, key) else self.order
+
+
+class RankedWalker(TolerantWalker):
+    def __init__(self, order: Order, value: Valuer, key: int) -> None:
+        super().__init__(order, value, key)
+        self.keys = even_keys(np.array([order]))[0].tolist()
+
+    def next_order(self, key: int) -> Order:
+        trial = rekeyed(self.keys, key, 0)
+        if self.accepts(decoded(trial), key):
+            self.keys = trial
+        return decoded(self.keys)

@@ -1,0 +1,90 @@
+"""The presets: that they repeat everywhere, and how they meet the caller's own options."""
+
+from dataclasses import replace
+
+import pytest
+
+import gpusched as gs
+from gpusched.search.presets import PRESETS
+from tests import oracle
+from tests.search.outcomes import outcome
+from tests.shops import random_shop
+
+SHOP = random_shop(0, 12, 5, extras=False)
+# Small enough for the reference, and long enough for the controller to act.
+ITERATIONS = {"neh": 0, "annealing": 600, "genetic": 8, "tabu": 30}
+WINDOWS = {"flowtime-sa-star": {"window": 40}}
+
+
+def reduced(name, backend, threads=1):
+    budget = {"iterations": ITERATIONS[PRESETS[name].algorithm], "parameters": WINDOWS.get(name)}
+    return gs.solve(SHOP, preset=name, backend=backend, threads=threads, seed=3, **budget)
+
+
+@pytest.mark.parametrize("name", PRESETS)
+def test_every_backend_and_thread_count_repeats_the_reference(monkeypatch, fast_backend, name):
+    monkeypatch.setattr("gpusched.backends.cpu.crew.WORTH_A_THREAD", 1)
+    expected = reduced(name, "reference")
+    assert expected.value == oracle.value(SHOP, name.split("-")[0], expected.order.tolist())
+    assert {event.kind for event in expected.events} == ({"switch", "restart"} if "star" in name else set())
+    for threads in (1, 2, 3) if fast_backend == "cpu" else (1,):
+        assert outcome(reduced(name, fast_backend, threads)) == outcome(expected)
+
+
+@pytest.mark.parametrize("name", [name for name in PRESETS if name.startswith("tardiness")])
+def test_the_tardiness_methods_start_from_neh_edd(name):
+    order = []
+    for job in sorted(range(SHOP.num_jobs), key=lambda job: SHOP.due[job]):
+        trials = [[*order[:place], job, *order[place:]] for place in range(len(order), -1, -1)]
+        order = min(trials, key=lambda trial: oracle.value(SHOP, "tardiness", trial))
+    assert gs.solve(SHOP, preset=name, iterations=0, backend="cpu").order.tolist() == order
+
+
+def test_a_preset_brings_its_objective_and_budget():
+    result = gs.solve(SHOP, preset="tardiness-sa", backend="cpu")
+    assert (result.preset, result.algorithm, result.objective) == ("tardiness-sa", "annealing", "tardiness")
+    assert (result.iterations, result.stopped_by) == (1_000_000, "iterations")
+    assert (result.parameters["first_temperature"], result.parameters["last_temperature"]) == (1000, 10)
+
+
+@pytest.mark.usefixtures("ticking_clock")
+def test_a_time_limit_replaces_the_whole_budget(monkeypatch):
+    monkeypatch.setitem(PRESETS, "flowtime-ts-ex", replace(PRESETS["flowtime-ts-ex"], iterations=2))
+    result = gs.solve(SHOP, preset="flowtime-ts-ex", time_limit=0.5, backend="cpu")
+    assert result.stopped_by == "time_limit"
+    assert result.iterations > 2
+
+
+@pytest.mark.parametrize("name", PRESETS)
+def test_a_preset_is_no_more_than_the_parameters_in_its_result(name):
+    result = reduced(name, "cpu")
+    assert PRESETS[name].parameters.keys() <= result.parameters.keys()
+    options = {
+        "algorithm": result.algorithm,
+        "parameters": result.parameters,
+        "iterations": result.iterations,
+    }
+    assert outcome(gs.solve(SHOP, result.objective, backend="cpu", seed=3, **options)) == outcome(result)
+
+
+def test_parameters_replace_single_settings():
+    changed = gs.solve(SHOP, "tardiness", preset="tardiness-ga", parameters={"coding": "rank"}, iterations=8)
+    assert outcome(changed) == outcome(gs.solve(SHOP, preset="tardiness-xga", iterations=8))
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"preset": "sa"}, "preset 'sa'.*tardiness-sa"),
+        ({"preset": ["tardiness-sa"]}, "Unknown preset"),
+        ({"algorithm": "tardiness-sa"}, "is a preset, not an algorithm"),
+        ({"preset": "tardiness-sa", "algorithm": "auto"}, "not both"),
+        ({"preset": "tardiness-sa", "objective": "makespan"}, "minimises tardiness, not 'makespan'"),
+        ({"preset": "tardiness-sa", "parameters": {"heat": 1}}, "'heat'.*first_temperature"),
+        ({"preset": "tardiness-xga", "parameters": {"crossover": "mx"}}, "only with coding=order"),
+        ({"preset": "tardiness-ga", "parameters": {"population": 20}}, "cannot supply 25 mates"),
+    ],
+)
+def test_conflicts_are_refused_with_their_cause(options, cause):
+    with pytest.raises(gs.InputError, match=cause):
+        gs.solve(SHOP, **options)
