@@ -1,4 +1,4 @@
-"""Builds baseline.c, and gives it the evaluator's interface."""
+"""Builds baseline.c and annealer.c, and gives the first the evaluator's interface."""
 
 import ctypes
 import os
@@ -27,9 +27,9 @@ class _Shop(ctypes.Structure):
 
 
 @cache
-def _library() -> ctypes.CDLL:
+def _library(name: str) -> ctypes.CDLL:
     with tempfile.TemporaryDirectory() as folder:
-        built, source = Path(folder, "baseline.so"), Path(__file__).with_suffix(".c")
+        built, source = Path(folder, f"{name}.so"), Path(__file__).with_name(f"{name}.c")
         subprocess.run(
             [os.environ.get("CC", "cc"), *FLAGS, "-shared", "-fPIC", source, "-o", built], check=True
         )
@@ -43,6 +43,7 @@ class Baseline:
         self._arrays = shop.times.astype(np.int32), np.asarray(shop.due, dtype=np.int32)
         addresses = (array.ctypes.data for array in self._arrays)
         self._shop = _Shop(shop.num_jobs, shop.num_machines, OBJECTIVES.index(objective), *addresses)
+        self._baseline, self._annealer = _library("baseline"), _library("annealer")
 
     def evaluate(self, orders: NDArray[np.int32]) -> NDArray[np.int64]:
         return self._call("population", orders, ())
@@ -50,7 +51,14 @@ class Baseline:
     def scan(self, orders: NDArray[np.int32], move: str) -> NDArray[np.int64]:
         return self._call(f"{move}s", orders, (self._shop.n, self._shop.n))
 
+    def anneal(
+        self, start: NDArray[np.int64], key: int, steps: int, tables: NDArray[np.int64]
+    ) -> tuple[NDArray[np.int32], int]:
+        """The best order of the chain with this key, and how many of its steps were accepted."""
+        order, numbers = start.astype(np.int32), (ctypes.c_uint64(key), ctypes.c_int64(steps), len(tables))
+        return order, self._annealer.anneal(ctypes.byref(self._shop), order.ctypes, *numbers, tables.ctypes)
+
     def _call(self, name: str, orders: NDArray[np.int32], shape: tuple[int, ...]) -> NDArray[np.int64]:
         out = np.empty((len(orders), *shape), dtype=np.int64)
-        getattr(_library(), name)(ctypes.byref(self._shop), len(orders), orders.ctypes, out.ctypes)
+        getattr(self._baseline, name)(ctypes.byref(self._shop), len(orders), orders.ctypes, out.ctypes)
         return out

@@ -1,0 +1,51 @@
+"""Makuchowski and Wielebski: tabu search and annealing for flow time, with and without the controller."""
+
+from argparse import ArgumentParser, Namespace
+
+import numpy as np
+
+import gpusched as gs
+from experiments.runs import Runs
+from experiments.tables import is_lower, print_table, size_classes
+
+INSTANCES = 90
+PAPER = {"TS": 2.59, "TS*": 1.59, "SA": 2.64, "SA*": 2.58}  # mean errors in percent
+PAPER_FINDS_BETTER = {"TS": "yes", "SA": "no"}
+
+
+def add_options(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--last",
+        type=int,
+        default=INSTANCES,
+        choices=range(1, INSTANCES + 1),
+        metavar="N",
+        help="stop at this instance",
+    )
+
+
+def report(options: Namespace, runs: Runs) -> None:
+    shops = [gs.load(f"ta{number:03}") for number in range(1, options.last + 1)]
+
+    def errors_of(preset: str) -> np.ndarray:
+        outcomes = (runs.outcome(shop, preset) for shop in shops)
+        return np.array([100 * (outcome.value / outcome.best_known - 1) for outcome in outcomes])
+
+    errors = {}
+    for name in PAPER_FINDS_BETTER:
+        ex, ins, star = (errors_of(f"flowtime-{name.lower()}-{kind}") for kind in ("ex", "ins", "star"))
+        errors |= {f"{name} ex": ex, f"{name} ins": ins, name: np.minimum(ex, ins), f"{name}*": star}
+
+    rows = [
+        [size, *(f"{column[members].mean():.2f}" for column in errors.values())]
+        for size, members in size_classes(shops).items()
+    ]
+    print("Mean error against best known, in percent. TS and SA are the better of ex and ins:\n")
+    print_table(["Size", *errors], [*rows, ["paper", *(str(PAPER.get(name, "")) for name in errors)]])
+    tests = []
+    for name, finding in PAPER_FINDS_BETTER.items():
+        star = f"{name}*"
+        for one, other in ((star, name), (name, star), (star, f"{name} ex"), (star, f"{name} ins")):
+            answers = (is_lower(errors[one], errors[other], paired=paired) for paired in (True, False))
+            tests.append([f"Is {one} better than {other}?", *answers, finding if other == name else ""])
+    print_table(["One-sided t-test", "Paired", "Unpaired", "Paper"], tests)

@@ -1,0 +1,34 @@
+"""What the experiments' reports share."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import stats
+
+import gpusched as gs
+
+LEVEL = 0.05
+
+
+def size_classes(shops: Sequence[gs.FlowShop]) -> dict[str, list[int]]:
+    """The numbers of the shops of each size, smallest first, and then of all."""
+    sizes = [(shop.num_jobs, shop.num_machines) for shop in shops]
+    classes = {
+        f"{n}x{m}": [k for k, size in enumerate(sizes) if size == (n, m)] for n, m in sorted(set(sizes))
+    }
+    return classes | {"all": list(range(len(shops)))}
+
+
+def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    for row in (header, ["---"] * len(header), *rows):
+        print("|", " | ".join(row), "|")
+    print()
+
+
+def is_lower(ours: Sequence[float], others: Sequence[float], *, paired: bool = True) -> str:
+    """A one-sided t-test of whether the first mean is the lower, in words."""
+    if len(ours) < 2 or np.array_equal(ours, others):
+        return "no test possible"
+    test = stats.ttest_rel if paired else stats.ttest_ind
+    chance = test(ours, others, alternative="less").pvalue
+    return f"{'yes' if chance < LEVEL else 'no'} (p = {chance:.2g})"
