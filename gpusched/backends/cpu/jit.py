@@ -116,6 +116,6 @@ def _source_digest() -> str:
     here = Path(__file__).parent
     sources = [
         *sorted(here.rglob("*.py")),
-        *(here.parent / f for f in ("beams.py", "contract.py", "draws.py")),
+        *(here.parent / f for f in ("beams.py", "contract.py", "draws.py", "ranks.py")),
     ]
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()

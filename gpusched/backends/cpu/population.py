@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusched.backends.cpu.fronts import append
+from gpusched.backends.cpu.fronts import append, start_empty
 from gpusched.backends.cpu.jit import Kernel, generic
-from gpusched.backends.cpu.lanes import Lanes, lane_count, store, widened, zeros
+from gpusched.backends.cpu.lanes import Lanes, lane_count, store
 from gpusched.backends.cpu.line import Line
 from gpusched.backends.cpu.memory import Pointer, raw, shifted
 from gpusched.backends.cpu.picks import gathered
@@ -40,9 +40,7 @@ def value_orders(line: Line, orders: Pointer, count: int) -> Lanes:
 
 @value_orders.of(Line)
 def _(line: Line, orders: Pointer, count: int) -> Lanes:
-    for k in range(line.machines):
-        store(line.front, k * lane_count(line.front), zeros(line.front))
-    cost = widened(zeros(line.front), line.costs) + line.base_cost
+    cost = start_empty(line, line.front)
     for position in range(line.jobs):
         for lane in range(count):
             line.starts[lane] = orders[lane * line.jobs + position] * line.row_length

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from itertools import pairwise
 
 from gpusched.backends.contract import Halted
+from gpusched.backends.moves import Order
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.problem import Problem
 
-Order = list[int]
 Valuer = Callable[[Order], int]
 
 
