@@ -33,7 +33,7 @@ WIDE_PASS_OF_THE_REST = 0.85
 
 
 def auto(run: Run) -> None:
-    jobs = run.problem.num_jobs
+    jobs, makespan = run.problem.num_jobs, run.problem.objective == "makespan"
     first_order(run)
     priced = Passes(run, "priced")
     priced.run(FIRST_WIDTH, run.iterations)
@@ -41,23 +41,34 @@ def auto(run: Run) -> None:
         priced.run(MAX_GROWTH * FIRST_WIDTH, run.iterations)
         priced.run(math.factorial(jobs), run.iterations)
 
-    while _affordable(run, priced, SHORT_PASS) >= 2 * priced.width:
-        _widen(run, priced, SHORT_PASS, most=MAX_GROWTH * priced.width)
+    _climb(run, priced, SHORT_PASS)
     _vary(run, priced, SHORT_PASS, patience=12, until=SHORT_PASSES_UNTIL)
     greedy = Greedy(run, ITERATED_GREEDY.settings(run.problem, {}))
     by_beam = run.best_value
     greedy.until(run.spent() + GREEDY_TRIAL)
     outclassed = by_beam - run.best_value > OUTCLASSED_BY * run.best_value
-    if run.problem.objective == "makespan":
+    # On a shop this large, a wide pass wins even if the narrow ones lost, unless the guide is at fault.
+    too_few_steps = run.iterations < GREEDY_TRIAL * jobs and (makespan or not outclassed)
+    if makespan:
         _try_to_prove(run)
 
-    if _widen(run, priced, MEDIUM_PASS) or jobs <= PROVABLE_JOBS:
+    if _climb(run, priced, MEDIUM_PASS) or too_few_steps or jobs <= PROVABLE_JOBS:
         _widen(run, priced, WIDE_PASS_OF_THE_REST * (1 - run.spent()))
     elif not outclassed:
         _vary(run, priced, MEDIUM_PASS, patience=4, until=MEDIUM_PASSES_UNTIL)
     run.chosen["width"] = priced.width
     greedy.until(1)
     run.iterations_left()
+
+
+def _climb(run: Run, passes: Passes, share: float) -> bool:
+    """Widens the passes up to the share. Says whether the beam still has promise: the last pass gained, or
+    the budget is so small for the shop that none was affordable.
+    """
+    gained = True
+    while _affordable(run, passes, share) >= 2 * passes.width:
+        gained = _widen(run, passes, share, most=MAX_GROWTH * passes.width)
+    return gained
 
 
 def _widen(run: Run, passes: Passes, share: float, most: float = math.inf) -> bool:
@@ -71,7 +82,7 @@ def _vary(run: Run, passes: Passes, share: float, patience: int, until: float) -
     failures = 0
     while failures < patience and run.spent() < until:
         width = min(_affordable(run, passes, share), MAX_GROWTH * passes.width)
-        if not width:
+        if width < 2 * FIRST_WIDTH:  # such a pass is all overhead
             return
         gained = passes.run(width, run.iterations, variation=run.seed(Stream.START, passes.made))
         failures = 0 if gained else failures + 1

@@ -21,7 +21,7 @@ MAX_OPERATIONS = 1 << 25  # beyond this an idle guide's rank could overflow
 
 SAFETY = 0.8  # an unfinished pass yields nothing, so a pass plans to take only this share of its time
 NODE_OVERHEAD = 48  # a node costs as much as so many children
-OVERHEAD_OF_QUICKEST_LEVEL = 0.5  # the share of its time that is taken to be fixed
+OVERHEAD_OF_QUICKEST_LEVEL = 0.9  # the share of its time that is taken to be fixed
 
 
 def beam(run: Run, *, guide: str, width: int, growth: int, memory: int) -> None:
