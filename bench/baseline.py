@@ -1,4 +1,4 @@
-"""Builds baseline.c and annealer.c, and gives the first the evaluator's interface."""
+"""Builds the C baselines, and gives them the evaluator's interface."""
 
 import ctypes
 import os
@@ -62,3 +62,33 @@ class Baseline:
         out = np.empty((len(orders), *shape), dtype=np.int64)
         getattr(self._baseline, name)(ctypes.byref(self._shop), len(orders), orders.ctypes, out.ctypes)
         return out
+
+
+class _SetupShop(ctypes.Structure):
+    _fields_ = (
+        ("n", ctypes.c_int32),
+        ("m", ctypes.c_int32),
+        ("times", ctypes.c_void_p),
+        ("setups", ctypes.c_void_p),
+    )
+
+
+class SetupBaseline:
+    """Makespan inserts with setups."""
+
+    def __init__(self, shop: gs.FlowShop) -> None:
+        setups = np.pad(shop.setups.transpose(1, 2, 0), ((0, 1), (0, 1), (0, 0)))
+        self._arrays = shop.times.astype(np.int32), np.ascontiguousarray(setups, dtype=np.int32)
+        self._shop = _SetupShop(
+            shop.num_jobs, shop.num_machines, *(array.ctypes.data for array in self._arrays)
+        )
+        self._inserts = _library("setups").inserts_with_setups
+
+    def scan(self, orders: NDArray[np.int32], _: str) -> NDArray[np.int64]:
+        out = np.empty((*orders.shape, self._shop.n), dtype=np.int64)
+        self._inserts(ctypes.byref(self._shop), len(orders), orders.ctypes, out.ctypes)
+        return out
+
+
+def baseline_for(shop: gs.FlowShop, objective: str) -> Baseline | SetupBaseline:
+    return Baseline(shop, objective) if shop.setups is None else SetupBaseline(shop)

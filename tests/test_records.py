@@ -19,7 +19,7 @@ with (shipped("instances") / "records.csv").open() as file:
 @pytest.mark.parametrize("record", RECORDS, ids=lambda record: f"{record['name']}-{record['objective']}")
 def test_a_record_stands(record):
     name, objective, value = record["name"], record["objective"], int(record["value"])
-    folder = {"I": "tardiness", "V": "vrf"}.get(name[0])
+    folder = {"I": "tardiness", "V": "vrf", "S": "setups"}.get(name[0])
     shop = gs.load(shared_path(f"data/{folder}/{name}.txt") if folder else name)
     order = [int(job) - 1 for job in record["order"].split()]
     assert not list(

@@ -67,6 +67,9 @@ class Greedy:
 def typical_change(problem: Problem) -> float:
     """The temperature's unit: a time's mean distance from its machine's mean, by the mean weight for sums."""
     time = float(mean(mean(abs(problem.times - mean(problem.times, axis=0)))))
+    if problem.setups is not None:  # and a setup's, to judge by those after the first jobs
+        setups = problem.setups[:, :64].reshape(problem.num_machines, -1)
+        time += float(mean(mean(abs(setups - mean(setups)[:, None]))))
     return time if problem.objective == "makespan" else time * float(mean(problem.weights))
 
 

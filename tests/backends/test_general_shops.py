@@ -8,6 +8,7 @@ from gpusched.backends.contract import GreedyRule, Move, TabuRule
 from tests import oracle
 from tests.backends.test_operations import greedily_walked, opened, walked
 from tests.backends.test_values import assert_equals_oracle
+from tests.search.outcomes import outcome
 from tests.shops import OBJECTIVES, random_orders, random_shop
 
 BOTH = {"setups": True, "no_idle": True}
@@ -79,3 +80,31 @@ def test_greedy_walkers_equal_the_reference(fast_backend, objective, rules, jobs
 def test_greedy_walkers_equal_the_reference_on_long_orders(fast_backend, objective):
     walk = (random_shop(9, 35, 2, **BOTH), objective, GreedyRule(2, True, 34), [], 9, 1)
     assert greedily_walked(fast_backend, *walk) == greedily_walked("reference", *walk)
+
+
+@GOALS
+@pytest.mark.parametrize(
+    ("algorithm", "iterations", "parameters"),
+    [
+        ("auto", 3, {}),
+        ("neh", 0, {}),
+        ("genetic", 5, {"population": 35}),
+        ("memetic", 2, {"population": 4, "steps": 3}),
+        *(("annealing", 70, {"walkers": 2, "initial": "random", "move": move.name.lower()}) for move in Move),
+    ],
+)
+def test_whole_solves_repeat_the_reference(fast_backend, objective, algorithm, iterations, parameters):
+    shop = random_shop(10, 11, 4, **BOTH)
+    options = {"algorithm": algorithm, "iterations": iterations, "parameters": parameters, "threads": 3}
+    expected, result = (
+        gs.solve(shop, objective, backend=name, **options) for name in ("reference", fast_backend)
+    )
+    assert outcome(result) == outcome(expected)
+    assert result.value == oracle.value(shop, objective, result.order.tolist())
+
+
+@GOALS
+def test_threads_have_scratch_of_their_own(objective):
+    shop, orders = random_shop(11, 40, 9, **BOTH), random_orders(11, 200, 40)
+    one, three = (gs.Evaluator(shop, objective, backend="cpu", threads=threads) for threads in (1, 3))
+    assert np.array_equal(three.scan(orders), one.scan(orders))

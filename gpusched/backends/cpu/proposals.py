@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gpusched.backends.cpu.fronts import follow, pick_at, start_empty
-from gpusched.backends.cpu.jit import inline, routine
-from gpusched.backends.cpu.lanes import mask_of, store
+from gpusched.backends.cpu.jit import generic, inline, routine
+from gpusched.backends.cpu.lanes import Lanes, mask_of, store
 from gpusched.backends.cpu.line import Line, lanes_of
 from gpusched.backends.cpu.memory import Pointer, aligned_zeros, lowest_bit
 from gpusched.backends.cpu.moves import INVERT, SWAP
@@ -50,6 +50,16 @@ def make_proposals(line: Line) -> Proposals:
 @routine
 def value_proposals(line: Line, moves: Proposals, order: Pointer, move: int, count: int) -> Pointer:
     """The values after the first `count` moves, and in the other lanes that of the order itself."""
+    store(line.values, 0, value_unrelated_moves(line, moves, order, move, count))
+    return line.values
+
+
+@generic
+def value_unrelated_moves(line: Line, moves: Proposals, order: Pointer, move: int, count: int) -> Lanes: ...
+
+
+@value_unrelated_moves.of(Line)
+def _(line: Line, moves: Proposals, order: Pointer, move: int, count: int) -> Lanes:
     for lane in range(count):
         moves.lows[min(moves.i[lane], moves.j[lane])] |= 1 << lane
         moves.highs[max(moves.i[lane], moves.j[lane])] |= 1 << lane
@@ -59,8 +69,7 @@ def value_proposals(line: Line, moves: Proposals, order: Pointer, move: int, cou
         length = _line_up_transfers(moves, order, line.jobs, move, count)
     for lane in range(count):
         moves.lows[min(moves.i[lane], moves.j[lane])] = moves.highs[max(moves.i[lane], moves.j[lane])] = 0
-    store(line.values, 0, follow(line, line.front, start_empty(line, line.front), moves.parade, 0, length))
-    return line.values
+    return follow(line, line.front, start_empty(line, line.front), moves.parade, 0, length)
 
 
 @inline

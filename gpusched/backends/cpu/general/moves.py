@@ -27,6 +27,7 @@ from gpusched.backends.cpu.picks import Own, Same, cell, gather, gathered, same
 from gpusched.backends.cpu.placing import Placing, store_within, value_places
 from gpusched.backends.cpu.population import value_orders
 from gpusched.backends.cpu.prefixes import head_at, tail_at
+from gpusched.backends.cpu.proposals import Proposals, value_unrelated_moves
 from gpusched.backends.cpu.scans import Neighbourhood, fill_table
 from gpusched.backends.cpu.tickets import is_set
 
@@ -203,3 +204,11 @@ def _(line: Line, placing: Placing, first: int, stop: int, cutoff: int, wanted: 
         scratch.sources[lane], scratch.targets[lane] = placing.source, min(first + lane, stop - 1)
     values = value_moves(line, placing.order, max(placing.length, placing.source + 1), INSERT, True)
     return wanted & store_within(line, values, cutoff)
+
+
+@value_unrelated_moves.of(GeneralMakespanLine, GeneralSumLine)
+def _(line: Line, moves: Proposals, order: Pointer, move: int, count: int) -> Lanes:
+    for lane in range(lane_count(line.front)):
+        i, j = (moves.i[lane], moves.j[lane]) if lane < count else (0, 0)
+        line.variant_scratch.sources[lane], line.variant_scratch.targets[lane] = i, j
+    return value_moves(line, order, line.jobs, move, False)
