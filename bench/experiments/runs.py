@@ -1,9 +1,9 @@
-"""Runs presets on one thread, and keeps each outcome in a file so that an experiment can be resumed."""
+"""Runs methods on one thread, and keeps each outcome in a file so that an experiment can be resumed."""
 
 import json
 from pathlib import Path
 from time import perf_counter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import gpusched as gs
 from gpusched.files.best_known import best_known, digest
@@ -32,17 +32,28 @@ class Runs:
         self._saved = {line["run"]: line for line in map(json.loads, whole_lines.splitlines())}
 
     def outcome(self, shop: gs.FlowShop, preset: str) -> Outcome:
-        """A saved run counts only if it had the same numbers, settings, budget and seed."""
-        method = choose_method(None, None, preset)
-        best = best_known(shop, method.objective)
+        objective = choose_method(None, None, preset).objective
+        best = best_known(shop, objective)
         if best is None:
-            raise gs.InputError(f"{shop.name} is no benchmark with a best-known {method.objective}.")
-        settings = method.algorithm.settings(make_problem(shop, method.objective), {}, method.defaults)
-        run = f"{digest(shop, method.objective)} {preset} {settings} {method.iterations} {self._seed}"
+            raise gs.InputError(f"{shop.name} is no benchmark with a best-known {objective}.")
+        saved = self.solved(shop, preset=preset)
+        return Outcome(saved["value"], best, saved["seconds"])
+
+    def solved(self, shop: gs.FlowShop, **options: Any) -> dict[str, Any]:
+        """The value and seconds of `gs.solve` with a preset, or with an algorithm and iterations.
+
+        A saved run counts only if it had the same numbers, settings, budget and seed.
+        """
+        method = choose_method(None, options.get("algorithm"), options.get("preset"))
+        name = options.get("preset", method.algorithm.name)
+        problem = make_problem(shop, method.objective)
+        settings = method.algorithm.settings(problem, options.get("parameters", {}), method.defaults)
+        iterations = options.get("iterations", method.iterations)
+        run = f"{digest(shop, method.objective)} {name} {settings} {iterations} {self._seed}"
         if run not in self._saved:
             if perf_counter() > self._pause_at:
-                raise Paused(f"Paused before {preset} on {shop.name}. The same command goes on from there.")
-            result = gs.solve(shop, preset=preset, seed=self._seed, backend="cpu", threads=1)
+                raise Paused(f"Paused before {name} on {shop.name}. The same command goes on from there.")
+            result = gs.solve(shop, seed=self._seed, backend="cpu", threads=1, **options)
             self._saved[run] = {
                 "run": run,
                 "shop": shop.name,
@@ -51,4 +62,4 @@ class Runs:
             }
             with self._store.open("a") as file:
                 print(json.dumps(self._saved[run]), file=file)
-        return Outcome(self._saved[run]["value"], best, self._saved[run]["seconds"])
+        return self._saved[run]

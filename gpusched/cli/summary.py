@@ -7,9 +7,9 @@ from gpusched.cli.terminal import table
 from gpusched.files.best_known import best_known, gap_percent
 from gpusched.model.given_order import GIVEN
 from gpusched.model.result import Result, score_of
-from gpusched.model.schedule import schedule_ticks
+from gpusched.model.schedule import schedule_ticks, setup_ticks
 from gpusched.model.shop import ticks_of
-from gpusched.model.units import exact_text
+from gpusched.model.units import Ints, exact_text
 from gpusched.model.wording import counted
 
 _ENDINGS = {
@@ -26,6 +26,7 @@ def describe(result: Result) -> list[str]:
     shop, score = result.schedule.shop, score_of(result)
     facts = {
         "Shop": f"{shop.name}: {counted(shop.num_jobs, 'job')}, {counted(shop.num_machines, 'machine')}",
+        **_rules(result),
         result.objective.capitalize(): f"{exact_text(score.value, score.decimals)} (schedule checked)",
         "Lower bound": _bound(result),
     }
@@ -35,6 +36,22 @@ def describe(result: Result) -> list[str]:
         facts |= _search(result)
     facts["Order"] = format_order(shop.jobs[job] for job in result.order)
     return [*(f"{label:<{_LABEL_WIDTH}}{fact}" for label, fact in facts.items()), "", *_jobs(result)]
+
+
+def _rules(result: Result) -> dict[str, str]:
+    shop, facts = result.schedule.shop, {}
+    if shop.no_idle:
+        facts["No idle"] = format_order(shop.machines[k] for k in shop.no_idle)
+    if ticks_of(shop).setups is not None:
+        times = _setup_times(result)
+        total = exact_text(sum(times.ravel().tolist()), ticks_of(shop).decimals)
+        facts["Setups"] = f"{counted(int((times > 0).sum()), 'setup')}, {total} in all"
+    return facts
+
+
+def _setup_times(result: Result) -> Ints:
+    start, end = setup_ticks(result.schedule)
+    return end - start
 
 
 def _bound(result: Result) -> str:
@@ -61,8 +78,9 @@ def _comparison(result: Result, best: int) -> str:
 def _search(result: Result) -> dict[str, str]:
     compiling = f" and {result.compile_seconds:.1f} s compiling" if result.compile_seconds >= 0.05 else ""
     method = f"{result.preset} ({result.algorithm})" if result.preset else result.algorithm
+    place = f"the host, with values from {result.backend}" if result.on_host else result.backend
     facts = {
-        "Search": f"{method} on {result.backend}, {counted(result.threads, 'thread')}, "
+        "Search": f"{method} on {place}, {counted(result.threads, 'thread')}, "
         f"seed {result.seed}, {_ENDINGS.get(result.stopped_by, result.stopped_by)}",
         "Effort": f"{counted(result.iterations, 'iteration')}, {counted(result.evaluations, 'evaluation')}, "
         f"{result.seconds:.2f} s{compiling}",
@@ -81,6 +99,8 @@ def _jobs(result: Result) -> list[str]:
     ticks, ends = ticks_of(shop), end[:, -1].tolist()
     times = {"Release": ticks.release.tolist()} if ticks.release.any() else {}
     times |= {"Start": start[:, 0].tolist(), "End": ends}
+    if ticks.setups is not None:
+        times["Setups"] = [sum(row) for row in _setup_times(result).tolist()]
     if ticks.due is not None:
         due = ticks.due.tolist()
         times |= {"Due": due, "Late": [max(0, at - date) for at, date in zip(ends, due, strict=True)]}

@@ -3,13 +3,14 @@
 import json
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
+from itertools import pairwise
 from typing import BinaryIO
 
 import numpy as np
 
 from gpusched.files.best_known import best_known, gap_percent
 from gpusched.model.result import Result, score_of
-from gpusched.model.schedule import schedule_ticks
+from gpusched.model.schedule import schedule_ticks, setup_ticks
 from gpusched.model.shop import ticks_of
 from gpusched.model.units import exact_text
 
@@ -30,6 +31,9 @@ def json_pieces(result: Result) -> Iterator[str]:
     if result.events:
         yield from _listing("events", _events(result))
         yield ",\n"
+    if ticks_of(result.schedule.shop).setups is not None:
+        yield from _listing("setups", _setups(result))
+        yield ",\n"
     yield from _listing("operations", _operations(result))
     yield "\n}\n"
 
@@ -48,11 +52,13 @@ def _summary(result: Result) -> dict[str, str]:
         gap = gap_percent(result, best)
         summary |= {"best_known": _json(best), "gap_percent": _json(gap and round(gap, 4))}
     facts = {
+        **({"no_idle": [shop.machines[k] for k in shop.no_idle]} if shop.no_idle else {}),
         "order": [shop.jobs[job] for job in result.order],
         "algorithm": result.algorithm,
         **({"preset": result.preset} if result.preset else {}),
         "parameters": dict(result.parameters),
         "backend": result.backend,
+        **({"on_host": True} if result.on_host else {}),
         "threads": result.threads,
         "seed": result.seed,
         "iterations": result.iterations,
@@ -81,10 +87,22 @@ def _operations(result: Result) -> Iterator[str]:
     for job in result.order:
         name = _json(shop.jobs[job])
         for machine, start, end in zip(machines, starts[job].tolist(), ends[job].tolist(), strict=True):
-            yield (
-                f'{{"job": {name}, "machine": {machine}, '
-                f'"start": {exact_text(start, decimals)}, "end": {exact_text(end, decimals)}}}'
-            )
+            yield f'{{"job": {name}, "machine": {machine}, {_span(start, end, decimals)}}}'
+
+
+def _setups(result: Result) -> Iterator[str]:
+    """Those that take any time."""
+    shop, (starts, ends) = result.schedule.shop, setup_ticks(result.schedule)
+    machines, decimals = [_json(name) for name in shop.machines], ticks_of(shop).decimals
+    for previous, job in pairwise(result.order):
+        change = f'"previous": {_json(shop.jobs[previous])}, "next": {_json(shop.jobs[job])}'
+        for machine, start, end in zip(machines, starts[job].tolist(), ends[job].tolist(), strict=True):
+            if start < end:
+                yield f'{{"machine": {machine}, {change}, {_span(start, end, decimals)}}}'
+
+
+def _span(start: int, end: int, decimals: int) -> str:
+    return f'"start": {exact_text(start, decimals)}, "end": {exact_text(end, decimals)}'
 
 
 def _listing(key: str, entries: Iterable[str]) -> Iterator[str]:

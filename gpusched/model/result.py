@@ -47,6 +47,7 @@ class Result:
 
     `stopped_by` is "optimal", "time_limit", "iterations", "finished" (the algorithm has no more to do),
     "callback", "interrupt" (Ctrl-C) or "fault" (the backend failed, and this is the best from before).
+    `on_host` says that the search ran on the host, and used `backend` only to build and value orders.
     """
 
     schedule: Schedule
@@ -56,6 +57,7 @@ class Result:
     preset: str | None = None
     parameters: Mapping[str, object] = field(default_factory=dict)
     backend: str
+    on_host: bool = False
     threads: int = 1
     seed: int = 0
     iterations: int = 0

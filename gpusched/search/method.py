@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from gpusched.errors import InputError, unknown
-from gpusched.search.algorithms import ALGORITHMS
+from gpusched.search.algorithms import ALGORITHMS, PRESET_ONLY
 from gpusched.search.parameters import Algorithm
 from gpusched.search.presets import PRESETS
 
@@ -23,6 +23,9 @@ def choose_method(objective: str | None, algorithm: str | None, preset: str | No
         if not isinstance(algorithm, str) or algorithm not in ALGORITHMS:
             if isinstance(algorithm, str) and algorithm in PRESETS:
                 raise InputError(f"{algorithm} is a preset, not an algorithm.")
+            if isinstance(algorithm, str) and algorithm in PRESET_ONLY:
+                presets = " or ".join(name for name, own in PRESETS.items() if own.algorithm == algorithm)
+                raise InputError(f"{algorithm} runs only as a preset: use {presets}.")
             raise unknown("algorithm", algorithm, ALGORITHMS)
         return Method(ALGORITHMS[algorithm], "makespan" if objective is None else objective)
 
@@ -32,8 +35,9 @@ def choose_method(objective: str | None, algorithm: str | None, preset: str | No
     if algorithm is not None:
         raise InputError(f"Give a preset or an algorithm, not both: {preset} runs {own.algorithm}.")
     if objective is not None and objective != own.objective:
+        general = own.algorithm if own.algorithm in ALGORITHMS else "auto"
         raise InputError(
             f"The preset {preset} minimises {own.objective}, not {objective!r}: "
-            f"for another objective use the {own.algorithm} algorithm."
+            f"for another objective use the {general} algorithm."
         )
-    return Method(ALGORITHMS[own.algorithm], own.objective, own.iterations, own.parameters)
+    return Method((ALGORITHMS | PRESET_ONLY)[own.algorithm], own.objective, own.iterations, own.parameters)

@@ -41,6 +41,7 @@ class Algorithm:
     parameters: Mapping[str, Parameter]
     search: Callable[..., None]  # takes the run, and each parameter as a keyword
     validate: Callable[[Problem, Settings], None] = lambda problem, settings: None
+    on_host: bool = False  # whether it searches on the host, whatever the backend
 
     def settings(
         self, problem: Problem, given: Mapping[str, object], defaults: Mapping[str, object] | None = None

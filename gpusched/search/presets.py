@@ -16,9 +16,13 @@ class Preset:
     parameters: Mapping[str, object]  # they replace the algorithm's defaults, and may be functions like those
 
 
+def _tenure(divisor: int) -> Settings:
+    """The number of jobs over the divisor."""
+    return {"tenure": lambda problem, _: max(2, problem.num_jobs // divisor)}
+
+
 def _tabu(divisor: int) -> Settings:
-    """One walker, whose tenure is the number of jobs over the divisor."""
-    return {"walkers": 1, "initial": "neh", "tenure": lambda problem, _: max(2, problem.num_jobs // divisor)}
+    return {"walkers": 1, "initial": "neh"} | _tenure(divisor)
 
 
 def _annealing(heat: float, fall: int) -> Settings:
@@ -41,6 +45,9 @@ _RANKS = {"coding": "rank"}
 _EX = {"move": "swap"}
 _INS = {"move": "insert", "short_inserts": False}
 _STAR = {"move": "swap,insert", "short_inserts": False, "control": True, "threshold": 0.0}
+
+# Bożejko, Idzikowski and Wodecki: setups and no-idle machines.
+_BLOCKS = {"choice": "value"}
 
 PRESETS = {
     "tardiness-neh": Preset(
@@ -71,5 +78,19 @@ PRESETS = {
         "flowtime",
         10**6,
         _annealing(0.25, 32) | _STAR | {"window": lambda problem, _: problem.num_jobs**2, "kicks": 2},
+    ),
+    "setups-ts-insert": Preset(
+        "tabu search by inserts next to blocks",
+        "block-tabu",
+        "makespan",
+        1000,
+        _BLOCKS | _tenure(3) | {"move": "insert"},
+    ),
+    "setups-ts-swap": Preset(
+        "tabu search by swaps with the ends of blocks",
+        "block-tabu",
+        "makespan",
+        1000,
+        _BLOCKS | _tenure(5) | {"move": "swap"},
     ),
 }

@@ -95,6 +95,7 @@ def solve(
         preset=preset,
         parameters=settings | run.chosen,
         backend=run.backend.name,
+        on_host=method.algorithm.on_host,
         threads=run.backend.threads,
         seed=seed,
         iterations=run.iterations,

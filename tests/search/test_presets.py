@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 import gpusched as gs
+from gpusched.search.algorithms import PRESET_ONLY
 from gpusched.search.presets import PRESETS
 from tests import oracle
 from tests.search.outcomes import outcome
@@ -13,6 +14,8 @@ from tests.shops import random_shop
 SHOP = random_shop(0, 12, 5, extras=False)
 # Small enough for the reference, and long enough for the controller to act.
 ITERATIONS = {"neh": 0, "annealing": 600, "genetic": 8, "tabu": 30}
+# The block search has tests of its own, on shops with setups.
+GENERAL = [name for name, preset in PRESETS.items() if preset.algorithm not in PRESET_ONLY]
 WINDOWS = {"flowtime-sa-star": {"window": 40}}
 
 
@@ -21,7 +24,7 @@ def reduced(name, backend, threads=1):
     return gs.solve(SHOP, preset=name, backend=backend, threads=threads, seed=3, **budget)
 
 
-@pytest.mark.parametrize("name", PRESETS)
+@pytest.mark.parametrize("name", GENERAL)
 def test_every_backend_and_thread_count_repeats_the_reference(monkeypatch, fast_backend, name):
     monkeypatch.setattr("gpusched.backends.cpu.crew.WORTH_A_THREAD", 1)
     expected = reduced(name, "reference")
@@ -55,7 +58,7 @@ def test_a_time_limit_replaces_the_whole_budget(monkeypatch):
     assert result.iterations > 2
 
 
-@pytest.mark.parametrize("name", PRESETS)
+@pytest.mark.parametrize("name", GENERAL)
 def test_a_preset_is_no_more_than_the_parameters_in_its_result(name):
     result = reduced(name, "cpu")
     assert PRESETS[name].parameters.keys() <= result.parameters.keys()

@@ -1,0 +1,75 @@
+"""Bożejko, Idzikowski and Wodecki: block tabu search for makespan with setups and no-idle machines."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+import numpy as np
+
+import gpusched as gs
+from experiments.runs import Runs
+from experiments.tables import print_table, size_classes
+from gpusched.model.shop import with_no_idle
+
+INSTANCES = 110
+ITERATIONS = 1000
+BOUND_ALONE = {"choice": "bound"}
+METHODS = {
+    "insert": {"preset": "setups-ts-insert"},
+    "swap": {"preset": "setups-ts-swap"},
+    "insert, bound alone": {"preset": "setups-ts-insert", "parameters": BOUND_ALONE},
+    "swap, bound alone": {"preset": "setups-ts-swap", "parameters": BOUND_ALONE},
+    "tabu": {"algorithm": "tabu", "parameters": {"walkers": 1, "move": "insert"}, "iterations": ITERATIONS},
+    "auto": {"algorithm": "auto", "iterations": ITERATIONS},
+}
+
+# The paper's table 2: the mean change against NEH in percent, by inserts and by swaps.
+PAPER = {
+    "20x5": (-2.74, -2.19),
+    "20x10": (-2.64, -2.66),
+    "20x20": (-3.83, -3.14),
+    "50x5": (-1.56, -1.69),
+    "50x10": (-3.25, -3.86),
+    "50x20": (-3.48, -3.82),
+    "100x5": (-0.88, -0.99),
+    "100x10": (-1.26, -1.37),
+    "100x20": (-2.29, -2.73),
+    "200x10": (-0.84, -1.02),
+    "200x20": (-1.50, -1.73),
+    "all": (-2.21, -2.29),
+}
+
+
+def add_options(parser: ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, help="the instances of Ruiz and Stützle, as SDST50_ta001.txt")
+    parser.add_argument(
+        "--last",
+        type=int,
+        default=INSTANCES,
+        choices=range(1, INSTANCES + 1),
+        metavar="N",
+        help="stop at this instance",
+    )
+    parser.add_argument(
+        "--may-idle", action="store_true", help="no machine is no-idle, in place of 2, 4, 6, ..."
+    )
+
+
+def report(options: Namespace, runs: Runs) -> None:
+    shops, changes = [], []
+    for number in range(1, options.last + 1):
+        shop = gs.load(options.folder / f"SDST50_ta{number:03}.txt")
+        if not options.may_idle:
+            shop = with_no_idle(shop, range(1, shop.num_machines, 2))
+        neh = runs.solved(shop, algorithm="neh", iterations=0)["value"]
+        shops.append(shop)
+        changes.append(
+            [100 * (runs.solved(shop, **method)["value"] / neh - 1) for method in METHODS.values()]
+        )
+
+    rows = [
+        [size, *(f"{change:.2f}" for change in (*PAPER[size], *np.array(changes)[members].mean(axis=0)))]
+        for size, members in size_classes(shops).items()
+    ]
+    machines = "no machine" if options.may_idle else "machines 2, 4, 6, ..."
+    print(f"Mean change against NEH in percent, after {ITERATIONS:,} iterations, with {machines} no-idle:\n")
+    print_table(["Size", "paper, insert", "paper, swap", *METHODS], rows)
