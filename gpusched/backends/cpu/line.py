@@ -144,7 +144,7 @@ def _mirror_rows(table: NDArray[Any], lanes: int) -> NDArray[Any]:
 
 def with_own_scratch(line: Line) -> Line:
     """The same line for another thread."""
-    scratch = Line._fields[Line._fields.index("front") :]
+    scratch = Line._fields[Line._fields.index("variant_scratch") :]
     return line._replace(**{name: _fresh(getattr(line, name)) for name in scratch})
 
 
