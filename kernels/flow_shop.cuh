@@ -2,7 +2,8 @@
 //
 // A front says when each machine is done with the jobs so far, and holds their score. A thread keeps a
 // strip of it in registers, which is all of it or a few adjacent machines (see team.cuh). A variant
-// supplies `Front`, `Strip`, `Relay`, `open` and `append`; if JOINS, also `Span`, `side` and `bridge`.
+// supplies `Front`, `Strip`, `Relay`, `open` and `append`; if JOINS, also `Span`, `side` and `bridge`;
+// if SUMS, also `can_abandon`. For RECHARGES, see `Team::value_of`.
 #pragma once
 #include "quads.cuh"
 
@@ -13,13 +14,16 @@ enum class Goal {
 };
 
 // The host chooses the parameters and packs the jobs: see gpusched/backends/cuda/layout.py.
-template <class Time, class Score, Goal GOAL, int NUM_MACHINES, int WARP_STRIP, int ROW, bool STAGED>
+template <class TimeType, class ScoreType, Goal GOAL, int NUM_MACHINES, int WARP_STRIP, int ROW, bool STAGED>
 struct FlowShop {
+  using Time = TimeType;
+  using Score = ScoreType;
   static constexpr int MACHINES = NUM_MACHINES;
   static constexpr int STRIP = WARP_STRIP;  // machines per lane when a warp shares a front
   static constexpr bool SUMS = GOAL == Goal::WEIGHTED_SUM;
   static constexpr bool JOINS = !SUMS;
   static constexpr bool DATED = GOAL != Goal::LAST_END;
+  static constexpr bool RECHARGES = false;  // whether a later job can change what an earlier one costs
 
   struct alignas(16) Job {
     Time words[ROW];
@@ -94,9 +98,14 @@ struct FlowShop {
   // Side 1 is the mirror image: the same shop run backwards in time, last machine first.
   DEVICE FlowShop side(int which) const { return {jobs, num_jobs, which * num_jobs}; }
 
+  DEVICE const Job& job(int number) const { return jobs[first_row + number]; }
+
+  // Whether `Strip::is_ahead_of` may be relied on.
+  static DEVICE bool can_abandon() { return true; }
+
   template <int WIDTH>
   DEVICE void append(Strip<WIDTH>& strip, int number, Relay& relay) const {
-    const Job& job = jobs[first_row + number];
+    const Job& job = this->job(number);
     Time times[WIDTH];
     read_words(times, job.times() + strip.first);
     Time end = strip.first == 0 ? job.release() : relay.end;
@@ -110,7 +119,7 @@ struct FlowShop {
   // (Taillard 1990). The last strip returns it. The strip itself is left as it is.
   template <int WIDTH>
   DEVICE Score bridge(const Strip<WIDTH>& strip, int number, const Front& tail, Span& span) const {
-    const Job& job = jobs[first_row + number];
+    const Job& job = this->job(number);
     Time times[WIDTH], tail_ends[WIDTH];
     read_words(times, job.times() + strip.first);
     read_words(tail_ends, tail.ends + (MACHINES - WIDTH - strip.first));

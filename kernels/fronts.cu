@@ -48,6 +48,13 @@ struct Sequence {
       strip.save(heads[position + 1]);
     };
     Us::sweep(from, length, step, relay);
+    // A stale score is never built on, so the last may give way to the order's value.
+    if constexpr (Shop::RECHARGES) {
+      if (!Us::any(strip.is_stale())) return;
+      __syncwarp();
+      const Value value = Us::cost_of(Us::foreseeing(shop, strip), heads, length);
+      if (Us::has_score()) heads[length].score = value;
+    }
   }
 
   // The same for both sides. The whole block calls it, and may read the fronts on return.

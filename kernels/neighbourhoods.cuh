@@ -33,14 +33,14 @@ DEVICE void share_out(int count, Crew crew, Work work) {
 // The value after any move: from the head before it, to the tail after it or else to the last job.
 template <class Us, class Shop>
 DEVICE Value value_after(const Sequence<Shop>& jobs, Moved moved) {
-  auto strip = Us::resume(jobs.heads[moved.low]);
   if constexpr (Shop::JOINS) {
+    auto strip = Us::resume(jobs.heads[moved.low]);
     Us::append(jobs.shop, strip, moved.low, moved.high,
                [&](int p) { return jobs.job(moved.inner_source(p)); });
     return Us::bridge(jobs.shop, strip, jobs.job(moved.high_source), jobs.tail_from(moved.high + 1));
   } else {
-    Us::append(jobs.shop, strip, moved.low, jobs.length, [&](int p) { return jobs.job(moved.source(p)); });
-    return strip.score;
+    const auto job_at = [&](int p) { return jobs.job(moved.source(p)); };
+    return Us::value_with(jobs.shop, moved.low, jobs.length, job_at, jobs.heads, moved.low);
   }
 }
 
@@ -96,14 +96,12 @@ DEVICE void scan_moves(const Sequence<Shop>& jobs, int move, Crew crew, Report r
 template <class Us, class Shop, class Report>
 DEVICE void scan_places(const Sequence<Shop>& jobs, int newcomer, Crew crew, Report report) {
   share_out<Us>(jobs.length + 1, crew, [&](int place) {
-    auto strip = Us::resume(jobs.heads[place]);
     Value value;
     if constexpr (Shop::JOINS) {
-      value = Us::bridge(jobs.shop, strip, newcomer, jobs.tail_from(place));
+      value = Us::bridge(jobs.shop, Us::resume(jobs.heads[place]), newcomer, jobs.tail_from(place));
     } else {
-      Us::append(jobs.shop, strip, place - 1, jobs.length,
-                 [&](int p) { return p < place ? newcomer : jobs.job(p); });
-      value = strip.score;
+      const auto job_at = [&](int p) { return p < place ? newcomer : jobs.job(p); };
+      value = Us::value_with(jobs.shop, place - 1, jobs.length, job_at, jobs.heads, place);
     }
     if (Us::has_score()) report(jobs.length, place, value);
   });

@@ -35,3 +35,24 @@ DEVICE void write_words(T* memory, const T (&words)[COUNT]) {
 #pragma unroll
   for (int k = WHOLE; k < COUNT; k++) memory[k] = words[k];
 }
+
+// Reads bytes into wider words. If IN_QUADS, the memory is whole quads. If not, and COUNT is a multiple
+// of 4, it must start on one.
+template <bool IN_QUADS, class T, int COUNT>
+DEVICE void read_bytes(T (&words)[COUNT], const unsigned char* memory) {
+  if constexpr (IN_QUADS || COUNT % 4 == 0) {
+    const unsigned* fours = reinterpret_cast<const unsigned*>(memory);
+    unsigned packed[(COUNT + 3) / 4];
+    if constexpr (IN_QUADS) {
+      read_words(packed, fours);
+    } else {
+#pragma unroll
+      for (int k = 0; k < COUNT / 4; k++) packed[k] = fours[k];
+    }
+#pragma unroll
+    for (int k = 0; k < COUNT; k++) words[k] = __byte_perm(packed[k / 4], 0, 0x4440 + k % 4);
+  } else {
+#pragma unroll
+    for (int k = 0; k < COUNT; k++) words[k] = memory[k];
+  }
+}

@@ -31,7 +31,7 @@ struct Team {
     }
   }
 
-  static DEVICE Strip empty() { return {min(stage(), STAGES - 1) * WIDTH, {}, {}}; }
+  static DEVICE Strip empty() { return {min(stage(), STAGES - 1) * WIDTH}; }
 
   static DEVICE Strip resume(const Front& front) {
     Strip strip = empty();
@@ -57,6 +57,49 @@ struct Team {
     typename Shop::Relay relay{};
     sweep(from, to, [&](int position) { shop.append(strip, job_at(position), relay); }, relay);
   }
+
+  // The shop that knows the drift with which the strips have ended. The whole team calls it.
+  static DEVICE Shop foreseeing(const Shop& shop, const Strip& strip) {
+    return shop.foreseeing(LANES == 1 ? strip.drift() : __shfl_sync(ALL_LANES, strip.drift(), STAGES - 1));
+  }
+
+  // What the jobs of `heads[1]` to `heads[count]` cost in such a shop. The whole team calls it, and gets it.
+  static DEVICE Value cost_of(const Shop& shop, const Front* heads, int count) {
+    Value cost = 0;
+    for (int position = stage(); position < count; position += LANES)
+      cost += shop.cost_of_last(heads[position + 1]);
+    return Warp::sum(cost, LANES);
+  }
+
+  // The value of an order, on the thread that holds the score. `pass(shop, strip)` appends its jobs: all
+  // of them, or those after a saved head, which is given as the order's heads and a number of jobs. The whole
+  // team calls it, and if TOGETHER the whole warp.
+  //
+  // In a shop that RECHARGES the score may go stale. A second pass then knows how far each job will drift.
+  template <bool TOGETHER = LANES == WARP, class Pass, class... Heads>
+  static DEVICE Value value_of(const Shop& shop, Pass pass, Heads... heads) {
+    Strip strip = start(heads...);
+    pass(shop, strip);
+    if constexpr (Shop::RECHARGES) {
+      if (TOGETHER ? __ballot_sync(ALL_LANES, strip.is_stale()) != 0 : strip.is_stale()) {
+        const Shop wiser = foreseeing(shop, strip);
+        strip = start(heads...);
+        if constexpr (sizeof...(heads) > 0) strip.score = cost_of(wiser, heads...);
+        pass(wiser, strip);
+      }
+    }
+    return strip.score;
+  }
+
+  // The same for a pass that appends `job_at(from)` to `job_at(to - 1)`.
+  template <class JobAt, class... Heads>
+  static DEVICE Value value_with(const Shop& shop, int from, int to, JobAt job_at, Heads... heads) {
+    const auto pass = [&](const Shop& shop, Strip& strip) { append(shop, strip, from, to, job_at); };
+    return value_of(shop, pass, heads...);
+  }
+
+  static DEVICE Strip start() { return empty(); }
+  static DEVICE Strip start(const Front* heads, int kept) { return resume(heads[kept]); }
 
   static DEVICE Value bridge(const Shop& shop, const Strip& strip, int job, const Front& tail) {
     typename Shop::Span span{};

@@ -7,8 +7,7 @@ import numpy as np
 
 from gpusched.backends.beams import Beam, Guide, PricedGuide, bytes_per_node, time_shift, value_shift
 from gpusched.backends.cuda.gpu import Array, OutOfMemory, as_large_as_fits
-from gpusched.backends.cuda.kernels import MAX_WARPS, WARP, Kernel, record_type
-from gpusched.backends.cuda.layout import QUAD
+from gpusched.backends.cuda.kernels import MAX_WARPS, QUAD, WARP, Kernel, record_type
 from gpusched.backends.cuda.plan import ranking_ticks
 from gpusched.backends.cuda.selection import Selection
 from gpusched.backends.cuda.shop import MAX_SCRATCH_BYTES, DeviceShop

@@ -15,6 +15,7 @@ from gpusched.resources import shipped
 
 WARP = 32
 MAX_WARPS = 8  # in a block
+QUAD = 16  # bytes in the widest load
 DIGIT_BITS = 8  # of a pass of the radix select
 STATIC_SHARED_BYTES = 10 * 1024  # above what any kernel declares
 OPTIONS = ("--std=c++17",)
@@ -142,7 +143,12 @@ KERNELS = {
 }
 
 # The file of each type that can be a template argument.
-VARIANTS = {"FlowShop": "flow_shop.cuh", "SumTree": "trees.cuh", "MakespanTree": "trees.cuh"}
+VARIANTS = {
+    "FlowShop": "flow_shop.cuh",
+    "GeneralShop": "general_shop.cuh",
+    "SumTree": "trees.cuh",
+    "MakespanTree": "trees.cuh",
+}
 SEARCHES = {"Insertion": "insertion.cuh", "Tabu": "tabu.cuh"}
 
 

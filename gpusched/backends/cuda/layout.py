@@ -1,11 +1,12 @@
-"""A problem in the form that `kernels/flow_shop.cuh` reads."""
+"""A problem in the form that `kernels/flow_shop.cuh` and `kernels/general_shop.cuh` read."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusched.backends.cuda.kernels import WARP
+from gpusched.backends.cuda.kernels import QUAD, WARP
+from gpusched.backends.cuda.rules import Rules, rules_of
 from gpusched.errors import BackendError
 from gpusched.model.problem import Problem
 from gpusched.model.units import Ints
@@ -15,8 +16,7 @@ MAX_MACHINES = 1024
 MAX_THREAD_FRONT_BYTES = 256  # a longer front would crowd one thread's registers, so a warp shares it
 
 INT32_MAX = 2**31 - 1
-QUAD = 16  # bytes in the widest load
-TYPE_NAMES = {4: "int", 8: "long long"}
+TYPE_NAMES = {1: "unsigned char", 4: "int", 8: "long long"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +27,7 @@ class Layout:
     score_bytes: int
     machines: int  # with any idle ones that were added at the end to make the strips even
     strip: int  # machines per lane when a warp shares a front
+    rules: Rules | None  # None for a plain shop
 
     @property
     def sides(self) -> int:
@@ -49,13 +50,24 @@ class Layout:
     @property
     def front_bytes(self) -> int:
         ends = _rounded_up(self.machines * self.time_bytes, self.score_bytes)
-        return _rounded_up(ends + self.score_bytes, QUAD)
+        account = _rounded_up(self.score_bytes + self.time_bytes + 8, QUAD) if self.rules else 0
+        return _rounded_up(ends + self.score_bytes, QUAD) + account
+
+    @property
+    def cell_ticks(self) -> int:
+        """The cost of a cell, where that of a plain shop is 1."""
+        return self.rules.cell_ticks if self.rules else 1
+
+    def packed(self) -> NDArray[np.uint8]:
+        """All that the device needs of the shop."""
+        return np.concatenate((self.table.ravel(), *(self.rules.parts if self.rules else ())))
 
     def shop(self, staged: bool) -> str:
         """The C++ type of the shop, with its table in shared memory or not."""
         types = f"{TYPE_NAMES[self.time_bytes]}, {TYPE_NAMES[self.score_bytes]}, Goal::{self.goal}"
         row = self.table.shape[2] // self.time_bytes
-        return f"FlowShop<{types}, {self.machines}, {self.strip}, {row}, {str(staged).lower()}>"
+        plain = f"FlowShop<{types}, {self.machines}, {self.strip}, {row}, {str(staged).lower()}>"
+        return f"GeneralShop<{plain}, {TYPE_NAMES[self.rules.setup_bytes]}>" if self.rules else plain
 
 
 def lay_out(problem: Problem) -> Layout:
@@ -78,7 +90,7 @@ def lay_out(problem: Problem) -> Layout:
         weights, targets = problem.weights * costs, problem.targets * costs
         widest = max(widest - min(0, int(targets.min())), int(weights.max()))
         goal, sides = "WEIGHTED_SUM", [_dated(times, release, targets, weights)]
-    elif release.any():
+    elif release.any() or not problem.plain:
         # Backwards in time a release becomes a wait after the last machine, which is a negative target.
         goal = "LAST_DELIVERY"
         sides = [_dated(times, release, zeros, zeros), _dated(times[:, ::-1], zeros, -release, zeros)]
@@ -90,7 +102,8 @@ def lay_out(problem: Problem) -> Layout:
     words = np.ascontiguousarray(sides, dtype=f"i{time_bytes}").view(np.uint8)
     quads = -(-words.shape[2] // QUAD) | 1  # an odd number spreads the rows over the banks of shared memory
     table = np.pad(words, ((0, 0), (0, 0), (0, quads * QUAD - words.shape[2])))
-    return Layout(table, goal, time_bytes, score_bytes, machines, strip)
+    rules = None if problem.plain else rules_of(problem, len(sides), machines, strip, time_bytes)
+    return Layout(table, goal, time_bytes, score_bytes, machines, strip, rules)
 
 
 def _dated(times: Ints, release: Ints, targets: Ints, weights: Ints) -> Ints:

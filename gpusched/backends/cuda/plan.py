@@ -1,7 +1,7 @@
 """Chooses how an operation is spread over the card. No choice changes a result.
 
-Costs count ticks. A tick is the time that a warp takes over one cell of a front while its processor is
-full. The constants are estimates from instruction counts, and were not fitted to a card.
+Costs count ticks. A tick is the time that a warp takes over one cell of a plain shop while its processor
+is full. The constants are estimates from instruction counts, and were not fitted to a card.
 """
 
 from dataclasses import dataclass
@@ -160,6 +160,7 @@ class Planner:
 
     def _round(self, work: Work, lanes: int) -> int:
         machines, strip = self._layout.machines, self._layout.strip
+        per_machine = work.passes * self._layout.cell_ticks
         if lanes == 1:
-            return work.positions * (work.passes * machines + THREAD_OVERHEAD)
-        return (work.positions + machines // strip - 1) * (work.passes * strip + WARP_OVERHEAD)
+            return work.positions * (per_machine * machines + THREAD_OVERHEAD)
+        return (work.positions + machines // strip - 1) * (per_machine * strip + WARP_OVERHEAD)

@@ -135,6 +135,11 @@ OPERATIONS: dict[str, Callable[[Backend, Orders], Any]] = {
 }
 
 
+def operations_for(problem: Problem, names: Iterable[str] = OPERATIONS) -> list[str]:
+    """Those of the named operations that such a shop has."""
+    return [name for name in names if problem.plain or name != "beam"]
+
+
 def wrong_operations(
     problem: Problem,
     card: Card,
@@ -152,21 +157,34 @@ def wrong_operations(
     rows = shuffled(SEED, count, problem.num_jobs)
     return [
         name
-        for name in names
+        for name in operations_for(problem, names)
         if not np.array_equal(*(OPERATIONS[name](backend, backend.upload(rows)) for backend in backends))
     ]
 
 
 def sample_problem(
-    objective: str, jobs: int, machines: int, *, released: bool = False, unit: int = 1, weight: int = 1
+    objective: str,
+    jobs: int,
+    machines: int,
+    *,
+    released: bool = False,
+    unit: int = 1,
+    weight: int = 1,
+    setups: int = 0,
+    no_idle: bool = False,
 ) -> Problem:
-    """A seeded shop with times below `100 * unit`, weights below `10 * weight`, and some jobs due at once."""
+    """A seeded shop with times below `100 * unit`, weights below `10 * weight`, and some jobs due at once.
+
+    Its setups are below `setups`. With `no_idle`, about a third of its machines may not idle.
+    """
     draw = np.random.default_rng([jobs, machines]).integers
     shop = FlowShop(
         draw(0, 100 * unit, (jobs, machines)),
         due=draw(-100 * unit, 60 * unit * (jobs + machines), jobs),
         weights=draw(0, 10 * weight, jobs),
         release=draw(0, 50 * unit * jobs, jobs) if released else None,
+        setups=draw(0, setups, (machines, jobs, jobs)) * (1 - np.eye(jobs, dtype=int)) if setups else None,
+        no_idle=sorted(set(draw(machines > 1, machines, machines // 3 + 1).tolist())) if no_idle else (),
     )
     return make_problem(shop, objective)
 

@@ -20,7 +20,7 @@ class DeviceShop:
         self.gpu, self.layout = gpu, layout
         self.planner = Planner(layout, gpu.card, route)
         self.pace = Pace(gpu.stopwatch)
-        self._jobs = gpu.upload(layout.table, np.uint8)
+        self._jobs = gpu.upload(layout.packed(), np.uint8)
         self._shared_room = 0 if route.staged is False else gpu.card.shared_bytes - STATIC_SHARED_BYTES
         self.fronts_bytes = layout.sides * (layout.num_jobs + 1) * layout.front_bytes  # for one order
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusched.backends.cuda.layout import INT32_MAX, QUAD, TYPE_NAMES
+from gpusched.backends.cuda.kernels import QUAD
+from gpusched.backends.cuda.layout import INT32_MAX, TYPE_NAMES
 from gpusched.model.problem import Problem
 
 

@@ -33,6 +33,13 @@ T max(T a, T b) {
 
 inline int __popc(unsigned bits) { return __builtin_popcount(bits); }
 
+// Each of the selector's four low nibbles picks a byte of `high:low`.
+inline unsigned __byte_perm(unsigned low, unsigned high, unsigned selector) {
+  const unsigned long long bytes = static_cast<unsigned long long>(high) << 32 | low;
+  const auto picked = [=](int k) { return (bytes >> 8 * (selector >> 4 * k & 7) & 255) << 8 * k; };
+  return picked(0) | picked(1) | picked(2) | picked(3);
+}
+
 #define EMULATOR_TEXT(token) #token
 #define EMULATOR_LINE(line) EMULATOR_TEXT(line)
 #define EMULATOR_SITE __FILE__ ":" EMULATOR_LINE(__LINE__)

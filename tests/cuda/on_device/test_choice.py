@@ -24,7 +24,7 @@ def raising(error):
 @pytest.fixture
 def wrong_sums(monkeypatch):
     """A card on which the kernels run, but come to wrong values."""
-    wrong = "values[row] = strip.score", "values[row] = strip.score + 1"
+    wrong = "values[row] = value;", "values[row] = value + 1;"
     monkeypatch.setattr(compiler, "source_of", lambda files: source_of(files).replace(*wrong))
     monkeypatch.setattr(compiler, "_loaded", {})
 
