@@ -79,6 +79,7 @@ def _shaken_best(run: Run, count: int, move: Move, kicks: int) -> Orders:
     """Copies of the best order, each after random moves of its own."""
     rows = np.tile(run.best_order, (count, 1))
     for row, order in enumerate(rows.tolist()):
+        run.check_time()
         key = run.seed(Stream.KICKS, run.iterations, row)
         for kick in range(kicks):
             order = randomly_moved(order, move, key, 2 * kick)
