@@ -9,9 +9,9 @@ from typing import Any
 from gpusched.backends.contract import AnnealingRule
 from gpusched.errors import InputError
 from gpusched.model.problem import Problem
+from gpusched.search.arithmetic import mean
 from gpusched.search.controller import Search, validate_walk, walk_or_control, walk_parameters
 from gpusched.search.cooling import CoolingWalk
-from gpusched.search.iterated_greedy import typical_change
 from gpusched.search.parameters import CODING, Algorithm, Parameter, Settings, number
 from gpusched.search.run import Run, Stream
 
@@ -33,8 +33,9 @@ def annealing(
 
 def usual_temperature(problem: Problem) -> float:
     """A move shifts the ends of many jobs, so it changes a sum by more than it changes the makespan."""
-    share = 0.2 if problem.objective == "makespan" else math.sqrt(problem.num_jobs)
-    return max(1.0, share * typical_change(problem)) / 10**problem.decimals
+    time, weight = float(mean(mean(problem.times))), float(mean(problem.weights))
+    ticks = 0.2 * time if problem.objective == "makespan" else math.sqrt(problem.num_jobs) * (time * weight)
+    return max(1.0, ticks) / 10**problem.decimals
 
 
 def _last_temperature(problem: Problem, settings: Settings) -> float:

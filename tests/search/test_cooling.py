@@ -60,6 +60,16 @@ def test_default_temperatures_follow_the_scale_of_the_shop(objective):
         assert (larger[key], smaller[key]) == pytest.approx((3 * plain[key], plain[key] / 100))
 
 
+@pytest.mark.parametrize(
+    ("objective", "first", "fall"), [("makespan", 20 / 5, 16), ("flowtime", 20 * 3 * 2, 32)]
+)
+def test_default_temperatures_are_the_documented_ones(objective, first, fall):
+    """The flow time presets rest on them, and so do the tables in docs/papers.md."""
+    shop = gs.FlowShop([[10, 30], [30, 10], [5, 35], [20, 20]], weights=[1, 5, 2, 4])
+    used = anneal(shop, objective, iterations=0).parameters
+    assert (used["first_temperature"], used["last_temperature"]) == pytest.approx((first, first / fall))
+
+
 def test_thousands_of_chains_do_better_than_one():
     one, many = (anneal(parameters={"walkers": count}, iterations=200) for count in (1, 2000))
     assert many.value < one.value
