@@ -5,7 +5,7 @@ One walker fills the lanes: with the moves of a whole scan for makespan, and wit
 
 from typing import NamedTuple
 
-from gpusched.backends.contract import ALLOWANCES, DESCENT_MOVES, DESCENT_PASSES
+from gpusched.backends.contract import DESCENT_MOVES, DESCENT_PASSES
 from gpusched.backends.cpu.inserts import lowest_per_source, lowest_target, scan_inserts
 from gpusched.backends.cpu.jit import Kernel, generic, inline, routine
 from gpusched.backends.cpu.line import Line, MakespanLine, SumLine
@@ -15,7 +15,7 @@ from gpusched.backends.cpu.placing import Placing, best_place
 from gpusched.backends.cpu.prefixes import trace
 from gpusched.backends.cpu.scans import Neighbourhood
 from gpusched.backends.cpu.tickets import claimed, is_set
-from gpusched.backends.cpu.walkers import Walk, record, step_key
+from gpusched.backends.cpu.walkers import Walk, allowance, record, step_key
 from gpusched.model.units import INT64_MAX
 
 
@@ -44,7 +44,7 @@ def advance_greedy(arrays: Line, settings: Greedy, steps: Walk) -> None:
             trial_value = _rebuild(line, rule, key)
             if is_set(line.halt):
                 return
-            if trial_value - value <= rule.allowances[below(key, 4, ALLOWANCES)]:
+            if trial_value - value <= allowance(rule.allowances, key):
                 value = trial_value
                 copy(order, rule.trial, n)
             best = record(walk, row, step, value, best)

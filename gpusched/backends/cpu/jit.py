@@ -114,8 +114,5 @@ def _type_of(argument: Any) -> Any:
 @cache
 def _source_digest() -> str:
     here = Path(__file__).parent
-    sources = [
-        *sorted(here.rglob("*.py")),
-        *(here.parent / f for f in ("beams.py", "contract.py", "draws.py", "ranks.py")),
-    ]
+    sources = sorted([*here.rglob("*.py"), *here.parent.glob("*.py")])
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
