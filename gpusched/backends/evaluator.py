@@ -1,5 +1,7 @@
 """The public evaluator: a backend with its input checked and its values in the user's units."""
 
+from collections.abc import Callable
+from functools import partial
 from threading import Lock
 
 from numpy.typing import ArrayLike
@@ -35,6 +37,11 @@ class Evaluator:
         self._problem = make_problem(shop, objective)
         self._backend = open_backend(backend, self._problem, Stopwatch(), threads=threads, device=device)
         self._turn = Lock()
+        self._again = partial(type(self), shop, objective, backend=backend, threads=threads, device=device)
+
+    def __reduce__(self) -> tuple[Callable[[], "Evaluator"], tuple[()]]:
+        """A copy, or another process, opens a backend of its own."""
+        return self._again, ()
 
     @property
     def backend(self) -> str:

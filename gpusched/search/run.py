@@ -93,12 +93,10 @@ class Run:
         ]
         self.best_order, self.best_value = order, gains[-1][1]
         self.history += news
-        enough = self._callback is not None and any(_is_true(self._callback(new)) for new in news)
-        if self.best_value <= self.lower_bound:
+        answers = [] if self._callback is None else [self._callback(new) for new in news]
+        if self.best_value <= self.lower_bound or any(map(_is_true, answers)):
             self.iterations = gains[-1][0]
-            raise Stop("optimal")
-        if enough:
-            raise Stop("callback")
+            raise Stop("optimal" if self.best_value <= self.lower_bound else "callback")
 
     def note(self, kind: str, move: Move) -> None:
         """Records that the search changes course, and goes on with `move`."""

@@ -118,6 +118,11 @@ def _search(run: Run, algorithm: Algorithm, settings: Settings) -> str:
         return "time_limit"
     except KeyboardInterrupt:
         return "interrupt"
+    except MemoryError:
+        if not run.history:
+            raise
+        logger.warning("The search ran out of memory. The result is the best schedule from before that.")
+        return "fault"
     except BackendError as fault:
         if not run.history:  # the backend never worked, so there is no search to report
             raise

@@ -1,5 +1,6 @@
 """What the public evaluator takes, returns and refuses."""
 
+import pickle
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -91,3 +92,9 @@ def test_callers_on_several_threads_may_share_an_evaluator():
     assert all(
         np.array_equal(values, engine.scan(batch)) for values, batch in zip(together, batches, strict=True)
     )
+
+
+def test_an_evaluator_can_be_sent_to_another_process():
+    engine, orders = gs.Evaluator(SHOP, "tardiness", backend="cpu", threads=2), random_orders(3, 5, 9)
+    values = engine.evaluate(orders)
+    assert np.array_equal(pickle.loads(pickle.dumps(engine)).evaluate(orders), values)

@@ -100,6 +100,23 @@ def test_the_callback_sees_the_history_and_can_stop_the_run():
     assert stopped.stopped_by == "callback"
 
 
+def test_a_run_that_a_callback_stops_accounts_for_its_whole_last_slice():
+    seen, options = [], {"algorithm": "tabu", "parameters": {"initial": "random"}}
+    stopped = gs.solve(
+        SHOP, iterations=10**9, callback=lambda new: seen.append(new) or len(seen) == 4, **options
+    )
+    assert stopped.history == tuple(seen) == gs.solve(SHOP, iterations=stopped.iterations, **options).history
+
+
+def test_running_out_of_memory_keeps_the_best_schedule(monkeypatch):
+    def fail(*_):
+        raise MemoryError
+
+    monkeypatch.setattr("gpusched.backends.cpu.CpuBackend.beam", fail)
+    result = gs.solve(SHOP, algorithm="beam", backend="cpu")
+    assert (result.stopped_by, result.value) == ("fault", gs.solve(SHOP, algorithm="neh").value)
+
+
 def test_a_callback_may_answer_with_a_numpy_boolean():
     assert gs.solve(SHOP, iterations=50, callback=lambda _: np.True_).stopped_by == "callback"
 

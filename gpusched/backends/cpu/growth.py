@@ -86,6 +86,8 @@ def build_children(arrays: Level, entries: Pointer, target: Nodes) -> None:
     level, children = raw(arrays), raw(target)
     lanes, parents, length, vectors = lane_count(level.columns), level.nodes, level.node_length, level.vectors
     for start in claimed(level.tickets, len(entries), BUILD_NODES):
+        if is_set(level.halt):
+            return
         for child in range(start, min(start + BUILD_NODES, len(entries))):
             parent, slot, side = entries[child] >> 32, (entries[child] & 0xFFFFFFFF) >> 1, entries[child] & 1
             blocks = shifted(children.blocks, child * length)
