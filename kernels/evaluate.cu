@@ -32,7 +32,7 @@ KERNEL evaluate(Batch batch, Value* values) {
   const Shop shop = Shop::open(batch.jobs, batch.num_jobs, 1);
   for (int turn = Warp::in_grid(); turn * Us::PER_WARP < batch.count; turn += Warp::total()) {
     const int row = turn * Us::PER_WARP + Us::in_warp();
-    Value value;
+    typename Shop::Score value;
     if constexpr (LANES == 1) {
       const auto pass = [&](const Shop& shop, auto& strip) { append_rows(shop, strip, batch, turn * WARP); };
       value = Us::template value_of<true>(shop, pass);

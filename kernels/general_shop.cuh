@@ -23,48 +23,48 @@ struct GeneralShop {
   // A shift costs each late job as much again, so a sum can follow it. An early job's cost cannot be told.
   enum Standing { ALL_LATE, SOME_EARLY, STALE };
 
-  // What a sum needs besides its score.
-  struct Account {
-    Score late_weight;
-    Time drift;
-    int standing;
-  };
-
   struct Front : Plain::Front {
-    alignas(16) Score late_weight;
+    alignas(16) Score late_weight;  // this and the next two are for sums
     Time drift;
     int standing;
     int last;  // here and among the setups, job j is j + 1, and 0 is none
   };
 
+  template <class To, class From>
+  static DEVICE void copy_account(To& to, const From& from) {
+    to.late_weight = from.late_weight;
+    to.drift = from.drift;
+    to.standing = from.standing;
+  }
+
   template <int WIDTH>
   struct Strip : Plain::template Strip<WIDTH> {
     using Ends = typename Plain::template Strip<WIDTH>;
+    static_assert(WIDTH <= 32, "a strip's no-idle machines are the bits of one word");
     int last;
-    Account account;  // kept by the last strip alone
+    Score late_weight;  // this and the next two are kept by the last strip alone
+    Time drift;
+    int standing;
 
-    DEVICE bool is_stale() const { return account.standing == STALE; }
-    DEVICE Time drift() const { return account.drift; }
+    DEVICE bool is_stale() const { return standing == STALE; }
 
     DEVICE void load(const Front& front) {
       Ends::load(front);
       last = front.last;
-      if constexpr (SUMS) account = {front.late_weight, front.drift, front.standing};
+      if constexpr (SUMS) copy_account(*this, front);
     }
 
     DEVICE void save(Front& front) const {
       Ends::save(front);
       if (!this->is_last()) return;
       front.last = last;
-      if constexpr (SUMS) {
-        front.late_weight = account.late_weight;
-        front.drift = account.drift;
-        front.standing = account.standing;
-      }
+      if constexpr (SUMS) copy_account(front, *this);
     }
 
     // After another last job the next setup may be shorter.
-    DEVICE bool is_ahead_of(const Front& front) const { return last != front.last || Ends::is_ahead_of(front); }
+    DEVICE bool is_ahead_of(const Front& front) const {
+      return last != front.last || Ends::is_ahead_of(front);
+    }
   };
 
   // A path down the machines, and how far it has pushed the no-idle ones that it has met.
@@ -100,9 +100,9 @@ struct GeneralShop {
 
   // It follows the jobs of every side, in global memory, and Setups [side][previous][next] follow it.
   struct alignas(16) Rules {
-    Key no_idle[2][WARP];  // [side][strip]: a bit for each machine from the strip's first on
-    int num_rows;          // of a side's setups; without setups it is 0, and one row of zeros serves all
-    int has_no_idle;
+    unsigned no_idle[2][WARP];  // [side][strip]: a bit for each machine from the strip's first on
+    long long num_rows;         // of a side's setups, or 0 if there are none and one row of zeros serves all
+    long long has_no_idle;
   };
 
   Plain plain;
@@ -114,36 +114,37 @@ struct GeneralShop {
   static DEVICE GeneralShop open(const void* table, int num_jobs, int sides) {
     const Job* after_jobs = static_cast<const Job*>(table) + (JOINS ? 2 : 1) * num_jobs;
     const Rules* rules = reinterpret_cast<const Rules*>(after_jobs);
-    return {Plain::open(table, num_jobs, sides), rules, rules->num_rows, 0, UNKNOWN};
+    return {Plain::open(table, num_jobs, sides), rules, static_cast<int>(rules->num_rows), 0, UNKNOWN};
   }
 
   DEVICE GeneralShop side(int other) const { return {plain.side(other), rules, num_rows, other, UNKNOWN}; }
 
   // The shop that charges each job for the end that it will have once the order has drifted so far.
+  // No drift is negative, but saying so lets the compiler drop the other way to charge.
   DEVICE GeneralShop foreseeing(Time drift) const {
     return {plain, rules, num_rows, which, max(drift, Time{0})};
   }
 
-  // A no-idle machine that is free sooner waits longer, and so shifts further.
+  // A no-idle machine that is free sooner waits longer, and so shifts the earlier jobs further.
   DEVICE bool can_abandon() const { return !rules->has_no_idle; }
 
   template <int WIDTH>
   DEVICE void append(Strip<WIDTH>& strip, int number, Relay& relay) const {
     const Job& job = plain.job(number);
-    const Key no_idle = no_idle_from(strip.first);
+    const unsigned no_idle = no_idle_from(strip.first);
     Time times[WIDTH], setups[WIDTH];
     read_words(times, job.times() + strip.first);
     read_setups(setups, strip.last, number + 1, strip.first);
     if (strip.first == 0) relay = {job.release(), 0};
 #pragma unroll
     for (int k = 0; k < WIDTH; k++) {
-      relay.meet(strip.ends[k] + setups[k], has_bit(no_idle, k));
+      relay.meet(strip.ends[k] + setups[k], no_idle & 1u << k);
       strip.ends[k] = relay.end += times[k];
     }
     strip.last = number + 1;
     if (!strip.is_last()) return;
     if constexpr (SUMS) {
-      charge(strip.score, strip.account, job, relay);
+      charge(strip, job, relay);
     } else {
       strip.score = delivered(strip.score, job, relay);
     }
@@ -152,7 +153,7 @@ struct GeneralShop {
   template <int WIDTH>
   DEVICE Score bridge(const Strip<WIDTH>& strip, int number, const Front& tail, Span& span) const {
     const Job& job = plain.job(number);
-    const Key no_idle = no_idle_from(strip.first);
+    const unsigned no_idle = no_idle_from(strip.first);
     Time times[WIDTH], before[WIDTH], after[WIDTH], tail_ends[WIDTH];
     read_words(times, job.times() + strip.first);
     read_setups(before, strip.last, number + 1, strip.first);
@@ -161,9 +162,9 @@ struct GeneralShop {
     if (strip.first == 0) span = {{job.release(), 0}, {tail.score, 0}};
 #pragma unroll
     for (int k = 0; k < WIDTH; k++) {
-      span.job.meet(strip.ends[k] + before[k], has_bit(no_idle, k));
+      span.job.meet(strip.ends[k] + before[k], no_idle & 1u << k);
       span.job.end += times[k];
-      span.longest.meet(span.job.end + after[k] + tail_ends[WIDTH - 1 - k], has_bit(no_idle, k));
+      span.longest.meet(span.job.end + after[k] + tail_ends[WIDTH - 1 - k], no_idle & 1u << k);
     }
     if (!strip.is_last()) return 0;
     return max(span.longest.end, delivered(strip.score, job, span.job) + span.longest.shift);
@@ -179,24 +180,23 @@ struct GeneralShop {
     return Plain::scored(score + relay.shift, job, relay.end);
   }
 
-  DEVICE void charge(Score& score, Account& account, const Job& job, Relay relay) const {
-    account.drift += relay.shift;
+  template <int WIDTH>
+  DEVICE void charge(Strip<WIDTH>& strip, const Job& job, Relay relay) const {
+    strip.drift += relay.shift;
     if (final_drift != UNKNOWN) {
-      score = Plain::scored(score, job, relay.end + (final_drift - account.drift));
+      strip.score = Plain::scored(strip.score, job, relay.end + (final_drift - strip.drift));
       return;
     }
-    score = Plain::scored(score + account.late_weight * relay.shift, job, relay.end);
-    if (relay.shift > 0 && account.standing == SOME_EARLY) account.standing = STALE;
+    strip.score = Plain::scored(strip.score + strip.late_weight * relay.shift, job, relay.end);
+    if (relay.shift > 0 && strip.standing == SOME_EARLY) strip.standing = STALE;
     if (relay.end >= job.target()) {
-      account.late_weight += job.weight();
-    } else if (account.standing == ALL_LATE) {
-      account.standing = SOME_EARLY;
+      strip.late_weight += job.weight();
+    } else if (strip.standing == ALL_LATE) {
+      strip.standing = SOME_EARLY;
     }
   }
 
-  DEVICE Key no_idle_from(int first) const { return rules->no_idle[which][first / STRIP]; }
-
-  static DEVICE bool has_bit(Key bits, int k) { return static_cast<unsigned>(bits >> k / 32 * 32) & 1u << k % 32; }
+  DEVICE unsigned no_idle_from(int first) const { return rules->no_idle[which][first / STRIP]; }
 
   template <int WIDTH>
   DEVICE void read_setups(Time (&times)[WIDTH], int previous, int next, int first) const {

@@ -60,7 +60,7 @@ struct Team {
 
   // The shop that knows the drift with which the strips have ended. The whole team calls it.
   static DEVICE Shop foreseeing(const Shop& shop, const Strip& strip) {
-    return shop.foreseeing(LANES == 1 ? strip.drift() : __shfl_sync(ALL_LANES, strip.drift(), STAGES - 1));
+    return shop.foreseeing(LANES == 1 ? strip.drift : __shfl_sync(ALL_LANES, strip.drift, STAGES - 1));
   }
 
   // What the jobs of `heads[1]` to `heads[count]` cost in such a shop. The whole team calls it, and gets it.
@@ -77,7 +77,7 @@ struct Team {
   //
   // In a shop that RECHARGES the score may go stale. A second pass then knows how far each job will drift.
   template <bool TOGETHER = LANES == WARP, class Pass, class... Heads>
-  static DEVICE Value value_of(const Shop& shop, Pass pass, Heads... heads) {
+  static DEVICE auto value_of(const Shop& shop, Pass pass, Heads... heads) {
     Strip strip = start(heads...);
     pass(shop, strip);
     if constexpr (Shop::RECHARGES) {
@@ -93,7 +93,7 @@ struct Team {
 
   // The same for a pass that appends `job_at(from)` to `job_at(to - 1)`.
   template <class JobAt, class... Heads>
-  static DEVICE Value value_with(const Shop& shop, int from, int to, JobAt job_at, Heads... heads) {
+  static DEVICE auto value_with(const Shop& shop, int from, int to, JobAt job_at, Heads... heads) {
     const auto pass = [&](const Shop& shop, Strip& strip) { append(shop, strip, from, to, job_at); };
     return value_of(shop, pass, heads...);
   }

@@ -51,17 +51,15 @@ def doctor(
 
 
 def _examine_gpu(number: int) -> bool:
-    from gpusched.backends.cuda.selftest import OPERATIONS, examine
+    from gpusched.backends.cuda.selftest import examine
 
     try:
         card = find_card(number)
         shared = f"{card.shared_bytes // 1024} KB of shared memory for a block"
         _line(f"GPU {number}", f"{card.name}, sm_{card.capability}, {card.processors} processors, {shared}")
         sound = True
-        for shop, wrong in examine(card):
-            verdict = (
-                f"WRONG in {', '.join(wrong)}" if wrong else f"{len(OPERATIONS)} operations equal the CPU's"
-            )
+        for shop, count, wrong in examine(card):
+            verdict = f"WRONG in {', '.join(wrong)}" if wrong else f"{count} operations equal the CPU's"
             _line("", f"{shop}: {verdict}")
             sound &= not wrong
         return _show_speed("cuda", number) and sound

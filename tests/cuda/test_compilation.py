@@ -27,6 +27,12 @@ def kernels_for(objective, machines, *, staged, **options):
     return shop_kernels(lay_out(sample_problem(objective, 9, machines, **options)), staged)
 
 
+def general_kernels(wanted, objective, machines, **options):
+    """Of a shop with setups and no-idle machines, the kernels with these names and teams."""
+    kernels = kernels_for(objective, machines, staged=False, no_idle=True, **options)
+    return [kernel for kernel in kernels if (kernel.name, *kernel.template[1:]) in wanted]
+
+
 # Each goal, width and memory, at the sizes that press hardest on the registers.
 GROUPS = {
     "no shop": SHOPLESS_KERNELS,
@@ -41,6 +47,16 @@ GROUPS = {
     "releases in 64 bits, 32 machines": kernels_for("makespan", 32, staged=False, released=True, unit=2**32),
     "sums in 64 bits, 60 machines": kernels_for("tardiness", 60, staged=False, weight=2**20),
     "all in 64 bits, 60 machines": kernels_for("flowtime", 60, staged=True, unit=2**32),
+    # Between them these three have each kernel and each team. `bench/kernel_report --spills` has them all.
+    "setups, 32 machines": general_kernels(
+        {("scan", 1), ("walk", 1, "Tabu"), ("evaluate", 1)}, "makespan", 32, setups=999
+    ),
+    "setups, all in 64 bits, 60 machines": general_kernels(
+        {("save_fronts",), ("anneal", WARP), ("propose", WARP, "Insertion")}, "flowtime", 60, setups=2**32
+    ),
+    "setups and sums in 64 bits, 32 machines": general_kernels(
+        {("greedy", 1)}, "tardiness", 32, setups=999, weight=2**20
+    ),
 }
 
 

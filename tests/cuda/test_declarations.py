@@ -7,6 +7,7 @@ from gpusched.backends.contract import ALLOWANCES, DESCENT_MOVES, DESCENT_PASSES
 from gpusched.backends.cuda import kernels
 from gpusched.backends.cuda.kernels import STRUCTS, record_type, source_of
 from gpusched.backends.cuda.layout import lay_out
+from gpusched.backends.cuda.rules import HEADER
 from gpusched.backends.cuda.selftest import sample_problem
 from gpusched.backends.cuda.tree import tree_of
 from gpusched.backends.ranks import BLEND_BITS, KEY_RANGE, MOST_BLEND
@@ -49,6 +50,12 @@ def test_structs_are_laid_out_as_their_records():
     require_true(claims)
 
 
+def test_the_rules_are_laid_out_as_their_header():
+    rules = f"{lay_out(sample_problem('makespan', 3, 3, no_idle=True)).shop(True)}::Rules"
+    offsets = (f"__builtin_offsetof({rules}, {name}) == {HEADER.fields[name][1]}" for name in HEADER.names)
+    require_true([f"sizeof({rules}) == {HEADER.itemsize}", *offsets])
+
+
 def test_constants_agree():
     numbers = {
         **Move.__members__,
@@ -70,6 +77,8 @@ def test_constants_agree():
 def test_jobs_and_fronts_have_the_sizes_that_the_host_allocates():
     kinds = [("makespan", {}), ("makespan", {"released": True}), ("makespan", {"unit": 2**32})]
     kinds += [("tardiness", {}), ("tardiness", {"weight": 2**24})]
+    kinds += [(objective, {**options, "setups": 99}) for objective, options in kinds]
+    kinds += [("makespan", {"setups": 999}), ("flowtime", {"setups": 2**32}), ("flowtime", {"no_idle": True})]
     claims = []
     for machines in [*range(1, 10), 31, 32, 33, 63, 64, 65, 129, 500, 1024]:
         for objective, options in kinds:
@@ -79,4 +88,6 @@ def test_jobs_and_fronts_have_the_sizes_that_the_host_allocates():
             claims.append(f"sizeof({layout.shop(True)}::Front) == {layout.front_bytes}")
             claims.append(f"sizeof({layout.shop(True)}::Job) == {layout.table.shape[2]}")
             claims.append(f"Team<{layout.shop(True)}, WARP>::STAGES <= WARP")
+            if layout.rules:
+                claims.append(f"sizeof({layout.shop(True)}::Setups) == {layout.rules.setups.strides[2]}")
     require_true(claims)

@@ -29,7 +29,7 @@ def cuda_if_sound(problem: Problem, stopwatch: Stopwatch, device: int | None) ->
         from gpusched.backends.cuda.selftest import require_sound
 
         backend = CudaBackend(problem, stopwatch, card)
-        require_sound(card, stopwatch)
+        require_sound(card, problem, stopwatch)
     except BackendError as error:
         if isinstance(error, NoGpu) and device is None:
             logger.info("Running on the CPU: %s.", error.cause)

@@ -94,6 +94,8 @@ class CudaBackend(ArrayBackend):
         return DeviceGreedyWalkers(self._shop, orders.array, rule, seed)
 
     def beam(self, width: int, cutoff: int) -> Beam:
+        if not self.problem.plain:
+            raise ValueError("A beam cannot honour setups or no-idle machines.")
         return DeviceBeam(self._shop, self.problem, width, cutoff)
 
     def values_in_units(self, given: Any, move: Move | None) -> Any:

@@ -45,7 +45,8 @@ class Layout:
     @property
     def teams(self) -> tuple[int, ...]:
         """The numbers of lanes that may share a front."""
-        return (1, WARP) if self.machines * self.time_bytes <= MAX_THREAD_FRONT_BYTES else (WARP,)
+        rows = 2 if self.rules else 1  # setups take as many registers again
+        return (1, WARP) if rows * self.machines * self.time_bytes <= MAX_THREAD_FRONT_BYTES else (WARP,)
 
     @property
     def front_bytes(self) -> int:

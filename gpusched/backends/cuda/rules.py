@@ -9,11 +9,9 @@ from gpusched.backends.cuda.kernels import QUAD, WARP
 from gpusched.model.problem import Problem
 
 CELL_TICKS = 3  # a setup is read and added, and a shift is kept
-MASK_BITS = 64  # no thread holds more machines
+MASK_BITS = 32  # no thread holds more machines
 
-HEADER = np.dtype(
-    [("no_idle", np.uint64, (2, WARP)), ("num_rows", np.int32), ("has_no_idle", np.int32), ("", "V8")]
-)
+HEADER = np.dtype([("no_idle", np.uint32, (2, WARP)), ("num_rows", np.int64), ("has_no_idle", np.int64)])
 
 
 @dataclass(frozen=True, eq=False)

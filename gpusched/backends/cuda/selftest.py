@@ -33,7 +33,7 @@ from gpusched.model.shop import FlowShop
 QUICK = ("evaluate", "insert jobs", "tabu insert", "anneal insert", "breed", "greedy", "beam")
 SEED = 2**64 - 59  # every bit of it must reach the kernels
 
-_sound: set[Card] = set()
+_sound: set[tuple[Card, str, bool]] = set()
 
 
 def _insert_jobs(backend: Backend, orders: Orders) -> Any:
@@ -184,13 +184,20 @@ def sample_problem(
         weights=draw(0, 10 * weight, jobs),
         release=draw(0, 50 * unit * jobs, jobs) if released else None,
         setups=draw(0, setups, (machines, jobs, jobs)) * (1 - np.eye(jobs, dtype=int)) if setups else None,
-        no_idle=sorted(set(draw(machines > 1, machines, machines // 3 + 1).tolist())) if no_idle else (),
+        no_idle=sorted(set(draw(machines > 1, machines, machines // 3 + 1).tolist())) if no_idle else None,
     )
     return make_problem(shop, objective)
 
 
-def examine(card: Card) -> Iterator[tuple[str, list[str]]]:
-    """The long test, which runs every kernel. Yields each kind of shop with its wrong operations."""
+def _general_sample(objective: str) -> Problem:
+    return sample_problem(objective, 7, 20, released=True, setups=100, no_idle=True)
+
+
+def examine(card: Card) -> Iterator[tuple[str, int, list[str]]]:
+    """The long test, which runs every kernel.
+
+    Yields each kind of shop, the number of its operations, and those that are wrong.
+    """
     shops = {
         "makespan": (sample_problem("makespan", 12, 20), 1, True),
         "makespan with releases, a warp for each front": (
@@ -200,6 +207,12 @@ def examine(card: Card) -> Iterator[tuple[str, list[str]]]:
         ),
         "tardiness": (sample_problem("tardiness", 12, 5, released=True), 1, False),
         "flow time in 64 bits": (sample_problem("flowtime", 7, 3, unit=2**32), WARP, True),
+        "makespan with setups and no-idle machines": (_general_sample("makespan"), 1, True),
+        "tardiness with long setups and no-idle machines": (
+            sample_problem("tardiness", 7, 4, released=True, setups=300, no_idle=True),
+            WARP,
+            False,
+        ),
     }
     stopwatch = Stopwatch()  # one for all, so that compilation is announced once
     for title, (problem, lanes, staged) in shops.items():
@@ -207,17 +220,24 @@ def examine(card: Card) -> Iterator[tuple[str, list[str]]]:
         wrong = set().union(
             *(wrong_operations(problem, card, route, stopwatch=stopwatch) for route in routes)
         )
-        yield f"{title}, {'shared' if staged else 'global'} memory", sorted(wrong)
+        memory = "shared" if staged else "global"
+        yield f"{title}, {memory} memory", len(operations_for(problem)), sorted(wrong)
 
 
-def require_sound(card: Card, stopwatch: Stopwatch) -> None:
-    """The short test that `auto` makes, once in a process."""
-    if card in _sound:
+def require_sound(card: Card, problem: Problem, stopwatch: Stopwatch) -> None:
+    """The short test that `auto` makes, once in a process for each variant of shop.
+
+    With setups or no-idle machines a makespan and a sum share little code, and each has its own test.
+    """
+    objective = "makespan" if problem.plain or problem.objective == "makespan" else "tardiness"
+    variant = card, objective, problem.plain
+    if variant in _sound:
         return
-    wrong = wrong_operations(sample_problem("makespan", 7, 20), card, Route(), QUICK, stopwatch=stopwatch)
+    sample = sample_problem(objective, 7, 20) if problem.plain else _general_sample(objective)
+    wrong = wrong_operations(sample, card, Route(), QUICK, stopwatch=stopwatch)
     if wrong:
         raise BackendError(
             f"GPU {card.number} failed its self-test ({', '.join(wrong)}): "
             "please report the output of gpusched doctor."
         )
-    _sound.add(card)
+    _sound.add(variant)

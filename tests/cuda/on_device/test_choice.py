@@ -6,7 +6,7 @@ import cupy
 import pytest
 
 import gpusched as gs
-from gpusched.backends.cuda import compiler
+from gpusched.backends.cuda import compiler, selftest
 from gpusched.backends.cuda.kernels import KERNELS, source_of
 from gpusched.cli import main
 from tests.shops import random_shop
@@ -39,6 +39,19 @@ def test_auto_takes_a_sound_gpu_and_tests_it_once(machine):
 def test_auto_leaves_a_gpu_that_is_wrong(machine, wrong_sums, caplog):
     assert gs.Evaluator(SHOP).backend == "cpu"
     assert "Running on the CPU. GPU 0 failed its self-test (evaluate" in caplog.text
+
+
+def test_auto_tests_the_variant_that_it_is_about_to_run(machine, monkeypatch, caplog):
+    """This card is right but for the shifts of no-idle machines."""
+    general = random_shop(5, 14, 5, setups=True, no_idle=True)
+    assert gs.Evaluator(SHOP).backend == "cuda"
+    with monkeypatch.context() as patch:
+        patch.setattr(selftest, "QUICK", ["evaluate"])
+        patch.setattr(compiler, "source_of", lambda files: source_of(files).replace("if (no_idle)", "if (0)"))
+        patch.setattr(compiler, "_loaded", {})
+        assert gs.Evaluator(general).backend == "cpu"
+    assert "GPU 0 failed its self-test (evaluate)" in caplog.text
+    assert gs.Evaluator(general).backend == "cuda"
 
 
 @pytest.mark.parametrize(
@@ -112,7 +125,8 @@ def test_doctor_runs_every_kernel(machine, capsys):
     assert main(["doctor", "--device", "1"]) == 0
     report = capsys.readouterr().out
     assert "GPU 1     Pretend GPU, sm_75, 3 processors, 64 KB" in report
-    assert report.count("operations equal the CPU's") == 4
+    assert report.count("operations equal the CPU's") == 6
+    assert report.count("setups and no-idle machines") == 2
     assert {launch.kernel.partition("<")[0] for launch in machine.launches} == set(KERNELS)
 
 
