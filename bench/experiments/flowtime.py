@@ -6,7 +6,7 @@ import numpy as np
 
 import gpusched as gs
 from experiments.runs import Runs
-from experiments.tables import is_lower, print_table, size_classes
+from experiments.tables import add_last, is_lower, print_table, size_classes
 
 INSTANCES = 90
 PAPER = {"TS": 2.59, "TS*": 1.59, "SA": 2.64, "SA*": 2.58}  # mean errors in percent
@@ -14,14 +14,7 @@ PAPER_FINDS_BETTER = {"TS": "yes", "SA": "no"}
 
 
 def add_options(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "--last",
-        type=int,
-        default=INSTANCES,
-        choices=range(1, INSTANCES + 1),
-        metavar="N",
-        help="stop at this instance",
-    )
+    add_last(parser, INSTANCES)
 
 
 def report(options: Namespace, runs: Runs) -> None:

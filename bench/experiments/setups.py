@@ -7,7 +7,7 @@ import numpy as np
 
 import gpusched as gs
 from experiments.runs import Runs
-from experiments.tables import print_table, size_classes
+from experiments.tables import add_last, print_table, size_classes
 from gpusched.model.shop import with_no_idle
 
 INSTANCES = 110
@@ -41,14 +41,7 @@ PAPER = {
 
 def add_options(parser: ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, help="the instances of Ruiz and Stützle, as SDST50_ta001.txt")
-    parser.add_argument(
-        "--last",
-        type=int,
-        default=INSTANCES,
-        choices=range(1, INSTANCES + 1),
-        metavar="N",
-        help="stop at this instance",
-    )
+    add_last(parser, INSTANCES)
     parser.add_argument(
         "--may-idle", action="store_true", help="no machine is no-idle, in place of 2, 4, 6, ..."
     )

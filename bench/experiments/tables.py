@@ -1,5 +1,6 @@
 """What the experiments' reports share."""
 
+from argparse import ArgumentParser
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,6 +9,13 @@ from scipy import stats
 import gpusched as gs
 
 LEVEL = 0.05
+
+
+def add_last(parser: ArgumentParser, instances: int) -> None:
+    choices = range(1, instances + 1)
+    parser.add_argument(
+        "--last", type=int, default=instances, choices=choices, metavar="N", help="stop at this instance"
+    )
 
 
 def size_classes(shops: Sequence[gs.FlowShop]) -> dict[str, list[int]]:
