@@ -34,7 +34,7 @@ def test_the_cache_is_used_and_survives_damage(tmp_path):
         path.write_bytes(path.read_bytes()[:40])
     assert compiles(**cache)
     assert not compiles(**cache)
-    edited = "import gpusched.backends.cpu.jit as jit; jit._source_digest = lambda: 'an edit to any file'"
+    edited = "import gpusched.backends.cpu.jit as jit; jit._source_digest = lambda _: 'an edit to any file'"
     assert compiles(edited, **cache)
 
 

@@ -4,6 +4,7 @@ Compiled code allocates nothing and counts no references: the host owns every ar
 """
 
 import hashlib
+import inspect
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -101,7 +102,9 @@ class Kernel:
             numba.__version__,
         )
         name = f"{self._function.__name__}-{hashlib.sha256(repr(identity).encode()).hexdigest()[:16]}"
-        store._cache_file = IndexDataCacheFile(store.cache_path, name, _source_digest())
+        store._cache_file = IndexDataCacheFile(
+            store.cache_path, name, _source_digest(inspect.getfile(self._function))
+        )
         return store
 
 
@@ -112,7 +115,7 @@ def _type_of(argument: Any) -> Any:
 
 
 @cache
-def _source_digest() -> str:
+def _source_digest(own_file: str) -> str:
     here = Path(__file__).parent
-    sources = sorted([*here.rglob("*.py"), *here.parent.glob("*.py")])
+    sources = sorted([Path(own_file), *here.rglob("*.py"), *here.parent.glob("*.py")])
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
