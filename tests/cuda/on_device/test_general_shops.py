@@ -80,6 +80,13 @@ def test_no_move_that_gains_is_abandoned(card, objective, rules):
     assert walked(backend, rule, steps=1) == on_the_cpu(problem, rule, steps=1)
 
 
+def test_a_move_that_gains_only_by_the_next_setup_is_not_abandoned(card):
+    """Setups dwarf the times, and are alike on every machine, so a front is often behind on all of them."""
+    setups = np.random.default_rng(0).integers(0, 99, (20, 20)) * (1 - np.eye(20, dtype=int))
+    problem = make_problem(gs.FlowShop(np.ones((20, MACHINES), int), setups=[setups] * MACHINES), "flowtime")
+    assert wrong_operations(problem, card, Route(1), ["greedy"]) == []
+
+
 @pytest.mark.parametrize(
     ("objective", "staged"), [("makespan", True), ("makespan", False), ("tardiness", True)]
 )
