@@ -197,4 +197,4 @@ class Backend(ABC):
 
     @abstractmethod
     def beam(self, width: int, cutoff: int) -> Beam:
-        """One pass of beam search, for an order whose value is below `cutoff`."""
+        """One pass of beam search on a plain shop, for an order whose value is below `cutoff`."""
