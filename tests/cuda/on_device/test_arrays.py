@@ -114,7 +114,8 @@ def on_second_device():
 )
 def test_a_launch_refuses_a_wrong_argument(machine, card, name, make, message):
     rows = cupy.empty(4, np.int32)
-    generation = {"rows": rows, "seed": 0, "num_jobs": 2, "count": 2, "elite": 0, "mutation": 0, name: make()}
+    generation = {"rows": rows, "keys": rows, "seed": 0, "num_jobs": 2, "count": 2}
+    generation |= {"elite": 0, "mutation": 0, "ranked": 0, name: make()}
     known = {"slots": cupy.empty(4, np.uint32), "slot_of": rows, "size": 4}
     with pytest.raises(TypeError, match=message):
         Gpu(card, Stopwatch()).launch(Kernel("register_rows"), 1, 1, {"next": generation, "known": known})
