@@ -4,6 +4,8 @@ So no backend, thread count or slicing of a run can change one. The mixer is the
 (Steele, Lea and Flood 2014, with Stafford's constants).
 """
 
+from typing import Any
+
 import numpy as np
 
 from gpusched.model.units import Ints
@@ -31,5 +33,5 @@ def below(key: int, slot: int, count: int) -> int:
 
 def shuffled(key: int, count: int, num_jobs: int) -> Ints:
     """`count` random orders."""
-    cells = np.arange(count * num_jobs, dtype=np.uint64).reshape(count, num_jobs)
-    return np.argsort(derive(key, cells), axis=1, kind="stable")  # type: ignore[arg-type]
+    cells: Any = np.arange(count * num_jobs, dtype=np.uint64).reshape(count, num_jobs)
+    return np.argsort(np.asarray(derive(key, cells)), axis=1, kind="stable")  # `derive` works on arrays too
