@@ -4,6 +4,7 @@ So the right device is always current, and whatever CUDA raises reaches the call
 CuPy's own kernels are never used: each would cost a compilation, and none would be covered by our proofs.
 """
 
+import gc
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from time import perf_counter
@@ -112,4 +113,5 @@ def as_large_as_fits(size: int, allocate: Callable[[int], Room]) -> tuple[int, R
         except OutOfMemory:
             if size <= 1:
                 raise
+        gc.collect()  # on newer Pythons, a cycle through the error keeps the failed attempt's arrays alive
         size = (size + 1) // 2
