@@ -20,9 +20,8 @@ WIDTH_PER_ITERATION = 2  # what a pass is taken to cost when there is no clock t
 
 EXHAUSTIBLE_JOBS = 9  # a pass can hold every order of so many
 PROVABLE_JOBS = 20  # with so many, a wide pass often proves the optimum
-OUTCLASSED_BY = (
-    0.002  # if a trial of iterated greedy gains this share of the value, more guides will not help
-)
+# If a trial of iterated greedy gains this share of the value, more guides will not help.
+OUTCLASSED_BY = 0.002
 
 # Shares of the whole budget.
 SHORT_PASS = 0.015

@@ -29,9 +29,8 @@ def beam(run: Run, *, guide: str, width: int, growth: int, memory: int) -> None:
     first_order(run)
     for iteration in run.each_iteration():
         fitting = passes.width_for(run.stopwatch.remaining())
-        width = (
-            fitting if fitting < growth * width else width
-        )  # the last pass takes all the time that is left
+        if fitting < growth * width:  # the last pass takes all the time that is left
+            width = fitting
         if min(width, passes.widest) <= passes.width:
             return
         passes.run(width, iteration)

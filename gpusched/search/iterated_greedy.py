@@ -52,11 +52,7 @@ class Greedy:
             )
             end = start + (share - start) * (stage + 1) / COOLING_STAGES
             while run.spent() < end:
-                steps = (
-                    math.ceil(end * run.max_iterations) - run.iterations
-                    if run.counted
-                    else run.max_iterations
-                )
+                steps = math.ceil(end * run.max_iterations) - run.iterations
                 self._walk.iterate(
                     walkers,
                     min(steps, run.iterations_left()),

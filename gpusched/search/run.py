@@ -51,9 +51,8 @@ class Run:
         self._seed = seed
         self.max_iterations = INT64_MAX if max_iterations is None else max_iterations
         self.counted = max_iterations is not None
-        self.timed = (
-            self.stopwatch.limit < math.inf
-        )  # if not, nothing may depend on the clock or the hardware
+        # If it is not, nothing may depend on the clock or the hardware.
+        self.timed = self.stopwatch.limit < math.inf
         self._callback = callback
 
     def seed(self, stream: Stream, *counters: int) -> int:

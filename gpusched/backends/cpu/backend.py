@@ -149,11 +149,15 @@ class CpuBackend(Backend):
         keys = self.encode(orders) if rule.ranked else _NO_KEYS
         state = Annealing(int(rule.move), rule.gap, rule.ranked, np.zeros(ALLOWANCES, dtype=np.int64), keys)
         work = 100 + self.problem.times.size / 2
-        walkers = AllowingWalkers(
-            self.crew, advance_annealing, lambda t: (*self.proposer(t), state), orders, seed, work
+        return AllowingWalkers(
+            state.allowances,
+            self.crew,
+            advance_annealing,
+            lambda t: (*self.proposer(t), state),
+            orders,
+            seed,
+            work,
         )
-        walkers.allowances = state.allowances
-        return walkers
 
     def tabu_walkers(self, orders: Orders, rule: TabuRule, seed: int) -> Walkers:
         no_move = int(np.iinfo(self._lines[0].values.dtype).max)
@@ -171,18 +175,15 @@ class CpuBackend(Backend):
 
         @cache
         def arguments(thread: int) -> tuple[Line, Greedy]:
-            line, moves = self.scanner(
-                thread, Move.INSERT if makespan else Move.ADJACENT
-            )  # the smallest table
+            # Sums use no table, so they get the smallest.
+            line, moves = self.scanner(thread, Move.INSERT if makespan else Move.ADJACENT)
             return line, Greedy(
                 rule.removed, rule.partial, rule.window, allowances, aligned_zeros(n, np.int32), moves
             )
 
         descent = self.scan_work[Move.INSERT] * (8 if makespan else 4 * min(1, rule.window / n))
         work = descent + rule.removed * self.scan_work[Move.INSERT] / n + rule.removed * n * m
-        walkers = AllowingWalkers(self.crew, advance_greedy, arguments, orders, seed, work)
-        walkers.allowances = allowances
-        return walkers
+        return AllowingWalkers(allowances, self.crew, advance_greedy, arguments, orders, seed, work)
 
     def beam(self, width: int, cutoff: int) -> Beam:
         return CpuBeam(self.problem, self.crew, width, cutoff)

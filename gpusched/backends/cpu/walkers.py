@@ -75,7 +75,10 @@ class KernelWalkers(Walkers):
 
 
 class AllowingWalkers(KernelWalkers, TolerantWalkers):
-    allowances: Ints  # the array that the kernel reads
+    def __init__(self, allowances: Ints, *walkers: Any) -> None:
+        """`allowances` is the array that the kernel reads. The rest is as for `KernelWalkers`."""
+        super().__init__(*walkers)
+        self.allowances = allowances
 
     def allow(self, allowances: Ints) -> None:
         self.allowances[:] = allowances
