@@ -3,6 +3,7 @@
 from gpusched.backends.evaluator import Evaluator
 from gpusched.errors import BackendError, GpuschedError, InputError, ScheduleError
 from gpusched.files.loading import load
+from gpusched.model.job_shop import NoWaitJobShop
 from gpusched.model.result import Event, Improvement, Result
 from gpusched.model.schedule import Schedule
 from gpusched.model.shop import FlowShop
@@ -18,6 +19,7 @@ __all__ = [
     "GpuschedError",
     "Improvement",
     "InputError",
+    "NoWaitJobShop",
     "Result",
     "Schedule",
     "ScheduleError",

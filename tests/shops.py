@@ -42,5 +42,21 @@ def _random_machines(seed, jobs, machines):
     return rng.permutation(machines)[: rng.integers(1, machines, endpoint=True)]
 
 
+def random_job_shop(seed, jobs, machines, *, longest=99):
+    """Its routes differ in length and revisit machines, and about one time in eight is zero."""
+    rng = np.random.default_rng([seed, jobs, machines, 3])
+    routes = [
+        [
+            (
+                int(rng.integers(machines)),
+                int(rng.integers(1, longest, endpoint=True) * (rng.random() > 0.125)),
+            )
+            for _ in range(rng.integers(1, machines + 2, endpoint=True))
+        ]
+        for _ in range(jobs)
+    ]
+    return gs.NoWaitJobShop(routes, machines=range(1, machines + 1))
+
+
 def random_orders(seed, count, jobs):
     return np.argsort(np.random.default_rng(seed).random((count, jobs)), axis=1)

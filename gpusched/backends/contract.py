@@ -158,6 +158,10 @@ class Backend(ABC):
     def evaluate(self, orders: Orders) -> Ints:
         """The value of each order: [B]."""
 
+    def simulate(self, order: Orders) -> Ints:
+        """For a problem with layers and one order [1, n], when each job ends in each layer: [layer, job]."""
+        raise NotImplementedError
+
     @abstractmethod
     def scan(self, orders: Orders, move: Move) -> Ints:
         """The value after each move (i, j) on each order: [B, n, n], or [B, n - 1] for adjacent swaps.

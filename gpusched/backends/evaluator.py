@@ -13,7 +13,7 @@ from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import InputError, unknown
 from gpusched.model.orders import as_rows
 from gpusched.model.problem import make_problem
-from gpusched.model.shop import FlowShop
+from gpusched.model.shop import Shop
 from gpusched.model.units import Numbers, in_units
 
 
@@ -23,21 +23,26 @@ class Evaluator:
     An order is a row that holds each of the jobs 0 to n - 1 once, in any integer dtype and memory layout.
     Values are int64, or float64 if the shop has decimals. On the cuda backend, orders in a CuPy array get
     their values in a CuPy array.
+
+    A no-wait shop is loaded in each order, by the `decoder` "super-active" (the default) or "pseudo-active".
     """
 
     def __init__(
         self,
-        shop: FlowShop,
+        shop: Shop,
         objective: str = "makespan",
         *,
         backend: str = "auto",
         threads: int | None = None,
         device: int | None = None,
+        decoder: str | None = None,
     ) -> None:
-        self._problem = make_problem(shop, objective)
+        self._problem = make_problem(shop, objective, decoder)
         self._backend = open_backend(backend, self._problem, Stopwatch(), threads=threads, device=device)
         self._turn = Lock()
-        self._again = partial(type(self), shop, objective, backend=backend, threads=threads, device=device)
+        self._again = partial(
+            type(self), shop, objective, backend=backend, threads=threads, device=device, decoder=decoder
+        )
 
     def __reduce__(self) -> tuple[Callable[[], "Evaluator"], tuple[()]]:
         """A copy, or another process, opens a backend of its own."""

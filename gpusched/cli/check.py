@@ -14,7 +14,7 @@ from gpusched.errors import InputError
 from gpusched.files.best_known import best_known
 from gpusched.files.result_reader import read_claim
 from gpusched.model.claim import Claim, claim_faults, claimed_shop
-from gpusched.model.shop import FlowShop, ticks_of
+from gpusched.model.shop import Shop, ticks_of
 from gpusched.model.units import exact_text
 from gpusched.model.wording import counted, quoted
 
@@ -50,7 +50,7 @@ def check(
     return exits.SUCCESS
 
 
-def _report_success(shop: FlowShop, claim: Claim) -> None:
+def _report_success(shop: Shop, claim: Claim) -> None:
     show(
         f"Valid: {counted(len(claim.operations), 'operation')} make a feasible schedule for {shop.name}, "
         f"with {claim.objective} {exact_text(claim.value, 0)}."

@@ -6,12 +6,12 @@ from contextlib import contextmanager
 
 from gpusched.files.best_known import best_known
 from gpusched.model.result import Improvement
-from gpusched.model.shop import FlowShop
+from gpusched.model.shop import Shop
 from gpusched.search.run import Callback
 
 
 @contextmanager
-def live_progress(shop: FlowShop, objective: str, *, wanted: bool) -> Iterator[Callback | None]:
+def live_progress(shop: Shop, objective: str, *, wanted: bool) -> Iterator[Callback | None]:
     """Gives the callback that feeds the line, or None where there is no terminal to draw it on."""
     if not (wanted and sys.stderr and sys.stderr.isatty()):
         yield None

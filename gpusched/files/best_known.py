@@ -13,7 +13,7 @@ from functools import cache
 from gpusched.errors import unknown
 from gpusched.model.problem import OBJECTIVES
 from gpusched.model.result import Result, score_of
-from gpusched.model.shop import FlowShop, ticks_of
+from gpusched.model.shop import Shop, ticks_of
 from gpusched.resources import shipped
 
 
@@ -25,7 +25,7 @@ class Record:
     proven: bool  # whether the value is known to be optimal
 
 
-def best_known(shop: FlowShop, objective: str) -> int | None:
+def best_known(shop: Shop, objective: str) -> int | None:
     """The best published value for a shop with exactly these numbers, if we have one."""
     record = records().get(digest(shop, objective) or "")
     return record.value if record else None
@@ -52,7 +52,7 @@ def records() -> Mapping[str, Record]:
         }
 
 
-def digest(shop: FlowShop, objective: str) -> str | None:
+def digest(shop: Shop, objective: str) -> str | None:
     """A fingerprint of all that decides the objective's value.
 
     It is None where no record can exist: the shop lacks due dates that it needs, or a number is not whole.
@@ -73,6 +73,9 @@ def digest(shop: FlowShop, objective: str) -> str | None:
         parts.append((ticks.setups, ticks.decimals))
     if shop.no_idle:
         heading += f" no-idle {' '.join(map(str, shop.no_idle))};"
+    if ticks.routes is not None:
+        heading += " no-wait"
+        parts.append((ticks.routes.machines, 0))
 
     fingerprint = hashlib.sha256(heading.encode())
     for numbers, decimals in parts:

@@ -14,7 +14,7 @@ from gpusched.files.text import blaming, decode, read_bytes
 from gpusched.model.claim import Claim, Operation
 from gpusched.model.problem import OBJECTIVES
 from gpusched.model.setup_claims import Setup
-from gpusched.model.shop import FlowShop, ticks_of
+from gpusched.model.shop import Shop, ticks_of
 from gpusched.model.units import Exact
 from gpusched.model.wording import quoted
 
@@ -25,10 +25,10 @@ _NUMBER = (int, Decimal)
 _KINDS: dict[Any, str] = {str: "text", list: "a list", bool: "true or false", _NUMBER: "a number"}
 
 
-def read_claim(path: Path, shop: FlowShop) -> Claim:
+def read_claim(path: Path, shop: Shop) -> Claim:
     """What the file says. `shop` only sets how large a file may be."""
     letters = max(map(len, shop.jobs)) + max(map(len, shop.machines))
-    room = shop.num_jobs * shop.num_machines * (_BYTES_PER_OPERATION + _BYTES_PER_LETTER * letters)
+    room = ticks_of(shop).times.size * (_BYTES_PER_OPERATION + _BYTES_PER_LETTER * letters)
     if ticks_of(shop).setups is not None:
         room *= 3  # a setup has two jobs' names
     with blaming(path):
@@ -75,6 +75,7 @@ def _claim(document: object) -> Claim:
         operations=[_operation(entry, f"Operation {at}") for at, entry in enumerate(operations, start=1)],
         setups=_setups(_field(document, "setups", list, where)) if "setups" in document else None,
         no_idle=_names(document, "no_idle", "machines") if "no_idle" in document else (),
+        no_wait="no_wait" in document and _field(document, "no_wait", bool, where),
     )
 
 

@@ -9,8 +9,9 @@ from typing import BinaryIO
 import numpy as np
 
 from gpusched.files.best_known import best_known, gap_percent
+from gpusched.model.operations import operations_of
 from gpusched.model.result import Result, score_of
-from gpusched.model.schedule import schedule_ticks, setup_ticks
+from gpusched.model.schedule import setup_ticks
 from gpusched.model.shop import ticks_of
 from gpusched.model.units import exact_text
 
@@ -53,6 +54,7 @@ def _summary(result: Result) -> dict[str, str]:
         summary |= {"best_known": _json(best), "gap_percent": _json(gap and round(gap, 4))}
     facts = {
         **({"no_idle": [shop.machines[k] for k in shop.no_idle]} if shop.no_idle else {}),
+        **({"no_wait": True} if ticks_of(shop).routes is not None else {}),
         "order": [shop.jobs[job] for job in result.order],
         "algorithm": result.algorithm,
         **({"preset": result.preset} if result.preset else {}),
@@ -82,12 +84,11 @@ def _events(result: Result) -> Iterator[str]:
 
 
 def _operations(result: Result) -> Iterator[str]:
-    shop, (starts, ends) = result.schedule.shop, schedule_ticks(result.schedule)
-    machines, decimals = [_json(name) for name in shop.machines], ticks_of(shop).decimals
-    for job in result.order:
-        name = _json(shop.jobs[job])
-        for machine, start, end in zip(machines, starts[job].tolist(), ends[job].tolist(), strict=True):
-            yield f'{{"job": {name}, "machine": {machine}, {_span(start, end, decimals)}}}'
+    shop, each = result.schedule.shop, operations_of(result.schedule)
+    jobs, machines = [_json(name) for name in shop.jobs], [_json(name) for name in shop.machines]
+    decimals, columns = ticks_of(shop).decimals, (each.job, each.machine, each.start, each.end)
+    for j, k, start, end in zip(*(column.tolist() for column in columns), strict=True):
+        yield f'{{"job": {jobs[j]}, "machine": {machines[k]}, {_span(start, end, decimals)}}}'
 
 
 def _setups(result: Result) -> Iterator[str]:

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusched.model.problem import Problem
+from gpusched.model.routes import NO_MACHINE, Routes
 from gpusched.model.units import Ints
 
 # Only the busiest machines are tried, since the others rarely give the best bound.
@@ -20,6 +21,10 @@ MACHINES_IN_PAIRS = 10
 
 
 def lower_bound(problem: Problem) -> int:
+    if problem.layers is not None:
+        return 0
+    if problem.routes is not None:
+        return _job_shop_makespan(problem.routes)
     times = problem.times
     alone = problem.release[:, None] + np.cumsum(times, axis=1)  # each job's ends in an otherwise empty shop
     heads, tails = alone - times, alone[:, -1:] - alone
@@ -44,6 +49,15 @@ def lower_bound(problem: Problem) -> int:
     return max(
         _one_machine_sum(heads[:, k].astype(exact), times[:, k].astype(exact), targets - tails[:, k], weights)
         for k in {*machines, problem.num_machines - 1}
+    )
+
+
+def _job_shop_makespan(routes: Routes) -> int:
+    tails = routes.lengths[:, None] - routes.offsets - routes.times
+    visits = (routes.machines == k for k in np.unique(routes.machines).tolist() if k != NO_MACHINE)
+    return max(
+        int(routes.lengths.max()),
+        *(_one_machine_makespan(routes.offsets[here], routes.times[here], tails[here]) for here in visits),
     )
 
 

@@ -1,19 +1,22 @@
 """What somebody says about a schedule, by names and in the user's units, and whether it holds."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from gpusched.errors import InputError
 from gpusched.model.checker import find_faults
+from gpusched.model.job_shop import as_no_wait
 from gpusched.model.problem import make_problem
+from gpusched.model.routes import NO_MACHINE
 from gpusched.model.schedule import earliest_schedule, schedule_value
 from gpusched.model.setup_claims import Setup, setup_faults
-from gpusched.model.shop import FlowShop, ticks_of, with_no_idle
+from gpusched.model.shop import FlowShop, Shop, ticks_of, with_no_idle
 from gpusched.model.units import Exact, exact_text
-from gpusched.model.wording import quoted
+from gpusched.model.wording import counted, quoted
 
 
 class Operation(NamedTuple):
@@ -33,9 +36,10 @@ class Claim:
     operations: Sequence[Operation]
     setups: Sequence[Setup] | None = None  # if they are not listed, it is enough that there is time for them
     no_idle: Sequence[str] = ()
+    no_wait: bool = False
 
 
-def claim_faults(shop: FlowShop, claim: Claim) -> Iterator[str]:
+def claim_faults(shop: Shop, claim: Claim) -> Iterator[str]:
     """Yields a sentence for each fault. A claim without one may still overstate its lower bound."""
     # Times are judged only once each is known to belong to one operation, and the bound only once they hold.
     shop = claimed_shop(shop, claim)
@@ -48,13 +52,17 @@ def claim_faults(shop: FlowShop, claim: Claim) -> Iterator[str]:
             return
 
 
-def claimed_shop(shop: FlowShop, claim: Claim) -> FlowShop:
-    """The shop in which the machines that the claim calls no-idle are so too."""
+def claimed_shop(shop: Shop, claim: Claim) -> Shop:
+    """The shop with the rules that the claim adds to it: no waiting, or machines that do not stand idle."""
     named = {k for k, machine in enumerate(shop.machines) if machine in claim.no_idle}
-    return with_no_idle(shop, named.union(shop.no_idle)) if named else shop
+    if named and not isinstance(shop, FlowShop):
+        raise InputError("The result names no-idle machines, which a no-wait shop cannot have.")
+    if named and isinstance(shop, FlowShop):
+        shop = with_no_idle(shop, named.union(shop.no_idle))
+    return as_no_wait(shop) if claim.no_wait else shop
 
 
-def order_faults(shop: FlowShop, order: Sequence[str]) -> Iterator[str]:
+def order_faults(shop: Shop, order: Sequence[str]) -> Iterator[str]:
     """Yields a sentence for each name that keeps `order` from listing every job once."""
     uses, jobs = Counter(order), set(shop.jobs)
     for job, count in uses.items():
@@ -67,7 +75,7 @@ def order_faults(shop: FlowShop, order: Sequence[str]) -> Iterator[str]:
             yield f"The order lacks job {job}."
 
 
-def job_numbers(shop: FlowShop, order: Sequence[str]) -> list[int]:
+def job_numbers(shop: Shop, order: Sequence[str]) -> list[int]:
     numbers = _numbering(shop.jobs)
     return [numbers[job] for job in order]
 
@@ -76,13 +84,13 @@ def _numbering(names: Sequence[str]) -> dict[str, int]:
     return {name: number for number, name in enumerate(names)}
 
 
-def _listing_faults(shop: FlowShop, claim: Claim) -> Iterator[str]:
+def _listing_faults(shop: Shop, claim: Claim) -> Iterator[str]:
     yield from order_faults(shop, claim.order)
     jobs, machines = _numbering(shop.jobs), _numbering(shop.machines)
     for machine in claim.no_idle:
         if machine not in machines:
             yield f"The no-idle machine {quoted(machine)} is no machine of this shop."
-    uses = [[0] * shop.num_machines for _ in shop.jobs]
+    uses: list[Counter[int]] = [Counter() for _ in shop.jobs]
     for at, (job, machine, _, _) in enumerate(claim.operations, start=1):
         if job not in jobs:
             yield f"Operation {at} is for {quoted(job)}, which is no job of this shop."
@@ -90,29 +98,48 @@ def _listing_faults(shop: FlowShop, claim: Claim) -> Iterator[str]:
             yield f"Operation {at} is on {quoted(machine)}, which is no machine of this shop."
         else:
             uses[jobs[job]][machines[machine]] += 1
-    for j, k in np.argwhere(np.array(uses) != 1):
-        count = f"{uses[j][k]} operations" if uses[j][k] else "no operation"
-        yield f"Job {shop.jobs[j]} has {count} on machine {shop.machines[k]}."
+    visits = [Counter(route) for route in _routes(shop)]
+    for j, row in enumerate(uses):
+        for k in sorted(row.keys() | visits[j].keys()):
+            if row[k] != visits[j][k]:
+                count = counted(row[k], "operation") if row[k] else "no operation"
+                needed = "" if visits[j][k] == 1 else f", but its route has {visits[j][k] or 'none'}"
+                yield f"Job {shop.jobs[j]} has {count} on machine {shop.machines[k]}{needed}."
 
 
-def _schedule_faults(shop: FlowShop, claim: Claim) -> Iterator[str]:
+def _routes(shop: Shop) -> list[list[int]]:
+    """Each job's machines in sequence."""
+    routes = ticks_of(shop).routes
+    if routes is None:
+        return [list(range(shop.num_machines))] * shop.num_jobs
+    return [[k for k in route if k != NO_MACHINE] for route in routes.machines.tolist()]
+
+
+def _schedule_faults(shop: Shop, claim: Claim) -> Iterator[str]:
     ticks = ticks_of(shop)
-    jobs, machines, scale = _numbering(shop.jobs), _numbering(shop.machines), 10**ticks.decimals
+    spans: dict[tuple[str, str], list[tuple[Exact, Exact]]] = defaultdict(list)
+    for job, machine, begun, done in claim.operations:
+        spans[job, machine].append((begun * 10**ticks.decimals, done * 10**ticks.decimals))
+    for visits in spans.values():
+        visits.sort(reverse=True)  # a job's visits to one machine are taken in the sequence of their times
     start, end = np.empty((2, *ticks.times.shape), dtype=object)
-    for operation in claim.operations:
-        cell = jobs[operation.job], machines[operation.machine]
-        start[cell], end[cell] = operation.start * scale, operation.end * scale
+    for j, route in enumerate(_routes(shop)):
+        for step, k in enumerate(route):
+            start[j, step], end[j, step] = spans[shop.jobs[j], shop.machines[k]].pop()
+        start[j, len(route) :] = end[j, len(route) :] = end[j, len(route) - 1]
     value = claim.value * 10 ** ticks.value_decimals(claim.objective)
     yield from find_faults(shop, claim.objective, job_numbers(shop, claim.order), start, end, value)
 
 
-def _setup_faults(shop: FlowShop, claim: Claim) -> Iterator[str]:
-    if claim.setups is not None:
+def _setup_faults(shop: Shop, claim: Claim) -> Iterator[str]:
+    if claim.setups and ticks_of(shop).routes is not None:
+        yield "The result lists setups, but a no-wait shop has none."
+    elif claim.setups is not None:
         spans = {(job, machine): (start, end) for job, machine, start, end in claim.operations}
         yield from setup_faults(shop, job_numbers(shop, claim.order), spans, claim.setups)
 
 
-def _bound_faults(shop: FlowShop, claim: Claim) -> Iterator[str]:
+def _bound_faults(shop: Shop, claim: Claim) -> Iterator[str]:
     if claim.lower_bound is None:
         if claim.optimal:
             yield "The result is called optimal, but gives no lower bound."

@@ -8,12 +8,12 @@ from gpusched.model.claim import job_numbers, order_faults
 from gpusched.model.problem import make_problem
 from gpusched.model.result import Result, Score
 from gpusched.model.schedule import earliest_schedule, schedule_value
-from gpusched.model.shop import FlowShop
+from gpusched.model.shop import Shop
 
 GIVEN = "given"  # stands in a result where the name of an algorithm would
 
 
-def result_of_order(shop: FlowShop, objective: str, names: Sequence[str]) -> Result:
+def result_of_order(shop: Shop, objective: str, names: Sequence[str]) -> Result:
     problem = make_problem(shop, objective)
     for fault in order_faults(shop, names):
         raise InputError(fault)

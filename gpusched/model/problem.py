@@ -1,15 +1,19 @@
 """A shop and an objective as plain integers: all that a backend or a search gets to see."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpusched.errors import InputError, unknown
-from gpusched.model.shop import FlowShop, ticks_of
-from gpusched.model.units import INT64_MAX, Ints
+from gpusched.model.layers import Blend, Layers
+from gpusched.model.routes import Routes
+from gpusched.model.shop import Shop, ticks_of
+from gpusched.model.ticks import Ticks
+from gpusched.model.units import INT64_MAX, Ints, number_in_units
 
 OBJECTIVES = ("makespan", "flowtime", "tardiness")
+DECODERS = ("super-active", "pseudo-active")
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,20 +28,28 @@ class Problem:
     """
 
     objective: str
-    times: Ints  # [job, machine]
+    times: Ints  # [job, machine], or with routes [job, step]; with layers, the nominal times
     release: Ints
     weights: Ints
     targets: Ints  # the due dates for tardiness, which may be negative; else the releases
-    horizon: int  # no end exceeds it, in any whole or partial order
-    ceiling: int  # no value exceeds it; always below 2**63 - 1, which is left free to mean "none"
+    horizon: int  # no end exceeds it, in any whole or partial order and in any layer
+    ceiling: int  # no value exceeds it, of a layer or blended; below 2**63 - 1, which is free to mean "none"
     decimals: int  # values count in 10**-decimals of the user's unit
     setups: Ints | None  # [machine, previous, next] with a zero diagonal; None if there is none above zero
     no_idle: NDArray[np.bool_]  # by machine
+    routes: Routes | None = None  # of a no-wait shop, where an order says in which sequence jobs are loaded
+    pseudo_active: bool = False  # whether it is also loaded into the mirrored shop, and the better counts
+    layers: Layers | None = None  # of uncertain times; all else is the same in each
 
     @property
     def plain(self) -> bool:
-        """Whether the shop has neither setups nor no-idle machines."""
-        return self.setups is None and not self.no_idle.any()
+        """Whether the shop is a flow shop with certain times, and neither setups nor no-idle machines."""
+        return self.routes is None and self.layers is None and self.setups is None and not self.no_idle.any()
+
+    @property
+    def unit(self) -> int:
+        """The value that stands for 1 in the user's units."""
+        return 10**self.decimals * (1 if self.layers is None else self.layers.divisor)
 
     @property
     def num_jobs(self) -> int:
@@ -45,13 +57,28 @@ class Problem:
 
     @property
     def num_machines(self) -> int:
-        return self.times.shape[1]
+        return len(self.no_idle)
+
+    def in_units(self, value: int) -> int | float:
+        return number_in_units(value, self.decimals) if self.layers is None else value / self.unit
 
 
-def make_problem(shop: FlowShop, objective: str) -> Problem:
-    ticks = ticks_of(shop)
+def make_problem(shop: Shop, objective: str, decoder: object = None) -> Problem:
+    problem = problem_of(ticks_of(shop), objective)
+    if decoder is None:
+        return problem
+    if problem.routes is None:
+        raise InputError("A decoder is for no-wait shops, and the jobs of this shop may wait.")
+    if not isinstance(decoder, str) or decoder not in DECODERS:
+        raise unknown("decoder", decoder, DECODERS)
+    return replace(problem, pseudo_active=decoder == "pseudo-active")
+
+
+def problem_of(ticks: Ticks, objective: str) -> Problem:
     if not isinstance(objective, str) or objective not in OBJECTIVES:
         raise unknown("objective", objective, OBJECTIVES)
+    if ticks.routes is not None and objective != "makespan":
+        raise InputError(f"A no-wait shop is solved for its makespan only, not for {objective}.")
     targets = ticks.due if objective == "tardiness" else ticks.release
     if targets is None:
         raise InputError("The tardiness objective needs due dates, and this shop has none.")
@@ -76,4 +103,17 @@ def make_problem(shop: FlowShop, objective: str) -> Problem:
         decimals=decimals,
         setups=ticks.setups,
         no_idle=ticks.no_idle,
+        routes=ticks.routes,
     )
+
+
+def layered_problem(ticks: Ticks, objective: str, layers: Layers) -> Problem:
+    """`ticks` are the nominal numbers, on the scale of the layers. It is a flow shop that may stand idle."""
+    longest = problem_of(replace(ticks, times=layers.times.max(axis=0).astype(np.int64)), objective)
+    ceiling = max(longest.ceiling, layers.blended([longest.ceiling] * len(layers)))
+    squared = longest.ceiling * int(layers.weights[1]) if layers.blend == Blend.ROOT else 0
+    if max(ceiling, squared, longest.horizon) >= INT64_MAX:
+        raise InputError(
+            f"The uncertain {objective} may not fit in 64 bits: round the numbers or use larger units."
+        )
+    return replace(longest, times=ticks.times, ceiling=ceiling, layers=layers)

@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from gpusched.model.orders import as_rows, require_permutations
 from gpusched.model.problem import Problem
-from gpusched.model.shop import FlowShop, ticks_of
+from gpusched.model.routes import NO_MACHINE
+from gpusched.model.shop import Shop, ticks_of
 from gpusched.model.units import Ints, Numbers, in_units, read_only
 
 
@@ -17,9 +18,12 @@ class Schedule:
 
     `setup_start` and `setup_end` are laid out alike, and give the setup before each operation. It starts as
     the machine ends the previous job. Where there is no setup, the two are equal.
+
+    For a no-wait shop all four are `[job][step]`, with the job's end in the steps that its route lacks. Its
+    `order` lists the jobs as they start.
     """
 
-    shop: FlowShop
+    shop: Shop
     order: Ints
     _start: Ints
     _end: Ints
@@ -41,19 +45,35 @@ class Schedule:
         return in_units(setup_ticks(self)[1], ticks_of(self.shop).decimals)
 
     def __repr__(self) -> str:
-        return f"<Schedule of {self.shop.name!r}: {self._end.size} operations, ending at {self.end.max()}>"
+        routes = ticks_of(self.shop).routes
+        count = self._end.size if routes is None else (routes.machines != NO_MACHINE).sum()
+        return f"<Schedule of {self.shop.name!r}: {count} operations, ending at {self.end.max()}>"
 
 
-def earliest_schedule(shop: FlowShop, order: ArrayLike) -> Schedule:
-    """The schedule that runs the jobs in `order` and starts every operation as early as it can."""
+def earliest_schedule(shop: Shop, order: ArrayLike, *, pseudo_active: bool = False) -> Schedule:
+    """The schedule that runs the jobs in `order` and starts every operation as early as it can.
+
+    A no-wait shop is loaded in that order.
+    """
     ticks = ticks_of(shop)
     rows = as_rows(np.asarray(order)[None], shop.num_jobs)
     require_permutations(rows)
     jobs = rows[0].astype(np.int64)
+    if ticks.routes is not None:
+        decode = ticks.routes.pseudo_active if pseudo_active else ticks.routes.super_active
+        return schedule_of_starts(shop, decode(jobs))
     end = np.empty_like(ticks.times)
     setups = setups_in_order(ticks.setups, jobs)
     end[jobs] = ends_in_order(ticks.times[jobs], ticks.release[jobs], setups, ticks.no_idle)
     return Schedule(shop, read_only(jobs), read_only(end - ticks.times), read_only(end))
+
+
+def schedule_of_starts(shop: Shop, starts: ArrayLike) -> Schedule:
+    """The no-wait schedule whose jobs start at these ticks."""
+    times, starts = ticks_of(shop).times, np.asarray(starts, np.int64)
+    end = starts[:, None] + times.cumsum(axis=1)
+    order = np.lexsort((end[:, -1], starts))
+    return Schedule(shop, read_only(order), read_only(end - times), read_only(end))
 
 
 def setups_in_order(setups: Ints | None, order: NDArray[np.integer]) -> Ints | None:
@@ -87,6 +107,8 @@ def schedule_ticks(schedule: Schedule) -> tuple[Ints, Ints]:
 
 def setup_ticks(schedule: Schedule) -> tuple[Ints, Ints]:
     """The same for the setup before each operation."""
+    if ticks_of(schedule.shop).routes is not None:
+        return schedule._start, schedule._start
     order, start = schedule.order, schedule._start.copy()
     start[order[1:]] = schedule._end[order[:-1]]
     end, setups = start.copy(), setups_in_order(ticks_of(schedule.shop).setups, order)

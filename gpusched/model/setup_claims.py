@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-from gpusched.model.shop import FlowShop, ticks_of
+from gpusched.model.shop import Shop, ticks_of
 from gpusched.model.units import Exact, exact_text
 from gpusched.model.wording import quoted
 
@@ -19,7 +19,7 @@ class Setup(NamedTuple):
 
 
 def setup_faults(
-    shop: FlowShop,
+    shop: Shop,
     order: Sequence[int],
     spans: Mapping[tuple[str, str], tuple[Exact, Exact]],
     setups: Sequence[Setup],
@@ -52,7 +52,7 @@ def setup_faults(
             yield f"{_words(*key)} is not listed."
 
 
-def _needed(shop: FlowShop, order: Sequence[int]) -> dict[tuple[str, str, str], Exact]:
+def _needed(shop: Shop, order: Sequence[int]) -> dict[tuple[str, str, str], Exact]:
     """The time of each change of job, in the user's units."""
     ticks = ticks_of(shop)
     return {

@@ -19,7 +19,7 @@ from gpusched.search.run import Run, Stream
 def annealing(
     run: Run, *, coding: str, first_temperature: float, last_temperature: float, **walking: Any
 ) -> None:
-    ticks = 10**run.problem.decimals
+    ticks = run.problem.unit
     walk = CoolingWalk(run, first_temperature * ticks, last_temperature * ticks)
     search = Search(
         Stream.ANNEALING,

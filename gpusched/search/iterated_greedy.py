@@ -66,6 +66,7 @@ def typical_change(problem: Problem) -> float:
     if problem.setups is not None:  # and a setup's, to judge by those after the first jobs
         setups = problem.setups[:, :64].reshape(problem.num_machines, -1)
         time += float(mean(mean(abs(setups - mean(setups)[:, None]))))
+    time *= problem.unit // 10**problem.decimals
     return time if problem.objective == "makespan" else time * float(mean(problem.weights))
 
 

@@ -11,7 +11,7 @@ from gpusched.backends.contract import Backend, Move, Orders
 from gpusched.backends.draws import derive
 from gpusched.model.bounds import lower_bound
 from gpusched.model.result import Event, Improvement
-from gpusched.model.units import INT64_MAX, Ints, number_in_units
+from gpusched.model.units import INT64_MAX, Ints
 
 Callback = Callable[[Improvement], object]
 
@@ -42,6 +42,8 @@ class Run:
         self.best_order: ArrayLike = np.arange(
             self.problem.num_jobs
         )  # stands if the run ends before any offer
+        # Of a no-wait shop, each job's start, where the best schedule does not come from loading an order.
+        self.best_starts: Ints | None = None
         self.best_value = INT64_MAX
         self.history: list[Improvement] = []
         self.events: list[Event] = []
@@ -84,13 +86,14 @@ class Run:
             self.improve(self.backend.download(orders[row : row + 1])[0], [(iteration, int(values[row]))])
         return values
 
-    def improve(self, order: ArrayLike, gains: Sequence[tuple[int, int]]) -> None:
-        """Records ever lower (iteration, value) pairs, the last of which is the value of `order`."""
-        seconds, decimals = self.stopwatch.elapsed(), self.problem.decimals
-        news = [
-            Improvement(iteration, number_in_units(value, decimals), seconds) for iteration, value in gains
-        ]
-        self.best_order, self.best_value = order, gains[-1][1]
+    def improve(self, order: ArrayLike, gains: Sequence[tuple[int, int]], starts: Ints | None = None) -> None:
+        """Records ever lower (iteration, value) pairs, the last of which is the value of `order`.
+
+        With `starts` it is the value of that no-wait schedule instead.
+        """
+        seconds = self.stopwatch.elapsed()
+        news = [Improvement(iteration, self.problem.in_units(value), seconds) for iteration, value in gains]
+        self.best_order, self.best_starts, self.best_value = order, starts, gains[-1][1]
         self.history += news
         answers = [] if self._callback is None else [self._callback(new) for new in news]
         if self.best_value <= self.lower_bound or any(map(_is_true, answers)):

@@ -9,8 +9,8 @@ from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import BackendError, InputError
 from gpusched.model.problem import make_problem
 from gpusched.model.result import Improvement, Result, Score
-from gpusched.model.schedule import earliest_schedule, schedule_value
-from gpusched.model.shop import FlowShop
+from gpusched.model.schedule import earliest_schedule, schedule_of_starts, schedule_value
+from gpusched.model.shop import Shop
 from gpusched.model.units import number_in_units
 from gpusched.search.method import choose_method
 from gpusched.search.parameters import Algorithm, Settings, number, whole
@@ -24,7 +24,7 @@ logger = logging.getLogger("gpusched")
 
 
 def solve(
-    shop: FlowShop,
+    shop: Shop,
     objective: str | None = None,
     *,
     algorithm: str | None = None,
@@ -74,14 +74,21 @@ def solve(
     seed = whole(0, 2**64 - 1).checked("The seed", seed)
     if callback is not None and not callable(callback):
         raise InputError(f"The callback must be a function, not {callback!r}.")
-    problem = make_problem(shop, method.objective)
-    settings = method.algorithm.settings(problem, {} if parameters is None else parameters, method.defaults)
+    if not isinstance(parameters, Mapping | None):
+        raise InputError(f"The parameters must be a dictionary of names and values, not {parameters!r}.")
+    parameters = dict(parameters or {})
+    decoder = parameters.pop("decoder", method.defaults.get("decoder"))
+    problem = make_problem(shop, method.objective, decoder)
+    settings = method.algorithm.settings(problem, parameters, method.defaults)
 
     engine = open_backend(backend, problem, stopwatch, threads=threads, device=device)
     run = Run(engine, seed, iterations, callback)
     stopped_by = _search(run, method.algorithm, settings)
 
-    schedule = earliest_schedule(shop, run.best_order)
+    if run.best_starts is None:
+        schedule = earliest_schedule(shop, run.best_order, pseudo_active=problem.pseudo_active)
+    else:
+        schedule = schedule_of_starts(shop, run.best_starts)
     if not run.history:  # ended before a backend had valued an order
         run.best_value = schedule_value(schedule, problem)
         run.history.append(
@@ -93,7 +100,7 @@ def solve(
         _score=Score(run.best_value, run.lower_bound, problem.decimals),
         algorithm=method.algorithm.name,
         preset=preset,
-        parameters=settings | run.chosen,
+        parameters=settings | run.chosen | ({"decoder": decoder} if decoder else {}),
         backend=run.backend.name,
         on_host=method.algorithm.on_host,
         threads=run.backend.threads,

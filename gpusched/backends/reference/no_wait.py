@@ -1,0 +1,47 @@
+"""Makuchowski's decoders, which turn a loading order into a schedule of a no-wait shop."""
+
+from collections import defaultdict
+from collections.abc import Callable
+
+from gpusched.backends.contract import Halted
+from gpusched.backends.moves import Order
+from gpusched.backends.stopwatch import Stopwatch
+from gpusched.model.routes import NO_MACHINE, Routes
+
+Route = list[tuple[int, int]]  # machines and times
+
+
+def no_wait_valuer(routes: Routes, pseudo_active: bool, stopwatch: Stopwatch) -> Callable[[Order], int]:
+    forward = [
+        [step for step in zip(machines, times, strict=True) if step[0] != NO_MACHINE]
+        for machines, times in zip(routes.machines.tolist(), routes.times.tolist(), strict=True)
+    ]
+    shops = [forward, [route[::-1] for route in forward]] if pseudo_active else [forward]
+    return lambda order: min(_super_active([shop[job] for job in order], stopwatch) for shop in shops)
+
+
+def _super_active(routes: list[Route], stopwatch: Stopwatch) -> int:
+    """The makespan, if each job in turn gets the earliest start at which it collides with none before it."""
+    busy: dict[int, list[tuple[int, int]]] = defaultdict(list)
+    makespan = 0
+    for route in routes:
+        start = 0
+        while delay := _first_collision(route, start, busy):
+            if stopwatch.expired():
+                raise Halted
+            start += delay
+        for machine, time in route:
+            busy[machine].append((start, start + time))
+            start += time
+        makespan = max(makespan, start)
+    return makespan
+
+
+def _first_collision(route: Route, start: int, busy: dict[int, list[tuple[int, int]]]) -> int:
+    """How much later the job must start to get past the first operation in its way; 0 if there is none."""
+    for machine, time in route:
+        for taken, freed in busy[machine]:
+            if start < freed and taken < start + time:
+                return freed - start
+        start += time
+    return 0
