@@ -1,13 +1,19 @@
 """A generational genetic algorithm with elitism.
 
-Breeding is defined by `gpusched.backends.reference.breeding`.
+Breeding is defined by `gpusched.backends.reference.breeding`. Stalls, repeats and distinct values follow
+Makuchowski's algorithms for the no-wait job shop.
 """
 
+from collections.abc import Iterable
 from dataclasses import replace
+from itertools import count
+from typing import Any
 
 import numpy as np
 
-from gpusched.backends.contract import CROSSOVERS, MOVES, Breeding
+from gpusched.backends.contract import CROSSOVERS, MOVES, Breeding, Orders
+from gpusched.backends.draws import derive, shuffled
+from gpusched.backends.moves import randomly_moved
 from gpusched.errors import InputError
 from gpusched.model.problem import Problem
 from gpusched.model.units import INT64_MAX, Ints
@@ -15,6 +21,7 @@ from gpusched.search.neh import INITIAL, first_orders
 from gpusched.search.parameters import (
     CODING,
     SHARE,
+    SWITCH,
     Algorithm,
     Parameter,
     Settings,
@@ -27,17 +34,81 @@ from gpusched.search.run import Run, Stream
 from gpusched.search.sizes import MAX_ROWS, require_room
 
 
-def genetic(run: Run, *, coding: str, population: int, initial: str, **breeding: object) -> None:
-    backend, rule = run.backend, breeding_rule(breeding)
-    orders, values = first_orders(run, population, initial)
-    keys = backend.encode(orders) if coding == "rank" else None
-    for generation in run.each_iteration():
-        seed = run.seed(Stream.BREEDING, generation)
-        if keys is None:
-            orders = backend.breed(orders, ranking(values), rule, seed)
+def genetic(run: Run, *, repeats: int, generations: int, stall: int, restart: bool, **breeding: Any) -> None:
+    population = _Population(run, breeding)
+    for repeat in _up_to(repeats):
+        for age in _up_to(generations):
+            run.iterations_left()
+            if (repeat and not age) or 0 < stall <= population.stalled:
+                population.start_afresh()
+            population.breed(run.iterations + 1)
+            run.iterations += 1
+            if 0 < stall <= population.stalled and not restart:
+                break
+
+
+def _up_to(limit: int) -> Iterable[int]:
+    return range(limit) if limit else count()
+
+
+class _Population:
+    def __init__(self, run: Run, settings: Settings) -> None:
+        self._run, self._settings, self._rule = run, settings, breeding_rule(settings)
+        self._start_from(*first_orders(run, settings["population"], settings["initial"]))
+        self._first_row = run.backend.download(self._orders[:1])
+
+    def _start_from(self, orders: Orders, values: Ints) -> None:
+        self._orders, self._values, self._lowest = orders, values, values.min()
+        self._keys = self._run.backend.encode(orders) if self._settings["coding"] == "rank" else None
+        self.stalled = 0  # generations since the lowest value fell
+
+    def start_afresh(self) -> None:
+        """From new random orders, or from NEH's again."""
+        run, size = self._run, len(self._orders)
+        run.note("restart", self._rule.mutation)
+        if self._settings["initial"] == "random":
+            rows = shuffled(run.seed(Stream.START, run.iterations), size, run.problem.num_jobs)
         else:
-            orders, keys = backend.breed_ranked(orders, keys, ranking(values), rule, seed)
-        values = run.evaluate(orders, generation)
+            rows = np.repeat(self._first_row, size, axis=0)
+        orders = run.backend.upload(rows)
+        self._start_from(orders, run.evaluate(orders, run.iterations))
+
+    def breed(self, generation: int) -> None:
+        run, rule, ranked = self._run, self._rule, ranking(self._values)
+        seed = run.seed(Stream.BREEDING, generation)
+        if self._keys is None:
+            self._orders = run.backend.breed(self._orders, ranked, rule, seed)
+        else:
+            self._orders, self._keys = run.backend.breed_ranked(self._orders, self._keys, ranked, rule, seed)
+        self._values = run.evaluate(self._orders, generation)
+        if self._settings.get("distinct"):
+            self._mutate_twins(self._settings["distinct"], generation)
+        lowest = self._values.min()
+        self.stalled = 0 if lowest < self._lowest else self.stalled + 1
+        self._lowest = min(self._lowest, lowest)
+
+    def _mutate_twins(self, attempts: int, generation: int) -> None:
+        """Mutates each child whose value is taken until it differs. The elite and early rows prevail."""
+        run, rule, values = self._run, self._rule, self._values
+        rows, seed = run.backend.download(self._orders), run.seed(Stream.KICKS, generation)
+        taken = set(values[: rule.elite].tolist())
+        twins = list(range(rule.elite, len(rows)))
+        for attempt in range(attempts):
+            twins = [row for row in twins if not _claim(taken, int(values[row]))]
+            if not twins:
+                break
+            for row in twins:
+                run.check_time()
+                rows[row] = randomly_moved(rows[row].tolist(), rule.mutation, derive(seed, row, attempt), 0)
+            values[twins] = run.evaluate(run.backend.upload(rows[twins]), generation)
+        self._orders = run.backend.upload(rows)
+
+
+def _claim(taken: set[int], value: int) -> bool:
+    """Takes the value, and says whether it was still free."""
+    free = value not in taken
+    taken.add(value)
+    return free
 
 
 def ranking(values: Ints) -> Ints:
@@ -110,9 +181,32 @@ def validate_breeding(problem: Problem, settings: Settings) -> None:
 
 def _parameters() -> dict[str, Parameter]:
     parameters = breeding_parameters(population=1024, parents=0.5, elite=0.05, crossover="mx,lrx")
-    for key in ("crossover", "mutation_move"):
+    parameters["distinct"] = Parameter(
+        "a child whose value occurs in its generation is mutated until it differs, so many times at most",
+        whole(0, 1000),
+        0,
+    )
+    for key in ("crossover", "mutation_move", "distinct"):
         parameters[key] = replace(parameters[key], needs=("coding", "order"))
-    return {"coding": CODING, **parameters}
+    limit = whole(0, 10**9)
+    return {
+        "coding": CODING,
+        **parameters,
+        "repeats": Parameter("the run ends after so many independent repeats; 0 is no limit", limit, 0),
+        "generations": Parameter("a repeat ends after so many generations; 0 is no limit", limit, 0),
+        "stall": Parameter("or after so many without a gain; 0 is no limit", limit, 0),
+        "restart": Parameter("whether a stalled repeat goes on from a new population instead", SWITCH, False),
+    }
+
+
+def _validate(problem: Problem, settings: Settings) -> None:
+    validate_breeding(problem, settings)
+    if settings["restart"] and not settings["stall"]:
+        raise InputError("With restart=true, set stall to the generations without a gain that bring one.")
+    if settings["repeats"] and not settings["generations"] and (settings["restart"] or not settings["stall"]):
+        raise InputError(
+            "The first of the repeats would never end: set generations, or stall with no restart."
+        )
 
 
 GENETIC = Algorithm(
@@ -120,5 +214,5 @@ GENETIC = Algorithm(
     "a genetic algorithm; an iteration is a generation",
     _parameters(),
     genetic,
-    validate_breeding,
+    _validate,
 )
