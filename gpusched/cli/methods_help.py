@@ -35,12 +35,18 @@ def _parameter(entry: tuple[str, Parameter]) -> str:
 
 
 def _preset(preset: Preset) -> list[str]:
-    budget = f", {preset.iterations:,} iterations" if preset.iterations else ""
+    if callable(preset.iterations):
+        budget = ", iterations from the shop"
+    else:
+        budget = f", {preset.iterations:,} iterations" if preset.iterations else ""
+    budget += "".join(f" or {limit} {key}" for key, limit in preset.limits.items())
+    shop = " on a no-wait shop" if preset.no_wait else ""
+    model = f" with --uncertainty {preset.uncertainty}" if preset.uncertainty else ""
     settings = (
         f"{key} from the shop" if callable(value) else as_setting(key, value)
         for key, value in preset.parameters.items()
     )
-    return [f"{preset.algorithm} for {preset.objective}{budget}", ", ".join(settings)]
+    return [f"{preset.algorithm} for {preset.objective}{shop}{model}{budget}", ", ".join(settings)]
 
 
 def _paragraph(title: str, lines: Iterable[str]) -> str:

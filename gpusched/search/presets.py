@@ -1,8 +1,11 @@
 """Published methods as data. docs/papers.md says which settings are a paper's and which are our choice."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 
+from gpusched.errors import InputError
+from gpusched.model.problem import Problem
+from gpusched.model.shop import Shop, ticks_of
 from gpusched.search.annealing import usual_temperature
 from gpusched.search.parameters import Settings
 
@@ -12,8 +15,11 @@ class Preset:
     summary: str
     algorithm: str
     objective: str
-    iterations: int
+    iterations: int | Callable[[Problem], int]
     parameters: Mapping[str, object]  # they replace the algorithm's defaults, and may be functions like those
+    limits: Mapping[str, object] = field(default_factory=dict)  # parameters that are part of its own budget
+    uncertainty: str | None = None  # the model that it ranks by, if it has its own
+    no_wait: bool = False  # whether it takes no other kind of shop
 
 
 def _tenure(divisor: int) -> Settings:
@@ -35,6 +41,14 @@ def _annealing(heat: float, fall: int) -> Settings:
     }
 
 
+def _best_half(_: Problem, settings: Settings) -> int:
+    return settings["population"] // 2
+
+
+def _generations(problem: Problem) -> int:
+    return 3 * problem.num_jobs // 2
+
+
 # Makuchowski: total tardiness and rank coding.
 _COOLING = {"walkers": 1, "initial": "neh", "first_temperature": 1000.0, "last_temperature": 10.0}
 _BREEDING = {"population": 100, "initial": "neh", "parents": 5, "mates": 25, "elite": 0, "mutation": "auto"}
@@ -48,6 +62,32 @@ _STAR = {"move": "swap,insert", "short_inserts": False, "control": True, "thresh
 
 # Bożejko, Idzikowski and Wodecki: setups and no-idle machines.
 _BLOCKS = {"choice": "value"}
+
+# Makuchowski: the no-wait job shop.
+_LOADING = {
+    "population": 50,
+    "initial": "random",
+    "parents": 20,
+    "elite": 20,
+    "crossover": "mx,lrx",
+    "mutation_move": "swap",
+    "distinct": 10,
+    "generations": 250,
+}
+_SGA = _LOADING | {"decoder": "super-active", "mutation": 0.0, "stall": 250, "restart": True}
+_PGA = _LOADING | {"decoder": "pseudo-active", "mutation": 0.005, "stall": 100, "restart": False}
+
+# Uncertain durations.
+_HALVES = {"initial": "random", "parents": _best_half, "elite": _best_half, "crossover": "pmx"}
+_GA = {"population": 100} | _HALVES | {"mutation": 0.1, "mutation_move": "swap"}
+_AM = {
+    "population": lambda problem, _: max(4, problem.num_jobs // 2),
+    **_HALVES,
+    "mutation": 0.0,
+    "steps": lambda problem, _: problem.num_jobs,
+    "tabu_list": "moves",
+    **_tenure(2),
+}
 
 PRESETS = {
     "tardiness-neh": Preset(
@@ -93,4 +133,39 @@ PRESETS = {
         1000,
         _BLOCKS | _tenure(5) | {"move": "swap"},
     ),
+    "nowait-sga": Preset(
+        "breeding of super-active schedules", "genetic", "makespan", 5000, _SGA, {"repeats": 20}, no_wait=True
+    ),
+    "nowait-pga": Preset(
+        "breeding of pseudo-active schedules",
+        "genetic",
+        "makespan",
+        2500,
+        _PGA,
+        {"repeats": 10},
+        no_wait=True,
+    ),
+    "makespan-ga": Preset("breeding from the best half", "genetic", "makespan", 1000, _GA),
+    "uncertain-am": Preset("breeding and tabu search", "memetic", "makespan", _generations, _AM),
+    "uncertain-pam": Preset(
+        "the same on normal times", "memetic", "makespan", _generations, _AM, uncertainty="normal"
+    ),
+    "uncertain-ram": Preset(
+        "the same on fuzzy times", "memetic", "makespan", _generations, _AM, uncertainty="fuzzy"
+    ),
 }
+
+
+def require_fit(name: str, shop: Shop, uncertainty: object) -> None:
+    """Refuses a shop or a model of uncertainty that the preset is not for."""
+    preset = PRESETS[name]
+    if preset.no_wait and ticks_of(shop).routes is None:
+        raise InputError(
+            f"The preset {name} is for no-wait shops, and the jobs of this shop may wait: "
+            "use --no-wait, or in Python a NoWaitJobShop."
+        )
+    if preset.uncertainty and uncertainty is not None and uncertainty != preset.uncertainty:
+        raise InputError(
+            f"The preset {name} ranks by the uncertainty {preset.uncertainty}, not {uncertainty!r}: "
+            "for another use the preset uncertain-am."
+        )

@@ -5,7 +5,6 @@ from dataclasses import replace
 import pytest
 
 import gpusched as gs
-from gpusched.search.algorithms import PRESET_ONLY
 from gpusched.search.presets import PRESETS
 from tests import oracle
 from tests.search.outcomes import outcome
@@ -15,7 +14,7 @@ SHOP = random_shop(0, 12, 5, extras=False)
 # Small enough for the reference, and long enough for the controller to act.
 ITERATIONS = {"neh": 0, "annealing": 600, "genetic": 8, "tabu": 30}
 # The block search has tests of its own, on shops with setups.
-GENERAL = [name for name, preset in PRESETS.items() if preset.algorithm not in PRESET_ONLY]
+GENERAL = [name for name in PRESETS if name.startswith(("tardiness", "flowtime"))]
 WINDOWS = {"flowtime-sa-star": {"window": 40}}
 
 
