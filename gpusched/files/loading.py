@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 from numbers import Integral
 from pathlib import Path
+from typing import Literal, TypedDict, Unpack, overload
 
 from gpusched.errors import InputError, unknown
 from gpusched.files.catalogue import built_in, generate
@@ -15,13 +16,32 @@ from gpusched.files.formats.detection import detect, refuse_spreadsheet
 from gpusched.files.limits import MAX_BYTES
 from gpusched.files.lines import split_lines
 from gpusched.files.text import blaming, decode, read_bytes
+from gpusched.model.job_shop import NoWaitJobShop, as_no_wait
 from gpusched.model.no_idle import NoIdle, parse_no_idle
-from gpusched.model.shop import FlowShop, with_no_idle
+from gpusched.model.shop import FlowShop, Shop, with_no_idle
 from gpusched.model.wording import counted, listed, quoted
 
 logger = logging.getLogger("gpusched")
 
+Source = str | os.PathLike[str]
 
+
+class _Options(TypedDict, total=False):
+    pick: str | int | None
+    format: str | None
+    rows: str | None
+    encoding: str | None
+    no_idle: NoIdle | str | None
+
+
+@overload
+def load(
+    name_or_path: Source, *, no_wait: Literal[False] = False, **options: Unpack[_Options]
+) -> FlowShop: ...
+@overload
+def load(name_or_path: Source, *, no_wait: Literal[True], **options: Unpack[_Options]) -> NoWaitJobShop: ...
+@overload
+def load(name_or_path: Source, *, no_wait: bool, **options: Unpack[_Options]) -> Shop: ...
 def load(
     name_or_path: str | os.PathLike[str],
     *,
@@ -30,7 +50,8 @@ def load(
     rows: str | None = None,
     encoding: str | None = None,
     no_idle: NoIdle | str | None = None,
-) -> FlowShop:
+    no_wait: bool = False,
+) -> Shop:
     """The built-in shop of that name, from "ta001" to "ta120", or the shop in that file.
 
     A file that can be read in two ways is refused, with the keyword that settles it.
@@ -48,12 +69,21 @@ def load(
     no_idle
         The machines that may not stand idle: a list as for `FlowShop`, or text as on the command line, such
         as "Saw,Weld", "2,3" or "all".
+    no_wait
+        Whether no job may wait between its steps. The shop is then a `NoWaitJobShop`, and jobs may have their
+        own routes.
     """
     _check_arguments(name_or_path, pick, format, rows, encoding)
-    shop = _find(name_or_path, pick, format, rows, encoding)
-    if no_idle is None:
+    shop = _find(name_or_path, pick, format, rows, encoding, no_wait)
+    if no_wait and no_idle is not None:
+        raise InputError("A no-wait shop cannot have no-idle machines: give --no-wait or --no-idle.")
+    if not isinstance(shop, FlowShop):
         return shop
-    return with_no_idle(shop, parse_no_idle(no_idle, shop.machines) if isinstance(no_idle, str) else no_idle)
+    if no_idle is not None:
+        return with_no_idle(
+            shop, parse_no_idle(no_idle, shop.machines) if isinstance(no_idle, str) else no_idle
+        )
+    return as_no_wait(shop) if no_wait else shop
 
 
 def _find(
@@ -62,7 +92,8 @@ def _find(
     format: str | None,
     rows: str | None,
     encoding: str | None,
-) -> FlowShop:
+    no_wait: bool,
+) -> Shop:
     path = Path(name_or_path)
     if isinstance(name_or_path, str) and re.fullmatch(r"ta[0-9]{1,9}", name_or_path.lower()):
         if not path.is_file():
@@ -74,11 +105,12 @@ def _find(
         data = read_bytes(path, MAX_BYTES)
         refuse_spreadsheet(data, "" if format else path.suffix)
         lines = split_lines(decode(data, encoding))
-        reader = FORMATS[format] if format else detect(lines)
+        reader = FORMATS[format] if format else detect(lines, no_wait)
         sections = reader.split(lines)
         position = _choose(sections, pick)
         name = sections[position].name or (f"{path.stem}#{position + 1}" if sections[1:] else path.stem)
-        return reader.read(sections[position].lines, rows, name)
+        read = reader.read_no_wait if no_wait and reader.read_no_wait else reader.read
+        return read(sections[position].lines, rows, name)
 
 
 def _check_arguments(source: object, pick: object, format: object, rows: object, encoding: object) -> None:

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 
 from gpusched.errors import InputError
 from gpusched.files.lines import Lines
+from gpusched.model.job_shop import NoWaitJobShop
 from gpusched.model.shop import FlowShop
 
 ROWS = ("jobs", "machines")
 SAY_ROWS = "give --rows jobs or --rows machines"
+JOB_SHOP = "this is a job shop, which can be solved only if no job waits between its steps: give --no-wait"
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,7 @@ class Format:
     name: str
     read: Callable[[Lines, str | None, str], FlowShop]  # takes a section's lines, `--rows` and a shop name
     split: Callable[[Lines], Sequence[Section]] = lambda lines: [Section(lines)]
+    read_no_wait: Callable[[Lines, str | None, str], NoWaitJobShop] | None = None  # if it can hold routes
 
 
 def cut_at(lines: Lines, starts: Sequence[int]) -> list[Lines]:

@@ -10,10 +10,11 @@ from gpusched.files.formats.grid import count_numbers, usual_width
 from gpusched.files.formats.labelled import LABELLED, is_labelled
 from gpusched.files.formats.matrix import MATRIX
 from gpusched.files.formats.orlib import ORLIB, has_rules, is_instance_heading
-from gpusched.files.formats.pairs import PAIRS, without_bounds
+from gpusched.files.formats.pairs import PAIRS
 from gpusched.files.formats.reldue import RELDUE, is_reldue_mark
+from gpusched.files.formats.routes import holds_routes
 from gpusched.files.formats.setups_last import SETUPS_LAST
-from gpusched.files.formats.sizes import first_numbers, peek_sizes
+from gpusched.files.formats.sizes import first_numbers, peek_sizes, without_bounds
 from gpusched.files.formats.ssd import SSD, is_ssd_mark
 from gpusched.files.formats.taillard import HEADER_WIDTH, TAILLARD, is_sizes_heading
 from gpusched.files.lines import Lines
@@ -31,7 +32,7 @@ def refuse_spreadsheet(data: bytes, suffix: str) -> None:
         raise InputError(f"Spreadsheets and CSV tables cannot be read: in a text file, {_USE_PLAIN_TEXT}.")
 
 
-def detect(lines: Lines) -> Format:
+def detect(lines: Lines, no_wait: bool) -> Format:
     """The format that the file has, or else the nearest one, whose reader will name the faulty line."""
     worded = [line for line in lines if not line.starts_with_number()]
     if any(map(is_ssd_mark, worded)):
@@ -55,14 +56,19 @@ def detect(lines: Lines) -> Format:
         return TAILLARD
     if any(map(is_block_name, lines[:first])):
         return BLOCKS
-    return _by_shape(without_bounds(lines))
+    return _by_shape(without_bounds(lines), no_wait)
 
 
-def _by_shape(lines: Lines) -> Format:
+def _by_shape(lines: Lines, no_wait: bool) -> Format:
     """Tells apart the layouts that are nothing but sizes and numbers."""
     sizes, body = peek_sizes(lines)
     n, m = sizes.jobs, sizes.machines
     widths, count = [line.width for line in body], count_numbers(body)
+    routes = widths != [2 * m] * n and count != n * m + m * n * n and holds_routes(sizes, body)
+    if routes and no_wait:
+        if widths in ([m] * n, [n] * m):
+            raise InputError("The rows may be times or routes: give --format matrix or --format pairs.")
+        return PAIRS
     if count == n * m:
         return MATRIX
     if widths == [2 * m] * n:
@@ -85,7 +91,7 @@ def _by_shape(lines: Lines) -> Format:
                 "holds due dates"
             )
         return DUE_FIRST
-    if count == 2 * n * m or (usual_width(body) == 2 * m and (2 * m != n or len(body) > m + 1)):
+    if routes or count == 2 * n * m or (usual_width(body) == 2 * m and (2 * m != n or len(body) > m + 1)):
         return PAIRS
     return MATRIX
 

@@ -5,6 +5,7 @@ import re
 from gpusched.errors import InputError
 from gpusched.files.formats.contract import Format, Section, cut_at
 from gpusched.files.formats.pairs import read_pairs
+from gpusched.files.formats.routes import read_job_shop
 from gpusched.files.lines import Line, Lines, is_number
 
 _RULE = re.compile(r"\+{3,}+(?:\s*+(?:END OF DATA|EOF)\s*+\+*+)?", re.IGNORECASE)
@@ -40,4 +41,4 @@ def _is_data(line: Line) -> bool:
     return all(map(is_number, line.text.split()))
 
 
-ORLIB = Format("orlib", read_pairs, _split)
+ORLIB = Format("orlib", read_pairs, _split, read_job_shop)

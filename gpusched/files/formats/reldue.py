@@ -5,7 +5,8 @@ from typing import Any
 from gpusched.errors import InputError
 from gpusched.files.formats.contract import Format, require_job_rows
 from gpusched.files.formats.grid import read_grid, starts_of_rows
-from gpusched.files.formats.pairs import read_routes, without_bounds
+from gpusched.files.formats.pairs import read_routes
+from gpusched.files.formats.sizes import without_bounds
 from gpusched.files.lines import Line, Lines
 from gpusched.model.shop import FlowShop
 

@@ -1,10 +1,13 @@
 """The numbers of jobs and machines, with which most layouts begin."""
 
+import re
 from dataclasses import dataclass
 
 from gpusched.files.limits import require_within_limits
 from gpusched.files.lines import Line, Lines, skip_title
 from gpusched.model.wording import counted, quoted
+
+_BOUND = re.compile(r"[LU]B[a-z_]*+[\s:=]*+-?[0-9.]++", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,14 @@ def peek_sizes(lines: Lines) -> tuple[Sizes, Lines]:
     if sum(line.width for line in header) != 2 or not header[0].starts_with_number():
         raise header[0].fault(f"should give the numbers of jobs and machines, not {quoted(header[0].text)}")
     return sizes_from(header), lines[len(header) :]
+
+
+def without_bounds(lines: Lines) -> Lines:
+    """Drops closing lines such as `LBCmax: 98`, which are remarks on the shop and no part of it."""
+    end = len(lines)
+    while end > 1 and _BOUND.fullmatch(lines[end - 1].text):
+        end -= 1
+    return lines[:end]
 
 
 def sizes_from(header: Lines) -> Sizes:

@@ -9,8 +9,9 @@ from collections.abc import Sequence
 from gpusched.errors import InputError
 from gpusched.files.formats.contract import Format, cut_at, require_job_rows
 from gpusched.files.formats.grid import Grid, read_setups
-from gpusched.files.formats.pairs import read_routes, without_bounds
+from gpusched.files.formats.pairs import read_routes
 from gpusched.files.formats.reldue import is_reldue_mark, read_dates
+from gpusched.files.formats.sizes import without_bounds
 from gpusched.files.limits import require_setups_within_limit
 from gpusched.files.lines import Line, Lines
 from gpusched.model.shop import FlowShop
