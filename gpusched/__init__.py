@@ -7,7 +7,7 @@ from gpusched.model.job_shop import NoWaitJobShop
 from gpusched.model.result import Event, Improvement, Result
 from gpusched.model.schedule import Schedule
 from gpusched.model.shop import FlowShop
-from gpusched.search.solver import solve
+from gpusched.solving import solve
 
 __version__ = "0.1.0"
 

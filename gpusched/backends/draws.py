@@ -34,4 +34,4 @@ def below(key: int, slot: int, count: int) -> int:
 def shuffled(key: int, count: int, num_jobs: int) -> Ints:
     """`count` random orders."""
     cells: Any = np.arange(count * num_jobs, dtype=np.uint64).reshape(count, num_jobs)
-    return np.argsort(np.asarray(derive(key, cells)), axis=1, kind="stable")  # `derive` works on arrays too
+    return np.argsort(np.asarray(derive(key, cells)), axis=1)  # `derive` works on arrays too

@@ -14,7 +14,7 @@ from gpusched.files.formats import FORMATS
 from gpusched.files.formats.contract import ROWS
 from gpusched.files.loading import load
 from gpusched.model.problem import OBJECTIVES
-from gpusched.model.shop import FlowShop, ticks_of
+from gpusched.model.shop import Shop, ticks_of
 
 logger = logging.getLogger("gpusched")
 
@@ -46,13 +46,16 @@ class ShopOptions:
         list[str] | None,
         _text("--no-idle", "M,M|all", "The machines that may not stand idle, by name or by number from 1."),
     ] = None
+    no_wait: Annotated[
+        bool, typer.Option("--no-wait", help="No job may wait between two steps. A job shop needs this.")
+    ] = False
 
     @property
     def files(self) -> list[Path]:
         """What may be read, and so must not be written."""
         return [Path(self.shop)]
 
-    def load(self) -> FlowShop:
+    def load(self) -> Shop:
         no_idle = ",".join(self.no_idle) if self.no_idle else None
         return load(
             self.shop,
@@ -61,12 +64,15 @@ class ShopOptions:
             rows=self.rows,
             encoding=self.encoding,
             no_idle=no_idle,
+            no_wait=self.no_wait,
         )
 
-    def objective_for(self, shop: FlowShop) -> str:
+    def objective_for(self, shop: Shop) -> str:
         """The chosen objective. The default comes with a note if it leaves a part of the shop unused."""
         if self.objective is not None:
             return self.objective
+        if ticks_of(shop).routes is not None:  # it has no other objective
+            return "makespan"
         if ticks_of(shop).due is not None:
             logger.info("The makespan does not depend on this shop's due dates; --objective tardiness does.")
         elif (shop.weights != 1).any():

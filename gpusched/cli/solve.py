@@ -1,20 +1,25 @@
 """`gpusched solve`."""
 
-from collections.abc import Sequence
-from typing import Annotated, Any
+import os
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
+from gpusched import solving
 from gpusched.backends import BACKENDS
 from gpusched.cli.delivery import AsJson, Outputs, deliver, writable_paths
+from gpusched.cli.order_text import parse_order
 from gpusched.cli.progress import live_progress
 from gpusched.cli.shop_options import ShopOptions, reads_shop
 from gpusched.cli.terminal import keep_quiet
-from gpusched.errors import InputError
-from gpusched.model.wording import quoted
-from gpusched.search import solver
+from gpusched.cli.values import read_number, read_settings
+from gpusched.files.result_reader import read_claim
+from gpusched.model.shop import Shop
+from gpusched.model.start import Plan
 from gpusched.search.algorithms import ALGORITHMS
 from gpusched.search.method import choose_method
+from gpusched.search.task import DEFAULT_TIME_LIMIT
 
 
 @reads_shop
@@ -38,7 +43,7 @@ def solve(
         str | None,
         typer.Option(
             metavar="SECONDS",
-            help=f"Wall time, less compilation. {solver.DEFAULT_TIME_LIMIT:g} if there is no other budget.",
+            help=f"Wall time, less compilation. {DEFAULT_TIME_LIMIT:g} if there is no other budget.",
         ),
     ] = None,
     iterations: Annotated[
@@ -46,6 +51,13 @@ def solve(
         typer.Option(metavar="N", help="A budget in iterations. Alone, it gives the same result everywhere."),
     ] = None,
     seed: Annotated[str, typer.Option(metavar="N", help="Fixes every random choice.")] = "0",
+    start: Annotated[
+        str | None,
+        typer.Option(
+            metavar="A,B,C|RESULT.json", help="An order or an earlier result. The answer is never worse."
+        ),
+    ] = None,
+    keep: Annotated[str, typer.Option(metavar="N", help="Hold the start's first N jobs in place.")] = "0",
     backend: Annotated[
         str, typer.Option(metavar="NAME", help=f"Where orders are valued: {', '.join(BACKENDS)}.")
     ] = "auto",
@@ -61,25 +73,27 @@ def solve(
     """
     if quiet:
         keep_quiet()
-    parameters = _parameters(settings or ())
+    parameters = read_settings(settings or ())
     numbers = {
-        "time_limit": _number("--time-limit", time_limit, float),
-        "iterations": _number("--iterations", iterations, int),
-        "seed": _number("--seed", seed, int),
-        "threads": _number("--threads", threads, int),
-        "device": _number("--device", device, int),
+        "time_limit": read_number("--time-limit", time_limit, float),
+        "iterations": read_number("--iterations", iterations, int),
+        "seed": read_number("--seed", seed, int),
+        "keep": read_number("--keep", keep, int),
+        "threads": read_number("--threads", threads, int),
+        "device": read_number("--device", device, int),
     }
     method = choose_method(source.objective, algorithm, preset)
     paths = writable_paths(outputs, source.files)
     shop = source.load()
     objective = method.objective if preset else source.objective_for(shop)
     with live_progress(shop, objective, wanted=not quiet) as callback:
-        result = solver.solve(
+        result = solving.solve(
             shop,
             objective,
             algorithm=algorithm,
             preset=preset,
             parameters=parameters,
+            start=None if start is None else _plan(start, shop),
             backend=backend,
             callback=callback,
             **numbers,
@@ -87,22 +101,8 @@ def solve(
     return deliver(result, paths, as_json)
 
 
-def _number(flag: str, text: str | None, kind: type[int] | type[float]) -> Any:
-    """Typer's own complaint does not say which value it refused."""
-    try:
-        return None if text is None else kind(text)
-    except ValueError:
-        wanted = "a whole number" if kind is int else "a number"
-        raise InputError(f"The option {flag} takes {wanted}, not {quoted(text or '')}.") from None
-
-
-def _parameters(settings: Sequence[str]) -> dict[str, str]:
-    parameters: dict[str, str] = {}
-    for setting in settings:
-        key, equals, value = (part.strip() for part in setting.partition("="))
-        if not (key and equals):
-            raise InputError(f"The option --set takes KEY=VALUE, not {quoted(setting)}.")
-        if key in parameters:
-            raise InputError(f"The parameter {key} is set twice.")
-        parameters[key] = value
-    return parameters
+def _plan(text: str, shop: Shop) -> Plan:
+    """Text that names no file and does not look like one is an order."""
+    if text not in shop.jobs and (text.lower().endswith(".json") or os.path.isfile(text)):  # noqa: PTH113
+        return read_claim(Path(text), shop)
+    return parse_order(text, shop.jobs)

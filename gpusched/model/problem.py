@@ -40,11 +40,21 @@ class Problem:
     routes: Routes | None = None  # of a no-wait shop, where an order says in which sequence jobs are loaded
     pseudo_active: bool = False  # whether it is also loaded into the mirrored shop, and the better counts
     layers: Layers | None = None  # of uncertain times; all else is the same in each
+    # If this problem stands for another with some jobs held in place: that one, and how much higher it values
+    # the same plan.
+    whole: "Problem | None" = None
+    offset: int = 0
+
+    @property
+    def rule(self) -> str | None:
+        """In words, what sets the shop apart from a plain flow shop with certain times."""
+        if self.routes is not None or self.layers is not None:
+            return "uncertain times" if self.routes is None else "jobs that may not wait"
+        return "setups" if self.setups is not None else "no-idle machines" if self.no_idle.any() else None
 
     @property
     def plain(self) -> bool:
-        """Whether the shop is a flow shop with certain times, and neither setups nor no-idle machines."""
-        return self.routes is None and self.layers is None and self.setups is None and not self.no_idle.any()
+        return self.rule is None
 
     @property
     def unit(self) -> int:
@@ -60,6 +70,7 @@ class Problem:
         return len(self.no_idle)
 
     def in_units(self, value: int) -> int | float:
+        value += self.offset
         return number_in_units(value, self.decimals) if self.layers is None else value / self.unit
 
 

@@ -48,6 +48,8 @@ class Result:
     `stopped_by` is "optimal", "time_limit", "iterations", "finished" (the algorithm has no more to do),
     "callback", "interrupt" (Ctrl-C) or "fault" (the backend failed, and this is the best from before).
     `on_host` says that the search ran on the host, and used `backend` only to build and value orders.
+    `kept` counts the first jobs that were held in place; the bound and `optimal` still speak of all orders.
+    `workers` counts the islands on a cluster, which took `startup_seconds` to start, off the clock.
     """
 
     schedule: Schedule
@@ -58,12 +60,15 @@ class Result:
     parameters: Mapping[str, object] = field(default_factory=dict)
     backend: str
     on_host: bool = False
+    kept: int = 0
+    workers: int = 0
     threads: int = 1
     seed: int = 0
     iterations: int = 0
     evaluations: int = 1
     seconds: float = 0.0
     compile_seconds: float = 0.0
+    startup_seconds: float = 0.0
     stopped_by: str = "finished"
     history: tuple[Improvement, ...] = ()
     events: tuple[Event, ...] = ()

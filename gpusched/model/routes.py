@@ -93,8 +93,13 @@ class Routes:
             ends = self.offsets + self.times
             starts[order[1:]] = (ends[order[:-1]] - self.offsets[order[1:]]).max(axis=1).cumsum()
             return starts
-        placed = np.zeros(len(starts), bool)
-        for job in order.tolist():
+        return self.fitted(starts, order.tolist())
+
+    def fitted(self, starts: Ints, jobs: list[int]) -> Ints:
+        """The starts with each of these jobs in turn as early as it fits, and the others where they are."""
+        starts, placed = starts.copy(), np.ones(len(starts), bool)
+        placed[jobs] = False
+        for job in jobs:
             others, low, high = self._clashes(job, placed)
             low, high = starts[others] - high, starts[others] - low  # of the job's own start
             rank = np.argsort(low)

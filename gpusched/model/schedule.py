@@ -118,7 +118,17 @@ def setup_ticks(schedule: Schedule) -> tuple[Ints, Ints]:
 
 
 def schedule_value(schedule: Schedule, problem: Problem) -> int:
-    ends = schedule._end[:, -1]
+    return _value(schedule._end[:, -1], problem)
+
+
+def order_value(problem: Problem, order: Ints) -> int:
+    """The value of a flow shop's earliest schedule for the order, with its nominal times."""
+    ends, setups = np.empty_like(problem.release), setups_in_order(problem.setups, order)
+    ends[order] = ends_in_order(problem.times[order], problem.release[order], setups, problem.no_idle)[:, -1]
+    return _value(ends, problem)
+
+
+def _value(ends: Ints, problem: Problem) -> int:
     if problem.objective == "makespan":
         return int(ends.max())
     return int((problem.weights * np.maximum(ends.astype(object) - problem.targets, 0)).sum())

@@ -42,7 +42,8 @@ class Passes:
 
     def __init__(self, run: Run, guide: str, memory: int = MEMORY_MB) -> None:
         self._run, self._guides = run, GUIDES[guide]
-        self._fit = FITS[run.problem.objective]
+        fit = FITS[run.problem.objective]
+        self._fit = fit if run.variation is None else varied(fit, run.variation)
         self._clock = _PassClock(run.problem.num_jobs)
         self.widest = max(1, (memory << 20) // bytes_per_node(run.problem))
         self.width = 0  # of the latest pass
@@ -107,8 +108,7 @@ class _PassClock:
 
 def _validate(problem: Problem, settings: Settings) -> None:
     if not problem.plain:
-        rule = "no-idle machines" if problem.setups is None else "setups"
-        raise InputError(f"The beam algorithm cannot honour {rule}: use auto or iterated-greedy.")
+        raise InputError(f"The beam algorithm cannot honour {problem.rule}: use auto or iterated-greedy.")
     guide = settings["guide"]
     if guide != "priced" and problem.objective != "makespan":
         raise InputError(f"The {guide} guide is for makespan, not for {problem.objective}: use priced.")

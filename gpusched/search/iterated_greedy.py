@@ -34,7 +34,7 @@ class Greedy:
         self._rule = GreedyRule(min(settings["removed"], n - 1), settings["partial"], settings["window"])
         self._walkers = settings["walkers"] or (run.backend.concurrency if run.timed else 1)
         run.chosen["walkers"] = self._walkers
-        self._temperature = settings["temperature"] * typical_change(problem)
+        self._temperature = settings["temperature"] * typical_change(problem.whole or problem)
         # A step values the places of the removed jobs, and one neighbourhood at the very least.
         self._walk = Walk(
             run,

@@ -1,9 +1,10 @@
 """Settles what a run is to do, from a preset or an algorithm and whatever else the caller gave."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from gpusched.errors import InputError, unknown
+from gpusched.model.problem import Problem
 from gpusched.search.algorithms import ALGORITHMS, PRESET_ONLY
 from gpusched.search.parameters import Algorithm
 from gpusched.search.presets import PRESETS
@@ -13,8 +14,10 @@ from gpusched.search.presets import PRESETS
 class Method:
     algorithm: Algorithm
     objective: str
-    iterations: int | None = None  # the budget if the caller gives none
+    iterations: int | Callable[[Problem], int] | None = None  # the budget if the caller gives none
     defaults: Mapping[str, object] = field(default_factory=dict)
+    limits: Mapping[str, object] = field(default_factory=dict)  # more defaults, which go with that budget
+    uncertainty: str | None = None  # the model if the caller gives none
 
 
 def choose_method(objective: str | None, algorithm: str | None, preset: str | None) -> Method:
@@ -40,4 +43,5 @@ def choose_method(objective: str | None, algorithm: str | None, preset: str | No
             f"The preset {preset} minimises {own.objective}, not {objective!r}: "
             f"for another objective use the {general} algorithm."
         )
-    return Method((ALGORITHMS | PRESET_ONLY)[own.algorithm], own.objective, own.iterations, own.parameters)
+    search = (ALGORITHMS | PRESET_ONLY)[own.algorithm]
+    return Method(search, own.objective, own.iterations, own.parameters, own.limits, own.uncertainty)

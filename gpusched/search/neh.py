@@ -17,7 +17,7 @@ INITIAL = Parameter("how the first orders are made", one_of(("neh", "random")), 
 
 
 def neh(run: Run, *, priority: str, ties: str) -> None:
-    run.evaluate(_built(run, by_priority(run.problem, priority)[None], ties), iteration=0)
+    run.evaluate(built(run, by_priority(run.problem, priority)[None], ties), iteration=0)
 
 
 def by_priority(problem: Problem, priority: str) -> Ints:
@@ -39,28 +39,40 @@ def first_order(run: Run) -> None:
 
 
 def first_orders(run: Run, count: int, initial: str) -> tuple[Orders, Ints]:
-    """Orders to start a search from, with their values: random ones, or NEH's order `count` times."""
+    """Orders to start a search from, with their values: random ones, or NEH's order `count` times.
+
+    The user's own start takes the place of the first random order, or of NEH's.
+    """
     problem = run.problem
     if initial == "random":
-        orders = run.backend.upload(shuffled(run.seed(Stream.START), count, problem.num_jobs))
+        rows = shuffled(run.seed(Stream.START), count, problem.num_jobs)
+        if run.start is not None:
+            rows[0] = run.start
+    elif run.start is not None:
+        rows = np.tile(run.start, (count, 1))
     else:
-        one = _built(
+        one = built(
             run, by_priority(problem, PRIORITY_FOR[problem.objective])[None], TIES_FOR[problem.objective]
         )
-        orders = run.backend.upload(np.repeat(run.backend.download(one), count, axis=0))
+        rows = np.repeat(run.backend.download(one), count, axis=0)
+    orders = run.backend.upload(rows)
     return orders, run.evaluate(orders, iteration=0)
 
 
-def _built(run: Run, rows: Ints, ties: str) -> Orders:
-    n = run.problem.num_jobs
-    run.best_order = rows[0].copy()
+def built(run: Run, rows: Ints, ties: str, placed: int = 1) -> Orders:
+    """The one row, with each job after the first `placed` inserted at its best place."""
+    n, first = run.problem.num_jobs, not run.history
+    if first:
+        run.best_order = rows[0].copy()
     orders = run.backend.upload(rows)
     try:
-        run.backend.insert_jobs(orders, 1, n, latest=ties == "latest")
+        if placed < n:
+            run.backend.insert_jobs(orders, placed, n, latest=ties == "latest")
     except (Halted, KeyboardInterrupt):
-        run.best_order = run.backend.download(orders)[0]  # partly built, with the other jobs by priority
+        if first:
+            run.best_order = run.backend.download(orders)[0]  # partly built, with the other jobs behind
         raise
-    run.evaluations += n * (n + 1) // 2 - 1
+    run.evaluations += (n * (n + 1) - placed * (placed + 1)) // 2
     return orders
 
 

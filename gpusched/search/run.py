@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterator, Sequence
 from enum import IntEnum
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from gpusched.backends.contract import Backend, Move, Orders
 from gpusched.backends.draws import derive
 from gpusched.model.bounds import lower_bound
+from gpusched.model.problem import Problem
 from gpusched.model.result import Event, Improvement
 from gpusched.model.units import INT64_MAX, Ints
 
@@ -32,6 +33,8 @@ class Stop(Exception):
 
 
 class Run:
+    open: Callable[[Problem], Backend]  # another backend like the run's own, on the same clock
+
     def __init__(
         self, backend: Backend, seed: int, max_iterations: int | None, callback: Callback | None
     ) -> None:
@@ -45,6 +48,8 @@ class Run:
         # Of a no-wait shop, each job's start, where the best schedule does not come from loading an order.
         self.best_starts: Ints | None = None
         self.best_value = INT64_MAX
+        self.start: NDArray[np.int32] | None = None  # the user's order, with any new jobs inserted
+        self.variation: int | None = None  # a key that makes this run's beam guides differ from other runs'
         self.history: list[Improvement] = []
         self.events: list[Event] = []
         self.iterations = 0  # completed

@@ -1,124 +1,87 @@
-"""`solve`, which wires a shop, a backend, an algorithm and a budget together."""
+"""Carries out a task in this process: opens a backend, searches, and checks what was found."""
 
 import logging
-from collections.abc import Mapping
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
 
 from gpusched.backends import open_backend
-from gpusched.backends.contract import Halted
+from gpusched.backends.contract import Backend, Halted
 from gpusched.backends.stopwatch import Stopwatch
-from gpusched.errors import BackendError, InputError
-from gpusched.model.problem import make_problem
+from gpusched.errors import BackendError
+from gpusched.model.anchor import unanchored
+from gpusched.model.bounds import lower_bound
+from gpusched.model.problem import Problem, make_problem
 from gpusched.model.result import Improvement, Result, Score
 from gpusched.model.schedule import earliest_schedule, schedule_of_starts, schedule_value
-from gpusched.model.shop import Shop
-from gpusched.model.units import number_in_units
-from gpusched.search.method import choose_method
-from gpusched.search.parameters import Algorithm, Settings, number, whole
+from gpusched.model.units import Ints, number_in_units
+from gpusched.search.parameters import Settings
+from gpusched.search.replanning import resume
 from gpusched.search.run import Callback, Run, Stop
-
-DEFAULT_TIME_LIMIT = 10.0
-
-_SECONDS = number("a positive number of seconds", lambda seconds: seconds > 0)
+from gpusched.search.task import Task
 
 logger = logging.getLogger("gpusched")
 
 
-def solve(
-    shop: Shop,
-    objective: str | None = None,
-    *,
-    algorithm: str | None = None,
-    preset: str | None = None,
-    parameters: Mapping[str, object] | None = None,
-    time_limit: float | None = None,
-    iterations: int | None = None,
-    seed: int = 0,
-    backend: str = "auto",
-    threads: int | None = None,
-    device: int | None = None,
-    callback: Callback | None = None,
-) -> Result:
-    """Searches for the best order of the shop's jobs, and returns it with its checked schedule.
+@dataclass(frozen=True, eq=False)
+class Found:
+    """A run's best so far, in the terms of the shop. Values are the search's own, uncertain if it is."""
 
-    Parameters
-    ----------
-    objective
-        "makespan" (the default), "flowtime" or "tardiness".
-    algorithm, parameters
-        The method, "auto" by default, and any of its settings by name.
-    preset
-        In place of an algorithm, a published method with its own objective, settings and budget.
-        `parameters` replace single settings, and a time limit or iterations replace the whole budget.
-    time_limit
-        Wall seconds from this call, less any compilation. It is 10 if `iterations` is not given either.
-    iterations
-        A budget in the algorithm's own iterations. With this and no time limit, a seed gives the same order
-        and history on every backend, thread count and machine.
-    backend, threads, device
-        Where orders are valued: on how many CPU threads (by default on all), or on which GPU.
-    callback
-        Gets each `Improvement`, on the calling thread. Returning True ends the run.
+    order: Ints
+    starts: Ints | None  # as in `Run`
+    value: int | None  # None until a backend has valued an order
+    lower_bound: int  # for all orders, also those that move a kept job
 
-    Ctrl-C ends the run too. The result then holds the best schedule so far, and `stopped_by` says so.
-    """
-    method = choose_method(objective, algorithm, preset)
-    if time_limit is None and iterations is None:
-        iterations = method.iterations
-    if time_limit is not None:
-        time_limit = _SECONDS.checked("The time limit", time_limit)
-    elif iterations is None:
-        time_limit = DEFAULT_TIME_LIMIT
-    stopwatch = Stopwatch(time_limit)
-    if iterations is not None:
-        iterations = whole(0, 10**18).checked("The number of iterations", iterations)
-    seed = whole(0, 2**64 - 1).checked("The seed", seed)
-    if callback is not None and not callable(callback):
-        raise InputError(f"The callback must be a function, not {callback!r}.")
-    if not isinstance(parameters, Mapping | None):
-        raise InputError(f"The parameters must be a dictionary of names and values, not {parameters!r}.")
-    parameters = dict(parameters or {})
-    decoder = parameters.pop("decoder", method.defaults.get("decoder"))
-    problem = make_problem(shop, method.objective, decoder)
-    settings = method.algorithm.settings(problem, parameters, method.defaults)
 
-    engine = open_backend(backend, problem, stopwatch, threads=threads, device=device)
-    run = Run(engine, seed, iterations, callback)
-    stopped_by = _search(run, method.algorithm, settings)
-
-    if run.best_starts is None:
-        schedule = earliest_schedule(shop, run.best_order, pseudo_active=problem.pseudo_active)
-    else:
-        schedule = schedule_of_starts(shop, run.best_starts)
-    if not run.history:  # ended before a backend had valued an order
-        run.best_value = schedule_value(schedule, problem)
-        run.history.append(
-            Improvement(0, number_in_units(run.best_value, problem.decimals), stopwatch.elapsed())
-        )
-    return Result(
-        schedule=schedule,
-        objective=method.objective,
-        _score=Score(run.best_value, run.lower_bound, problem.decimals),
-        algorithm=method.algorithm.name,
-        preset=preset,
-        parameters=settings | run.chosen | ({"decoder": decoder} if decoder else {}),
+def solve_task(task: Task, stopwatch: Stopwatch | None = None, **hardware: Any) -> Result:
+    """The keywords are those of `begin`."""
+    run = begin(task, stopwatch, **hardware)
+    stopped_by = search(task, run)
+    return result_of(
+        task,
+        found_by(task, run),
+        run.stopwatch,
+        history=tuple(run.history),
+        chosen=run.chosen,
         backend=run.backend.name,
-        on_host=method.algorithm.on_host,
         threads=run.backend.threads,
-        seed=seed,
         iterations=run.iterations,
         evaluations=run.evaluations,
-        seconds=stopwatch.elapsed(),
-        compile_seconds=stopwatch.compile_seconds,
         stopped_by=stopped_by,
-        history=tuple(run.history),
         events=tuple(run.events),
     )
 
 
-def _search(run: Run, algorithm: Algorithm, settings: Settings) -> str:
+def begin(
+    task: Task,
+    stopwatch: Stopwatch | None = None,
+    *,
+    backend: str = "auto",
+    threads: int | None = None,
+    device: int | None = None,
+    callback: Callback | None = None,
+) -> Run:
+    """The time limit counts from when the stopwatch was made, or else from now."""
+    stopwatch = stopwatch or Stopwatch()
+    stopwatch.limit = math.inf if task.time_limit is None else task.time_limit
+
+    def opened(problem: Problem) -> Backend:
+        return open_backend(backend, problem, stopwatch, threads=threads, device=device)
+
+    run = Run(opened(task.problem), task.seed, task.iterations, callback)
+    run.open = opened
+    if task.start is not None and task.problem.whole is None:
+        run.best_order, run.best_starts = task.start.order, task.start.starts
+    return run
+
+
+def search(task: Task, run: Run) -> str:
     """Runs the algorithm, and says what stopped it."""
     try:
-        algorithm.search(run, **settings)
+        if task.start is None or resume(run, task.start):
+            task.method.algorithm.search(run, **task.settings)
     except Stop as stop:
         return stop.args[0]
     except Halted:
@@ -136,3 +99,49 @@ def _search(run: Run, algorithm: Algorithm, settings: Settings) -> str:
         logger.warning("%s The result is the best schedule from before the fault.", fault)
         return "fault"
     return "finished"
+
+
+def found_by(task: Task, run: Run) -> Found:
+    order, whole = np.array(run.best_order, np.int64), task.problem.whole
+    value = run.best_value + task.problem.offset if run.history else None
+    if whole is None or task.start is None:
+        return Found(order, run.best_starts, value, run.lower_bound)
+    return Found(unanchored(order, task.start), None, value, lower_bound(whole))
+
+
+def result_of(
+    task: Task,
+    found: Found,
+    stopwatch: Stopwatch,
+    *,
+    history: tuple[Improvement, ...],
+    chosen: Settings,
+    stopped_by: str,
+    **facts: Any,
+) -> Result:
+    """Builds the schedule and checks it against the value found. `facts` are other fields of the result."""
+    shop, nominal = task.shop, make_problem(task.shop, task.method.objective)
+    if found.starts is None:
+        schedule = earliest_schedule(shop, found.order, pseudo_active=task.problem.pseudo_active)
+    else:
+        schedule = schedule_of_starts(shop, found.starts)
+    value = schedule_value(schedule, nominal) if found.value is None else found.value
+    history = history or (Improvement(0, number_in_units(value, nominal.decimals), stopwatch.elapsed()),)
+    if stopped_by == "optimal" and value > found.lower_bound:  # it is so only with the kept jobs in place
+        stopped_by = "finished"
+    return Result(
+        schedule=schedule,
+        objective=task.method.objective,
+        _score=Score(value, found.lower_bound, nominal.decimals),
+        algorithm=task.method.algorithm.name,
+        preset=task.preset,
+        parameters=task.settings | chosen | ({"decoder": task.decoder} if task.decoder else {}),
+        on_host=task.method.algorithm.on_host,
+        kept=task.start.kept if task.start else 0,
+        seed=task.seed,
+        seconds=stopwatch.elapsed(),
+        compile_seconds=stopwatch.compile_seconds,
+        stopped_by=stopped_by,
+        history=history,
+        **facts,
+    )

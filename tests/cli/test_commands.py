@@ -7,10 +7,10 @@ from dataclasses import replace
 import pytest
 
 import gpusched as gs
+from gpusched import solving
 from gpusched.backends import BACKENDS
 from gpusched.cli import progress
 from gpusched.cli.order_text import format_order, parse_order
-from gpusched.search import solver
 from gpusched.search.algorithms import ALGORITHMS
 
 NEH = "--algorithm neh --backend reference"
@@ -20,10 +20,10 @@ BEST_ORDER = "17,3,9,14,11,15,6,4,5,18,7,8,16,10,19,1,2,13,20,12"
 @pytest.fixture
 def after_search(monkeypatch):
     """Passes the search's result through a function."""
-    solve = solver.solve
+    solve = solving.solve
 
     def install(change):
-        monkeypatch.setattr(solver, "solve", lambda *given, **options: change(solve(*given, **options)))
+        monkeypatch.setattr(solving, "solve", lambda *given, **options: change(solve(*given, **options)))
 
     return install
 

@@ -54,11 +54,11 @@ def test_ctrl_c_writes_the_best_schedule_and_exits_with_130(run):
     script = f"""
 import signal, sys
 from gpusched.cli import main
-from gpusched.search import solver
+from gpusched import solving
 signal.signal(signal.SIGINT, signal.default_int_handler)
-solve = solver.solve
+solve = solving.solve
 interrupt = lambda new: signal.raise_signal({signal.SIGINT:d})
-solver.solve = lambda *given, **options: solve(*given, **options | {{"callback": interrupt}})
+solving.solve = lambda *given, **options: solve(*given, **options | {{"callback": interrupt}})
 sys.exit(main("solve ta011 --backend reference --time-limit 60 --quiet -o r.json".split()))
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)

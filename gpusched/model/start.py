@@ -1,0 +1,106 @@
+"""The plan that a run starts from, matched to the shop as it is now."""
+
+import logging
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from gpusched.errors import InputError
+from gpusched.model.checker import find_faults
+from gpusched.model.claim import Claim
+from gpusched.model.result import Result
+from gpusched.model.schedule import Schedule, schedule_of_starts, schedule_ticks
+from gpusched.model.shop import Shop, ticks_of
+from gpusched.model.units import Exact, Ints
+from gpusched.model.wording import counted, listed, quoted
+
+logger = logging.getLogger("gpusched")
+
+Plan = Result | Schedule | Claim | Iterable[int] | Iterable[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    order: Ints  # of all the shop's jobs: the plan's, and then those added since
+    planned: int  # how many come from the plan
+    kept: int  # so many of the first stay in place
+    starts: Ints | None  # of a no-wait shop, by job, if the plan's own times still make a schedule
+
+
+def match_start(shop: Shop, plan: Plan, keep: int) -> Start:
+    """Jobs are matched by name. `keep` counts in the plan, so a kept job that is gone frees no other."""
+    names, times = _read(shop, plan)
+    numbers = {name: number for number, name in enumerate(shop.jobs)}
+    for name, uses in Counter(names).most_common(1):
+        if uses > 1:
+            raise InputError(f"The start holds job {quoted(name)} {uses} times.")
+    planned = [numbers[name] for name in names if name in numbers]
+    if not planned:
+        raise InputError(f"The start holds none of this shop's jobs, which are {listed(shop.jobs)}.")
+    if keep > len(names):
+        raise InputError(f"The start has {counted(len(names), 'job')}, so {keep} cannot be kept.")
+
+    added = np.setdiff1d(np.arange(shop.num_jobs), planned).tolist()
+    if gone := [name for name in names if name not in numbers]:
+        count = counted(len(gone), "job")
+        logger.warning("Dropped %s of the start that the shop does not have: %s.", count, listed(gone))
+    if added:
+        count, new = counted(len(added), "job"), [shop.jobs[job] for job in added]
+        logger.warning("Inserted %s that the start does not have: %s.", count, listed(new))
+    kept = sum(name in numbers for name in names[:keep])
+    return Start(np.array(planned + added), len(planned), kept, _no_wait_starts(shop, times, added))
+
+
+def _read(shop: Shop, plan: Any) -> tuple[list[str], Mapping[str, Exact]]:
+    """The plan's jobs in order and, where a no-wait shop can use them, their starts in the user's units."""
+    plan = plan.schedule if isinstance(plan, Result) else plan
+    timed = ticks_of(shop).routes is not None
+    if isinstance(plan, Schedule):
+        jobs, unit = plan.shop.jobs, 10 ** ticks_of(plan.shop).decimals
+        starts = zip(jobs, schedule_ticks(plan)[0][:, 0].tolist(), strict=True) if timed else ()
+        return [jobs[job] for job in plan.order], {job: Fraction(start, unit) for job, start in starts}
+    if isinstance(plan, Claim):
+        latest_first = sorted(plan.operations if timed else (), key=lambda each: -each.start)
+        return list(plan.order), {each.job: each.start for each in latest_first}
+    unordered = isinstance(plan, str | bytes | set | frozenset | Mapping)
+    if unordered or not isinstance(plan, Iterable) or getattr(plan, "ndim", 1) != 1:
+        raise InputError(f"The start must be a result, or a list of jobs, not {type(plan).__name__}.")
+    return [_name(shop, job) for job in plan], {}
+
+
+def _name(shop: Shop, job: Any) -> str:
+    if isinstance(job, str):
+        return job
+    if isinstance(job, bool) or not isinstance(job, Integral) or not 0 <= int(job) < shop.num_jobs:
+        raise InputError(
+            f"The start holds {job}, which is neither a name nor a number from 0 to {shop.num_jobs - 1}."
+        )
+    return shop.jobs[int(job)]
+
+
+def _no_wait_starts(shop: Shop, times: Mapping[str, Exact], added: list[int]) -> Ints | None:
+    """The plan's own starts, with each added job as early as it fits; None if the jobs would collide."""
+    ticks = ticks_of(shop)
+    if ticks.routes is None or not times:
+        return None
+    planned = np.setdiff1d(np.arange(shop.num_jobs), added)
+    if any(shop.jobs[job] not in times for job in planned):
+        return None
+    # Rounding all starts down keeps every whole difference, and so every gap that the jobs need.
+    whole = [times[shop.jobs[job]] * 10**ticks.decimals // 1 for job in planned]
+    if max(whole) - min(whole) > ticks.horizon:
+        return None  # loading the order does better
+    starts = np.zeros(shop.num_jobs, np.int64)
+    starts[planned] = [start - min(whole) for start in whole]
+    schedule = schedule_of_starts(shop, ticks.routes.fitted(starts, added))
+    start, end = schedule_ticks(schedule)
+    return (
+        None
+        if any(find_faults(shop, "makespan", schedule.order.tolist(), start, end, end.max()))
+        else start[:, 0]
+    )

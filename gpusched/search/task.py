@@ -1,0 +1,89 @@
+"""A request to solve, checked and settled. It has no backend yet."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from gpusched.errors import InputError
+from gpusched.model.anchor import anchored, can_anchor
+from gpusched.model.problem import Problem, make_problem
+from gpusched.model.shop import Shop
+from gpusched.model.start import Plan, Start, match_start
+from gpusched.search.method import Method, choose_method
+from gpusched.search.parameters import Settings, number, whole
+from gpusched.search.presets import require_fit
+
+DEFAULT_TIME_LIMIT = 10.0
+
+_SECONDS = number("a positive number of seconds", lambda seconds: seconds > 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    shop: Shop
+    problem: Problem  # what the search sees
+    method: Method
+    preset: str | None
+    settings: Settings
+    decoder: object
+    time_limit: float | None
+    iterations: int | None
+    seed: int
+    start: Start | None
+
+
+def prepare(
+    shop: Shop,
+    objective: str | None = None,
+    *,
+    algorithm: str | None = None,
+    preset: str | None = None,
+    parameters: Mapping[str, object] | None = None,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    start: Plan | None = None,
+    keep: int = 0,
+) -> Task:
+    """The keywords are those of `gpusched.solve`."""
+    method = choose_method(objective, algorithm, preset)
+    if preset is not None:
+        require_fit(preset, shop, None)
+    seed = whole(0, 2**64 - 1).checked("The seed", seed)
+    if not isinstance(parameters, Mapping | None):
+        raise InputError(f"The parameters must be a dictionary of names and values, not {parameters!r}.")
+    parameters = dict(parameters or {})
+    decoder = parameters.pop("decoder", method.defaults.get("decoder"))
+    problem = make_problem(shop, method.objective, decoder)
+    defaults = method.defaults
+    if time_limit is not None:
+        time_limit = _SECONDS.checked("The time limit", time_limit)
+    if iterations is not None:
+        iterations = whole(0, 10**18).checked("The number of iterations", iterations)
+    if time_limit is None and iterations is None:
+        iterations = method.iterations(problem) if callable(method.iterations) else method.iterations
+        time_limit, defaults = (
+            DEFAULT_TIME_LIMIT if iterations is None else None,
+            {**defaults, **method.limits},
+        )
+    settings = method.algorithm.settings(problem, parameters, defaults)
+
+    keep = whole(0, 10**9).checked("The number of jobs to keep", keep)
+    if keep and start is None:
+        raise InputError("There is no start whose first jobs could be kept: give --start with --keep.")
+    matched = None if start is None else match_start(shop, start, keep)
+    if matched and matched.kept:
+        problem = _keeping(problem, matched, method)
+    return Task(shop, problem, method, preset, settings, decoder, time_limit, iterations, seed, matched)
+
+
+def _keeping(problem: Problem, start: Start, method: Method) -> Problem:
+    if can_anchor(problem):
+        return anchored(problem, start)
+    if problem.routes is not None and not problem.routes.chained:
+        raise InputError(
+            "The option --keep needs jobs that cannot pass each other, and in this no-wait shop they can."
+        )
+    if method.algorithm.name != "auto":
+        rule = "no-idle machines" if problem.no_idle.any() else problem.rule
+        raise InputError(f"With {rule}, only the auto algorithm can honour --keep.")
+    return problem

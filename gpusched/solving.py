@@ -1,0 +1,74 @@
+"""`solve`, which wires a shop, a backend, an algorithm and a budget together."""
+
+from collections.abc import Mapping
+
+from gpusched.backends.stopwatch import Stopwatch
+from gpusched.errors import InputError
+from gpusched.model.result import Result
+from gpusched.model.shop import Shop
+from gpusched.model.start import Plan
+from gpusched.search.run import Callback
+from gpusched.search.solver import solve_task
+from gpusched.search.task import prepare
+
+
+def solve(
+    shop: Shop,
+    objective: str | None = None,
+    *,
+    algorithm: str | None = None,
+    preset: str | None = None,
+    parameters: Mapping[str, object] | None = None,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    start: Plan | None = None,
+    keep: int = 0,
+    backend: str = "auto",
+    threads: int | None = None,
+    device: int | None = None,
+    callback: Callback | None = None,
+) -> Result:
+    """Searches for the best order of the shop's jobs, and returns it with its checked schedule.
+
+    Parameters
+    ----------
+    objective
+        "makespan" (the default), "flowtime" or "tardiness".
+    algorithm, parameters
+        The method, "auto" by default, and any of its settings by name.
+    preset
+        In place of an algorithm, a published method with its own objective, settings and budget.
+        `parameters` replace single settings, and a time limit or iterations replace the whole budget.
+    time_limit
+        Wall seconds from this call, less any compilation. It is 10 if `iterations` is not given either.
+    iterations
+        A budget in the algorithm's own iterations. With this and no time limit, a seed gives the same order
+        and history on every backend, thread count and machine.
+    start, keep
+        An earlier `Result` or `Schedule`, or an order by job numbers from 0 or by names. The answer is never
+        worse. Jobs that it lacks are inserted, and those that the shop lacks are dropped, with a warning. Its
+        first `keep` jobs stay in place.
+    backend, threads, device
+        Where orders are valued: on how many CPU threads (by default on all), or on which GPU.
+    callback
+        Gets each `Improvement`, on the calling thread. Returning True ends the run.
+
+    Ctrl-C ends the run too. The result then holds the best schedule so far, and `stopped_by` says so.
+    """
+    stopwatch = Stopwatch()
+    if callback is not None and not callable(callback):
+        raise InputError(f"The callback must be a function, not {callback!r}.")
+    task = prepare(
+        shop,
+        objective,
+        algorithm=algorithm,
+        preset=preset,
+        parameters=parameters,
+        time_limit=time_limit,
+        iterations=iterations,
+        seed=seed,
+        start=start,
+        keep=keep,
+    )
+    return solve_task(task, stopwatch, backend=backend, threads=threads, device=device, callback=callback)
