@@ -11,9 +11,9 @@ from gpusched.cli import exits
 from gpusched.cli.summary import describe
 from gpusched.cli.terminal import emit, note, show
 from gpusched.errors import InputError
-from gpusched.files.outputs import WRITERS, require_writable, write_result
 from gpusched.files.result_writer import json_pieces
 from gpusched.model.result import Result
+from gpusched.saving import WRITERS, require_savable, save
 
 logger = logging.getLogger("gpusched")
 
@@ -23,7 +23,7 @@ Outputs = Annotated[
         "-o",
         "--output",
         metavar="FILE",
-        help=f"Also write the result to a file ({', '.join(WRITERS)}). Repeatable.",
+        help=f"Also write the plan to a file, by its extension: {', '.join(WRITERS)}. Repeatable.",
     ),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
@@ -32,22 +32,36 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON."
 def writable_paths(outputs: Sequence[str] | None, inputs: Sequence[Path]) -> list[Path]:
     paths = [Path(output) for output in outputs or ()]
     for path in paths:
-        require_writable(path, inputs)
+        require_savable(path, inputs)
     return paths
 
 
 def deliver(result: Result, paths: Sequence[Path], as_json: bool) -> int:
     """Writes and prints the result, and returns the exit code. One failed file costs no other copy."""
     code = exits.INTERRUPTED if result.stopped_by == "interrupt" else exits.SUCCESS
-    for path in paths:
-        try:
-            write_result(result, path)
-            logger.info("Wrote %s.", path)
-        except InputError as fault:
-            note(f"Error: {fault}")
-            code = exits.BAD_INPUT
+    try:
+        # The quick formats come first, so that Ctrl-C during a slow one costs the least.
+        for path in sorted(dict.fromkeys(paths), key=lambda path: list(WRITERS).index(path.suffix.lower())):
+            if not _saved(result, path):
+                code = exits.BAD_INPUT
+    except KeyboardInterrupt:
+        logger.warning("Interrupted before every file was written.")
+        code = exits.INTERRUPTED
     if as_json:
         emit(json_pieces(result))
     else:
         show(*describe(result))
     return code
+
+
+def _saved(result: Result, path: Path) -> bool:
+    try:
+        save(result, path)
+    except InputError as fault:
+        note(f"Error: {fault}")
+    except Exception as fault:  # whatever a library raises, it must not cost the search's result
+        note(f"Error: {path}: The file cannot be made ({fault!r}).")
+    else:
+        logger.info("Wrote %s.", path)
+        return True
+    return False

@@ -3,17 +3,15 @@
 import logging
 import os
 import sys
-import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TextIO
 
 from gpusched.errors import InputError
+from gpusched.report.text import visible
 
 logger = logging.getLogger("gpusched")
-
-_JOINERS = "\u200c\u200d"  # invisible, but part of the spelling of some languages
 
 
 def show(*lines: str) -> None:
@@ -38,13 +36,16 @@ def note(line: str) -> None:
 
 @contextmanager
 def showing_notes() -> Iterator[None]:
-    """Shows the package's log records as notes."""
+    """Shows the package's log records as notes, and not Matplotlib's, which are about its font cache."""
     handler, level = _NoteHandler(), logger.level
+    charts, silence = logging.getLogger("matplotlib"), logging.NullHandler()
+    charts.addHandler(silence)
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)
     try:
         yield
     finally:
+        charts.removeHandler(silence)
         logger.removeHandler(handler)
         logger.setLevel(level)
 
@@ -70,14 +71,8 @@ def table(rows: Sequence[Sequence[str]], align: str) -> list[str]:
 
 def printable(text: str, stream: TextIO | None) -> str:
     """The text with a backslash escape for each control character and each that the stream lacks."""
-    if not text.isprintable():
-        text = "".join(letter if _is_harmless(letter) else ascii(letter)[1:-1] for letter in text)
     encoding = getattr(stream, "encoding", None) or "utf-8"
-    return text.encode(encoding, "backslashreplace").decode(encoding)
-
-
-def _is_harmless(letter: str) -> bool:
-    return letter.isprintable() or letter in _JOINERS or unicodedata.category(letter) == "Zs"
+    return visible(text).encode(encoding, "backslashreplace").decode(encoding)
 
 
 def _write(stream: TextIO | None, pieces: Iterable[str]) -> None:

@@ -1,9 +1,9 @@
-"""Writes results to files, in the format that each file's extension names."""
+"""Writes results to files safely, with the writer for each file's extension."""
 
 import os
 import secrets
 import shutil
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -13,10 +13,12 @@ from gpusched.files.result_writer import write_json
 from gpusched.files.text import blaming
 from gpusched.model.result import Result
 
-WRITERS: dict[str, Callable[[Result, BinaryIO], None]] = {".json": write_json}
+Writer = Callable[[Result, BinaryIO], None]
+
+WRITERS: dict[str, Writer] = {".json": write_json}  # `gpusched.saving` adds those of `report`
 
 
-def require_writable(path: Path, inputs: Iterable[Path]) -> None:
+def require_writable(path: Path, inputs: Iterable[Path], writers: Mapping[str, Writer] = WRITERS) -> None:
     """Finds out now what would otherwise lose a result after a long search. Leaves nothing behind."""
     with _writing(path) as target:
         if target.exists():
@@ -28,40 +30,46 @@ def require_writable(path: Path, inputs: Iterable[Path]) -> None:
                 raise InputError("The file is read-only.")
         elif not target.parent.is_dir():
             raise InputError(f"There is no folder {path.parent} to write in.")
-        _writer(path)
+        _writer(path, writers)
         with _draft(target) as draft:
             draft.touch(exist_ok=False)
 
 
-def write_result(result: Result, path: Path) -> None:
+def write_result(result: Result, path: Path, writers: Mapping[str, Writer] = WRITERS) -> None:
+    write_file(path, lambda file: _writer(path, writers)(result, file))
+
+
+def write_file(path: Path, write: Callable[[BinaryIO], object]) -> None:
     """The file is either replaced whole or left as it was."""
     with _writing(path) as target, _draft(target) as draft:
         with draft.open("xb") as file:
             if target.exists():
                 shutil.copymode(target, draft)
-            _writer(path)(result, file)
+            write(file)
             file.flush()
             os.fsync(file.fileno())
         draft.replace(target)
 
 
-def _writer(path: Path) -> Callable[[Result, BinaryIO], None]:
-    if path.suffix.lower() not in WRITERS:
-        raise unknown("output extension", path.suffix, WRITERS)
-    return WRITERS[path.suffix.lower()]
+def _writer(path: Path, writers: Mapping[str, Writer]) -> Writer:
+    if path.suffix.lower() not in writers:
+        raise unknown("output extension", path.suffix, writers)
+    return writers[path.suffix.lower()]
 
 
 @contextmanager
 def _writing(path: Path) -> Iterator[Path]:
     """Gives the file behind any links, and turns the system's refusals into ours."""
     with blaming(path):
+        if "\0" in str(path):
+            raise InputError("A file's name cannot hold a zero byte.")
         try:
             target = Path(os.path.realpath(path))
             with suppress(FileNotFoundError):
                 target.stat()  # fails on a loop of links and on a name that is too long
             yield target
         except OSError as fault:
-            raise InputError(f"The file cannot be written ({fault.strerror}).") from None
+            raise InputError(f"The file cannot be written ({fault.strerror or fault}).") from None
 
 
 @contextmanager

@@ -1,0 +1,103 @@
+"""A result's headline facts, each as a label and a line of text."""
+
+from gpusched.model.given_order import GIVEN
+from gpusched.model.result import Result, score_of
+from gpusched.model.shop import ticks_of
+from gpusched.model.units import exact_text
+from gpusched.model.wording import counted
+from gpusched.report.plan import Plan
+
+_ENDINGS = {
+    "optimal": "stopped at a proven optimum",
+    "time_limit": "stopped at the time limit",
+    "iterations": "stopped at the iteration limit",
+    "interrupt": "interrupted",
+    "fault": "stopped by a fault",
+}
+
+
+def all_facts(result: Result, plan: Plan) -> dict[str, str]:
+    return plan_facts(result, plan) | search_facts(result)
+
+
+def plan_facts(result: Result, plan: Plan) -> dict[str, str]:
+    """What was planned, and how good the plan is."""
+    facts = {"Shop": f"{plan.name}: {size(plan)}", **_rules(result, plan)}
+    if result.objective != "makespan":
+        facts["Last end"] = plan.text(max(plan.end))
+    if plan.due:
+        facts["Late jobs"] = _late_jobs(plan) + (
+            f", by {plan.text(sum(plan.late))} in all" if any(plan.late) else ""
+        )
+    return facts | {
+        result.objective.capitalize(): f"{_value(result)} (schedule checked)",
+        "Lower bound": _bound(result),
+    }
+
+
+def search_facts(result: Result) -> dict[str, str]:
+    """How the plan was found; nothing if its order was given."""
+    if result.algorithm == GIVEN:
+        return {}
+    compiling = f" and {result.compile_seconds:.1f} s compiling" if result.compile_seconds >= 0.05 else ""
+    method = f"{result.preset} ({result.algorithm})" if result.preset else result.algorithm
+    place = f"the host, with values from {result.backend}" if result.on_host else result.backend
+    facts = {
+        "Search": f"{method} on {place}, {counted(result.threads, 'thread')}, "
+        f"seed {result.seed}, {_ENDINGS.get(result.stopped_by, result.stopped_by)}",
+        "Effort": f"{counted(result.iterations, 'iteration')}, {counted(result.evaluations, 'evaluation')}, "
+        f"{result.seconds:.2f} s{compiling}",
+    }
+    if result.events:
+        restarts = sum(event.kind == "restart" for event in result.events)
+        facts["Controller"] = (
+            f"{counted(len(result.events) - restarts, 'change')} of move, {counted(restarts, 'restart')}"
+        )
+    return facts
+
+
+def key_figures(result: Result, plan: Plan) -> dict[str, str]:
+    """The few that stand above a chart."""
+    figures = {result.objective.capitalize(): _value(result) + (" (optimal)" if result.optimal else "")}
+    if result.objective != "makespan":
+        figures["Last end"] = plan.text(max(plan.end))
+    return figures | ({"Late jobs": _late_jobs(plan)} if plan.due else {})
+
+
+def size(plan: Plan) -> str:
+    return f"{counted(len(plan.jobs), 'job')}, {counted(len(plan.machines), 'machine')}"
+
+
+def _rules(result: Result, plan: Plan) -> dict[str, str]:
+    shop, facts = result.schedule.shop, {}
+    if ticks_of(shop).routes is not None:
+        facts["No wait"] = "a job never waits between two of its steps"
+    if shop.no_idle:
+        facts["No idle"] = ", ".join(plan.machines[k] for k in shop.no_idle)
+    if plan.has_setups:
+        times = plan.operations.setup_end - plan.operations.setup_start
+        facts["Setups"] = (
+            f"{counted(int((times > 0).sum()), 'setup')}, {plan.text(sum(times.tolist()))} in all"
+        )
+    return facts
+
+
+def _late_jobs(plan: Plan) -> str:
+    return f"{sum(map(bool, plan.late)):,} of {len(plan.jobs):,}" if any(plan.late) else "none"
+
+
+def _value(result: Result) -> str:
+    score = score_of(result)
+    return exact_text(score.value, score.decimals)
+
+
+def _bound(result: Result) -> str:
+    score = score_of(result)
+    bound = exact_text(score.lower_bound, score.decimals)
+    if result.optimal:
+        return f"{bound} (proven optimal)"
+    if score.lower_bound <= 0:
+        return bound
+    # Rounded up, so that the promise stays true.
+    hundredths = -(-10_000 * (score.value - score.lower_bound) // score.lower_bound)
+    return f"{bound} (proven gap: at most {hundredths / 100:.2f}% above the optimum)"

@@ -1,0 +1,243 @@
+"""The printed Gantt chart: a row for each machine above a row for each job, on one time axis."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count
+from math import ceil
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from gpusched.report.layout import FAINT, GRID, INK, LATE, PALETTE, SETUP, numbers_are_clear
+from gpusched.report.lettering import Lettering
+from gpusched.report.page import Page
+from gpusched.report.plan import Plan
+
+Floats = NDArray[np.float64]
+
+# Lengths are in points.
+_WIDTH, _MARGIN, _HEADER, _AXIS = 842, 24, 76, 34  # as wide as A4 on its side
+_WIDEST_NAME = 210
+_NAME_SIZE, _SMALLEST = 9.0, 6.0
+_THINNEST = 0.6  # of a bar, so that an operation of no time shows
+_MOST_LABELS = 1500
+_MOST_VECTORS = 20_000  # more bars than this make a vector file slow to open
+_OTHER_JOBS, _STRIPE, _SLACK = "#dde1e6", "#f6f7f9", "#9aa5b1"
+
+_DIAMOND = ((0, -1), (0.8, 0), (0, 1), (-0.8, 0))
+_BEFORE = ((0, -0.8), (-1.4, 0), (0, 0.8))
+_AFTER = ((0, -0.8), (1.4, 0), (0, 0.8))
+_BRACKET = ((0, -1), (0, -0.7), (-0.4, -0.7), (-0.4, 0.7), (0, 0.7), (0, 1), (-0.7, 1), (-0.7, -1))
+
+
+@dataclass(frozen=True)
+class View:
+    """What one page shows. Jobs outside `positions` are grey, and `band` jobs in a row share a colour."""
+
+    caption: str
+    positions: range
+    first: int
+    last: int
+    band: int = 1
+
+
+@dataclass(frozen=True)
+class _Rows:
+    top: float
+    pitch: float
+    count: int
+
+    @property
+    def bottom(self) -> float:
+        return self.top + self.pitch * self.count
+
+    def middle(self, row: ArrayLike) -> Floats:
+        return self.top + self.pitch * (np.asarray(row) + 0.5)
+
+
+def draw_gantt(plan: Plan, view: View, lettering: Lettering) -> Page:
+    chart = _Chart(plan, view, lettering)
+    chart.draw_header()
+    chart.draw_row_names()
+    chart.draw_time_axis()
+    chart.draw_operations()
+    chart.draw_jobs()
+    return chart.page
+
+
+class _Chart:
+    def __init__(self, plan: Plan, view: View, lettering: Lettering) -> None:
+        self.plan, self.view, self.lettering = plan, view, lettering
+        machines, jobs = len(plan.machines), len(view.positions)
+        self.machines = _Rows(_HEADER, min(30, max(300 / machines, min(10, 600 / machines))), machines)
+        job_pitch = min(17, max(220 / jobs, 9.5)) if view.band == 1 else 380 / jobs
+        self.jobs = _Rows(self.machines.bottom + _AXIS, job_pitch, jobs)
+        self.page = Page(_WIDTH, self.jobs.bottom + _AXIS, lettering)
+        self.job_size = min(_NAME_SIZE, 0.75 * job_pitch * view.band)
+        self.numbered = numbers_are_clear(plan)
+        self.indent = lettering.width(f"{len(plan.jobs)}", self.job_size) + 7 if self.numbered else 0
+        widths = [
+            *(lettering.width(name, _NAME_SIZE) for name in [*plan.machines, "Machines"]),
+            *(
+                self.indent + lettering.width(plan.jobs[at], self.job_size)
+                for at in view.positions[:: view.band]
+            ),
+        ]
+        self.left, self.right = _MARGIN + min(max(widths), _WIDEST_NAME) + 12, _WIDTH - _MARGIN - 6
+
+    def x(self, times: ArrayLike) -> Floats:
+        """Where times lie, or the nearer edge. Subtracting first keeps floats from blurring huge ones."""
+        first, last = self.view.first, self.view.last
+        since = (np.clip(np.asarray(times, np.int64), first, last) - first).astype(np.float64)
+        return self.left + since * ((self.right - self.left) / (last - first))
+
+    def draw_header(self) -> None:
+        plan, page, room = self.plan, self.page, _WIDTH - 2 * _MARGIN
+        page.text(_MARGIN, 26, self.lettering.shortened(plan.name, 15, room), 15)
+        page.text(_MARGIN, 45, self.lettering.shortened(self.view.caption, 9, room), 9, colour=FAINT)
+        x, y = float(self.right), _HEADER - 10
+        for label in reversed(self._legend()):
+            page.text(x, y, label, 8, align="right", colour=FAINT)
+            x -= self.lettering.width(label, 8) + 4
+            if label in ("Setup", "Late"):
+                page.boxes(x - 12, x, y, *((6, SETUP) if label == "Setup" else (3, LATE)))
+            elif label in ("Due", "Release"):
+                page.marks(x - 3, y, *((_DIAMOND, 8, INK) if label == "Due" else (_BRACKET, 8, FAINT)))
+            x -= 24
+
+    def _legend(self) -> list[str]:
+        plan, band = self.plan, self.view.band
+        shown = {
+            f"Each colour is {band} jobs in a row, and the first is named": band > 1,
+            "Setup": plan.has_setups,
+            "Release": plan.release,
+            "Due": plan.due,
+            "Late": any(plan.late),
+        }
+        return [label for label, wanted in shown.items() if wanted]
+
+    def draw_row_names(self) -> None:
+        plan, view, page, room = self.plan, self.view, self.page, self.left - _MARGIN - 11
+        for rows, heading in ((self.machines, "Machines"), (self.jobs, "Jobs")):
+            page.text(_MARGIN, rows.top - 10, heading, 8, colour=FAINT)
+        every = ceil(8 / self.machines.pitch)
+        size = min(_NAME_SIZE, 0.75 * self.machines.pitch * every)
+        for machine in range(0, len(plan.machines), every):
+            name = self.lettering.shortened(plan.machines[machine], size, room)
+            page.text(_MARGIN, float(self.machines.middle(machine)), name, size)
+        size = self.job_size
+        for row in range(0, self.jobs.count, view.band):
+            at, length = view.positions[row], min(view.band, self.jobs.count - row)
+            y = float(self.jobs.middle(row + (length - 1) / 2))
+            if row // view.band % 2 == 0:
+                page.boxes(_MARGIN - 3, self.right, y, self.jobs.pitch * length, _STRIPE)
+            if 2 * length < view.band:  # no room for a name
+                break
+            if self.numbered:
+                page.text(_MARGIN + self.indent - 7, y, str(at + 1), size, align="right", colour=FAINT)
+            name = self.lettering.shortened(plan.jobs[at], size, room - self.indent)
+            page.text(
+                _MARGIN + self.indent, y, name, size, colour=LATE if view.band == 1 and plan.late[at] else INK
+            )
+
+    def draw_time_axis(self) -> None:
+        view, page = self.view, self.page
+        room = self.lettering.width("0" * (len(str(max(view.last, 10**self.plan.decimals))) + 1), 8) + 24
+        step = _round_step((view.last - view.first) * max(room, 50) / (self.right - self.left))
+        times = range(-(-view.first // step) * step, view.last + 1, step)
+        places = self.x(times)
+        for rows in (self.machines, self.jobs):
+            page.boxes(places - 0.3, places + 0.3, (rows.top + rows.bottom) / 2, rows.bottom - rows.top, GRID)
+            page.boxes(self.left, self.right, rows.bottom + 1, 0.5, _SLACK)
+            for time, x in zip(times, places.tolist(), strict=True):
+                label = self.plan.text(time)
+                x = min(x, _WIDTH - 4 - self.lettering.width(label, 8) / 2)
+                page.text(x, rows.bottom + 10, label, 8, align="center", colour=FAINT)
+
+    def draw_operations(self) -> None:
+        work, view, height = self.plan.operations, self.view, 0.78 * self.machines.pitch
+        y = self.machines.middle(work.machine)
+        seen = (work.end >= view.first) & (work.start <= view.last)
+        own = (work.position >= view.positions.start) & (work.position < view.positions.stop)
+        raster = int(seen.sum()) > _MOST_VECTORS
+        left, right = self._bars(work.start, work.end)
+        others = seen & ~own
+        self.page.boxes(left[others], right[others], y[others], height, _OTHER_JOBS, raster=raster)
+        for colour, chosen in self._colours(work.position):
+            chosen &= own
+            self.page.boxes(left[chosen], right[chosen], y[chosen], height, colour, raster=raster)
+        setups = (
+            (work.setup_start < work.setup_end)
+            & (work.setup_end > view.first)
+            & (work.setup_start < view.last)
+        )
+        for colour, chosen in ((_SLACK, setups & ~own), (SETUP, setups & own)):
+            ends = self._bars(work.setup_start[chosen], work.setup_end[chosen])
+            self.page.boxes(*ends, y[chosen], 0.4 * height, colour, raster=raster)
+        if view.band == 1 and height >= _SMALLEST and np.count_nonzero(own) <= _MOST_LABELS:
+            for at, start, end, middle in zip(work.position[own], left[own], right[own], y[own], strict=True):
+                self._label(int(at), start, end, middle, height)
+
+    def _label(self, at: int, left: float, right: float, y: float, height: float) -> None:
+        """The job's name on one line or two, or else its number, at the largest size that fits."""
+        name = self.plan.jobs[at]
+        choices = [[name], *_in_two_lines(name), *([[str(at + 1)]] if self.numbered else [])]
+        for lines in choices:
+            widest = max(self.lettering.width(line, 1) for line in lines)
+            size = min(8.0, (right - left - 1.5) / max(widest, 0.1), height / (1.2 * len(lines) - 0.2))
+            if size >= _SMALLEST:
+                size = int(2 * size) / 2
+                for number, line in enumerate(lines):
+                    middle = y + 1.15 * size * (number - (len(lines) - 1) / 2)
+                    self.page.text((left + right) / 2, middle, line, size, align="center")
+                return
+
+    def draw_jobs(self) -> None:
+        plan, view, page = self.plan, self.view, self.page
+        shown, pitch = slice(view.positions.start, view.positions.stop), self.jobs.pitch
+        y, mark = self.jobs.middle(range(self.jobs.count)), min(8, max(0.7 * pitch, 2.4))
+        left, right = self._bars(plan.start[shown], plan.end[shown])
+        for colour, chosen in self._colours(np.array(view.positions)):
+            page.boxes(
+                left[chosen], right[chosen], y[chosen], pitch * (0.72 if view.band == 1 else 1), colour
+            )
+        if plan.release:
+            release = np.array(plan.release[shown])
+            seen = (release > 0) & (release >= view.first)
+            page.marks(self.x(release[seen]), y[seen], _BRACKET, mark, FAINT)
+        if plan.due:
+            due, late = np.array(plan.due[shown]), np.array([by > 0 for by in plan.late[shown]])
+            x = self.x(due)
+            if view.band == 1:
+                page.boxes(right[~late], x[~late], y[~late], 0.5, _SLACK)
+            page.boxes(x[late], self.x(plan.end[shown])[late], y[late], min(2.6, max(0.3 * pitch, 0.5)), LATE)
+            before, after = due < view.first, due > view.last
+            for outline, chosen in ((_BEFORE, before), (_AFTER, after), (_DIAMOND, ~before & ~after)):
+                page.marks(x[chosen], y[chosen], outline, mark, INK)
+
+    def _bars(self, start: ArrayLike, end: ArrayLike) -> tuple[Floats, Floats]:
+        """The edges of bars. Those of single jobs keep a hair apart, and never vanish."""
+        left, right = self.x(start), self.x(end)
+        if self.view.band > 1:
+            return left, right
+        middle, width = (left + right) / 2, np.maximum(right - left - 0.6, _THINNEST)
+        return middle - width / 2, middle + width / 2
+
+    def _colours(self, positions: NDArray[np.int64]) -> Iterator[tuple[str, NDArray[np.bool_]]]:
+        shades = positions // self.view.band % len(PALETTE)
+        return ((colour, shades == shade) for shade, colour in enumerate(PALETTE))
+
+
+def _round_step(least: float) -> int:
+    """The first of 1, 2, 5, 10, 20, ... that is at least so large."""
+    return next(step for power in count() for digit in (1, 2, 5) if (step := digit * 10**power) >= least)
+
+
+def _in_two_lines(name: str) -> list[list[str]]:
+    """The name broken at the space nearest its middle, if it has one."""
+    name = name.strip()
+    spaces = [place for place, letter in enumerate(name) if letter == " "]
+    if not spaces:
+        return []
+    place = min(spaces, key=lambda place: abs(2 * place - len(name)))
+    return [[name[:place], name[place + 1 :]]]

@@ -1,0 +1,133 @@
+"""The HTML report: one file that holds its data, styles and scripts, Plotly among them."""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from html import escape
+from importlib.resources import files
+from string import Template
+from typing import BinaryIO
+
+from plotly.offline import get_plotlyjs
+
+from gpusched.model.result import Result
+from gpusched.report import layout
+from gpusched.report.facts import all_facts, key_figures, size
+from gpusched.report.plan import Plan
+from gpusched.report.tables import Table, job_table, late_table, machine_table
+
+_EXACT_IN_JAVASCRIPT = 2**53
+
+
+def write_html(result: Result, file: BinaryIO) -> None:
+    plan = Plan(result.schedule)
+    page = Template(_asset("report.html")).substitute(
+        name=escape(plan.name),
+        size=size(plan),
+        figures=_definitions(key_figures(result, plan)),
+        late=_late_jobs(plan),
+        machines=_table(machine_table(plan)),
+        jobs=_table(job_table(plan)),
+        convergence=_convergence(result),
+        facts=_definitions(all_facts(result, plan)),
+        style=_asset("report.css"),
+        # With no "<" left in the data, no name can end the script element or open a comment in it.
+        data=json.dumps(_data(result, plan), separators=(",", ":")).replace("<", "\\u003c"),
+        plotly=get_plotlyjs(),
+        script="\n".join(map(_asset, ("charts.js", "gantt.js", "convergence.js"))),
+    )
+    file.write(page.encode())
+
+
+def _asset(name: str) -> str:
+    return files("gpusched.report").joinpath("web", name).read_text(encoding="utf-8")
+
+
+def _definitions(facts: Mapping[str, str]) -> str:
+    return "".join(
+        f"<div><dt>{escape(label)}</dt><dd>{escape(fact)}</dd></div>" for label, fact in facts.items()
+    )
+
+
+def _late_jobs(plan: Plan) -> str:
+    if not plan.due:
+        return "<p>The shop has no due dates.</p>"
+    return _table(late_table(plan)) if any(plan.late) else "<p>Every job ends by its due date.</p>"
+
+
+def _convergence(result: Result) -> str:
+    if not result.history:
+        return "<p>The order was given, so there was no search.</p>"
+    return '<div id="convergence" role="img" aria-label="The best value against the time searched"></div>'
+
+
+def _table(table: Table) -> str:
+    headings = "".join(
+        f'<th class="{"name" if name else "number"}">{escape(heading)}</th>'
+        for heading, name in zip(table.headings, table.holds_names, strict=True)
+    )
+    rows = "\n".join(_row(table.headings, row) for row in table.rows)
+    parts = f"<thead><tr>{headings}</tr></thead><tbody>\n{rows}\n</tbody>"
+    return f'<div class="scroll"><table>{parts}</table></div>'
+
+
+def _row(headings: Sequence[str], row: Sequence[str]) -> str:
+    cells = dict(zip(headings, map(escape, row), strict=True))
+    special = {
+        "Job": '<td class="name"><a href="#gantt" data-position="{position}">{text}</a></td>',
+        "Machine": '<td class="name">{text}</td>',
+        "Late": '<td class="late">{text}</td>' if cells.get("Late") != "0" else "<td>0</td>",
+        "Use %": '<td class="use"><span class="meter"><span style="width:{text}%"></span></span>{text}</td>',
+    }
+    shown = (
+        special.get(heading, "<td>{text}</td>").format(text=text, position=cells.get("#"))
+        for heading, text in cells.items()
+    )
+    return f"<tr>{''.join(shown)}</tr>"
+
+
+def _data(result: Result, plan: Plan) -> dict[str, object]:
+    """What the scripts draw. Times are in ticks."""
+    work = plan.operations
+    times = {"start": work.start, "end": work.end}
+    if plan.has_setups:
+        times |= {"setupStart": work.setup_start, "setupEnd": work.setup_end}
+    dates = {
+        "start": plan.start,
+        "end": plan.end,
+        "release": plan.release,
+        "due": plan.due,
+        "late": plan.late,
+    }
+    return {
+        "decimals": plan.decimals,
+        "span": _exact(layout.time_span(plan)),
+        "band": layout.band_size(plan),
+        "numbered": layout.numbers_are_clear(plan),
+        "palette": layout.PALETTE,
+        "colours": {
+            "ink": layout.INK,
+            "faint": layout.FAINT,
+            "grid": layout.GRID,
+            "setup": layout.SETUP,
+            "late": layout.LATE,
+        },
+        "machines": plan.machines,
+        "jobs": {"name": plan.jobs, **{key: _exact(column) for key, column in dates.items() if column}},
+        "operations": {
+            "job": work.position.tolist(),
+            "machine": work.machine.tolist(),
+            **{key: _exact(column.tolist()) for key, column in times.items()},
+        },
+        "search": {
+            "title": result.objective.capitalize(),
+            "values": [str(step.value) for step in result.history],
+            "iterations": [step.iteration for step in result.history],
+            "seconds": [round(step.seconds, 6) for step in result.history],
+            "end": result.seconds,
+            "bound": result.lower_bound,
+        },
+    }
+
+
+def _exact(ticks: Iterable[int]) -> list[int | str]:
+    return [time if abs(time) < _EXACT_IN_JAVASCRIPT else str(time) for time in ticks]

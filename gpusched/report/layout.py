@@ -1,0 +1,40 @@
+"""What the printed and the interactive Gantt charts share: colours, and the stretch of time shown."""
+
+from gpusched.report.plan import Plan
+
+# Light enough to write on. Red is kept for lateness and grey for setups.
+PALETTE = (
+    "#8ab8e6",
+    "#f7b977",
+    "#8fcf9b",
+    "#c9a8e0",
+    "#f0d86a",
+    "#72cbd0",
+    "#f2a7c3",
+    "#bcd27a",
+    "#a5a9ee",
+    "#d4b499",
+)
+INK, FAINT, GRID, SETUP, LATE = "#1f2933", "#616e7c", "#e4e7eb", "#52606d", "#c62828"
+
+_MOST_NAMED_JOBS = 100  # more rows than this leave no room for a name on each
+
+
+def band_size(plan: Plan) -> int:
+    """How many jobs in a row share a colour where single jobs are too thin to tell apart."""
+    jobs = len(plan.jobs)
+    return 1 if jobs <= _MOST_NAMED_JOBS else 5 * -(-jobs // 200)
+
+
+def time_span(plan: Plan) -> tuple[int, int]:
+    """The plan's own span, widened to time 0 and to due dates where that squeezes it only a little."""
+    first, last = min(plan.start), max(plan.end)
+    reach = (last - first) // 3
+    near = [time for time in (0, *(plan.due or ())) if max(0, first - reach) <= time <= last + reach]
+    first, last = min([first, *near]), max([last, *near])
+    return first, max(last, first + 1)
+
+
+def numbers_are_clear(plan: Plan) -> bool:
+    """Whether a job's number in the order can stand for it on a narrow bar, and not be taken for a name."""
+    return not any(name.strip().isdecimal() for name in plan.jobs)

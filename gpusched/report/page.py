@@ -1,0 +1,78 @@
+"""A Matplotlib figure to draw on in points, from the top left corner.
+
+Nothing goes through pyplot, and every colour and font is stated, so the settings of a user's program are
+neither changed nor felt.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from matplotlib.transforms import Affine2D
+from numpy.typing import ArrayLike, NDArray
+
+from gpusched.report.layout import INK
+from gpusched.report.lettering import Lettering
+
+_POINTS_PER_INCH = 72
+
+Outline = Sequence[tuple[float, float]]
+
+
+class Page:
+    """Shapes cover those drawn before them, and text covers all shapes."""
+
+    def __init__(self, width: float, height: float, lettering: Lettering) -> None:
+        size = (width / _POINTS_PER_INCH, height / _POINTS_PER_INCH)
+        self.figure = Figure(figsize=size, facecolor="white", edgecolor="white", frameon=True)
+        self.figure.set_layout_engine("none")
+        self._points = Affine2D().scale(1 / width, -1 / height).translate(0, 1) + self.figure.transFigure
+        self._lettering = lettering
+
+    def text(
+        self, x: float, y: float, text: str, size: float, *, align: str = "left", colour: str = INK
+    ) -> None:
+        """One line, with `y` in the middle of its capitals."""
+        self.figure.text(
+            x,
+            y + 0.36 * size,
+            self._lettering.drawable(text),
+            transform=self._points,
+            fontproperties=self._lettering.font(size),
+            color=colour,
+            horizontalalignment=align,
+            verticalalignment="baseline",
+            parse_math=False,
+            usetex=False,
+        )
+
+    def boxes(
+        self,
+        left: ArrayLike,
+        right: ArrayLike,
+        middle: ArrayLike,
+        height: float,
+        colour: str,
+        *,
+        raster: bool = False,
+    ) -> None:
+        """With `raster`, a vector file holds them as pixels."""
+        left, right, middle = np.broadcast_arrays(*map(np.atleast_1d, (left, right, middle)))
+        top, bottom = middle - height / 2, middle + height / 2
+        corners = np.array([(left, top), (right, top), (right, bottom), (left, bottom)])
+        self._fill(corners.transpose(2, 0, 1), colour, raster)
+
+    def marks(self, x: ArrayLike, y: ArrayLike, outline: Outline, size: float, colour: str) -> None:
+        """A shape that is `size` across at each point."""
+        points = np.column_stack(np.broadcast_arrays(x, y))
+        self._fill(points[:, None] + np.array(outline) * size / 2, colour, raster=False)
+
+    def _fill(self, polygons: NDArray[np.floating], colour: str, raster: bool) -> None:
+        if len(polygons):  # as one path, which is many times faster and smaller than a patch for each
+            path = Path.make_compound_path_from_polys(polygons)
+            style = {"facecolor": colour, "edgecolor": "none", "linewidth": 0, "antialiased": True}
+            self.figure.add_artist(
+                PathPatch(path, transform=self._points, snap=False, rasterized=raster, **style)
+            )

@@ -1,0 +1,54 @@
+"""The Gantt chart as PNG, SVG or PDF."""
+
+from collections.abc import Iterator
+from typing import Any, BinaryIO
+
+from gpusched.model.result import Result
+from gpusched.report.facts import key_figures, size
+from gpusched.report.gantt import View, draw_gantt
+from gpusched.report.layout import band_size, time_span
+from gpusched.report.lettering import Lettering
+from gpusched.report.plan import Plan
+
+_MOST_ON_ONE_PAGE, _JOBS_PER_PAGE = 50, 25
+_SAVING: dict[str, Any] = {"dpi": 160, "facecolor": "white", "edgecolor": "white", "transparent": False}
+
+
+def write_png(result: Result, file: BinaryIO) -> None:
+    _write_overview(result, file, "png")
+
+
+def write_svg(result: Result, file: BinaryIO) -> None:
+    _write_overview(result, file, "svg")
+
+
+def write_pdf(result: Result, file: BinaryIO) -> None:
+    """The whole plan on one page. If that is too crowded to print, pages of a few jobs each follow it."""
+    from matplotlib.backends.backend_pdf import PdfPages
+
+    plan, lettering, overview = _prepare(result)
+    with PdfPages(file, metadata={"Title": plan.name}) as pdf:
+        for view in (overview, *(_details(plan) if len(plan.jobs) > _MOST_ON_ONE_PAGE else ())):
+            pdf.savefig(draw_gantt(plan, view, lettering).figure, **_SAVING)
+
+
+def _write_overview(result: Result, file: BinaryIO, kind: str) -> None:
+    plan, lettering, overview = _prepare(result)
+    draw_gantt(plan, overview, lettering).figure.savefig(file, format=kind, **_SAVING)
+
+
+def _prepare(result: Result) -> tuple[Plan, Lettering, View]:
+    plan = Plan(result.schedule)
+    figures = (f"{label}: {figure}" for label, figure in key_figures(result, plan).items())
+    caption = "   \N{MIDDLE DOT}   ".join([size(plan), *figures])
+    overview = View(caption, range(len(plan.jobs)), *time_span(plan), band_size(plan))
+    return plan, Lettering([plan.name, *plan.jobs, *plan.machines]), overview
+
+
+def _details(plan: Plan) -> Iterator[View]:
+    jobs = len(plan.jobs)
+    for low in range(0, jobs, _JOBS_PER_PAGE):
+        high = min(low + _JOBS_PER_PAGE, jobs)
+        first, last = min(plan.start[low:high]), max(plan.end[low:high])
+        text = f"Positions {low + 1:,} to {high:,} of {jobs:,}. Other jobs are grey."
+        yield View(text, range(low, high), first, max(last, first + 1))

@@ -1,0 +1,57 @@
+"""Writes a result to a file, in the format that the file's extension names."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+from typing import BinaryIO
+
+from gpusched.errors import InputError
+from gpusched.files import outputs
+from gpusched.model.result import Result
+
+
+@dataclass(frozen=True)
+class _ReportWriter:
+    """A function in `gpusched.report`, imported on first use because its library is slow to load."""
+
+    module: str
+    function: str
+    library: str | None = None
+
+    def __call__(self, result: Result, file: BinaryIO) -> None:
+        getattr(import_module(f"gpusched.report.{self.module}"), self.function)(result, file)
+
+
+WRITERS: dict[str, outputs.Writer] = {
+    **outputs.WRITERS,
+    ".csv": _ReportWriter("csv_writer", "write_csv"),
+    ".xlsx": _ReportWriter("workbook", "write_workbook", "openpyxl"),
+    ".png": _ReportWriter("pictures", "write_png", "matplotlib"),
+    ".svg": _ReportWriter("pictures", "write_svg", "matplotlib"),
+    ".pdf": _ReportWriter("pictures", "write_pdf", "matplotlib"),
+    ".html": _ReportWriter("html_report", "write_html", "plotly"),
+}
+
+
+def save(result: Result, path: str | os.PathLike[str]) -> None:
+    """Writes the result as .json, .csv, .xlsx, .png, .svg, .pdf or .html, by the extension of `path`.
+
+    A file that exists is either replaced whole or left as it was.
+    """
+    if not isinstance(result, Result):
+        raise InputError(f"The first argument must be a Result, not {type(result).__name__}.")
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"The path must be text or a Path, not {type(path).__name__}.")
+    require_savable(Path(path), inputs=())
+    outputs.write_result(result, Path(path), WRITERS)
+
+
+def require_savable(path: Path, inputs: Iterable[Path]) -> None:
+    """Raises now what would keep `save` from writing the file, or if that is one of the inputs."""
+    outputs.require_writable(path, inputs, WRITERS)
+    library = getattr(WRITERS[path.suffix.lower()], "library", None)
+    if library and not find_spec(library):
+        raise InputError(f"{path}: This format needs the package {library}, which is not installed.")
