@@ -29,7 +29,7 @@ def require_writable(path: Path, inputs: Iterable[Path], writers: Mapping[str, W
             if not os.access(target, os.W_OK):
                 raise InputError("The file is read-only.")
         elif not target.parent.is_dir():
-            raise InputError(f"There is no folder {path.parent} to write in.")
+            raise InputError(f"The file cannot be written: there is no folder {path.parent}.")
         _writer(path, writers)
         with _draft(target) as draft:
             draft.touch(exist_ok=False)
