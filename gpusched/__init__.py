@@ -3,6 +3,7 @@
 from gpusched.backends.evaluator import Evaluator
 from gpusched.errors import BackendError, GpuschedError, InputError, ScheduleError
 from gpusched.files.loading import load
+from gpusched.model.estimate import Estimate
 from gpusched.model.job_shop import NoWaitJobShop
 from gpusched.model.result import Event, Improvement, Result
 from gpusched.model.schedule import Schedule
@@ -13,6 +14,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "BackendError",
+    "Estimate",
     "Evaluator",
     "Event",
     "FlowShop",

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import InputError
+from gpusched.model.cells import Table
 from gpusched.model.result import Result
 from gpusched.model.shop import Shop
 from gpusched.model.start import Plan
@@ -24,6 +25,11 @@ def solve(
     seed: int = 0,
     start: Plan | None = None,
     keep: int = 0,
+    uncertainty: str | None = None,
+    spread: float | None = None,
+    distribution: str | None = None,
+    scenarios: int | Table | None = None,
+    quantile: float | None = None,
     backend: str = "auto",
     threads: int | None = None,
     device: int | None = None,
@@ -49,6 +55,14 @@ def solve(
         An earlier `Result` or `Schedule`, or an order by job numbers from 0 or by names. The answer is never
         worse. Jobs that it lacks are inserted, and those that the shop lacks are dropped, with a warning. Its
         first `keep` jobs stay in place.
+    uncertainty
+        "normal" or "fuzzy" for a published ranking of uncertain makespans, or "scenarios". The result's
+        `value` stays that of the nominal times, and its `uncertain` holds the other.
+    spread
+        Each time's standard deviation as a share of it, in place of the shop's own spreads.
+    distribution, scenarios, quantile
+        For scenarios: "normal" or "triangular" times; how many to draw, or your own as
+        `[scenario][job][machine]`; and a quantile to minimise in place of the mean.
     backend, threads, device
         Where orders are valued: on how many CPU threads (by default on all), or on which GPU.
     callback
@@ -70,5 +84,10 @@ def solve(
         seed=seed,
         start=start,
         keep=keep,
+        uncertainty=uncertainty,
+        spread=spread,
+        distribution=distribution,
+        scenarios=scenarios,
+        quantile=quantile,
     )
     return solve_task(task, stopwatch, backend=backend, threads=threads, device=device, callback=callback)

@@ -2,19 +2,24 @@
 
 from collections.abc import Callable
 from functools import partial
+from numbers import Integral
 from threading import Lock
+from typing import Any
 
 from numpy.typing import ArrayLike
 
 from gpusched.backends import open_backend
-from gpusched.backends.contract import MOVES, Move
+from gpusched.backends.contract import MOVES, Backend, Move
 from gpusched.backends.cuda.arrays import ArrayBackend
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import InputError, unknown
+from gpusched.model.cells import Table
+from gpusched.model.layering import uncertain_problem
 from gpusched.model.orders import as_rows
 from gpusched.model.problem import make_problem
 from gpusched.model.shop import Shop
-from gpusched.model.units import Numbers, in_units
+from gpusched.model.uncertainty import choose_uncertainty
+from gpusched.model.units import Numbers
 
 
 class Evaluator:
@@ -25,6 +30,8 @@ class Evaluator:
     their values in a CuPy array.
 
     A no-wait shop is loaded in each order, by the `decoder` "super-active" (the default) or "pseudo-active".
+    With `uncertainty` and its options, values are the float64 ones that `solve` minimises for the same
+    `seed`.
     """
 
     def __init__(
@@ -36,13 +43,37 @@ class Evaluator:
         threads: int | None = None,
         device: int | None = None,
         decoder: str | None = None,
+        uncertainty: str | None = None,
+        spread: float | None = None,
+        distribution: str | None = None,
+        scenarios: int | Table | None = None,
+        quantile: float | None = None,
+        seed: int = 0,
     ) -> None:
         self._problem = make_problem(shop, objective, decoder)
-        self._backend = open_backend(backend, self._problem, Stopwatch(), threads=threads, device=device)
-        self._turn = Lock()
-        self._again = partial(
-            type(self), shop, objective, backend=backend, threads=threads, device=device, decoder=decoder
+        options: dict[str, Any] = {
+            "uncertainty": uncertainty,
+            "spread": spread,
+            "distribution": distribution,
+            "scenarios": scenarios,
+            "quantile": quantile,
+        }
+        if isinstance(seed, bool) or not isinstance(seed, Integral) or not 0 <= seed < 2**64:
+            raise InputError(f"The seed must be a whole number from 0 to {2**64 - 1:,}, not {seed!r}.")
+        if uncertain := choose_uncertainty(shop, objective, **options):
+            self._problem = uncertain_problem(shop, objective, uncertain, int(seed))
+        self._backend: Backend = open_backend(
+            backend, self._problem, Stopwatch(), threads=threads, device=device
         )
+        self._turn: Lock = Lock()
+        options |= {
+            "backend": backend,
+            "threads": threads,
+            "device": device,
+            "decoder": decoder,
+            "seed": seed,
+        }
+        self._again: Callable[[], Evaluator] = partial(type(self), shop, objective, **options)
 
     def __reduce__(self) -> tuple[Callable[[], "Evaluator"], tuple[()]]:
         """A copy, or another process, opens a backend of its own."""
@@ -82,4 +113,4 @@ class Evaluator:
                 )
             rows = backend.upload(as_rows(orders, self._problem.num_jobs))
             values = backend.evaluate(rows) if move is None else backend.scan(rows, move)
-        return in_units(values, self._problem.decimals)
+        return self._problem.all_in_units(values)

@@ -15,6 +15,7 @@ from gpusched.files.best_known import best_known
 from gpusched.files.result_reader import read_claim
 from gpusched.model.claim import Claim, claim_faults, claimed_shop
 from gpusched.model.shop import Shop, ticks_of
+from gpusched.model.uncertainty import choose_uncertainty
 from gpusched.model.units import exact_text
 from gpusched.model.wording import counted, quoted
 
@@ -40,6 +41,11 @@ def check(
             f"The result's objective is {claim.objective}, not {quoted(source.objective or '')}."
         )
 
+    if choose_uncertainty(shop, claim.objective, **source.uncertain(shop)):
+        logger.info(
+            "The check is of the schedule with its nominal times; gpusched risk judges uncertain ones."
+        )
+
     faults = list(islice(claim_faults(shop, claim), _MOST_FAULTS_SHOWN + 1))
     if faults:
         if len(faults) > _MOST_FAULTS_SHOWN:
@@ -57,6 +63,8 @@ def _report_success(shop: Shop, claim: Claim) -> None:
     )
     if ticks_of(shop).setups is not None:
         show("There is time for every setup.")
+    if ticks_of(shop).routes is not None:
+        show("No job waits between its steps.")
     if shop.no_idle:
         show(f"These machines never stand idle: {', '.join(shop.machines[k] for k in shop.no_idle)}.")
     if claim.lower_bound is None:

@@ -1,5 +1,6 @@
 """`gpusched evaluate`."""
 
+from dataclasses import replace
 from typing import Annotated
 
 import typer
@@ -8,6 +9,9 @@ from gpusched.cli.delivery import AsJson, Outputs, deliver, writable_paths
 from gpusched.cli.order_text import parse_order
 from gpusched.cli.shop_options import ShopOptions, reads_shop
 from gpusched.model.given_order import result_of_order
+from gpusched.model.uncertainty import choose_uncertainty
+from gpusched.search.estimate import estimate
+from gpusched.search.task import SEED
 
 
 @reads_shop
@@ -16,6 +20,7 @@ def evaluate(
     order: Annotated[
         str, typer.Option(metavar="A,B,C", help='Every job by name. Put "quotes" round a name with a comma.')
     ],
+    seed: Annotated[str, typer.Option(metavar="N", help="Fixes the draws of scenarios.")] = "0",
     outputs: Outputs = None,
     as_json: AsJson = False,
 ) -> int:
@@ -23,4 +28,9 @@ def evaluate(
     paths = writable_paths(outputs, source.files)
     shop = source.load()
     result = result_of_order(shop, source.objective_for(shop), parse_order(order, shop.jobs))
+    options, key = source.uncertain(shop), SEED.checked("The seed", seed)
+    if uncertain := choose_uncertainty(shop, result.objective, **options):
+        samples = uncertain.count if source.scenarios else None
+        found = estimate(shop, result.objective, result.order, uncertain, key, samples)
+        result = replace(result, uncertain=found, seed=key)
     return deliver(result, paths, as_json)

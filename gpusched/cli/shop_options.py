@@ -2,6 +2,7 @@
 
 import inspect
 import logging
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import wraps
@@ -15,6 +16,7 @@ from gpusched.files.formats.contract import ROWS
 from gpusched.files.loading import load
 from gpusched.model.problem import OBJECTIVES
 from gpusched.model.shop import Shop, ticks_of
+from gpusched.model.uncertainty import DISTRIBUTIONS, MODELS
 
 logger = logging.getLogger("gpusched")
 
@@ -49,11 +51,35 @@ class ShopOptions:
     no_wait: Annotated[
         bool, typer.Option("--no-wait", help="No job may wait between two steps. A job shop needs this.")
     ] = False
+    uncertainty: Annotated[
+        str | None,
+        _text(
+            "--uncertainty", "|".join(MODELS), "Treat the times as uncertain, by a ranking or over scenarios."
+        ),
+    ] = None
+    spread: Annotated[
+        str | None,
+        _text(
+            "--spread",
+            "X",
+            "Each time's standard deviation as a share, such as 0.25. By default the shop's own.",
+        ),
+    ] = None
+    distribution: Annotated[
+        str | None, _text("--distribution", "|".join(DISTRIBUTIONS), "What scenarios are drawn from.")
+    ] = None
+    scenarios: Annotated[
+        str | None, _text("--scenarios", "N|FILE", "How many scenarios to draw, or a table of your own.")
+    ] = None
+    quantile: Annotated[
+        str | None,
+        _text("--quantile", "Q", "Take this quantile of the scenarios, such as 0.9, and not their mean."),
+    ] = None
 
     @property
     def files(self) -> list[Path]:
         """What may be read, and so must not be written."""
-        return [Path(self.shop)]
+        return [Path(name) for name in (self.shop, self.scenarios) if name]
 
     def load(self) -> Shop:
         no_idle = ",".join(self.no_idle) if self.no_idle else None
@@ -66,6 +92,20 @@ class ShopOptions:
             no_idle=no_idle,
             no_wait=self.no_wait,
         )
+
+    def uncertain(self, shop: Shop) -> dict[str, Any]:
+        """The keywords about uncertain times, as `solve` takes them."""
+        scenarios: Any = self.scenarios
+        if scenarios is not None:
+            is_count = re.fullmatch(r"[+-]?[0-9]{1,18}", scenarios)
+            scenarios = int(scenarios) if is_count else scenarios
+        return {
+            "uncertainty": self.uncertainty,
+            "spread": self.spread,
+            "distribution": self.distribution,
+            "scenarios": scenarios,
+            "quantile": self.quantile,
+        }
 
     def objective_for(self, shop: Shop) -> str:
         """The chosen objective. The default comes with a note if it leaves a part of the shop unused."""

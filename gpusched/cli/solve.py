@@ -1,7 +1,5 @@
 """`gpusched solve`."""
 
-import os
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -9,14 +7,10 @@ import typer
 from gpusched import solving
 from gpusched.backends import BACKENDS
 from gpusched.cli.delivery import AsJson, Outputs, deliver, writable_paths
-from gpusched.cli.order_text import parse_order
 from gpusched.cli.progress import live_progress
 from gpusched.cli.shop_options import ShopOptions, reads_shop
 from gpusched.cli.terminal import keep_quiet
-from gpusched.cli.values import read_number, read_settings
-from gpusched.files.result_reader import read_claim
-from gpusched.model.shop import Shop
-from gpusched.model.start import Plan
+from gpusched.cli.values import read_number, read_plan, read_settings
 from gpusched.search.algorithms import ALGORITHMS
 from gpusched.search.method import choose_method
 from gpusched.search.task import DEFAULT_TIME_LIMIT
@@ -93,16 +87,10 @@ def solve(
             algorithm=algorithm,
             preset=preset,
             parameters=parameters,
-            start=None if start is None else _plan(start, shop),
+            start=None if start is None else read_plan(start, shop),
             backend=backend,
             callback=callback,
             **numbers,
+            **source.uncertain(shop),
         )
     return deliver(result, paths, as_json)
-
-
-def _plan(text: str, shop: Shop) -> Plan:
-    """Text that names no file and does not look like one is an order."""
-    if text not in shop.jobs and (text.lower().endswith(".json") or os.path.isfile(text)):  # noqa: PTH113
-        return read_claim(Path(text), shop)
-    return parse_order(text, shop.jobs)

@@ -1,9 +1,15 @@
 """Reads the values of options."""
 
+import os
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
+from gpusched.cli.order_text import parse_order
 from gpusched.errors import InputError
+from gpusched.files.result_reader import read_claim
+from gpusched.model.claim import Claim
+from gpusched.model.shop import Shop
 from gpusched.model.wording import quoted
 
 
@@ -26,3 +32,10 @@ def read_settings(settings: Sequence[str]) -> dict[str, str]:
             raise InputError(f"The parameter {key} is set twice.")
         parameters[key] = value
     return parameters
+
+
+def read_plan(text: str, shop: Shop) -> Claim | list[str]:
+    """Text that names no file and does not look like one is an order."""
+    if text not in shop.jobs and (text.lower().endswith(".json") or os.path.isfile(text)):  # noqa: PTH113
+        return read_claim(Path(text), shop)
+    return parse_order(text, shop.jobs)

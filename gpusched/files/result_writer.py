@@ -49,6 +49,10 @@ def _summary(result: Result) -> dict[str, str]:
         "lower_bound": exact_text(score.lower_bound, score.decimals),
         "optimal": _json(result.optimal),
     }
+    if result.uncertain:
+        summary["uncertain"] = _json(
+            {key: fact for key, fact in vars(result.uncertain).items() if fact is not None}
+        )
     if (best := best_known(shop, result.objective)) is not None:
         gap = gap_percent(result, best)
         summary |= {"best_known": _json(best), "gap_percent": _json(gap and round(gap, 4))}

@@ -10,7 +10,7 @@ from gpusched.model.layers import Blend, Layers
 from gpusched.model.routes import Routes
 from gpusched.model.shop import Shop, ticks_of
 from gpusched.model.ticks import Ticks
-from gpusched.model.units import INT64_MAX, Ints, number_in_units
+from gpusched.model.units import INT64_MAX, Ints, Numbers, in_units, number_in_units
 
 OBJECTIVES = ("makespan", "flowtime", "tardiness")
 DECODERS = ("super-active", "pseudo-active")
@@ -72,6 +72,9 @@ class Problem:
     def in_units(self, value: int) -> int | float:
         value += self.offset
         return number_in_units(value, self.decimals) if self.layers is None else value / self.unit
+
+    def all_in_units(self, values: Ints) -> Numbers:
+        return in_units(values, self.decimals) if self.layers is None else values / float(self.unit)
 
 
 def make_problem(shop: Shop, objective: str, decoder: object = None) -> Problem:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from gpusched.errors import ScheduleError
 from gpusched.model.checker import find_faults
+from gpusched.model.estimate import Estimate
 from gpusched.model.schedule import Schedule, schedule_ticks
 from gpusched.model.units import Ints, number_in_units
 
@@ -48,6 +49,7 @@ class Result:
     `stopped_by` is "optimal", "time_limit", "iterations", "finished" (the algorithm has no more to do),
     "callback", "interrupt" (Ctrl-C) or "fault" (the backend failed, and this is the best from before).
     `on_host` says that the search ran on the host, and used `backend` only to build and value orders.
+    With uncertain times, `value` and its bound are nominal, and `uncertain` and `history` are not.
     `kept` counts the first jobs that were held in place; the bound and `optimal` still speak of all orders.
     `workers` counts the islands on a cluster, which took `startup_seconds` to start, off the clock.
     """
@@ -55,6 +57,7 @@ class Result:
     schedule: Schedule
     objective: str
     _score: Score
+    uncertain: Estimate | None = None
     algorithm: str
     preset: str | None = None
     parameters: Mapping[str, object] = field(default_factory=dict)

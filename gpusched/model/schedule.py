@@ -87,16 +87,17 @@ def ends_in_order(
 ) -> Ints:
     """The earliest end of every operation, when the jobs run in the order of the rows.
 
-    `setups` is laid out like `times`, and holds the setup before each operation.
+    `setups` is laid out like `times`, and holds the setup before each operation. `times` may also be a stack
+    of such tables.
     """
     ends, arrival = np.empty_like(times), release
-    for machine, column in enumerate(times.T):
+    for machine, column in enumerate(np.moveaxis(times, -1, 0)):
         # A machine ends a job after all its work so far, plus the longest wait that an arrival has forced.
-        work = np.cumsum(column if setups is None else column + setups[:, machine])
-        waits = np.maximum.accumulate(arrival - (work - column))
+        work = np.cumsum(column if setups is None else column + setups[:, machine], axis=-1)
+        waits = np.maximum.accumulate(arrival - (work - column), axis=-1)
         if no_idle is not None and no_idle[machine]:
-            waits = waits[-1:]  # it does all its waiting before its first job
-        arrival = ends[:, machine] = work + waits
+            waits = waits[..., -1:]  # it does all its waiting before its first job
+        arrival = ends[..., machine] = work + waits
     return ends
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from gpusched.errors import InputError
 from gpusched.model.cells import Table, cells_of
+from gpusched.model.floats import read_floats
 from gpusched.model.ticks import Ticks
 from gpusched.model.units import Decimals, Ints, exact_text, read_exactly
 
@@ -54,7 +55,11 @@ def read_spreads(
         cells, (n, m) = cells_of(table), ticks.times.shape
         if cells.shape != (n, m):
             raise InputError(f"The {what}s must be a table like the times, {n} x {m}, as [job][machine].")
-        return read_exactly(cells, lambda j, k: f"The {what} of {operation(j, k)}")
+
+        def name(j: int, k: int) -> str:
+            return f"The {what} of {operation(j, k)}"
+
+        return read_floats(cells, ticks.decimals, name) or read_exactly(cells, name)
 
     likely = Decimals(ticks.times, ticks.decimals, lambda j, k: f"The time of {operation(j, k)}")
     tables = {"deviation": deviations, "low time": low, "high time": high}

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from gpusched.backends.contract import Backend, Move, Orders
 from gpusched.backends.draws import derive
+from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.bounds import lower_bound
 from gpusched.model.problem import Problem
 from gpusched.model.result import Event, Improvement
@@ -33,7 +34,7 @@ class Stop(Exception):
 
 
 class Run:
-    open: Callable[[Problem], Backend]  # another backend like the run's own, on the same clock
+    open: Callable[[Problem, Stopwatch], Backend]  # opens another backend like the run's own
 
     def __init__(
         self, backend: Backend, seed: int, max_iterations: int | None, callback: Callback | None

@@ -2,6 +2,7 @@
 
 import logging
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +18,7 @@ from gpusched.model.problem import Problem, make_problem
 from gpusched.model.result import Improvement, Result, Score
 from gpusched.model.schedule import earliest_schedule, schedule_of_starts, schedule_value
 from gpusched.model.units import Ints, number_in_units
+from gpusched.search.estimate import estimate
 from gpusched.search.parameters import Settings
 from gpusched.search.replanning import resume
 from gpusched.search.run import Callback, Run, Stop
@@ -67,10 +69,10 @@ def begin(
     stopwatch = stopwatch or Stopwatch()
     stopwatch.limit = math.inf if task.time_limit is None else task.time_limit
 
-    def opened(problem: Problem) -> Backend:
-        return open_backend(backend, problem, stopwatch, threads=threads, device=device)
+    def opened(problem: Problem, clock: Stopwatch) -> Backend:
+        return open_backend(backend, problem, clock, threads=threads, device=device)
 
-    run = Run(opened(task.problem), task.seed, task.iterations, callback)
+    run = Run(opened(task.problem, stopwatch), task.seed, task.iterations, callback)
     run.open = opened
     if task.start is not None and task.problem.whole is None:
         run.best_order, run.best_starts = task.start.order, task.start.starts
@@ -125,14 +127,22 @@ def result_of(
         schedule = earliest_schedule(shop, found.order, pseudo_active=task.problem.pseudo_active)
     else:
         schedule = schedule_of_starts(shop, found.starts)
-    value = schedule_value(schedule, nominal) if found.value is None else found.value
-    history = history or (Improvement(0, number_in_units(value, nominal.decimals), stopwatch.elapsed()),)
-    if stopped_by == "optimal" and value > found.lower_bound:  # it is so only with the kept jobs in place
+    value, bound, uncertain = found.value, found.lower_bound, None
+    if task.uncertainty is not None:
+        value, bound = None, lower_bound(nominal)
+        with suppress(KeyboardInterrupt):  # a second Ctrl-C costs the estimate, and not the schedule
+            uncertain = estimate(shop, nominal.objective, schedule.order, task.uncertainty, task.seed)
+    value = schedule_value(schedule, nominal) if value is None else value
+    if not history:
+        only = uncertain.value if uncertain else number_in_units(value, nominal.decimals)
+        history = (Improvement(0, only, stopwatch.elapsed()),)
+    if stopped_by == "optimal" and value > bound:  # it is so for the kept jobs or the uncertain times only
         stopped_by = "finished"
     return Result(
         schedule=schedule,
         objective=task.method.objective,
-        _score=Score(value, found.lower_bound, nominal.decimals),
+        _score=Score(value, bound, nominal.decimals),
+        uncertain=uncertain,
         algorithm=task.method.algorithm.name,
         preset=task.preset,
         parameters=task.settings | chosen | ({"decoder": task.decoder} if task.decoder else {}),

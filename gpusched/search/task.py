@@ -5,15 +5,18 @@ from dataclasses import dataclass
 
 from gpusched.errors import InputError
 from gpusched.model.anchor import anchored, can_anchor
+from gpusched.model.layering import uncertain_problem
 from gpusched.model.problem import Problem, make_problem
 from gpusched.model.shop import Shop
 from gpusched.model.start import Plan, Start, match_start
+from gpusched.model.uncertainty import Uncertainty, choose_uncertainty
 from gpusched.search.method import Method, choose_method
 from gpusched.search.parameters import Settings, number, whole
 from gpusched.search.presets import require_fit
 
 DEFAULT_TIME_LIMIT = 10.0
 
+SEED = whole(0, 2**64 - 1)
 _SECONDS = number("a positive number of seconds", lambda seconds: seconds > 0)
 
 
@@ -29,6 +32,7 @@ class Task:
     iterations: int | None
     seed: int
     start: Start | None
+    uncertainty: Uncertainty | None
 
 
 def prepare(
@@ -43,17 +47,24 @@ def prepare(
     seed: int = 0,
     start: Plan | None = None,
     keep: int = 0,
+    uncertainty: str | None = None,
+    **sampling: object,
 ) -> Task:
     """The keywords are those of `gpusched.solve`."""
     method = choose_method(objective, algorithm, preset)
     if preset is not None:
-        require_fit(preset, shop, None)
-    seed = whole(0, 2**64 - 1).checked("The seed", seed)
+        require_fit(preset, shop, uncertainty)
+    seed = SEED.checked("The seed", seed)
     if not isinstance(parameters, Mapping | None):
         raise InputError(f"The parameters must be a dictionary of names and values, not {parameters!r}.")
     parameters = dict(parameters or {})
     decoder = parameters.pop("decoder", method.defaults.get("decoder"))
     problem = make_problem(shop, method.objective, decoder)
+    model = method.uncertainty if uncertainty is None else uncertainty
+    uncertain = choose_uncertainty(shop, method.objective, uncertainty=model, **sampling)
+    if uncertain is not None:
+        problem = uncertain_problem(shop, method.objective, uncertain, seed)
+
     defaults = method.defaults
     if time_limit is not None:
         time_limit = _SECONDS.checked("The time limit", time_limit)
@@ -73,7 +84,9 @@ def prepare(
     matched = None if start is None else match_start(shop, start, keep)
     if matched and matched.kept:
         problem = _keeping(problem, matched, method)
-    return Task(shop, problem, method, preset, settings, decoder, time_limit, iterations, seed, matched)
+    return Task(
+        shop, problem, method, preset, settings, decoder, time_limit, iterations, seed, matched, uncertain
+    )
 
 
 def _keeping(problem: Problem, start: Start, method: Method) -> Problem:

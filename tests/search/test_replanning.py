@@ -111,11 +111,8 @@ def test_a_no_wait_start_keeps_times_that_no_loading_order_gives():
     for start in (plan, solve(shop, algorithm="neh")):
         result = solve(shop, algorithm="neh", start=start)
         assert result.history[0].value == getattr(start, "schedule", start).end.max() >= result.value
-    assert solve(shop, algorithm="neh", start=plan, time_limit=1e-9).schedule.start[:, 0].tolist() == [
-        2,
-        0,
-        9,
-    ]
+    untouched = solve(shop, algorithm="neh", start=plan, time_limit=1e-9)
+    assert untouched.schedule.start[:, 0].tolist() == [10, 0, 19]
 
     slower = gs.NoWaitJobShop([[(0, 1), (1, 20)], *shop.routes[1:]])  # the old times now collide
     result = solve(slower, algorithm="neh", start=plan)
