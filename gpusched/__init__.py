@@ -8,6 +8,7 @@ from gpusched.model.job_shop import NoWaitJobShop
 from gpusched.model.result import Event, Improvement, Result
 from gpusched.model.schedule import Schedule
 from gpusched.model.shop import FlowShop
+from gpusched.saving import save
 from gpusched.solving import solve
 
 __version__ = "0.1.0"
@@ -26,5 +27,6 @@ __all__ = [
     "Schedule",
     "ScheduleError",
     "load",
+    "save",
     "solve",
 ]

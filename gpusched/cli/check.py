@@ -41,10 +41,7 @@ def check(
             f"The result's objective is {claim.objective}, not {quoted(source.objective or '')}."
         )
 
-    if choose_uncertainty(shop, claim.objective, **source.uncertain(shop)):
-        logger.info(
-            "The check is of the schedule with its nominal times; gpusched risk judges uncertain ones."
-        )
+    uncertain = choose_uncertainty(shop, claim.objective, **source.uncertain(shop)) or claim.uncertain
 
     faults = list(islice(claim_faults(shop, claim), _MOST_FAULTS_SHOWN + 1))
     if faults:
@@ -53,6 +50,8 @@ def check(
         show(f"Faulty: {result} does not hold for {shop.name}.", *(f"  {fault}" for fault in faults))
         return exits.FAULT
     _report_success(claimed_shop(shop, claim), claim)
+    if uncertain:
+        show("This is with the nominal times. No uncertain value is checked; gpusched risk gives one.")
     return exits.SUCCESS
 
 

@@ -1,5 +1,6 @@
 """`gpusched solve`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -10,7 +11,7 @@ from gpusched.cli.delivery import AsJson, Outputs, deliver, writable_paths
 from gpusched.cli.progress import live_progress
 from gpusched.cli.shop_options import ShopOptions, reads_shop
 from gpusched.cli.terminal import keep_quiet
-from gpusched.cli.values import read_number, read_plan, read_settings
+from gpusched.cli.values import names_a_result, read_number, read_plan, read_settings
 from gpusched.search.algorithms import ALGORITHMS
 from gpusched.search.method import choose_method
 from gpusched.search.task import DEFAULT_TIME_LIMIT
@@ -77,7 +78,9 @@ def solve(
         "device": read_number("--device", device, int),
     }
     method = choose_method(source.objective, algorithm, preset)
-    paths = writable_paths(outputs, source.files)
+    paths = writable_paths(
+        outputs, [*source.files, *([Path(start)] if start and names_a_result(start) else [])]
+    )
     shop = source.load()
     objective = method.objective if preset else source.objective_for(shop)
     with live_progress(shop, objective, wanted=not quiet) as callback:

@@ -34,8 +34,13 @@ def read_settings(settings: Sequence[str]) -> dict[str, str]:
     return parameters
 
 
+def names_a_result(text: str) -> bool:
+    # Unlike Path.is_file, this takes an order that is too long for a file's name.
+    return text.lower().endswith(".json") or os.path.isfile(text)  # noqa: PTH113
+
+
 def read_plan(text: str, shop: Shop) -> Claim | list[str]:
-    """Text that names no file and does not look like one is an order."""
-    if text not in shop.jobs and (text.lower().endswith(".json") or os.path.isfile(text)):  # noqa: PTH113
+    """An order, or the result in a file."""
+    if text not in shop.jobs and names_a_result(text):
         return read_claim(Path(text), shop)
     return parse_order(text, shop.jobs)

@@ -12,6 +12,7 @@ from gpusched.files.limits import MAX_BYTES
 from gpusched.files.result_writer import RESULT_FORMAT
 from gpusched.files.text import blaming, decode, read_bytes
 from gpusched.model.claim import Claim, Operation
+from gpusched.model.estimate import Estimate
 from gpusched.model.problem import OBJECTIVES
 from gpusched.model.setup_claims import Setup
 from gpusched.model.shop import Shop, ticks_of
@@ -22,7 +23,13 @@ _BYTES_PER_OPERATION = 256  # besides its names, and with room for any indentati
 _BYTES_PER_LETTER = 12  # as a pair of \u escapes
 _MOST_DIGITS = 100
 _NUMBER = (int, Decimal)
-_KINDS: dict[Any, str] = {str: "text", list: "a list", bool: "true or false", _NUMBER: "a number"}
+_KINDS: dict[Any, str] = {
+    str: "text",
+    list: "a list",
+    dict: "an object",
+    bool: "true or false",
+    _NUMBER: "a number",
+}
 
 
 def read_claim(path: Path, shop: Shop) -> Claim:
@@ -76,6 +83,17 @@ def _claim(document: object) -> Claim:
         setups=_setups(_field(document, "setups", list, where)) if "setups" in document else None,
         no_idle=_names(document, "no_idle", "machines") if "no_idle" in document else (),
         no_wait="no_wait" in document and _field(document, "no_wait", bool, where),
+        uncertain=_uncertain(_field(document, "uncertain", dict, where)) if "uncertain" in document else None,
+    )
+
+
+def _uncertain(members: dict[str, Any]) -> Estimate:
+    where = 'The "uncertain" object'
+    return Estimate(
+        model=_field(members, "model", str, where),
+        value=float(_exact(members, "value", where)),
+        distribution=_field(members, "distribution", str, where) if "distribution" in members else None,
+        spread=float(_exact(members, "spread", where)) if "spread" in members else None,
     )
 
 

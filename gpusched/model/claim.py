@@ -9,6 +9,7 @@ import numpy as np
 
 from gpusched.errors import InputError
 from gpusched.model.checker import find_faults
+from gpusched.model.estimate import Estimate
 from gpusched.model.job_shop import as_no_wait
 from gpusched.model.problem import make_problem
 from gpusched.model.routes import NO_MACHINE
@@ -37,6 +38,7 @@ class Claim:
     setups: Sequence[Setup] | None = None  # if they are not listed, it is enough that there is time for them
     no_idle: Sequence[str] = ()
     no_wait: bool = False
+    uncertain: Estimate | None = None  # it is not checked, but says how uncertain the times were taken to be
 
 
 def claim_faults(shop: Shop, claim: Claim) -> Iterator[str]:

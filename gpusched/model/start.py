@@ -12,7 +12,7 @@ import numpy as np
 
 from gpusched.errors import InputError
 from gpusched.model.checker import find_faults
-from gpusched.model.claim import Claim
+from gpusched.model.claim import Claim, job_numbers, order_faults
 from gpusched.model.result import Result
 from gpusched.model.schedule import Schedule, schedule_of_starts, schedule_ticks
 from gpusched.model.shop import Shop, ticks_of
@@ -34,7 +34,7 @@ class Start:
 
 def match_start(shop: Shop, plan: Plan, keep: int) -> Start:
     """Jobs are matched by name. `keep` counts in the plan, so a kept job that is gone frees no other."""
-    names, times = _read(shop, plan)
+    names, times = _read(shop, plan, "start")
     numbers = {name: number for number, name in enumerate(shop.jobs)}
     for name, uses in Counter(names).most_common(1):
         if uses > 1:
@@ -56,7 +56,15 @@ def match_start(shop: Shop, plan: Plan, keep: int) -> Start:
     return Start(np.array(planned + added), len(planned), kept, _no_wait_starts(shop, times, added))
 
 
-def _read(shop: Shop, plan: Any) -> tuple[list[str], Mapping[str, Exact]]:
+def whole_order(shop: Shop, plan: Plan) -> Ints:
+    """The plan's order, which must hold exactly the shop's jobs."""
+    names, _ = _read(shop, plan, "order")
+    for fault in order_faults(shop, names):
+        raise InputError(fault)
+    return np.array(job_numbers(shop, names), np.int64)
+
+
+def _read(shop: Shop, plan: Any, what: str) -> tuple[list[str], Mapping[str, Exact]]:
     """The plan's jobs in order and, where a no-wait shop can use them, their starts in the user's units."""
     plan = plan.schedule if isinstance(plan, Result) else plan
     timed = ticks_of(shop).routes is not None
@@ -69,16 +77,16 @@ def _read(shop: Shop, plan: Any) -> tuple[list[str], Mapping[str, Exact]]:
         return list(plan.order), {each.job: each.start for each in latest_first}
     unordered = isinstance(plan, str | bytes | set | frozenset | Mapping)
     if unordered or not isinstance(plan, Iterable) or getattr(plan, "ndim", 1) != 1:
-        raise InputError(f"The start must be a result, or a list of jobs, not {type(plan).__name__}.")
-    return [_name(shop, job) for job in plan], {}
+        raise InputError(f"The {what} must be a result, or a list of jobs, not {type(plan).__name__}.")
+    return [_name(shop, job, what) for job in plan], {}
 
 
-def _name(shop: Shop, job: Any) -> str:
+def _name(shop: Shop, job: Any, what: str) -> str:
     if isinstance(job, str):
         return job
     if isinstance(job, bool) or not isinstance(job, Integral) or not 0 <= int(job) < shop.num_jobs:
         raise InputError(
-            f"The start holds {job}, which is neither a name nor a number from 0 to {shop.num_jobs - 1}."
+            f"The {what} holds {job}, which is neither a name nor a number from 0 to {shop.num_jobs - 1}."
         )
     return shop.jobs[int(job)]
 
