@@ -10,11 +10,10 @@ from typing import NamedTuple
 from numba import int64
 
 from gpusched.backends.cpu.jit import Kernel, inline
-from gpusched.backends.cpu.lanes import lane_count
 from gpusched.backends.cpu.line import Line
 from gpusched.backends.cpu.memory import Pointer, raw, shifted
 from gpusched.backends.cpu.moves import make_move, random_move
-from gpusched.backends.cpu.proposals import Proposals, value_proposals
+from gpusched.backends.cpu.proposals import Proposals, note_change, steps_at_once, value_proposals
 from gpusched.backends.cpu.ranks import rekey, rekeying
 from gpusched.backends.cpu.tickets import claimed, is_set
 from gpusched.backends.cpu.walkers import Walk, allowance, record, step_key
@@ -31,7 +30,7 @@ class Annealing(NamedTuple):
 @Kernel
 def advance_annealing(arrays: Line, scratch: Proposals, settings: Annealing, steps: Walk) -> None:
     line, moves, rule, walk = raw(arrays), raw(scratch), raw(settings), raw(steps)
-    n, lanes = line.jobs, lane_count(line.front)
+    n, lanes = line.jobs, steps_at_once(line)
     for row in claimed(line.tickets, walk.walkers, 1):
         order, keys = shifted(walk.orders, row * n), shifted(rule.keys, row * n)
         value = int64(value_proposals(line, moves, order, rule.move, int64(0))[0])
@@ -54,6 +53,7 @@ def advance_annealing(arrays: Line, scratch: Proposals, settings: Annealing, ste
                         rekey(order, keys, n, key, 0)
                     else:
                         make_move(order, rule.move, moves.i[lane], moves.j[lane])
+                    note_change(line, order, min(moves.i[lane], moves.j[lane]))
                 best = record(walk, row, step, value, best)
                 step += 1
                 if accepted:

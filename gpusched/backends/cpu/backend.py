@@ -24,9 +24,9 @@ from gpusched.backends.cpu.annealing import Annealing, advance_annealing
 from gpusched.backends.cpu.beam import CpuBeam
 from gpusched.backends.cpu.breeding import Generation, breed_children, mutate_repeats
 from gpusched.backends.cpu.crew import Crew, usable_cores
-from gpusched.backends.cpu.general import general_line
 from gpusched.backends.cpu.greedy import Greedy, advance_greedy
-from gpusched.backends.cpu.line import Line, lanes_of, make_line, with_own_scratch
+from gpusched.backends.cpu.layered import simulate_order
+from gpusched.backends.cpu.line import Line, lanes_of, with_own_scratch
 from gpusched.backends.cpu.memory import aligned_zeros
 from gpusched.backends.cpu.placing import insert_jobs
 from gpusched.backends.cpu.population import CHECK_ROWS, check_orders, evaluate_orders
@@ -34,6 +34,7 @@ from gpusched.backends.cpu.proposals import Proposals, make_proposals
 from gpusched.backends.cpu.scans import Neighbourhood, make_neighbourhood, scan_makespan_inserts, scan_orders
 from gpusched.backends.cpu.sweeps import OVERHANG
 from gpusched.backends.cpu.tabu import TabuState, advance_tabu
+from gpusched.backends.cpu.variants import open_line
 from gpusched.backends.cpu.walkers import AllowingWalkers, KernelWalkers
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.orders import require_permutations
@@ -50,12 +51,11 @@ class CpuBackend(Backend):
         super().__init__(problem, stopwatch)
         self.threads = self.concurrency = usable_cores() if threads is None else int(threads)
         self.crew = Crew(self.threads, stopwatch)
-        line = make_line(problem, self.crew.halt, self.crew.tickets)
-        self._lines = [line if problem.plain else general_line(problem, line)]
+        line, self._work = open_line(problem, self.crew.halt, self.crew.tickets)
+        self._lines = [line]
         self._neighbourhoods: dict[tuple[int, Move], Neighbourhood] = {}
         self._proposals: dict[int, Proposals] = {}
         self._lanes = lanes_of(self._lines[0])
-        self.scan_work = {move: _scan_work(problem, move, self._lanes) for move in Move}
 
     def line(self, thread: int) -> Line:
         while len(self._lines) <= thread:
@@ -88,13 +88,20 @@ class CpuBackend(Backend):
     def evaluate(self, orders: Orders) -> Ints:
         values = np.empty(len(orders), dtype=np.int64)
         vectors = -(-len(orders) // self._lanes)
-        work = 6 * vectors * self.problem.times.size
+        work = vectors * self._work.vector
         self.crew.run(evaluate_orders, lambda t: (self.line(t), orders, values), vectors, work)
         return values
 
+    def simulate(self, order: Orders) -> Ints:
+        assert self.problem.layers is not None
+        tables, work = self._lines[0].variant, self._work.vector / self._lanes
+        ends = np.empty((self.problem.num_jobs, tables.blending.width), dtype=np.int64)
+        self.crew.run(simulate_order, lambda t: (self.line(t), order, ends), tables.blocks, work)
+        return ends.T[: len(self.problem.layers)].copy()
+
     def scan(self, orders: Orders, move: Move) -> Ints:
         count, n = orders.shape
-        work = count * self.scan_work[move]
+        work = count * self._work.scans[move]
         if move == Move.INSERT and self.problem.objective == "makespan":
             padded = np.empty((count, n * n + 2 * OVERHANG), dtype=np.int64)
             self.crew.run(scan_makespan_inserts, lambda t: (self.line(t), orders, padded), count, work)
@@ -108,9 +115,7 @@ class CpuBackend(Backend):
         return values.transpose(0, 2, 1) if move == Move.INSERT else values
 
     def insert_jobs(self, orders: Orders, start: int, stop: int, latest: bool) -> None:
-        work = len(orders) * self.scan_work[Move.INSERT] * (stop - start) / self.problem.num_jobs
-        if self.problem.objective == "makespan":
-            work *= self._lanes  # each job needs heads and tails of its own
+        work = len(orders) * (stop - start) * self._work.placing
         self.crew.run(insert_jobs, lambda t: (self.line(t), orders, start, stop, latest), len(orders), work)
 
     def breed(self, population: Orders, ranking: Ints, rule: Breeding, seed: int) -> Orders:
@@ -148,7 +153,6 @@ class CpuBackend(Backend):
     def annealing_walkers(self, orders: Orders, rule: AnnealingRule, seed: int) -> TolerantWalkers:
         keys = self.encode(orders) if rule.ranked else _NO_KEYS
         state = Annealing(int(rule.move), rule.gap, rule.ranked, np.zeros(ALLOWANCES, dtype=np.int64), keys)
-        work = 100 + self.problem.times.size / 2
         return AllowingWalkers(
             state.allowances,
             self.crew,
@@ -156,7 +160,7 @@ class CpuBackend(Backend):
             lambda t: (*self.proposer(t), state),
             orders,
             seed,
-            work,
+            self._work.proposal,
         )
 
     def tabu_walkers(self, orders: Orders, rule: TabuRule, seed: int) -> Walkers:
@@ -164,13 +168,13 @@ class CpuBackend(Backend):
         state = TabuState(
             rule.shortest, rule.longest, rule.gap, no_move, np.zeros(orders.shape, dtype=np.int64)
         )
-        work = self.scan_work[rule.move]
+        work = self._work.scans[rule.move]
         return KernelWalkers(
             self.crew, advance_tabu, lambda t: (*self.scanner(t, rule.move), state), orders, seed, work
         )
 
     def greedy_walkers(self, orders: Orders, rule: GreedyRule, seed: int) -> TolerantWalkers:
-        n, m = self.problem.times.shape
+        n = self.problem.num_jobs
         makespan, allowances = self.problem.objective == "makespan", np.zeros(ALLOWANCES, dtype=np.int64)
 
         @cache
@@ -181,16 +185,9 @@ class CpuBackend(Backend):
                 rule.removed, rule.partial, rule.window, allowances, aligned_zeros(n, np.int32), moves
             )
 
-        descent = self.scan_work[Move.INSERT] * (8 if makespan else 4 * min(1, rule.window / n))
-        work = descent + rule.removed * self.scan_work[Move.INSERT] / n + rule.removed * n * m
+        descent = self._work.scans[Move.INSERT] * (8 if makespan else 4 * min(1, rule.window / n))
+        work = descent + rule.removed * self._work.placing
         return AllowingWalkers(allowances, self.crew, advance_greedy, arguments, orders, seed, work)
 
     def beam(self, width: int, cutoff: int) -> Beam:
         return CpuBeam(self.problem, self.crew, width, cutoff)
-
-
-def _scan_work(problem: Problem, move: Move, lanes: int) -> float:
-    """About how many vector operations one scan takes."""
-    n, m = problem.times.shape
-    joins = problem.objective == "makespan" and move in (Move.INSERT, Move.ADJACENT)
-    return (move.count(n) / lanes + n) * (m + 4) * (4 if joins else n / 2) * (1 if problem.plain else 4)

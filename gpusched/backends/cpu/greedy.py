@@ -6,7 +6,7 @@ One walker fills the lanes: with the moves of a whole scan for makespan, and wit
 from typing import NamedTuple
 
 from gpusched.backends.contract import DESCENT_MOVES, DESCENT_PASSES
-from gpusched.backends.cpu.inserts import lowest_per_source, lowest_target, scan_inserts
+from gpusched.backends.cpu.inserts import lowest_per_source, lowest_target, scan_gains
 from gpusched.backends.cpu.jit import Kernel, generic, inline, routine
 from gpusched.backends.cpu.line import Line, MakespanLine, SumLine
 from gpusched.backends.cpu.memory import Pointer, copy, raw, shifted
@@ -86,7 +86,7 @@ def _(line: Line, rule: Greedy, count: int, key: int) -> int:
     for made in range(DESCENT_MOVES):
         if is_set(line.halt):
             break
-        scan_inserts(line, order, count, table, stride)
+        scan_gains(line, order, count, table, stride, value)
         lowest = lowest_per_source(line, table, stride, count)
         i = first = below(key, 2 * made, count)
         for further in range(1, count):

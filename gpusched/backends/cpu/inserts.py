@@ -60,6 +60,16 @@ def _(line: Line, order: Pointer, n: int, table: Pointer, stride: int) -> None:
     sweep_inserts(line, n, table, stride)
 
 
+@generic
+def scan_gains(line: Line, order: Pointer, n: int, table: Pointer, stride: int, value: int) -> None:
+    """`scan_inserts` for a descent from `value`: only the lowest values below that need be exact."""
+
+
+@scan_gains.of(Line)
+def _(line: Line, order: Pointer, n: int, table: Pointer, stride: int, value: int) -> None:
+    scan_inserts(line, order, n, table, stride)
+
+
 @inline
 def lowest_per_source(line: Line, table: Pointer, stride: int, count: int) -> Pointer:
     """For each i, the lowest value of a move from it. The result lives in `line.values`."""

@@ -117,5 +117,5 @@ def _type_of(argument: Any) -> Any:
 @cache
 def _source_digest(own_file: str) -> str:
     here = Path(__file__).parent
-    sources = sorted([Path(own_file), *here.rglob("*.py"), *here.parent.glob("*.py")])
+    sources = sorted({*Path(own_file).parent.glob("*.py"), *here.rglob("*.py"), *here.parent.glob("*.py")})
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()

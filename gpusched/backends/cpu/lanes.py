@@ -210,14 +210,50 @@ def mask_of(_: Any, bits: Any, pointer: Any) -> Any:
     return kind(types.int64, pointer), emit
 
 
-@intrinsic
-def lane_sum(_: Any, vector: Any) -> Any:
-    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        name = f"llvm.vector.reduce.add.v{vector.count}i{vector.dtype.bitwidth}"
-        kind = ir.FunctionType(args[0].type.element, [args[0].type])
-        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
+def _emit_call(builder: Any, name: str, result: Any, args: list[Any]) -> Any:
+    """Calls one of LLVM's own functions, in its version for the first argument, a vector."""
+    vector = args[0].type
+    element = "f64" if vector.element == ir.DoubleType() else str(vector.element)
+    kind = ir.FunctionType(result, [argument.type for argument in args])
+    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{vector.count}{element}")
+    return builder.call(function, args)
 
-    return vector.dtype(vector), emit
+
+def _reduction(signed: str, unsigned: str) -> Any:
+    def reduced(_: Any, vector: Any) -> Any:
+        name = f"vector.reduce.{signed if vector.dtype.signed else unsigned}"
+        return vector.dtype(vector), lambda _, builder, __, args: _emit_call(
+            builder, name, args[0].type.element, args
+        )
+
+    return intrinsic(reduced)
+
+
+lane_sum = _reduction("add", "add")
+lane_max = _reduction("smax", "umax")
+lane_min = _reduction("smin", "umin")
+
+
+@intrinsic
+def bits_from(_: Any, low: Any, high: Any, first: Any) -> Any:
+    """In each lane, the bits of `low` from `first` (modulo their number) on, and then those of `high`."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        upper, shift = _operands(context, builder, signature, args)
+        return _emit_call(builder, "fshr", upper.type, [upper, args[0], shift])
+
+    return low(low, low, types.int64), emit
+
+
+@intrinsic
+def rough_root(_: Any, vector: Any) -> Any:
+    """The square root, rounded down. It goes through doubles, so it may be out by one."""
+
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        doubles = builder.sitofp(args[0], ir.VectorType(ir.DoubleType(), vector.count))
+        return builder.fptosi(_emit_call(builder, "sqrt", doubles.type, [doubles]), args[0].type)
+
+    return vector(vector), emit
 
 
 @intrinsic

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gpusched.backends.cpu.jit import inline
 from gpusched.backends.cpu.lanes import VECTOR_BYTES
 from gpusched.backends.cpu.memory import Pointer, aligned_zeros
 from gpusched.backends.cpu.transpose import TRANSPOSE_BYTES
@@ -66,6 +67,12 @@ def narrowest(largest: int, *dtypes: Any) -> np.dtype[Any]:
 
 def lanes_of(line: Line) -> int:
     return VECTOR_BYTES // line.front.itemsize
+
+
+@inline
+def job_at(line: Line, order: Pointer, count: int, position: int) -> int:
+    """The blank job stands before and after the order."""
+    return order[position] if 0 <= position < count else line.jobs
 
 
 def job_table(problem: Problem) -> tuple[Ints, int]:
@@ -151,4 +158,6 @@ def with_own_scratch(line: Line) -> Line:
 def _fresh(scratch: Any) -> Any:
     if isinstance(scratch, np.ndarray):
         return aligned_zeros(scratch.shape, scratch.dtype)
+    if isinstance(scratch, Line):
+        return with_own_scratch(scratch)
     return scratch and type(scratch)(*map(_fresh, scratch))

@@ -161,4 +161,5 @@ def insert_jobs(arrays: Line, orders: NDArray[np.int32], start: int, stop: int, 
             place, _ = best_place(
                 line, Placing(order, last, last, 0, last + 1, -1 if latest else 0), INT64_MAX
             )
-            reinsert(order, last, place)
+            if not is_set(line.halt):
+                reinsert(order, last, place)

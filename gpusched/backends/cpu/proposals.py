@@ -11,7 +11,7 @@ import numpy as np
 
 from gpusched.backends.cpu.fronts import follow, pick_at, start_empty
 from gpusched.backends.cpu.jit import generic, inline, routine
-from gpusched.backends.cpu.lanes import Lanes, mask_of, store
+from gpusched.backends.cpu.lanes import Lanes, lane_count, mask_of, store
 from gpusched.backends.cpu.line import Line, lanes_of
 from gpusched.backends.cpu.memory import Pointer, aligned_zeros, lowest_bit
 from gpusched.backends.cpu.moves import INVERT, SWAP
@@ -47,9 +47,29 @@ def make_proposals(line: Line) -> Proposals:
     return Proposals(i, j, lows, highs, Parade(jobs, takers))
 
 
+@generic
+def steps_at_once(line: Line) -> int:  # type: ignore[empty-body]
+    """How many moves cost little more to value than one."""
+
+
+@steps_at_once.of(Line)
+def _(line: Line) -> int:
+    return lane_count(line.front)
+
+
+@generic
+def note_change(line: Line, order: Pointer, kept: int) -> None:
+    """A proposal was accepted, which left the first `kept` jobs as they were."""
+
+
+@note_change.of(Line)
+def _(line: Line, order: Pointer, kept: int) -> None:
+    pass
+
+
 @routine
 def value_proposals(line: Line, moves: Proposals, order: Pointer, move: int, count: int) -> Pointer:
-    """The values after the first `count` moves, and in the other lanes that of the order itself."""
+    """The values after the first `count` moves, or with none, that of the order itself."""
     store(line.values, 0, value_unrelated_moves(line, moves, order, move, count))
     return line.values
 

@@ -15,7 +15,7 @@ from numba import int64
 from gpusched.backends.cpu.general.layout import GeneralMakespanLine, GeneralSumLine
 from gpusched.backends.cpu.jit import generic, inline
 from gpusched.backends.cpu.lanes import Lanes, first_lane, lanes_in, maximum, store, zeros
-from gpusched.backends.cpu.line import RELEASE, TARGET, WEIGHT, Line
+from gpusched.backends.cpu.line import RELEASE, TARGET, WEIGHT, Line, job_at
 from gpusched.backends.cpu.memory import Pointer, shifted
 from gpusched.backends.cpu.pairs import load_pair
 from gpusched.backends.cpu.picks import cell, same
@@ -63,12 +63,6 @@ def setup_start(line: Line, previous: int, job: int) -> int:
 @inline
 def setups_between(line: Line, previous: int, job: int) -> Pointer:
     return shifted(line.variant.setups, setup_start(line, previous, job))
-
-
-@inline
-def job_at(line: Line, order: Pointer, count: int, position: int) -> int:
-    """The blank job stands before and after the order."""
-    return order[position] if 0 <= position < count else line.jobs
 
 
 @inline

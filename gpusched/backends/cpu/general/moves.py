@@ -11,7 +11,6 @@ from gpusched.backends.cpu.fronts import charged
 from gpusched.backends.cpu.general.fronts import (
     Row,
     extend,
-    job_at,
     joined,
     setup_start,
     setups_between,
@@ -20,7 +19,7 @@ from gpusched.backends.cpu.general.layout import GeneralMakespanLine, GeneralSum
 from gpusched.backends.cpu.inserts import scan_inserts
 from gpusched.backends.cpu.jit import generic, inline, routine
 from gpusched.backends.cpu.lanes import Lanes, lane_count, load, store, widened, zeros
-from gpusched.backends.cpu.line import EXTRA_COLUMNS, RELEASE, TARGET, WEIGHT, Line
+from gpusched.backends.cpu.line import EXTRA_COLUMNS, RELEASE, TARGET, WEIGHT, Line, job_at
 from gpusched.backends.cpu.memory import Pointer, shifted
 from gpusched.backends.cpu.moves import ADJACENT, INSERT, INVERT
 from gpusched.backends.cpu.picks import Own, Same, cell, gather, gathered, same

@@ -5,7 +5,6 @@ from typing import NamedTuple
 from gpusched.backends.cpu.general.fronts import (
     Row,
     extend,
-    job_at,
     joined_by,
     setup_start,
     setups_between,
@@ -14,7 +13,7 @@ from gpusched.backends.cpu.general.layout import GeneralMakespanLine
 from gpusched.backends.cpu.inserts import scan_inserts
 from gpusched.backends.cpu.jit import inline
 from gpusched.backends.cpu.lanes import Lanes, lane_count, lane_numbers, load_beside, store, widened, zeros
-from gpusched.backends.cpu.line import EXTRA_COLUMNS, Line
+from gpusched.backends.cpu.line import EXTRA_COLUMNS, Line, job_at
 from gpusched.backends.cpu.memory import Pointer, shifted
 from gpusched.backends.cpu.picks import Either, Own, Same, cell, gather, same
 from gpusched.backends.cpu.placing import Placing, store_within, value_places

@@ -1,0 +1,89 @@
+"""The flow shop recurrence on one *block* of layers. A lane is a layer, and all lanes take the same job.
+
+A head is when each machine is free. A tail is the time from when each machine starts on its jobs until all is
+done, and then the makespan that their releases force. The job numbered `jobs` stands for "none".
+"""
+
+from gpusched.backends.cpu.jit import inline
+from gpusched.backends.cpu.lanes import Lanes, lane_count, load, load_beside, maximum, store, widened, zeros
+from gpusched.backends.cpu.line import Line
+from gpusched.backends.cpu.memory import Pointer, shifted
+
+
+@inline
+def head_at(line: Line, block: int, position: int) -> Pointer:
+    """The head of the traced order's jobs before `position`."""
+    heads = line.variant_scratch.heads
+    return shifted(heads, (block * (line.jobs + 1) + position) * line.machines * lane_count(heads))
+
+
+@inline
+def tail_at(line: Line, block: int, count: int) -> Pointer:
+    """The tail of the traced order's last `count` jobs."""
+    tails = line.variant_scratch.tails
+    return shifted(tails, (block * (line.jobs + 1) + count) * (line.machines + 1) * lane_count(tails))
+
+
+@inline
+def _times_of(line: Line, block: int, job: int) -> Pointer:
+    lanes = lane_count(line.variant.release)
+    return shifted(line.variant.times, (block * line.jobs + job) * line.machines * lanes)
+
+
+@inline
+def _time(times: Pointer, k: int, front: Pointer) -> Lanes:
+    return widened(load_beside(times, k * lane_count(front), front), front)
+
+
+@inline
+def _set_up(setups: Pointer, line: Line, previous: int, job: int, k: int, time: Lanes) -> Lanes:
+    """The time, with machine k's setup between the two jobs added."""
+    if setups is None:
+        return time
+    return time + setups[(previous * (line.jobs + 1) + job) * line.machines + k]
+
+
+@inline
+def append(line: Line, block: int, head: Pointer, target: Pointer, previous: int, job: int) -> Lanes:
+    """Writes to `target` the head with one more job, and returns that job's end."""
+    lanes, times, setups = lane_count(head), _times_of(line, block, job), line.variant.setups
+    end = zeros(head) + line.variant.release[job]
+    for k in range(line.machines):
+        end = maximum(end, _set_up(setups, line, previous, job, k, load(head, k * lanes))) + _time(
+            times, k, head
+        )
+        store(target, k * lanes, end)
+    return end
+
+
+@inline
+def prepend(line: Line, block: int, tail: Pointer, target: Pointer, job: int, following: int) -> None:
+    """Writes to `target` the tail with one more job before it."""
+    m, lanes, times, setups = (
+        line.machines,
+        lane_count(tail),
+        _times_of(line, block, job),
+        line.variant.setups,
+    )
+    rest = zeros(tail)
+    for k in range(m - 1, -1, -1):
+        rest = maximum(rest, _set_up(setups, line, job, following, k, load(tail, k * lanes))) + _time(
+            times, k, tail
+        )
+        store(target, k * lanes, rest)
+    store(target, m * lanes, maximum(load(tail, m * lanes), rest + line.variant.release[job]))
+
+
+@inline
+def joined_by(
+    line: Line, block: int, head: Pointer, tail: Pointer, previous: int, job: int, following: int
+) -> Lanes:
+    """The makespan with the job between a head and a tail."""
+    lanes, times, setups = lane_count(head), _times_of(line, block, job), line.variant.setups
+    end, longest = zeros(head) + line.variant.release[job], load(tail, line.machines * lanes)
+    for k in range(line.machines):
+        end = maximum(end, _set_up(setups, line, previous, job, k, load(head, k * lanes))) + _time(
+            times, k, head
+        )
+        longest = maximum(longest, _set_up(setups, line, job, following, k, end) + load(tail, k * lanes))
+    return longest

@@ -1,0 +1,80 @@
+"""Loads jobs one by one, each at the earliest start that no placed job forbids.
+
+A *timetable* holds the placed jobs, in the form that suits its way of finding that start. It serves the shop
+in direction 0, and its mirror image in direction 1.
+"""
+
+from typing import Any, NamedTuple
+
+from numba import int64
+
+from gpusched.backends.cpu.jit import generic, routine
+from gpusched.backends.cpu.line import Line, MakespanLine
+from gpusched.backends.cpu.memory import Pointer, shifted
+from gpusched.backends.cpu.prefixes import trace_as
+from gpusched.backends.cpu.serial import SerialLine, value_changed
+from gpusched.backends.cpu.tickets import is_set
+from gpusched.model.units import INT64_MAX
+
+
+class DecodingLine(SerialLine, MakespanLine): ...  # type: ignore[misc]
+
+
+class Decoder(NamedTuple):
+    directions: int  # 2 for pseudo-active schedules
+    lengths: Pointer  # [jobs]
+    rules: Any  # what keeps jobs apart, as the timetable reads it
+
+
+class Loading(NamedTuple):
+    trial: Pointer  # [jobs]
+    starts: Pointer  # [directions][jobs]: by position in the traced order
+    timetable: Any
+
+
+@generic
+def clear(timetable: Any, line: Line) -> None:
+    """Takes all the jobs out."""
+
+
+@generic
+def earliest(timetable: Any, line: Line, direction: int, job: int, placed: int) -> int:  # type: ignore[empty-body]
+    """The first start from 0 on at which the job collides with none of the `placed` jobs."""
+
+
+@generic
+def occupy(timetable: Any, line: Line, direction: int, job: int, start: int, placed: int) -> None:
+    """Adds the job to the `placed` ones."""
+
+
+@routine
+def _decode(line: Line, order: Pointer, count: int, kept: int, cutoff: int, tracing: bool) -> int:
+    """The lowest makespan of any direction. The first `kept` jobs start as in the traced order."""
+    timetable, best = line.variant_scratch.timetable, INT64_MAX
+    for direction in range(line.variant.directions):
+        starts, makespan = shifted(line.variant_scratch.starts, direction * line.jobs), 0
+        clear(timetable, line)
+        for position in range(count):
+            if is_set(line.halt) or makespan > cutoff:
+                break
+            job = int64(order[position])
+            start = (
+                starts[position] if position < kept else earliest(timetable, line, direction, job, position)
+            )
+            occupy(timetable, line, direction, job, start, position)
+            makespan = max(makespan, start + line.variant.lengths[job])
+            if tracing:
+                starts[position] = start
+        best = min(best, makespan)
+        cutoff = cutoff if tracing else min(cutoff, best - 1)
+    return best
+
+
+@trace_as.of(DecodingLine)
+def _(line: Line, order: Pointer, count: int, kept: int) -> int:
+    return _decode(line, order, count, kept, int64(INT64_MAX), bool(1))
+
+
+@value_changed.of(DecodingLine)
+def _(line: Line, order: Pointer, count: int, start: int, resume: int, cutoff: int) -> int:
+    return _decode(line, order, count, int64(start), int64(cutoff), bool(0))

@@ -1,0 +1,42 @@
+"""Chooses how a no-wait shop's orders are decoded. All the ways give the same values."""
+
+from typing import Any
+
+import numpy as np
+
+from gpusched.backends.cpu.line import Line
+from gpusched.backends.cpu.memory import aligned_zeros
+from gpusched.backends.cpu.no_wait.chain import ChainLine, make_chain
+from gpusched.backends.cpu.no_wait.decoding import Decoder, DecodingLine, Loading
+from gpusched.backends.cpu.no_wait.intervals import make_ranges
+from gpusched.backends.cpu.no_wait.lists import make_lists
+from gpusched.backends.cpu.no_wait.masks import make_masks, mask_length
+from gpusched.backends.cpu.serial import serial_line
+from gpusched.model.problem import Problem
+from gpusched.model.routes import NO_MACHINE, Routes
+from gpusched.model.units import Ints
+
+MOST_CLASHES = 500_000  # pairs of operations on one machine; so many are merged in about a tenth of a second
+LONGEST_MASK = 256  # in words; from here on ranges are faster
+MOST_MASK_WORDS = 1 << 21
+
+
+def no_wait_line(problem: Problem, routes: Routes, halt: Ints, tickets: Ints) -> Line:
+    n, directions = problem.num_jobs, 1 + problem.pseudo_active
+    if routes.chained:
+        return serial_line(ChainLine, problem, halt, tickets, *make_chain(routes, directions))
+    rules, timetable = _timetable([routes, routes.mirrored] if problem.pseudo_active else [routes])
+    loading = Loading(aligned_zeros(n, np.int32), aligned_zeros(directions * n, np.int64), timetable)
+    return serial_line(
+        DecodingLine, problem, halt, tickets, Decoder(directions, routes.lengths, rules), loading
+    )
+
+
+def _timetable(directions: list[Routes]) -> tuple[Any, Any]:
+    routes = directions[0]
+    pairs, visits = len(routes.lengths) ** 2, np.bincount(routes.machines[routes.machines != NO_MACHINE])
+    if max(pairs, int(visits @ visits)) > MOST_CLASHES:
+        return make_lists(directions)
+    if mask_length(routes) <= min(LONGEST_MASK, MOST_MASK_WORDS // pairs):
+        return make_masks(directions)
+    return make_ranges(directions)

@@ -1,0 +1,62 @@
+"""Every operation of the contract on any problem, with its outcome as plain lists."""
+
+import numpy as np
+
+from gpusched.backends import open_backend
+from gpusched.backends.contract import ALLOWANCES, AnnealingRule, GreedyRule, Move, TabuRule
+from gpusched.backends.stopwatch import Stopwatch
+from tests import oracle
+from tests.shops import random_orders
+
+
+def engine_for(name, problem, threads=None):
+    return open_backend(name, problem, Stopwatch(), threads=threads)
+
+
+def assert_values(name, problem, value, moves=tuple(Move), count=3):
+    """`value` is the oracle's function of an order."""
+    engine, n = engine_for(name, problem), problem.num_jobs
+    rows = random_orders(n, count, n)
+    assert engine.evaluate(engine.upload(rows)).tolist() == [value(order) for order in rows.tolist()]
+    order = rows[0].tolist()
+    for move in moves:
+        pairs = [(i, j) for i in range(n) for j in range(n) if move != Move.ADJACENT or j == i + 1]
+        expected = [value(oracle.neighbour(order, move.name.lower(), i, j)) for i, j in pairs]
+        assert engine.scan(engine.upload(rows[:1]), move).ravel().tolist() == expected, move
+
+
+def _inserted(engine, orders):
+    engine.insert_jobs(orders[:1], 0, orders.shape[1], False)
+    engine.insert_jobs(orders[1:], 1, orders.shape[1] - 1, True)
+    return engine.download(orders).tolist()
+
+
+def _walk(kind, rule, slices):
+    def walked(engine, orders):
+        walkers = getattr(engine, f"{kind}_walkers")(orders, rule(orders.shape[1]), 2**63 + 3)
+        if kind != "tabu":
+            walkers.allow(np.arange(ALLOWANCES) % 3 * (int(engine.evaluate(orders)[0]) // 40))
+        traces = [walkers.advance(steps).tolist() for steps in slices]
+        return traces, engine.download(walkers.orders).tolist(), engine.download(walkers.best_orders).tolist()
+
+    return walked
+
+
+SEARCHES = {
+    "insertion": _inserted,
+    "greedy": _walk("greedy", lambda n: GreedyRule(min(3, n - 1), True, 5), [1, 2]),
+    "tabu insert": _walk("tabu", lambda n: TabuRule(Move.INSERT, 1, 3, gap=int(n > 2)), [1, 5]),
+    "tabu swap": _walk("tabu", lambda _: TabuRule(Move.SWAP, 1, 3), [1, 5]),
+    **{
+        f"annealing {m.name.lower()}": _walk("annealing", lambda _, m=m: AnnealingRule(m), [1, 50])
+        for m in Move
+    },
+    "annealing rank": _walk("annealing", lambda _: AnnealingRule(Move.INSERT, ranked=True), [1, 50]),
+}
+
+
+def assert_search_equals_reference(name, problem, search):
+    def outcome(engine):
+        return SEARCHES[search](engine, engine.upload(random_orders(1, 2, problem.num_jobs)))
+
+    assert outcome(engine_for(name, problem)) == outcome(engine_for("reference", problem))
