@@ -9,7 +9,7 @@ run: $(VENV)/.installed
 	$(BIN)/gpusched solve ta051
 
 test: $(VENV)/.installed-test
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 8 --dist worksteal
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .

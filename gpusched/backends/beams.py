@@ -7,6 +7,7 @@ It is data, so the backends know nothing of how a search arrives at one.
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
+from gpusched.errors import BackendError
 from gpusched.model.problem import Problem
 from gpusched.model.units import Ints
 
@@ -66,6 +67,10 @@ class IdleGuide:
 
 
 Guide = PricedGuide | IdleGuide
+
+
+class BeamTooWide(BackendError):
+    """The device cannot hold so wide a beam. It is still usable, and may hold a narrower one."""
 
 
 class Beam(ABC):

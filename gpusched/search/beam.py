@@ -2,11 +2,12 @@
 beat the best order so far. A pass is defined by `gpusched.backends.reference.beam`.
 """
 
+import logging
 import math
 
 import numpy as np
 
-from gpusched.backends.beams import bytes_per_node
+from gpusched.backends.beams import Beam, BeamTooWide, bytes_per_node
 from gpusched.errors import InputError
 from gpusched.model.problem import Problem
 from gpusched.search.arithmetic import Floats
@@ -15,6 +16,8 @@ from gpusched.search.guides import GUIDES
 from gpusched.search.neh import first_order
 from gpusched.search.parameters import Algorithm, Parameter, Settings, one_of, whole
 from gpusched.search.run import Run
+
+logger = logging.getLogger("gpusched")
 
 MEMORY_MB = 512
 MAX_OPERATIONS = 1 << 25  # beyond this an idle guide's rank could overflow
@@ -55,9 +58,9 @@ class Passes:
         With a `variation` key the guide is changed a little at random, and stays so if the pass succeeds.
         """
         run, fit = self._run, self._fit if variation is None else varied(self._fit, variation)
-        self.width, self.made = min(width, self.widest), self.made + 1
+        self.made += 1
         moments, parents, dropped = [run.stopwatch.elapsed()], [1], False
-        beam = run.backend.beam(self.width, run.best_value)
+        beam = self._open(width)
         for level, guide in enumerate(self._guides(run.problem, np.asarray(run.best_order), fit)):
             run.check_time()
             children = beam.advance(guide)
@@ -80,6 +83,21 @@ class Passes:
     def width_for(self, seconds: float) -> int:
         """The width whose pass should end within `seconds`, to judge by the latest pass."""
         return self._clock.width_for(SAFETY * seconds)
+
+    def _open(self, width: int) -> Beam:
+        """A beam of that width, or else the widest that the device holds, to a factor of two."""
+        wanted = self.width = min(width, self.widest)
+        while True:
+            try:
+                beam = self._run.backend.beam(self.width, self._run.best_value)
+            except BeamTooWide:
+                if self.width == 1:
+                    raise
+                self.widest = self.width = self.width // 2
+                continue
+            if self.width < wanted:
+                logger.warning("The GPU cannot hold a beam of width %d, so it has %d.", wanted, self.width)
+            return beam
 
 
 class _PassClock:
