@@ -16,7 +16,7 @@ from gpusched.model.anchor import unanchored
 from gpusched.model.bounds import lower_bound
 from gpusched.model.problem import Problem, make_problem
 from gpusched.model.result import Improvement, Result, Score
-from gpusched.model.schedule import earliest_schedule, schedule_of_starts, schedule_value
+from gpusched.model.schedule import Schedule, earliest_schedule, schedule_of_starts, schedule_value
 from gpusched.model.units import Ints, number_in_units
 from gpusched.search.estimate import estimate
 from gpusched.search.parameters import Settings
@@ -111,6 +111,12 @@ def found_by(task: Task, run: Run) -> Found:
     return Found(unanchored(order, task.start), None, value, lower_bound(whole))
 
 
+def schedule_of(task: Task, found: Found) -> Schedule:
+    if found.starts is None:
+        return earliest_schedule(task.shop, found.order, pseudo_active=task.problem.pseudo_active)
+    return schedule_of_starts(task.shop, found.starts)
+
+
 def result_of(
     task: Task,
     found: Found,
@@ -123,10 +129,7 @@ def result_of(
 ) -> Result:
     """Builds the schedule and checks it against the value found. `facts` are other fields of the result."""
     shop, nominal = task.shop, make_problem(task.shop, task.method.objective)
-    if found.starts is None:
-        schedule = earliest_schedule(shop, found.order, pseudo_active=task.problem.pseudo_active)
-    else:
-        schedule = schedule_of_starts(shop, found.starts)
+    schedule = schedule_of(task, found)
     value, bound, uncertain = found.value, found.lower_bound, None
     if task.uncertainty is not None:
         value, bound = None, lower_bound(nominal)

@@ -1,7 +1,7 @@
 """A request to solve, checked and settled. It has no backend yet."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gpusched.errors import InputError
 from gpusched.model.anchor import anchored, can_anchor
@@ -81,12 +81,16 @@ def prepare(
     keep = whole(0, 10**9).checked("The number of jobs to keep", keep)
     if keep and start is None:
         raise InputError("There is no start whose first jobs could be kept: give --start with --keep.")
-    matched = None if start is None else match_start(shop, start, keep)
-    if matched and matched.kept:
-        problem = _keeping(problem, matched, method)
-    return Task(
-        shop, problem, method, preset, settings, decoder, time_limit, iterations, seed, matched, uncertain
+    task = Task(
+        shop, problem, method, preset, settings, decoder, time_limit, iterations, seed, None, uncertain
     )
+    return starting_from(task, None if start is None else match_start(shop, start, keep))
+
+
+def starting_from(task: Task, start: Start | None) -> Task:
+    """The task, which has no start yet, with this one."""
+    problem = _keeping(task.problem, start, task.method) if start and start.kept else task.problem
+    return replace(task, problem=problem, start=start)
 
 
 def _keeping(problem: Problem, start: Start, method: Method) -> Problem:
