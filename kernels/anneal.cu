@@ -49,7 +49,7 @@ KERNEL anneal(Batch batch, Annealing rule, int first_step, int last_step) {
       const Ends ends = rule.proposal(batch, row, key);
       const Moved moved(rule.move, ends.i, ends.j);
       const auto job_at = [&](int p) { return order[p < moved.low ? p : moved.source(p)]; };
-      const Value trial = Us::in_warp() < ahead ? Us::value_with(shop, 0, batch.num_jobs, job_at) : 0;
+      const Value trial = Us::in_warp() < ahead ? Us::whole_value(shop, batch.num_jobs, job_at) : 0;
       const Value worse_by = trial - rule.values[row];
       const bool accepted =
           Us::in_warp() < ahead && Us::has_score() && worse_by <= allowance(rule.allowances, key);

@@ -91,10 +91,17 @@ struct JobByJobDescent {
     return {gains, is_last, positions.position_at(done.tried - 1), static_cast<int>(best.tie & 0xffff)};
   }
 
-  // The value after the move, or any that is no gain. Past the move the same jobs are left as in the
-  // order itself, so the move is abandoned once its front is in no way ahead of the saved one.
+  // The value after the move, or any that is no gain.
   DEVICE Value value_if_lower(Moved moved) const {
-    if (!jobs.shop.can_abandon()) return value_after<Us>(jobs, moved);
+    if constexpr (Shop::RESUMES) {
+      if (jobs.shop.can_abandon()) return value_unless_abandoned(moved);
+    }
+    return value_after<Us>(jobs, moved);
+  }
+
+  // Past the move the same jobs are left as in the order itself, so the move is abandoned once its front is
+  // in no way ahead of the saved one.
+  DEVICE Value value_unless_abandoned(Moved moved) const {
     auto strip = Us::resume(jobs.heads[moved.low]);
     for (int from = moved.low, to = moved.high + 1;;) {
       Us::append(jobs.shop, strip, from, to, [&](int p) { return jobs.job(moved.source(p)); });

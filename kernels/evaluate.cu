@@ -32,13 +32,13 @@ KERNEL evaluate(Batch batch, Value* values) {
   const Shop shop = Shop::open(batch.jobs, batch.num_jobs, 1);
   for (int turn = Warp::in_grid(); turn * Us::PER_WARP < batch.count; turn += Warp::total()) {
     const int row = turn * Us::PER_WARP + Us::in_warp();
-    typename Shop::Score value;
-    if constexpr (LANES == 1) {
+    Value value = 0;
+    if constexpr (LANES == 1 && Shop::RESUMES) {
       const auto pass = [&](const Shop& shop, auto& strip) { append_rows(shop, strip, batch, turn * WARP); };
       value = Us::template value_of<true>(shop, pass);
-    } else {
+    } else if (LANES == WARP || row < batch.count) {
       const int* order = batch.order(row);
-      value = Us::value_with(shop, 0, batch.num_jobs, [&](int position) { return order[position]; });
+      value = Us::whole_value(shop, batch.num_jobs, [&](int position) { return order[position]; });
     }
     if (row < batch.count && Us::has_score()) values[row] = value;
   }

@@ -2,8 +2,9 @@
 //
 // A front says when each machine is done with the jobs so far, and holds their score. A thread keeps a
 // strip of it in registers, which is all of it or a few adjacent machines (see team.cuh). A variant
-// supplies `Front`, `Strip`, `Relay`, `open` and `append`; if JOINS, also `Span`, `side` and `bridge`;
-// if SUMS, also `can_abandon`. For RECHARGES, see `Team::value_of`.
+// supplies `Front`, `Strip`, `Relay`, `open`, `spacing` and `append`; if JOINS, also `Span`, `side` and
+// `bridge`; if SUMS, also `can_abandon`. For RECHARGES, see `Team::value_of`. For a variant that has no such
+// front, see whole_orders.cuh.
 #pragma once
 #include "quads.cuh"
 
@@ -21,6 +22,7 @@ struct FlowShop {
   static constexpr int MACHINES = NUM_MACHINES;
   static constexpr int STRIP = WARP_STRIP;  // machines per lane when a warp shares a front
   static constexpr bool SUMS = GOAL == Goal::WEIGHTED_SUM;
+  static constexpr bool RESUMES = true;  // whether an order can be valued from a saved head
   static constexpr bool JOINS = !SUMS;
   static constexpr bool DATED = GOAL != Goal::LAST_END;
   static constexpr bool RECHARGES = false;  // whether a later job can change what an earlier one costs
@@ -94,6 +96,9 @@ struct FlowShop {
     const int quads = sides * num_jobs * static_cast<int>(sizeof(Job) / sizeof(int4));
     return {static_cast<const Job*>(staged_if<STAGED>(table, quads)), num_jobs, 0};
   }
+
+  // From one saved front to the next, in fronts.
+  static DEVICE int spacing() { return 1; }
 
   // Side 1 is the mirror image: the same shop run backwards in time, last machine first.
   DEVICE FlowShop side(int which) const { return {jobs, num_jobs, which * num_jobs}; }

@@ -16,10 +16,11 @@ struct Sequence {
   Front* heads;  // [p] is the front after the first p jobs
   Front* tails;  // the heads of the mirror image, if the shop joins
 
-  // `fronts` is Front [count][SIDES][num_jobs + 1].
+  // `fronts` is Front [count][SIDES][num_jobs + 1][spacing].
   static DEVICE Sequence of(const Shop& shop, const Batch& batch, void* fronts, int row, int length) {
-    Front* heads = row_of(static_cast<Front*>(fronts), row, SIDES * (batch.num_jobs + 1));
-    return {shop, batch.order(row), 1, length, heads, heads + batch.num_jobs + 1};
+    const int per_side = (batch.num_jobs + 1) * shop.spacing();
+    Front* heads = row_of(static_cast<Front*>(fronts), row, SIDES * per_side);
+    return {shop, batch.order(row), 1, length, heads, heads + per_side};
   }
 
   // Of a sequence made by `of`: side 0 is itself, and side 1 its mirror image.
@@ -35,10 +36,21 @@ struct Sequence {
 
   DEVICE int job(int position) const { return start[stride * position]; }
   DEVICE const Front& tail_from(int position) const { return tails[length - position]; }
-  DEVICE Value value() const { return heads[length].score; }
+  DEVICE Value value() const { return heads[length * shop.spacing()].score; }
 
   // Saves the heads after the first `from` jobs, whose own are saved already. A whole warp calls it.
   DEVICE void save_heads(int from) const {
+    if constexpr (Shop::RESUMES) {
+      save_strips(from);
+    } else if constexpr (Shop::JOINS) {
+      shop.save_heads(*this, from);
+    } else {
+      const Value value = shop.template value<WARP>(length, [&](int position) { return job(position); });
+      if (Warp::rank() == 0) heads[length].score = value;
+    }
+  }
+
+  DEVICE void save_strips(int from) const {
     using Us = Team<Shop, WARP>;
     auto strip = from == 0 ? Us::empty() : Us::resume(heads[from]);
     if (from == 0 && Us::has_strip()) strip.save(heads[0]);
@@ -57,7 +69,7 @@ struct Sequence {
     }
   }
 
-  // The same for both sides. The whole block calls it, and may read the fronts on return.
+  // Saves the heads of both sides. The whole block calls it, and may read the fronts on return.
   DEVICE void save_in_block(int same_head, int same_tail) const {
     for (int which = Warp::in_block(); which < SIDES; which += Block::warps()) {
       const int from = which ? same_tail : same_head;
@@ -67,7 +79,7 @@ struct Sequence {
   }
 };
 
-// A warp is one side of one order, and a lane is a strip of machines.
+// A warp is one side of one order, and a lane is a strip of machines, or else as in the shop's own team.
 template <class Shop>
 KERNEL save_fronts(Batch batch, void* fronts, int length) {
   constexpr int SIDES = Sequence<Shop>::SIDES;

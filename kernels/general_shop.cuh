@@ -15,7 +15,7 @@ struct GeneralShop {
   using Score = typename Plain::Score;
   using Job = typename Plain::Job;
   static constexpr int MACHINES = Plain::MACHINES, STRIP = Plain::STRIP;
-  static constexpr bool SUMS = Plain::SUMS, JOINS = Plain::JOINS, RECHARGES = SUMS;
+  static constexpr bool SUMS = Plain::SUMS, RESUMES = true, JOINS = Plain::JOINS, RECHARGES = SUMS;
   static_assert(Plain::DATED, "a makespan is a delivery here");
 
   static constexpr Time UNKNOWN = -1;
@@ -116,6 +116,8 @@ struct GeneralShop {
     const Rules* rules = reinterpret_cast<const Rules*>(after_jobs);
     return {Plain::open(table, num_jobs, sides), rules, static_cast<int>(rules->num_rows), 0, UNKNOWN};
   }
+
+  static DEVICE int spacing() { return 1; }
 
   DEVICE GeneralShop side(int other) const { return {plain.side(other), rules, num_rows, other, UNKNOWN}; }
 

@@ -43,6 +43,11 @@ struct Warp {
   static DEVICE T sum(T value, int lanes = WARP) {
     return fold(value, [](T one, T other) { return one + other; }, lanes);
   }
+
+  template <class T>
+  static DEVICE T highest(T value, int lanes = WARP) {
+    return fold(value, [](T one, T other) { return max(one, other); }, lanes);
+  }
 };
 
 // The start of a row of a C-ordered table, which may have more than 2^31 cells.

@@ -30,10 +30,14 @@ DEVICE void share_out(int count, Crew crew, Work work) {
   }
 }
 
-// The value after any move: from the head before it, to the tail after it or else to the last job.
+// The value after any move: from the head before it or else from the first job, to the tail after it or
+// else to the last job.
 template <class Us, class Shop>
 DEVICE Value value_after(const Sequence<Shop>& jobs, Moved moved) {
-  if constexpr (Shop::JOINS) {
+  if constexpr (!Shop::RESUMES) {
+    const auto job_at = [&](int p) { return jobs.job(p < moved.low ? p : moved.source(p)); };
+    return Us::whole_value(jobs.shop, jobs.length, job_at);
+  } else if constexpr (Shop::JOINS) {
     auto strip = Us::resume(jobs.heads[moved.low]);
     Us::append(jobs.shop, strip, moved.low, moved.high,
                [&](int p) { return jobs.job(moved.inner_source(p)); });
@@ -70,17 +74,23 @@ DEVICE void scan_joined_inserts(const Sequence<Shop>& whole, Crew crew, Report r
     const int mirrored = round % 2, lowest = round / 2 * Us::PER_WARP, i = lowest + Us::in_warp();
     if (i >= last) continue;
     const Sequence<Shop> jobs = whole.side(mirrored);
-    const int mover = jobs.job(i);
-    auto strip = Us::resume(jobs.heads[i]);
-    typename Shop::Relay relay{};
-    typename Shop::Span span{};
-    const auto step = [&](int j) {
-      if (j <= i) return;  // the warp keeps in step, so that one read of a job or a tail serves all of it
-      jobs.shop.append(strip, jobs.job(j), relay);
-      const Value value = jobs.shop.bridge(strip, mover, jobs.tail_from(j + 1), span);
+    const auto found = [&](int j, Value value) {
       if (Us::has_score()) report(mirrored ? last - i : i, mirrored ? last - j : j, value);
     };
-    Us::sweep(lowest + 1, jobs.length, step, relay, span);
+    if constexpr (Shop::RESUMES) {
+      const int mover = jobs.job(i);
+      auto strip = Us::resume(jobs.heads[i]);
+      typename Shop::Relay relay{};
+      typename Shop::Span span{};
+      const auto step = [&](int j) {
+        if (j <= i) return;  // the warp keeps in step, so that one read of a job or a tail serves all of it
+        jobs.shop.append(strip, jobs.job(j), relay);
+        found(j, jobs.shop.bridge(strip, mover, jobs.tail_from(j + 1), span));
+      };
+      Us::sweep(lowest + 1, jobs.length, step, relay, span);
+    } else {
+      jobs.shop.template scan_later_places<Us::LANES>(jobs, i, found);
+    }
   }
 }
 
@@ -97,11 +107,16 @@ template <class Us, class Shop, class Report>
 DEVICE void scan_places(const Sequence<Shop>& jobs, int newcomer, Crew crew, Report report) {
   share_out<Us>(jobs.length + 1, crew, [&](int place) {
     Value value;
-    if constexpr (Shop::JOINS) {
+    if constexpr (Shop::RESUMES && Shop::JOINS) {
       value = Us::bridge(jobs.shop, Us::resume(jobs.heads[place]), newcomer, jobs.tail_from(place));
-    } else {
+    } else if constexpr (Shop::RESUMES) {
       const auto job_at = [&](int p) { return p < place ? newcomer : jobs.job(p); };
       value = Us::value_with(jobs.shop, place - 1, jobs.length, job_at, jobs.heads, place);
+    } else if constexpr (Shop::JOINS) {
+      value = jobs.shop.template value_with_job<Us::LANES>(jobs, place, newcomer);
+    } else {
+      const auto job_at = [&](int p) { return p == place ? newcomer : jobs.job(p - (p > place)); };
+      value = Us::whole_value(jobs.shop, jobs.length + 1, job_at);
     }
     if (Us::has_score()) report(jobs.length, place, value);
   });

@@ -6,7 +6,7 @@
 #pragma once
 #include "groups.cuh"
 
-template <class Shop, int LANES>
+template <class Shop, int LANES, bool RESUMES = Shop::RESUMES>
 struct Team {
   static_assert(LANES == 1 || LANES == WARP, "a team is a thread or a warp");
   static_assert(Shop::MACHINES % Shop::STRIP == 0 && Shop::MACHINES <= Shop::STRIP * WARP, "uneven strips");
@@ -96,6 +96,11 @@ struct Team {
   static DEVICE auto value_with(const Shop& shop, int from, int to, JobAt job_at, Heads... heads) {
     const auto pass = [&](const Shop& shop, Strip& strip) { append(shop, strip, from, to, job_at); };
     return value_of(shop, pass, heads...);
+  }
+
+  template <class JobAt>
+  static DEVICE auto whole_value(const Shop& shop, int length, JobAt job_at) {
+    return value_with(shop, 0, length, job_at);
   }
 
   static DEVICE Strip start() { return empty(); }

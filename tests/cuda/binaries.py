@@ -10,6 +10,7 @@ from importlib.metadata import files
 from unittest.mock import patch
 
 from gpusched.backends.cuda.kernels import CELLS, OPTIONS, SEARCHES, Kernel, source_of
+from gpusched.backends.cuda.layered_layout import LayeredLayout
 from gpusched.backends.cuda.layout import Layout
 from gpusched.backends.cuda.tree import Tree
 
@@ -26,6 +27,8 @@ def shop_kernels(layout: Layout, staged: bool) -> list[Kernel]:
     """Every kernel that the backend can launch for such a shop, but for those of a beam."""
     shop = layout.shop(staged)
     kernels = [Kernel("save_fronts", (shop,))]
+    if isinstance(layout, LayeredLayout):
+        kernels.append(Kernel("simulate", (shop,)))
     for lanes in layout.teams:
         kernels += [Kernel(name, (shop, lanes)) for name in ("evaluate", "scan", "anneal", "greedy")]
         kernels += [

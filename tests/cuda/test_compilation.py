@@ -3,9 +3,10 @@
 import pytest
 
 from gpusched.backends.cuda.kernels import KERNELS, MAX_WARPS, STATIC_SHARED_BYTES, WARP, Kernel
-from gpusched.backends.cuda.layout import lay_out
-from gpusched.backends.cuda.selftest import sample_problem
+from gpusched.backends.cuda.samples import sample_layers, sample_no_wait, sample_problem
 from gpusched.backends.cuda.tree import tree_of
+from gpusched.backends.cuda.variants import lay_out
+from gpusched.model.layers import Blend
 from tests.cuda.binaries import (
     SHOPLESS_KERNELS,
     TARGETS,
@@ -27,10 +28,17 @@ def kernels_for(objective, machines, *, staged, **options):
     return shop_kernels(lay_out(sample_problem(objective, 9, machines, **options)), staged)
 
 
+def some_kernels(wanted, problem):
+    """Those with these names and teams."""
+    kernels = shop_kernels(lay_out(problem), staged=False)
+    chosen = [kernel for kernel in kernels if (kernel.name, *kernel.template[1:]) in wanted]
+    assert len(chosen) == len(wanted)
+    return chosen
+
+
 def general_kernels(wanted, objective, machines, **options):
-    """Of a shop with setups and no-idle machines, the kernels with these names and teams."""
-    kernels = kernels_for(objective, machines, staged=False, no_idle=True, **options)
-    return [kernel for kernel in kernels if (kernel.name, *kernel.template[1:]) in wanted]
+    """Of a shop with setups and no-idle machines."""
+    return some_kernels(wanted, sample_problem(objective, 9, machines, no_idle=True, **options))
 
 
 # Each goal, width and memory, at the sizes that press hardest on the registers.
@@ -57,6 +65,17 @@ GROUPS = {
     "setups and sums in 64 bits, 32 machines": general_kernels(
         {("greedy", 1)}, "tardiness", 32, setups=999, weight=2**20
     ),
+    # Likewise. In 64 bits, which take the most registers; the size of the shop is no part of these kernels.
+    "no-wait": [
+        *some_kernels({("evaluate", 1), ("greedy", WARP)}, sample_no_wait(3, 3, unit=2**32)),
+        *some_kernels({("walk", 1, "Tabu")}, sample_no_wait(3, 3, chained=True, unit=2**32)),
+    ],
+    "layers": [
+        *some_kernels({("greedy", WARP)}, sample_layers("makespan", 3, 3, WARP, Blend.SUM, unit=2**32)),
+        *some_kernels(
+            {("simulate",), ("anneal", 1)}, sample_layers("flowtime", 3, 3, 3, Blend.SUM, unit=2**32)
+        ),
+    ],
 }
 
 

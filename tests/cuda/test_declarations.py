@@ -6,11 +6,12 @@ from gpusched.backends.beams import WHOLE_SHARE
 from gpusched.backends.contract import ALLOWANCES, DESCENT_MOVES, DESCENT_PASSES, Crossover, Move
 from gpusched.backends.cuda import kernels
 from gpusched.backends.cuda.kernels import STRUCTS, record_type, source_of
-from gpusched.backends.cuda.layout import lay_out
 from gpusched.backends.cuda.rules import HEADER
-from gpusched.backends.cuda.selftest import sample_problem
+from gpusched.backends.cuda.samples import sample_layers, sample_no_wait, sample_problem
 from gpusched.backends.cuda.tree import tree_of
+from gpusched.backends.cuda.variants import lay_out
 from gpusched.backends.ranks import BLEND_BITS, KEY_RANGE, MOST_BLEND
+from gpusched.model.layers import Blend
 from gpusched.resources import shipped
 from tests.cuda import emulator
 from tests.cuda.binaries import SHOPLESS_KERNELS, beam_kernels, shop_kernels
@@ -35,6 +36,7 @@ def test_a_false_claim_is_noticed():
 def test_kernels_take_the_declared_parameters():
     problem = sample_problem("makespan", 3, 3)
     every = [*SHOPLESS_KERNELS, *shop_kernels(lay_out(problem), True), *beam_kernels(tree_of(problem), True)]
+    every += shop_kernels(lay_out(sample_layers("makespan", 3, 3, 3, Blend.SUM)), False)
     require_true(
         f"__is_same(decltype({kernel.expression}), void({', '.join(kernel.parameters().values())}))"
         for kernel in every
@@ -56,12 +58,19 @@ def test_the_rules_are_laid_out_as_their_header():
     require_true([f"sizeof({rules}) == {HEADER.itemsize}", *offsets])
 
 
+def test_a_chained_front_has_the_size_that_the_host_allocates():
+    layouts = (lay_out(sample_no_wait(3, 3, chained=True, unit=unit)) for unit in (1, 2**32))
+    require_true(f"sizeof({layout.shop(False)}::Front) == {layout.front_bytes}" for layout in layouts)
+
+
 def test_constants_agree():
     numbers = {
         **Move.__members__,
         **Crossover.__members__,
+        **Blend.__members__,
         "WARP": kernels.WARP,
         "MAX_WARPS": kernels.MAX_WARPS,
+        "LAYER_STRIP": kernels.LAYER_STRIP,
         "DIGIT_BITS": kernels.DIGIT_BITS,
         "ALLOWANCES": ALLOWANCES,
         "DESCENT_MOVES": DESCENT_MOVES,

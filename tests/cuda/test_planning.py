@@ -5,10 +5,11 @@ import pytest
 import gpusched as gs
 from gpusched.backends.contract import Halted, Move
 from gpusched.backends.cuda import pace
-from gpusched.backends.cuda.layout import lay_out
-from gpusched.backends.cuda.plan import SAFE_TICKS, Planner, Route, Work, descent_work, scan_work
+from gpusched.backends.cuda.layout import Work
+from gpusched.backends.cuda.plan import SAFE_TICKS, Planner, Route, descent_work, scan_work
 from gpusched.backends.cuda.probe import Card
-from gpusched.backends.cuda.selftest import sample_problem
+from gpusched.backends.cuda.samples import sample_problem
+from gpusched.backends.cuda.variants import lay_out
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.problem import make_problem
 

@@ -11,6 +11,8 @@ from gpusched.backends.cuda.walkers import Runner, TolerantDeviceWalkers
 
 
 class AnnealingWalkers(TolerantDeviceWalkers):
+    looping = True
+
     def __init__(
         self, shop: DeviceShop, orders: Array, keys: Array | None, rule: AnnealingRule, seed: int
     ) -> None:

@@ -24,18 +24,18 @@ from gpusched.backends.cuda.breeding import next_generation
 from gpusched.backends.cuda.foreign import adopted
 from gpusched.backends.cuda.gpu import Array, Gpu, as_large_as_fits
 from gpusched.backends.cuda.greedy import DeviceGreedyWalkers
-from gpusched.backends.cuda.layout import lay_out
 from gpusched.backends.cuda.orders import DeviceOrders
 from gpusched.backends.cuda.plan import Route, insertion_work
 from gpusched.backends.cuda.probe import Card
 from gpusched.backends.cuda.shop import DeviceShop
 from gpusched.backends.cuda.steps import Search, Stepper
 from gpusched.backends.cuda.tabu import TabuWalkers
-from gpusched.backends.cuda.values import shape_of_values, write_values
+from gpusched.backends.cuda.values import shape_of_values, simulated, write_values
+from gpusched.backends.cuda.variants import lay_out
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.orders import as_rows, require_permutations
 from gpusched.model.problem import Problem
-from gpusched.model.units import Ints, in_units
+from gpusched.model.units import Ints
 
 
 class CudaBackend(ArrayBackend):
@@ -47,7 +47,7 @@ class CudaBackend(ArrayBackend):
         super().__init__(problem, stopwatch)
         self._gpu = Gpu(card, stopwatch)
         self._shop = DeviceShop(self._gpu, lay_out(problem), route or Route())
-        self.concurrency = self._shop.planner.concurrency()
+        self.concurrency = self._shop.concurrency()
 
     def upload(self, rows: NDArray[Any]) -> DeviceOrders:
         return DeviceOrders(self._gpu, self._gpu.upload(super().upload(rows), np.int32))
@@ -60,6 +60,10 @@ class CudaBackend(ArrayBackend):
 
     def evaluate(self, orders: DeviceOrders) -> Ints:
         return self._values(orders.array, None)
+
+    def simulate(self, order: DeviceOrders) -> Ints:
+        assert self.problem.layers is not None
+        return simulated(self._shop, order.array, len(self.problem.layers))
 
     def scan(self, orders: DeviceOrders, move: Move) -> Ints:
         return self._values(orders.array, move)
@@ -95,16 +99,16 @@ class CudaBackend(ArrayBackend):
 
     def beam(self, width: int, cutoff: int) -> Beam:
         if not self.problem.plain:
-            raise ValueError("A beam cannot honour setups or no-idle machines.")
+            raise ValueError(f"A beam cannot honour {self.problem.rule}.")
         return DeviceBeam(self._shop, self.problem, width, cutoff)
 
     def values_in_units(self, given: Any, move: Move | None) -> Any:
-        decimals = self.problem.decimals
+        problem = self.problem
         if not isinstance(given, cupy.ndarray):
-            return in_units(self._values_of_host_rows(as_rows(given, self.problem.num_jobs), move), decimals)
+            return problem.all_in_units(self._values_of_host_rows(as_rows(given, problem.num_jobs), move))
         orders = adopted(self._shop, given)
-        if decimals:  # only the host rounds them exactly
-            return self._gpu.upload(in_units(self._values(orders, move), decimals), np.float64)
+        if problem.decimals or problem.layers is not None:  # only the host rounds them exactly
+            return self._gpu.upload(problem.all_in_units(self._values(orders, move)), np.float64)
         values = self._gpu.empty(shape_of_values(orders, move), np.int64)
         write_values(self._shop, orders, move, values)
         return values

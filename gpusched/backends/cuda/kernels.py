@@ -16,6 +16,7 @@ from gpusched.resources import shipped
 WARP = 32
 MAX_WARPS = 8  # in a block
 QUAD = 16  # bytes in the widest load
+LAYER_STRIP = 8  # machines of one layer whose ends a thread holds
 DIGIT_BITS = 8  # of a pass of the radix select
 STATIC_SHARED_BYTES = 10 * 1024  # above what any kernel declares
 OPTIONS = ("--std=c++17",)
@@ -52,6 +53,16 @@ def _fields(declarations: str) -> Fields:
 
 STRUCTS = {
     "Batch": _fields("const void* jobs, int* orders, int num_jobs, int count"),
+    "Workspace": _fields("void* memory, int values, int times"),
+    "NoWaitTables": _fields(
+        "const int* first, const void* ranges, const void* lengths, Workspace workspace, int num_jobs, "
+        "int sides"
+    ),
+    "Blend": _fields("const Value* weights, int num_layers, int kind, int rank"),
+    "LayerTables": _fields(
+        "const void* times, const void* setups, const void* dates, Blend blend, Workspace workspace, "
+        "int num_jobs, int num_machines, int has_setups"
+    ),
     "Share": _fields("int warps, int part, int parts"),
     "Insertion": _fields("int latest"),
     "Walkers": _fields(
@@ -106,6 +117,7 @@ STRUCTS = {
 # Each kernel's file and parameters. "Search" or "Guide" stands for the last template argument.
 KERNELS = {
     "evaluate": ("evaluate.cu", "Batch batch, Value* values"),
+    "simulate": ("simulate.cu", "Batch batch, int first, int count, Value* ends"),
     "save_fronts": ("fronts.cu", "Batch batch, void* fronts, int length"),
     "scan": ("scan.cu", "Batch batch, void* fronts, Share share, int move, Value* values"),
     "walk": ("steps.cu", "Batch batch, void* fronts, Search search, int first_step, int last_step"),
@@ -146,6 +158,10 @@ KERNELS = {
 VARIANTS = {
     "FlowShop": "flow_shop.cuh",
     "GeneralShop": "general_shop.cuh",
+    "NoWaitShop": "no_wait_shop.cuh",
+    "ChainedShop": "chained_shop.cuh",
+    "SummedLayers": "layered_shop.cuh",
+    "JoinedLayers": "layered_joins.cuh",
     "SumTree": "trees.cuh",
     "MakespanTree": "trees.cuh",
 }

@@ -10,12 +10,10 @@ from typing import NamedTuple
 
 from gpusched.backends.contract import Move
 from gpusched.backends.cuda.kernels import MAX_WARPS, WARP
-from gpusched.backends.cuda.layout import Layout
+from gpusched.backends.cuda.layout import THREAD_OVERHEAD, Layout, Work
 from gpusched.backends.cuda.probe import Card
 
 WARPS_PER_PROCESSOR = 16  # four for each scheduler hide the latency of a chain of integer operations
-THREAD_OVERHEAD = 6  # ticks to fetch a job
-WARP_OVERHEAD = 12  # and to pass it down a pipeline
 LAUNCH_TICKS = 3000
 SAFE_TICKS = 2**20  # far below any watchdog's limit on any card
 WAVES = 4  # a grid is at most so many times what the card runs at once; beyond that, warps loop
@@ -35,15 +33,6 @@ class Route:
 
 
 @dataclass(frozen=True)
-class Work:
-    """What one order needs: so many tasks, each of which makes `passes` over the front at `positions`."""
-
-    tasks: int
-    positions: int
-    passes: int = 1
-
-
-@dataclass(frozen=True)
 class Plan:
     lanes: int
     fused: bool
@@ -60,20 +49,24 @@ class Effort(NamedTuple):
 
 def scan_work(layout: Layout, move: Move) -> Work:
     n = layout.num_jobs
+    if layout.joins and move == Move.INSERT:
+        return Work(2 * (n - 1), n // 2 + 1, passes=3)
+    if not layout.resumes:
+        return Work(move.count(n), n)
     if not layout.joins:
         return Work(move.count(n), n - n // 3)
-    if move == Move.INSERT:
-        return Work(2 * (n - 1), n // 2 + 1, passes=3)
     return Work(move.count(n), 2 if move == Move.ADJACENT else n // 3 + 2)
 
 
 def insertion_work(layout: Layout, length: int) -> Work:
-    return Work(length + 1, 1, passes=2) if layout.joins else Work(length + 1, length // 2 + 1)
+    if layout.joins:
+        return Work(length + 1, 1, passes=2)
+    return Work(length + 1, (length // 2 if layout.resumes else length) + 1)
 
 
 def descent_work(layout: Layout, window: int, lanes: int) -> Work:
     """One scan of iterated greedy's local search. For sums it takes as many jobs as a block has teams for."""
-    if layout.joins:
+    if not layout.sums:
         return scan_work(layout, Move.INSERT)
     jobs = max(1, min(layout.num_jobs, MAX_WARPS * WARP // lanes // window))
     return Work(jobs * window, layout.num_jobs)
@@ -84,20 +77,27 @@ def ranking_ticks(machines: int, children: int, priced: bool) -> int:
     return children * (machines * (8 if priced else 32) + 4 * THREAD_OVERHEAD)
 
 
+def largest_grid(card: Card) -> int:
+    """In warps."""
+    return WAVES * card.processors * WARPS_PER_PROCESSOR
+
+
 class Planner:
-    def __init__(self, layout: Layout, card: Card, route: Route) -> None:
+    def __init__(self, layout: Layout, card: Card, route: Route, most_warps: int | None = None) -> None:
+        """`most_warps` in a grid are for a shop whose workspace holds no more."""
         self._layout, self._route = layout, route
         self._processors = card.processors
-        self.width = card.processors * WARPS_PER_PROCESSOR  # warps that fill the card
+        self.most_warps = most_warps or largest_grid(card)
+        self.width = min(card.processors * WARPS_PER_PROCESSOR, self.most_warps)  # warps that fill the card
         self._teams = (route.lanes,) if route.lanes in layout.teams else layout.teams
-        self.most_warps = WAVES * self.width
 
     def spread(self, count: int, work: Work, lanes: int | None = None) -> Plan:
         """Shares the work of `count` orders among the card's warps, by default in the quicker teams."""
         if lanes is None:
             return min((self.spread(count, work, each) for each in self._teams), key=lambda plan: plan.ticks)
         rounds = ceil(work.tasks * lanes / WARP)
-        return Plan(lanes, False, rounds, ceil(count * rounds / self.width) * self._round(work, lanes))
+        waves = ceil(count * rounds / self.width)
+        return Plan(lanes, False, rounds, waves * self._layout.round_ticks(work, lanes))
 
     def step(self, count: int, work: Work) -> Plan:
         """The quickest way to take a step of a search, which may be to give each order to one block."""
@@ -113,7 +113,7 @@ class Planner:
     def in_blocks(self, count: int, work: Work, lanes: int) -> Plan:
         """A step for which each order has a block to itself."""
         rounds = ceil(work.tasks * lanes / WARP)
-        step = self._fronts(1) + ceil(rounds / MAX_WARPS) * self._round(work, lanes)
+        step = self._fronts(1) + ceil(rounds / MAX_WARPS) * self._layout.round_ticks(work, lanes)
         return Plan(lanes, True, rounds, ceil(count * min(rounds, MAX_WARPS) / self.width) * step)
 
     def walker_block(self, window: int) -> tuple[int, int]:
@@ -133,7 +133,7 @@ class Planner:
     def turns(self, count: int, work: Work, lanes: int, warps: int, allowance: int) -> Effort:
         """Splits the work of `count` blocks into turns within the allowance, of a round at least."""
         waves, rounds = ceil(count * warps / self.width), ceil(work.tasks * lanes / WARP / warps)
-        round_ticks = waves * self._round(work, lanes)
+        round_ticks = waves * self._layout.round_ticks(work, lanes)
         per_turn = max(1, min(rounds, allowance // round_ticks))
         return Effort(waves * self._fronts(1) + per_turn * round_ticks, max(1, ceil(rounds / per_turn)))
 
@@ -157,10 +157,3 @@ class Planner:
 
     def _fronts(self, count: int) -> int:
         return self.spread(count, Work(self._layout.sides, self._layout.num_jobs), WARP).ticks
-
-    def _round(self, work: Work, lanes: int) -> int:
-        machines, strip = self._layout.machines, self._layout.strip
-        per_machine = work.passes * self._layout.cell_ticks
-        if lanes == 1:
-            return work.positions * (per_machine * machines + THREAD_OVERHEAD)
-        return (work.positions + machines // strip - 1) * (per_machine * strip + WARP_OVERHEAD)

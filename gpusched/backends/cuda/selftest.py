@@ -1,6 +1,6 @@
 """Runs the backend's operations on a GPU and on the `reference` backend, and compares the answers."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from functools import partial
 from typing import Any
 
@@ -20,20 +20,24 @@ from gpusched.backends.contract import (
     TabuRule,
 )
 from gpusched.backends.cuda.backend import CudaBackend
-from gpusched.backends.cuda.kernels import WARP
+from gpusched.backends.cuda.kernels import LAYER_STRIP, WARP
+from gpusched.backends.cuda.layered_layout import FEWEST_ABREAST
+from gpusched.backends.cuda.layout import INT32_MAX
 from gpusched.backends.cuda.plan import Route
 from gpusched.backends.cuda.probe import Card
+from gpusched.backends.cuda.samples import sample_layers, sample_no_wait, sample_problem
+from gpusched.backends.cuda.variants import lay_out
 from gpusched.backends.draws import shuffled
 from gpusched.backends.reference import ReferenceBackend
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import BackendError
-from gpusched.model.problem import Problem, make_problem
-from gpusched.model.shop import FlowShop
+from gpusched.model.layers import Blend
+from gpusched.model.problem import Problem
 
-QUICK = ("evaluate", "insert jobs", "tabu insert", "anneal insert", "breed", "greedy", "beam")
+QUICK = ("evaluate", "insert jobs", "tabu insert", "anneal insert", "breed", "greedy", "beam", "simulate")
 SEED = 2**64 - 59  # every bit of it must reach the kernels
 
-_sound: set[tuple[Card, str, bool]] = set()
+_sound: set[tuple[Card, Hashable]] = set()
 
 
 def _insert_jobs(backend: Backend, orders: Orders) -> Any:
@@ -129,6 +133,7 @@ OPERATIONS: dict[str, Callable[[Backend, Orders], Any]] = {
     "far inserts": _far_inserts,
     "greedy": _greedy,
     "beam": _beam,
+    "simulate": lambda backend, orders: backend.simulate(orders[:1]),
     "breed": partial(_breed, False),
     "breed ranks": partial(_breed, True),
     "CuPy input": _adopt,
@@ -137,7 +142,8 @@ OPERATIONS: dict[str, Callable[[Backend, Orders], Any]] = {
 
 def operations_for(problem: Problem, names: Iterable[str] = OPERATIONS) -> list[str]:
     """Those of the named operations that such a shop has."""
-    return [name for name in names if problem.plain or name != "beam"]
+    has = {"beam": problem.plain, "simulate": problem.layers is not None}
+    return [name for name in names if has.get(name, True)]
 
 
 def wrong_operations(
@@ -160,33 +166,6 @@ def wrong_operations(
         for name in operations_for(problem, names)
         if not np.array_equal(*(OPERATIONS[name](backend, backend.upload(rows)) for backend in backends))
     ]
-
-
-def sample_problem(
-    objective: str,
-    jobs: int,
-    machines: int,
-    *,
-    released: bool = False,
-    unit: int = 1,
-    weight: int = 1,
-    setups: int = 0,
-    no_idle: bool = False,
-) -> Problem:
-    """A seeded shop with times below `100 * unit`, weights below `10 * weight`, and some jobs due at once.
-
-    Its setups are below `setups`. With `no_idle`, about a third of its machines may not idle.
-    """
-    draw = np.random.default_rng([jobs, machines]).integers
-    shop = FlowShop(
-        draw(0, 100 * unit, (jobs, machines)),
-        due=draw(-100 * unit, 60 * unit * (jobs + machines), jobs),
-        weights=draw(0, 10 * weight, jobs),
-        release=draw(0, 50 * unit * jobs, jobs) if released else None,
-        setups=draw(0, setups, (machines, jobs, jobs)) * (1 - np.eye(jobs, dtype=int)) if setups else None,
-        no_idle=sorted(set(draw(machines > 1, machines, machines // 3 + 1).tolist())) if no_idle else None,
-    )
-    return make_problem(shop, objective)
 
 
 def _general_sample(objective: str) -> Problem:
@@ -213,6 +192,14 @@ def examine(card: Card) -> Iterator[tuple[str, int, list[str]]]:
             WARP,
             False,
         ),
+        "no-wait job shop": (sample_no_wait(6, 3), WARP, False),
+        "no-wait flow shop": (sample_no_wait(7, 3, chained=True), 1, False),
+        "a quantile of the makespan over scenarios": (
+            sample_layers("makespan", 4, 2, WARP + 1, Blend.RANK, released=True, setups=100),
+            WARP,
+            False,
+        ),
+        "tardiness with normal times": (sample_layers("tardiness", 5, 9, 2, Blend.ROOT), 1, False),
     }
     stopwatch = Stopwatch()  # one for all, so that compilation is announced once
     for title, (problem, lanes, staged) in shops.items():
@@ -224,20 +211,40 @@ def examine(card: Card) -> Iterator[tuple[str, int, list[str]]]:
         yield f"{title}, {memory} memory", len(operations_for(problem)), sorted(wrong)
 
 
-def require_sound(card: Card, problem: Problem, stopwatch: Stopwatch) -> None:
-    """The short test that `auto` makes, once in a process for each variant of shop.
+def _stand_in(problem: Problem) -> tuple[Hashable, Callable[[], Problem]]:
+    """The problem's variant, and a small shop of it.
 
-    With setups or no-idle machines a makespan and a sum share little code, and each has its own test.
+    With setups or no-idle machines a makespan and a sum share little code, and each is a variant. No-wait
+    and layered shops of any size have the same kernels, so their stand-ins run the very ones.
     """
     objective = "makespan" if problem.plain or problem.objective == "makespan" else "tardiness"
-    variant = card, objective, problem.plain
-    if variant in _sound:
+    unit = 1 if problem.horizon <= INT32_MAX else 2**32
+    if problem.routes is not None:
+        chained = problem.routes.chained
+        return ("no-wait", chained, unit), partial(sample_no_wait, 6, 3, chained=chained, unit=unit)
+    if problem.layers is not None:
+        blend, count = problem.layers.blend, len(problem.layers)
+        count = WARP + 1 if count >= FEWEST_ABREAST else 2 if blend == Blend.ROOT else 3
+        sample = partial(sample_layers, objective, 4, LAYER_STRIP + 1, count, blend)
+        return (objective, count, blend, unit), partial(sample, released=True, setups=100, unit=unit)
+    if problem.plain:
+        return "plain", partial(sample_problem, objective, 7, 20)
+    return objective, partial(_general_sample, objective)
+
+
+def require_sound(card: Card, problem: Problem, stopwatch: Stopwatch) -> None:
+    """The short test that `auto` makes, once in a process for each variant of shop."""
+    variant, make_sample = _stand_in(problem)
+    if (card, variant) in _sound:
         return
-    sample = sample_problem(objective, 7, 20) if problem.plain else _general_sample(objective)
-    wrong = wrong_operations(sample, card, Route(), QUICK, stopwatch=stopwatch)
+    sample = make_sample()
+    # A decoder's two teams share little code, and the planner would give so small a shop only one of them.
+    teams = (None,) if sample.routes is None else lay_out(sample).teams
+    found = (wrong_operations(sample, card, Route(lanes), QUICK, stopwatch=stopwatch) for lanes in teams)
+    wrong = next(filter(None, found), None)
     if wrong:
         raise BackendError(
             f"GPU {card.number} failed its self-test ({', '.join(wrong)}): "
             "please report the output of gpusched doctor."
         )
-    _sound.add(variant)
+    _sound.add((card, variant))

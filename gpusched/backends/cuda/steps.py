@@ -8,7 +8,7 @@ import numpy as np
 
 from gpusched.backends.cuda.gpu import Array
 from gpusched.backends.cuda.kernels import MAX_WARPS, WARP, Kernel
-from gpusched.backends.cuda.plan import Work
+from gpusched.backends.cuda.layout import Work
 from gpusched.backends.cuda.shop import DeviceShop
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusched.backends.cuda.kernels import QUAD
-from gpusched.backends.cuda.layout import INT32_MAX, TYPE_NAMES
+from gpusched.backends.cuda.layout import TYPE_NAMES, bytes_for
 from gpusched.model.problem import Problem
 
 
@@ -29,7 +29,7 @@ class Tree:
 
 
 def tree_of(problem: Problem) -> Tree:
-    time_bytes = 4 if problem.horizon <= INT32_MAX else 8
+    time_bytes = bytes_for(problem.horizon)
     targets = problem.targets * (problem.weights > 0)  # without a weight, a lateness need not fit 64 bits
     values = np.concatenate((problem.weights, targets), dtype=np.int64)
     times = np.concatenate((problem.release, problem.times.sum(axis=0), problem.times.T.ravel()))

@@ -7,7 +7,8 @@ import numpy as np
 from gpusched.backends.contract import Move
 from gpusched.backends.cuda.gpu import Array
 from gpusched.backends.cuda.kernels import WARP
-from gpusched.backends.cuda.plan import Work, scan_work
+from gpusched.backends.cuda.layout import Work
+from gpusched.backends.cuda.plan import scan_work
 from gpusched.backends.cuda.shop import DeviceShop
 from gpusched.model.units import Ints
 
@@ -28,7 +29,7 @@ def write_values(shop: DeviceShop, orders: Array, move: Move | None, out: Ints |
         return gpu.empty(size * fronts_bytes, np.uint8), gpu.empty((size * to_host, *out.shape[1:]), np.int64)
 
     bytes_per_row = fronts_bytes + prod(out.shape[1:]) * out.itemsize
-    for rows, (fronts, staging) in shop.batches(len(orders), bytes_per_row, allocate):
+    for rows, (fronts, staging) in shop.batches(len(orders), bytes_per_row, allocate, looping=move is None):
         values = staging[: rows.stop - rows.start] if to_host else out[rows]
         if move is None:
             _evaluate(shop, orders[rows], values)
@@ -36,6 +37,23 @@ def write_values(shop: DeviceShop, orders: Array, move: Move | None, out: Ints |
             _scan(shop, orders[rows], move, fronts, values)
         if to_host:
             out[rows] = gpu.download(values)
+
+
+def simulated(shop: DeviceShop, order: Array, num_layers: int) -> Ints:
+    """When each job of one order ends in each layer: [layer, job]."""
+    n = order.shape[1]
+    ends = np.empty((num_layers, n), np.int64)
+
+    def allocate(warps: int) -> Array:
+        return shop.gpu.empty(n * min(warps * WARP, num_layers), np.int64)
+
+    # A row is a warp's layers here.
+    for warps, room in shop.batches(ceil(num_layers / WARP), n * WARP * ends.itemsize, allocate):
+        layers = ends[warps.start * WARP : warps.stop * WARP]
+        part, grid = room[: layers.size], shop.planner.grid(warps.stop - warps.start)
+        shop.launch("simulate", (), grid, order, first=warps.start * WARP, count=len(layers), ends=part)
+        layers[:] = shop.gpu.download(part).reshape(n, -1).T
+    return ends
 
 
 def _evaluate(shop: DeviceShop, orders: Array, values: Array) -> None:

@@ -18,6 +18,8 @@ Runner = Callable[[slice, dict[str, Any]], None]
 
 
 class DeviceWalkers(Walkers):
+    looping = False  # whether warps loop over the walkers, which then have no fronts
+
     def __init__(self, shop: DeviceShop, orders: Array, seed: int) -> None:
         gpu = shop.gpu
         self._shop, self._seed = shop, seed
@@ -39,9 +41,8 @@ class DeviceWalkers(Walkers):
             return self._runner(steps, size), shop.gpu.empty((size, steps), np.int64)
 
         trace = np.empty((len(self._orders), steps), np.int64)
-        for rows, (run, part) in shop.batches(
-            len(trace), shop.fronts_bytes + steps * trace.itemsize, allocate
-        ):
+        bytes_per_row = steps * trace.itemsize + (0 if self.looping else shop.fronts_bytes)
+        for rows, (run, part) in shop.batches(len(trace), bytes_per_row, allocate, looping=self.looping):
             walkers = {
                 "best_orders": self.best_orders.array[rows],
                 "best_values": self._best_values[rows],

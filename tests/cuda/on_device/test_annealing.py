@@ -5,7 +5,7 @@ import numpy as np
 from gpusched.backends import open_backend
 from gpusched.backends.contract import AnnealingRule, Move
 from gpusched.backends.cuda.backend import CudaBackend
-from gpusched.backends.cuda.selftest import sample_problem
+from gpusched.backends.cuda.samples import sample_problem
 from gpusched.backends.draws import shuffled
 from gpusched.backends.stopwatch import Stopwatch
 

@@ -6,9 +6,13 @@ import cupy
 import pytest
 
 import gpusched as gs
-from gpusched.backends.cuda import compiler, selftest
+from gpusched.backends import open_backend
+from gpusched.backends.cuda import compiler, cuda_if_sound, selftest
 from gpusched.backends.cuda.kernels import KERNELS, source_of
+from gpusched.backends.cuda.samples import sample_layers, sample_no_wait
+from gpusched.backends.stopwatch import Stopwatch
 from gpusched.cli import main
+from gpusched.model.layers import Blend
 from tests.shops import random_shop
 
 SHOP = random_shop(5, 14, 5, extras=False)
@@ -52,6 +56,39 @@ def test_auto_tests_the_variant_that_it_is_about_to_run(machine, monkeypatch, ca
         assert gs.Evaluator(general).backend == "cpu"
     assert "GPU 0 failed its self-test (evaluate)" in caplog.text
     assert gs.Evaluator(general).backend == "cuda"
+
+
+@pytest.mark.parametrize(
+    ("trusted", "doubted", "sound", "broken"),
+    [
+        (
+            sample_no_wait(5, 3, chained=True),
+            sample_no_wait(5, 3),
+            "return range.high",
+            "return range.high + 1",
+        ),
+        (sample_no_wait(5, 3), sample_no_wait(5, 3, chained=True), "min(own, reversed)", "own"),
+        (
+            sample_layers("makespan", 3, 3, 2, Blend.SUM),
+            sample_layers("makespan", 3, 3, 2, Blend.ROOT),
+            "integer_root(term)",
+            "term",
+        ),
+        (
+            sample_layers("makespan", 3, 3, 5, Blend.RANK),
+            sample_layers("makespan", 3, 3, 99, Blend.RANK),
+            "Warp::sum(up_to_middle, LANES)",
+            "(Warp::sum(up_to_middle, LANES) + 1)",
+        ),
+    ],
+    ids=["no-wait", "chained", "a root", "many scenarios"],
+)
+def test_trust_in_one_variant_does_not_pass_to_another(machine, monkeypatch, trusted, doubted, sound, broken):
+    monkeypatch.setattr(selftest, "QUICK", ["evaluate"])
+    assert open_backend("auto", trusted, Stopwatch()).name == "cuda"
+    monkeypatch.setattr(compiler, "source_of", lambda files: source_of(files).replace(sound, broken))
+    monkeypatch.setattr(compiler, "_loaded", {})
+    assert cuda_if_sound(doubted, Stopwatch(), None) is None
 
 
 @pytest.mark.parametrize(
@@ -125,7 +162,7 @@ def test_doctor_runs_every_kernel(machine, capsys):
     assert main(["doctor", "--device", "1"]) == 0
     report = capsys.readouterr().out
     assert "GPU 1     Pretend GPU, sm_75, 3 processors, 64 KB" in report
-    assert report.count("operations equal the CPU's") == 6
+    assert report.count("operations equal the CPU's") == 10
     assert report.count("setups and no-idle machines") == 2
     assert {launch.kernel.partition("<")[0] for launch in machine.launches} == set(KERNELS)
 

@@ -10,7 +10,8 @@ from gpusched.backends.cuda import compiler, pace
 from gpusched.backends.cuda.backend import CudaBackend
 from gpusched.backends.cuda.kernels import STATIC_SHARED_BYTES, source_of
 from gpusched.backends.cuda.plan import Route
-from gpusched.backends.cuda.selftest import OPERATIONS, sample_problem, wrong_operations
+from gpusched.backends.cuda.samples import sample_problem
+from gpusched.backends.cuda.selftest import OPERATIONS, wrong_operations
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.problem import OBJECTIVES, make_problem
 from tests.cuda.emulator import KernelFault

@@ -12,7 +12,8 @@ from gpusched.backends.cuda import compiler, pace
 from gpusched.backends.cuda.backend import CudaBackend
 from gpusched.backends.cuda.kernels import source_of
 from gpusched.backends.cuda.plan import Route
-from gpusched.backends.cuda.selftest import OPERATIONS, sample_problem, wrong_operations
+from gpusched.backends.cuda.samples import sample_problem
+from gpusched.backends.cuda.selftest import OPERATIONS, wrong_operations
 from gpusched.backends.draws import shuffled
 from gpusched.backends.reference import ReferenceBackend
 from gpusched.backends.stopwatch import Stopwatch

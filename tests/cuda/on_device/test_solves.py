@@ -15,7 +15,7 @@ from gpusched.backends.cuda import pace
 from gpusched.backends.cuda.backend import CudaBackend
 from gpusched.backends.cuda.kernels import STATIC_SHARED_BYTES
 from gpusched.backends.cuda.plan import Route
-from gpusched.backends.cuda.selftest import sample_problem
+from gpusched.backends.cuda.samples import sample_problem
 from gpusched.backends.draws import shuffled
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.search.algorithms import ALGORITHMS

@@ -1,0 +1,87 @@
+"""A shop with layers in the form that `kernels/layered_shop.cuh` and `kernels/layered_joins.cuh` read."""
+
+from dataclasses import dataclass
+from math import ceil
+from typing import Any
+
+import numpy as np
+
+from gpusched.backends.cuda.kernels import LAYER_STRIP, QUAD, WARP
+from gpusched.backends.cuda.layout import (
+    THREAD_OVERHEAD,
+    TYPE_NAMES,
+    WholeLayout,
+    Work,
+    as_bytes,
+    bytes_for,
+    require_at_most,
+    rounded_up,
+)
+from gpusched.model.layers import Blend, Layers
+from gpusched.model.problem import Problem
+
+MAX_CELLS = 2**28  # in all layers: one order cannot be split between launches
+
+CELL_TICKS = 4  # every time comes from global memory
+FEWEST_ABREAST = WARP // 2  # with fewer layers, a thread takes them in turn
+
+
+@dataclass(frozen=True, eq=False)
+class LayeredLayout(WholeLayout):
+    struct = "LayerTables"
+
+    problem: Problem
+    layers: Layers
+
+    @property
+    def teams(self) -> tuple[int, ...]:
+        return (WARP,) if len(self.layers) >= FEWEST_ABREAST else (1,)
+
+    @property
+    def front_bytes(self) -> int:
+        cells = self.joins * (self.problem.num_machines + 1) * len(self.layers)
+        return QUAD + rounded_up(cells * self.time_bytes, QUAD)
+
+    def shop(self, staged: bool) -> str:
+        return f"{'JoinedLayers' if self.joins else 'SummedLayers'}<{TYPE_NAMES[self.time_bytes]}>"
+
+    def round_ticks(self, work: Work, lanes: int) -> int:
+        machines = self.problem.num_machines
+        per_machine = work.passes * CELL_TICKS * (1 if self.problem.setups is None else 2)
+        per_job = machines * per_machine + ceil(machines / LAYER_STRIP) * THREAD_OVERHEAD
+        return ceil(len(self.layers) / lanes) * max(1, work.positions) * per_job
+
+    def workspace(self) -> dict[str, int]:
+        own_layers, machines = ceil(len(self.layers) / self.teams[0]), self.problem.num_machines
+        between_strips = self.num_jobs if machines > LAYER_STRIP else 0
+        heads = own_layers * (machines + 1) if self.joins else 0
+        return {
+            "values": own_layers if self.layers.blend == Blend.RANK else 0,
+            "times": rounded_up(max(between_strips, heads), 2),
+        }
+
+    def fields(self) -> dict[str, Any]:
+        problem, layers = self.problem, self.layers
+        # Without a weight, a job's lateness need not fit 64 bits.
+        dates = np.column_stack((problem.release, problem.targets * (problem.weights > 0), problem.weights))
+        setups = () if problem.setups is None else problem.setups.transpose(1, 2, 0)
+        return {
+            "times": as_bytes(layers.times.transpose(1, 2, 0), self.time_bytes),
+            "setups": as_bytes(setups, self.time_bytes),
+            "dates": as_bytes(dates, 8),
+            "blend": {
+                "weights": layers.weights.astype(np.int64),
+                "num_layers": len(layers),
+                "kind": layers.blend,
+                "rank": layers.rank,
+            },
+            "num_jobs": self.num_jobs,
+            "num_machines": problem.num_machines,
+            "has_setups": int(problem.setups is not None),
+        }
+
+
+def lay_out_layers(problem: Problem, layers: Layers) -> LayeredLayout:
+    require_at_most(layers.times.size, MAX_CELLS, "times in all scenarios together")
+    sums = problem.objective != "makespan"
+    return LayeredLayout(problem.num_jobs, bytes_for(problem.horizon), sums, not sums, problem, layers)
