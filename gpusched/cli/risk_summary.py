@@ -1,0 +1,124 @@
+"""A risk analysis as text for people, and as JSON."""
+
+import json
+import math
+import sys
+from itertools import accumulate
+from typing import Any
+
+from gpusched.cli.order_text import format_order
+from gpusched.cli.terminal import printable, table
+from gpusched.model.estimate_words import describe_times, with_error
+from gpusched.model.schedule import earliest_schedule
+from gpusched.model.shop import spreads_of
+from gpusched.model.wording import counted
+from gpusched.study.risk import Risk
+
+RISK_FORMAT = "gpusched-risk/1"
+
+_LABEL_WIDTH = 13
+_LONGEST_BAR = 40
+
+
+def describe_risk(risk: Risk) -> list[str]:
+    shop = risk.shop
+    facts = {
+        "Shop": f"{shop.name}: {counted(shop.num_jobs, 'job')}, {counted(shop.num_machines, 'machine')}",
+        "Order": format_order(shop.jobs[job] for job in risk.order),
+        "Times": _times(risk),
+        risk.objective.capitalize(): f"{risk.nominal:.15g} at the nominal times",
+        "Mean": with_error(risk.mean, risk.standard_error),
+        "P50": _rounded(risk.p50, risk),
+        "P80": _rounded(risk.p80, risk),
+        "P95": _rounded(risk.p95, risk),
+    }
+    if risk.deadline_chance is not None:
+        facts["Deadline"] = (
+            f"{_percent(risk.deadline_chance)} chance that all jobs end by {risk.deadline:.15g}"
+        )
+    if risk.stability is not None:
+        facts["Stability"] = f"{risk.stability:.2f}% above the best order found with hindsight, on average"
+    lines = [f"{label:<{_LABEL_WIDTH}}{fact}" for label, fact in facts.items()]
+    return [*lines, "", *_histogram(risk), "", *_jobs(risk)]
+
+
+def risk_json(risk: Risk) -> str:
+    """Keys may be added to version 1; none is ever changed or taken away."""
+    shop, fields = risk.shop, vars(risk)
+    numbers = ("nominal", "mean", "standard_error", "p50", "p80", "p95", "deadline", "deadline_chance")
+    settings = ("stability", "samples", "distribution", "spread", "seed", "backend")
+    document = {
+        "format": RISK_FORMAT,
+        "instance": shop.name,
+        "objective": risk.objective,
+        "order": [shop.jobs[job] for job in risk.order],
+        **{key: fields[key] for key in (*numbers, *settings)},
+        "histogram": [dict(zip(("above", "up_to", "count"), bar, strict=True)) for bar in risk.histogram],
+        "jobs": _job_records(risk),
+    }
+    return json.dumps(document, indent=2, allow_nan=False) + "\n"
+
+
+def _times(risk: Risk) -> str:
+    if risk.distribution is None:
+        return f"your {counted(risk.samples, 'scenario')}"
+    times = describe_times(risk.distribution, risk.spread)
+    if risk.spread is None and spreads_of(risk.shop) is None:
+        times = f"{risk.distribution}, for a range from a sixth below each to a third above"
+    return f"{times}; {counted(risk.samples, 'draw')}, seed {risk.seed}"
+
+
+def _histogram(risk: Risk) -> list[str]:
+    counts = [hits for _, _, hits in risk.histogram]
+    block = "█" if printable("█", sys.stdout) == "█" else "#"
+    rows = [
+        [
+            f"{edge:.15g}",
+            _percent(so_far / risk.samples),
+            block * math.ceil(_LONGEST_BAR * hits / max(counts)),
+        ]
+        for (_, edge, hits), so_far in zip(risk.histogram, accumulate(counts), strict=True)
+    ]
+    return table([["Up to", "Chance", ""], *rows], ">><")
+
+
+def _job_records(risk: Risk) -> list[dict[str, Any]]:
+    shop, late = risk.shop, risk.late_chances
+    ends, due = earliest_schedule(shop, risk.order).end[:, -1], shop.due
+    return [
+        {
+            "job": shop.jobs[job],
+            "end": ends.item(job),
+            "mean_end": risk.mean_ends.item(job),
+            "due": None if due is None else due.item(job),
+            "late_chance": None if late is None else late.item(job),
+        }
+        for job in risk.order
+    ]
+
+
+def _jobs(risk: Risk) -> list[str]:
+    records = _job_records(risk)
+    columns = {
+        "#": [str(position) for position in range(1, len(records) + 1)],
+        "Job": [record["job"] for record in records],
+        "End": [f"{record['end']:.15g}" for record in records],
+        "Mean end": [_rounded(record["mean_end"], risk) for record in records],
+    }
+    if risk.shop.due is not None:
+        columns["Due"] = [f"{record['due']:.15g}" for record in records]
+    if risk.late_chances is not None:
+        columns["Chance late"] = [_percent(record["late_chance"]) for record in records]
+    return table([list(columns), *zip(*columns.values(), strict=True)], "><" + ">" * (len(columns) - 2))
+
+
+def _rounded(number: float, risk: Risk) -> str:
+    """Simulated numbers get the decimals that leave the last end four digits, and at least one."""
+    if not risk.standard_error:
+        return f"{number:.10g}"
+    return f"{number:.{max(1, 3 - math.floor(math.log10(risk.mean_ends.max() or 1)))}f}"
+
+
+def _percent(chance: float) -> str:
+    """Only what happened in every scenario, or in none, reads as 100% or 0%."""
+    return f"{chance:.0%}" if chance in (0, 1) else f"{min(max(chance, 0.001), 0.999):.1%}"

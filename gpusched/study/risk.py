@@ -1,0 +1,253 @@
+"""`risk`, which runs one order through many scenarios."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import count
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusched.backends import open_backend
+from gpusched.backends.stopwatch import Stopwatch
+from gpusched.errors import InputError
+from gpusched.model.claim import Claim, claimed_shop
+from gpusched.model.problem import Problem, make_problem
+from gpusched.model.result import Result
+from gpusched.model.sampling import Purpose, Scenarios
+from gpusched.model.schedule import order_value
+from gpusched.model.shop import Shop, ticks_of
+from gpusched.model.start import Plan, whole_order
+from gpusched.model.uncertainty import Uncertainty, choose_uncertainty, require_waiting
+from gpusched.model.units import INT64_MAX, Ints, read_number, read_only
+from gpusched.search.estimate import Sample, affordable_samples, chunk_problem, values_of
+from gpusched.search.parameters import SWITCH, whole
+from gpusched.search.task import SEED
+from gpusched.study import stability as hindsight
+
+Floats = NDArray[np.float64]
+
+MAX_SAMPLES = 10**6
+DEFAULT_CELLS = 100_000_000  # a shop with more than 10,000 operations gets fewer samples, to stay within this
+CHUNK_CELLS, CHUNK_SCENARIOS = 1 << 22, 2048
+MOST_BINS = 16
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Risk:
+    """How an order's objective is distributed. Chances run from 0 to 1.
+
+    Attributes
+    ----------
+    nominal
+        The value with the shop's own times.
+    mean, standard_error, p50, p80, p95
+        Of the `values`, one for each of the `samples` scenarios. 80% of them are at or below `p80`.
+    histogram
+        Triples of two edges and the number of values above the first and up to the second.
+    deadline_chance
+        That every job has ended by the `deadline`.
+    late_chances, mean_ends
+        By job. A job is late after its due date or, in a shop that has none, after the deadline.
+    stability
+        In percent, if it was asked for.
+    distribution, spread
+        As in `Estimate`. The user's own scenarios have neither, and no standard error.
+    """
+
+    shop: Shop
+    order: Ints
+    objective: str
+    nominal: int | float
+    mean: float
+    standard_error: float | None
+    p50: float
+    p80: float
+    p95: float
+    values: Floats
+    histogram: tuple[tuple[float, float, int], ...]
+    deadline: float | None
+    deadline_chance: float | None
+    late_chances: Floats | None
+    mean_ends: Floats
+    stability: float | None
+    samples: int
+    distribution: str | None
+    spread: float | None
+    seed: int
+    backend: str
+
+    def __repr__(self) -> str:
+        return (
+            f"<Risk for {self.shop.name!r}: {self.objective} {self.nominal} as planned, "
+            f"mean {self.mean:.6g}, P50 {self.p50:.6g}, P80 {self.p80:.6g}, P95 {self.p95:.6g}>"
+        )
+
+
+def risk(
+    shop: Shop,
+    order: Plan,
+    objective: str | None = None,
+    *,
+    uncertainty: str | None = None,
+    spread: float | str | None = None,
+    distribution: str | None = None,
+    scenarios: Any = None,
+    samples: int | None = None,
+    deadline: float | str | None = None,
+    stability: bool = False,
+    seed: int = 0,
+    backend: str = "auto",
+    threads: int | None = None,
+    device: int | None = None,
+) -> Risk:
+    """Simulates an order under uncertain times. A seed gives the same answer on every backend and machine.
+
+    Parameters
+    ----------
+    order
+        Every job by number or by name, or a result. A result also brings its objective, and the distribution
+        and spread that it was made for.
+    objective
+        What the mean, the percentiles and the histogram are of; by default the makespan.
+    uncertainty, spread, distribution
+        As in `solve`. Times vary by the shop's own spreads, or else normally by 10%. With "normal" or "fuzzy"
+        they are drawn as that model has them.
+    scenarios
+        Times of your own, `[scenario][job][machine]`, in place of draws.
+    samples
+        How many scenarios to draw: 10,000, or fewer for a shop of over 10,000 operations.
+    deadline
+        A time by which all the jobs should have ended.
+    stability
+        Whether to measure too what the order loses to orders that are chosen with hindsight.
+    """
+    require_waiting(claimed_shop(shop, order) if isinstance(order, Claim) else shop, "A risk analysis")
+    jobs = read_only(whole_order(shop, order))
+    if objective is None:
+        objective = order.objective if isinstance(order, Result | Claim) else "makespan"
+    nominal = make_problem(shop, objective)
+    times = _times(shop, objective, order, uncertainty, spread, distribution, scenarios)
+    samples, limit = _samples(shop, times, samples), _deadline(deadline)
+    seed = SEED.checked("The seed", seed)
+    if stability := SWITCH.checked("The option stability", stability):
+        hindsight.require_measurable(shop, objective)
+
+    source, values = Scenarios(shop, objective, times, seed, Purpose.ESTIMATE), []
+    hardware: dict[str, Any] = {"threads": threads, "device": device}
+    tally = _Tally(source, limit)
+    for problem in _problems(source, objective, samples):
+        engine = open_backend(backend, problem, Stopwatch(), **hardware)
+        backend = engine.name  # "auto" is settled once
+        ends = engine.simulate(engine.upload(jobs[None]))
+        values.append(values_of(problem, ends))
+        tally.add(ends)
+
+    ticks, decimals = np.concatenate(values), source.ticks.value_decimals(objective)
+    sample = Sample(ticks, decimals)
+    p50, p80, p95 = (sample.quantile(Fraction(percent, 100)) for percent in (50, 80, 95))
+    regret = None
+    if stability:
+        regret = hindsight.stability(shop, jobs, objective, times, seed=seed, backend=backend, **hardware)
+    return Risk(
+        shop=shop,
+        order=jobs,
+        objective=objective,
+        nominal=nominal.in_units(order_value(nominal, jobs)),
+        mean=sample.mean(),
+        standard_error=sample.standard_error() if times.own is None else None,
+        p50=p50,
+        p80=p80,
+        p95=p95,
+        values=read_only(ticks / float(10**decimals)),
+        histogram=_histogram(ticks, 10**decimals),
+        deadline=None if limit is None else float(limit),
+        deadline_chance=None if limit is None else tally.in_time / samples,
+        late_chances=None if tally.dates is None else read_only(tally.late / samples),
+        mean_ends=read_only((tally.ends / (samples * 10**source.ticks.decimals)).astype(np.float64)),
+        stability=regret,
+        samples=samples,
+        distribution=times.distribution,
+        spread=None if times.spread is None else float(times.spread),
+        seed=seed,
+        backend=backend,
+    )
+
+
+class _Tally:
+    """What the jobs' ends add up to, over the scenarios so far."""
+
+    def __init__(self, source: Scenarios, deadline: Fraction | None) -> None:
+        ticks = source.ticks
+        self._deadline = None if deadline is None else min(INT64_MAX, int(deadline * 10**ticks.decimals))
+        self.dates = self._deadline if ticks.due is None else ticks.due
+        self.in_time = 0
+        self.late = np.zeros(len(ticks.times), np.int64)
+        self.ends = np.zeros(len(ticks.times), object)
+
+    def add(self, ends: Ints) -> None:
+        self.ends += ends.sum(axis=0, dtype=np.int64 if ends.max() < INT64_MAX // len(ends) else object)
+        if self.dates is not None:
+            self.late += (ends > self.dates).sum(axis=0)
+        if self._deadline is not None:
+            self.in_time += int((ends.max(axis=1) <= self._deadline).sum())
+
+
+def _times(
+    shop: Shop, objective: str, plan: Plan, model: object, spread: object, distribution: object, own: object
+) -> Uncertainty:
+    if own is not None and not isinstance(own, Iterable):
+        raise InputError("For a risk analysis, scenarios are times of your own: to draw some, give samples.")
+    made_for = plan.uncertain if isinstance(plan, Result | Claim) and model is None and own is None else None
+    if made_for is not None:
+        spread = made_for.spread if spread is None else spread
+        distribution = made_for.distribution if distribution is None else distribution
+    times = choose_uncertainty(
+        shop,
+        objective,
+        uncertainty="scenarios" if model is None else model,
+        spread=spread,
+        distribution=distribution,
+        scenarios=own,
+    )
+    assert times is not None
+    # Where a fuzzy result has no spread and its shop has none either, it was made for the paper's triangles.
+    return replace(times, spread=None) if made_for and made_for.model == "fuzzy" and spread is None else times
+
+
+def _samples(shop: Shop, times: Uncertainty, given: object) -> int:
+    if times.own is not None:
+        if given is not None:
+            raise InputError("The option samples does not apply to scenarios of your own.")
+        return times.count
+    if given is None:
+        return affordable_samples(ticks_of(shop).times.size, DEFAULT_CELLS)
+    return whole(1, MAX_SAMPLES).checked("The number of samples", given)
+
+
+def _deadline(given: object) -> Fraction | None:
+    if given is None:
+        return None
+    try:
+        deadline = read_number(given)
+    except ValueError as fault:
+        raise InputError(f"The deadline {fault}.") from None
+    if deadline < 0:
+        raise InputError(f"The deadline is negative ({given}).")
+    return deadline
+
+
+def _problems(source: Scenarios, objective: str, samples: int) -> Iterator[Problem]:
+    size = max(1, min(CHUNK_SCENARIOS, CHUNK_CELLS // source.ticks.times.size))
+    return (chunk_problem(source, objective, times) for times in source.chunks(samples, size))
+
+
+def _histogram(values: Ints, unit: int) -> tuple[tuple[float, float, int], ...]:
+    """The bins are 1, 2 or 5 times a power of ten wide, and their edges are multiples of that."""
+    least, most = int(values.min()), int(values.max())
+    widths = (digit * 10**power for power in count() for digit in (1, 2, 5))
+    width = next(width for width in widths if (most - 1) // width - (least - 1) // width < MOST_BINS)
+    first = (least - 1) // width
+    counts = np.bincount((values - 1) // min(width, INT64_MAX) - first).tolist()
+    return tuple((at * width / unit, (at + 1) * width / unit, hits) for at, hits in enumerate(counts, first))
