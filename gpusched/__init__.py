@@ -10,6 +10,7 @@ from gpusched.model.schedule import Schedule
 from gpusched.model.shop import FlowShop
 from gpusched.saving import save
 from gpusched.solving import solve
+from gpusched.study.risk import Risk, risk
 
 __version__ = "0.1.0"
 
@@ -24,9 +25,11 @@ __all__ = [
     "InputError",
     "NoWaitJobShop",
     "Result",
+    "Risk",
     "Schedule",
     "ScheduleError",
     "load",
+    "risk",
     "save",
     "solve",
 ]

@@ -13,6 +13,7 @@ from gpusched.cli.doctor import doctor
 from gpusched.cli.evaluate import evaluate
 from gpusched.cli.instances import instances
 from gpusched.cli.methods_help import methods_help
+from gpusched.cli.risk import risk
 from gpusched.cli.solve import solve
 from gpusched.cli.terminal import note, show, showing_notes
 from gpusched.errors import GpuschedError, ScheduleError
@@ -29,6 +30,7 @@ app = typer.Typer(
 app.command(epilog=methods_help())(solve)
 app.command()(evaluate)
 app.command()(check)
+app.command()(risk)
 app.command()(instances)
 app.command()(doctor)
 

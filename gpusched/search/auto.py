@@ -12,6 +12,7 @@ from gpusched.search.exhaustive import try_every_order
 from gpusched.search.iterated_greedy import ITERATED_GREEDY, Greedy
 from gpusched.search.neh import first_order, first_orders
 from gpusched.search.parameters import Algorithm
+from gpusched.search.robust import robust
 from gpusched.search.run import Run, Stream
 
 FIRST_WIDTH = 4
@@ -33,7 +34,9 @@ WIDE_PASS_OF_THE_REST = 0.85
 
 
 def auto(run: Run) -> None:
-    if run.problem.plain:
+    if run.problem.layers is not None:
+        robust(run, auto)
+    elif run.problem.plain:
         _beam_and_greedy(run)
     else:
         _greedy_alone(run)
