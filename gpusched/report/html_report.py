@@ -16,6 +16,7 @@ from gpusched.report.plan import Plan
 from gpusched.report.tables import Table, job_table, late_table, machine_table
 
 _EXACT_IN_JAVASCRIPT = 2**53
+_ROWS_IN_VIEW = 21  # of a table, at the height that the style sheet gives it
 
 
 def write_html(result: Result, file: BinaryIO) -> None:
@@ -65,9 +66,10 @@ def _table(table: Table) -> str:
         f'<th class="{"name" if name else "number"}">{escape(heading)}</th>'
         for heading, name in zip(table.headings, table.holds_names, strict=True)
     )
-    rows = "\n".join(_row(table.headings, row) for row in table.rows)
-    parts = f"<thead><tr>{headings}</tr></thead><tbody>\n{rows}\n</tbody>"
-    return f'<div class="scroll"><table>{parts}</table></div>'
+    rows = [_row(table.headings, row) for row in table.rows]
+    parts = f"<thead><tr>{headings}</tr></thead><tbody>\n{''.join(rows)}</tbody>"
+    more = f'<p class="rows">Scroll for all {len(rows):,} rows.</p>' if len(rows) > _ROWS_IN_VIEW else ""
+    return f'<div class="scroll"><table>{parts}</table></div>{more}'
 
 
 def _row(headings: Sequence[str], row: Sequence[str]) -> str:
@@ -82,7 +84,7 @@ def _row(headings: Sequence[str], row: Sequence[str]) -> str:
         special.get(heading, "<td>{text}</td>").format(text=text, position=cells.get("#"))
         for heading, text in cells.items()
     )
-    return f"<tr>{''.join(shown)}</tr>"
+    return f"<tr>{''.join(shown)}</tr>\n"
 
 
 def _data(result: Result, plan: Plan) -> dict[str, object]:

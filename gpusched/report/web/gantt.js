@@ -7,6 +7,7 @@ const tip = document.getElementById("tip");
 const MOST_BARS = 2500; // more are slow to draw, and too thin to tell apart
 const MOST_NAMED = 60; // of the jobs' rows
 const [TOP, GAP, BOTTOM, RIGHT] = [34, 52, 44, 16]; // pixels around the two panels
+const PRINTED_WIDTH = 960; // fits A4 and US Letter on their sides
 const SETUP = palette.length; // a setup's place among the colours
 
 // Times come as ticks. The axis takes floats, so it counts from the plan's start if that is too huge for them.
@@ -121,6 +122,9 @@ function jobTraces(view, shown, band) {
     const late = shown.filter((job) => jobs.late[job] > 0 && due(job) < view.to);
     const marker = { color: colours.late, line: { width: 0 } };
     traces.push(bars(view, late, due, end, { ...on(late), width: 0.22, marker, hoverinfo: "skip" }));
+    const early = shown.length > MOST_NAMED ? [] : shown.filter((job) => due(job) > end(job) && end(job) < view.to);
+    const slack = { color: "#9aa5b1", line: { width: 0 } };
+    traces.push(bars(view, early, end, due, { ...on(early), width: 0.05, marker: slack, hoverinfo: "skip" }));
     const shape = (job) => (due(job) < view.from ? "triangle-left" : due(job) > view.to ? "triangle-right" : "diamond");
     traces.push(marks(shown, due, { ...KEYS.Due, symbol: shown.map(shape), line: { width: 0 } }));
   }
@@ -144,7 +148,7 @@ function legend() {
 // Layout
 
 const machinesHeight = Math.min(44 * machines.length, Math.max(360, Math.min(14 * machines.length, 800)));
-const jobsHeight = Math.min(26 * jobs.name.length, jobs.name.length > MOST_NAMED ? 520 : Math.max(320, 14 * jobs.name.length));
+const jobsHeight = Math.min(26 * jobs.name.length, jobs.name.length > MOST_NAMED ? 560 : Math.max(320, 14 * jobs.name.length));
 
 function rowAxis(names, domain, pixels, room) {
   const rows = Math.max(names.length, pixels / 44);
@@ -152,13 +156,13 @@ function rowAxis(names, domain, pixels, room) {
   const ticktext = tickvals.map((row) => inert(shortened(names[row], room)));
   return {
     domain, range: [rows - 0.5, -0.5], tickvals, ticktext, type: "linear", ticklabelstandoff: 8,
-    fixedrange: true, showgrid: false, zeroline: false,
+    ticks: "", fixedrange: true, showgrid: false, zeroline: false,
   };
 }
 
-function draw([from, to]) {
-  const left = Math.ceil(Math.min(longestName, chart.clientWidth / 5)) + 14;
-  const width = Math.max(50, chart.clientWidth - left - RIGHT);
+function draw([from, to], across = chart.clientWidth) {
+  const left = Math.ceil(Math.min(longestName, across / 5)) + 14;
+  const width = Math.max(50, across - left - RIGHT);
   const view = { from, to, width, pixel: (to - from) / width, pitch: machinesHeight / machines.length };
   const shown = indices(starts).filter((i) => ends[i] >= from && starts[i] <= to);
   const setups = indices(setupStarts ?? []).filter((i) => Math.min(setupEnds[i], to) > Math.max(setupStarts[i], from));
@@ -171,10 +175,10 @@ function draw([from, to]) {
   ];
   const panels = machinesHeight + GAP + jobsHeight;
   const heading = (text, y) => ({
-    text, x: 0, xref: "paper", xanchor: "right", xshift: -8, y, yref: "paper", yanchor: "bottom", showarrow: false,
+    text, x: 0, xref: "paper", xanchor: "right", xshift: -8, yshift: 6, y, yref: "paper", yanchor: "bottom", showarrow: false,
     font: { color: colours.faint },
   });
-  const time = { ...AXIS, range: [from, to], type: "linear", showgrid: true, showline: true, linecolor: colours.grid };
+  const time = { ...AXIS, range: [from, to], type: "linear", ticks: "", showgrid: true, showline: true, linecolor: colours.grid };
   const title = { text: origin ? `Time after ${exact(origin)}` : "Time", standoff: 4, font: { size: 12, color: colours.faint } };
   const layout = {
     width: left + width + RIGHT, height: TOP + panels + BOTTOM, font: FONT, barmode: "overlay", hovermode: "closest", hoverdistance: 4,
@@ -223,7 +227,7 @@ function showTip({ points: [point], event }) {
 
 // Zoom
 
-const range = () => chart.layout.xaxis.range;
+const range = () => [...chart.layout.xaxis.range];
 
 // Shows a stretch of time, moved to lie within the plan.
 function show(from, to) {
@@ -267,5 +271,6 @@ draw(WHOLE).then(() => {
   for (const [id, action] of Object.entries(buttons)) document.getElementById(id).onclick = action;
   for (const link of document.querySelectorAll("[data-position]")) link.onclick = () => showJob(link.dataset.position - 1);
   chart.on("plotly_doubleclick", buttons.reset);
-  addEventListener("resize", () => draw(range()));
+  for (const change of ["resize", "afterprint"]) addEventListener(change, () => draw(range()));
+  addEventListener("beforeprint", () => draw(range(), PRINTED_WIDTH));
 });
