@@ -1,5 +1,6 @@
 """A result's headline facts, each as a label and a line of text."""
 
+from gpusched.model.estimate_words import estimate_facts
 from gpusched.model.given_order import GIVEN
 from gpusched.model.result import Result, score_of
 from gpusched.model.shop import ticks_of
@@ -29,10 +30,10 @@ def plan_facts(result: Result, plan: Plan) -> dict[str, str]:
         facts["Late jobs"] = _late_jobs(plan) + (
             f", by {plan.text(sum(plan.late))} in all" if any(plan.late) else ""
         )
-    return facts | {
-        result.objective.capitalize(): f"{_value(result)} (schedule checked)",
-        "Lower bound": _bound(result),
-    }
+    nominal = " at the nominal times" if result.uncertain else ""
+    facts[result.objective.capitalize()] = f"{_value(result)}{nominal} (schedule checked)"
+    facts["Lower bound"] = _bound(result)
+    return facts | (estimate_facts(result.uncertain, result.objective) if result.uncertain else {})
 
 
 def search_facts(result: Result) -> dict[str, str]:
@@ -41,24 +42,26 @@ def search_facts(result: Result) -> dict[str, str]:
         return {}
     compiling = f" and {result.compile_seconds:.1f} s compiling" if result.compile_seconds >= 0.05 else ""
     method = f"{result.preset} ({result.algorithm})" if result.preset else result.algorithm
-    place = f"the host, with values from {result.backend}" if result.on_host else result.backend
     facts = {
-        "Search": f"{method} on {place}, {counted(result.threads, 'thread')}, "
+        "Search": f"{method} on {_place(result)}, {counted(result.threads, 'thread')}, "
         f"seed {result.seed}, {_ENDINGS.get(result.stopped_by, result.stopped_by)}",
         "Effort": f"{counted(result.iterations, 'iteration')}, {counted(result.evaluations, 'evaluation')}, "
         f"{result.seconds:.2f} s{compiling}",
     }
-    if result.events:
-        restarts = sum(event.kind == "restart" for event in result.events)
-        facts["Controller"] = (
-            f"{counted(len(result.events) - restarts, 'change')} of move, {counted(restarts, 'restart')}"
-        )
+    if result.workers:
+        facts["Cluster"] = f"{counted(result.workers, 'island')}, started in {result.startup_seconds:.1f} s"
+    restarts = sum(event.kind == "restart" for event in result.events)
+    if switches := len(result.events) - restarts:
+        facts["Controller"] = f"{counted(switches, 'change')} of move, {counted(restarts, 'restart')}"
+    elif restarts:
+        facts["Restarts"] = f"{restarts:,}"
     return facts
 
 
 def key_figures(result: Result, plan: Plan) -> dict[str, str]:
     """The few that stand above a chart."""
-    figures = {result.objective.capitalize(): _value(result) + (" (optimal)" if result.optimal else "")}
+    label = f"Nominal {result.objective}" if result.uncertain else result.objective.capitalize()
+    figures = {label: _value(result) + (" (optimal)" if result.optimal else "")}
     if result.objective != "makespan":
         figures["Last end"] = plan.text(max(plan.end))
     return figures | ({"Late jobs": _late_jobs(plan)} if plan.due else {})
@@ -79,7 +82,16 @@ def _rules(result: Result, plan: Plan) -> dict[str, str]:
         facts["Setups"] = (
             f"{counted(int((times > 0).sum()), 'setup')}, {plan.text(sum(times.tolist()))} in all"
         )
+    if result.kept:
+        facts["Kept"] = f"the first {counted(result.kept, 'job')}, as in the start"
     return facts
+
+
+def _place(result: Result) -> str:
+    if not result.on_host:
+        return result.backend
+    no_wait = ticks_of(result.schedule.shop).routes is not None  # its host search values its own schedules
+    return "the host" if no_wait else f"the host, with values from {result.backend}"
 
 
 def _late_jobs(plan: Plan) -> str:

@@ -157,26 +157,36 @@ class _Chart:
     def draw_operations(self) -> None:
         work, view, height = self.plan.operations, self.view, 0.78 * self.machines.pitch
         y = self.machines.middle(work.machine)
-        seen = (work.end >= view.first) & (work.start <= view.last)
         own = (work.position >= view.positions.start) & (work.position < view.positions.stop)
-        raster = int(seen.sum()) > _MOST_VECTORS
+        raster = int(own.sum()) > _MOST_VECTORS
+        self._draw_other_jobs(~own, height)
         left, right = self._bars(work.start, work.end)
-        others = seen & ~own
-        self.page.boxes(left[others], right[others], y[others], height, _OTHER_JOBS, raster=raster)
         for colour, chosen in self._colours(work.position):
             chosen &= own
             self.page.boxes(left[chosen], right[chosen], y[chosen], height, colour, raster=raster)
-        setups = (
-            (work.setup_start < work.setup_end)
-            & (work.setup_end > view.first)
-            & (work.setup_start < view.last)
-        )
-        for colour, chosen in ((_SLACK, setups & ~own), (SETUP, setups & own)):
-            ends = self._bars(work.setup_start[chosen], work.setup_end[chosen])
-            self.page.boxes(*ends, y[chosen], 0.4 * height, colour, raster=raster)
+        setups = own & (work.setup_end > np.maximum(work.setup_start, view.first))
+        edges = self._bars(work.setup_start[setups], work.setup_end[setups])
+        self.page.boxes(*edges, y[setups], 0.4 * height, SETUP, raster=raster)
         if view.band == 1 and height >= _SMALLEST and np.count_nonzero(own) <= _MOST_LABELS:
             for at, start, end, middle in zip(work.position[own], left[own], right[own], y[own], strict=True):
                 self._label(int(at), start, end, middle, height)
+
+    def _draw_other_jobs(self, others: NDArray[np.bool_], height: float) -> None:
+        """When the machines are busy with them, as one bar wherever no gap would show."""
+        work = self.plan.operations
+        setups = others & (work.setup_start < work.setup_end)
+        machine = np.concatenate([work.machine[others], work.machine[setups]])
+        left = self.x(np.concatenate([work.start[others], work.setup_start[setups]]))
+        right = self.x(np.concatenate([work.end[others], work.setup_end[setups]]))
+        seen = np.flatnonzero(left < right)
+        if seen.size:
+            seen = seen[np.lexsort((left[seen], machine[seen]))]
+            machine, left, right = machine[seen], left[seen], right[seen]
+            gaps = np.flatnonzero((np.diff(machine) != 0) | (left[1:] - right[:-1] > 2 * _THINNEST))
+            first, last = np.append(0, gaps + 1), np.append(gaps, -1)
+            self.page.boxes(
+                left[first], right[last], self.machines.middle(machine[first]), height, _OTHER_JOBS
+            )
 
     def _label(self, at: int, left: float, right: float, y: float, height: float) -> None:
         """The job's name on one line or two, or else its number, at the largest size that fits."""
@@ -210,7 +220,13 @@ class _Chart:
             x = self.x(due)
             if view.band == 1:
                 page.boxes(right[~late], x[~late], y[~late], 0.5, _SLACK)
-            page.boxes(x[late], self.x(plan.end[shown])[late], y[late], min(2.6, max(0.3 * pitch, 0.5)), LATE)
+            page.boxes(
+                x[late],
+                self.x(plan.end[shown])[late],
+                y[late],
+                min(2.6, max(0.3 * pitch, min(pitch, 0.5))),
+                LATE,
+            )
             before, after = due < view.first, due > view.last
             for outline, chosen in ((_BEFORE, before), (_AFTER, after), (_DIAMOND, ~before & ~after)):
                 page.marks(x[chosen], y[chosen], outline, mark, INK)

@@ -9,6 +9,7 @@ from typing import BinaryIO
 
 from plotly.offline import get_plotlyjs
 
+from gpusched.model.estimate_words import searched_value
 from gpusched.model.result import Result
 from gpusched.report import layout
 from gpusched.report.facts import all_facts, key_figures, size
@@ -120,14 +121,20 @@ def _data(result: Result, plan: Plan) -> dict[str, object]:
             "machine": work.machine.tolist(),
             **{key: _exact(column.tolist()) for key, column in times.items()},
         },
-        "search": {
-            "title": result.objective.capitalize(),
-            "values": [str(step.value) for step in result.history],
-            "iterations": [step.iteration for step in result.history],
-            "seconds": [round(step.seconds, 6) for step in result.history],
-            "end": result.seconds,
-            "bound": result.lower_bound,
-        },
+        "search": _search(result),
+    }
+
+
+def _search(result: Result) -> dict[str, object]:
+    """With uncertain times the history is not of the nominal value, so that value's bound says nothing."""
+    title = searched_value(result.uncertain, result.objective) if result.uncertain else result.objective
+    return {
+        "title": title[0].upper() + title[1:],
+        "values": [str(step.value) for step in result.history],
+        "iterations": [step.iteration for step in result.history],
+        "seconds": [round(step.seconds, 6) for step in result.history],
+        "end": result.seconds,
+        "bound": None if result.uncertain else result.lower_bound,
     }
 
 

@@ -1,9 +1,10 @@
 """Fonts for users' names, and the room that the names take."""
 
 import logging
+from bisect import bisect
 from collections.abc import Iterable, Iterator
 
-from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font
+from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font, weight_dict
 from matplotlib.textpath import TextToPath
 
 from gpusched.model.wording import listed
@@ -23,9 +24,8 @@ class Lettering:
         self._widths: dict[str, float] = {}
         self._ruler = TextToPath()
         lacking = set("".join(texts)) | {"a"}
-        for family in _families():
-            font = get_font(findfont(_font([family], 10)))
-            if found := {letter for letter in lacking if font.get_char_index(ord(letter))}:
+        for family, file in _fonts():
+            if found := _letters_in(file, lacking):
                 self._families.append(family)
                 lacking -= found
             if not lacking:
@@ -54,25 +54,43 @@ class Lettering:
 
     def shortened(self, text: str, size: float, room: float) -> str:
         """Cuts out the middle, because names often differ only at one end."""
-        short, kept = text, min(len(text), _MOST_LETTERS)
-        while kept > 2 and (width := self.width(short, size)) > room:
-            kept = max(2, min(kept - 1, int(kept * room / width)))
-            short = f"{text[: kept - kept // 2]}\N{HORIZONTAL ELLIPSIS}{text[-(kept // 2) :]}"
-        return short
+        if self.width(text, size) <= room:
+            return text
+
+        def cut(kept: int) -> str:
+            return f"{text[: kept - kept // 2]}\N{HORIZONTAL ELLIPSIS}{text[len(text) - kept // 2 :]}"
+
+        lengths = range(1, min(len(text), _MOST_LETTERS))
+        return cut(max(1, bisect(lengths, room, key=lambda kept: self.width(cut(kept), size))))
 
 
-def _families() -> Iterator[str]:
-    """The bundled family, then the others, with those that have no serifs first."""
-    yield _BUNDLED
-    regular = {font.name for font in fontManager.ttflist if font.style == "normal" and font.weight == 400}
-    # Matplotlib's Last Resort font has a placeholder for every letter.
-    usable = (
-        name
-        for name in regular - {_BUNDLED}
-        if not name.replace(" ", "").lstrip(".").startswith("LastResort")
-    )
-    yield from sorted(usable, key=lambda name: ("Sans" not in name, name))
+def _fonts() -> Iterator[tuple[str, str]]:
+    """Families and their files: the bundled one, then first those of a regular weight and with no serifs."""
+    yield _BUNDLED, findfont(_font([_BUNDLED], 10))
+    files: dict[str, str] = {}
+    for font in sorted(
+        fontManager.ttflist,
+        key=lambda font: (abs(_weight(font.weight) - 400), "Sans" not in font.name, font.name),
+    ):
+        # A Last Resort font has a placeholder for every letter.
+        if font.style == "normal" and "LastResort" not in font.name.replace(" ", ""):
+            files.setdefault(font.name, font.fname)
+    yield from files.items()
+
+
+def _weight(weight: str | int) -> int:
+    return weight_dict.get(weight, 400) if isinstance(weight, str) else weight
+
+
+def _letters_in(file: str, letters: set[str]) -> set[str]:
+    try:
+        font = get_font(file)
+    except (OSError, RuntimeError):  # removed since Matplotlib listed it, or damaged
+        return set()
+    return {letter for letter in letters if font.get_char_index(ord(letter))}
 
 
 def _font(families: list[str], size: float) -> FontProperties:
-    return FontProperties(families, style="normal", variant="normal", weight=400, stretch="normal", size=size)
+    return FontProperties(
+        family=families, style="normal", variant="normal", weight=400, stretch="normal", size=size
+    )

@@ -5,6 +5,7 @@ neither changed nor felt.
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -16,7 +17,7 @@ from numpy.typing import ArrayLike, NDArray
 from gpusched.report.layout import INK
 from gpusched.report.lettering import Lettering
 
-_POINTS_PER_INCH = 72
+_POINTS_PER_INCH, _PIXELS_PER_INCH = 72, 160
 
 Outline = Sequence[tuple[float, float]]
 
@@ -26,16 +27,16 @@ class Page:
 
     def __init__(self, width: float, height: float, lettering: Lettering) -> None:
         size = (width / _POINTS_PER_INCH, height / _POINTS_PER_INCH)
-        self.figure = Figure(figsize=size, facecolor="white", edgecolor="white", frameon=True)
-        self.figure.set_layout_engine("none")
-        self._points = Affine2D().scale(1 / width, -1 / height).translate(0, 1) + self.figure.transFigure
+        self._figure = Figure(figsize=size, facecolor="white", edgecolor="white", frameon=True)
+        self._figure.set_layout_engine("none")
+        self._points = Affine2D().scale(1 / width, -1 / height).translate(0, 1) + self._figure.transFigure
         self._lettering = lettering
 
     def text(
         self, x: float, y: float, text: str, size: float, *, align: str = "left", colour: str = INK
     ) -> None:
         """One line, with `y` in the middle of its capitals."""
-        self.figure.text(
+        self._figure.text(
             x,
             y + 0.36 * size,
             self._lettering.drawable(text),
@@ -69,10 +70,16 @@ class Page:
         points = np.column_stack(np.broadcast_arrays(x, y))
         self._fill(points[:, None] + np.array(outline) * size / 2, colour, raster=False)
 
+    def save(self, file: Any, kind: str) -> None:
+        """Writes to a binary file, or adds a page to `PdfPages`."""
+        white: dict[str, Any] = {"facecolor": "white", "edgecolor": "white", "transparent": False}
+        whole = self._figure.bbox_inches.frozen()
+        self._figure.savefig(file, format=kind, dpi=_PIXELS_PER_INCH, bbox_inches=whole, **white)
+
     def _fill(self, polygons: NDArray[np.floating], colour: str, raster: bool) -> None:
         if len(polygons):  # as one path, which is many times faster and smaller than a patch for each
             path = Path.make_compound_path_from_polys(polygons)
             style = {"facecolor": colour, "edgecolor": "none", "linewidth": 0, "antialiased": True}
-            self.figure.add_artist(
+            self._figure.add_artist(
                 PathPatch(path, transform=self._points, snap=False, rasterized=raster, **style)
             )

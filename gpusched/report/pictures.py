@@ -1,7 +1,7 @@
 """The Gantt chart as PNG, SVG or PDF."""
 
 from collections.abc import Iterator
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 from gpusched.model.result import Result
 from gpusched.report.facts import key_figures, size
@@ -11,7 +11,7 @@ from gpusched.report.lettering import Lettering
 from gpusched.report.plan import Plan
 
 _MOST_ON_ONE_PAGE, _JOBS_PER_PAGE = 50, 25
-_SAVING: dict[str, Any] = {"dpi": 160, "facecolor": "white", "edgecolor": "white", "transparent": False}
+_MOST_PAGED_OPERATIONS = 250_000
 
 
 def write_png(result: Result, file: BinaryIO) -> None:
@@ -27,14 +27,15 @@ def write_pdf(result: Result, file: BinaryIO) -> None:
     from matplotlib.backends.backend_pdf import PdfPages
 
     plan, lettering, overview = _prepare(result)
+    paged = len(plan.jobs) > _MOST_ON_ONE_PAGE and len(plan.operations) <= _MOST_PAGED_OPERATIONS
     with PdfPages(file, metadata={"Title": plan.name}) as pdf:
-        for view in (overview, *(_details(plan) if len(plan.jobs) > _MOST_ON_ONE_PAGE else ())):
-            pdf.savefig(draw_gantt(plan, view, lettering).figure, **_SAVING)
+        for view in (overview, *(_details(plan) if paged else ())):
+            draw_gantt(plan, view, lettering).save(pdf, "pdf")
 
 
 def _write_overview(result: Result, file: BinaryIO, kind: str) -> None:
     plan, lettering, overview = _prepare(result)
-    draw_gantt(plan, overview, lettering).figure.savefig(file, format=kind, **_SAVING)
+    draw_gantt(plan, overview, lettering).save(file, kind)
 
 
 def _prepare(result: Result) -> tuple[Plan, Lettering, View]:

@@ -21,10 +21,10 @@ function drawConvergence(element) {
   // Most gains come in the first moments, which only a logarithmic axis shows.
   const scale = stop > 100 * x[0] ? { type: "log", dtick: 1 } : { rangemode: "tozero" };
   const layout = {
-    height: 300, font: FONT, margin: { l: 20, r: 20, t: 10, b: 20 },
+    height: 320, font: FONT, margin: { l: 20, r: 20, t: 10, b: 20 },
     legend: { orientation: "h", x: 1, xanchor: "right", y: 1, yanchor: "bottom" },
-    xaxis: { ...AXIS, ...scale, title: { text: "Seconds" }, automargin: true },
-    yaxis: { ...AXIS, title: { text: title, standoff: 12 }, automargin: true },
+    xaxis: { ...AXIS, ...scale, title: { text: "Seconds", font: { size: 12 } }, automargin: true },
+    yaxis: { ...AXIS, title: { text: title, standoff: 12, font: { size: 12 } }, automargin: true },
   };
   Plotly.newPlot(element, traces, layout, CONFIG);
 }

@@ -45,7 +45,7 @@ function shortened(name, room) {
 }
 
 const rowNames = jobs.name.map((name, job) => (data.numbered ? `${job + 1}.  ${name}` : name));
-const longestName = [...machines, ...rowNames].reduce((most, name) => Math.max(most, widthOf(name)), 50);
+const longestName = ["Machines", ...machines, ...rowNames].reduce((most, name) => Math.max(most, widthOf(name)), 0);
 
 function barLabel(job, room) {
   const choices = data.numbered ? [jobs.name[job], String(job + 1)] : [jobs.name[job]];
@@ -105,7 +105,7 @@ function jobTraces(view, shown, band) {
   const row = new Map(shown.map((job, k) => [job, k]));
   const on = (list) => ({ yaxis: "y2", y: list.map((job) => row.get(job)), customdata: list.map((job) => `job ${job}`) });
   const [end, due] = [(job) => place(jobs.end[job]), (job) => place(jobs.due[job])];
-  const size = shown.length > MOST_NAMED ? 4 : 9;
+  const size = Math.max(3, Math.min(9, (1.2 * jobsHeight) / shown.length));
   const marks = (list, time, marker) => ({
     ...on(list), x: list.map((job) => Math.min(Math.max(time(job), view.from), view.to)), mode: "markers",
     marker: { size, ...marker }, cliponaxis: false, hoverinfo: "none", showlegend: false,

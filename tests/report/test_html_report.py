@@ -1,0 +1,179 @@
+"""The HTML report in headless Chromium. Every test also fails on any request and any console message."""
+
+import shutil
+from dataclasses import replace
+
+import pytest
+
+import gpusched as gs
+from tests.report import plans
+
+BROWSERS = ["chromium", "chromium-browser", "google-chrome"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    api = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
+    program = next(filter(None, map(shutil.which, BROWSERS)), None)
+    if not program:
+        pytest.skip(f"no browser was found: none of {', '.join(BROWSERS)} is on the PATH")
+    with api.sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def open_report(browser, tmp_path):
+    path, complaints, requests = tmp_path / "plan.html", [], []
+    page = browser.new_page(viewport={"width": 1300, "height": 1100}, offline=True)
+    page.on("console", lambda message: complaints.append(message.text))  # a blocked request is one too
+    page.on("pageerror", lambda error: complaints.append(str(error)))
+    page.on("request", lambda request: requests.append(request.url))
+
+    def load(result):
+        gs.save(result, path)
+        page.goto(path.as_uri())
+        page.wait_for_selector("#chart .nsewdrag")
+        return page
+
+    yield load
+    page.close()
+    assert complaints == []
+    assert {url for url in requests if not url.startswith("data:")} == {path.as_uri()}
+
+
+def shown_times(page):
+    return page.evaluate("document.getElementById('chart').layout.xaxis.range")
+
+
+def wait_for_times(page, first, last, tolerance=1e-6):
+    for _ in range(200):
+        if shown_times(page) == pytest.approx([first, last], abs=tolerance):
+            return
+        page.wait_for_timeout(50)
+    pytest.fail(f"The chart shows {shown_times(page)}, not {first} to {last}.")
+
+
+def point(page, time, row, rows, panel="xy"):
+    """Where a time and a row are on the screen."""
+    box, (first, last) = page.locator(f"#chart .{panel} .nsewdrag").bounding_box(), shown_times(page)
+    return box["x"] + box["width"] * (time - first) / (last - first), box["y"] + box["height"] * (
+        row + 0.5
+    ) / rows
+
+
+def tip_at(page, *place):
+    page.mouse.move(0, 0)
+    page.wait_for_selector("#tip", state="hidden")
+    page.mouse.move(*point(page, *place))
+    page.wait_for_selector("#tip")
+    return page.locator("#tip div").all_text_contents()
+
+
+def drag(page, first, last, rows):
+    page.mouse.move(*point(page, first, 0, rows))
+    page.mouse.down()
+    page.mouse.move(*point(page, last, 0, rows), steps=3)
+    page.mouse.up()
+
+
+def table(page, section):
+    return [row.split("\t") for row in page.locator(f"#{section} tbody tr").all_inner_texts()]
+
+
+def test_hover_gives_the_times_of_operations_setups_and_jobs(open_report):
+    page = open_report(plans.small())
+    dates = ["Position 2 of 2", "Release 0", "Due 16, late by 3"]
+    assert tip_at(page, 17, 1, 2) == ["Door", "On Weld", "14 to 19, takes 5", *dates]
+    assert tip_at(page, 6, 0, 2) == ["Setup on Saw", "From Gate to Door", "5 to 7, takes 2"]
+    assert tip_at(page, 9, 1, 2, "x2y2") == ["Door", "7 to 19, takes 12", *dates]
+    assert table(page, "late") == [["2", "Door", "19", "16", "3", "1.5"]]
+    assert [(row[0], row[-1].strip()) for row in table(page, "machines")] == [
+        ("Saw", "55.6"),
+        ("Weld", "61.1"),
+    ]
+    assert "no search" in page.inner_text("#search")
+
+
+def test_every_way_to_zoom(open_report):
+    page = open_report(plans.small())
+    drag(page, 4, 12, 2)
+    wait_for_times(page, 4, 12, tolerance=0.1)
+    assert tip_at(page, 9, 1, 2)[:2] == ["Gate", "On Weld"]
+    page.mouse.dblclick(*point(page, 9, 1, 2))
+    wait_for_times(page, 0, 19)
+    for button, times in [
+        ("zoom-in", (4.75, 14.25)),
+        ("later", (9.5, 19)),
+        ("later", (9.5, 19)),
+        ("zoom-out", (0, 19)),
+    ]:
+        page.click(f"#{button}")
+        wait_for_times(page, *times)
+    page.click("#late a")
+    wait_for_times(page, 5.8, 19)
+    page.click("#reset")
+    page.mouse.move(*point(page, 10, 0, 2))
+    page.keyboard.down("Control")
+    page.mouse.wheel(0, -100)
+    wait_for_times(page, 2.8, 16.4, tolerance=0.1)
+
+
+def test_a_crowded_chart_has_hover_and_gains_names_when_zoomed(open_report):
+    names = [f"J{number}" for number in range(500)]
+    page = open_report(plans.in_order(gs.FlowShop([[10] * 20] * 500, jobs=names)))
+    assert page.locator("#chart .xy .bars .point").count() == 0
+    assert tip_at(page, 2505, 7, 20)[:3] == ["J243", "On 8", "2500 to 2510, takes 10"]
+    page.click("#jobs a >> text=J243")
+    wait_for_times(page, 2420, 2640)
+    assert page.locator("#chart .textpoint").all_text_contents().count("J243") == 20
+
+
+def test_names_are_inert(open_report):
+    page = open_report(plans.oddly_named())
+    names = plans.SHOWN_NAMES
+    assert (page.title(), page.text_content("h1")) == (f"Plan for {names[2]}", names[2])
+    assert page.locator("#jobs .name a").all_text_contents() == names
+    assert page.locator("#chart .ytick").all_text_contents() == names[:2]
+    labels = [label.split(maxsplit=1)[1] for label in page.locator("#chart .y2tick").all_text_contents()]
+    assert [label for label in labels if label not in names and "\N{HORIZONTAL ELLIPSIS}" not in label] == []
+    assert {names[1], names[5], names[6]} < set(labels)
+    assert names[1] in page.locator("#chart .textpoint").all_text_contents()
+    assert [tip_at(page, 9 * job + 4, 0, 2)[0] for job in range(len(names))] == names
+    assert page.evaluate("window.ran") is None
+    assert page.locator("b, img").count() == 0
+
+
+def test_hover_is_exact_where_floats_are_not(open_report):
+    page = open_report(plans.huge())
+    assert "Time after 100000000000000000.1" in page.text_content("#chart")
+    tip = tip_at(page, 0.5, 1, 2)
+    assert tip[2] == "100000000000000000.4 to 100000000000000000.8, takes 0.4"
+    assert tip[-1] == "Due -900000000000000000, late by 1000000000000000000.8"
+
+
+@pytest.mark.parametrize(
+    ("case", "bars"), [("no time at all", 4), ("tiny", 2), ("long names", 1), ("job shop", 4)]
+)
+def test_every_operation_has_a_bar_that_shows(open_report, case, bars):
+    page = open_report(plans.corner_cases()[case])
+    assert [bar.bounding_box()["width"] >= 1 for bar in page.locator("#chart .xy .bars .point").all()] == [
+        True
+    ] * bars
+
+
+@pytest.mark.parametrize(
+    ("uncertain", "title", "curves"),
+    [
+        (None, "Tardiness", 3),
+        (gs.Estimate(model="scenarios", value=5, scenarios=8), "Mean tardiness over 8", 2),
+    ],
+)
+def test_the_curve_is_the_history_with_a_bound_only_on_the_same_value(open_report, uncertain, title, curves):
+    history = (gs.Improvement(0, 30, 0.0), gs.Improvement(4, 9, 0.1), gs.Improvement(7, 4.5, 0.5))
+    page = open_report(
+        replace(plans.small(), algorithm="tabu", history=history, seconds=2.0, uncertain=uncertain)
+    )
+    assert page.text_content("#convergence .ytitle").startswith(title)
+    traces = page.evaluate("document.getElementById('convergence').data")
+    assert (len(traces), traces[0]["x"][1:], traces[0]["y"]) == (curves, [0.1, 0.5, 2], [30, 9, 4.5, 4.5])
+    assert page.locator("#convergence .scatterlayer .point").count() == 3
