@@ -12,6 +12,15 @@ BACKENDS = ("auto", "cuda", "cpu", "reference")
 MAX_THREADS = 1024
 
 
+def require_hardware(name: str, threads: int | None) -> None:
+    if not isinstance(name, str) or name not in BACKENDS:
+        raise unknown("backend", name, BACKENDS)
+    if threads is not None and not (isinstance(threads, Integral) and 1 <= threads <= MAX_THREADS):
+        raise InputError(
+            f"The number of threads must be a whole number from 1 to {MAX_THREADS}, not {threads!r}."
+        )
+
+
 def open_backend(
     name: str,
     problem: Problem,
@@ -24,12 +33,7 @@ def open_backend(
 
     "auto" is a GPU that passes a self-test, or else the CPU.
     """
-    if not isinstance(name, str) or name not in BACKENDS:
-        raise unknown("backend", name, BACKENDS)
-    if threads is not None and not (isinstance(threads, Integral) and 1 <= threads <= MAX_THREADS):
-        raise InputError(
-            f"The number of threads must be a whole number from 1 to {MAX_THREADS}, not {threads!r}."
-        )
+    require_hardware(name, threads)
     if device is not None and not (isinstance(device, Integral) and device >= 0):
         raise InputError(f"The device must be a GPU's number, counted from 0, not {device!r}.")
     if device is not None and name not in ("auto", "cuda"):

@@ -102,7 +102,7 @@ class Run:
         self.best_order, self.best_starts, self.best_value = order, starts, gains[-1][1]
         self.history += news
         answers = [] if self._callback is None else [self._callback(new) for new in news]
-        if self.best_value <= self.lower_bound or any(map(_is_true, answers)):
+        if self.best_value <= self.lower_bound or any(map(is_true, answers)):
             self.iterations = gains[-1][0]
             raise Stop("optimal" if self.best_value <= self.lower_bound else "callback")
 
@@ -121,6 +121,6 @@ class Run:
         return min(1, max(by_time, self.iterations / max(1, self.max_iterations) if self.counted else 0))
 
 
-def _is_true(answer: object) -> bool:
+def is_true(answer: object) -> bool:
     """A callback such as `file.write` returns something truthy without meaning to stop the run."""
     return isinstance(answer, bool | np.bool_) and bool(answer)
