@@ -1,0 +1,122 @@
+"""`gpusched compare`."""
+
+import logging
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Annotated, Any
+
+import typer
+
+from gpusched import comparing
+from gpusched.backends import BACKENDS
+from gpusched.cli import exits
+from gpusched.cli.shop_options import ShopOptions, reads_shop
+from gpusched.cli.terminal import keep_quiet, show
+from gpusched.cli.values import read_number, read_settings
+from gpusched.errors import InputError, unknown
+from gpusched.files.shop_lists import expand
+from gpusched.model.wording import counted
+from gpusched.search.method import choose_method
+from gpusched.search.task import DEFAULT_TIME_LIMIT
+
+logger = logging.getLogger("gpusched")
+
+
+def _option(flag: str, metavar: str, help: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=help)
+
+
+@reads_shop
+def compare(
+    source: ShopOptions,
+    out: Annotated[str, _option("--out", "FOLDER", "Where the runs, the tables and the plot are saved.")],
+    more: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[SHOP]...", help="Any SHOP may be a folder, or a range such as ta001-ta090."),
+    ] = None,
+    algorithms: Annotated[
+        list[str] | None, _option("--algorithm", "NAME", "One to compare; by default auto. Repeatable.")
+    ] = None,
+    presets: Annotated[list[str] | None, _option("--preset", "NAME", "One to compare. Repeatable.")] = None,
+    settings: Annotated[
+        list[str] | None,
+        _option(
+            "--set", "[NAME:]KEY=VALUE", "A parameter of that method, or of all that have it. Repeatable."
+        ),
+    ] = None,
+    seeds: Annotated[str, _option("--seeds", "N", "How many seeds, counted from 0.")] = "1",
+    time_limit: Annotated[
+        str | None,
+        _option(
+            "--time-limit", "SECONDS", f"For each run. {DEFAULT_TIME_LIMIT:g} if it has no other budget."
+        ),
+    ] = None,
+    iterations: Annotated[
+        str | None, _option("--iterations", "N", "For each run. Alone, it gives the same values everywhere.")
+    ] = None,
+    backend: Annotated[str, _option("--backend", "NAME", f"Of each run: {', '.join(BACKENDS)}.")] = "auto",
+    threads: Annotated[str, _option("--threads", "N", "CPU threads for each run.")] = "1",
+    workers: Annotated[
+        str | None,
+        _option("--workers", "N", "The most runs at once; by default as many as the hardware takes."),
+    ] = None,
+    cluster: Annotated[str | None, _option("--cluster", "ADDRESS|local", "Run on a Dask cluster.")] = None,
+    quiet: Annotated[bool, typer.Option("--quiet", help="Show no progress, and only warnings.")] = False,
+) -> int:
+    """Run several methods on many shops, and test which is better.
+
+    Each run is saved as it ends, so the same command resumes a comparison that was stopped.
+    """
+    if quiet:
+        keep_quiet()
+    numbers = {
+        "seeds": read_number("--seeds", seeds, int),
+        "time_limit": read_number("--time-limit", time_limit, float),
+        "iterations": read_number("--iterations", iterations, int),
+        "threads": read_number("--threads", threads, int),
+        "workers": read_number("--workers", workers, int),
+    }
+    methods = _methods(algorithms or ([] if presets else ["auto"]), presets or [])
+    _set_parameters(methods, read_settings(settings or ()))
+    shops = [
+        replace(source, shop=name).load() for text in (source.shop, *(more or ())) for name in expand(text)
+    ]
+    comparison = comparing.compare(
+        shops,
+        methods,
+        out=out,
+        objective=source.objective if presets else source.objective_for(shops[0]),
+        backend=backend,
+        cluster=cluster,
+        **numbers,
+        **source.uncertain(shops[0]),
+    )
+    show(*comparison.tables.splitlines())
+    logger.info("The folder %s has these tables, a plot and every run.", out)
+    if comparison.failures:
+        logger.warning("%s failed. The same command tries again.", counted(len(comparison.failures), "run"))
+    return exits.FAULT if comparison.failures else exits.SUCCESS
+
+
+def _methods(algorithms: list[str], presets: list[str]) -> dict[str, dict[str, Any]]:
+    methods: dict[str, dict[str, Any]] = {}
+    for kind, names in (("algorithm", algorithms), ("preset", presets)):
+        for name in names:
+            if name in methods:
+                raise InputError(f"The method {name} is given twice.")
+            methods[name] = {"algorithm": None, "preset": None, "parameters": {}, kind: name}
+    return methods
+
+
+def _set_parameters(methods: Mapping[str, dict[str, Any]], settings: Mapping[str, str]) -> None:
+    """One that names its method wins. One that no method has goes to all, which then refuse it."""
+    known = {
+        name: choose_method(None, method["algorithm"], method["preset"]).algorithm.parameters
+        for name, method in methods.items()
+    }
+    for setting in sorted(settings, key=lambda setting: ":" in setting):
+        only, _, key = setting.rpartition(":")
+        if only and only not in methods:
+            raise unknown("method in --set", only, methods)
+        for name in [only] if only else [name for name in methods if key in known[name]] or methods:
+            methods[name]["parameters"][key] = settings[setting]

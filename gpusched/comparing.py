@@ -1,0 +1,77 @@
+"""`compare`, which runs methods on shops with seeds."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from itertools import chain, count
+from typing import Any
+
+from gpusched.errors import InputError
+from gpusched.files.loading import load
+from gpusched.files.shop_lists import expand
+from gpusched.model.comparison import ComparedRun, Comparison
+from gpusched.model.shop import Shop
+
+Source = Shop | str | os.PathLike[str]
+
+
+def compare(
+    shops: Source | Iterable[Source],
+    methods: str | Iterable[str] | Mapping[str, Mapping[str, Any]] = "auto",
+    *,
+    out: str | os.PathLike[str],
+    objective: str | None = None,
+    seeds: int | Iterable[int] = 1,
+    backend: str = "auto",
+    threads: int = 1,
+    workers: int | None = None,
+    cluster: str | None = None,
+    callback: Callable[[ComparedRun], object] | None = None,
+    **keywords: Any,
+) -> Comparison:
+    """Runs every method on every shop with every seed, and saves the runs, tables and a plot in a folder.
+
+    Parameters
+    ----------
+    shops
+        Shops, built-in names, ranges such as "ta001-ta090", files and folders.
+    methods
+        Names of algorithms and presets, or a dictionary from names of your own to keywords of `solve`.
+    out
+        The folder. Runs that it already has, with the same numbers and settings, are not made again.
+    objective
+        By default that of the presets, or else "makespan".
+    seeds
+        How many, counted from 0, or the seeds themselves.
+    backend, threads
+        Those of each run.
+    workers
+        The most runs at once. By default there is one for each GPU, each `threads` cores, or Dask worker.
+    cluster
+        A Dask scheduler's address, or "local". Without it, the runs go to processes on this machine.
+    callback
+        Gets each new run once it is saved.
+    keywords
+        For all methods: `parameters`, `time_limit`, `iterations`, and those of `solve` on uncertain times.
+
+    A run that fails is listed in the comparison's `failures`. Ctrl-C ends the workers and is raised.
+    """
+    from gpusched.sitting import Sitting  # not above, because `import gpusched` has to stay quick
+
+    if callback is not None and not callable(callback):
+        raise InputError(f"The callback must be a function, not {callback!r}.")
+    sitting = Sitting(_named(shops), methods, objective, seeds, keywords, backend, threads)
+    return sitting.hold(out, cluster, workers, callback)
+
+
+def _named(sources: Any) -> dict[str, Shop]:
+    """Shops that share a name are told apart by a number."""
+    shops: dict[str, Shop] = {}
+    for source in [sources] if isinstance(sources, str) or not isinstance(sources, Iterable) else sources:
+        if not isinstance(source, Shop | str | os.PathLike):
+            raise InputError(f"A shop must be a shop, a name or a path, not {type(source).__name__}.")
+        for shop in [source] if isinstance(source, Shop) else map(load, expand(source)):
+            names = chain([shop.name], (f"{shop.name} ({number})" for number in count(2)))
+            shops[next(name for name in names if name not in shops)] = shop
+    if not shops:
+        raise InputError("There is no shop to compare on.")
+    return shops

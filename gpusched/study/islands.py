@@ -1,0 +1,214 @@
+"""One search on many workers, which exchange their best schedules between rounds; see `rounds`."""
+
+import math
+from collections import Counter
+from time import monotonic
+from typing import Any
+
+from gpusched.backends import require_hardware
+from gpusched.backends.stopwatch import Stopwatch
+from gpusched.errors import BackendError, InputError, ScheduleError
+from gpusched.model.result import Result
+from gpusched.model.shop import Shop
+from gpusched.model.start import Start
+from gpusched.model.wording import counted
+from gpusched.search.run import Callback, Stop
+from gpusched.search.solver import result_of
+from gpusched.search.task import Task, prepare
+from gpusched.study.errands import NO_TIME, Outcome, require_sound
+from gpusched.study.island import Assignment, Island, start_at
+from gpusched.study.leader import Leader
+from gpusched.study.pools import open_pool
+from gpusched.study.pools.contract import Kind, Message, Pool, Worker, logger
+from gpusched.study.rounds import Stretch, stretches_of
+
+ATTEMPTS = 2  # at one stretch
+GRACE_SECONDS = 1.0  # after the time limit, for the last answers
+STRAGGLER_SECONDS = 60.0  # after the first worker is warm, for the others, which may have to compile
+SHORTEST_STRETCH_SECONDS = 0.02
+
+
+def solve_on_islands(shop: Shop, objective: str | None = None, **keywords: Any) -> Result:
+    """Takes the keywords of `gpusched.solve`."""
+    return Archipelago(shop, objective, **keywords).solve()
+
+
+class Archipelago:
+    """The coordinator. Any warm worker takes any stretch, so an island outlives its worker."""
+
+    def __init__(
+        self,
+        shop: Shop,
+        objective: str | None,
+        *,
+        cluster: str,
+        backend: str = "auto",
+        threads: int | None = None,
+        device: int | None = None,
+        callback: Callback | None = None,
+        **keywords: Any,
+    ) -> None:
+        if device is not None:
+            raise InputError("A device cannot be chosen for a cluster, where each worker uses its own.")
+        require_hardware(backend, threads)
+        self._task: Task = prepare(shop, objective, **keywords)
+        shared = keywords | {"objective": objective, "start": None, "keep": 0}
+        self._island, self._cluster = Island(shop, shared, backend, threads), cluster
+        self._leader = Leader(self._task, callback)
+        self._clock = Stopwatch()
+        self._warm: dict[Worker, Outcome] = {}
+        self._islands = 0
+        self._waiting: list[Stretch] = []
+        self._attempts = Counter[Stretch]()
+        self.outcomes: dict[Stretch, Outcome] = {}  # the latest of each
+        self.bytes_moved = 0
+
+    def solve(self) -> Result:
+        startup = None
+        try:
+            with open_pool(self._island, self._cluster, self._island.backend, self._island.threads) as pool:
+                logger.info("Starting %s. A first run compiles kernels.", counted(len(pool.idle), "worker"))
+                self._warm_up(pool)
+                startup, self._clock = self._clock.elapsed(), Stopwatch(self._task.time_limit)
+                pool.bytes_moved = 0
+                stopped_by = self._search(pool)
+                self.bytes_moved = pool.bytes_moved
+        except Stop as stop:
+            stopped_by = stop.args[0]
+        except KeyboardInterrupt:
+            stopped_by = "interrupt"
+        except BackendError as fault:
+            if not self._leader.history:
+                raise
+            logger.warning("%s The result is the best schedule from before that.", fault)
+            stopped_by = "fault"
+        if startup is None:
+            startup, self._clock = self._clock.elapsed(), Stopwatch()
+        return self._result(stopped_by, startup)
+
+    def _warm_up(self, pool: Pool) -> None:
+        """Like compilation, this is off the clock."""
+        deadline = math.inf
+        while not self._warm or (pool.busy and monotonic() < deadline):
+            self._greet(pool)
+            self._listen(pool)
+            if self._warm:
+                deadline = min(deadline, monotonic() + STRAGGLER_SECONDS)
+
+    def _search(self, pool: Pool) -> str:
+        timed = self._task.time_limit is not None
+        while self._clock.remaining() > -GRACE_SECONDS:
+            # Without a time limit, the result must not depend on when a worker comes.
+            while self._islands < len(self._warm) and (timed or not self._islands):
+                self._add_islands()
+            self._greet(pool)
+            self._assign(pool)
+            if not self._waiting and not self._running(pool):
+                break
+            self._listen(pool)
+        if not self._warm:
+            raise BackendError("No worker is left.")
+        endings = {outcome.stopped_by or "time_limit" for outcome in self._final().values()}
+        if self._clock.expired() or "time_limit" in endings:
+            return "time_limit"
+        return "iterations" if "iterations" in endings else "finished"
+
+    def _add_islands(self) -> None:
+        for island in range(self._islands, len(self._warm)):
+            self._waiting += stretches_of(island, self._task)
+        self._islands = len(self._warm)
+
+    def _greet(self, pool: Pool) -> None:
+        for worker in [worker for worker in pool.idle if worker not in self._warm]:
+            pool.give(worker, Assignment(None, self._task.start))
+
+    def _assign(self, pool: Pool) -> None:
+        """The lowest island, which is the keeper at first, gets the strongest worker."""
+        for stretch in sorted(self._waiting):
+            seconds = stretch.deadline(self._task) - self._clock.elapsed()
+            if seconds < SHORTEST_STRETCH_SECONDS and (
+                stretch.first or self._attempts[stretch] or not pool.idle
+            ):
+                self._waiting.remove(stretch)
+            elif pool.idle and self._may_begin(stretch, pool):
+                self._waiting.remove(stretch)
+                worker = max(pool.idle, key=lambda each: (self._warm[each].backend == "cuda", each.threads))
+                pool.give(worker, Assignment(stretch, self._start_of(stretch), max(seconds, NO_TIME)))
+                self._attempts[stretch] += 1
+
+    def _running(self, pool: Pool) -> list[Stretch]:
+        return [assignment.stretch for assignment in pool.busy.values() if assignment.stretch]
+
+    def _may_begin(self, stretch: Stretch, pool: Pool) -> bool:
+        """Against the clock no island waits for another. Otherwise all end a round before any goes on."""
+        return not any(
+            other.last <= stretch.first and (other.island == stretch.island or self._task.time_limit is None)
+            for other in (*self._waiting, *self._running(pool))
+        )
+
+    def _start_of(self, stretch: Stretch) -> Start | None:
+        """Without a time limit only earlier rounds count, however far the longer stretches have come."""
+        if self._task.time_limit is None:
+            best = self._leader.best_by(stretch.first)
+        else:
+            best = self._leader.best if stretch.first or self._attempts[stretch] else None
+        return start_at(best, self._task.start) if best else self._task.start
+
+    def _listen(self, pool: Pool) -> None:
+        for message, assignment in pool.messages():
+            stretch = assignment and assignment.stretch
+            if message.kind is Kind.DIED:
+                self._lose(pool, message, stretch, "died.")
+            elif message.kind is Kind.FAILED:
+                self._lose(pool, message, stretch, f"failed. {message.content}")
+            elif message.kind is Kind.DONE and not stretch:
+                self._warm[message.worker] = message.content
+            elif stretch:
+                self._take(pool, message, stretch)
+
+    def _take(self, pool: Pool, message: Message, stretch: Stretch) -> None:
+        try:
+            require_sound(self._task, message.content.found)
+        except ScheduleError as fault:
+            self._lose(pool, message, stretch, f"sent a wrong schedule. {fault}")
+            return
+        self.outcomes[stretch] = outcome = message.content
+        self._leader.offer(stretch, outcome, self._iterations_on(stretch.island), self._clock.elapsed())
+        if outcome.stopped_by == "fault":
+            self._lose(pool, message, stretch, "had a fault.")
+
+    def _lose(self, pool: Pool, message: Message, stretch: Stretch | None, what: str) -> None:
+        pool.dismiss(message.worker)
+        self._warm.pop(message.worker, None)
+        trouble = f"Worker {message.worker.name} {what}"
+        if not (pool.idle or pool.busy) and (message.kind is not Kind.DIED or not self._islands):
+            raise BackendError(trouble)
+        logger.warning("%s The search goes on without it.", trouble)
+        if stretch and self._attempts[stretch] < ATTEMPTS:
+            self._waiting.append(stretch)
+
+    def _iterations_on(self, island: int) -> int:
+        return sum(each.iterations for stretch, each in self.outcomes.items() if stretch.island == island)
+
+    def _final(self) -> dict[int, Outcome]:
+        """Of each island's last stretch."""
+        return {stretch.island: self.outcomes[stretch] for stretch in sorted(self.outcomes)}
+
+    def _result(self, stopped_by: str, startup: float) -> Result:
+        keeper, warm = self._final().get(0), self._warm.values()
+        backends = {outcome.backend for outcome in (*warm, *self.outcomes.values())}
+        return result_of(
+            self._task,
+            self._leader.found(),
+            self._clock,
+            history=tuple(self._leader.history),
+            chosen=keeper.chosen if keeper else {},
+            events=keeper.events if keeper else (),
+            backend="+".join(sorted(backends)) or self._island.backend,
+            threads=sum(outcome.threads for outcome in self._final().values()) or 1,
+            iterations=max(map(self._iterations_on, range(self._islands)), default=0),
+            evaluations=sum(outcome.evaluations for outcome in self.outcomes.values()),
+            stopped_by=stopped_by,
+            workers=self._islands,
+            startup_seconds=startup,
+        )

@@ -1,0 +1,60 @@
+"""The best schedule of all islands, and its history."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gpusched.model.bounds import lower_bound
+from gpusched.model.result import Improvement
+from gpusched.search.run import Callback, Stop, is_true
+from gpusched.search.solver import Found
+from gpusched.search.task import Task
+from gpusched.study.errands import Outcome
+from gpusched.study.rounds import ROUNDS, Stretch
+
+
+class Leader:
+    def __init__(self, task: Task, callback: Callback | None) -> None:
+        self._problem, self._callback = task.problem.whole or task.problem, callback
+        self._bound = lower_bound(self._problem)
+        order, starts = (
+            (task.start.order, task.start.starts) if task.start else (np.arange(task.shop.num_jobs), None)
+        )
+        self._unvalued = Found(order, starts, None, self._bound)  # stands if the run ends before any offer
+        self._ended: dict[Stretch, Found] = {}
+        self.best: Found | None = None
+        self.history: list[Improvement] = []
+
+    def offer(self, stretch: Stretch, outcome: Outcome, iteration: int, seconds: float) -> None:
+        """Takes a checked outcome. Raises `Stop` at a proven optimum, or if the callback asks for it."""
+        found, answer = outcome.found, None
+        if found.value is None:
+            self._unvalued = found
+            return
+        self._bound = max(self._bound, found.lower_bound)
+        if outcome.stopped_by:
+            self._ended[stretch] = found
+        if self.best is None or found.value < _value(self.best):
+            self.best = found
+            iteration = max([iteration, *(each.iteration for each in self.history[-1:])])
+            self.history.append(Improvement(iteration, self._problem.in_units(found.value), seconds))
+            answer = self._callback and self._callback(self.history[-1])
+        if outcome.stopped_by == "optimal" or _value(self.best) <= self._bound:
+            raise Stop("optimal")
+        if is_true(answer):
+            raise Stop("callback")
+
+    def best_by(self, round: int) -> Found | None:
+        """Of the stretches that have ended with that round or before. The lowest island wins a tie."""
+        ended = (self._ended[stretch] for stretch in sorted(self._ended) if stretch.last <= round)
+        return min(ended, key=_value, default=None)
+
+    def found(self) -> Found:
+        """Of equal schedules, one that does not depend on which came first."""
+        offers = filter(None, (self.best_by(ROUNDS), self.best))
+        return replace(min(offers, key=_value, default=self._unvalued), lower_bound=self._bound)
+
+
+def _value(found: Found) -> int:
+    assert found.value is not None
+    return found.value

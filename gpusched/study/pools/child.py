@@ -1,0 +1,80 @@
+"""A Python process that makes calls for its parent, and cannot outlive it.
+
+The standard library's pools run the user's script again in each process, cannot end a running call, and leave
+their processes behind when the parent is killed.
+"""
+
+import os
+import pickle
+import signal
+import subprocess
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from queue import SimpleQueue
+from threading import Thread
+from typing import Any
+
+_PROGRAM = "from gpusched.study.pools.child import serve; serve()"
+
+
+class Child:
+    def __init__(self) -> None:
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-c", _PROGRAM],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+            start_new_session=True,  # Ctrl-C is for the parent alone
+        )
+        assert self._process.stdin
+        assert self._process.stdout
+        self._calls, self._answers = self._process.stdin, self._process.stdout
+        self.pid = self._process.pid
+
+    def call(self, function: Callable[..., object], *arguments: object) -> None:
+        with suppress(OSError):  # if the child is dead, `answer` says so
+            pickle.dump((function, arguments), self._calls)
+            self._calls.flush()
+
+    def answer(self) -> Any:
+        """Waits for what the next call returns. Raises EOFError if the child has died."""
+        try:
+            return pickle.load(self._answers)
+        except (pickle.UnpicklingError, OSError, ValueError):
+            raise EOFError from None
+
+    def alive(self) -> bool:
+        return self._process.poll() is None
+
+    def end(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        for pipe in (self._calls, self._answers):
+            with suppress(OSError):
+                pipe.close()
+
+
+def serve() -> None:
+    """The child's whole life."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Windows has no sessions
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # so that no stray print lands among the answers
+    calls: SimpleQueue[Any] = SimpleQueue()
+    Thread(target=_listen, args=(calls,), daemon=True).start()
+    while True:
+        function, arguments = calls.get()
+        returned = pickle.dumps(function(*arguments))
+        with suppress(BrokenPipeError):
+            answers.write(returned)
+            answers.flush()
+
+
+def _listen(calls: SimpleQueue[Any]) -> None:
+    """The pipe closes however the parent ends, and this process then ends too, even in mid-call."""
+    try:
+        with os.fdopen(os.dup(0), "rb") as pipe:
+            while True:
+                calls.put(pickle.load(pipe))
+    finally:
+        os._exit(0)

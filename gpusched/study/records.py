@@ -1,0 +1,68 @@
+"""A comparison's run as plain data, which a worker sends and the folder keeps.
+
+Exact numbers are text, because JSON's readers would make floats of them.
+"""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+from gpusched.errors import ScheduleError
+from gpusched.model.checker import find_faults
+from gpusched.model.comparison import ComparedRun
+from gpusched.model.result import Result, score_of
+from gpusched.model.schedule import Schedule, earliest_schedule, schedule_of_starts, schedule_ticks
+from gpusched.model.shop import Shop, ticks_of
+from gpusched.model.units import exact_text, number_in_units, read_number
+from gpusched.study.pools.version import code_digest
+
+Record = Mapping[str, Any]
+
+_FACTS = {"optimal": bool, "iterations": int, "evaluations": int, "backend": str, "threads": int}
+
+
+def record_of(result: Result, method: str, seconds: float) -> Record:
+    shop, score = result.schedule.shop, score_of(result)
+    record: dict[str, Any] = {
+        "shop": shop.name,
+        "method": method,
+        "value": exact_text(score.value, score.decimals),
+        "uncertain": result.uncertain and float(result.uncertain.value),
+        "order": [shop.jobs[job] for job in result.order],
+    }
+    if ticks_of(shop).routes is not None:
+        starts = schedule_ticks(result.schedule)[0][result.order, 0].tolist()
+        record["starts"] = [exact_text(start, score.decimals) for start in starts]
+    facts = {name: kind(getattr(result, name)) for name, kind in _FACTS.items()}
+    return (
+        record
+        | facts
+        | {"seconds": round(seconds, 6), "stopped_by": result.stopped_by, "code": code_digest()}
+    )
+
+
+def checked_run(record: Record, shop: Shop, objective: str, /, **labels: Any) -> ComparedRun:
+    """Builds the record's schedule afresh, and checks it. `labels` are the run's other fields."""
+    decimals = ticks_of(shop).value_decimals(objective)
+    try:
+        schedule, value = _schedule(record, shop), Fraction(read_number(record["value"]))
+        facts: dict[str, Any] = {name: kind(record[name]) for name, kind in _FACTS.items()}
+        facts["seconds"] = float(record["seconds"])
+        facts["uncertain"] = None if record["uncertain"] is None else float(Fraction(record["uncertain"]))
+    except (KeyError, TypeError, ValueError, OverflowError):
+        raise ScheduleError("It is not a whole record of a run on this shop.") from None
+    ticks = value * 10**decimals
+    for fault in find_faults(shop, objective, schedule.order.tolist(), *schedule_ticks(schedule), ticks):
+        raise ScheduleError(fault)
+    return ComparedRun(
+        value=number_in_units(int(ticks), decimals), _exact=value, order=schedule.order, **facts, **labels
+    )
+
+
+def _schedule(record: Record, shop: Shop) -> Schedule:
+    ticks = ticks_of(shop)
+    if ticks.routes is None:
+        numbers = {name: number for number, name in enumerate(shop.jobs)}
+        return earliest_schedule(shop, [numbers[name] for name in record["order"]])
+    starts = dict(zip(record["order"], record["starts"], strict=True))
+    return schedule_of_starts(shop, [int(read_number(starts[job]) * 10**ticks.decimals) for job in shop.jobs])

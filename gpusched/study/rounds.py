@@ -1,0 +1,61 @@
+"""Who searches how, and for how long, on a cluster.
+
+The budget is cut into equal rounds. An island searches in *stretches* of whole rounds, and begins each from
+the best schedule of any island. The roles differ in their stretches:
+
+- The *keeper*, island 0, makes the very run that one worker would, unbroken, because a wide beam pass needs
+  most of the budget. So islands do no worse than one worker.
+- A *scout* has stretches long enough for beam passes, each with a guide of its own, and then polishes.
+- A *polisher* has one short search of its own, and from then on works on the best schedule.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+from gpusched.backends.draws import derive
+from gpusched.search.task import Task
+
+ROUNDS = 8
+SHORTEST_ROUND_SECONDS = 0.25
+
+
+class Role(NamedTuple):
+    ends: tuple[int, ...]  # the rounds after which its stretches end
+    polishing_from: int
+
+
+KEEPER = Role((ROUNDS,), ROUNDS)
+SCOUT = Role((4, 7, ROUNDS), 7)
+POLISHER = Role((2, 4, 6, 7, ROUNDS), 2)
+
+
+@dataclass(frozen=True, order=True)
+class Stretch:
+    island: int
+    first: int  # the rounds before it
+    last: int  # and the round that it ends with
+    polishing: bool = False
+
+    def seed(self, task: Task) -> int:
+        return derive(task.seed, self.island, self.first) if self.island else task.seed
+
+    def iterations(self, task: Task) -> int | None:
+        return (
+            task.iterations and task.iterations * self.last // ROUNDS - task.iterations * self.first // ROUNDS
+        )
+
+    def deadline(self, task: Task) -> float:
+        """In seconds from the start of the run."""
+        return math.inf if task.time_limit is None else task.time_limit * self.last / ROUNDS
+
+
+def stretches_of(island: int, task: Task) -> Iterator[Stretch]:
+    """A budget too small to cut is one stretch."""
+    brief = task.time_limit is not None and task.time_limit < ROUNDS * SHORTEST_ROUND_SECONDS
+    few = task.iterations is not None and task.iterations < ROUNDS
+    role = KEEPER if not island or brief or few else SCOUT if island % 2 else POLISHER
+    for first, last in pairwise((0, *role.ends)):
+        yield Stretch(island, first, last, first >= role.polishing_from)

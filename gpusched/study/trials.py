@@ -1,0 +1,154 @@
+"""The runs of a comparison: which there are, what decides each, and how workers get through them."""
+
+import hashlib
+from collections import Counter, deque
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields, is_dataclass
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from gpusched.backends.stopwatch import Stopwatch
+from gpusched.errors import BackendError, InputError
+from gpusched.model.shop import Shop
+from gpusched.search.solver import result_of
+from gpusched.search.task import Task, prepare
+from gpusched.study.errands import Errand
+from gpusched.study.pools.contract import Kind, Link, Pool, Worker, logger
+from gpusched.study.records import Record, record_of
+
+ATTEMPTS = 3  # a run under which so many workers have died is taken to be the cause
+
+_DERIVED = ("horizon", "ceiling")  # fields of a problem that follow from the others
+
+_warm: set[object] = set()  # in a worker, the kinds of run that it has loaded kernels for
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """One method on one shop with one seed."""
+
+    name: str  # the shop's, made unique
+    method: str
+    seed: int
+    shop: Shop
+    keywords: Mapping[str, Any]  # of `prepare`
+    backend: str
+    threads: int
+    settings: Mapping[str, object] = field(repr=False)  # all that decides the run, as JSON can hold it
+
+    def task(self) -> Task:
+        return prepare(self.shop, seed=self.seed, **self.keywords)
+
+    def __str__(self) -> str:
+        return f"{self.name}, {self.method}, seed {self.seed}"
+
+
+def plan_trials(
+    shops: Mapping[str, Shop],
+    methods: Mapping[str, Mapping[str, Any]],
+    seeds: Sequence[int],
+    backend: str,
+    threads: int,
+) -> list[Trial]:
+    """By shop, then method, then seed. Refuses now what any run would refuse."""
+    if len(shops) > 1 and not all(
+        isinstance(each.get("scenarios"), Integral | None) for each in methods.values()
+    ):
+        raise InputError("Scenarios of your own belong to one shop, and there are several.")
+    trials: list[Trial] = []
+    first_with: dict[object, str] = {}
+    for name, shop in shops.items():
+        settings = {}
+        for method, keywords in methods.items():
+            try:
+                settings[method] = _settings(prepare(shop, **keywords)) | {
+                    "backend": backend,
+                    "threads": threads,
+                }
+            except InputError as fault:
+                raise InputError(f"{name}, {method}: {fault}") from None
+        twin = first_with.setdefault(tuple(each["problem"] for each in settings.values()), name)
+        if twin != name:
+            logger.warning("%s is the same shop as %s, and counts once.", name, twin)
+            continue
+        trials += [
+            Trial(name, method, seed, shop, keywords, backend, threads, settings[method] | {"seed": seed})
+            for method, keywords in methods.items()
+            for seed in seeds
+        ]
+    return trials
+
+
+def _settings(task: Task) -> dict[str, Any]:
+    """Scenarios are those of seed 0, which stand for the distribution that every seed draws from."""
+    facts = _facts("jobs", task.shop.jobs), _facts("problem", task.problem)
+    return {
+        "problem": hashlib.sha256(b"".join(fact for some in facts for fact in some)).hexdigest()[:24],
+        "objective": task.method.objective,
+        "algorithm": task.method.algorithm.name,
+        "parameters": task.settings,
+        "time_limit": task.time_limit,
+        "iterations": task.iterations,
+    }
+
+
+def _facts(name: str, thing: Any) -> Iterator[bytes]:
+    """A field that is not in use adds nothing, so that a new kind of shop leaves saved runs valid."""
+    if is_dataclass(thing):
+        for part in sorted(each.name for each in fields(thing) if each.name not in _DERIVED):
+            yield from _facts(f"{name}.{part}", getattr(thing, part))
+    elif isinstance(thing, np.ndarray):
+        yield f"{name} {thing.shape};".encode() + thing.astype("<i8").tobytes()
+    elif thing:
+        yield f"{name} {int(thing) if isinstance(thing, int) else thing!a};".encode()
+
+
+def run_trial(trial: Trial, worker: Worker, link: Link) -> Record:
+    """On a worker."""
+    errand, task = Errand(trial.backend, trial.threads, worker, link), trial.task()
+    problem = task.problem
+    kind = (
+        trial.backend,
+        str(task.settings),
+        task.method.algorithm.name,
+        problem.objective,
+        problem.rule,
+        problem.times.shape,
+    )
+    if kind not in _warm:
+        errand.warm_up(task)
+        _warm.add(kind)
+    outcome = errand.search(task)
+    if outcome.stopped_by == "fault":
+        raise BackendError("A fault cut the search short.")
+    facts = {name: getattr(outcome, name) for name in ("backend", "threads", "iterations", "evaluations")}
+    result = result_of(
+        task, outcome.found, Stopwatch(), history=(), chosen={}, stopped_by=outcome.stopped_by, **facts
+    )
+    return record_of(result, trial.method, outcome.seconds)
+
+
+def carry_out(trials: Sequence[Trial], pool: Pool, most: int | None) -> Iterator[tuple[Trial, Record | str]]:
+    """Each trial as it ends, with its record or with why it failed. One whose worker dies is run again."""
+    if (spare := min(worker.threads for worker in pool.idle) // trials[0].threads) > 1:
+        logger.info(
+            "A worker makes one run at a time, but has threads for %s: start more, with fewer each.", spare
+        )
+    waiting, deaths = deque(trials), Counter[Trial]()
+    while waiting or pool.busy:
+        while waiting and pool.idle and len(pool.busy) < (most or len(trials)):
+            pool.give(pool.idle[0], waiting.popleft())
+        for message, trial in pool.messages():
+            if message.kind is Kind.DIED and trial:
+                deaths[trial] += 1
+                if deaths[trial] < ATTEMPTS:
+                    logger.warning("Worker %s died. Its run (%s) starts again.", message.worker.name, trial)
+                    waiting.appendleft(trial)
+                else:
+                    yield trial, f"Its worker died {ATTEMPTS} times, perhaps for lack of memory."
+            elif message.kind is Kind.DIED:
+                logger.warning("Worker %s died between runs.", message.worker.name)
+            elif message.kind in (Kind.DONE, Kind.FAILED):
+                yield trial, message.content
