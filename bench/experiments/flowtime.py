@@ -9,6 +9,7 @@ from experiments.runs import Runs
 from experiments.tables import add_last, is_lower, print_table, size_classes
 
 INSTANCES = 90
+KINDS = ("ex", "ins", "star")
 PAPER = {"TS": 2.59, "TS*": 1.59, "SA": 2.64, "SA*": 2.58}  # mean errors in percent
 PAPER_FINDS_BETTER = {"TS": "yes", "SA": "no"}
 
@@ -19,14 +20,14 @@ def add_options(parser: ArgumentParser) -> None:
 
 def report(options: Namespace, runs: Runs) -> None:
     shops = [gs.load(f"ta{number:03}") for number in range(1, options.last + 1)]
+    table = runs.on_benchmarks(shops, [f"flowtime-{name}-{kind}" for name in ("ts", "sa") for kind in KINDS])
 
     def errors_of(preset: str) -> np.ndarray:
-        outcomes = (runs.outcome(shop, preset) for shop in shops)
-        return np.array([100 * (outcome.value / outcome.best_known - 1) for outcome in outcomes])
+        return np.array([100 * (run.value / run.best_known - 1) for run in table[preset]])
 
     errors = {}
     for name in PAPER_FINDS_BETTER:
-        ex, ins, star = (errors_of(f"flowtime-{name.lower()}-{kind}") for kind in ("ex", "ins", "star"))
+        ex, ins, star = (errors_of(f"flowtime-{name.lower()}-{kind}") for kind in KINDS)
         errors |= {f"{name} ex": ex, f"{name} ins": ins, name: np.minimum(ex, ins), f"{name}*": star}
 
     rows = [

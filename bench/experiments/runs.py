@@ -1,20 +1,13 @@
-"""Runs methods on one thread, and keeps each outcome in a file so that an experiment can be resumed."""
+"""The experiments' way to `gpusched.compare`: one thread a run, and a folder that lets them resume."""
 
-import json
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from time import perf_counter
-from typing import Any, NamedTuple
+from typing import Any
 
 import gpusched as gs
-from gpusched.files.best_known import best_known, digest
-from gpusched.model.problem import make_problem
-from gpusched.search.method import choose_method
-
-
-class Outcome(NamedTuple):
-    value: int
-    best_known: int
-    seconds: float
+from gpusched.files.best_known import best_known
+from gpusched.search.presets import PRESETS
 
 
 class Paused(Exception):
@@ -22,44 +15,40 @@ class Paused(Exception):
 
 
 class Runs:
-    def __init__(self, store: Path, seed: int, pause_after: float) -> None:
-        self._store, self._seed, self._pause_at = store, seed, perf_counter() + pause_after
-        store.parent.mkdir(parents=True, exist_ok=True)
-        text = store.read_text() if store.exists() else ""
-        whole_lines = text[: text.rfind("\n") + 1]
-        if whole_lines != text:  # the last sitting was killed while it wrote
-            store.write_text(whole_lines)
-        self._saved = {line["run"]: line for line in map(json.loads, whole_lines.splitlines())}
+    def __init__(self, folder: Path, seed: int, pause_after: float, workers: int | None = None) -> None:
+        self.folder, self.seed = folder, seed
+        self._pause_at, self._workers = perf_counter() + pause_after, workers
 
-    def outcome(self, shop: gs.FlowShop, preset: str) -> Outcome:
-        objective = choose_method(None, None, preset).objective
-        best = best_known(shop, objective)
-        if best is None:
-            raise gs.InputError(f"{shop.name} is no benchmark with a best-known {objective}.")
-        saved = self.solved(shop, preset=preset)
-        return Outcome(saved["value"], best, saved["seconds"])
+    def of(
+        self,
+        shops: Sequence[gs.FlowShop | gs.NoWaitJobShop],
+        methods: Sequence[str] | Mapping[str, Mapping[str, Any]],
+        seeds: Iterable[int] | None = None,
+    ) -> dict[str, list[gs.ComparedRun]]:
+        """Each method's runs, by shop and then by seed."""
+        seeds = [self.seed] if seeds is None else list(seeds)
+        comparison = gs.compare(
+            shops,
+            methods,
+            out=self.folder / "comparison",
+            seeds=seeds,
+            backend="cpu",
+            workers=self._workers,
+            callback=self._mind_the_time,
+        )
+        if len(comparison.runs) < len(shops) * len(methods) * len(seeds):
+            raise gs.InputError("The table needs every run, and one has failed or a shop was given twice.")
+        return {method: [run for run in comparison.runs if run.method == method] for method in methods}
 
-    def solved(self, shop: gs.FlowShop, **options: Any) -> dict[str, Any]:
-        """The value and seconds of `gs.solve` with a preset, or with an algorithm and iterations.
+    def on_benchmarks(
+        self, shops: Sequence[gs.FlowShop], presets: Sequence[str]
+    ) -> dict[str, list[gs.ComparedRun]]:
+        """The same, for shops that must all have a best-known value."""
+        for shop in shops:
+            if best_known(shop, objective := PRESETS[presets[0]].objective) is None:
+                raise gs.InputError(f"{shop.name} is no benchmark with a best-known {objective}.")
+        return self.of(shops, presets)
 
-        A saved run counts only if it had the same numbers, settings, budget and seed.
-        """
-        method = choose_method(None, options.get("algorithm"), options.get("preset"))
-        name = options.get("preset", method.algorithm.name)
-        problem = make_problem(shop, method.objective)
-        settings = method.algorithm.settings(problem, options.get("parameters", {}), method.defaults)
-        iterations = options.get("iterations", method.iterations)
-        run = f"{digest(shop, method.objective)} {name} {settings} {iterations} {self._seed}"
-        if run not in self._saved:
-            if perf_counter() > self._pause_at:
-                raise Paused(f"Paused before {name} on {shop.name}. The same command goes on from there.")
-            result = gs.solve(shop, seed=self._seed, backend="cpu", threads=1, **options)
-            self._saved[run] = {
-                "run": run,
-                "shop": shop.name,
-                "value": result.value,
-                "seconds": result.seconds,
-            }
-            with self._store.open("a") as file:
-                print(json.dumps(self._saved[run]), file=file)
-        return self._saved[run]
+    def _mind_the_time(self, run: gs.ComparedRun) -> None:
+        if perf_counter() > self._pause_at:
+            raise Paused(f"Paused after {run.method} on {run.shop}. The same command goes on from there.")

@@ -48,16 +48,17 @@ def add_options(parser: ArgumentParser) -> None:
 
 
 def report(options: Namespace, runs: Runs) -> None:
-    shops, changes = [], []
+    shops = []
     for number in range(1, options.last + 1):
         shop = gs.load(options.folder / f"SDST50_ta{number:03}.txt")
         if not options.may_idle:
             shop = with_no_idle(shop, range(1, shop.num_machines, 2))
-        neh = runs.solved(shop, algorithm="neh", iterations=0)["value"]
         shops.append(shop)
-        changes.append(
-            [100 * (runs.solved(shop, **method)["value"] / neh - 1) for method in METHODS.values()]
-        )
+    table = runs.of(shops, {"neh": {"algorithm": "neh", "iterations": 0}} | METHODS)
+    changes = [
+        [100 * (table[name][k].value / neh.value - 1) for name in METHODS]
+        for k, neh in enumerate(table["neh"])
+    ]
 
     rows = [
         [size, *(f"{change:.2f}" for change in (*PAPER[size], *np.array(changes)[members].mean(axis=0)))]

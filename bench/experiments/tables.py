@@ -7,6 +7,7 @@ import numpy as np
 from scipy import stats
 
 import gpusched as gs
+from gpusched.model import comparison
 
 LEVEL = 0.05
 
@@ -20,11 +21,7 @@ def add_last(parser: ArgumentParser, instances: int) -> None:
 
 def size_classes(shops: Sequence[gs.FlowShop]) -> dict[str, list[int]]:
     """The numbers of the shops of each size, smallest first, and then of all."""
-    sizes = [(shop.num_jobs, shop.num_machines) for shop in shops]
-    classes = {
-        f"{n}x{m}": [k for k, size in enumerate(sizes) if size == (n, m)] for n, m in sorted(set(sizes))
-    }
-    return classes | {"all": list(range(len(shops)))}
+    return comparison.size_classes([(shop.num_jobs, shop.num_machines) for shop in shops])
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:

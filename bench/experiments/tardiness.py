@@ -5,7 +5,7 @@ from pathlib import Path
 from statistics import fmean
 
 import gpusched as gs
-from experiments.runs import Outcome, Runs
+from experiments.runs import Runs
 from experiments.tables import is_lower, print_table, size_classes
 
 METHODS = ("SA", "XSA", "GA", "XGA")
@@ -41,8 +41,10 @@ def report(options: Namespace, runs: Runs) -> None:
     shops = [gs.load(path) for path in sorted(options.folder.glob(pattern)) if options.only in path.name]
     if not shops:
         raise gs.InputError(f"No file in {options.folder} is named like {pattern} and was asked for.")
-    starts = [runs.outcome(shop, "tardiness-neh") for shop in shops]
-    ends = {name: [runs.outcome(shop, f"tardiness-{name.lower()}") for shop in shops] for name in METHODS}
+    starts, *others = runs.on_benchmarks(
+        shops, [f"tardiness-{name.lower()}" for name in ("NEH", *METHODS)]
+    ).values()
+    ends = dict(zip(METHODS, others, strict=True))
     shares = {name: _shares(starts, ends[name]) for name in METHODS}
 
     quality, times = [], []
@@ -70,7 +72,7 @@ def report(options: Namespace, runs: Runs) -> None:
         print(f"Is {one} better than {other}?", is_lower([*shares[one].values()], [*shares[other].values()]))
 
 
-def _shares(starts: list[Outcome], ends: list[Outcome]) -> dict[int, float]:
+def _shares(starts: list[gs.ComparedRun], ends: list[gs.ComparedRun]) -> dict[int, float]:
     """By the shop's number, where NEH-EDD leaves anything to gain."""
     return {
         k: (end.value - end.best_known) / (start.value - start.best_known)
