@@ -1,4 +1,4 @@
-"""The built-in instances: Taillard's 120 flow shops, generated from their seeds.
+"""The built-in instances: our own examples, and Taillard's 120 flow shops, generated from their seeds.
 
 E. Taillard (1993), Benchmarks for basic scheduling problems, European Journal of Operational Research 64.
 """
@@ -7,6 +7,7 @@ import csv
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 
@@ -36,6 +37,11 @@ def built_in() -> Mapping[str, Recipe]:
         for number, seed in enumerate(group["seeds"].split(), start=int(group["first"]))
     )
     return {recipe.name: recipe for recipe in recipes}
+
+
+@cache
+def examples() -> Mapping[str, Path]:
+    return {path.stem: path for path in sorted((shipped("instances") / "examples").glob("*.csv"))}
 
 
 def generate(recipe: Recipe) -> FlowShop:

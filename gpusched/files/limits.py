@@ -8,6 +8,9 @@ MAX_SETUPS = 6_000_000  # machines x jobs x jobs
 MAX_BYTES = 64 * 2**20
 MAX_LINES = 500_000
 MAX_WORDS = 2 * MAX_OPERATIONS + 10 * MAX_SIDE  # the largest shop as pairs, with its dates and weights
+MAX_CELLS = MAX_WORDS  # of a table
+MAX_COLUMNS = MAX_SIDE + 100
+MAX_UNPACKED_BYTES = 160 * 2**20  # of a workbook; the largest shop takes about 100 MiB
 
 
 def require_within_limits(where: str, jobs: int, machines: int) -> None:
@@ -15,6 +18,18 @@ def require_within_limits(where: str, jobs: int, machines: int) -> None:
         raise InputError(
             f"{where} gives a shop of {jobs:,} by {machines:,}, but a file may hold at most "
             f"{MAX_SIDE:,} jobs, {MAX_SIDE:,} machines and {MAX_OPERATIONS:,} operations."
+        )
+
+
+def require_lines_within_limit(text: str) -> None:
+    if text.count("\n") > MAX_LINES:
+        raise InputError(f"The file has more than the limit of {MAX_LINES:,} lines.")
+
+
+def require_cells_within_limit(cells: int, columns: int = 0) -> None:
+    if cells > MAX_CELLS or columns > MAX_COLUMNS:
+        raise InputError(
+            f"The table has more than the limit of {MAX_CELLS:,} cells or {MAX_COLUMNS:,} columns."
         )
 
 

@@ -8,7 +8,7 @@ from decimal import Decimal
 from functools import lru_cache
 
 from gpusched.errors import InputError
-from gpusched.files.limits import MAX_LINES, MAX_WORDS
+from gpusched.files.limits import MAX_WORDS, require_lines_within_limit
 from gpusched.model.units import INT64_MAX, read_number
 from gpusched.model.wording import quoted
 
@@ -42,7 +42,7 @@ class Line:
         numbers = []
         for word in words:
             try:
-                numbers.append(_read_word(word, signed))
+                numbers.append(read_word(word, signed))
             except ValueError as fault:
                 raise self.fault(f"holds {quoted(word)}, which {fault}") from None
         return numbers
@@ -53,8 +53,7 @@ Lines = Sequence[Line]
 
 def split_lines(text: str) -> list[Line]:
     """The lines that hold more than spaces and a `#` comment."""
-    if text.count("\n") > MAX_LINES:
-        raise InputError(f"The file has more than the limit of {MAX_LINES:,} lines.")
+    require_lines_within_limit(text)
     lines, room = [], MAX_WORDS
     for number, whole_line in enumerate(text.split("\n"), start=1):
         if content := _without_comment(whole_line):
@@ -89,7 +88,8 @@ def _without_comment(line: str) -> str:
 
 
 @lru_cache(maxsize=2**16)
-def _read_word(word: str, signed: bool) -> Number:
+def read_word(word: str, signed: bool) -> Number:
+    """A ValueError's message completes a sentence that ends in "which"."""
     if _WITH_COMMA.fullmatch(word):
         raise ValueError("has a comma: write decimals with a point, and put spaces between numbers")
     if len(word) > _LONGEST_NUMBER or not is_number(word):

@@ -1,25 +1,25 @@
-"""`load`, which finds a shop by its name or reads it from a file."""
+"""`load`, which finds a shop by its name or reads it from a file, and `load_scenarios`."""
 
 import logging
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable
 from numbers import Integral
 from pathlib import Path
 from typing import Literal, TypedDict, Unpack, overload
 
+import numpy as np
+
 from gpusched.errors import InputError, unknown
-from gpusched.files.catalogue import built_in, generate
-from gpusched.files.formats import FORMATS
-from gpusched.files.formats.contract import ROWS, Section
-from gpusched.files.formats.detection import detect, refuse_spreadsheet
-from gpusched.files.limits import MAX_BYTES
-from gpusched.files.lines import split_lines
-from gpusched.files.text import blaming, decode, read_bytes
+from gpusched.files.catalogue import built_in, examples, generate
+from gpusched.files.formats import FORMAT_NAMES
+from gpusched.files.formats.contract import ROWS
+from gpusched.files.lines import Number
+from gpusched.files.shop_file import Reading, read_scenarios_file, read_setups_file, read_shop_file
+from gpusched.files.tables.choices import Roles, read_choices
 from gpusched.model.job_shop import NoWaitJobShop, as_no_wait
 from gpusched.model.no_idle import NoIdle, parse_no_idle
-from gpusched.model.shop import FlowShop, Shop, with_no_idle
-from gpusched.model.wording import counted, listed, quoted
+from gpusched.model.shop import FlowShop, Shop, ticks_of, with_no_idle
 
 logger = logging.getLogger("gpusched")
 
@@ -32,6 +32,10 @@ class _Options(TypedDict, total=False):
     rows: str | None
     encoding: str | None
     no_idle: NoIdle | str | None
+    setups: Source | None
+    ignore: Iterable[str] | str | None
+    roles: Roles | None
+    decimal: str | None
 
 
 @overload
@@ -43,7 +47,7 @@ def load(name_or_path: Source, *, no_wait: Literal[True], **options: Unpack[_Opt
 @overload
 def load(name_or_path: Source, *, no_wait: bool, **options: Unpack[_Options]) -> Shop: ...
 def load(
-    name_or_path: str | os.PathLike[str],
+    name_or_path: Source,
     *,
     pick: str | int | None = None,
     format: str | None = None,
@@ -51,110 +55,114 @@ def load(
     encoding: str | None = None,
     no_idle: NoIdle | str | None = None,
     no_wait: bool = False,
+    setups: Source | None = None,
+    ignore: Iterable[str] | str | None = None,
+    roles: Roles | None = None,
+    decimal: str | None = None,
 ) -> Shop:
-    """The built-in shop of that name, from "ta001" to "ta120", or the shop in that file.
+    """The shop in that file, or the built-in shop of that name: "ta001" to "ta120", or an example.
 
-    A file that can be read in two ways is refused, with the keyword that settles it.
+    A file that can be read in two ways is refused, with the keyword that settles it. How a table was read is
+    logged to "gpusched" at level INFO.
 
     Parameters
     ----------
     pick
-        Which of a file's several instances to read: its name, or its number counted from 1.
+        Which of a file's several instances or sheets to read: its name, or its number counted from 1.
     format
         The file's layout, where it cannot be told from the content.
     rows
         "jobs" or "machines": what a row of times stands for.
     encoding
-        The file's text encoding, where it is neither UTF-8 nor UTF-16.
+        The text encoding of the file and of the setups, where it is neither UTF-8 nor UTF-16.
     no_idle
         The machines that may not stand idle: a list as for `FlowShop`, or text as on the command line, such
         as "Saw,Weld", "2,3" or "all".
     no_wait
         Whether no job may wait between its steps. The shop is then a `NoWaitJobShop`, and jobs may have their
         own routes.
+    setups
+        The path of a from-to table of changeover times.
+    ignore
+        A table's columns and rows to leave out, by heading or as "column C" and "row 7".
+    roles
+        What a table's columns hold where their headings do not say, such as `{"Ship": "due"}`.
+    decimal
+        "point" or "comma": a table's decimal mark, where `1,234` could be read in two ways.
     """
-    _check_arguments(name_or_path, pick, format, rows, encoding)
-    shop = _find(name_or_path, pick, format, rows, encoding, no_wait)
-    if no_wait and no_idle is not None:
-        raise InputError("A no-wait shop cannot have no-idle machines: give --no-wait or --no-idle.")
-    if not isinstance(shop, FlowShop):
+    _require_source(name_or_path, "The shop must be given by a name or a path")
+    _check_arguments(pick, format, rows, encoding, no_wait)
+    if setups is not None:
+        _require_source(setups, "The setups must be given by the path of a table")
+    for flag, given, what in (("--no-idle", no_idle, "no-idle machines"), ("--setups", setups, "setups")):
+        if no_wait and given is not None:
+            raise InputError(f"A no-wait shop cannot have {what}: give --no-wait or {flag}.")
+    reading = Reading(pick, format, rows, encoding, no_wait, read_choices(ignore, roles, decimal))
+
+    shop = _find(name_or_path, reading, has_setups=setups is not None)
+    if no_wait:
+        return as_no_wait(shop)
+    assert isinstance(shop, FlowShop)
+    if setups is not None:
+        shop = read_setups_file(Path(setups), shop, reading)
+    if no_idle is None:
         return shop
-    if no_idle is not None:
-        return with_no_idle(
-            shop, parse_no_idle(no_idle, shop.machines) if isinstance(no_idle, str) else no_idle
-        )
-    return as_no_wait(shop) if no_wait else shop
+    return with_no_idle(shop, parse_no_idle(no_idle, shop.machines) if isinstance(no_idle, str) else no_idle)
 
 
-def _find(
-    name_or_path: str | os.PathLike[str],
-    pick: str | int | None,
-    format: str | None,
-    rows: str | None,
-    encoding: str | None,
-    no_wait: bool,
-) -> Shop:
-    path = Path(name_or_path)
-    if isinstance(name_or_path, str) and re.fullmatch(r"ta[0-9]{1,9}", name_or_path.lower()):
+def load_scenarios(
+    path: Source, shop: Shop, *, encoding: str | None = None, decimal: str | None = None
+) -> list[list[list[Number]]]:
+    """The exact times `[scenario][job][machine]` in a table, for `solve(..., scenarios=)`.
+
+    The table has the columns Scenario, Job, Machine and Time, or Scenario, Job and one for each machine.
+    """
+    _require_source(path, "The scenarios must be given by the path of a table")
+    _check_arguments(None, None, None, encoding, False)
+    if ticks_of(shop).routes is not None:
+        raise InputError("A no-wait shop cannot have scenarios.")
+    reading = Reading(encoding=encoding, choices=read_choices(None, None, decimal))
+    return read_scenarios_file(Path(path), shop, reading)
+
+
+def _find(source: Source, reading: Reading, has_setups: bool) -> Shop:
+    path, name = Path(source), source.lower() if isinstance(source, str) else ""
+    if name in examples() or re.fullmatch(r"ta[0-9]{1,9}", name):
         if not path.is_file():
-            return _load_built_in(name_or_path, pick=pick, format=format, rows=rows, encoding=encoding)
-        if name_or_path.lower() in built_in():
+            if name in examples():
+                return read_shop_file(examples()[name], reading)
+            return _generate(str(source), reading, has_setups)
+        if name in examples() or name in built_in():
             logger.warning("Reading the file %s, not the built-in instance of that name.", path)
-
-    with blaming(path):
-        data = read_bytes(path, MAX_BYTES)
-        refuse_spreadsheet(data, "" if format else path.suffix)
-        lines = split_lines(decode(data, encoding))
-        reader = FORMATS[format] if format else detect(lines, no_wait)
-        sections = reader.split(lines)
-        position = _choose(sections, pick)
-        name = sections[position].name or (f"{path.stem}#{position + 1}" if sections[1:] else path.stem)
-        read = reader.read_no_wait if no_wait and reader.read_no_wait else reader.read
-        return read(sections[position].lines, rows, name)
+    return read_shop_file(path, reading)
 
 
-def _check_arguments(source: object, pick: object, format: object, rows: object, encoding: object) -> None:
+def _generate(name: str, reading: Reading, has_setups: bool) -> FlowShop:
+    if name.lower() not in built_in():
+        first, *_, last = built_in()
+        raise InputError(f"There is no file {name!r}, and the built-in instances are {first} to {last}.")
+    options = {"--pick": reading.pick, "--format": reading.format, "--rows": reading.rows}
+    options["--ignore or --role"] = next(iter(reading.choices.roles), None)
+    if not has_setups:
+        options |= {"--encoding": reading.encoding, "--decimal": reading.choices.decimal}
+    for option, given in options.items():
+        if given is not None:
+            raise InputError(f"The option {option} is for files, but {name} is a built-in instance.")
+    return generate(built_in()[name.lower()])
+
+
+def _require_source(source: object, complaint: str) -> None:
     if not isinstance(source, str | os.PathLike) or not isinstance(os.fspath(source), str) or source == "":
-        raise InputError(f"The shop must be given by a name or a path, not {source!r}.")
+        raise InputError(f"{complaint}, not {source!r:.80}.")
+
+
+def _check_arguments(pick: object, format: object, rows: object, encoding: object, no_wait: object) -> None:
     if isinstance(pick, bool) or not isinstance(pick, str | Integral | None):
         raise InputError(f"The instance to pick must be a name or a whole number, not {pick!r}.")
-    for what, given, choices in (("format", format, FORMATS), ("kind of rows", rows, ROWS)):
+    for what, given, choices in (("format", format, FORMAT_NAMES), ("kind of rows", rows, ROWS)):
         if given is not None and not (isinstance(given, str) and given in choices):
             raise unknown(what, given, choices)
     if not isinstance(encoding, str | None):
         raise InputError(f"The encoding must be a name such as utf-8, not {encoding!r}.")
-
-
-def _load_built_in(name: str, **file_options: object) -> FlowShop:
-    if name.lower() not in built_in():
-        first, *_, last = built_in()
-        raise InputError(f"There is no file {name!r}, and the built-in instances are {first} to {last}.")
-    for option, given in file_options.items():
-        if given is not None:
-            raise InputError(f"The option --{option} is for files, but {name} is a built-in instance.")
-    return generate(built_in()[name.lower()])
-
-
-def _choose(sections: Sequence[Section], pick: str | int | None) -> int:
-    """The position of the picked instance. A name comes before a number."""
-    names = [section.name for section in sections if section.name]
-    choices = f"a number from 1 to {len(sections)}" if sections[1:] else "1"
-    if names:
-        choices += f" or a name ({listed(names)})"
-    if pick is None:
-        if sections[1:]:
-            raise InputError(f"The file holds {len(sections)} instances: give --pick with {choices}.")
-        return 0
-
-    wanted = str(pick).strip()
-    named = [
-        at for at, section in enumerate(sections) if (section.name or "").casefold() == wanted.casefold()
-    ]
-    if isinstance(pick, str) and wanted and named:
-        if named[1:]:
-            raise InputError(f"{len(named)} instances are called {quoted(wanted)}: give --pick a number.")
-        return named[0]
-    if re.fullmatch(r"[0-9]{1,9}", wanted) and 1 <= int(wanted) <= len(sections):
-        return int(wanted) - 1
-    held = counted(len(sections), "instance")
-    raise InputError(f"The file holds {held}, so --pick takes {choices}, not {quoted(wanted)}.")
+    if not isinstance(no_wait, bool | np.bool_):
+        raise InputError(f"no_wait must be True or False, not {no_wait!r}.")

@@ -4,7 +4,7 @@ import codecs
 import logging
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -21,6 +21,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _LINE_END = re.compile("\r\n?|[\x85\u2028\u2029]")
+_FOREIGN_WORD = re.compile(rb"(?<![A-Za-z])[A-Za-z]*+[\x80-\xff][A-Za-z\x80-\xff]*+")
+_PUNCTUATION = "\xa0\xab\xb0\xb2\xbb\u2013\u2014\u2018\u2019\u201c\u201d\u201e\u2026"
 _DOS_END_OF_FILE = "\x1a"
 
 
@@ -50,9 +52,15 @@ def read_bytes(path: Path, limit: int) -> bytes:
     raise InputError(f"The file is larger than the limit of {limit // 2**20:,} MiB.")
 
 
-def decode(data: bytes, encoding: str | None = None) -> str:
-    """The text without byte-order marks, with every line end as a line feed."""
-    used = encoding or _marked_encoding(data) or ("utf-8" if _is_utf8(data) else "cp1252")
+def decode(
+    data: bytes, encoding: str | None = None, code_page: Callable[[bytes], str] = lambda _: "cp1252"
+) -> str:
+    """The text without byte-order marks, with every line end as a line feed.
+
+    `code_page` chooses the encoding of a file that is not Unicode.
+    """
+    certain = encoding or _marked_encoding(data) or ("utf-8" if _is_utf8(data) else None)
+    used = certain or code_page(data)
     try:
         text = data.decode(used)
     except UnicodeDecodeError as fault:
@@ -63,9 +71,29 @@ def decode(data: bytes, encoding: str | None = None) -> str:
         raise InputError(f"Unknown encoding {used!r}: use a name such as utf-8, utf-16 or cp1250.") from None
     if "\0" in text:
         raise InputError(f"The file is not text, or not in {used}: name its encoding with --encoding.")
-    if used == "cp1252" and not encoding:
-        logger.warning("The file is not UTF-8, so it was read as cp1252; --encoding chooses another.")
+    if not certain:
+        logger.warning("The file is not UTF-8, so it was read as %s; --encoding chooses another.", used)
     return _LINE_END.sub("\n", text.replace("\ufeff", "").rstrip(_DOS_END_OF_FILE))
+
+
+def likely_code_page(data: bytes) -> str:
+    """The Western, Central European or Cyrillic code page: the first in which fewest words look odd."""
+    words = set(_FOREIGN_WORD.findall(data[: 2**20]))
+
+    def oddness(code_page: str) -> int:
+        return sum(_is_odd(word.decode(code_page, "replace")) for word in words)
+
+    return min(("cp1252", "cp1250", "cp1251"), key=oddness)
+
+
+def _is_odd(word: str) -> bool:
+    """Whether a sign stands among letters, scripts are mixed, or a Latin word is nothing but accents."""
+    letters = word.strip(_PUNCTUATION)
+    if len(letters) < 2:
+        return "\ufffd" in letters
+    cyrillic = sum("\u0400" <= letter <= "\u04ff" for letter in letters)
+    all_accents = len(letters) > 3 and not any(map(str.isascii, letters))
+    return not letters.isalpha() or 0 < cyrillic < len(letters) or (all_accents and not cyrillic)
 
 
 def _marked_encoding(data: bytes) -> str | None:

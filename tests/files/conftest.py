@@ -1,6 +1,9 @@
+import logging
+
 import pytest
 
 import gpusched as gs
+from tests.files.tables import as_csv
 
 
 @pytest.fixture
@@ -13,3 +16,10 @@ def load(tmp_path):
         return gs.load(path, **options)
 
     return load_content
+
+
+@pytest.fixture
+def load_rows(load, caplog):
+    """Loads rows of cells as a CSV file, and keeps the notes on how it was read."""
+    caplog.set_level(logging.INFO, "gpusched")
+    return lambda rows, /, **options: load(as_csv(rows), "shop.csv", **options)

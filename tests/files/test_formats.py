@@ -134,11 +134,11 @@ def test_a_doubtful_reading_is_said_aloud(load, caplog, text, warning):
         (PAIRS, {"format": "blocks"}, "No line names a block"),
         # Not this product's kind of shop or file
         ("2 2\n0 5 1 6\n1 7 0 8\n", {}, "Line 3 takes another route .* line 2: this is a job shop"),
-        ("Job,Saw,Mill\nFrame,1,2\n", {}, "CSV table"),
-        ("Job;Saw\n1;2\n", {}, "CSV table"),
-        ("Job\tSaw\nFrame\t2\n", {}, "CSV table"),
-        (SQUARE, {"name": "shop.CSV"}, "CSV tables cannot be read"),
-        (b"PK\x03\x04rest", {}, "Spreadsheets"),
+        (b"PK\x03\x04rest", {}, "damaged, or is no XLSX workbook"),
+        (b"PK\x03\x04rest", {"format": "matrix"}, "is a workbook, so --format matrix cannot apply"),
+        (b"\xd0\xcf\x11\xe0rest", {}, "save it as XLSX or CSV, without a password"),
+        ("3 1\n1,5\n2,5\n3,5\n", {"rows": "jobs"}, "Line 2 holds '1,5', which has a comma"),
+        (TAILLARD, {"ignore": "Total"}, "--ignore and --role are for tables"),
         (b"\x1f\x8b\x08", {}, "unpack it first"),
         # Faulty
         ("", {}, "holds no data"),

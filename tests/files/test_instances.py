@@ -5,7 +5,7 @@ import pytest
 
 import gpusched as gs
 from gpusched.files.best_known import best_known, digest, records
-from gpusched.files.catalogue import built_in
+from gpusched.files.catalogue import built_in, examples
 from gpusched.model.bounds import lower_bound
 from gpusched.model.given_order import result_of_order
 from gpusched.model.problem import make_problem
@@ -91,3 +91,11 @@ def test_a_file_comes_before_a_built_in_name(tmp_path, monkeypatch, caplog):
     (tmp_path / "ta001").write_text("1 1\n5\n")
     assert gs.load("ta001").num_jobs == 1
     assert "not the built-in instance" in caplog.text
+
+
+def test_every_example_loads_by_its_name_without_a_warning(caplog):
+    assert "workshop" in examples()
+    for name in examples():
+        assert gs.load(name.upper()).name == name
+    assert not caplog.records
+    assert gs.load("workshop", ignore="Paint").machines == ("Saw", "Drill", "Weld")

@@ -17,9 +17,10 @@ def table(relative):
         return list(csv.DictReader(file))
 
 
-def test_every_plain_text_layout_gives_its_optimum():
-    cases = [row for row in table("layouts/expected.csv") if not row["file"].endswith((".csv", ".xlsx"))]
-    assert len(cases) >= 13
+def test_every_layout_gives_its_optimum(monkeypatch):
+    cases = table("layouts/expected.csv")
+    monkeypatch.chdir(shared_path("layouts"))
+    assert len(cases) >= 25
     for case in cases:
         flags = shlex.split(case["flags"])
         options = {
@@ -29,7 +30,7 @@ def test_every_plain_text_layout_gives_its_optimum():
         shop = gs.load(shared_path(f"layouts/{case['file']}"), **options)
         orders = list(itertools.permutations(range(shop.num_jobs)))
         values = gs.Evaluator(shop, objective=case["objective"], backend="reference").evaluate(orders)
-        assert values.min() == int(case["optimum"]), case["file"]
+        assert values.min() == float(case["optimum"]), case["file"]
 
 
 def test_taillards_files_hold_the_generated_instances():
@@ -82,11 +83,9 @@ def test_every_or_library_flow_shop_loads():
     [
         ("data/jobshop", "*", None, "job shop"),
         ("data/orlib", "jobshop1.txt", "abz5", "job shop"),
-        ("layouts", "*.csv", None, "CSV"),
-        ("layouts", "*.xlsx", None, "Spreadsheets"),
     ],
 )
-def test_other_kinds_of_shop_and_file_are_refused(folder, pattern, pick, cause):
+def test_job_shops_are_refused_without_no_wait(folder, pattern, pick, cause):
     paths = list(shared_path(folder).glob(pattern))
     assert paths
     for path in paths:

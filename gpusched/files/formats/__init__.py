@@ -15,3 +15,4 @@ FORMATS = {
     each.name: each
     for each in (TAILLARD, PAIRS, RELDUE, SSD, ORLIB, DUE_FIRST, SETUPS_LAST, MATRIX, BLOCKS, LABELLED)
 }
+FORMAT_NAMES = (*FORMATS, "table")  # `gpusched.files.tables` reads the last

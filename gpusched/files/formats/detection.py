@@ -1,6 +1,4 @@
-"""Tells a file's format from its content, and refuses what no reader can honour."""
-
-import re
+"""Tells a file's format from its content."""
 
 from gpusched.errors import InputError
 from gpusched.files.formats.blocks import BLOCKS, is_block_name
@@ -19,18 +17,6 @@ from gpusched.files.formats.ssd import SSD, is_ssd_mark
 from gpusched.files.formats.taillard import HEADER_WIDTH, TAILLARD, is_sizes_heading
 from gpusched.files.lines import Lines
 
-_SPREADSHEET_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
-_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_COMPRESSED_SIGNATURES = (b"\x1f\x8b", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
-_USE_PLAIN_TEXT = "give the numbers of jobs and machines, then a row of times per job, separated by spaces"
-
-
-def refuse_spreadsheet(data: bytes, suffix: str) -> None:
-    if data.startswith(_COMPRESSED_SIGNATURES) or suffix.lower() == ".zip":
-        raise InputError("The file is compressed: unpack it first.")
-    if data.startswith(_WORKBOOK_SIGNATURES) or suffix.lower() in _SPREADSHEET_SUFFIXES:
-        raise InputError(f"Spreadsheets and CSV tables cannot be read: in a text file, {_USE_PLAIN_TEXT}.")
-
 
 def detect(lines: Lines, no_wait: bool) -> Format:
     """The format that the file has, or else the nearest one, whose reader will name the faulty line."""
@@ -44,11 +30,8 @@ def detect(lines: Lines, no_wait: bool) -> Format:
     headings = sum(map(is_instance_heading, worded))
     if headings > 1 or (headings and has_rules(worded)):
         return ORLIB
-    if len(worded) == len(lines):
-        if any(map(is_labelled, lines)):
-            return LABELLED
-        if re.search(r"[,;\t]", lines[-1].text):
-            raise lines[-1].fault(f"is a row of a CSV table, which cannot be read: {_USE_PLAIN_TEXT}")
+    if len(worded) == len(lines) and any(map(is_labelled, lines)):
+        return LABELLED
     first = first_numbers(lines)
     if is_labelled(lines[0]) and is_labelled(lines[-1]) and not lines[-1].text.upper().startswith("LB"):
         return LABELLED

@@ -1,0 +1,93 @@
+"""Tells a table from plain text, and hands a file to its reader."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from gpusched.errors import InputError
+from gpusched.files.formats import FORMATS
+from gpusched.files.formats.contract import choose
+from gpusched.files.formats.detection import detect
+from gpusched.files.limits import MAX_BYTES
+from gpusched.files.lines import Number, split_lines
+from gpusched.files.tables.choices import Choices
+from gpusched.files.tables.delimited import looks_delimited
+from gpusched.files.tables.reading import SCENARIOS, SETUPS, read_shop, side_table
+from gpusched.files.tables.scenarios import read_scenarios
+from gpusched.files.tables.setups import read_setups
+from gpusched.files.tables.workbook import WORKBOOK_SIGNATURE
+from gpusched.files.text import blaming, decode, read_bytes
+from gpusched.model.shop import FlowShop, Shop, with_setups
+
+_TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm")
+_COMPRESSED_SIGNATURES = (b"\x1f\x8b", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
+_OLD_WORKBOOK_SIGNATURE = b"\xd0\xcf\x11\xe0"  # which a workbook with a password has too
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The keywords of `load` that bear on a file."""
+
+    pick: str | int | None = None
+    format: str | None = None
+    rows: str | None = None
+    encoding: str | None = None
+    no_wait: bool = False
+    choices: Choices = field(default_factory=Choices)
+
+
+def read_shop_file(path: Path, reading: Reading) -> Shop:
+    with blaming(path):
+        data = _read(path)
+        is_workbook = data.startswith(WORKBOOK_SIGNATURE)
+        if reading.format in FORMATS and is_workbook:
+            raise InputError(f"The file is a workbook, so --format {reading.format} cannot apply.")
+        is_table = is_workbook or path.suffix.lower() in _TABLE_SUFFIXES
+        if reading.format in FORMATS or not (is_table or reading.format):
+            text = decode(data, reading.encoding)
+            try:
+                return _read_plain(text, reading, path.stem)
+            except InputError:
+                # A table under another name. Plain text comes first, since its title may pass for headings.
+                if reading.format or not looks_delimited(text):
+                    raise
+        return read_shop(
+            data, reading.encoding, reading.pick, reading.rows, reading.no_wait, reading.choices, path.stem
+        )
+
+
+def read_setups_file(path: Path, shop: FlowShop, reading: Reading) -> FlowShop:
+    if shop.setups is not None:
+        raise InputError("The shop has setups of its own, so --setups cannot apply.")
+    choices = Choices(decimal=reading.choices.decimal)
+    with blaming(path), side_table(_read(path), reading.encoding, choices, SETUPS) as table:
+        return with_setups(shop, read_setups(table, shop))
+
+
+def read_scenarios_file(path: Path, shop: Shop, reading: Reading) -> list[list[list[Number]]]:
+    with blaming(path), side_table(_read(path), reading.encoding, reading.choices, SCENARIOS) as table:
+        return read_scenarios(table, shop)
+
+
+def _read(path: Path) -> bytes:
+    data, suffix = read_bytes(path, MAX_BYTES), path.suffix.lower()
+    if data.startswith(_COMPRESSED_SIGNATURES) or suffix == ".zip":
+        raise InputError("The file is compressed: unpack it first.")
+    if data.startswith(_OLD_WORKBOOK_SIGNATURE) or suffix in (".ods", ".xlsb", ".numbers"):
+        raise InputError("This kind of workbook cannot be read: save it as XLSX or CSV, without a password.")
+    if suffix in (".xlsx", ".xlsm") and not data.startswith(WORKBOOK_SIGNATURE):
+        raise InputError(
+            "The file is no XLSX workbook, whatever its name says: save it again as XLSX or CSV."
+        )
+    return data
+
+
+def _read_plain(text: str, reading: Reading, stem: str) -> Shop:
+    if reading.choices.roles:
+        raise InputError("--ignore and --role are for tables with headings, but this file is plain numbers.")
+    lines = split_lines(text)
+    layout = FORMATS[reading.format] if reading.format else detect(lines, reading.no_wait)
+    sections = layout.split(lines)
+    position = choose([section.name for section in sections], reading.pick)
+    name = sections[position].name or (f"{stem}#{position + 1}" if sections[1:] else stem)
+    read = layout.read_no_wait if reading.no_wait and layout.read_no_wait else layout.read
+    return read(sections[position].lines, reading.rows, name)

@@ -1,0 +1,190 @@
+"""A table with a row per job and a column per machine, or the other way round."""
+
+import logging
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from gpusched.errors import InputError
+from gpusched.files.formats.contract import SAY_ROWS
+from gpusched.files.limits import require_within_limits
+from gpusched.files.tables.choices import Choices, settled_by
+from gpusched.files.tables.frame import Frame
+from gpusched.files.tables.headings import Role, numbered_as, role_of, roles_of, whole_role
+from gpusched.files.tables.job_facts import find_job_facts, find_names, is_running
+from gpusched.files.tables.machines import find_machines
+from gpusched.files.tables.numbers import is_figure, is_number
+from gpusched.files.tables.sheet import Sheet
+from gpusched.files.tables.table import Column, Table, spelt
+from gpusched.files.tables.totals import drop_other_rows
+from gpusched.model.shop import FlowShop
+from gpusched.model.wording import counted, quoted
+
+logger = logging.getLogger("gpusched")
+
+_OF_A_JOB = (Role.DUE, Role.WEIGHT, Role.RELEASE, Role.PRIORITY)
+
+
+def read_by_job(frame: Frame, rows: str | None, choices: Choices, name: str) -> FlowShop:
+    table, names = _with_job_rows(frame, rows, choices)
+    drop_other_rows(table, names)
+    require_within_limits(
+        "The table", len(table), len([each for each in table.having(Role.UNKNOWN) if each is not names])
+    )
+    facts = find_job_facts(table)
+    machines = find_machines(table, names)
+    require_within_limits("The table", len(table), len(machines))
+    jobs = _distinct_names(table, names) if names else None
+    table.require_one_unit([*machines, facts.due, facts.release])
+    table.expect_numbers([*machines, *facts.uses.values()])
+    times = [table.numbers(column) for column in machines]
+    shop = FlowShop(
+        list(zip(*times, strict=True)),
+        jobs=jobs,
+        machines=[column.heading or str(number) for number, column in enumerate(machines, start=1)],
+        name=name,
+        **facts.read(None, sum(map(sum, times))),
+    )
+    summary = f"Read {counted(shop.num_jobs, 'job')}, a {table.sheet.row_word} each, on {_machines(shop)}"
+    table.report(summary, {"job names": names, **facts.uses}, machines)
+    return shop
+
+
+def _machines(shop: FlowShop) -> str:
+    return f"{counted(shop.num_machines, 'machine')}: {spelt(shop.machines)}"
+
+
+def _with_job_rows(frame: Frame, rows: str | None, choices: Choices) -> tuple[Table, Column | None]:
+    """The table, turned if need be, and the column of the jobs' names."""
+    headings, body = frame.headings, frame.body
+    if headings is None:
+        headings, body, rows = _without_headings(body, rows)
+    if headings is None:
+        return _numbered(body.turned() if rows == "machines" else body, rows, choices)
+    corner = _label_column(headings, body)
+    if (rows or _kind_of_rows(headings, body, corner)) == "jobs":
+        table = Table(headings, body, choices)
+        names = find_names(table, distinct=True)
+        if names is None and corner is not None and not table.columns[corner].is_given:
+            column = table.columns[corner]
+            names = None if column.role is Role.INDEX and is_running(column.cells) else column
+        return table, names
+    turned = replace(body, cells=[headings, *body.cells], rows=[frame.heading_row, *body.rows]).turned()
+    if corner is None:
+        table = Table(["Job", *(f"{k + 1}" for k in range(len(body.rows)))], turned, choices)
+    else:
+        if corner + 1 == len(headings):
+            raise InputError(f"No times follow the machines' names in {body.column_name(corner)}.")
+        labels = ["", *turned.cells[corner][1:]]
+        table = Table(labels, turned.keeping(range(corner + 1, len(headings))), choices)
+        table.dropped += [turned.row_name(at, headings[at]) for at in range(corner)]
+    table.columns[0].heading = ""
+    return table, table.columns[0]
+
+
+def _label_column(headings: Sequence[str], body: Sheet) -> int | None:
+    """The column that says what each row is, which a running number may stand before."""
+    found = None
+    for at, heading in enumerate(headings[:2]):
+        cells = [row[at] for row in body.cells]
+        role = role_of(heading)
+        if role in (Role.DUE, Role.WEIGHT, Role.RELEASE, Role.IGNORED, Role.TOTAL, Role.DOUBTFUL):
+            break
+        if 2 * sum(not is_figure(cell) and bool(cell) for cell in cells) > len(cells) and not numbered_as(
+            heading
+        ):
+            return at
+        if role in (Role.MACHINE, Role.STAGE, Role.JOB) or (at == 0 and (role is Role.INDEX or not heading)):
+            found = at
+        elif not is_running(cells):
+            break
+    return found
+
+
+def _kind_of_rows(headings: Sequence[str], body: Sheet, corner: int | None) -> str:
+    """Labels such as `M1` and `Due date` say most: a corner such as `Job` may head its row or its column."""
+    across = headings if corner is None else headings[corner + 1 :]
+    down = [] if corner is None else [row[corner] for row in body.cells]
+    sides = {"jobs": (across, down), "machines": (down, across)}
+    told = [
+        kind
+        for kind, (machines, jobs) in sides.items()
+        if _are(machines, Role.MACHINE) or _are(jobs, Role.JOB)
+    ]
+    told = told or [kind for kind, (machines, _) in sides.items() if _has_job_facts(machines)]
+    role = Role.UNKNOWN if corner is None else role_of(headings[corner])
+    if len(told) == 1 and not (told == ["jobs"] and role is Role.MACHINE and _has_job_facts(across)):
+        return told[0]
+    has_job_column = any(len(heading) > 1 and whole_role(heading) is Role.JOB for heading in across)
+    if role in (Role.MACHINE, Role.STAGE, Role.STEP) and not told and not has_job_column:
+        return "machines"
+    if told and role is not Role.JOB:
+        raise InputError(f"The headings do not agree on whether the rows are jobs or machines: {SAY_ROWS}.")
+    named = any(each is Role.JOB for each in roles_of(headings)) or role is Role.LABEL
+    if not named or (all(map(is_number, across)) and not any(map(is_number, down))):
+        logger.warning("The rows were taken for jobs; if they are machines, give --rows machines.")
+    return "jobs"
+
+
+def _are(labels: Sequence[str], role: Role) -> bool:
+    return 2 * sum(numbered_as(label) is role for label in labels) > len(labels)
+
+
+def _has_job_facts(labels: Sequence[str]) -> bool:
+    return any(len(label) > 2 and whole_role(label) in _OF_A_JOB for label in labels)
+
+
+def _without_headings(body: Sheet, rows: str | None) -> tuple[Sequence[str] | None, Sheet, str | None]:
+    """Looks for what the first row or column of such a table may say."""
+    first, rest = body.cells[0], body.keeping(range(1, len(body.cells)))
+    if _states_sizes(first, rest):
+        n, m = int(first[0]), int(first[1])
+        require_within_limits(f"Row {body.rows[0]}", n, m)
+        fits = {"jobs": (n, m), "machines": (m, n)}
+        told = [kind for kind, shape in fits.items() if shape == (len(rest.rows), len(rest.columns))]
+        if not told:
+            raise InputError(
+                f"Row {body.rows[0]} gives the sizes {n} and {m}, but {counted(len(rest.rows), 'row')} of "
+                f"{len(rest.columns)} cells follow."
+            )
+        return None, rest, rows or (told[0] if len(told) == 1 else _ask_rows())
+    if rest.cells and is_running(first) and all(map(is_number, first)) and len(first) > 2:
+        if first[0] == "0" or len(first) > 4:
+            logger.warning("Row %d counts up by one, so it was read as headings.", body.rows[0])
+            return first, rest, rows or _ask_rows()
+        logger.warning(
+            "Row %d was read as times; if it is headings, %s.", body.rows[0], settled_by(body.row_name(0))
+        )
+    labels = [row[0] for row in body.cells]
+    kind = "machines" if _are(labels, Role.MACHINE) else "jobs" if _are(labels, Role.JOB) else None
+    return None, body, rows or kind or _ask_rows()
+
+
+def _states_sizes(first: Sequence[str], rest: Sheet) -> bool:
+    """Whether the first row is only the numbers of jobs and machines, as in a plain-text matrix."""
+    sizes = all(re.fullmatch("[0-9]{1,18}", cell) for cell in first[:2])
+    return sizes and len(first) > 2 and not any(first[2:]) and bool(rest.cells)
+
+
+def _ask_rows() -> str:
+    raise InputError(f"The table has no headings to say whether its rows are jobs or machines: {SAY_ROWS}.")
+
+
+def _numbered(body: Sheet, rows: str | None, choices: Choices) -> tuple[Table, Column | None]:
+    """A table without headings, but for the labels that its rows may have had."""
+    if rows == "machines" and body.cells[1:] and not any(map(is_figure, body.cells[0])):
+        return Table(body.cells[0], body.keeping(range(1, len(body.cells))), choices), None
+    has_names = rows == "jobs" and not any(is_figure(row[0]) for row in body.cells)
+    numbers = [str(number + 1) for number in range(len(body.columns) - has_names)]
+    table = Table([""] * has_names + numbers, body, choices)
+    for column in table.columns[has_names:]:
+        column.is_numbered = True
+    return table, table.columns[0] if has_names else None
+
+
+def _distinct_names(table: Table, names: Column) -> Sequence[str]:
+    seen: dict[str, int] = {}
+    for at, name in enumerate(table.names(names, "job")):
+        if (first := seen.setdefault(name, at)) != at:
+            raise table.fault(at, names, f"repeats the name {quoted(name)} of {table.sheet.row_name(first)}")
+    return names.cells

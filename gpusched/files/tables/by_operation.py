@@ -1,0 +1,241 @@
+"""A table with a row per operation: a job, a machine and a time, and perhaps a step and a spread."""
+
+import logging
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+from gpusched.errors import InputError
+from gpusched.files.formats.contract import JOB_SHOP
+from gpusched.files.limits import require_within_limits
+from gpusched.files.lines import Number
+from gpusched.files.tables.choices import settled_by
+from gpusched.files.tables.headings import Role, whole_role, words_of
+from gpusched.files.tables.job_facts import find_job_facts, find_names
+from gpusched.files.tables.numbers import is_number, rough
+from gpusched.files.tables.sheet import opening
+from gpusched.files.tables.table import Column, Table, spelt
+from gpusched.model.job_shop import NoWaitJobShop
+from gpusched.model.shop import FlowShop, Shop
+from gpusched.model.wording import counted, quoted
+
+logger = logging.getLogger("gpusched")
+
+Routes = dict[str, list[int]]  # for each job, the positions of its rows in the sequence of its steps
+
+_NUMBERED_STEP = re.compile(r"(\D*+)([0-9]{1,9})")
+
+
+def lists_operations(table: Table) -> bool:
+    places = table.having(Role.MACHINE, Role.STAGE, Role.STEP)
+    has_times = table.having(Role.TIME, Role.LIKELY)
+    if not has_times:  # there `--role Oven=machine` marks a column of times
+        places = [column for column in places if not column.is_given or not column.has_figures]
+    jobs = find_names(table, distinct=False) if places else None
+    if jobs is None:
+        return bool(places and has_times and len(set(places[0].cells)) < len(table))
+    if 4 * len(set(jobs.cells)) <= 3 * len(table):
+        return True
+    others = [column for column in table.having(Role.UNKNOWN) if column is not jobs and column.has_figures]
+    return bool(has_times) and not others and any(column.role is not Role.STEP for column in places)
+
+
+def read_by_operation(table: Table, no_wait: bool, name: str) -> Shop:
+    jobs = find_names(table, distinct=False)
+    if jobs is None:
+        raise InputError("No column names the jobs: head it Job, or give --role HEADING=job.")
+    machines, steps = _find_places(table)
+    times, spreads = _find_times(table)
+    _drop_other_rows(table, jobs, machines)
+    facts = find_job_facts(table)
+    table.require_one_unit([times, *spreads.values(), facts.due, facts.release])
+    table.expect_numbers([times, *spreads.values(), *facts.uses.values()])
+
+    routes = _routes(table, jobs, steps)
+    visits = table.names(machines, "machine")
+    line = [visits[at] for at in max(routes.values(), key=len)]
+    require_within_limits("The table", len(routes), max(len(line), len(set(visits)) if not no_wait else 0))
+    work = table.numbers(times)
+    keywords = {"jobs": list(routes), "name": name, **facts.read(list(routes.values()), sum(work))}
+    shop: Shop
+    if (fault := _why_no_line(table, routes, visits, steps)) is None:
+        for key, numbers in _read_spreads(table, spreads, work).items():
+            keywords[key] = _grid(routes, numbers)
+        shop = FlowShop(_grid(routes, work), machines=line, **keywords)
+    elif no_wait:
+        shop = _job_shop(routes, visits, work, keywords)
+        spreads = {}
+    else:
+        raise InputError(f"{fault}.")
+
+    by = "" if steps else ", in the sequence of the rows"
+    summary = f"Read {counted(len(table), 'operation')} of {counted(len(routes), 'job')}{by}"
+    summary += f", on {counted(shop.num_machines, 'machine')}: {spelt(shop.machines)}"
+    uses = {"jobs": jobs, "machines": machines, "steps": steps, "times": times}
+    uses |= {f"{key} times".replace("deviations times", "deviations"): each for key, each in spreads.items()}
+    for column in table.having(Role.DOUBTFUL, Role.UNKNOWN):
+        if column not in uses.values() and column.has_figures:
+            logger.warning("%s was not used: --role says what a column holds.", opening(column.name))
+    table.report(summary, uses | facts.uses)
+    return shop
+
+
+def _find_places(table: Table) -> tuple[Column, Column | None]:
+    """The columns of the machines and of the steps. A stage is whichever of the two is missing."""
+    machines = _best_of(table, Role.MACHINE) or _best_of(table, Role.STAGE) or table.single(Role.STEP)
+    if machines is None:
+        raise InputError("No column names the machines: head it Machine, or give --role HEADING=machine.")
+    steps = table.single(Role.STEP)
+    if steps and (steps.is_given or steps.has_figures or _numbers_steps(steps)):
+        return machines, steps
+    return machines, next(filter(_numbers_steps, table.having(Role.STAGE)), None)
+
+
+def _best_of(table: Table, role: Role) -> Column | None:
+    """Of `Machine no` and `Machine name`, the name."""
+    found = [column for column in table.having(role) if any(column.cells)]
+    if len(found) == 2 and not any(column.is_given for column in found):
+        first, second = (column.cells for column in found)
+        if len(set(zip(first, second, strict=True))) == len(set(first)) == len(set(second)):
+            return min(found, key=lambda column: (column.has_figures, "name" not in words_of(column.heading)))
+    return table.single(role)
+
+
+def _numbers_steps(column: Column) -> bool:
+    """Whether the cells are numbers, or one word with numbers, such as `Op10` and `Op20`."""
+    forms = [_NUMBERED_STEP.fullmatch(cell) for cell in set(column.cells) - {""}]
+    return all(forms) and len({form[1] for form in forms if form}) == 1
+
+
+def _find_times(table: Table) -> tuple[Column, dict[str, Column]]:
+    """The column of the times, and those of their spreads by their keywords in `FlowShop`."""
+    if table.having(Role.HIGH) and not table.having(Role.LOW):
+        for column in table.having(Role.TIME):
+            if column.heading.casefold().endswith("min") and not column.is_given:  # not minutes, then
+                column.role = Role.LOW
+    for column in table.having(Role.TOTAL):
+        if words_of(column.heading)[0] in ("mean", "average", "avg") and not table.having(
+            Role.TIME, Role.LIKELY
+        ):
+            column.role = Role.TIME
+    likely, plain = table.single(Role.LIKELY), table.single(Role.TIME)
+    if likely and plain and likely.is_given == plain.is_given:
+        raise InputError(f"Both {likely.name} and {plain.name} give the time: {settled_by(plain.handle)}.")
+    times = plain if plain and plain.is_given else likely or plain
+    if times is None:
+        raise InputError("No column gives the times: head it Time or Likely, or give --role HEADING=time.")
+    found = {"deviations": Role.DEVIATION, "low": Role.LOW, "high": Role.HIGH}
+    spreads = {key: spread for key, role in found.items() if (spread := table.single(role))}
+    for has, lacks in (("low", "high"), ("high", "low")):
+        if has in spreads and lacks not in spreads:
+            raise spreads[has].doubt(f"gives {has} times, but no column gives {lacks} ones", None)
+    return times, spreads
+
+
+def _drop_other_rows(table: Table, jobs: Column, machines: Column) -> None:
+    dropped = {}
+    for at, labels in enumerate(zip(jobs.cells, machines.cells, strict=True)):
+        given = [table.choices.role_for(label) for label in labels]
+        if Role.IGNORED in given:
+            dropped[at] = labels[given.index(Role.IGNORED)]
+        elif any(given):
+            continue
+        elif whole_role(labels[1]) is Role.TOTAL or (not labels[1] and "total" in labels[0].casefold()):
+            dropped[at] = labels[1] or labels[0]
+        elif not labels[1] and whole_role(labels[0]) is Role.TOTAL:
+            dropped[at] = labels[0]
+        elif len(labels[1]) > 2 and whole_role(labels[1]) in (
+            Role.DUE,
+            Role.WEIGHT,
+            Role.RELEASE,
+            Role.PRIORITY,
+        ):
+            raise InputError(
+                f"{table.cell_name(at, machines)} holds {quoted(labels[1])}, which needs a column of its own "
+                f"unless it is a machine: {settled_by(labels[1], 'machine')}."
+            )
+    table.drop(dropped)
+
+
+def _routes(table: Table, jobs: Column, steps: Column | None) -> Routes:
+    routes: Routes = {}
+    for at, job in enumerate(table.names(jobs, "job")):
+        routes.setdefault(job, []).append(at)
+    if steps:
+        ranks = [_rank(table, steps, at) for at in range(len(table))]
+        for job, rows in routes.items():
+            rows.sort(key=ranks.__getitem__)
+            for first, second in pairwise(rows):
+                if ranks[first] == ranks[second]:
+                    raise InputError(
+                        f"{table.cell_name(second, steps)} repeats the step that job {quoted(job)} has in "
+                        f"{table.sheet.row_name(first)}."
+                    )
+    return routes
+
+
+def _rank(table: Table, steps: Column, at: int) -> float:
+    cell = steps.cells[at]
+    if is_number(cell):
+        return rough(cell) or 0
+    if form := _NUMBERED_STEP.fullmatch(cell):
+        return int(form[2])
+    raise InputError(f"{table.cell_name(at, steps)} should hold the number of a step, not {quoted(cell)}.")
+
+
+def _why_no_line(table: Table, routes: Routes, visits: Sequence[str], steps: Column | None) -> str | None:
+    """What keeps the jobs from being those of a flow shop."""
+    machines = dict.fromkeys(visits)
+    leader, line = next((job, [visits[at] for at in rows]) for job, rows in routes.items())
+    for job, rows in routes.items():
+        seen: dict[str, int] = {}
+        for at in rows:
+            if (first := seen.setdefault(visits[at], at)) != at:
+                return (
+                    f"Job {quoted(job)} is on {quoted(visits[at])} in both {table.sheet.row_name(first)} and "
+                    f"{table.sheet.row_name(at)}: unless one is a mistake, {JOB_SHOP}"
+                )
+        if len(seen) < len(machines):
+            missing = next(machine for machine in machines if machine not in seen)
+            return (
+                f"Job {quoted(job)}, in {table.sheet.row_name(rows[0])}, has no row for {quoted(missing)} of "
+                f"{table.sheet.row_name(visits.index(missing))}: add one, with 0 for no work. "
+                f"Or else {JOB_SHOP}"
+            )
+        if list(seen) != line:
+            return (
+                f"Job {quoted(job)}, in {table.sheet.row_name(rows[0])}, takes another route than "
+                f"{quoted(leader)}: {'' if steps else 'unless a Step column is missing, '}{JOB_SHOP}"
+            )
+    return None
+
+
+def _read_spreads(
+    table: Table, spreads: dict[str, Column], work: Sequence[Number]
+) -> dict[str, list[Number]]:
+    numbers = {key: table.numbers(column) for key, column in spreads.items()}
+    for key, side, sign in (("low", "above", 1), ("high", "below", -1)):
+        for at, (edge, likely) in enumerate(zip(numbers.get(key, ()), work, strict=False)):
+            if sign * (edge - likely) > 0:
+                raise table.fault(
+                    at, spreads[key], f"holds {edge}, which is {side} the likely time, {likely}"
+                )
+    return numbers
+
+
+def _grid(routes: Routes, numbers: Sequence[Number]) -> list[list[Number]]:
+    return [[numbers[at] for at in rows] for rows in routes.values()]
+
+
+def _job_shop(
+    routes: Routes, visits: Sequence[str], work: Sequence[Number], keywords: dict[str, Any]
+) -> Shop:
+    if any(keywords.pop("release", ())):
+        raise InputError("A no-wait shop cannot have release dates: give --ignore with their heading.")
+    machines = list(dict.fromkeys(visits))
+    require_within_limits("The table", 1, len(machines))
+    if all(map(_NUMBERED_STEP.fullmatch, machines)):
+        machines.sort(key=lambda machine: (machine.rstrip("0123456789"), len(machine), machine))
+    pairs = [[(visits[at], work[at]) for at in rows] for rows in routes.values()]
+    return NoWaitJobShop(pairs, machines=machines, **keywords)

@@ -1,0 +1,94 @@
+"""What the user has said about a table, to settle what its headings leave open."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from gpusched.errors import InputError, unknown
+from gpusched.files.tables.headings import GIVEN_ROLES, Role
+from gpusched.files.tables.numbers import DECIMAL_MARKS
+from gpusched.files.tables.sheet import Sheet, trimmed
+from gpusched.model.name_list import split_names
+from gpusched.model.wording import quoted
+
+Roles = Mapping[str, str] | Iterable[str]
+
+
+@dataclass
+class Choices:
+    """A row or column goes by its heading, or by its place: `column C`, `row 7`."""
+
+    roles: dict[str, Role] = field(default_factory=dict)  # by the name in lower case
+    decimal: str | None = None
+    _used: set[str] = field(default_factory=set)
+
+    def role_for(self, *names: str) -> Role | None:
+        for key in map(str.casefold, names):
+            if key in self.roles:
+                self._used.add(key)
+                return self.roles[key]
+        return None
+
+    def without_places(self, sheet: Sheet) -> Sheet:
+        """Rows that are ignored by number go first of all, since they may hide the headings."""
+        if not self.roles:
+            return sheet
+        kept = [at for at in range(len(sheet.rows)) if self.role_for(sheet.row_name(at)) is not Role.IGNORED]
+        if not kept:
+            raise InputError("Every row is ignored.")
+        return replace(sheet.keeping(kept), lengths=[sheet.lengths[at] for at in kept if sheet.lengths])
+
+    def require_all_used(self) -> None:
+        for key in self.roles:
+            if key not in self._used:
+                flag = "--ignore" if self.roles[key] is Role.IGNORED else "--role"
+                raise InputError(f"{flag} names {quoted(key)}, but no column or row has that heading.")
+
+
+def read_choices(ignore: Iterable[str] | str | None, roles: Roles | None, decimal: str | None) -> Choices:
+    if decimal is not None and not (isinstance(decimal, str) and decimal in DECIMAL_MARKS):
+        raise unknown("decimal mark", decimal, DECIMAL_MARKS)
+    if isinstance(ignore, str):
+        ignore = split_names(ignore, [], "What to ignore must be one line of headings between commas.")
+    pairs = [*_pairs(roles), *((name, Role.IGNORED) for name in _texts(ignore, "What to ignore"))]
+    chosen: dict[str, Role] = {}
+    for name, role in pairs:
+        if chosen.setdefault(trimmed(name).casefold(), role) is not role:
+            raise InputError(f"{quoted(name)} is given two roles.")
+    return Choices(chosen, DECIMAL_MARKS[decimal] if decimal else None)
+
+
+def settled_by(name: str, role: str | None = None) -> str:
+    """The flags that say what a doubtful row or column is, as they would be typed."""
+
+    def typed(text: str) -> str:
+        return text if re.fullmatch(r"[\w=.-]+", text) else '"' + text.replace('"', '\\"') + '"'
+
+    ignoring = f"--ignore {typed(name)}" if "," not in name else f"--role {typed(name + '=ignored')}"
+    return f"give {ignoring}" + (f" or --role {typed(f'{name}={role}')}" if role else "")
+
+
+def _pairs(roles: Roles | None) -> list[tuple[str, Role]]:
+    if isinstance(roles, Mapping):
+        given = list(zip(_texts(roles, "The headings"), _texts(roles.values(), "The roles"), strict=True))
+    else:
+        given = [text.rpartition("=")[::2] for text in _texts(roles, "The roles")]
+    pairs = []
+    for name, role in given:
+        if not name.strip():
+            raise InputError(f"A role is given as HEADING=ROLE, such as Ship=due, not as {quoted(role)}.")
+        word = {"ignore": "ignored"}.get(role.strip().lower(), role.strip().lower())
+        if word not in GIVEN_ROLES:
+            raise unknown("role", role, GIVEN_ROLES)
+        pairs.append((name, Role(word)))
+    return pairs
+
+
+def _texts(given: Any, what: str) -> list[str]:
+    if given is None or isinstance(given, str):
+        return [] if given is None else [given]
+    texts = list(given) if isinstance(given, Iterable) else [given]
+    if all(isinstance(text, str) for text in texts):
+        return texts
+    raise InputError(f"{what} must be text, or a list of it, not {given!r}.")

@@ -1,0 +1,227 @@
+"""What the heading of a column says that it holds.
+
+A heading that says nothing known is taken for a machine's name, so a known word counts only where it is the
+whole heading: `Weight` is a weight, while `Weight check` is in doubt and `Part washer` is a machine.
+"""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from enum import StrEnum
+from functools import lru_cache
+
+
+class Role(StrEnum):
+    JOB = "job"
+    MACHINE = "machine"
+    TIME = "time"
+    STEP = "step"
+    DUE = "due"
+    WEIGHT = "weight"
+    RELEASE = "release"
+    DEVIATION = "deviation"
+    LOW = "low"
+    LIKELY = "likely"
+    HIGH = "high"
+    IGNORED = "ignored"
+    # Only headings give the rest.
+    LABEL = "label"  # may name the jobs, if nothing better does
+    INDEX = "index"
+    STAGE = "stage"  # the machine, or the step if another column gives the machine
+    PRIORITY = "priority"
+    TOTAL = "total"
+    QUANTITY = "quantity"
+    DOUBTFUL = "doubtful"
+    UNKNOWN = "unknown"
+
+
+GIVEN_ROLES = tuple(Role)[: tuple(Role).index(Role.IGNORED)]
+
+# In English, then Polish, German, French, Spanish, Italian and others, without accents. A hyphen joins words.
+_PHRASES = {
+    Role.JOB: """job j jobs task order work-order production-order wo site building-site project name
+        zadanie zadania zlecenie zlecenia zamowienie nazwa auftrag auftrage aufgabe tache ordre commande nom
+        trabajo tarea pedido orden nombre lavoro commessa ordine nome naam zakazka nazev заказ задача работа
+        название""",
+    Role.LABEL: """id identifier key code ref reference product part item article sku batch lot model label
+        title description object building produkt wyrob detal kod opis obiekt artikel teil bezeichnung
+        produit piece producto pieza prodotto codigo""",
+    Role.INDEX: "index idx no nr num number row pos position serial s-n sl sr lp l-p lfd numer nummer numero",
+    Role.MACHINE: """machine station workstation work-station work-center work-centre workcenter workcentre
+        resource crew trade equipment maszyna maszyny stanowisko brygada maschine maschinen arbeitsplatz
+        poste maquina macchina stroj станок машина""",
+    Role.STAGE: """stage operation op process activity phase etap operacja vorgang arbeitsgang etape
+        operacion fase""",
+    Role.STEP: "step sequence seq routing route krok kolejnosc schritt reihenfolge paso",
+    Role.TIME: """time p t pt pij p-ij duration processing proc process-time operation-time op-time
+        machine-time run-time runtime work-time task-time job-time minutes mins hours hrs seconds days czas
+        czas-trwania czas-obrobki dauer zeit bearbeitungszeit duree temps tiempo duracion tempo durata
+        время""",
+    Role.DUE: """due d dd dj d-j duedate deadline delivery-date delivery-time promised promise-date need-by
+        needed-by required-by required-date finish-by ship-by ship-date target-date termin termin-realizacji
+        termin-dostawy liefertermin fallig falligkeit falligkeitsdatum frist echeance date-limite delai
+        fecha-limite fecha-de-entrega vencimiento plazo prazo scadenza срок""",
+    Role.WEIGHT: """weight w wj w-j wt weighting importance penalty tardiness-weight tardiness-penalty
+        priority-weight waga gewicht gewichtung poids peso vaha вес""",
+    Role.PRIORITY: "priority priorities prio priorytet prioritat priorite prioridad priorita приоритет",
+    Role.RELEASE: """release released r rj r-j releasedate ready ready-at arrival available available-from
+        availability earliest earliest-start not-before dostepnosc gotowosc freigabe freigabetermin
+        disponibilite disponible liberacion rilascio""",
+    Role.DEVIATION: "deviation dev sd std stdev stddev std-dev st-dev standard-deviation sigma odchylenie",
+    Role.LOW: "low lower lowest min minimum optimistic best best-case shortest",
+    Role.LIKELY: "likely most-likely mode typical nominal expected normal",
+    Role.HIGH: "high upper highest max maximum pessimistic worst worst-case longest",
+    Role.TOTAL: """total sum subtotal sub-total grand-total overall all average avg mean median count razem
+        suma lacznie ogolem srednia summe gesamt gesamtzeit insgesamt somme totale totaal celkem итого всего
+        сумма""",
+    Role.QUANTITY: """quantity qty pcs pieces units amount batch-size lot-size ilosc sztuk szt menge anzahl
+        stuck stuckzahl quantite cantidad quantita количество""",
+    Role.IGNORED: """note notes comment remark customer client status owner planner material colour color
+        category type family group price cost value revenue margin week year month date unit currency uwagi
+        klient cena koszt data kunde bemerkung preis kosten datum commentaire prix cliente precio notas
+        fecha""",
+    Role.DOUBTFUL: """start end completion delivery slack tardiness lateness makespan flow-time flowtime
+        lead-time cycle-time target capacity size length width height volume mass rank shift day scenario
+        from to""",
+}
+_ROLES = {phrase.replace("-", " "): role for role, phrases in _PHRASES.items() for phrase in phrases.split()}
+
+_IDENTIFYING = {"id", "no", "nr", "num", "number", "code", "name", "ref", "index", "idx", "numer", "nazwa"}
+_FILLING = _IDENTIFYING | {"the", "of", "date", "time", "duration", "day", "by", "estimate", "job", "order"}
+_ALARMING = {
+    *("weight", "priority", "release", "arrival", "qty", "quantity", "price", "cost", "date", "sum", "id"),
+    *("setup", "changeover", "przezbrojenie", "rustzeit", "average", "avg", "count", "termin", "slack"),
+}
+_TIME_UNITS = {
+    spelling: spellings.split()[0]
+    for spellings in (
+        "seconds second secs sec s sek",
+        "minutes minute mins min minuty minuten",
+        "hours hour hrs hr h godz stunden",
+        "days day d dni tage",
+        "weeks wk wks",
+    )
+    for spelling in spellings.split()
+}
+_OTHER_UNIT = re.compile(
+    r"[(\[] ?(?:kg|g|t|lbs?|[mc]m|m[23²³]|pcs|szt\.?|%|[$€£]|eur|usd|gbp|pln) ?[)\]]", re.I
+)
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*+)[)\]]")
+_NUMBERED = {
+    Role.MACHINE: re.compile(
+        r"(?:(?:p|t|time|processing time) (?:on )?)?(?:m|mc|machine|stage|station|op) \d+"
+    ),
+    Role.JOB: re.compile(r"(?:j|job|order|task) \d+"),
+}
+
+
+def words_of(heading: str) -> list[str]:
+    """In lower case and without accents, parted also where `dueDate` or `M1` would be."""
+    parted = re.sub(r"(?<=[a-z]{2})(?=[A-Z](?:[a-z]|D$))", " ", heading[:200])
+    plain = unicodedata.normalize("NFKD", parted.casefold().replace("ł", "l"))
+    return re.findall(r"[^\W\d_]+|\d+", "".join(each for each in plain if not unicodedata.combining(each)))
+
+
+def phrase_of(heading: str) -> str:
+    """The heading's words, less any in brackets and a closing unit."""
+    words = words_of(_BRACKETS.sub(" ", heading)) or words_of(heading)
+    if words[1:] and words[-1] in _TIME_UNITS and words[-1] not in ("d", "s"):
+        words = words[: -2 if words[-2] == "in" and words[2:] else -1]
+    return " ".join(words)
+
+
+@lru_cache(maxsize=2**14)
+def role_of(heading: str) -> Role:
+    if heading in ("#", "№", "N°", "Nº") or re.fullmatch(r"Unnamed: \d+|\.\.\.\d+", heading):
+        return Role.INDEX
+    if _OTHER_UNIT.search(heading):
+        return Role.IGNORED
+    if role := whole_role(heading):
+        return role
+    words = phrase_of(heading).split()
+    if not words or numbered_as(heading):
+        return Role.UNKNOWN
+    if {"due", "deadline", "duedate"} & set(words):
+        return Role.DUE
+    if _ROLES.get(words[0]) is Role.TOTAL or words[-1] == "total":
+        return Role.TOTAL if "total" in words or words[0] in ("sum", "suma", "razem") else Role.DOUBTFUL
+    if words[-1] in _IDENTIFYING or (words[0] in ("id", "nr", "numer", "kod") and not words[-1].isdigit()):
+        return Role.LABEL
+    return Role.DOUBTFUL if _ALARMING & set(words) or words[:2] == ["set", "up"] else Role.UNKNOWN
+
+
+@lru_cache(maxsize=2**14)
+def whole_role(label: str) -> Role | None:
+    """A role that the label has as a whole, which is stricter: a job may well be called `Due diligence`."""
+    if "/" in label or "\\" in label:  # a corner such as `Job / Machine` names the rows first
+        sides = [_whole(words_of(side)) for side in re.split(r"[/\\]", label, maxsplit=1)]
+        if all(sides) and sides[0] in (Role.JOB, Role.LABEL, Role.MACHINE, Role.STAGE):
+            return sides[0]
+    return _whole(phrase_of(label).split())
+
+
+def roles_of(headings: Sequence[str]) -> list[Role]:
+    """Those of a row of headings. `D` is a due date, but not in `A,B,C,D`, and perhaps not beside `S,M`."""
+    letters = {heading.casefold() for heading in headings if len(heading) == 1 and heading.isalpha()}
+    roles = list(map(role_of, headings))
+    if any(role_of(letter) is Role.UNKNOWN for letter in letters):
+        for at, letter in enumerate(map(str.casefold, headings)):
+            if letter in letters and len(letter) == 1 and roles[at] is not Role.UNKNOWN:
+                in_series = {chr(ord(letter) - 1), chr(ord(letter) + 1)} & letters
+                roles[at] = Role.UNKNOWN if in_series else Role.DOUBTFUL
+    return roles
+
+
+def _whole(words: list[str]) -> Role | None:
+    """The role of the whole phrase, or of what is left of it without words such as `date` and `id`."""
+    if role := _listed(words):
+        return role
+    if len(words) == 2 and (first := _listed(words[:1])) and words[1] in _IDENTIFYING:
+        return Role.LABEL if first is Role.IGNORED else first
+    core = [word for word in words if word not in _FILLING]
+    role = _listed(core) if core != words and len("".join(core)) > 1 else None
+    if role in (Role.STAGE, Role.STEP, Role.MACHINE, Role.LABEL) and {"time", "duration"} & set(words):
+        return Role.TIME
+    if role is None and words[1:] and _listed(words[-1:]) is Role.TIME and len(words[-1]) > 2:
+        role = _listed(words[:-1])  # as in `low processing`, `due hours`
+        return role if role in (Role.LOW, Role.LIKELY, Role.HIGH, Role.DEVIATION, Role.TIME) else None
+    if role is None and words[1:] and words[0] in _IDENTIFYING and not core:
+        return Role.JOB if {"job", "order"} & set(words) else None
+    return role
+
+
+def _listed(words: list[str]) -> Role | None:
+    phrase = " ".join(words)
+    return _ROLES.get(phrase) or (_ROLES.get(phrase.removesuffix("s")) if len(phrase) > 3 else None)
+
+
+def numbered_as(label: str) -> Role | None:
+    """What a label such as `M1`, `p_machine2` or `Job 3` names."""
+    phrase = phrase_of(label)
+    return next((role for role, form in _NUMBERED.items() if form.fullmatch(phrase)), None)
+
+
+def is_identifier(heading: str) -> bool:
+    return not _IDENTIFYING.isdisjoint(words_of(heading))
+
+
+def spread_stem(heading: str) -> str | None:
+    """What a heading such as `Saw low` or `sd_saw` is the spread of."""
+    words = words_of(heading) if "(min)" not in heading.casefold() else []
+    for word, rest in ((words[-1:], words[:-1]), (words[:1], words[1:])):
+        if rest and _listed(word) in (Role.LOW, Role.LIKELY, Role.HIGH, Role.DEVIATION):
+            return " ".join(rest)
+    return None
+
+
+def unit_of(heading: str) -> str | None:
+    """The unit of time in a heading such as `Saw (min)`, `due_hours` or `Minutes`."""
+    for inside in _BRACKETS.findall(heading):
+        if (words := words_of(inside)) and words[-1] in _TIME_UNITS and words[:-1] in ([], ["in"]):
+            return _TIME_UNITS[words[-1]]
+    *before, last = words_of(heading) or [""]
+    return _TIME_UNITS.get(last) if len(last) > 3 or (before and len(last) > 1) else None
+
+
+def is_unit(cell: str) -> bool:
+    return " ".join(words_of(cell)) in _TIME_UNITS

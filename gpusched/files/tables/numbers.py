@@ -1,0 +1,177 @@
+"""Numbers as tables spell them, with either decimal mark and with marks between thousands."""
+
+import logging
+import re
+from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
+from functools import lru_cache
+
+from gpusched.errors import InputError
+from gpusched.files.lines import Number, read_word
+from gpusched.files.tables.sheet import Stored
+from gpusched.model.wording import quoted
+
+logger = logging.getLogger("gpusched")
+
+DECIMAL_MARKS = {"point": ".", "comma": ","}
+
+_SPELLINGS = {
+    mark: re.compile(
+        rf"[+-]?(?:[0-9]++|[1-9][0-9]{{0,2}}(?:[{other} '\u2019][0-9]{{3}})++|(?=[{mark}][0-9]))"
+        rf"(?:[{mark}][0-9]*+)?(?:[eE][+-]?[0-9]++)?"
+    )
+    for mark, other in (".,", ",.")
+}
+_DATE = re.compile(
+    r"(?:[^\W\d]{2,9}\.?,? )?(?:[0-9]{1,4}[-/.] ?[0-9]{1,2}[-/.] ?[0-9]{1,4}\.?"
+    r"|[0-9]{1,2}\.?[-/ ]?(?:MONTH)(?:[-/ ,]{1,2}[0-9]{2,4})?|(?:MONTH)[- ][0-9]{1,2}(?:,? [0-9]{4})?)"
+    r"(?:[ T,]{1,2}[0-9]{1,2}:[0-9:.+Z-]++(?: ?[AP]M)?)?".replace(
+        "MONTH", r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?"
+    ),
+    re.IGNORECASE,
+)
+_CLOCK = re.compile(r"-?[0-9]{1,6}:[0-9]{2}(?::[0-9]{2}(?:[.,][0-9]++)?)?(?: ?[AP]M)?", re.IGNORECASE)
+_WITH_UNIT = re.compile(
+    r"(?:[0-9][0-9.,]*+ ?(?:s|secs?|m|mins?|minutes?|h|hrs?|hours?|d|days?)(?![a-z])\.? ?)++", re.I
+)
+_ERROR = re.compile(r"#[A-Z/0_]++[!?]?|#{3,}")
+_NOTHING = re.compile(r"[-\u2013\u2014?x]*+|n/?a|n\.a\.|nan|null|none|tb[cd]|-?inf", re.IGNORECASE)
+_DAY_ZERO = ("1899-", "1900-", "1901-", "1902-", "1904-")  # what a small number looks like as a date
+
+_FLOAT_DIGITS = 15  # a number this long was worked out in binary, not typed
+_NOISE = Decimal("1e-12")
+_ROUNDED_PLACES = 6
+
+
+def is_number(cell: str) -> bool:
+    return (cell.isascii() and cell.isdigit()) or bool(_readings(cell))
+
+
+def is_date(cell: str) -> bool:
+    return not is_number(cell) and _DATE.fullmatch(cell) is not None
+
+
+def is_figure(cell: str) -> bool:
+    """Whether the cell is a number, or stands where one was meant: `1:30`, `5 min`, `=B2*2` or `#REF!`."""
+    return (
+        is_number(cell)
+        or cell.startswith(("=", *_DAY_ZERO))
+        or any(form.fullmatch(cell) for form in (_CLOCK, _WITH_UNIT, _ERROR))
+    )
+
+
+def is_nothing(cell: str) -> bool:
+    """Whether the cell is blank, or holds what people write for blank."""
+    return _NOTHING.fullmatch(cell) is not None
+
+
+def rough(cell: str) -> float | None:
+    """About what the cell is worth, for telling a total or a running number from times."""
+    if cell.isascii() and cell.isdigit():
+        return float(cell)
+    return next(map(float, _readings(cell).values()), None)
+
+
+@lru_cache(maxsize=2**16)
+def _readings(cell: str) -> dict[str, str]:
+    """The number in plain digits, for each decimal mark with which the cell is one."""
+    text = cell.replace("\u2212", "-").removeprefix("'")
+    return {
+        mark: re.sub(rf"[^0-9eE+{mark}-]", "", text).replace(mark, ".")
+        for mark, spelling in _SPELLINGS.items()
+        if spelling.fullmatch(text)
+    }
+
+
+Namer = Callable[[int], str]  # from a cell's position in its column to words such as "Row 3, column B"
+
+
+class NumberReader:
+    """Reads the numbers of one table, which all have the same decimal mark."""
+
+    def __init__(self, columns: Iterable[Sequence[str]], given: str | None, implied: str | None) -> None:
+        """The mark is the `given` one, or the one that the cells show, or the one that the file implies."""
+        self._known: dict[str, Number] = {}
+        self._has_rounded = False
+        self._mark, self._reason = given, "--decimal says"
+        if given is None:
+            shown = next((cell for column in columns for cell in column if _shows_mark(cell)), None)
+            self._mark = implied if shown is None else next(iter(_readings(shown)))
+            self._reason = f"in {quoted(shown or '')}"
+            self._is_implied = shown is None
+        else:
+            self._is_implied = False
+
+    def read(
+        self, cells: Sequence[str], name: Namer, *, signed: bool = False, advice: str = ""
+    ) -> list[Number]:
+        """`advice` ends the message about a cell that is no number at all."""
+        numbers: list[Number] = []
+        for cell in cells:
+            number = None if type(cell) is Stored else self._known.get(cell)
+            if number is None:
+                where = len(numbers)
+                try:
+                    number = self._read(cell, name, where, advice)
+                except InputError:
+                    raise
+                except ValueError as fault:
+                    raise InputError(f"{name(where)} holds {quoted(cell)}, which {fault}.") from None
+                if number < 0:
+                    if not signed:
+                        raise InputError(f"{name(where)} is negative ({cell}).")
+                elif type(cell) is not Stored:
+                    self._known[cell] = number
+            numbers.append(number)
+        return numbers
+
+    def _read(self, cell: str, name: Namer, where: int, advice: str) -> Number:
+        if not cell:
+            raise InputError(f"{name(where)} is blank, and a blank is never taken for 0{advice}.")
+        digits = str(cell) if type(cell) is Stored else self._digits(cell, advice)
+        if "." not in digits or len(digits.lower().partition("e")[0].strip("+-0.")) < _FLOAT_DIGITS:
+            return read_word(digits, True)
+        if not abs(float(digits)) < 10**9:
+            return read_word(digits, True)
+        exact = Decimal(repr(float(digits)))
+        number = round(exact, 9)
+        if abs(number - exact) > _NOISE * max(Decimal(1), abs(exact) / 100):
+            number = round(exact, _ROUNDED_PLACES)
+            if not self._has_rounded:
+                logger.warning("%s holds %s: such numbers were rounded to 6 places.", name(where), cell)
+            self._has_rounded = True
+        return read_word(f"{number.normalize():f}", True)
+
+    def _digits(self, cell: str, advice: str) -> str:
+        readings = _readings(cell)
+        if not readings:
+            raise ValueError(_why_no_number(cell) + advice)
+        if len(set(readings.values())) == 1 and len(readings) == 2:
+            return readings["."]
+        if self._mark is None or (self._is_implied and self._mark not in cell):
+            raise ValueError("may have decimals or thousands: give --decimal point or --decimal comma")
+        if self._mark not in readings:
+            mark = "point" if self._mark == "." else "comma"
+            raise ValueError(f"does not have a decimal {mark} as {self._reason}: write all numbers one way")
+        return readings[self._mark]
+
+
+def _shows_mark(cell: str) -> bool:
+    return not cell.isdigit() and type(cell) is not Stored and len(_readings(cell)) == 1
+
+
+def _why_no_number(cell: str) -> str:
+    if cell.startswith(_DAY_ZERO):
+        return "is a number formatted as a date: format the cells as numbers"
+    if is_date(cell):
+        return (
+            "is a calendar date: give the working time from the start of the plan, "
+            "in the unit of the other times (such as 16 for two days of 8 hours)"
+        )
+    if _CLOCK.fullmatch(cell):
+        return "is a clock time or a duration: give a plain number, such as 90 for 1:30 in minutes"
+    if cell.startswith("="):
+        return "is a formula with no saved value: open the file in a spreadsheet program and save it"
+    if _WITH_UNIT.fullmatch(cell):
+        return "has a unit: give plain numbers, all in one unit"
+    return "is not a number"

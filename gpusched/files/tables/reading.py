@@ -1,0 +1,124 @@
+"""From the bytes of a file to the table that is wanted, and from that to a shop."""
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from gpusched.errors import InputError
+from gpusched.files.formats.contract import choose
+from gpusched.files.tables.by_job import read_by_job
+from gpusched.files.tables.by_operation import lists_operations, read_by_operation
+from gpusched.files.tables.choices import Choices
+from gpusched.files.tables.delimited import read_delimited
+from gpusched.files.tables.frame import Frame, find_frame
+from gpusched.files.tables.numbers import is_figure
+from gpusched.files.tables.scenarios import lists_scenarios
+from gpusched.files.tables.setups import lists_setups
+from gpusched.files.tables.sheet import Sheet
+from gpusched.files.tables.table import Table
+from gpusched.files.tables.workbook import WORKBOOK_SIGNATURE, Workbook
+from gpusched.files.text import decode, likely_code_page
+from gpusched.model.shop import Shop
+from gpusched.model.wording import listed, quoted
+
+logger = logging.getLogger("gpusched")
+
+SHOP, SETUPS, SCENARIOS = "times", "setups", "scenarios"
+
+
+def read_shop(
+    data: bytes,
+    encoding: str | None,
+    pick: str | int | None,
+    rows: str | None,
+    no_wait: bool,
+    choices: Choices,
+    name: str,
+) -> Shop:
+    with _framed(data, encoding, pick, choices, SHOP) as (frame, is_picked):
+        if is_picked:
+            name = f"{name}#{frame.body.name}"
+        if frame.headings is not None:
+            table = Table(frame.headings, frame.body, choices)
+            if (kind := _kind_of(table)) != SHOP:
+                raise InputError(
+                    f"This is a table of {kind}: give it with --{kind}, beside the shop's own file."
+                )
+            if lists_operations(table):
+                if rows is not None:
+                    raise InputError("The table has a row per operation, so --rows cannot apply.")
+                return read_by_operation(table, no_wait, name)
+        return read_by_job(frame, rows, choices, name)
+
+
+@contextmanager
+def side_table(data: bytes, encoding: str | None, choices: Choices, kind: str) -> Iterator[Table]:
+    """The table of setups or of scenarios. In a workbook it is found by its headings."""
+    with _framed(data, encoding, None, choices, kind) as (frame, _):
+        if frame.headings is None:
+            raise InputError(f"The table of {kind} has no headings.")
+        yield Table(frame.headings, frame.body, choices)
+
+
+@contextmanager
+def _framed(
+    data: bytes, encoding: str | None, pick: str | int | None, choices: Choices, kind: str
+) -> Iterator[tuple[Frame, bool]]:
+    """The frame, and whether its sheet was picked from several. Complaints about a sheet get its name."""
+    if data.startswith(WORKBOOK_SIGNATURE):
+        book = Workbook(data)
+        sheet, several = _pick_sheet(book, pick, kind), len(book.names) > 1
+    else:
+        choose([None], pick, "table")
+        sheet, several = read_delimited(decode(data, encoding, likely_code_page)), False
+    try:
+        if not sheet.cells:
+            raise InputError("The sheet holds no data.")
+        frame = find_frame(choices.without_places(sheet))
+        if several:
+            logger.info("Reading the %s from the sheet %s.", kind, quoted(sheet.name or ""))
+        for sentence in frame.skipped:
+            logger.warning("%s", sentence)
+        yield frame, several and pick is not None
+    except InputError as fault:
+        raise InputError(f"Sheet {quoted(sheet.name or '')}: {fault}") if several else fault from None
+
+
+def _pick_sheet(book: Workbook, pick: str | int | None, kind: str) -> Sheet:
+    """Without `pick`, the one visible sheet that can be meant: a cover or a sheet of notes cannot."""
+    if not book.names:
+        raise InputError("The workbook has no sheet of cells.")
+    if pick is not None or book.num_visible < 2:
+        return book.sheet(0 if pick is None else choose(book.names, pick, "sheet"))
+    found: list[Sheet] = []
+    for position in range(book.num_visible):
+        if _kind_of_sheet(sheet := book.sheet(position)) == kind:
+            found.append(sheet)
+        if found[1:] and kind == SHOP:
+            names = listed(book.names[: book.num_visible])
+            raise InputError(
+                f"Several sheets hold a table: give --pick with a sheet's number or name ({names})."
+            )
+    if len(found) != 1:
+        how_many = "More than one sheet" if found else "No sheet"
+        raise InputError(
+            f"{how_many} holds a table of {kind}: save the one that is meant as a file of its own."
+        )
+    return found[0]
+
+
+def _kind_of_sheet(sheet: Sheet) -> str | None:
+    if sum(any(map(is_figure, row)) for row in sheet.cells) < 1 + (len(sheet.columns) < 3):
+        return None
+    try:
+        frame = find_frame(sheet)
+    except InputError:
+        return SHOP  # a faulty table must not make another sheet seem the only one
+    kind = SHOP if frame.headings is None else _kind_of(Table(frame.headings, frame.body, Choices()))
+    named = (sheet.name or "").casefold() in ("setups", "setup", "changeovers", "changeover")
+    return SETUPS if named else kind
+
+
+def _kind_of(table: Table) -> str:
+    tests: dict[str, Callable[[Table], bool]] = {SETUPS: lists_setups, SCENARIOS: lists_scenarios}
+    return next((kind for kind, test in tests.items() if test(table)), SHOP)

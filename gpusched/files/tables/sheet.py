@@ -1,0 +1,81 @@
+"""A rectangle of text cells that knows where each stood in the user's file."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from gpusched.model.wording import quoted
+
+
+class Stored(str):
+    """A number that a workbook holds as a number, so that its point can only be a decimal point."""
+
+    __slots__ = ()
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Cells are trimmed, and no row or column is empty. Once turned, the file's columns are its rows."""
+
+    cells: Sequence[Sequence[str]]
+    rows: Sequence[int]  # each row's number in the file, from 1
+    columns: Sequence[int]
+    name: str | None = None
+    decimal: str | None = None  # the decimal mark that the kind of file implies
+    lengths: Sequence[int] = ()  # in a text file, how many cells each row had, with the empty ones
+    hidden_rows: frozenset[int] = frozenset()
+    hidden_columns: frozenset[int] = frozenset()
+    is_turned: bool = False
+
+    @property
+    def row_word(self) -> str:
+        return "column" if self.is_turned else "row"
+
+    @property
+    def column_word(self) -> str:
+        return "row" if self.is_turned else "column"
+
+    def row_mark(self, row: int) -> str:
+        """The number or the letters by which a spreadsheet shows it."""
+        return letters(self.rows[row]) if self.is_turned else str(self.rows[row])
+
+    def column_mark(self, column: int) -> str:
+        return str(self.columns[column]) if self.is_turned else letters(self.columns[column])
+
+    def row_name(self, row: int, label: str = "") -> str:
+        return f"{self.row_word} {self.row_mark(row)}" + (f" ({quoted(label)})" if label else "")
+
+    def column_name(self, column: int, label: str = "") -> str:
+        return f"{self.column_word} {self.column_mark(column)}" + (f" ({quoted(label)})" if label else "")
+
+    def keeping(self, rows: Sequence[int]) -> "Sheet":
+        return replace(
+            self, cells=[self.cells[at] for at in rows], rows=[self.rows[at] for at in rows], lengths=()
+        )
+
+    def turned(self) -> "Sheet":
+        return replace(
+            self,
+            cells=list(zip(*self.cells, strict=True)),
+            rows=self.columns,
+            columns=self.rows,
+            lengths=(),
+            hidden_rows=self.hidden_columns,
+            hidden_columns=self.hidden_rows,
+            is_turned=not self.is_turned,
+        )
+
+
+def letters(column: int) -> str:
+    """A, B, ..., Z, AA, ... for 1, 2, ..."""
+    before, last = divmod(column - 1, 26)
+    return (letters(before) if before else "") + chr(ord("A") + last)
+
+
+def trimmed(text: str) -> str:
+    """The text on one line, with single plain spaces and none at its ends."""
+    return " ".join(text.replace("\u200b", "").split())
+
+
+def opening(words: str) -> str:
+    """The words as the start of a sentence."""
+    return words[0].upper() + words[1:]

@@ -1,0 +1,161 @@
+"""A table's columns with their roles, and the account of how they were read."""
+
+import logging
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from gpusched.errors import InputError
+from gpusched.files.lines import Number
+from gpusched.files.tables.choices import Choices, settled_by
+from gpusched.files.tables.headings import Role, roles_of, unit_of
+from gpusched.files.tables.numbers import NumberReader, is_figure
+from gpusched.files.tables.sheet import Sheet, opening
+from gpusched.model.wording import listed, quoted
+
+logger = logging.getLogger("gpusched")
+
+LONGEST_HANDLE = 40  # the longest heading that a message repeats as a flag
+
+
+@dataclass(eq=False)
+class Column:
+    position: int
+    heading: str
+    place: str  # such as "column C"
+    role: Role
+    is_given: bool  # whether the user gave the role
+    cells: Sequence[str]
+    is_numbered: bool = False  # whether the heading is only a number that the reader gave it
+
+    @property
+    def name(self) -> str:
+        return (
+            f"{self.place} ({quoted(self.heading)})" if self.heading and not self.is_numbered else self.place
+        )
+
+    @property
+    def handle(self) -> str:
+        """What the user calls it in a flag."""
+        usable = 0 < len(self.heading) <= LONGEST_HANDLE and not self.is_numbered
+        return self.heading if usable else self.place
+
+    @property
+    def has_figures(self) -> bool:
+        return any(map(is_figure, self.cells))
+
+    def doubt(self, complaint: str, role: str | None = "machine") -> InputError:
+        return InputError(f"{opening(self.name)} {complaint}: {settled_by(self.handle, role)}.")
+
+
+class Table:
+    def __init__(self, headings: Sequence[str], body: Sheet, choices: Choices) -> None:
+        self.sheet, self.choices = body, choices
+        self.columns: list[Column] = []
+        self.dropped: list[str] = []  # the rows that were left out, by name
+        self._read: list[Column] = []
+        cells = zip(*body.cells, strict=True)
+        for at, (heading, role, column) in enumerate(zip(headings, roles_of(headings), cells, strict=True)):
+            place = body.column_name(at)
+            given = choices.role_for(place, heading)
+            self.columns.append(Column(at, heading, place, given or role, given is not None, column))
+
+    def __len__(self) -> int:
+        return len(self.sheet.cells)
+
+    def having(self, *roles: Role) -> list[Column]:
+        return [column for column in self.columns if column.role in roles]
+
+    def single(self, *roles: Role) -> Column | None:
+        """The column with the first of these roles that any has. One that is all blank does not count."""
+        for role in roles:
+            found = [column for column in self.having(role) if any(column.cells)]
+            found = [column for column in found if column.is_given] or found
+            if found[1:]:
+                second = found[1].place if found[0].heading == found[1].heading else found[1].handle
+                raise InputError(
+                    f"Both {found[0].name} and {found[1].name} give the {role}: {settled_by(second)}."
+                )
+            if found:
+                return found[0]
+        return None
+
+    def drop(self, rows: dict[int, str]) -> None:
+        """Leaves out the rows at these positions, which have these labels."""
+        if len(rows) == len(self):
+            raise InputError(
+                f"No {self.sheet.row_word} of times is left once totals and the like are left out."
+            )
+        if rows:
+            self.dropped += [self.sheet.row_name(at, label) for at, label in rows.items()]
+            kept = [at for at in range(len(self)) if at not in rows]
+            self.sheet = self.sheet.keeping(kept)
+            for column in self.columns:
+                column.cells = [column.cells[at] for at in kept]
+
+    def cell_name(self, row: int, column: Column) -> str:
+        """The file's row comes first, also where the table is turned."""
+        parts = [self.sheet.row_name(row), column.name]
+        return opening(", ".join(reversed(parts) if self.sheet.is_turned else parts))
+
+    def fault(self, row: int, column: Column, complaint: str) -> InputError:
+        return InputError(f"{self.cell_name(row, column)} {complaint}.")
+
+    def names(self, column: Column, what: str) -> Sequence[str]:
+        if "" in column.cells:
+            raise InputError(
+                f"{self.cell_name(column.cells.index(''), column)} is blank, but should name a {what}."
+            )
+        return column.cells
+
+    def expect_numbers(self, columns: Iterable[Column | None]) -> None:
+        """Names all the columns that will be read as numbers, since they share a decimal mark."""
+        self._read = [column for column in columns if column]
+
+    @cached_property
+    def _reader(self) -> NumberReader:
+        return NumberReader((column.cells for column in self._read), self.choices.decimal, self.sheet.decimal)
+
+    def numbers(self, column: Column, rows: Sequence[int] | None = None, *, advice: str = "") -> list[Number]:
+        """Those of the whole column, or of these rows. Only a due date may be negative."""
+        places = range(len(self)) if rows is None else rows
+        return self._reader.read(
+            column.cells if rows is None else [column.cells[at] for at in rows],
+            lambda at: self.cell_name(places[at], column),
+            signed=column.role is Role.DUE,
+            advice=advice,
+        )
+
+    def require_one_unit(self, columns: Iterable[Column | None]) -> None:
+        units = {unit: column for column in columns if column and (unit := unit_of(column.heading))}
+        if len(units) > 1:
+            (unit, column), (other_unit, other), *_ = units.items()
+            raise InputError(
+                f"{opening(column.name)} is in {unit}, but {other.name} is in {other_unit}: use one unit."
+            )
+
+    def report(self, summary: str, uses: dict[str, Column | None], also: Iterable[Column] = ()) -> None:
+        """Says what was read. `uses` has what each column gave; the rest, but for `also`, were ignored."""
+        self.choices.require_all_used()
+        used = {*uses.values(), *also}
+        read = [f"{what} from {_short(column)}" for what, column in uses.items() if column]
+        ignored = [_short(column) for column in self.columns if column not in used] + self.dropped
+        sentences = [
+            summary,
+            opening(", ".join(read)) if read else "",
+            f"Ignored: {spelt(ignored)}" * bool(ignored),
+        ]
+        logger.info("%s.", ". ".join(filter(None, sentences)))
+        if hidden := [
+            self.sheet.row_mark(at) for at, row in enumerate(self.sheet.rows) if row in self.sheet.hidden_rows
+        ]:
+            logger.warning("Hidden %ss were read too: %s.", self.sheet.row_word, listed(hidden))
+
+
+def spelt(names: Sequence[str]) -> str:
+    """Every name, unless there are so many that nobody would check them."""
+    return ", ".join(name[:80] for name in names) if len(names) <= 20 else listed(names)
+
+
+def _short(column: Column) -> str:
+    return quoted(column.heading) if column.heading else column.place

@@ -1,0 +1,96 @@
+"""Rows of a table that are no jobs: totals, averages, and those that the user left out."""
+
+from collections.abc import Callable, Sequence
+from statistics import fmean
+
+from gpusched.errors import InputError
+from gpusched.files.tables.choices import settled_by
+from gpusched.files.tables.headings import Role, role_of, whole_role
+from gpusched.files.tables.numbers import is_figure, rough
+from gpusched.files.tables.sheet import opening
+from gpusched.files.tables.table import LONGEST_HANDLE, Column, Table
+
+Summary = Callable[[Sequence[float]], float]
+
+_OF_A_JOB = (Role.DUE, Role.WEIGHT, Role.PRIORITY, Role.RELEASE, Role.QUANTITY, Role.DOUBTFUL)
+_OF_A_MACHINE = (Role.IGNORED, Role.INDEX, Role.LABEL, Role.STEP)  # as headings of a table that is turned
+_SUMMARIES: dict[Role, Sequence[Summary]] = {
+    Role.TOTAL: (sum, fmean, len),
+    Role.LOW: (min,),
+    Role.HIGH: (max,),
+}
+_MOST_CHECKED = 8  # columns
+
+
+def drop_other_rows(table: Table, names: Column | None) -> None:
+    times = [column for column in table.having(Role.UNKNOWN, Role.TIME, Role.MACHINE) if column is not names]
+    times = [column for column in times if column.heading and column.has_figures][:_MOST_CHECKED]
+    dropped: dict[int, str] = {}
+    group_start = 0
+    for at, row in enumerate(table.sheet.cells):
+        label = names.cells[at] if names else ""
+        label = label or next((cell for cell in row[:2] if whole_role(cell) is Role.TOTAL), "")
+        given = table.choices.role_for(table.sheet.row_name(at), label)
+        if given not in (None, Role.JOB, Role.IGNORED):
+            raise InputError(f"{opening(table.sheet.row_name(at, label))} can only be a job or be ignored.")
+        if given is Role.IGNORED:
+            dropped[at] = label
+        elif given is None and _is_other(table, times, at, label, dropped, group_start, names is not None):
+            dropped[at], group_start = label, at + 1
+    table.drop(dropped)
+
+
+def _is_other(
+    table: Table,
+    times: Sequence[Column],
+    at: int,
+    label: str,
+    dropped: dict[int, str],
+    start: int,
+    named: bool,
+) -> bool:
+    role = None if len(label) <= 2 or label[-1].isdigit() else whole_role(label)
+    if role is None and "total" in label.casefold() and role_of(label) is Role.TOTAL:
+        role = Role.TOTAL
+    is_last = at == len(table) - 1
+    if role is None and not is_last:
+        return False
+
+    def doubt(complaint: str) -> InputError:
+        handle = label if 0 < len(label) <= LONGEST_HANDLE else table.sheet.row_name(at)
+        return InputError(
+            f"{opening(table.sheet.row_name(at, label))} {complaint}: {settled_by(handle, 'job')}."
+        )
+
+    def matches(summaries: Sequence[Summary], first: int = 0) -> bool:
+        rows = [row for row in range(first, len(table)) if row != at and row not in dropped]
+        groups = [rows, [row for row in rows if row < at], [row for row in rows if start <= row < at]]
+        return any(_sums_up(times, at, group, summary) for group in groups if group for summary in summaries)
+
+    has_numbers = any(rough(column.cells[at]) is not None for column in times)
+    if role in _SUMMARIES:
+        if (role is Role.TOTAL and not has_numbers) or (
+            (len(table) > 2 or role is Role.TOTAL) and matches(_SUMMARIES[role])
+        ):
+            return True
+        if role is Role.TOTAL:
+            raise doubt("is called a total, but the other times do not add up to it")
+    elif role in _OF_A_JOB or (role in _OF_A_MACHINE and table.sheet.is_turned):
+        if not any(is_figure(column.cells[at]) for column in times):
+            return True
+        raise doubt("may not be a job")
+    if is_last and at - len(dropped) >= (2 if len(times) > 2 else 3) and len(times) > 1 and matches([sum]):
+        if named and not label:
+            return True
+        raise doubt("is the sum of the other jobs, so it may be a total")
+    return False
+
+
+def _sums_up(times: Sequence[Column], at: int, rows: Sequence[int], summary: Summary) -> bool:
+    """Whether each number of the row is that summary of its column, but for rounding."""
+    stated = [(column, number) for column in times if (number := rough(column.cells[at])) is not None]
+    for column, number in stated:
+        numbers = [min(1e30, abs(rough(column.cells[row]) or 0)) for row in rows]
+        if abs(summary(numbers) - number) > (0.5 if summary is fmean else 1e-9 * number):
+            return False
+    return any(number for _, number in stated)

@@ -1,0 +1,178 @@
+"""From an XLSX workbook to sheets."""
+
+import datetime
+import io
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from gpusched.errors import InputError
+from gpusched.files.limits import (
+    MAX_CELLS,
+    MAX_COLUMNS,
+    MAX_LINES,
+    MAX_UNPACKED_BYTES,
+    require_cells_within_limit,
+)
+from gpusched.files.tables.sheet import Sheet, Stored, letters, trimmed
+from gpusched.model.wording import quoted
+
+WORKBOOK_SIGNATURE = b"PK\x03\x04"
+
+_SMALL_PART = 2**20  # unpacks at once, however tightly it is packed
+_TIGHTEST_PACKING = 100  # spreadsheet programs reach about 20
+_LARGEST_SIDE_PART = 32 * 2**20  # styles, shared text and the like, which openpyxl holds whole
+_LARGE_SHEET = 16 * 2**20
+
+Rows = dict[int, dict[int, str]]  # the cells that hold something, by row and column from 1
+
+
+class Workbook:
+    """Reads a sheet only when it is asked for."""
+
+    def __init__(self, data: bytes) -> None:
+        try:
+            import openpyxl
+        except ImportError:
+            raise InputError("Reading a workbook needs openpyxl: install it, or save as CSV.") from None
+        with _reading():
+            self._sizes = _sizes_of_parts(data)
+            self._book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, keep_links=False)
+        self._pages = sorted(self._book.worksheets, key=lambda page: page.sheet_state != "visible")
+        self.names = [page.title for page in self._pages]  # those of hidden sheets come last
+        self.num_visible = sum(page.sheet_state == "visible" for page in self._pages)
+
+    def sheet(self, position: int) -> Sheet:
+        page: Any = self._pages[position]
+        # Formatting alone can stretch the stated size to the last cell, so only a large part's is believed.
+        if self._sizes.get(page._worksheet_path, 0) > _LARGE_SHEET and page.max_row and page.max_column:
+            require_cells_within_limit(page.max_row * page.max_column, page.max_column)
+        with _reading(), page._get_source() as source:
+            parser = _parser(source, page)
+            rows = _filled_rows(parser, page.title)
+            if parser.merged_cells:
+                _fill_merged(rows, parser.merged_cells.mergeCell)
+            numbers, columns = sorted(rows), sorted(set().union(*rows.values()))
+            require_cells_within_limit(len(numbers) * len(columns))
+            spans = [
+                range(int(each["min"]), int(each["max"]) + 1) for each in _hidden(parser.column_dimensions)
+            ]
+            return Sheet(
+                [[rows[number].get(column, "") for column in columns] for number in numbers],
+                numbers,
+                columns,
+                page.title,
+                hidden_rows=frozenset(int(each.get("r", 0)) for each in _hidden(parser.row_dimensions)),
+                hidden_columns=frozenset(at for at in columns if any(at in span for span in spans)),
+            )
+
+
+@contextmanager
+def _reading() -> Iterator[None]:
+    """openpyxl meets a damaged file with any exception, and warns of features that are no concern here."""
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")
+            yield
+    except (InputError, MemoryError):
+        raise
+    except Exception:
+        raise InputError(
+            "The file is damaged, or is no XLSX workbook: save it again as XLSX or CSV."
+        ) from None
+
+
+def _sizes_of_parts(data: bytes) -> dict[str, int]:
+    """Refuses an archive that would swell. `zipfile` unpacks no more than these stated sizes."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        parts = archive.infolist()
+        if sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES:
+            raise InputError(
+                f"The workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 20} MiB."
+            )
+        for part in parts:
+            most = max(_SMALL_PART, _TIGHTEST_PACKING * part.compress_size)
+            if "/worksheets/" not in part.filename and "/media/" not in part.filename:
+                most = min(most, _LARGEST_SIDE_PART)
+            if part.file_size > most:
+                raise InputError(
+                    f"The workbook's part {quoted(part.filename)} unpacks to {part.file_size >> 20} MiB, "
+                    "over the limit for such a part: copy the table to a new workbook, or save it as CSV."
+                )
+            with archive.open(part) as source:
+                if part.filename.endswith((".xml", ".rels")) and b"<!DOCTYPE" in source.read(2**16):
+                    raise InputError("The workbook declares XML entities, which no spreadsheet program does.")
+        return {part.filename: part.file_size for part in parts}
+
+
+def _parser(source: Any, page: Any) -> Any:
+    """openpyxl's streaming parser, which is private.
+
+    The public readers will not do: one allocates every cell of a merged range, the other shows neither merged
+    nor hidden cells, and both take a formula with no saved value for a blank.
+    """
+    from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+
+    class Parser(WorkSheetParser):
+        def parse_cell(self, element: Any) -> Any:
+            cell = super().parse_cell(element)
+            if cell["value"] is None and element.get("t") != "str":
+                formula = element.find(FORMULA_TAG)
+                cell["value"] = None if formula is None else f"={formula.text or ''}"
+            return cell
+
+    book = page.parent
+    return Parser(source, page._shared_strings, True, book.epoch, book._date_formats, book._timedelta_formats)
+
+
+def _filled_rows(parser: Any, title: str) -> Rows:
+    rows: Rows = {}
+    count = 0
+    for number, cells in parser.parse():
+        count += len(cells)
+        require_cells_within_limit(count)
+        if row := {cell["column"]: text for cell in cells if (text := _text(cell["value"]))}:
+            if not 0 < number <= MAX_LINES or max(row) > MAX_COLUMNS:
+                raise InputError(
+                    f"Cell {letters(max(row))}{number} of sheet {quoted(title)} lies beyond the limit of "
+                    f"{MAX_LINES:,} rows and {MAX_COLUMNS:,} columns."
+                )
+            rows.setdefault(number, {}).update(row)
+    return rows
+
+
+def _text(value: object) -> str:
+    match value:
+        case None:
+            return ""
+        case str():
+            return trimmed(value)
+        case float() if value.is_integer() and abs(value) < 2**63:
+            return str(int(value))
+        case float():
+            return Stored(value) if value - value == 0 else "#NUM!"
+        case datetime.timedelta():
+            minutes, seconds = divmod(round(value.total_seconds()), 60)
+            return f"{minutes // 60}:{minutes % 60:02d}:{seconds:02d}"
+        case datetime.datetime():
+            return str(value).removesuffix(" 00:00:00")
+    return str(value)
+
+
+def _fill_merged(rows: Rows, ranges: Any) -> None:
+    """A cell that is merged down belongs to each of its rows, as a job's name does beside its operations."""
+    last, room = max(rows, default=0), MAX_CELLS
+    for merged in ranges:
+        if text := rows.get(merged.min_row, {}).get(merged.min_col):
+            below = range(merged.min_row + 1, min(merged.max_row, last) + 1)
+            room -= len(below)
+            require_cells_within_limit(MAX_CELLS - room)
+            for number in below:
+                if number in rows:
+                    rows[number][merged.min_col] = text
+
+
+def _hidden(dimensions: dict[str, dict[str, str]]) -> list[dict[str, str]]:
+    return [each for each in dimensions.values() if each.get("hidden") in ("1", "true")]

@@ -1,0 +1,68 @@
+"""One small shop as a planner's table, and ways to save a table."""
+
+import csv
+import io
+
+JOBS = ["Gate", "Rail, long", "Żuraw", "Rack 10", "Bench"]
+MACHINES = ["Saw", "Drill", "Paint"]
+TIMES = [[14, 6, 9], [5, 19, 17], [21, 11, 0], [8, 7, 25], [12, 24, 3]]
+DUE = [70, 55, 95, 60, 110]
+WEIGHTS = [2, 1, 3, 1, 4]
+RELEASE = [0, 12, 0, 30, 5]
+
+PLAIN = [["Job", *MACHINES], *([job, *row] for job, row in zip(JOBS, TIMES, strict=True))]
+OPERATIONS = [
+    ["Job", "Machine", "Time"],
+    *([job, *step] for job, row in zip(JOBS, TIMES, strict=True) for step in zip(MACHINES, row, strict=True)),
+]
+
+
+def with_column(rows, heading, cells, at=None):
+    at = len(rows[0]) if at is None else at
+    return [[*row[:at], cell, *row[at:]] for row, cell in zip(rows, [heading, *cells], strict=True)]
+
+
+def with_cell(rows, row, column, cell):
+    changed = [list(each) for each in rows]
+    changed[row][column] = cell
+    return changed
+
+
+def turned(rows):
+    return [list(column) for column in zip(*rows, strict=True)]
+
+
+FULL = with_column(with_column(with_column(PLAIN, "Due date", DUE), "Weight", WEIGHTS), "Release", RELEASE)
+
+
+def as_csv(rows, **dialect):
+    text = io.StringIO()
+    csv.writer(text, **dialect).writerows(rows)
+    return text.getvalue()
+
+
+def as_xlsx(*sheets, change=lambda book: None):
+    """Each sheet is its rows, or its name and its rows."""
+    import openpyxl
+
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for sheet in sheets:
+        title, rows = sheet if isinstance(sheet, tuple) else (None, sheet)
+        page = book.create_sheet(title)
+        for row in rows:
+            page.append([None if cell == "" else cell for cell in row])
+    change(book)
+    data = io.BytesIO()
+    book.save(data)
+    return data.getvalue()
+
+
+def facts(shop):
+    due = None if shop.due is None else shop.due.tolist()
+    numbers = shop.times.tolist(), due, shop.weights.tolist(), shop.release.tolist()
+    return list(shop.jobs), list(shop.machines), *numbers
+
+
+PLAIN_FACTS = (JOBS, MACHINES, TIMES, None, [1] * 5, [0] * 5)
+FULL_FACTS = (JOBS, MACHINES, TIMES, DUE, WEIGHTS, RELEASE)

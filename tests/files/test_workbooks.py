@@ -1,0 +1,171 @@
+"""What only workbooks have: sheets, formulas, formats, merged and hidden cells, and packing."""
+
+import datetime
+import io
+import re
+import subprocess
+import sys
+import tracemalloc
+import zipfile
+
+import pytest
+
+import gpusched as gs
+from tests.files.tables import (
+    FULL,
+    FULL_FACTS,
+    OPERATIONS,
+    PLAIN,
+    PLAIN_FACTS,
+    as_xlsx,
+    facts,
+    with_cell,
+    with_column,
+)
+
+SHEET = "xl/worksheets/sheet1.xml"
+
+
+@pytest.fixture
+def load_book(load):
+    return lambda data, **options: load(data, "shop.xlsx", **options)
+
+
+def edited(data, pattern, replacement, part=SHEET):
+    """The workbook with a change to its XML, for what openpyxl does not write."""
+    changed = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(changed, "w", zipfile.ZIP_DEFLATED) as new:
+        for name in old.namelist():
+            content = old.read(name)
+            if name == part:
+                content, count = re.subn(pattern, lambda _: replacement, content, count=1)
+                assert count
+            new.writestr(name, content)
+    return changed.getvalue()
+
+
+def test_pick_chooses_a_sheet(load_book):
+    data = as_xlsx(("Week 1", PLAIN), ("Week 2", FULL))
+    with pytest.raises(gs.InputError, match=r"Several sheets .* --pick .* \(Week 1, Week 2\)"):
+        load_book(data)
+    assert facts(load_book(data, pick=1)) == PLAIN_FACTS
+    shop = load_book(data, pick="week 2")
+    assert (shop.name, facts(shop)) == ("shop#Week 2", FULL_FACTS)
+
+
+def test_empty_hidden_and_wordy_sheets_are_passed_over(load_book):
+    def hide(book):
+        book["Old"].sheet_state = "hidden"
+
+    notes = [["Read me"], ["Week", 12]]
+    data = as_xlsx(("Notes", notes), ("Old", FULL), ("Empty", []), ("Plan", PLAIN), change=hide)
+    assert facts(load_book(data)) == PLAIN_FACTS
+    assert facts(load_book(data, pick="Old")) == FULL_FACTS
+    with pytest.raises(gs.InputError, match="Sheet 'Empty': The sheet holds no data"):
+        load_book(data, pick="Empty")
+
+
+def test_a_formula_gives_its_saved_value(load_book):
+    data = as_xlsx(with_cell(PLAIN, 1, 1, "=7*2"))
+    with pytest.raises(gs.InputError, match=r"Row 2, column B .* a formula with no saved value"):
+        load_book(data)
+    assert facts(load_book(edited(data, rb"<v ?/>|<v></v>", b"<v>14</v>"))) == PLAIN_FACTS
+
+
+def test_totals_need_no_saved_values(load_book):
+    rows = [*with_column(PLAIN, "Total", ["=SUM(B2:D2)"] * 5), ["Total", *["=SUM(B2:B6)"] * 4]]
+    assert facts(load_book(as_xlsx(rows))) == PLAIN_FACTS
+
+
+def test_numbers_lose_their_binary_noise_and_may_be_text(load_book):
+    rows = [["Job", "Saw"], [1.0, 0.1 + 0.2], [2, 5.1 - 5], [2.5, 1.234], [4, " 2,5 "], [5, 1e-7]]
+    shop = load_book(as_xlsx(rows))
+    assert (shop.jobs[:3], shop.times[:, 0].tolist()) == (("1", "2", "2.5"), [0.3, 0.1, 1.234, 2.5, 1e-7])
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "cause"),
+    [
+        ("Oven", datetime.time(1, 30), "'01:30:00', which is a clock time or a duration"),
+        ("Oven", datetime.timedelta(hours=26), "'26:00:00', which is a clock time or a duration"),
+        ("Oven", datetime.datetime(1900, 1, 14), "a number formatted as a date"),
+        ("Oven", "=B2*2", "a formula with no saved value"),
+        ("Oven", "#DIV/0!", "not a number"),
+        ("Due", datetime.date(2026, 3, 1), "'2026-03-01', which is a calendar date: give the working time"),
+        ("Due", datetime.datetime(2026, 3, 1, 14), "a calendar date"),
+        ("Weight", True, "not a number"),
+    ],
+)
+def test_a_whole_column_of_what_is_no_number_is_refused(load_book, heading, cell, cause):
+    with pytest.raises(gs.InputError, match=f"Row 2, column E .*{cause}"):
+        load_book(as_xlsx(with_column(PLAIN, heading, [cell] * 5)))
+
+
+def merging(*ranges):
+    return lambda book: [book.active.merge_cells(each) for each in ranges]
+
+
+def test_merged_cells(load_book):
+    names = merging(*(f"A{row}:A{row + 2}" for row in range(2, 17, 3)))
+    assert facts(load_book(as_xlsx(OPERATIONS, change=names))) == PLAIN_FACTS
+    tiers = [["Plan"], ["Job", "Times", "", "", *FULL[0][4:]], ["", *PLAIN[0][1:]], *FULL[1:]]
+    assert facts(load_book(as_xlsx(tiers, change=merging("A1:G1", "A2:A3", "B2:D2", "E2:E3")))) == FULL_FACTS
+    with pytest.raises(gs.InputError, match=r"Row 3, column C .* is blank"):
+        load_book(as_xlsx(PLAIN, change=merging("B3:C3")))
+
+
+def test_hidden_cells(load_book, caplog):
+    def hide(book):
+        book.active.row_dimensions[3].hidden = True
+        book.active.column_dimensions.group("C", "D", hidden=True)
+
+    data = as_xlsx(PLAIN, change=hide)
+    with pytest.raises(gs.InputError, match=r"Column D .* is hidden: give --ignore Paint or --role"):
+        load_book(data, ignore="Drill")
+    assert facts(load_book(data, roles={"Drill": "machine", "Paint": "machine"})) == PLAIN_FACTS
+    assert "Hidden rows were read too: 3." in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("pattern", "replacement"),
+    [
+        (rb'ref="A1:D6"', b'ref="A1:XFD1048576"'),
+        (rb'ref="A1:D6"', b'ref="A1:B2"'),
+        (rb"</sheetData>", b'<row r="1048576"><c r="XFD1048576" s="0"/></row></sheetData>'),
+        (rb"</sheetData>", b'</sheetData><mergeCells><mergeCell ref="A9:XFD1048576"/></mergeCells>'),
+    ],
+)
+def test_a_stated_size_is_neither_believed_nor_allocated(load_book, pattern, replacement):
+    assert facts(load_book(edited(as_xlsx(PLAIN), pattern, replacement))) == PLAIN_FACTS
+
+
+@pytest.mark.parametrize(
+    ("pattern", "replacement", "cause"),
+    [
+        (rb"</sheetData>", b"<row/>" * 2**21 + b"</sheetData>", "unpacks to 12 MiB, over the limit"),
+        (rb"</sheetData>", b'<row r="900000"><c r="B900000"><v>1</v></c></row></sheetData>', "Cell B900000"),
+        (rb"<worksheet", b'<!DOCTYPE a [<!ENTITY b "c">]><worksheet', "declares XML entities"),
+        (rb"</sheetData>", b"", "damaged"),
+    ],
+    ids=["packed", "far", "entities", "damaged"],
+)
+def test_an_outsized_or_damaged_workbook_is_refused_unallocated(load_book, pattern, replacement, cause):
+    data = edited(as_xlsx(PLAIN), pattern, replacement)
+    tracemalloc.start()
+    try:
+        with pytest.raises(gs.InputError, match=cause):
+            load_book(data)
+        assert tracemalloc.get_traced_memory()[1] < 2**27  # reading a file reserves its limit, untouched
+    finally:
+        tracemalloc.stop()
+
+
+def test_a_workbook_is_known_by_its_content(load):
+    assert facts(load(as_xlsx(PLAIN), "shop.csv")) == PLAIN_FACTS
+    with pytest.raises(gs.InputError, match="no XLSX workbook, whatever its name says"):
+        load("Job,Saw\nA,1\n", "shop.xlsx")
+
+
+def test_only_a_workbook_imports_openpyxl():
+    script = "import sys, gpusched; gpusched.load('workshop'); print('openpyxl' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False\n"
