@@ -1,8 +1,10 @@
 """Finds the best order in which to run jobs through a production line."""
 
 from gpusched.backends.evaluator import Evaluator
+from gpusched.comparing import compare
 from gpusched.errors import BackendError, GpuschedError, InputError, ScheduleError
 from gpusched.files.loading import load
+from gpusched.model.comparison import ComparedRun, Comparison
 from gpusched.model.estimate import Estimate
 from gpusched.model.job_shop import NoWaitJobShop
 from gpusched.model.result import Event, Improvement, Result
@@ -16,6 +18,8 @@ __version__ = "0.1.0"
 
 __all__ = [
     "BackendError",
+    "ComparedRun",
+    "Comparison",
     "Estimate",
     "Evaluator",
     "Event",
@@ -28,6 +32,7 @@ __all__ = [
     "Risk",
     "Schedule",
     "ScheduleError",
+    "compare",
     "load",
     "risk",
     "save",

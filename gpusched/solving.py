@@ -1,6 +1,7 @@
 """`solve`, which wires a shop, a backend, an algorithm and a budget together."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import InputError
@@ -33,6 +34,7 @@ def solve(
     backend: str = "auto",
     threads: int | None = None,
     device: int | None = None,
+    cluster: str | None = None,
     callback: Callback | None = None,
 ) -> Result:
     """Searches for the best order of the shop's jobs, and returns it with its checked schedule.
@@ -65,6 +67,9 @@ def solve(
         `[scenario][job][machine]`; and a quantile to minimise in place of the mean.
     backend, threads, device
         Where orders are valued: on how many CPU threads (by default on all), or on which GPU.
+    cluster
+        A Dask scheduler's address, or "local" for a worker per GPU or core. Each worker searches as an
+        island.
     callback
         Gets each `Improvement`, on the calling thread. Returning True ends the run.
 
@@ -73,21 +78,30 @@ def solve(
     stopwatch = Stopwatch()
     if callback is not None and not callable(callback):
         raise InputError(f"The callback must be a function, not {callback!r}.")
-    task = prepare(
-        shop,
-        objective,
-        algorithm=algorithm,
-        preset=preset,
-        parameters=parameters,
-        time_limit=time_limit,
-        iterations=iterations,
-        seed=seed,
-        start=start,
-        keep=keep,
-        uncertainty=uncertainty,
-        spread=spread,
-        distribution=distribution,
-        scenarios=scenarios,
-        quantile=quantile,
-    )
-    return solve_task(task, stopwatch, backend=backend, threads=threads, device=device, callback=callback)
+    request: dict[str, Any] = {
+        "algorithm": algorithm,
+        "preset": preset,
+        "parameters": parameters,
+        "time_limit": time_limit,
+        "iterations": iterations,
+        "seed": seed,
+        "start": start,
+        "keep": keep,
+        "uncertainty": uncertainty,
+        "spread": spread,
+        "distribution": distribution,
+        "scenarios": scenarios,
+        "quantile": quantile,
+    }
+    hardware: dict[str, Any] = {
+        "backend": backend,
+        "threads": threads,
+        "device": device,
+        "callback": callback,
+    }
+    if cluster is None:
+        return solve_task(prepare(shop, objective, **request), stopwatch, **hardware)
+
+    from gpusched.study.islands import solve_on_islands
+
+    return solve_on_islands(shop, objective, cluster=cluster, **hardware, **request)

@@ -9,6 +9,7 @@ import typer
 from gpusched import __version__
 from gpusched.cli import exits
 from gpusched.cli.check import check
+from gpusched.cli.compare import compare
 from gpusched.cli.doctor import doctor
 from gpusched.cli.evaluate import evaluate
 from gpusched.cli.instances import instances
@@ -31,6 +32,7 @@ app.command(epilog=methods_help())(solve)
 app.command()(evaluate)
 app.command()(check)
 app.command()(risk)
+app.command()(compare)
 app.command()(instances)
 app.command()(doctor)
 

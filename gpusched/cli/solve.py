@@ -58,6 +58,9 @@ def solve(
     ] = "auto",
     threads: Annotated[str | None, typer.Option(metavar="N", help="CPU threads; by default all.")] = None,
     device: Annotated[str | None, typer.Option(metavar="N", help="Which GPU, counted from 0.")] = None,
+    cluster: Annotated[
+        str | None, typer.Option(metavar="ADDRESS|local", help="Search on every worker of a Dask cluster.")
+    ] = None,
     outputs: Outputs = None,
     as_json: AsJson = False,
     quiet: Annotated[bool, typer.Option("--quiet", help="Show no progress, and only warnings.")] = False,
@@ -92,6 +95,7 @@ def solve(
             parameters=parameters,
             start=None if start is None else read_plan(start, shop),
             backend=backend,
+            cluster=cluster,
             callback=callback,
             **numbers,
             **source.uncertain(shop),
