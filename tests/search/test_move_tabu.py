@@ -1,7 +1,7 @@
 """The tabu search with a list of moves, against the paper's rule written out plainly."""
 
 from collections import Counter, deque
-from itertools import permutations
+from itertools import permutations, product
 
 import numpy as np
 import pytest
@@ -9,11 +9,13 @@ import pytest
 import gpusched as gs
 from gpusched.backends import open_backend
 from gpusched.backends.stopwatch import Stopwatch
-from gpusched.model.problem import make_problem
+from gpusched.model.layers import Blend, Layers
+from gpusched.model.problem import layered_problem, make_problem
+from gpusched.model.shop import ticks_of
 from gpusched.search import memetic
 from gpusched.search.move_tabu import MoveTabu
 from tests import oracle
-from tests.shops import random_orders, random_shop
+from tests.shops import random_job_shop, random_orders, random_shop
 
 SHOP = random_shop(0, 8, 4, extras=False)
 
@@ -88,6 +90,37 @@ def test_block_elimination_loses_no_improving_move(extras, longest):
         assert min(values, default=np.inf) >= oracle.value(shop, "makespan", order)
         skipped += len(moves)
     assert skipped > 40 * 9 * 8 // 5
+
+
+def test_nor_does_it_in_any_layer_of_an_uncertain_shop():
+    skipped = 0
+    for seed in range(30):
+        shops = [random_shop(2 * seed + layer, 10, 3, extras=False) for layer in (0, 1)]
+        layers = Layers(np.array([shop.times for shop in shops], np.int16), Blend.SUM, np.array([1, 3]))
+        order = random_orders(seed, 1, 10)[0].tolist()
+        moves = skipped_moves(search_on(layered_problem(ticks_of(shops[0]), "makespan", layers)), order)
+        for shop, move in product(shops, moves):
+            neighbour = oracle.neighbour(order, "insert", *move)
+            assert oracle.value(shop, "makespan", neighbour) >= oracle.value(shop, "makespan", order)
+        skipped += len(moves)
+    assert skipped > 300
+
+
+@pytest.mark.parametrize(
+    ("shop", "objective", "cause"),
+    [
+        (SHOP, "flowtime", "the objective flowtime"),
+        (random_shop(0, 6, 3, setups=True), "makespan", "setups"),
+        (random_shop(0, 6, 3, no_idle=True), "makespan", "no-idle machines"),
+        (random_job_shop(0, 6, 3), "makespan", "a no-wait shop"),
+    ],
+)
+def test_no_move_is_skipped_where_blocks_prove_nothing(shop, objective, cause):
+    options = {"algorithm": "memetic", "iterations": 1, "backend": "reference"}
+    small = {"tabu_list": "moves", "population": 3, "steps": 2}
+    assert gs.solve(shop, objective, parameters=small, **options).parameters["blocks"] is False
+    with pytest.raises(gs.InputError, match=f"blocks cannot be true with {cause}"):
+        gs.solve(shop, objective, parameters=small | {"blocks": True}, **options)
 
 
 def test_the_skipped_moves_are_those_within_the_blocks():

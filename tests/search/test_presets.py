@@ -5,30 +5,45 @@ from dataclasses import replace
 import pytest
 
 import gpusched as gs
+from gpusched.backends.cpu import CpuBackend
 from gpusched.search.presets import PRESETS
 from tests import oracle
 from tests.search.outcomes import outcome
-from tests.shops import random_shop
+from tests.shops import random_job_shop, random_shop
 
 SHOP = random_shop(0, 12, 5, extras=False)
+JOB_SHOP = random_job_shop(1, 9, 4)
 # Small enough for the reference, and long enough for the controller to act.
-ITERATIONS = {"neh": 0, "annealing": 600, "genetic": 8, "tabu": 30}
+ITERATIONS = {"neh": 0, "annealing": 600, "genetic": 8, "memetic": 2, "tabu": 30}
 # The block search has tests of its own, on shops with setups.
-GENERAL = [name for name in PRESETS if name.startswith(("tardiness", "flowtime"))]
-WINDOWS = {"flowtime-sa-star": {"window": 40}}
+GENERAL = [name for name in PRESETS if not name.startswith("setups")]
+SHORTER = {
+    "flowtime-sa-star": {"window": 40},
+    "nowait-sga": {"stall": 2, "generations": 5, "distinct": 2},
+    "nowait-pga": {"stall": 2, "distinct": 2},
+}
+
+
+def shop_for(name):
+    return JOB_SHOP if name.startswith("nowait") else SHOP
 
 
 def reduced(name, backend, threads=1):
-    budget = {"iterations": ITERATIONS[PRESETS[name].algorithm], "parameters": WINDOWS.get(name)}
-    return gs.solve(SHOP, preset=name, backend=backend, threads=threads, seed=3, **budget)
+    budget = {"iterations": ITERATIONS[PRESETS[name].algorithm], "parameters": SHORTER.get(name)}
+    return gs.solve(shop_for(name), preset=name, backend=backend, threads=threads, seed=3, **budget)
 
 
 @pytest.mark.parametrize("name", GENERAL)
 def test_every_backend_and_thread_count_repeats_the_reference(monkeypatch, fast_backend, name):
     monkeypatch.setattr("gpusched.backends.cpu.crew.WORTH_A_THREAD", 1)
     expected = reduced(name, "reference")
-    assert expected.value == oracle.value(SHOP, name.split("-")[0], expected.order.tolist())
-    assert {event.kind for event in expected.events} == ({"switch", "restart"} if "star" in name else set())
+    paper, kinds = name.split("-")[0], {event.kind for event in expected.events}
+    if paper == "nowait":
+        assert kinds == {"restart"}
+    else:
+        objective = "makespan" if paper == "uncertain" else paper
+        assert expected.value == oracle.value(SHOP, objective, expected.order.tolist())
+        assert kinds == ({"switch", "restart"} if "star" in name else set())
     for threads in (1, 2, 3) if fast_backend == "cpu" else (1,):
         assert outcome(reduced(name, fast_backend, threads)) == outcome(expected)
 
@@ -65,8 +80,45 @@ def test_a_preset_is_no_more_than_the_parameters_in_its_result(name):
         "algorithm": result.algorithm,
         "parameters": result.parameters,
         "iterations": result.iterations,
+        "uncertainty": PRESETS[name].uncertainty,
     }
-    assert outcome(gs.solve(SHOP, result.objective, backend="cpu", seed=3, **options)) == outcome(result)
+    again = gs.solve(shop_for(name), result.objective, backend="cpu", seed=3, **options)
+    assert outcome(again) == outcome(result)
+
+
+@pytest.mark.parametrize(("name", "model"), [("am", None), ("pam", "normal"), ("ram", "fuzzy")])
+def test_the_memetic_presets_take_their_sizes_from_the_shop(name, model):
+    result = gs.solve(random_shop(4, 20, 10, extras=False), preset=f"uncertain-{name}", backend="cpu")
+    sizes = [result.parameters[key] for key in ("population", "parents", "elite", "steps", "tenure")]
+    assert (result.iterations, sizes, result.parameters["blocks"]) == (30, [10, 5, 5, 20, 10], True)
+    assert (result.uncertain and result.uncertain.model) == model
+
+
+def test_repeats_belong_to_the_presets_own_budget():
+    options = {"preset": "nowait-pga", "parameters": {"stall": 1}, "backend": "cpu"}
+    own, given = gs.solve(JOB_SHOP, **options), gs.solve(JOB_SHOP, iterations=60, **options)
+    assert (own.stopped_by, len(own.events)) == ("finished", 9)
+    assert (given.stopped_by, given.iterations) == ("iterations", 60)
+    assert len(given.events) > 9
+
+
+@pytest.mark.parametrize("jobs", [1, 2, 3])
+@pytest.mark.parametrize(
+    "name", [name for name in PRESETS if name.startswith(("nowait", "makespan", "uncertain"))]
+)
+def test_a_few_jobs_are_enough(name, jobs):
+    shop = random_job_shop(2, jobs, 3) if name.startswith("nowait") else random_shop(1, jobs, 3, extras=False)
+    result = gs.solve(shop, preset=name, iterations=2, backend="reference")
+    assert sorted(result.order) == list(range(jobs))
+
+
+def test_a_large_shop_gains_after_a_scan_of_a_few_children(monkeypatch):
+    scanned, scan = [], CpuBackend.scan
+    monkeypatch.setattr(CpuBackend, "scan", lambda *call: scanned.append(len(call[1])) or scan(*call))
+    shop = random_shop(0, 400, 20, extras=False)
+    result = gs.solve(shop, preset="uncertain-am", backend="cpu", callback=lambda _: bool(scanned))
+    assert (result.stopped_by, result.parameters["population"]) == ("callback", 200)
+    assert set(scanned) == {6}
 
 
 def test_parameters_replace_single_settings():
@@ -80,6 +132,10 @@ def test_parameters_replace_single_settings():
         ({"preset": "sa"}, "preset 'sa'.*tardiness-sa"),
         ({"preset": ["tardiness-sa"]}, "Unknown preset"),
         ({"algorithm": "tardiness-sa"}, "is a preset, not an algorithm"),
+        ({"preset": "nowait-sga"}, "nowait-sga is for no-wait shops.*--no-wait"),
+        ({"preset": "nowait-pga"}, "nowait-pga is for no-wait shops"),
+        ({"preset": "uncertain-pam", "uncertainty": "fuzzy"}, "uncertain-pam ranks by .*normal, not 'fuzzy'"),
+        ({"preset": "uncertain-am", "parameters": {"move": "swap"}}, "only with tabu_list=jobs"),
         ({"preset": "tardiness-sa", "algorithm": "auto"}, "not both"),
         ({"preset": "tardiness-sa", "objective": "makespan"}, "minimises tardiness, not 'makespan'"),
         ({"preset": "tardiness-sa", "parameters": {"heat": 1}}, "'heat'.*first_temperature"),

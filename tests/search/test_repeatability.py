@@ -9,10 +9,11 @@ from gpusched.search import walk
 from gpusched.search.algorithms import ALGORITHMS
 from tests import oracle
 from tests.search.outcomes import outcome
-from tests.shops import OBJECTIVES, random_shop
+from tests.shops import OBJECTIVES, random_job_shop, random_shop
 
 SHOP = random_shop(0, 12, 5, extras=False)
 WEIGHTED_SHOP = random_shop(2, 11, 6)
+JOB_SHOP = random_job_shop(1, 9, 4)
 
 # Small enough for the reference: (iterations, parameters).
 BUDGETS = {
@@ -25,13 +26,15 @@ BUDGETS = {
     "genetic": (12, {"population": 40, "initial": "random", "crossover": "pmx,one-point,mx,lrx"}),
     "memetic": (4, {"population": 5, "steps": 3, "initial": "random", "mutation": 0.5}),
 }
+ON_ANY_SHOP = ["neh", "tabu", "annealing", "genetic", "memetic", "iterated-greedy"]
 
 
 @cache
-def solved(shop, algorithm, objective, backend, threads=1, seed=7):
+def solved(shop, algorithm, objective, backend, threads=1, seed=7, decoder=None, **uncertainty):
     iterations, parameters = BUDGETS[algorithm]
+    parameters = parameters | ({"decoder": decoder} if decoder else {})
     options = {"algorithm": algorithm, "parameters": parameters, "iterations": iterations, "seed": seed}
-    return gs.solve(shop, objective, backend=backend, threads=threads, **options)
+    return gs.solve(shop, objective, backend=backend, threads=threads, **options, **uncertainty)
 
 
 @pytest.mark.parametrize("shop", [SHOP, WEIGHTED_SHOP], ids=["plain", "weighted"])
@@ -43,6 +46,27 @@ def test_every_backend_repeats_the_reference(fast_backend, algorithm, objective,
         expected.value == oracle.value(shop, objective, expected.order.tolist()) == expected.history[-1].value
     )
     assert outcome(solved(shop, algorithm, objective, fast_backend)) == outcome(expected)
+
+
+@pytest.mark.parametrize("decoder", ["super-active", "pseudo-active"])
+@pytest.mark.parametrize("algorithm", ON_ANY_SHOP)
+def test_a_no_wait_shop_repeats_too(monkeypatch, fast_backend, algorithm, decoder):
+    monkeypatch.setattr("gpusched.backends.cpu.crew.WORTH_A_THREAD", 1)
+    expected = solved(JOB_SHOP, algorithm, "makespan", "reference", decoder=decoder)
+    assert algorithm == "neh" or len(expected.history) > 1
+    assert outcome(solved(JOB_SHOP, algorithm, "makespan", fast_backend, 2, decoder=decoder)) == outcome(
+        expected
+    )
+
+
+@pytest.mark.parametrize("algorithm", ON_ANY_SHOP)
+def test_an_uncertain_shop_repeats_too(monkeypatch, fast_backend, algorithm):
+    monkeypatch.setattr("gpusched.backends.cpu.crew.WORTH_A_THREAD", 1)
+    sampling = {"uncertainty": "scenarios", "scenarios": 5, "spread": 0.25}
+    expected = solved(SHOP, algorithm, "makespan", "reference", **sampling)
+    assert algorithm == "neh" or len(expected.history) > 1
+    result = solved(SHOP, algorithm, "makespan", fast_backend, 2, **sampling)
+    assert (outcome(result), result.uncertain) == (outcome(expected), expected.uncertain)
 
 
 @pytest.mark.parametrize("threads", [2, 3])
