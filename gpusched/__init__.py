@@ -3,7 +3,7 @@
 from gpusched.backends.evaluator import Evaluator
 from gpusched.comparing import compare
 from gpusched.errors import BackendError, GpuschedError, InputError, ScheduleError
-from gpusched.files.loading import load
+from gpusched.files.loading import load, load_scenarios
 from gpusched.model.comparison import ComparedRun, Comparison
 from gpusched.model.estimate import Estimate
 from gpusched.model.job_shop import NoWaitJobShop
@@ -34,6 +34,7 @@ __all__ = [
     "ScheduleError",
     "compare",
     "load",
+    "load_scenarios",
     "risk",
     "save",
     "solve",

@@ -14,6 +14,7 @@ GOLDEN = 0x9E3779B97F4A7C15
 MIX_FIRST = 0xBF58476D1CE4E5B9
 MIX_SECOND = 0x94D049BB133111EB
 _MASK = 2**64 - 1
+_CACHED_CELLS = 1 << 14
 
 
 def derive(key: int, *counters: int) -> int:
@@ -33,5 +34,9 @@ def below(key: int, slot: int, count: int) -> int:
 
 def shuffled(key: int, count: int, num_jobs: int) -> Ints:
     """`count` random orders."""
-    cells: Any = np.arange(count * num_jobs, dtype=np.uint64).reshape(count, num_jobs)
-    return np.argsort(np.asarray(derive(key, cells)), axis=1)  # `derive` works on arrays too
+    orders, step = np.empty((count, num_jobs), np.int64), max(1, _CACHED_CELLS // num_jobs)
+    for first in range(0, count, step):
+        rows = orders[first : first + step]
+        cells: Any = np.arange(rows.size, dtype=np.uint64).reshape(rows.shape) + np.uint64(first * num_jobs)
+        rows[:] = np.argsort(np.asarray(derive(key, cells)), axis=1)  # `derive` works on arrays too
+    return orders

@@ -11,9 +11,9 @@ from typing import Annotated, Any
 
 import typer
 
-from gpusched.files.formats import FORMATS
+from gpusched.files.formats import FORMAT_NAMES
 from gpusched.files.formats.contract import ROWS
-from gpusched.files.loading import load
+from gpusched.files.loading import load, load_scenarios
 from gpusched.model.problem import OBJECTIVES
 from gpusched.model.shop import Shop, ticks_of
 from gpusched.model.uncertainty import DISTRIBUTIONS, MODELS
@@ -27,7 +27,9 @@ def _text(flag: str, metavar: str, help: str) -> Any:
 
 @dataclass(frozen=True)
 class ShopOptions:
-    shop: Annotated[str, typer.Argument(metavar="SHOP", help="A file, or a built-in instance such as ta051.")]
+    shop: Annotated[
+        str, typer.Argument(metavar="SHOP", help="A file, or a built-in shop such as workshop or ta051.")
+    ]
     objective: Annotated[
         str | None,
         _text(
@@ -36,14 +38,31 @@ class ShopOptions:
             f"What to minimise: {', '.join(OBJECTIVES)}. By default makespan, or that of a checked result.",
         ),
     ] = None
-    pick: Annotated[str | None, _text("--pick", "NAME|NUMBER", "Which of a file's instances to read.")] = None
+    pick: Annotated[
+        str | None, _text("--pick", "NAME|NUMBER", "Which of a file's sheets or instances to read.")
+    ] = None
     format: Annotated[
-        str | None, _text("--format", "NAME", f"The file's layout, if it is unclear: {', '.join(FORMATS)}.")
+        str | None,
+        _text("--format", "NAME", f"The file's layout, if it is unclear: {', '.join(FORMAT_NAMES)}."),
     ] = None
     rows: Annotated[str | None, _text("--rows", "|".join(ROWS), "What a row of times stands for.")] = None
     encoding: Annotated[
         str | None, _text("--encoding", "NAME", "The file's encoding, if it is neither UTF-8 nor UTF-16.")
     ] = None
+    decimal: Annotated[
+        str | None, _text("--decimal", "point|comma", "A table's decimal mark, where 1,234 could be either.")
+    ] = None
+    ignore: Annotated[
+        list[str] | None,
+        _text("--ignore", "NAME,NAME", "A table's columns or rows to leave out, by heading or letter."),
+    ] = None
+    roles: Annotated[
+        list[str] | None,
+        _text(
+            "--role", "NAME=ROLE", "What a table's column holds: job, machine, due, weight, ... Repeatable."
+        ),
+    ] = None
+    setups: Annotated[str | None, _text("--setups", "FILE", "A from-to table of changeover times.")] = None
     no_idle: Annotated[
         list[str] | None,
         _text("--no-idle", "M,M|all", "The machines that may not stand idle, by name or by number from 1."),
@@ -79,7 +98,7 @@ class ShopOptions:
     @property
     def files(self) -> list[Path]:
         """What may be read, and so must not be written."""
-        return [Path(name) for name in (self.shop, self.scenarios) if name]
+        return [Path(name) for name in (self.shop, self.setups, self.scenarios) if name]
 
     def load(self) -> Shop:
         no_idle = ",".join(self.no_idle) if self.no_idle else None
@@ -91,14 +110,19 @@ class ShopOptions:
             encoding=self.encoding,
             no_idle=no_idle,
             no_wait=self.no_wait,
+            setups=self.setups,
+            ignore=",".join(self.ignore) if self.ignore else None,
+            roles=self.roles or None,
+            decimal=self.decimal,
         )
 
     def uncertain(self, shop: Shop) -> dict[str, Any]:
         """The keywords about uncertain times, as `solve` takes them."""
         scenarios: Any = self.scenarios
-        if scenarios is not None:
-            is_count = re.fullmatch(r"[+-]?[0-9]{1,18}", scenarios)
-            scenarios = int(scenarios) if is_count else scenarios
+        if scenarios is not None and re.fullmatch(r"[+-]?[0-9]{1,18}", scenarios):
+            scenarios = int(scenarios)
+        elif scenarios is not None:
+            scenarios = load_scenarios(scenarios, shop, encoding=self.encoding, decimal=self.decimal)
         return {
             "uncertainty": self.uncertainty,
             "spread": self.spread,

@@ -11,6 +11,7 @@ from gpusched.search.beam import Passes
 from gpusched.search.exhaustive import try_every_order
 from gpusched.search.iterated_greedy import ITERATED_GREEDY, Greedy
 from gpusched.search.neh import first_order, first_orders
+from gpusched.search.no_wait import auto_no_wait
 from gpusched.search.parameters import Algorithm
 from gpusched.search.robust import robust
 from gpusched.search.run import Run, Stream
@@ -34,7 +35,9 @@ WIDE_PASS_OF_THE_REST = 0.85
 
 
 def auto(run: Run) -> None:
-    if run.problem.layers is not None:
+    if run.problem.routes is not None:
+        auto_no_wait(run)
+    elif run.problem.layers is not None:
         robust(run, auto)
     elif run.problem.plain:
         _beam_and_greedy(run)

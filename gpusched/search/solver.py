@@ -149,7 +149,7 @@ def result_of(
         algorithm=task.method.algorithm.name,
         preset=task.preset,
         parameters=task.settings | chosen | ({"decoder": task.decoder} if task.decoder else {}),
-        on_host=task.method.algorithm.on_host,
+        on_host=task.on_host,
         kept=task.start.kept if task.start else 0,
         seed=task.seed,
         seconds=stopwatch.elapsed(),

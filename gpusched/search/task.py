@@ -34,6 +34,14 @@ class Task:
     start: Start | None
     uncertainty: Uncertainty | None
 
+    @property
+    def on_host(self) -> bool:
+        """Whether the search runs on the host, whatever the backend."""
+        algorithm, kept = self.method.algorithm, self.start and self.start.kept
+        return algorithm.on_host or (
+            algorithm.name == "auto" and self.problem.routes is not None and not kept
+        )
+
 
 def prepare(
     shop: Shop,
