@@ -154,6 +154,12 @@ class Backend(ABC):
         """Evenly spaced keys for the orders."""
         return even_keys(self.download(orders))
 
+    def decode(self, order: NDArray[np.integer]) -> Ints:
+        """For a no-wait shop and one order on the host, each job's start by the problem's decoder."""
+        routes = self.problem.routes
+        assert routes is not None
+        return routes.pseudo_active(order) if self.problem.pseudo_active else routes.super_active(order)
+
     @abstractmethod
     def evaluate(self, orders: Orders) -> Ints:
         """The value of each order: [B]."""

@@ -70,6 +70,11 @@ class Routes:
         return self.flow and bool(self.times.all())
 
     @cached_property
+    def slow_to_load(self) -> bool:
+        """Whether `super_active` takes more than a few hundredths of a second."""
+        return not self.chained and len(self.times) * self.times.size > 10**6
+
+    @cached_property
     def delays(self) -> Ints:
         """For a `flow`, the least t_j - t_i with which job j comes after job i on every machine: [i, j]."""
         narrow = np.min_scalar_type(-1 - int(self.lengths.max()))

@@ -97,6 +97,8 @@ class Run:
 
         With `starts` it is the value of that no-wait schedule instead.
         """
+        if starts is None and self.problem.routes is not None and self.problem.routes.slow_to_load:
+            starts = self.backend.decode(np.asarray(order))  # now, and not once the time is up
         seconds = self.stopwatch.elapsed()
         news = [Improvement(iteration, self.problem.in_units(value), seconds) for iteration, value in gains]
         self.best_order, self.best_starts, self.best_value = order, starts, gains[-1][1]

@@ -19,6 +19,7 @@ from gpusched.model.result import Improvement, Result, Score
 from gpusched.model.schedule import Schedule, earliest_schedule, schedule_of_starts, schedule_value
 from gpusched.model.units import Ints, number_in_units
 from gpusched.search.estimate import estimate
+from gpusched.search.no_wait.timetable import one_by_one
 from gpusched.search.parameters import Settings
 from gpusched.search.replanning import resume
 from gpusched.search.run import Callback, Run, Stop
@@ -106,6 +107,9 @@ def search(task: Task, run: Run) -> str:
 def found_by(task: Task, run: Run) -> Found:
     order, whole = np.array(run.best_order, np.int64), task.problem.whole
     value = run.best_value + task.problem.offset if run.history else None
+    routes = task.problem.routes
+    if value is None and task.start is None and routes is not None and routes.slow_to_load:
+        return Found(order, one_by_one(routes), None, run.lower_bound)
     if whole is None or task.start is None:
         return Found(order, run.best_starts, value, run.lower_bound)
     return Found(unanchored(order, task.start), None, value, lower_bound(whole))
