@@ -8,7 +8,7 @@ from math import ceil
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpusched.report.layout import FAINT, GRID, INK, LATE, PALETTE, SETUP, numbers_are_clear
+from gpusched.report.layout import FAINT, GRID, INK, LATE, PALETTE, SETUP, SLACK, numbers_are_clear
 from gpusched.report.lettering import Lettering
 from gpusched.report.page import Page
 from gpusched.report.plan import Plan
@@ -22,7 +22,7 @@ _NAME_SIZE, _SMALLEST = 9.0, 6.0
 _THINNEST = 0.6  # of a bar, so that an operation of no time shows
 _MOST_LABELS = 1500
 _MOST_VECTORS = 20_000  # more bars than this make a vector file slow to open
-_OTHER_JOBS, _STRIPE, _SLACK = "#dde1e6", "#f6f7f9", "#9aa5b1"
+_OTHER_JOBS, _STRIPE = "#dde1e6", "#f6f7f9"
 
 _DIAMOND = ((0, -1), (0.8, 0), (0, 1), (-0.8, 0))
 _BEFORE = ((0, -0.8), (-1.4, 0), (0, 0.8))
@@ -148,7 +148,7 @@ class _Chart:
         places = self.x(times)
         for rows in (self.machines, self.jobs):
             page.boxes(places - 0.3, places + 0.3, (rows.top + rows.bottom) / 2, rows.bottom - rows.top, GRID)
-            page.boxes(self.left, self.right, rows.bottom + 1, 0.5, _SLACK)
+            page.boxes(self.left, self.right, rows.bottom + 1, 0.5, SLACK)
             for time, x in zip(times, places.tolist(), strict=True):
                 label = self.plan.text(time)
                 x = min(x, _WIDTH - 4 - self.lettering.width(label, 8) / 2)
@@ -219,7 +219,7 @@ class _Chart:
             due, late = np.array(plan.due[shown]), np.array([by > 0 for by in plan.late[shown]])
             x = self.x(due)
             if view.band == 1:
-                page.boxes(right[~late], x[~late], y[~late], 0.5, _SLACK)
+                page.boxes(right[~late], x[~late], y[~late], 0.5, SLACK)
             page.boxes(
                 x[late],
                 self.x(plan.end[shown])[late],

@@ -17,6 +17,7 @@ from gpusched.report.plan import Plan
 from gpusched.report.tables import Table, job_table, late_table, machine_table
 
 _EXACT_IN_JAVASCRIPT = 2**53
+_SCRIPTS = ("charts.js", "plan.js", "traces.js", "gantt.js", "convergence.js")  # each uses those before it
 _ROWS_IN_VIEW = 21  # of a table, at the height that the style sheet gives it
 
 
@@ -35,7 +36,7 @@ def write_html(result: Result, file: BinaryIO) -> None:
         # With no "<" left in the data, no name can end the script element or open a comment in it.
         data=json.dumps(_data(result, plan), separators=(",", ":")).replace("<", "\\u003c"),
         plotly=get_plotlyjs(),
-        script="\n".join(map(_asset, ("charts.js", "gantt.js", "convergence.js"))),
+        script="\n".join(map(_asset, _SCRIPTS)),
     )
     file.write(page.encode())
 
@@ -113,6 +114,7 @@ def _data(result: Result, plan: Plan) -> dict[str, object]:
             "grid": layout.GRID,
             "setup": layout.SETUP,
             "late": layout.LATE,
+            "slack": layout.SLACK,
         },
         "machines": plan.machines,
         "jobs": {"name": plan.jobs, **{key: _exact(column) for key, column in dates.items() if column}},

@@ -15,7 +15,8 @@ PALETTE = (
     "#a5a9ee",
     "#d4b499",
 )
-INK, FAINT, GRID, SETUP, LATE = "#1f2933", "#616e7c", "#e4e7eb", "#52606d", "#c62828"
+INK, FAINT, GRID = "#1f2933", "#616e7c", "#e4e7eb"
+SETUP, LATE, SLACK = "#52606d", "#c62828", "#9aa5b1"
 
 _MOST_NAMED_JOBS = 100  # more rows than this leave no room for a name on each
 

@@ -1,0 +1,43 @@
+// The plan's times and names, ready for a chart. A job is its position in the order, counted from 0.
+
+const { jobs, machines, operations } = data;
+
+// Times come as ticks. The axis takes floats, so it counts from the plan's start if that is too huge for them.
+const [firstTick, lastTick] = data.span.map(BigInt);
+const origin = firstTick > 10n ** 6n * (lastTick - firstTick) ? firstTick : 0n;
+const place = (ticks) => Number(BigInt(ticks) - origin) / 10 ** data.decimals;
+const WHOLE = data.span.map(place);
+const starts = operations.start.map(place);
+const ends = operations.end.map(place);
+const setupStarts = operations.setupStart?.map(place);
+const setupEnds = operations.setupEnd?.map(place);
+
+function exact(ticks) {
+  const digits = String(ticks).replace("-", "").padStart(data.decimals + 1, "0");
+  const point = digits.length - data.decimals;
+  return (ticks < 0 ? "-" : "") + `${digits.slice(0, point)}.${digits.slice(point)}`.replace(/\.?0*$/, "");
+}
+
+const ruler = document.createElement("canvas").getContext("2d");
+ruler.font = `${FONT.size}px ${FONT.family}`;
+const widthOf = (text) => ruler.measureText(text).width;
+
+// Plotly reads tags, entities and TeX in every label.
+const inert = (text) => text.replace(/[&<>$]/g, (sign) => `&#${sign.charCodeAt(0)};`);
+
+function shortened(name, room) {
+  const letters = [...name];
+  let text = name;
+  for (let half = Math.min(letters.length >> 1, 40); half > 0 && widthOf(text) > room; half--) {
+    text = `${letters.slice(0, half).join("")}…${letters.slice(-half).join("")}`;
+  }
+  return text;
+}
+
+const rowNames = jobs.name.map((name, job) => (data.numbered ? `${job + 1}.  ${name}` : name));
+const longestName = ["Machines", ...machines, ...rowNames].reduce((most, name) => Math.max(most, widthOf(name)), 0);
+
+function barLabel(job, room) {
+  const choices = data.numbered ? [jobs.name[job], String(job + 1)] : [jobs.name[job]];
+  return inert(choices.find((text) => widthOf(text) * 0.92 + 2 <= room) ?? "");
+}

@@ -1,0 +1,97 @@
+// The Gantt chart's Plotly traces for a view: a stretch of time, and the pixels that it has.
+// Each point's customdata says what it stands for, as "kind index".
+
+const palette = data.palette;
+const SETUP = palette.length; // a setup's place among the colours
+const MOST_NAMED = 60; // of the jobs' rows
+
+const indices = (list) => [...list.keys()];
+const colourOf = (job, band) => Math.floor(job / band) % palette.length;
+
+function bars(view, items, from, to, style) {
+  const edges = items.map((item) => [Math.max(from(item), view.from), Math.min(to(item), view.to)]);
+  const widths = edges.map(([left, right]) => Math.max(right - left - view.pixel, 1.5 * view.pixel));
+  const base = edges.map(([left, right], i) => (left + right - widths[i]) / 2);
+  return { type: "bar", orientation: "h", base, x: widths, hoverinfo: "none", showlegend: false, ...style };
+}
+
+function operationBars(view, shown, setups) {
+  const rows = (items) => items.map((i) => operations.machine[i]);
+  const work = bars(view, shown, (i) => starts[i], (i) => ends[i], {
+    y: rows(shown), width: 0.78, customdata: shown.map((i) => `operation ${i}`),
+    marker: { color: shown.map((i) => palette[colourOf(operations.job[i], 1)]), line: { width: 0 } },
+  });
+  const labels = shown.map((i, k) => (view.pitch < 13 ? "" : barLabel(operations.job[i], work.x[k] / view.pixel)));
+  const named = indices(labels).filter((k) => labels[k]);
+  const names = {
+    mode: "text", x: named.map((k) => work.base[k] + work.x[k] / 2), y: named.map((k) => work.y[k]),
+    text: named.map((k) => labels[k]), textfont: { size: 11 }, hoverinfo: "skip", showlegend: false,
+  };
+  const changes = bars(view, setups, (i) => setupStarts[i], (i) => setupEnds[i], {
+    y: rows(setups), width: 0.32, customdata: setups.map((i) => `setup ${i}`),
+    marker: { color: colours.setup, line: { width: 0 } },
+  });
+  return [work, changes, names];
+}
+
+// Too many operations for a bar each: a cell for each machine and pixel takes the colour of what is there.
+function operationPixels(view, shown, setups) {
+  const grid = () => machines.map(() => new Array(view.width).fill(null));
+  const [z, customdata] = [grid(), grid()];
+  const column = (time) => Math.max(0, Math.round((time - view.from) / view.pixel));
+  const paint = (i, from, to, colour, kind) => {
+    z[operations.machine[i]].fill(colour, column(from), column(to));
+    customdata[operations.machine[i]].fill(`${kind} ${i}`, column(from), column(to));
+  };
+  for (const i of shown) paint(i, starts[i], ends[i], colourOf(operations.job[i], data.band), "operation");
+  for (const i of setups) paint(i, setupStarts[i], setupEnds[i], SETUP, "setup");
+  return [{
+    type: "heatmap", z, customdata, x0: view.from + view.pixel / 2, dx: view.pixel, ygap: Math.floor(view.pitch / 5),
+    zmin: 0, zmax: SETUP, colorscale: [...palette, colours.setup].map((colour, k) => [k / SETUP, colour]),
+    showscale: false, hoverinfo: "none", hoverongaps: false,
+  }];
+}
+
+function jobTraces(view, shown, band) {
+  const row = new Map(shown.map((job, k) => [job, k]));
+  const on = (list) => ({ yaxis: "y2", y: list.map((job) => row.get(job)), customdata: list.map((job) => `job ${job}`) });
+  const [end, due] = [(job) => place(jobs.end[job]), (job) => place(jobs.due[job])];
+  const size = Math.max(3, Math.min(9, (1.2 * jobsHeight) / shown.length));
+  const marks = (list, time, marker) => ({
+    ...on(list), x: list.map((job) => Math.min(Math.max(time(job), view.from), view.to)), mode: "markers",
+    marker: { size, ...marker }, cliponaxis: false, hoverinfo: "none", showlegend: false,
+  });
+  const traces = [bars(view, shown, (job) => place(jobs.start[job]), end, {
+    ...on(shown), width: shown.length > MOST_NAMED ? 1 : 0.72,
+    marker: { color: shown.map((job) => palette[colourOf(job, band)]), line: { width: 0 } },
+  })];
+  if (jobs.release) {
+    const released = shown.filter((job) => jobs.release[job] > 0 && place(jobs.release[job]) >= view.from);
+    traces.push(marks(released, (job) => place(jobs.release[job]), KEYS.Release));
+  }
+  if (jobs.due) {
+    const late = shown.filter((job) => jobs.late[job] > 0 && due(job) < view.to);
+    const marker = { color: colours.late, line: { width: 0 } };
+    traces.push(bars(view, late, due, end, { ...on(late), width: 0.22, marker, hoverinfo: "skip" }));
+    const early = shown.length > MOST_NAMED ? [] : shown.filter((job) => due(job) > end(job) && end(job) < view.to);
+    const slack = { color: colours.slack, line: { width: 0 } };
+    traces.push(bars(view, early, end, due, { ...on(early), width: 0.05, marker: slack, hoverinfo: "skip" }));
+    const shape = (job) => (due(job) < view.from ? "triangle-left" : due(job) > view.to ? "triangle-right" : "diamond");
+    traces.push(marks(shown, due, { ...KEYS.Due, symbol: shown.map(shape), line: { width: 0 } }));
+  }
+  return traces;
+}
+
+const KEYS = {
+  Setup: { symbol: "square", color: colours.setup },
+  Release: { symbol: "line-ns-open", color: colours.faint, line: { width: 2 } },
+  Due: { symbol: "diamond", color: colours.ink },
+  Late: { symbol: "line-ew-open", color: colours.late, line: { width: 3 } },
+};
+
+function legend() {
+  const wanted = { Setup: setupStarts, Release: jobs.release, Due: jobs.due, Late: jobs.late.some(Boolean) };
+  return Object.keys(KEYS).filter((name) => wanted[name]).map((name) => (
+    { name, x: [null], y: [null], mode: "markers", marker: { size: 9, ...KEYS[name] }, hoverinfo: "skip" }
+  ));
+}
