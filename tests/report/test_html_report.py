@@ -83,8 +83,8 @@ def table(page, section):
 def test_hover_gives_the_times_of_operations_setups_and_jobs(open_report):
     page = open_report(plans.small())
     dates = ["Position 2 of 2", "Release 0", "Due 16, late by 3"]
-    assert tip_at(page, 17, 1, 2) == ["Door", "On Weld", "14 to 19, takes 5", *dates]
-    assert tip_at(page, 6, 0, 2) == ["Setup on Saw", "From Gate to Door", "5 to 7, takes 2"]
+    assert tip_at(page, 17, 1, 2) == ["Door", "On machine Weld", "14 to 19, takes 5", *dates]
+    assert tip_at(page, 6, 0, 2) == ["Setup on machine Saw", "From Gate to Door", "5 to 7, takes 2"]
     assert tip_at(page, 9, 1, 2, "x2y2") == ["Door", "7 to 19, takes 12", *dates]
     assert table(page, "late") == [["2", "Door", "19", "16", "3", "1.5"]]
     assert [(row[0], row[-1].strip()) for row in table(page, "machines")] == [
@@ -98,7 +98,7 @@ def test_every_way_to_zoom(open_report):
     page = open_report(plans.small())
     drag(page, 4, 12, 2)
     wait_for_times(page, 4, 12, tolerance=0.1)
-    assert tip_at(page, 9, 1, 2)[:2] == ["Gate", "On Weld"]
+    assert tip_at(page, 9, 1, 2)[:2] == ["Gate", "On machine Weld"]
     page.mouse.dblclick(*point(page, 9, 1, 2))
     wait_for_times(page, 0, 19)
     for button, times in [
@@ -122,7 +122,7 @@ def test_a_crowded_chart_has_hover_and_gains_names_when_zoomed(open_report):
     names = [f"J{number}" for number in range(500)]
     page = open_report(plans.in_order(gs.FlowShop([[10] * 20] * 500, jobs=names)))
     assert page.locator("#chart .xy .bars .point").count() == 0
-    assert tip_at(page, 2505, 7, 20)[:3] == ["J243", "On 8", "2500 to 2510, takes 10"]
+    assert tip_at(page, 2505, 7, 20)[:3] == ["J243", "On machine 8", "2500 to 2510, takes 10"]
     page.click("#jobs a >> text=J243")
     wait_for_times(page, 2420, 2640)
     assert page.locator("#chart .textpoint").all_text_contents().count("J243") == 20

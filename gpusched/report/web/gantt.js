@@ -70,9 +70,9 @@ function dates(job) {
 function describe(kind, i) {
   if (kind === "job") return [jobs.name[i], stretch(jobs.start[i], jobs.end[i]), ...dates(i)];
   const [job, machine] = [operations.job[i], machines[operations.machine[i]]];
-  if (kind === "operation") return [jobs.name[job], `On ${machine}`, stretch(operations.start[i], operations.end[i]), ...dates(job)];
+  if (kind === "operation") return [jobs.name[job], `On machine ${machine}`, stretch(operations.start[i], operations.end[i]), ...dates(job)];
   const change = `From ${jobs.name[job - 1]} to ${jobs.name[job]}`;
-  return [`Setup on ${machine}`, change, stretch(operations.setupStart[i], operations.setupEnd[i])];
+  return [`Setup on machine ${machine}`, change, stretch(operations.setupStart[i], operations.setupEnd[i])];
 }
 
 function showTip({ points: [point], event }) {
