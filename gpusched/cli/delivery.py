@@ -11,6 +11,7 @@ from gpusched.cli import exits
 from gpusched.cli.summary import describe
 from gpusched.cli.terminal import emit, note, show
 from gpusched.errors import InputError
+from gpusched.files.catalogue import examples
 from gpusched.files.result_writer import json_pieces
 from gpusched.model.result import Result
 from gpusched.saving import WRITERS, require_savable, save
@@ -32,7 +33,8 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON."
 def writable_paths(outputs: Sequence[str] | None, inputs: Sequence[Path]) -> list[Path]:
     paths = [Path(output) for output in outputs or ()]
     for path in paths:
-        require_savable(path, inputs)
+        # An example is given by its name, which is not its file's.
+        require_savable(path, [*inputs, *(examples().get(str(name), name) for name in inputs)])
     return paths
 
 

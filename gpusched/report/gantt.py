@@ -190,17 +190,19 @@ class _Chart:
 
     def _label(self, at: int, left: float, right: float, y: float, height: float) -> None:
         """The job's name on one line or two, or else its number, at the largest size that fits."""
+
+        def size_for(lines: list[str]) -> float:
+            widest = max(0.1, *(self.lettering.width(line, 1) for line in lines))
+            return int(2 * min(8, (right - left - 2) / widest, height / (1.2 * len(lines) - 0.2))) / 2
+
         name = self.plan.jobs[at]
-        choices = [[name], *_in_two_lines(name), *([[str(at + 1)]] if self.numbered else [])]
-        for lines in choices:
-            widest = max(self.lettering.width(line, 1) for line in lines)
-            size = min(8.0, (right - left - 1.5) / max(widest, 0.1), height / (1.2 * len(lines) - 0.2))
-            if size >= _SMALLEST:
-                size = int(2 * size) / 2
-                for number, line in enumerate(lines):
-                    middle = y + 1.15 * size * (number - (len(lines) - 1) / 2)
-                    self.page.text((left + right) / 2, middle, line, size, align="center")
-                return
+        lines = max([[name], *_in_two_lines(name)], key=size_for)
+        if size_for(lines) < _SMALLEST and self.numbered:
+            lines = [str(at + 1)]
+        if (size := size_for(lines)) >= _SMALLEST:
+            for number, line in enumerate(lines):
+                middle = y + 1.15 * size * (number - (len(lines) - 1) / 2)
+                self.page.text((left + right) / 2, middle, line, size, align="center")
 
     def draw_jobs(self) -> None:
         plan, view, page = self.plan, self.view, self.page

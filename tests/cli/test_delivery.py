@@ -3,10 +3,13 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
-from gpusched import saving
+from gpusched import InputError, saving
+from gpusched.cli.delivery import writable_paths
+from gpusched.files.catalogue import examples
 
 EVALUATE = "evaluate dated.txt --order 1,2 --objective makespan"
 
@@ -38,6 +41,11 @@ def test_ctrl_c_during_a_slow_file_keeps_the_quick_ones_and_the_summary(run, fol
     code, out, err = run(f"{EVALUATE} -o plan.pdf -o plan.json")
     assert (code, "Makespan" in out, "Interrupted before every file" in err) == (130, True, True)
     assert set(folder.iterdir()) - before == {folder / "plan.json"}
+
+
+def test_an_example_is_an_input_too():
+    with pytest.raises(InputError, match="is the input"):
+        writable_paths([str(examples()["workshop"])], [Path("workshop")])
 
 
 def test_a_missing_library_is_found_before_the_search(run, monkeypatch):
