@@ -14,13 +14,15 @@ from threading import Event, Thread
 from time import monotonic, sleep
 from typing import Any
 
-from distributed import Client, Future, KilledWorker, get_worker
+from distributed import Client, Future, KilledWorker, Security, get_worker, rpc
+from distributed.utils import LoopRunner
 
 from gpusched.errors import BackendError
 from gpusched.study.pools.contract import Kind, Link, Message, Pool, Work, Worker, answer, in_words, logger
 from gpusched.study.pools.version import code_digest
 
-CONNECT_SECONDS = 5.0  # for the scheduler to answer, and again for a first worker to show up
+CONNECT_SECONDS = 5.0
+FIRST_WORKER_SECONDS = 5.0
 ANSWER_SECONDS = 20.0  # for a scheduler or worker that is known to be there
 ROLL_CALL_SECONDS = 0.25
 TOPIC = "gpusched"  # one for all runs, because a scheduler keeps each topic's last events for good
@@ -43,6 +45,7 @@ class DaskPool(Pool):
     def connect(self) -> None:
         """Admits the workers that are there, and from then on looks out for those that come and go."""
         try:
+            self._require_scheduler()
             self._client = Client(self._address, timeout=CONNECT_SECONDS, set_as_default=False)
             self._client.subscribe_topic(TOPIC, self._on_news)
             threads = self._first_workers()
@@ -59,8 +62,20 @@ class DaskPool(Pool):
         list(self.messages(0))
         Thread(target=self._call_the_roll, daemon=True).start()
 
+    def _require_scheduler(self) -> None:
+        """A client would wait for ever on a port that accepts it and says nothing."""
+
+        async def identity() -> dict[str, Any]:
+            connection = Security().get_connection_args("client")
+            async with rpc(self._address, timeout=CONNECT_SECONDS, connection_args=connection) as server:
+                return await server.identity()
+
+        kind = LoopRunner().run_sync(identity, callback_timeout=CONNECT_SECONDS)["type"]
+        if kind in ("Worker", "Nanny"):
+            raise BackendError(f"{self._address} is the address of a Dask worker: give its scheduler's.")
+
     def _first_workers(self) -> dict[str, int]:
-        deadline = monotonic() + CONNECT_SECONDS
+        deadline = monotonic() + FIRST_WORKER_SECONDS
         while not (threads := self._threads()):
             if monotonic() > deadline:
                 raise BackendError(

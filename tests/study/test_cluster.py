@@ -1,0 +1,252 @@
+"""Comparisons and islands on a real Dask cluster, on loopback."""
+
+import shutil
+import socket
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import gpusched as gs
+from tests import oracle
+from tests.shops import random_job_shop, random_shop
+
+pytest.importorskip("distributed")
+
+import psutil
+
+from gpusched.search.solver import Found
+from gpusched.search.task import prepare
+from gpusched.study.errands import require_sound
+from gpusched.study.islands import Archipelago
+from gpusched.study.pools import dask_pool
+from tests.study.rigs import ROOT, WITHOUT_GPUSCHED, Cluster, running, wait_until
+
+SHOP = random_shop(3, 14, 6, extras=False)
+HARD = gs.load("ta021")  # no short search proves its optimum
+ANNEALING = {
+    "algorithm": "annealing",
+    "parameters": {"walkers": 1, "initial": "random"},
+    "backend": "reference",
+}
+
+
+@pytest.fixture(scope="module")
+def shared_cluster(tmp_path_factory):
+    cluster = Cluster(tmp_path_factory.mktemp("dask"))
+    yield cluster
+    cluster.close()
+
+
+@pytest.fixture
+def cluster(shared_cluster):
+    return shared_cluster.resize(2)
+
+
+def once(action):
+    done = []
+
+    def callback(_):
+        if not done:
+            done.append(action())
+
+    return callback
+
+
+def interrupt():
+    raise KeyboardInterrupt
+
+
+def test_a_comparison_gives_the_same_values_whatever_befalls_it(cluster, tmp_path, caplog, monkeypatch):
+    monkeypatch.setattr("gpusched.report.comparison_plot.write_plot", lambda *_: None)
+
+    def values(folder, **where):
+        methods = {"hot": {"algorithm": "annealing", "parameters": ANNEALING["parameters"]}}
+        options = {"seeds": 4, "iterations": 300, "backend": "reference"}
+        comparison = gs.compare([SHOP, HARD], methods, out=tmp_path / folder, **options, **where)
+        return [(run.shop, run.seed, run.value, run.order.tolist()) for run in comparison.runs]
+
+    locally = values("local")
+    assert len({str(run[3]) for run in locally}) == 8
+    assert values("cluster", cluster=cluster.address) == locally
+
+    with pytest.raises(KeyboardInterrupt):
+        values("resumed", cluster=cluster.address, callback=once(interrupt))
+    new = []
+    assert values("resumed", cluster=cluster.address, callback=new.append) == locally
+    assert len(new) == 7
+
+    assert (
+        values("killed", cluster=cluster.address, callback=once(lambda: cluster.kill(cluster.workers[0])))
+        == locally
+    )
+    assert "died" in caplog.text
+
+
+def test_counted_islands_repeat_also_when_a_worker_is_killed(cluster, caplog):
+    alone = gs.solve(HARD, iterations=1600, seed=2, **ANNEALING)
+    islands = Archipelago(HARD, None, cluster=cluster.address, iterations=1600, seed=2, **ANNEALING)
+    whole = islands.solve()
+    values = [outcome.found.value for _, outcome in sorted(islands.outcomes.items())]
+    assert values[0] == alone.value  # the keeper
+    assert values[1] != alone.value
+    assert values[1] >= values[2] >= values[3]
+    assert whole.value == min(values) == whole.history[-1].value
+    assert (whole.workers, whole.iterations, whole.stopped_by) == (2, 1600, "iterations")
+
+    kill = once(cluster.kill_a_busy_worker)
+    hurt = gs.solve(HARD, cluster=cluster.address, iterations=1600, seed=2, callback=kill, **ANNEALING)
+    assert "died" in caplog.text
+    assert hurt.order.tolist() == whole.order.tolist()
+    assert hurt.value == oracle.value(HARD, "makespan", hurt.order)
+
+
+def test_timed_islands_return_a_checked_schedule_when_a_worker_is_killed(cluster, caplog):
+    kill = once(cluster.kill_a_busy_worker)
+    result = gs.solve(HARD, cluster=cluster.address, time_limit=2.5, backend="reference", callback=kill)
+    assert "died. The search goes on" in caplog.text
+    assert result.value == oracle.value(HARD, "makespan", result.order)
+    assert result.stopped_by == "time_limit"
+
+
+@pytest.mark.parametrize(
+    ("callback", "ending"), [(lambda _: True, "callback"), (lambda _: interrupt(), "interrupt")]
+)
+def test_ending_early_keeps_the_best_and_frees_the_workers(cluster, callback, ending):
+    result = gs.solve(HARD, cluster=cluster.address, time_limit=10_000, callback=callback, **ANNEALING)
+    assert (result.stopped_by, [each.value for each in result.history]) == (ending, [result.value])
+    wait_until(lambda: not cluster.busy())
+
+
+@pytest.mark.parametrize(
+    ("shop", "options"),
+    [
+        (random_shop(1, 6, 3), {"objective": "tardiness"}),
+        (random_shop(1, 8, 3), {"objective": "flowtime", "start": range(8), "keep": 3}),
+        (random_shop(1, 5, 2), {"uncertainty": "scenarios", "scenarios": 3, "seed": 4}),
+        (random_job_shop(1, 4, 3), {}),
+    ],
+)
+def test_islands_reach_and_prove_what_one_worker_does(cluster, shop, options):
+    options = {"iterations": 8, "backend": "reference"} | options
+    alone, islands = gs.solve(shop, **options), gs.solve(shop, cluster=cluster.address, **options)
+    assert islands.history[-1].value == alone.history[-1].value
+    assert (islands.stopped_by, islands.optimal, islands.kept) == (
+        alone.stopped_by,
+        alone.optimal,
+        alone.kept,
+    )
+
+
+def test_a_start_outlasts_a_time_limit_too_short_for_any_search(cluster):
+    start = gs.solve(HARD, algorithm="neh", backend="reference")
+    assert (
+        gs.solve(HARD, cluster=cluster.address, start=start, time_limit=1e-4, **ANNEALING).value
+        <= start.value
+    )
+
+
+def test_a_worker_that_claims_too_much_is_not_believed(cluster, caplog):
+    def boast(lying):
+        from gpusched.search.solver import found_by
+        from gpusched.study import errands
+
+        errands.found_by = (lambda *both: replace(found_by(*both), value=2000)) if lying else found_by
+
+    cluster.client.run(boast, True, workers=[min(cluster.client.nthreads())])
+    try:
+        result = gs.solve(HARD, cluster=cluster.address, iterations=16, **ANNEALING)
+        assert result.value == oracle.value(HARD, "makespan", result.order)
+        assert "sent a wrong schedule" in caplog.text
+        cluster.client.run(boast, True)
+        with pytest.raises(gs.BackendError, match=r"sent a wrong schedule.* not 2000"):
+            gs.solve(HARD, cluster=cluster.address, iterations=16, **ANNEALING)
+    finally:
+        cluster.client.run(boast, False)
+
+
+@pytest.mark.parametrize(
+    ("options", "order", "cause"),
+    [
+        ({}, [0, 0, 1], "every job exactly once"),
+        ({"start": [1, 0, 2], "keep": 1}, [0, 1, 2], "kept job has moved"),
+        ({"uncertainty": "fuzzy"}, [0, 1, 2], "uncertain value"),
+    ],
+)
+def test_the_check_of_a_worker_s_schedule(options, order, cause):
+    task = prepare(gs.FlowShop([[1], [2], [3]]), **options)
+    with pytest.raises(gs.ScheduleError, match=cause):
+        require_sound(task, Found(np.array(order), None, 6, 0))
+
+
+def test_a_worker_with_other_code_or_none_is_refused(cluster, tmp_path):
+    for folder in ("gpusched", "kernels"):
+        shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("__pycache__"))
+    with (tmp_path / "gpusched" / "search" / "neh.py").open("a") as file:
+        file.write("# edited\n")
+    for how, cause in (
+        ({"path": tmp_path}, "another version"),
+        ({"prelude": WITHOUT_GPUSCHED}, "no gpusched"),
+    ):
+        cluster.resize(2).add(**how)
+        with pytest.raises(gs.BackendError, match=f"The worker at tcp://127.0.0.1:.* has {cause}"):
+            gs.solve(SHOP, cluster=cluster.address)
+
+
+def test_a_worker_is_no_scheduler(cluster):
+    with pytest.raises(gs.BackendError, match="address of a Dask worker"):
+        gs.solve(SHOP, cluster=min(cluster.client.nthreads()))
+
+
+def test_a_cluster_without_workers(shared_cluster, monkeypatch):
+    monkeypatch.setattr(dask_pool, "FIRST_WORKER_SECONDS", 0.1)
+    with pytest.raises(gs.BackendError, match="has no workers"):
+        gs.solve(SHOP, cluster=shared_cluster.resize(0).address)
+
+
+@pytest.mark.parametrize("listening", [False, True])
+def test_an_unreachable_scheduler(listening, monkeypatch):
+    monkeypatch.setattr(dask_pool, "CONNECT_SECONDS", 0.2)
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        if listening:
+            reserved.listen()
+        address = f"127.0.0.1:{reserved.getsockname()[1]}"
+        with pytest.raises(gs.BackendError, match=f"No Dask scheduler answers at {address}"):
+            gs.solve(SHOP, cluster=address)
+
+
+def test_what_is_refused_before_any_connection(monkeypatch):
+    with pytest.raises(gs.InputError, match="each worker uses its own"):
+        gs.solve(SHOP, cluster="local", device=0)
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(gs.BackendError, match=r'pip install "\.\[cluster\]"'):
+        gs.solve(SHOP, cluster="local")
+
+
+def test_a_local_cluster_keeps_to_loopback_replaces_a_worker_and_leaves_nothing(monkeypatch, caplog):
+    monkeypatch.setattr("gpusched.backends.cpu.crew.usable_cores", lambda: 1)
+    before, seen, hosts = set(psutil.Process().children()), [], set()
+
+    def look_and_kill():
+        seen.extend(
+            sorted(set(psutil.Process().children()) - before, key=lambda each: (each.create_time(), each.pid))
+        )
+        hosts.update(each.laddr.ip for process in seen for each in process.net_connections())
+        seen[-1].kill()
+
+    result = gs.solve(HARD, cluster="local", iterations=1500, callback=once(look_and_kill), **ANNEALING)
+    assert result.order.tolist() == gs.solve(HARD, iterations=1500, **ANNEALING).order.tolist()
+    assert (len(seen), hosts) == (2, {"127.0.0.1"})
+    assert "died" in caplog.text
+    assert not running(set(psutil.Process().children()) - before)
+
+
+def test_each_gpu_gets_a_worker(monkeypatch):
+    from gpusched.study.pools.processes import local_workers
+
+    monkeypatch.setattr("gpusched.backends.cuda.probe.count_devices", lambda: 3)
+    monkeypatch.setattr("gpusched.backends.cpu.crew.usable_cores", lambda: 9)
+    assert [worker.device for worker in local_workers("auto", None)] == [0, 1, 2]
+    assert [(worker.device, worker.threads) for worker in local_workers("cpu", 4)] == [(None, 4)] * 2
