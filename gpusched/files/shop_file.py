@@ -1,4 +1,7 @@
-"""Tells a table from plain text, and hands a file to its reader."""
+"""Tells a table from plain text, and hands a file to its reader.
+
+The readers of tables are imported when they are needed, to keep the start of every command short.
+"""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,11 +13,7 @@ from gpusched.files.formats.detection import detect
 from gpusched.files.limits import MAX_BYTES
 from gpusched.files.lines import Number, split_lines
 from gpusched.files.tables.choices import Choices
-from gpusched.files.tables.delimited import looks_delimited
-from gpusched.files.tables.reading import SCENARIOS, SETUPS, read_shop, side_table
-from gpusched.files.tables.scenarios import read_scenarios
-from gpusched.files.tables.setups import read_setups
-from gpusched.files.tables.workbook import WORKBOOK_SIGNATURE
+from gpusched.files.tables.sheet import WORKBOOK_SIGNATURE
 from gpusched.files.text import blaming, decode, read_bytes
 from gpusched.model.shop import FlowShop, Shop, with_setups
 
@@ -47,15 +46,22 @@ def read_shop_file(path: Path, reading: Reading) -> Shop:
             try:
                 return _read_plain(text, reading, path.stem)
             except InputError:
+                from gpusched.files.tables.delimited import looks_delimited
+
                 # A table under another name. Plain text comes first, since its title may pass for headings.
                 if reading.format or not looks_delimited(text):
                     raise
+        from gpusched.files.tables.reading import read_shop
+
         return read_shop(
             data, reading.encoding, reading.pick, reading.rows, reading.no_wait, reading.choices, path.stem
         )
 
 
 def read_setups_file(path: Path, shop: FlowShop, reading: Reading) -> FlowShop:
+    from gpusched.files.tables.reading import SETUPS, side_table
+    from gpusched.files.tables.setups import read_setups
+
     if shop.setups is not None:
         raise InputError("The shop has setups of its own, so --setups cannot apply.")
     choices = Choices(decimal=reading.choices.decimal)
@@ -64,6 +70,9 @@ def read_setups_file(path: Path, shop: FlowShop, reading: Reading) -> FlowShop:
 
 
 def read_scenarios_file(path: Path, shop: Shop, reading: Reading) -> list[list[list[Number]]]:
+    from gpusched.files.tables.reading import SCENARIOS, side_table
+    from gpusched.files.tables.scenarios import read_scenarios
+
     with blaming(path), side_table(_read(path), reading.encoding, reading.choices, SCENARIOS) as table:
         return read_scenarios(table, shop)
 

@@ -78,6 +78,10 @@ def decode(
 
 def likely_code_page(data: bytes) -> str:
     """The Western, Central European or Cyrillic code page: the first in which fewest words look odd."""
+    as_utf8 = data[: 2**20].decode(errors="replace")
+    spoilt = as_utf8.count("\ufffd")
+    if len(re.findall("[^\0-\x7f]", as_utf8)) > 2 * spoilt:
+        return "utf-8"  # with a stray byte, which is better named than spread over every accent
     words = set(_FOREIGN_WORD.findall(data[: 2**20]))
 
     def oddness(code_page: str) -> int:

@@ -138,6 +138,7 @@ def test_a_doubtful_reading_is_said_aloud(load, caplog, text, warning):
         (b"PK\x03\x04rest", {"format": "matrix"}, "is a workbook, so --format matrix cannot apply"),
         (b"\xd0\xcf\x11\xe0rest", {}, "save it as XLSX or CSV, without a password"),
         ("3 1\n1,5\n2,5\n3,5\n", {"rows": "jobs"}, "Line 2 holds '1,5', which has a comma"),
+        (f"# a plan\n{JOB_ROWS}", {}, "Line 2 should give the numbers of jobs and machines"),
         (TAILLARD, {"ignore": "Total"}, "--ignore and --role are for tables"),
         (b"\x1f\x8b\x08", {}, "unpack it first"),
         # Faulty

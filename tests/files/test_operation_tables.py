@@ -1,7 +1,10 @@
 """Tables with a row per operation, and the tables of setups and of scenarios."""
 
+import logging
 import random
+import re
 from decimal import Decimal
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -36,6 +39,7 @@ ROUTES = [["Job", "Machine", "Time"], ["A", "Vat", 2], ["B", "Oven", 4], ["A", "
         ["job_id", "stage_id", "processing_time"],
         ["Order no", "Work center", "Duration (min)"],
         ["Site", "Crew", "Days"],
+        ["Site", "Task", "Duration"],
         ["Product", "Operation", "Minutes"],
         ["Zlecenie", "Maszyna", "Czas"],
         ["Työ", "Machine", "p"],
@@ -53,6 +57,7 @@ def test_usual_headings(load_rows, headings):
         with_column(OPERATIONS, "ID", range(1, 16), at=0),
         with_column(OPERATIONS, "Operation", ["Cutting", "Boring", "Coating"] * 5, at=1),
         with_column(OPERATIONS, "Machine no", [7, 3, 5] * 5, at=1),
+        with_cell(with_cell(OPERATIONS, 1, 1, "SAW."), 7, 0, "Z\u0307uraw"),
         [*OPERATIONS, ["Total", "", sum(FLAT)]],
         [*OPERATIONS[:4], ["Gate", "Total", 29], *OPERATIONS[4:]],
     ],
@@ -63,7 +68,13 @@ def test_other_arrangements_give_the_same_shop(load_rows, rows):
 
 @pytest.mark.parametrize(
     ("heading", "steps"),
-    [("Step", [10, 20, 100]), ("Op no", [0, 1, 2]), ("Operation", ["Op5", "Op10", "Op15"])],
+    [
+        ("Step", [10, 20, 100]),
+        ("Op no", [0, 1, 2]),
+        ("task_id", [0, 1, 2]),
+        ("Order", [1, 2, 3]),
+        ("Operation", ["Op5", "Op10", "Op15"]),
+    ],
 )
 def test_steps_give_the_sequence_of_shuffled_rows(load_rows, heading, steps):
     headings, *rows = with_column(OPERATIONS, heading, steps * 5)
@@ -110,6 +121,11 @@ def test_routes_need_no_wait(load_rows):
     assert (shop.jobs, shop.machines) == (("A", "B"), ("Vat", "Oven"))
     assert shop.routes == (((0, 2), (1, 1.5), (0, 3)), ((1, 4),))
     assert load_rows(OPERATIONS, no_wait=True).routes == tuple(tuple(enumerate(row)) for row in TIMES)
+
+
+def test_another_spelling_makes_no_new_machine(load_rows, caplog):
+    assert load_rows(with_cell(ROUTES, 4, 1, "vat"), no_wait=True).machines == ("Vat", "Oven")
+    assert "Read 'vat' as 'Vat' in column B" in caplog.text
 
 
 def test_roles_name_the_columns_of_operations(load_rows):
@@ -234,6 +250,8 @@ def test_setups_are_refused_where_they_cannot_apply(load, load_rows, side_file):
         load(LAYOUTS["ssd"][1], setups=side_file(LISTED))
     with pytest.raises(gs.InputError, match="no-wait shop cannot have setups"):
         load_rows(PLAIN, setups=side_file(LISTED), no_wait=True)
+    with pytest.raises(gs.InputError, match="is in minutes, but the shop's times are in hours"):
+        load_rows(with_cell(PLAIN, 0, 1, "Saw (h)"), setups=side_file(with_cell(LISTED, 0, 3, "Setup (min)")))
     with pytest.raises(gs.InputError, match="table of setups: give it with --setups"):
         load_rows(LISTED)
 
@@ -271,3 +289,17 @@ def test_scenarios_are_exact_and_in_the_shops_sequence(side_file, rows):
 def test_faulty_scenarios_are_refused(side_file, rows, cause):
     with pytest.raises(gs.InputError, match=cause):
         load_scenarios(side_file(rows), SHOP)
+
+
+def test_the_tables_of_the_manual_load_as_it_says(load, tmp_path, caplog):
+    page = (Path(__file__).parents[2] / "docs/input-files.md").read_text(encoding="utf-8")
+    by_job, by_machine, by_operation, setups, scenarios = re.findall(r"```csv\n(.*?)```", page, re.DOTALL)
+    (tmp_path / "setups.csv").write_text(setups)
+    (tmp_path / "scenarios.csv").write_text(scenarios)
+    caplog.set_level(logging.INFO, "gpusched")
+    shop = load(by_job, "shop.csv", setups=tmp_path / "setups.csv")
+    assert caplog.messages[0] in page
+    assert shop.setups[2].tolist() == [[0, 12, 5], [20, 0, 5], [5, 5, 0]]
+    assert load_scenarios(tmp_path / "scenarios.csv", shop)[0] == shop.times.tolist()
+    assert load(by_machine, "shop.csv").due.tolist() == shop.due.tolist()
+    assert load(by_operation, "shop.csv").high.tolist() == [[35, 45], [50, 50]]

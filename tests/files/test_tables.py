@@ -12,6 +12,7 @@ from tests.files.tables import (
     FULL_FACTS,
     JOBS,
     MACHINES,
+    OPERATIONS,
     PLAIN,
     PLAIN_FACTS,
     RELEASE,
@@ -71,7 +72,7 @@ def test_usual_headings_in_any_place(load_rows, fact, cells, headings, at):
     ("cells", "headings"),
     [
         (range(1, 6), ["#", "No.", "Lp.", "ID", "index", "Unnamed: 0", "S/N", "Job no", "Row", "Seq"]),
-        ([4711, 815, 42, 9, 77], ["ID", "Customer ID", "SKU code", "Drawing no.", "partNumber"]),
+        ([4711, 815, 42, 9, 77], ["ID", "Customer ID", "SKU code", "Drawing no.", "partNumber", "ITEMNO"]),
         (TOTALS, ["Total", "SUM", "Total time", "total_processing_time", "Razem", "Row total", "Average"]),
         (ODD, ["Qty", "Quantity", "Batch size", "Price", "Weight (kg)", "Cost [€]", "Week"]),
         (["red", "", "5", "blue", "x"], ["Notes", "Comment", "Colour"]),
@@ -95,6 +96,7 @@ def test_other_columns_never_become_machines(load_rows, cells, headings, at):
         ["1", "2", "3"],
         ["Machine 1", "Machine 2", "Machine 3"],
         ["p1", "p2", "p3"],
+        ["Time (Saw)", "Time (Drill)", "Time (Paint)"],
         ["Saw (min)", "Drill [min]", "Paint"],
         ["=1+1", "<b>", "Shipping"],
     ],
@@ -157,6 +159,8 @@ def test_machines_may_be_the_rows(load_rows, rows, options, expected):
         ([[f"Job {j}", *row] for j, row in enumerate(TIMES)], {}),
         ([JOBS, *turned(TIMES)], {"rows": "machines"}),
         ([MACHINES, *TIMES], {}),
+        ([["North", "hall", "early", "shift"], ["Job", 1, 2, 3], *PLAIN[1:]], {}),
+        ([["", *MACHINES], ["", "-", "h", "h"], *PLAIN[1:]], {}),
         ([["", 0, 1, 2], *([j, *row] for j, row in enumerate(TIMES))], {}),
         ([[0, 1, 2], *TIMES], {"rows": "jobs"}),
         (PLAIN[1:], {"rows": "jobs"}),
@@ -181,6 +185,8 @@ def test_tables_with_few_headings_or_none(load_rows, rows, options):
         [["Job", "Times", "", ""], ["", *MACHINES], *PLAIN[1:]],
         [["", "Processing times", "", ""], *PLAIN],
         [*PLAIN, [], ["Prepared by Jo"], ["Week:", 12]],
+        [PLAIN[0], ["---"] * 4, *PLAIN[1:]],
+        [["```"], *PLAIN, ["```"]],
         [*PLAIN, ["Source: the shop floor"]],
         [*PLAIN[:3], PLAIN[0], *PLAIN[3:]],
         [*PLAIN, ["", *SUMS]],
@@ -223,6 +229,7 @@ def test_the_smallest_tables(load_rows, rows, times):
         ("Tunnus", ODD, 0, "stands before the jobs' names"),
         ("Weight check", ODD, 2, "may not be a machine's times"),
         ("Setup", ODD, 1, "may not be a machine's times"),
+        ("Saw (setup)", ODD, 2, "may not be a machine's times"),
         ("Label", ODD, 4, "may not be one"),
         ("Colour", ODD, 2, "may not be one"),
         ("Saw max", [20, 9, 30, 9, 15], 2, "how uncertain a time is"),
@@ -230,7 +237,8 @@ def test_the_smallest_tables(load_rows, rows, times):
 )
 def test_a_doubtful_column_is_settled_by_the_flags_in_its_message(load_rows, heading, cells, at, cause):
     rows = with_column(PLAIN, heading, cells, at)
-    with pytest.raises(gs.InputError, match=f'{cause}.*--ignore "?{heading}"? or --role "?{heading}=machine'):
+    named = re.escape(heading)
+    with pytest.raises(gs.InputError, match=f'{cause}.*--ignore "?{named}"? or --role "?{named}=machine'):
         load_rows(rows)
     assert facts(load_rows(rows, ignore=heading.upper())) == PLAIN_FACTS
     assert heading in load_rows(rows, roles=[f"{heading}=machine"]).machines
@@ -267,6 +275,7 @@ def test_roles_overrule_headings(load_rows):
         (with_column(PLAIN, "Oven", [""] * 5), "Column E .* is empty"),
         (with_column(PLAIN, "Oven", "abcde", at=2), "Column C .* holds no numbers"),
         (with_column(PLAIN, "Oven", DUE)[:4], "'Oven'.* was read as a machine, but"),
+        ([["Job", "M1", "M10", "M2"], *PLAIN[1:]], "sequence of the columns, not of their numbers"),
         ([["Week 12"], *PLAIN], "Row 1 was skipped as a title: 'Week 12'"),
     ],
 )
@@ -317,6 +326,8 @@ def test_a_reading_that_may_surprise_is_a_warning(load_rows, caplog, rows, warni
         ),
         ([["Job", "Machine 1", "Time 1", "M2"], *PLAIN[1:]], {}, "part of a route"),
         ([["Job", "S", "M", "W"], *PLAIN[1:]], {}, "--role W=machine"),
+        ([["Job", "Saw (min)", "Saw (max)", "Drill"], *PLAIN[1:]], {}, "how uncertain a time is"),
+        ([["Job", "Kone", "Time"], *OPERATIONS[1:]], {}, "if each row is an operation"),
         ([["Job", "Due"], ["A", 4]], {}, "No column holds times"),
         (PLAIN[:1], {}, "no rows of times below the headings in row 1"),
         ([[], ["", ""]], {}, "holds no data"),
@@ -397,3 +408,8 @@ def test_plain_text_whose_title_looks_like_headings_stays_plain_text(load):
 def test_the_code_page_of_a_table_is_told_from_its_words(load, caplog, name, code_page):
     assert load(f"Job;Saw\n{name};4\n".encode(code_page), "shop.csv").jobs == (name,)
     assert f"read as {code_page}; --encoding" in caplog.text
+
+
+def test_a_stray_byte_in_utf_8_is_named(load):
+    with pytest.raises(gs.InputError, match="Byte 24 is not utf-8 text"):
+        load("Job;Saw\nTür;4\nSäge;5\n".encode() + b"\xe9;6\n", "shop.csv")

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from gpusched.errors import InputError
 from gpusched.files.formats.contract import SAY_ROWS
-from gpusched.files.limits import require_within_limits
+from gpusched.files.limits import MAX_SIDE, require_within_limits
 from gpusched.files.tables.choices import Choices, settled_by
 from gpusched.files.tables.frame import Frame
 from gpusched.files.tables.headings import Role, numbered_as, role_of, roles_of, whole_role
@@ -15,7 +15,7 @@ from gpusched.files.tables.job_facts import find_job_facts, find_names, is_runni
 from gpusched.files.tables.machines import find_machines
 from gpusched.files.tables.numbers import is_figure, is_number
 from gpusched.files.tables.sheet import Sheet
-from gpusched.files.tables.table import Column, Table, spelt
+from gpusched.files.tables.table import Column, Table, question_sequence, spelt
 from gpusched.files.tables.totals import drop_other_rows
 from gpusched.model.shop import FlowShop
 from gpusched.model.wording import counted, quoted
@@ -27,6 +27,8 @@ _OF_A_JOB = (Role.DUE, Role.WEIGHT, Role.RELEASE, Role.PRIORITY)
 
 def read_by_job(frame: Frame, rows: str | None, choices: Choices, name: str) -> FlowShop:
     table, names = _with_job_rows(frame, rows, choices)
+    if len(table) > 2 * MAX_SIDE:  # too many even if every job has a subtotal
+        require_within_limits("The table", len(table), len(table.columns))
     drop_other_rows(table, names)
     require_within_limits(
         "The table", len(table), len([each for each in table.having(Role.UNKNOWN) if each is not names])
@@ -45,6 +47,7 @@ def read_by_job(frame: Frame, rows: str | None, choices: Choices, name: str) -> 
         name=name,
         **facts.read(None, sum(map(sum, times))),
     )
+    question_sequence(shop.machines, f"{table.sheet.column_word}s")
     summary = f"Read {counted(shop.num_jobs, 'job')}, a {table.sheet.row_word} each, on {_machines(shop)}"
     table.report(summary, {"job names": names, **facts.uses}, machines)
     return shop
@@ -186,5 +189,8 @@ def _distinct_names(table: Table, names: Column) -> Sequence[str]:
     seen: dict[str, int] = {}
     for at, name in enumerate(table.names(names, "job")):
         if (first := seen.setdefault(name, at)) != at:
-            raise table.fault(at, names, f"repeats the name {quoted(name)} of {table.sheet.row_name(first)}")
+            complaint = f"repeats the name {quoted(name)} of {table.sheet.row_name(first)}"
+            if 2 * len(set(names.cells)) <= len(table) > 2:
+                complaint += ": if each row is an operation, use the headings Job, Machine and Time"
+            raise table.fault(at, names, complaint)
     return names.cells

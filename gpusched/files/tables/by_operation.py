@@ -2,6 +2,8 @@
 
 import logging
 import re
+import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
@@ -11,11 +13,11 @@ from gpusched.files.formats.contract import JOB_SHOP
 from gpusched.files.limits import require_within_limits
 from gpusched.files.lines import Number
 from gpusched.files.tables.choices import settled_by
-from gpusched.files.tables.headings import Role, whole_role, words_of
+from gpusched.files.tables.headings import Role, phrase_of, whole_role, words_of
 from gpusched.files.tables.job_facts import find_job_facts, find_names
 from gpusched.files.tables.numbers import is_number, rough
 from gpusched.files.tables.sheet import opening
-from gpusched.files.tables.table import Column, Table, spelt
+from gpusched.files.tables.table import Column, Table, question_sequence, spelt
 from gpusched.model.job_shop import NoWaitJobShop
 from gpusched.model.shop import FlowShop, Shop
 from gpusched.model.wording import counted, quoted
@@ -24,12 +26,15 @@ logger = logging.getLogger("gpusched")
 
 Routes = dict[str, list[int]]  # for each job, the positions of its rows in the sequence of its steps
 
+_STEP_WORDS = ("task", "order", "pos", "position")
 _NUMBERED_STEP = re.compile(r"(\D*+)([0-9]{1,9})")
 
 
 def lists_operations(table: Table) -> bool:
-    places = table.having(Role.MACHINE, Role.STAGE, Role.STEP)
     has_times = table.having(Role.TIME, Role.LIKELY)
+    if has_times:
+        _demote_tasks(table)
+    places = table.having(Role.MACHINE, Role.STAGE, Role.STEP)
     if not has_times:  # there `--role Oven=machine` marks a column of times
         places = [column for column in places if not column.is_given or not column.has_figures]
     jobs = find_names(table, distinct=False) if places else None
@@ -41,6 +46,17 @@ def lists_operations(table: Table) -> bool:
     return bool(has_times) and not others and any(column.role is not Role.STEP for column in places)
 
 
+def _demote_tasks(table: Table) -> None:
+    """`Task` and `Order` name jobs, but beside `Job` they may count the steps of each."""
+    named = table.having(Role.JOB)
+    for column in [*named, *table.having(Role.INDEX)]:
+        jobs = next((other for other in named if other is not column and other.role is Role.JOB), None)
+        if jobs and not column.is_given and phrase_of(column.heading).partition(" ")[0] in _STEP_WORDS:
+            distinct_in_job = len(set(zip(jobs.cells, column.cells, strict=True))) == len(table)
+            if distinct_in_job and max(len(set(jobs.cells)), len(set(column.cells))) < len(table):
+                column.role = Role.STAGE
+
+
 def read_by_operation(table: Table, no_wait: bool, name: str) -> Shop:
     jobs = find_names(table, distinct=False)
     if jobs is None:
@@ -48,6 +64,9 @@ def read_by_operation(table: Table, no_wait: bool, name: str) -> Shop:
     machines, steps = _find_places(table)
     times, spreads = _find_times(table)
     _drop_other_rows(table, jobs, machines)
+    if len(set(jobs.cells)) * len(set(machines.cells)) != len(table):
+        _unify_spellings(jobs)
+        _unify_spellings(machines)
     facts = find_job_facts(table)
     table.require_one_unit([times, *spreads.values(), facts.due, facts.release])
     table.expect_numbers([times, *spreads.values(), *facts.uses.values()])
@@ -63,6 +82,8 @@ def read_by_operation(table: Table, no_wait: bool, name: str) -> Shop:
         for key, numbers in _read_spreads(table, spreads, work).items():
             keywords[key] = _grid(routes, numbers)
         shop = FlowShop(_grid(routes, work), machines=line, **keywords)
+        if not steps:
+            question_sequence(line, "rows")
     elif no_wait:
         shop = _job_shop(routes, visits, work, keywords)
         spreads = {}
@@ -156,6 +177,17 @@ def _drop_other_rows(table: Table, jobs: Column, machines: Column) -> None:
                 f"unless it is a machine: {settled_by(labels[1], 'machine')}."
             )
     table.drop(dropped)
+
+
+def _unify_spellings(column: Column) -> None:
+    """`Saw`, `saw` and `SAW.` are one machine, under the spelling that most rows have."""
+    usual: dict[str, str] = {}
+    spellings = {}
+    for name, _ in Counter(column.cells).most_common():
+        spellings[name] = usual.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
+    if changed := [f"{quoted(name)} as {quoted(one)}" for name, one in spellings.items() if name != one]:
+        logger.warning("Read %s in %s.", spelt(changed), column.name)
+        column.cells = [spellings[name] for name in column.cells]
 
 
 def _routes(table: Table, jobs: Column, steps: Column | None) -> Routes:

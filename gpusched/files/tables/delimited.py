@@ -28,8 +28,7 @@ def read_delimited(text: str) -> Sheet:
         delimiter = _delimiter_of(text)
     if delimiter not in _DELIMITERS + " :":
         raise InputError(f"The first line puts {delimiter!r} between cells: use commas, semicolons or tabs.")
-    if delimiter != " ":
-        require_cells_within_limit(text.count(delimiter))
+    require_cells_within_limit(text.count(delimiter))
     numbers, rows = [], []
     for number, row in _rows(text, delimiter):
         numbers.append(number)
@@ -61,7 +60,9 @@ def looks_delimited(text: str) -> bool:
     if width < 2 or count <= max(1, len(rows) // 2):
         return False
     if delimiter in ",;|":
-        return True
+        return any(is_figure(cell) for row in rows for cell in row[1:])
+    if first[0].startswith("#"):
+        return False  # a comment
     named = role_of(first[0]) in (Role.JOB, Role.MACHINE, Role.LABEL, Role.INDEX)
     return not any(map(is_figure, first)) and (named or delimiter == "\t")
 
@@ -101,7 +102,7 @@ def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     number = 0
     try:
         for number, fields in enumerate(reader, start=1):
-            row = [field if field.isalnum() else _cell(field) for field in fields]
+            row = [field if field.isascii() and field.isalnum() else _cell(field) for field in fields]
             if any(row) and not _is_comment(row):
                 yield number, row
     except csv.Error:
@@ -117,4 +118,6 @@ def _cell(field: str) -> str:
 
 
 def _is_comment(row: list[str]) -> bool:
+    if row[0].startswith("```"):  # the fence around a table that was copied from a page
+        return True
     return row[0].startswith("# ") and not any(map(is_figure, row[1:])) and not all(row[1:] or [""])

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from gpusched.errors import InputError
 from gpusched.files.tables.choices import settled_by
 from gpusched.files.tables.headings import Role, is_unit, role_of, whole_role
-from gpusched.files.tables.numbers import is_date, is_figure, is_number
+from gpusched.files.tables.numbers import is_date, is_figure, is_nothing, is_number
 from gpusched.files.tables.sheet import Sheet, opening
 from gpusched.model.wording import quoted
 
@@ -78,7 +78,10 @@ def _find_headings(sheet: Sheet) -> tuple[int, Row | None, int]:
     ]
     above = [at for at in above if _could_head(top[at], top[first])]
     best = max(reversed(above), key=merit, default=None)
-    if _heads_by_numbers(top, first) and (best is None or _filled(top[best]) < width - 1):
+    is_weak = best is None or _filled(top[best]) < width - 1
+    if not is_weak and _first(top[first]).casefold() in ("job", "machine"):
+        is_weak = best is not None and not _is_named(top[best])
+    if is_weak and _heads_by_numbers(top, first):
         best = first
     if best is not None:
         _refuse_data_in_title(sheet, best, top[first])
@@ -116,6 +119,8 @@ def _is_like(row: Row, data: Row) -> bool:
 
 def _could_head(row: Row, data: Row) -> bool:
     """Headings are words, or else numbers that follow a word such as `Job` or an empty corner."""
+    if _gives_units(row) or 2 * sum(map(is_nothing, filter(None, row))) > _filled(row):
+        return False
     if not _is_like(row, data):
         return True
     corner = next(at for at, cell in enumerate(data) if cell)
@@ -150,12 +155,18 @@ def _is_upper_tier(upper: Row, lower: Row) -> bool:
 
 
 def _is_lower_tier(headings: Row, row: Row) -> bool:
-    units = [cell for cell in row if cell and role_of(cell) is not Role.IGNORED and cell != "-"]
-    return _is_upper_tier(headings, row) or (bool(units) and all(map(is_unit, units)))
+    return _gives_units(row) or _is_upper_tier(headings, row)
+
+
+def _gives_units(row: Row) -> bool:
+    """Whether the row holds only units, and dashes for none or as a rule below the headings."""
+    return all(
+        is_unit(cell) or not cell.strip("-:[]()") or cell.casefold() in ("unit", "units") for cell in row
+    )
 
 
 def _joined(upper: Row, lower: Row) -> list[str]:
-    units = _is_lower_tier([""], lower)
+    units = _gives_units(lower)
     return [
         (f"{high} ({low.strip('()[]')})" if high and is_unit(low) else high) if units else low or high
         for high, low in zip(upper, lower, strict=True)

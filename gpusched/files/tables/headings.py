@@ -57,10 +57,10 @@ _PHRASES = {
         machine-time run-time runtime work-time task-time job-time minutes mins hours hrs seconds days czas
         czas-trwania czas-obrobki dauer zeit bearbeitungszeit duree temps tiempo duracion tempo durata
         время""",
-    Role.DUE: """due d dd dj d-j duedate deadline delivery-date delivery-time promised promise-date need-by
-        needed-by required-by required-date finish-by ship-by ship-date target-date termin termin-realizacji
-        termin-dostawy liefertermin fallig falligkeit falligkeitsdatum frist echeance date-limite delai
-        fecha-limite fecha-de-entrega vencimiento plazo prazo scadenza срок""",
+    Role.DUE: """due d dd edd dj d-j duedate deadline delivery-date delivery-time promised promise-date
+        need-by needed-by required-by required-date finish-by ship-by ship-date target-date termin
+        termin-realizacji termin-dostawy liefertermin fallig falligkeit falligkeitsdatum frist echeance
+        date-limite delai fecha-limite fecha-de-entrega vencimiento plazo prazo scadenza срок""",
     Role.WEIGHT: """weight w wj w-j wt weighting importance penalty tardiness-weight tardiness-penalty
         priority-weight waga gewicht gewichtung poids peso vaha вес""",
     Role.PRIORITY: "priority priorities prio priorytet prioritat priorite prioridad priorita приоритет",
@@ -74,8 +74,8 @@ _PHRASES = {
     Role.TOTAL: """total sum subtotal sub-total grand-total overall all average avg mean median count razem
         suma lacznie ogolem srednia summe gesamt gesamtzeit insgesamt somme totale totaal celkem итого всего
         сумма""",
-    Role.QUANTITY: """quantity qty pcs pieces units amount batch-size lot-size ilosc sztuk szt menge anzahl
-        stuck stuckzahl quantite cantidad quantita количество""",
+    Role.QUANTITY: """quantity qty demand pcs pieces units amount batch-size lot-size ilosc sztuk szt menge
+        anzahl stuck stuckzahl quantite cantidad quantita количество""",
     Role.IGNORED: """note notes comment remark customer client status owner planner material colour color
         category type family group price cost value revenue margin week year month date unit currency uwagi
         klient cena koszt data kunde bemerkung preis kosten datum commentaire prix cliente precio notas
@@ -91,6 +91,7 @@ _FILLING = _IDENTIFYING | {"the", "of", "date", "time", "duration", "day", "by",
 _ALARMING = {
     *("weight", "priority", "release", "arrival", "qty", "quantity", "price", "cost", "date", "sum", "id"),
     *("setup", "changeover", "przezbrojenie", "rustzeit", "average", "avg", "count", "termin", "slack"),
+    *("due", "deadline", "total", "penalty"),
 }
 _TIME_UNITS = {
     spelling: spellings.split()[0]
@@ -106,6 +107,7 @@ _TIME_UNITS = {
 _OTHER_UNIT = re.compile(
     r"[(\[] ?(?:kg|g|t|lbs?|[mc]m|m[23²³]|pcs|szt\.?|%|[$€£]|eur|usd|gbp|pln) ?[)\]]", re.I
 )
+_GLUED = re.compile(r"\b(job|order|machine|part|item|total|proc|processing)(?=(?:id|no|nr|name|time)\b)")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*+)[)\]]")
 _NUMBERED = {
     Role.MACHINE: re.compile(
@@ -118,7 +120,7 @@ _NUMBERED = {
 def words_of(heading: str) -> list[str]:
     """In lower case and without accents, parted also where `dueDate` or `M1` would be."""
     parted = re.sub(r"(?<=[a-z]{2})(?=[A-Z](?:[a-z]|D$))", " ", heading[:200])
-    plain = unicodedata.normalize("NFKD", parted.casefold().replace("ł", "l"))
+    plain = _GLUED.sub(r"\1 ", unicodedata.normalize("NFKD", parted.casefold().replace("ł", "l")))
     return re.findall(r"[^\W\d_]+|\d+", "".join(each for each in plain if not unicodedata.combining(each)))
 
 
@@ -139,6 +141,8 @@ def role_of(heading: str) -> Role:
     if role := whole_role(heading):
         return role
     words = phrase_of(heading).split()
+    if _ALARMING.intersection(words_of(" ".join(_BRACKETS.findall(heading)))):
+        return Role.DOUBTFUL
     if not words or numbered_as(heading):
         return Role.UNKNOWN
     if {"due", "deadline", "duedate"} & set(words):
@@ -182,6 +186,8 @@ def _whole(words: list[str]) -> Role | None:
     role = _listed(core) if core != words and len("".join(core)) > 1 else None
     if role in (Role.STAGE, Role.STEP, Role.MACHINE, Role.LABEL) and {"time", "duration"} & set(words):
         return Role.TIME
+    if role is Role.IGNORED and {"time", "duration"} & set(words):
+        return Role.DOUBTFUL
     if role is None and words[1:] and _listed(words[-1:]) is Role.TIME and len(words[-1]) > 2:
         role = _listed(words[:-1])  # as in `low processing`, `due hours`
         return role if role in (Role.LOW, Role.LIKELY, Role.HIGH, Role.DEVIATION, Role.TIME) else None

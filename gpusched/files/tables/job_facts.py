@@ -9,7 +9,7 @@ from gpusched.errors import InputError
 from gpusched.files.lines import Number
 from gpusched.files.tables.choices import settled_by
 from gpusched.files.tables.headings import Role, words_of
-from gpusched.files.tables.numbers import is_date, is_figure, is_nothing, is_number
+from gpusched.files.tables.numbers import is_date, is_figure, is_nothing, is_number, rough
 from gpusched.files.tables.sheet import opening
 from gpusched.files.tables.table import Column, Table
 
@@ -108,9 +108,9 @@ def find_names(table: Table, *, distinct: bool) -> Column | None:
 
 def is_running(cells: Sequence[str]) -> bool:
     """Whether the cells count up from 0 or from 1, as far as they are numbers."""
-    numbers = [cell.removesuffix(".") for cell in cells if is_number(cell)]
+    numbers = [number for number in map(rough, cells) if number is not None]
     return 2 * len(numbers) > len(cells) and any(
-        all(cell == str(count) for count, cell in enumerate(numbers, start)) for start in (0, 1)
+        all(number == count for count, number in enumerate(numbers, start)) for start in (0, 1)
     )
 
 

@@ -9,7 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusched.errors import InputError
-from gpusched.files.tables.headings import Role, is_identifier, numbered_as, role_of, spread_stem, words_of
+from gpusched.files.tables.headings import (
+    Role,
+    is_identifier,
+    numbered_as,
+    phrase_of,
+    role_of,
+    spread_stem,
+    words_of,
+)
 from gpusched.files.tables.job_facts import is_running
 from gpusched.files.tables.numbers import is_date, is_figure, is_nothing, rough
 from gpusched.files.tables.sheet import opening
@@ -29,8 +37,9 @@ def find_machines(table: Table, names: Column | None) -> list[Column]:
     ]
     if not machines:
         raise InputError(f"No {table.sheet.column_word} holds times: each machine needs one, under its name.")
+    used = {names, *machines}
     for column in table.columns[machines[0].position :]:
-        if column is not names and not column.is_given and column not in machines:
+        if column not in used and not column.is_given:
             _question_gap(table, column, between=column.position < machines[-1].position)
     _question_patterns(table, machines, names)
     seen: dict[str, Column] = {}
@@ -52,7 +61,8 @@ def _is_machine(table: Table, column: Column, names: Column | None) -> bool:
     if column.role not in (Role.UNKNOWN, Role.TIME, Role.MACHINE, Role.STAGE):
         return False
     before_names = names is not None and column.position < names.position
-    if (before_names or (not column.heading and column.position == 0)) and is_running(column.cells):
+    is_index = not column.heading and (column.position == 0 or (column.cells[0] == "0" and len(table) > 2))
+    if (before_names or is_index) and is_running(column.cells):
         return False
     if not column.heading:
         row = next(at for at, cell in enumerate(column.cells) if cell)
@@ -83,6 +93,7 @@ def _question_gap(table: Table, column: Column, between: bool) -> None:
         elif between or len(table) == 1 or any(map(is_date, column.cells)):
             logger.warning("%s holds no numbers, so it is not a machine.", opening(column.name))
     is_word = column.role is Role.LABEL or (between and column.role in (Role.IGNORED, Role.STEP, Role.JOB))
+    is_word |= between and column.role is Role.INDEX and not is_running(column.cells)
     if is_word and not is_identifier(column.heading) and all(map(is_figure, column.cells)):
         raise column.doubt("stands with the machines, but may not be one")
 
@@ -93,6 +104,7 @@ def _refuse_other_layouts(table: Table) -> None:
     stems = Counter(
         spread_stem(column.heading) or " ".join(words_of(column.heading)) for column in open_columns
     )
+    stems.update(phrase_of(column.heading) for column in open_columns if "(min)" in column.heading.casefold())
     for column in open_columns:
         words = words_of(column.heading)
         if (stem := spread_stem(column.heading)) and stems[stem] > 1:
@@ -117,7 +129,7 @@ def _question_patterns(table: Table, machines: Sequence[Column], names: Column |
         adds_up = len(machines) > 2 and own.any() and np.allclose(own, others, rtol=1e-9, atol=0)
         if adds_up and (len(table) > 1 or column.role is Role.TIME):
             raise column.doubt("is the sum of the other times, so it may be a total")
-        if column.role is Role.TIME and len(machines) > 1:
+        if column.role is Role.TIME and len(machines) > 1 and len(table.having(Role.TIME)) == 1:
             raise column.doubt("may be a total, or the times of one machine")
         if (
             column in outer

@@ -14,9 +14,9 @@ from gpusched.files.tables.frame import Frame, find_frame
 from gpusched.files.tables.numbers import is_figure
 from gpusched.files.tables.scenarios import lists_scenarios
 from gpusched.files.tables.setups import lists_setups
-from gpusched.files.tables.sheet import Sheet
+from gpusched.files.tables.sheet import WORKBOOK_SIGNATURE, Sheet
 from gpusched.files.tables.table import Table
-from gpusched.files.tables.workbook import WORKBOOK_SIGNATURE, Workbook
+from gpusched.files.tables.workbook import Workbook
 from gpusched.files.text import decode, likely_code_page
 from gpusched.model.shop import Shop
 from gpusched.model.wording import listed, quoted

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from gpusched.errors import InputError
 from gpusched.files.limits import require_setups_within_limit
 from gpusched.files.lines import Number
-from gpusched.files.tables.headings import Role
+from gpusched.files.tables.headings import Role, unit_of
 from gpusched.files.tables.keyed import Names, Times, find_machine_column, find_times, headed
 from gpusched.files.tables.sheet import opening
 from gpusched.files.tables.table import Column, Table, spelt
@@ -87,6 +87,7 @@ def _entries(table: Table, jobs: Names, machines: Names) -> Iterator[Entry]:
         raise InputError("No column gives the setups: use the headings Machine, From, To and Time.")
     previous = jobs.of_cells(table, before, ANY)
     table.require_one_unit(part.column for part, _ in parts)
+    _require_unit_of_shop(parts[0][0].column, machines)
     table.expect_numbers(part.column for part, _ in parts)
     for part, nexts in parts:
         # No job follows itself, so tables put anything there.
@@ -98,6 +99,12 @@ def _entries(table: Table, jobs: Names, machines: Names) -> Iterator[Entry]:
         ]
         for at, time in zip(rows, table.numbers(part.column, rows), strict=True):
             yield part.machines[at], previous[at], nexts[at], time, at, part.column
+
+
+def _require_unit_of_shop(column: Column, machines: Names) -> None:
+    unit, others = unit_of(column.heading), set(map(unit_of, machines.names)) - {None}
+    if unit and others and unit not in others:
+        raise InputError(f"{opening(column.name)} is in {unit}, but the shop's times are in {others.pop()}.")
 
 
 def _matrix(table: Table, jobs: Names, machines: Names) -> tuple[Column, list[tuple[Times, list[int]]]]:

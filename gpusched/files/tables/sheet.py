@@ -1,9 +1,12 @@
 """A rectangle of text cells that knows where each stood in the user's file."""
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from gpusched.model.wording import quoted
+
+WORKBOOK_SIGNATURE = b"PK\x03\x04"
 
 
 class Stored(str):
@@ -72,8 +75,8 @@ def letters(column: int) -> str:
 
 
 def trimmed(text: str) -> str:
-    """The text on one line, with single plain spaces and none at its ends."""
-    return " ".join(text.replace("\u200b", "").split())
+    """The text on one line, with single plain spaces, none at its ends, and one spelling for each accent."""
+    return " ".join(unicodedata.normalize("NFC", text).replace("\u200b", "").split())
 
 
 def opening(words: str) -> str:

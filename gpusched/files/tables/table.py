@@ -8,7 +8,7 @@ from functools import cached_property
 from gpusched.errors import InputError
 from gpusched.files.lines import Number
 from gpusched.files.tables.choices import Choices, settled_by
-from gpusched.files.tables.headings import Role, roles_of, unit_of
+from gpusched.files.tables.headings import Role, numbered_as, phrase_of, roles_of, unit_of
 from gpusched.files.tables.numbers import NumberReader, is_figure
 from gpusched.files.tables.sheet import Sheet, opening
 from gpusched.model.wording import listed, quoted
@@ -150,6 +150,14 @@ class Table:
             self.sheet.row_mark(at) for at, row in enumerate(self.sheet.rows) if row in self.sheet.hidden_rows
         ]:
             logger.warning("Hidden %ss were read too: %s.", self.sheet.row_word, listed(hidden))
+
+
+def question_sequence(machines: Sequence[str], source: str) -> None:
+    """Sorting by name puts M10 before M2, and the line with it."""
+    if all(numbered_as(machine) is Role.MACHINE for machine in machines):
+        numbers = [int(phrase_of(machine).split()[-1]) for machine in machines]
+        if numbers != sorted(numbers):
+            logger.warning("Jobs visit the machines in the sequence of the %s, not of their numbers.", source)
 
 
 def spelt(names: Sequence[str]) -> str:

@@ -62,9 +62,9 @@ def _is_other(
             f"{opening(table.sheet.row_name(at, label))} {complaint}: {settled_by(handle, 'job')}."
         )
 
-    def matches(summaries: Sequence[Summary], first: int = 0) -> bool:
-        rows = [row for row in range(first, len(table)) if row != at and row not in dropped]
-        groups = [rows, [row for row in rows if row < at], [row for row in rows if start <= row < at]]
+    def matches(summaries: Sequence[Summary]) -> bool:
+        spans = range(start, at), range(at), range(len(table))
+        groups = ([row for row in span if row != at and row not in dropped] for span in spans)
         return any(_sums_up(times, at, group, summary) for group in groups if group for summary in summaries)
 
     has_numbers = any(rough(column.cells[at]) is not None for column in times)

@@ -19,8 +19,6 @@ from gpusched.files.limits import (
 from gpusched.files.tables.sheet import Sheet, Stored, letters, trimmed
 from gpusched.model.wording import quoted
 
-WORKBOOK_SIGNATURE = b"PK\x03\x04"
-
 _SMALL_PART = 2**20  # unpacks at once, however tightly it is packed
 _TIGHTEST_PACKING = 100  # spreadsheet programs reach about 20
 _LARGEST_SIDE_PART = 32 * 2**20  # styles, shared text and the like, which openpyxl holds whole
