@@ -10,6 +10,7 @@ MAX_LINES = 500_000
 MAX_WORDS = 2 * MAX_OPERATIONS + 10 * MAX_SIDE  # the largest shop as pairs, with its dates and weights
 MAX_CELLS = MAX_WORDS  # of a table
 MAX_COLUMNS = MAX_SIDE + 100
+MAX_ELEMENTS = 7_000_000  # of a workbook's XML, where a number takes two
 MAX_UNPACKED_BYTES = 160 * 2**20  # of a workbook; the largest shop takes about 100 MiB
 
 

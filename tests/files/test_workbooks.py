@@ -11,6 +11,7 @@ import zipfile
 import pytest
 
 import gpusched as gs
+from gpusched.files.tables import workbook
 from tests.files.tables import (
     FULL,
     FULL_FACTS,
@@ -158,6 +159,14 @@ def test_an_outsized_or_damaged_workbook_is_refused_unallocated(load_book, patte
         assert tracemalloc.get_traced_memory()[1] < 2**27  # reading a file reserves its limit, untouched
     finally:
         tracemalloc.stop()
+
+
+def test_too_many_cells_are_refused_before_they_are_parsed(load_book, monkeypatch):
+    monkeypatch.setattr(workbook, "MAX_ELEMENTS", 2000)
+    assert facts(load_book(as_xlsx(PLAIN))) == PLAIN_FACTS
+    unparsable = edited(as_xlsx(PLAIN), rb"</sheetData>", b"<c>" * 2000)
+    with pytest.raises(gs.InputError, match="limit of 2,000 cells and values"):
+        load_book(unparsable)
 
 
 def test_a_workbook_is_known_by_its_content(load):

@@ -91,7 +91,7 @@ _FILLING = _IDENTIFYING | {"the", "of", "date", "time", "duration", "day", "by",
 _ALARMING = {
     *("weight", "priority", "release", "arrival", "qty", "quantity", "price", "cost", "date", "sum", "id"),
     *("setup", "changeover", "przezbrojenie", "rustzeit", "average", "avg", "count", "termin", "slack"),
-    *("due", "deadline", "total", "penalty"),
+    *("due", "deadline", "total", "penalty", "rate", "cmax"),
 }
 _TIME_UNITS = {
     spelling: spellings.split()[0]
@@ -141,6 +141,8 @@ def role_of(heading: str) -> Role:
     if role := whole_role(heading):
         return role
     words = phrase_of(heading).split()
+    if heading.endswith("#") or "%" in heading:
+        return Role.IGNORED
     if _ALARMING.intersection(words_of(" ".join(_BRACKETS.findall(heading)))):
         return Role.DOUBTFUL
     if not words or numbered_as(heading):

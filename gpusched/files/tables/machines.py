@@ -20,13 +20,15 @@ from gpusched.files.tables.headings import (
 )
 from gpusched.files.tables.job_facts import is_running
 from gpusched.files.tables.numbers import is_date, is_figure, is_nothing, rough
-from gpusched.files.tables.sheet import opening
+from gpusched.files.tables.sheet import opening, stands_apart
 from gpusched.files.tables.table import Column, Table
+from gpusched.model.wording import quoted
 
 logger = logging.getLogger("gpusched")
 
 _SPREADS = (Role.LOW, Role.LIKELY, Role.HIGH, Role.DEVIATION)
 _ROUTE_WORDS = ("machine", "m", "step", "op", "operation", "station")
+_ALMOST_A_TIME = re.compile(r"(?:[~<>≈]|ca\.?|about)? ?[0-9][0-9 .,:hms/+\u2013-]*+")
 _SURE_ROWS = 4  # with fewer jobs, times fall into a pattern by chance too often to refuse them
 
 
@@ -42,6 +44,7 @@ def find_machines(table: Table, names: Column | None) -> list[Column]:
         if column not in used and not column.is_given:
             _question_gap(table, column, between=column.position < machines[-1].position)
     _question_patterns(table, machines, names)
+    _question_outsiders(table, machines)
     seen: dict[str, Column] = {}
     for column in machines:
         if column.heading and (first := seen.setdefault(column.heading, column)) is not column:
@@ -86,6 +89,10 @@ def _question_gap(table: Table, column: Column, between: bool) -> None:
             if between or len(table) == 1 or any(column.cells):
                 raise column.doubt(f"has no times, from {table.sheet.row_name(0)} on", None)
             logger.warning("%s is empty, so it is not a machine.", opening(column.name))
+        elif all(map(_ALMOST_A_TIME.fullmatch, column.cells)) and not any(map(is_date, column.cells)):
+            raise column.doubt(
+                f"holds {quoted(column.cells[0])} in {table.sheet.row_name(0)}, not a plain number", None
+            )
         elif between and (len(table) == 1 or any(map(is_date, column.cells))):
             raise column.doubt(
                 f"stands among the machines, but has no time in {table.sheet.row_name(0)}", None
@@ -96,6 +103,20 @@ def _question_gap(table: Table, column: Column, between: bool) -> None:
     is_word |= between and column.role is Role.INDEX and not is_running(column.cells)
     if is_word and not is_identifier(column.heading) and all(map(is_figure, column.cells)):
         raise column.doubt("stands with the machines, but may not be one")
+
+
+def _question_outsiders(table: Table, machines: Sequence[Column]) -> None:
+    """A column that is named unlike the other machines, or that stands apart from them."""
+    unlike = [column for column in machines if numbered_as(column.heading) is not Role.MACHINE]
+    if 2 * len(unlike) < len(machines):
+        for column in unlike:
+            if not column.is_given:
+                raise column.doubt("is not numbered as the other machines are, so it may not be one")
+    if (
+        stands_apart([table.sheet.columns[column.position] for column in machines])
+        and not machines[-1].is_given
+    ):
+        logger.warning("%s stands apart, but was read as a machine.", opening(machines[-1].name))
 
 
 def _refuse_other_layouts(table: Table) -> None:

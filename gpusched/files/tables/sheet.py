@@ -79,6 +79,11 @@ def trimmed(text: str) -> str:
     return " ".join(unicodedata.normalize("NFC", text).replace("\u200b", "").split())
 
 
+def stands_apart(places: Sequence[int]) -> bool:
+    """Whether the last of these rows or columns is the only one that does not follow the one before."""
+    return len(places) > 2 and places[-2] - places[0] == len(places) - 2 and places[-1] > places[-2] + 1
+
+
 def opening(words: str) -> str:
     """The words as the start of a sentence."""
     return words[0].upper() + words[1:]

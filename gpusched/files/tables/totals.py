@@ -1,14 +1,17 @@
 """Rows of a table that are no jobs: totals, averages, and those that the user left out."""
 
+import logging
 from collections.abc import Callable, Sequence
 from statistics import fmean
 
 from gpusched.errors import InputError
 from gpusched.files.tables.choices import settled_by
-from gpusched.files.tables.headings import Role, role_of, whole_role
+from gpusched.files.tables.headings import Role, numbered_as, role_of, whole_role
 from gpusched.files.tables.numbers import is_figure, rough
-from gpusched.files.tables.sheet import opening
+from gpusched.files.tables.sheet import opening, stands_apart
 from gpusched.files.tables.table import LONGEST_HANDLE, Column, Table
+
+logger = logging.getLogger("gpusched")
 
 Summary = Callable[[Sequence[float]], float]
 
@@ -37,6 +40,10 @@ def drop_other_rows(table: Table, names: Column | None) -> None:
             dropped[at] = label
         elif given is None and _is_other(table, times, at, label, dropped, group_start, names is not None):
             dropped[at], group_start = label, at + 1
+    last = len(table) - 1
+    if stands_apart(table.sheet.rows) and last not in dropped:
+        name = table.sheet.row_name(last, names.cells[last] if names else "")
+        logger.warning("%s stands apart, but was read as a job.", opening(name))
     table.drop(dropped)
 
 
@@ -53,7 +60,7 @@ def _is_other(
     if role is None and "total" in label.casefold() and role_of(label) is Role.TOTAL:
         role = Role.TOTAL
     is_last = at == len(table) - 1
-    if role is None and not is_last:
+    if role is None and (not is_last or numbered_as(label) is Role.JOB):
         return False
 
     def doubt(complaint: str) -> InputError:

@@ -6,12 +6,13 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import IO, Any
 
 from gpusched.errors import InputError
 from gpusched.files.limits import (
     MAX_CELLS,
     MAX_COLUMNS,
+    MAX_ELEMENTS,
     MAX_LINES,
     MAX_UNPACKED_BYTES,
     require_cells_within_limit,
@@ -99,10 +100,24 @@ def _sizes_of_parts(data: bytes) -> dict[str, int]:
                     f"The workbook's part {quoted(part.filename)} unpacks to {part.file_size >> 20} MiB, "
                     "over the limit for such a part: copy the table to a new workbook, or save it as CSV."
                 )
-            with archive.open(part) as source:
-                if part.filename.endswith((".xml", ".rels")) and b"<!DOCTYPE" in source.read(2**16):
-                    raise InputError("The workbook declares XML entities, which no spreadsheet program does.")
+        room = MAX_ELEMENTS
+        for part in parts:
+            if "/media/" not in part.filename:
+                with archive.open(part) as source:
+                    room -= _count_elements(source, room)
         return {part.filename: part.file_size for part in parts}
+
+
+def _count_elements(source: IO[bytes], room: int) -> int:
+    """Counts without parsing, since a parser builds a whole row, however long, before it hands it over."""
+    count = 0
+    while chunk := source.read(_SMALL_PART):
+        if b"<!DOCTYPE" in chunk:
+            raise InputError("The workbook declares XML entities, which no spreadsheet program does.")
+        count += chunk.count(b"<") - chunk.count(b"</")
+        if count > room:
+            raise InputError(f"The workbook has more than the limit of {MAX_ELEMENTS:,} cells and values.")
+    return count
 
 
 def _parser(source: Any, page: Any) -> Any:
