@@ -54,7 +54,7 @@ class ShopOptions:
     ] = None
     ignore: Annotated[
         list[str] | None,
-        _text("--ignore", "NAME,NAME", "A table's columns or rows to leave out, by heading or letter."),
+        _text("--ignore", "NAME,NAME", "What to leave out of a table: headings, 'column C' or 'row 7'."),
     ] = None
     roles: Annotated[
         list[str] | None,
