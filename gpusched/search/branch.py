@@ -15,26 +15,24 @@ REPORT_SECONDS = 0.25
 
 
 class Branch(Run):
-    """It has the trunk's seed, clock and count of iterations. The trunk takes its best order if that is
-    better by the trunk's own measure.
+    """It has the trunk's seed and clock, and as many iterations again, which the trunk does not count. The
+    trunk takes its best order if that is better by the trunk's own measure.
     """
 
     def __init__(self, trunk: Run, problem: Problem) -> None:
-        super().__init__(trunk.open(problem, trunk.stopwatch), trunk._seed, None, None)
+        budget = trunk.max_iterations if trunk.counted else None
+        super().__init__(trunk.open(problem, trunk.stopwatch), trunk._seed, budget, None)
         self.open, self.variation, self.chosen = trunk.open, trunk.variation, trunk.chosen
         self.best_order, self.start = trunk.best_order, trunk.start
-        self.iterations, self.max_iterations = trunk.iterations, trunk.max_iterations
-        self.counted = trunk.counted
         self._trunk, self._reported_at = trunk, self.stopwatch.elapsed()
 
     def search(self, method: Callable[[Run], None], share: float = 1) -> str:
-        """Gives the method that share of the budget that is left, and says what stopped it."""
+        """Gives the method that share of the time that is left, and says what stopped it."""
         trunk, stopwatch, limit = self._trunk, self.stopwatch, self.stopwatch.limit
         if share < 1 and self.timed:
             stopwatch.limit = stopwatch.elapsed() + share * stopwatch.remaining()
-        if share < 1 and self.counted:
-            self.max_iterations = self.iterations + int(share * (self.max_iterations - self.iterations))
         try:
+            self.check_time()
             method(self)
         except Halted:
             return "time_limit"
@@ -56,12 +54,11 @@ class Branch(Run):
         """On the host, since the time may be up or the user may be waiting after Ctrl-C."""
         trunk, order = self._trunk, np.array(self.best_order)
         assert trunk.problem.layers is not None
-        trunk.iterations, trunk.evaluations = self.iterations, trunk.evaluations + self.evaluations
-        self.evaluations = 0
+        trunk.evaluations, self.evaluations = trunk.evaluations + self.evaluations, 0
         if not (self.history or trunk.history):
             trunk.best_order = order  # perhaps partly built
         elif not (trunk.history and np.array_equal(order, trunk.best_order)):
             values = values_of(trunk.problem, ends_on_host(trunk.problem, order))
             if (value := trunk.problem.layers.blended(values.tolist())) < trunk.best_value:
-                trunk.improve(order, [(self.iterations, value)])
+                trunk.improve(order, [(trunk.iterations, value)])
         self._reported_at = self.stopwatch.elapsed()

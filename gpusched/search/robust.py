@@ -1,7 +1,10 @@
 """The default solver for uncertain times.
 
 An order that is good for the average times is nearly good for uncertain ones, and far cheaper to find. So the
-solver for certain times goes first, and iterated greedy on the layers then mends what that cannot see.
+solver for certain times goes first. Single inserts and then iterated greedy, both on all the layers, mend
+what it could not see. An iteration is a pass of those inserts over the jobs, or a step of iterated greedy.
+
+It pays to search all the scenarios slowly and not a few of them fast: a few are soon overfitted.
 """
 
 import math
@@ -10,6 +13,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from gpusched.backends.draws import shuffled
 from gpusched.model.layers import Blend, Layers
 from gpusched.model.problem import Problem, problem_of
 from gpusched.model.ticks import Ticks
@@ -17,11 +21,15 @@ from gpusched.model.units import INT64_MAX
 from gpusched.search.branch import Branch
 from gpusched.search.exhaustive import try_every_order
 from gpusched.search.iterated_greedy import ITERATED_GREEDY, Greedy
-from gpusched.search.run import Run
+from gpusched.search.neh import first_order
+from gpusched.search.run import Run, Stream
 
-CERTAIN_SHARE = 0.1
-EXHAUSTIBLE_VALUES = 25_000_000  # orders times layers
-FIRST_TRY = 0.01  # of the budget, in case that ends before every order has been tried
+# The least shares of a time limit for the average times. A ranking's few layers differ little from them.
+SHARE_WITH_SCENARIOS, SHARE_WITH_A_RANKING, RANKING_LAYERS = 0.2, 0.6, 3
+WORK_PER_SECOND = 1.5e9  # times that one core gets through, roughly; it only divides up a time limit
+
+MANY_JOBS = 50  # from here on a step of iterated greedy is too long to be the first to gain
+EXHAUSTIBLE_JOBS, EXHAUSTIBLE_VALUES = 9, 25_000_000  # the latter are orders x layers
 
 
 def robust(run: Run, certain: Callable[[Run], None]) -> None:
@@ -30,31 +38,64 @@ def robust(run: Run, certain: Callable[[Run], None]) -> None:
     assert layers is not None
     average = Branch(run, _average(problem, layers))
     if _is_certain(layers):
-        if average.search(certain) == "optimal":
+        ending = average.search(certain)
+        run.iterations = average.iterations
+        if ending == "optimal":
             run.prove_optimal(run.iterations)
         return
-    average.search(certain, CERTAIN_SHARE)
-    run.iterations_left()
-    run.evaluate(run.backend.upload(np.array([run.best_order])), run.iterations)  # if that has valued none
-    greedy = Greedy(run, ITERATED_GREEDY.settings(problem, {}))
+
     if _is_exhaustible(run, layers):
-        if run.timed:
-            greedy.until(min(1, run.spent() + FIRST_TRY))
+        average.search(first_order)  # in case the time runs out
         try_every_order(run)
-    greedy.until(1)
+
+    if problem.objective == "makespan":  # NEH is worth more than the layers, so no share cuts it short
+        average.search(first_order)
+        average.start = np.array(average.best_order, np.int32)
+    if average.best_value > average.lower_bound:
+        average.search(certain, _share_of_the_time(run, layers))
+    run.iterations_left()
+    if not run.history:
+        run.evaluate(run.backend.upload(np.array([run.best_order])), iteration=0)
+    if problem.num_jobs >= MANY_JOBS:
+        _reinsert(run)
+    Greedy(run, ITERATED_GREEDY.settings(problem, {})).until(1)
+
+
+def _reinsert(run: Run) -> None:
+    """Moves one job after another to its best place, until a whole pass gains nothing."""
+    n, before = run.problem.num_jobs, INT64_MAX
+    while run.best_value < before and run.iterations_left():
+        before = run.best_value
+        for job in shuffled(run.seed(Stream.KICKS, run.iterations), 1, n)[0]:
+            run.check_time()
+            order = np.asarray(run.best_order)
+            trial = run.backend.upload(np.append(order[order != job], job)[None])
+            run.backend.insert_jobs(trial, n - 1, n, latest=False)
+            run.evaluations += n
+            run.evaluate(trial, run.iterations + 1)
+        run.iterations += 1
 
 
 def _average(problem: Problem, layers: Layers) -> Problem:
     times = problem.times
     if layers.blend != Blend.ROOT:
         count = int(layers.weights.sum())
-        exact = np.int64 if problem.horizon * (count + 1) <= INT64_MAX else object
-        total = sum(np.repeat(layers.times, layers.weights, axis=0), np.full(times.shape, count // 2, exact))
+        total = np.full(times.shape, count // 2, np.int64 if problem.horizon * count < 2**62 else object)
+        for weight, layer in zip(layers.weights.tolist(), layers.times, strict=True):
+            total += weight * layer.astype(total.dtype)
         times = (total // count).astype(np.int64)
     ticks = Ticks(
         times, problem.release, problem.targets, problem.weights, problem.setups, problem.no_idle, 0, 0
     )
     return replace(problem_of(ticks, problem.objective), decimals=problem.decimals)
+
+
+def _share_of_the_time(run: Run, layers: Layers) -> float:
+    """The fewer passes over the layers the time allows, the more of it goes to the average times."""
+    work = run.problem.num_jobs * layers.times.size
+    passes = max(0, run.stopwatch.remaining()) * WORK_PER_SECOND / work
+    least = SHARE_WITH_A_RANKING if len(layers) <= RANKING_LAYERS else SHARE_WITH_SCENARIOS
+    return max(least, 1 / (1 + math.sqrt(passes)))
 
 
 def _is_certain(layers: Layers) -> bool:
@@ -64,7 +105,13 @@ def _is_certain(layers: Layers) -> bool:
 
 
 def _is_exhaustible(run: Run, layers: Layers) -> bool:
-    """Whether the orders are few, and no more than the budget's steps would value anyway."""
+    """Whether the orders are few, and the budget has room for them. A step is a few scans of the inserts."""
     n = run.problem.num_jobs
-    orders = math.factorial(min(n, 20))
-    return orders * len(layers) <= EXHAUSTIBLE_VALUES and orders <= max(1, 4 * n * n * run.max_iterations)
+    if n > EXHAUSTIBLE_JOBS:
+        return False
+    orders = math.factorial(n)
+    return (
+        orders * len(layers) <= EXHAUSTIBLE_VALUES
+        and orders <= 4 * n * n * run.max_iterations
+        and orders * layers.times.size <= WORK_PER_SECOND * run.stopwatch.remaining()
+    )
