@@ -20,7 +20,7 @@ from gpusched.study import risk as study
 def risk(
     source: ShopOptions,
     result: Annotated[
-        str | None, typer.Argument(metavar="[RESULT.json]", help="A saved result, in place of --order.")
+        str | None, typer.Argument(metavar="RESULT.json", help="A saved result, in place of --order.")
     ] = None,
     order: Annotated[
         str | None, typer.Option(metavar="A,B,C|RESULT.json", help="Every job by name, or a saved result.")

@@ -19,7 +19,7 @@ from gpusched.model.shop import Shop, ticks_of
 from gpusched.model.ticks import Ticks
 from gpusched.model.uncertainty import Uncertainty
 from gpusched.model.units import INT64_MAX, MAX_DECIMALS, Ints
-from gpusched.model.variation import Floats, as_ticks, deviations, finer, triangles
+from gpusched.model.variation import Floats, as_ticks, deviations, finer, mean_shifts, triangles
 
 LEVELS = 4096
 CHUNK_CELLS = 1 << 17
@@ -102,8 +102,8 @@ Shift = Callable[[NDArray[Any]], Floats]  # from levels to distances from the sh
 
 
 def _normal_shift(shop: Shop, uncertainty: Uncertainty) -> Shift:
-    widths = deviations(shop, uncertainty.spread)
-    return lambda levels: normal_quantiles().take(levels) * widths
+    widths, lean = deviations(shop, uncertainty.spread), mean_shifts(shop, uncertainty.spread)
+    return lambda levels: normal_quantiles().take(levels) * widths + lean
 
 
 def _triangular_shift(shop: Shop, uncertainty: Uncertainty) -> Shift:

@@ -56,6 +56,14 @@ def deviations(shop: Shop, spread: Fraction | None) -> Floats:
     return np.sqrt(_triangle_squares(below.astype(np.float64), above.astype(np.float64))) / (6 * 10**extra)
 
 
+def mean_shifts(shop: Shop, spread: Fraction | None) -> Floats | float:
+    """How far the means that go with the `deviations` lie above the shop's times, in its ticks."""
+    if _given_deviations(shop, spread) is not None:
+        return 0
+    below, above, extra = triangles(shop, None)
+    return (above - below) / float(3 * 10**extra)
+
+
 def triangles(shop: Shop, spread: Fraction | None) -> Triangles:
     times, own = ticks_of(shop).times, spreads_of(shop)
     if spread is None and own is None:  # the paper's p - p/6 and p + p/3, both rounded up

@@ -17,7 +17,7 @@ from gpusched.model.problem import Problem, make_problem
 from gpusched.model.result import Result
 from gpusched.model.sampling import Purpose, Scenarios
 from gpusched.model.schedule import order_value
-from gpusched.model.shop import Shop, ticks_of
+from gpusched.model.shop import Shop, spreads_of, ticks_of
 from gpusched.model.start import Plan, whole_order
 from gpusched.model.uncertainty import Uncertainty, choose_uncertainty, require_waiting
 from gpusched.model.units import INT64_MAX, Ints, read_number, read_only
@@ -202,7 +202,11 @@ def _times(
     made_for = plan.uncertain if isinstance(plan, Result | Claim) and model is None and own is None else None
     if made_for is not None:
         spread = made_for.spread if spread is None else spread
-        distribution = made_for.distribution if distribution is None else distribution
+        # A ranking may have recast the shop's own spreads, which are the better guide.
+        if distribution is None and (
+            made_for.model == "scenarios" or made_for.spread or not spreads_of(shop)
+        ):
+            distribution = made_for.distribution
     times = choose_uncertainty(
         shop,
         objective,
