@@ -43,6 +43,19 @@ void population(const Shop *shop, int count, const int32_t *orders, int64_t *out
     }
 }
 
+/* One order's makespans in `count` scenarios, whose times follow each other, added up. */
+int64_t scenarios(const Shop *shop, int count, const int32_t *order) {
+    Shop s = *shop;
+    int64_t total = 0;
+    int32_t front[s.m];
+    for (int b = 0; b < count; b++, s.times += s.n * s.m) {
+        memset(front, 0, sizeof front);
+        follow(s, front, order, 0, s.n);
+        total += front[s.m - 1];
+    }
+    return total;
+}
+
 /* What an order's neighbours share: before each position its head and cost, and from it on its tail. */
 typedef struct {
     int32_t *heads, *tails;

@@ -90,5 +90,47 @@ class SetupBaseline:
         return out
 
 
+class ScenarioBaseline:
+    """The mean makespan over scenarios [scenario, job, machine]."""
+
+    def __init__(self, times: NDArray[np.integer]) -> None:
+        self._times = np.ascontiguousarray(times, dtype=np.int32)
+        self._shop = _Shop(*times.shape[1:], OBJECTIVES.index("makespan"), self._times.ctypes.data, None)
+        self._total = _library("baseline").scenarios
+        self._total.restype = ctypes.c_int64
+
+    def evaluate(self, orders: NDArray[np.int32]) -> NDArray[np.float64]:
+        count = len(self._times)
+        return np.array(
+            [self._total(ctypes.byref(self._shop), count, order.ctypes) / count for order in orders]
+        )
+
+
+class _JobShop(ctypes.Structure):
+    _fields_ = (
+        ("n", ctypes.c_int32),
+        ("m", ctypes.c_int32),
+        ("machines", ctypes.c_void_p),
+        ("offsets", ctypes.c_void_p),
+        ("times", ctypes.c_void_p),
+    )
+
+
+class DecoderBaseline:
+    """Super-active makespans of a no-wait shop in which every job visits each machine once."""
+
+    def __init__(self, shop: gs.NoWaitJobShop) -> None:
+        machines, times = np.array(shop.routes).transpose(2, 0, 1)
+        tables = machines, times.cumsum(axis=1) - times, times
+        self._arrays = [np.ascontiguousarray(table, dtype=np.int32) for table in tables]
+        self._shop = _JobShop(*times.shape, *(array.ctypes.data for array in self._arrays))
+        self._decode = _library("decoder").decode
+
+    def evaluate(self, orders: NDArray[np.int32]) -> NDArray[np.int64]:
+        out = np.empty(len(orders), dtype=np.int64)
+        self._decode(ctypes.byref(self._shop), len(orders), orders.ctypes, out.ctypes)
+        return out
+
+
 def baseline_for(shop: gs.FlowShop, objective: str) -> Baseline | SetupBaseline:
     return Baseline(shop, objective) if shop.setups is None else SetupBaseline(shop)
