@@ -1,9 +1,12 @@
 """Every operation of the contract on any problem, with its outcome as plain lists."""
 
+import math
+
 import numpy as np
+import pytest
 
 from gpusched.backends import open_backend
-from gpusched.backends.contract import ALLOWANCES, AnnealingRule, GreedyRule, Move, TabuRule
+from gpusched.backends.contract import ALLOWANCES, AnnealingRule, GreedyRule, Halted, Move, TabuRule
 from gpusched.backends.stopwatch import Stopwatch
 from tests import oracle
 from tests.shops import random_orders
@@ -26,14 +29,14 @@ def assert_values(name, problem, value, moves=tuple(Move), count=3):
 
 
 def _inserted(engine, orders):
-    engine.insert_jobs(orders[:1], 0, orders.shape[1], False)
-    engine.insert_jobs(orders[1:], 1, orders.shape[1] - 1, True)
+    engine.insert_jobs(orders[:1], 0, engine.problem.num_jobs, False)
+    engine.insert_jobs(orders[1:], 1, engine.problem.num_jobs - 1, True)
     return engine.download(orders).tolist()
 
 
 def _walk(kind, rule, slices):
     def walked(engine, orders):
-        walkers = getattr(engine, f"{kind}_walkers")(orders, rule(orders.shape[1]), 2**63 + 3)
+        walkers = getattr(engine, f"{kind}_walkers")(orders, rule(engine.problem.num_jobs), 2**63 + 3)
         if kind != "tabu":
             walkers.allow(np.arange(ALLOWANCES) % 3 * (int(engine.evaluate(orders)[0]) // 40))
         traces = [walkers.advance(steps).tolist() for steps in slices]
@@ -60,3 +63,19 @@ def assert_search_equals_reference(name, problem, search):
         return SEARCHES[search](engine, engine.upload(random_orders(1, 2, problem.num_jobs)))
 
     assert outcome(engine_for(name, problem)) == outcome(engine_for("reference", problem))
+
+
+def assert_halts_and_recovers(problem):
+    """On the cpu backend, with a problem so large that neither operation ends before the first look."""
+    engine, n = engine_for("cpu", problem, 1), problem.num_jobs
+    start, orders = (engine.upload(random_orders(0, 16, n)) for _ in range(2))
+    values = engine.evaluate(start[:1]).tolist()
+    engine.stopwatch.limit = 0
+    with pytest.raises(Halted):
+        engine.insert_jobs(orders, 1, n, False)
+    assert (np.sort(orders) == np.arange(n)).all()
+    assert orders[-1].tolist() == start[-1].tolist()
+    with pytest.raises(Halted):
+        engine.greedy_walkers(start, GreedyRule(2, True, 5), 0).advance(1000)
+    engine.stopwatch.limit = math.inf
+    assert engine.evaluate(start[:1]).tolist() == values

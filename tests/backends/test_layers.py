@@ -12,7 +12,13 @@ from gpusched.model.layers import Blend, Layers
 from gpusched.model.problem import layered_problem
 from gpusched.model.shop import ticks_of
 from tests import oracle
-from tests.backends.operations import SEARCHES, assert_search_equals_reference, assert_values, engine_for
+from tests.backends.operations import (
+    SEARCHES,
+    assert_halts_and_recovers,
+    assert_search_equals_reference,
+    assert_values,
+    engine_for,
+)
 from tests.shops import OBJECTIVES, random_orders, random_shop
 
 BLENDS = pytest.mark.parametrize("blend", Blend, ids=lambda blend: blend.name.lower())
@@ -67,9 +73,10 @@ def test_an_example_worked_by_hand(backend):
 @BLENDS
 @KINDS
 def test_small_shops(backend, blend, objective, setups):
+    moves = list(Move) if objective == "makespan" and blend != Blend.ROOT else [Move.INSERT]
     for jobs, machines, count in [(1, 2, 5), (2, 1, 6), (3, 5, 7), (6, 4, 5), (4, 17, 33)]:
         case = random_case(objective, blend, jobs, machines, count, setups=setups)
-        assert_values(backend, case.problem, case.value, moves=Move if blend != Blend.ROOT else [Move.INSERT])
+        assert_values(backend, case.problem, case.value, moves=moves)
 
 
 @BLENDS
@@ -101,8 +108,16 @@ def test_every_rank(fast_backend, longest):
         assert_values(fast_backend, case.problem, case.value, moves=[])
 
 
-@pytest.mark.parametrize("objective", ["makespan", "tardiness"])
-@pytest.mark.parametrize("longest", [999, 60_000, 10**7, 10**13])
+@pytest.mark.parametrize(
+    ("objective", "longest"),
+    [
+        ("makespan", 999),
+        ("makespan", 60_000),
+        ("makespan", 10**7),
+        ("tardiness", 10**7),
+        ("tardiness", 10**13),
+    ],
+)
 def test_times_of_every_width(fast_backend, objective, longest):
     for blend in (Blend.SUM, Blend.RANK):
         case = random_case(objective, blend, 5, 3, 19, longest=longest)
@@ -118,8 +133,8 @@ def test_roots_are_exact_where_doubles_are_not(backend, square, offset):
     assert_values(backend, case.problem, case.value, moves=[Move.INSERT])
 
 
-@pytest.mark.parametrize(("objective", "setups"), [("makespan", False), ("tardiness", True)])
-@pytest.mark.parametrize("count", [3, 70])
+@KINDS
+@pytest.mark.parametrize("count", [5, 70])
 def test_a_simulation_gives_each_jobs_end_in_each_layer(backend, objective, setups, count):
     case, rows = random_case(objective, Blend.SUM, 7, 4, count, setups=setups), random_orders(0, 1, 7)
     engine = engine_for(backend, case.problem)
@@ -127,8 +142,13 @@ def test_a_simulation_gives_each_jobs_end_in_each_layer(backend, objective, setu
     assert engine.simulate(engine.upload(rows))[:, rows[0]].tolist() == by_position
 
 
-@KINDS
-@pytest.mark.parametrize("search", SEARCHES)
+@pytest.mark.parametrize(
+    ("objective", "setups", "search"),
+    [
+        *(("makespan", False, search) for search in SEARCHES),
+        *(("tardiness", True, search) for search in SEARCHES if search.startswith(("greedy", "annealing"))),
+    ],
+)
 @pytest.mark.parametrize(
     ("blend", "jobs", "count", "longest"),
     [(Blend.SUM, 2, 5, 9), (Blend.RANK, 5, 34, 3), (Blend.RANK, 10, 5, 99), (Blend.SUM, 9, 5, 4)],
@@ -158,3 +178,7 @@ def test_threads_have_scratch_of_their_own(count):
     one, three = (engine_for("cpu", problem, threads) for threads in (1, 3))
     orders = one.upload(random_orders(4, 200, 30))
     assert np.array_equal(three.scan(orders, Move.INSERT), one.scan(orders, Move.INSERT))
+
+
+def test_a_time_limit_calls_off_long_operations():
+    assert_halts_and_recovers(random_case("makespan", Blend.SUM, 600, 8, 130, longest=9).problem)

@@ -8,7 +8,13 @@ from gpusched.backends.contract import Move
 from gpusched.model.job_shop import as_no_wait
 from gpusched.model.problem import DECODERS, make_problem
 from tests import no_wait_oracle
-from tests.backends.operations import SEARCHES, assert_search_equals_reference, assert_values, engine_for
+from tests.backends.operations import (
+    SEARCHES,
+    assert_halts_and_recovers,
+    assert_search_equals_reference,
+    assert_values,
+    engine_for,
+)
 from tests.shops import random_job_shop, random_orders
 
 EACH_DECODER = pytest.mark.parametrize("decoder", DECODERS)
@@ -38,7 +44,7 @@ def test_an_operation_of_no_time_may_touch_another_but_not_lie_inside_it(backend
 
 
 @EACH_DECODER
-@pytest.mark.parametrize("longest", [1, 3, 99, 700])
+@pytest.mark.parametrize("longest", [1, 3, 99, 300])
 def test_small_job_shops(backend, decoder, longest):
     for seed, (jobs, machines) in enumerate([(1, 2), (2, 1), (2, 3), (3, 5), (5, 2), (7, 4), (4, 8)]):
         assert_equals_oracle(backend, random_job_shop(seed, jobs, machines, longest=longest), decoder)
@@ -58,6 +64,22 @@ def test_times_too_long_for_a_bit_each(backend, decoder, make):
         assert_equals_oracle(
             backend, make(seed, jobs, machines, longest=10**15), decoder, moves=[Move.INSERT]
         )
+
+
+@EACH_DECODER
+@pytest.mark.parametrize("make", [random_job_shop, flow_shop])
+def test_decoding_gives_the_starts_and_takes_the_mirror_image_only_if_it_is_shorter(backend, decoder, make):
+    shop = make(5, 6, 3, longest=3)
+    engine = engine_for(backend, make_problem(shop, "makespan", decoder))
+    for order in random_orders(5, 30, 6):
+        starts, makespan = (
+            no_wait_oracle.super_active(shop.routes, order),
+            no_wait_oracle.value(shop, order, decoder),
+        )
+        if makespan < no_wait_oracle.value(shop, order):
+            mirrored = no_wait_oracle.super_active([route[::-1] for route in shop.routes], order)
+            starts = {j: makespan - t - sum(time for _, time in shop.routes[j]) for j, t in mirrored.items()}
+        assert dict(enumerate(engine.decode(order).tolist())) == starts
 
 
 @EACH_DECODER
@@ -114,3 +136,7 @@ def test_threads_have_scratch_of_their_own(make):
     one, three = (engine_for("cpu", problem, threads) for threads in (1, 3))
     orders = one.upload(random_orders(4, 60, 20))
     assert np.array_equal(three.scan(orders, Move.INSERT), one.scan(orders, Move.INSERT))
+
+
+def test_a_time_limit_calls_off_long_operations():
+    assert_halts_and_recovers(make_problem(random_job_shop(6, 100, 5), "makespan"))

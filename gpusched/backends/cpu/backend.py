@@ -28,6 +28,7 @@ from gpusched.backends.cpu.greedy import Greedy, advance_greedy
 from gpusched.backends.cpu.layered import simulate_order
 from gpusched.backends.cpu.line import Line, lanes_of, with_own_scratch
 from gpusched.backends.cpu.memory import aligned_zeros
+from gpusched.backends.cpu.no_wait import DecodingLine, trace_order, traced_starts
 from gpusched.backends.cpu.placing import insert_jobs
 from gpusched.backends.cpu.population import CHECK_ROWS, check_orders, evaluate_orders
 from gpusched.backends.cpu.proposals import Proposals, make_proposals
@@ -42,6 +43,9 @@ from gpusched.model.problem import Problem
 from gpusched.model.units import Ints
 
 _NO_KEYS = np.empty((0, 0), np.int32)  # what kernels get without rank coding
+
+SHORT_ORDER = 40  # Python checks one such order in less time than it takes to call a kernel
+_JOBS = list(range(SHORT_ORDER))
 
 
 class CpuBackend(Backend):
@@ -73,6 +77,8 @@ class CpuBackend(Backend):
         return self.line(thread), self._proposals[thread]
 
     def upload(self, rows: NDArray[Any]) -> Orders:
+        if len(rows) == 1 and rows.size <= SHORT_ORDER and sorted(rows.tolist()[0]) == _JOBS[: rows.size]:
+            return rows.astype(np.int32, order="C")
         cells = rows
         if rows.dtype != np.int32 or not (rows.flags.c_contiguous and rows.flags.aligned):
             # Casting to int64 makes an outsized uint64 negative, so no stranger can pass for a job.
@@ -84,6 +90,14 @@ class CpuBackend(Backend):
         if faulty[0]:
             require_permutations(rows)  # names the fault
         return cells.astype(np.int32, copy=False)
+
+    def decode(self, order: NDArray[np.integer]) -> Ints:
+        line = self._lines[0]
+        if not isinstance(line, DecodingLine):
+            return super().decode(order)
+        jobs = self.upload(order[None])[0]
+        self.crew.run(trace_order, lambda _: (line, jobs), 1, self._work.vector / self._lanes)
+        return traced_starts(line, jobs)
 
     def evaluate(self, orders: Orders) -> Ints:
         values = np.empty(len(orders), dtype=np.int64)

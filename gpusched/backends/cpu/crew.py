@@ -46,6 +46,7 @@ class Crew:
         self.threads = threads
         self.halt = aligned_zeros(1, np.int64)
         self.tickets = aligned_zeros(1, np.int64)
+        self._halt, self._tickets = self.halt.data, self.tickets.data  # quicker to write to
         self._stopwatch = stopwatch
         self._code: dict[tuple[object, ...], Callable[..., Any]] = {}
         self._queue: SimpleQueue[_Task | None] = SimpleQueue()
@@ -58,10 +59,12 @@ class Crew:
         """Calls the kernel with each thread's `arguments`, to do `work` that splits into so many `pieces`."""
         first = arguments(0)
         # A crew serves one line, so a NamedTuple's class settles the types of its fields.
-        key = (kernel, *[value.dtype if type(value) is np.ndarray else type(value) for value in first])
+        key: tuple[object, ...] = (kernel,)
+        for value in first:
+            key += (value.dtype if type(value) is np.ndarray else type(value),)
         code = self._code.get(key) or self._code.setdefault(key, kernel.compiled_for(first, self._stopwatch))
-        threads = min(self.threads, pieces, int(work / WORTH_A_THREAD))
-        self.halt[0] = self.tickets[0] = 0
+        threads = 1 if work < WORTH_A_THREAD else min(self.threads, pieces, int(work / WORTH_A_THREAD))
+        self._halt[0] = self._tickets[0] = 0
         started = perf_counter()
         try:
             if threads <= 1 and work < WORTH_WATCHING:

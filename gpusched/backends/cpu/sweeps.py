@@ -23,6 +23,7 @@ from gpusched.backends.cpu.memory import Pointer, shifted
 from gpusched.backends.cpu.pairs import doubled, even_lanes, odd_lanes_reversed, splat_pair
 from gpusched.backends.cpu.picks import Either, Own, Pick, Same, cell
 from gpusched.backends.cpu.prefixes import head_at, step_at, tail_at
+from gpusched.backends.cpu.tickets import is_set
 from gpusched.backends.cpu.transpose import TRANSPOSE_BYTES, transpose_pairs
 
 OVERHANG = 16  # how far beyond either end of its table a sweep rewrites what is there
@@ -34,6 +35,8 @@ def sweep_inserts(line: Line, count: int, table: Pointer, stride: int) -> None:
     m, lanes, last = line.machines, lane_count(line.front), count - 1
     pair, pairs = doubled(lane_numbers(line.front)), lanes // 2
     for first in range(0, count, pairs):
+        if is_set(line.halt):
+            return
         own = _own_jobs(line, first)
         for k in range(m):
             store(line.front, k * lanes, splat_pair(head_at(line, first), k))

@@ -23,12 +23,8 @@ class Work(NamedTuple):
 def open_line(problem: Problem, halt: Ints, tickets: Ints) -> tuple[Line, Work]:
     n, m = problem.times.shape
     if problem.routes is not None:
-        line = no_wait_line(problem, problem.routes, halt, tickets)
-        directions = 1 + problem.pseudo_active
-        if problem.routes.chained:
-            return line, _serial_work(line, 4 * n * directions, dict.fromkeys(Move, 20 * directions))
-        decoding = directions * n * n * (20 + 3 * m)
-        return line, _serial_work(line, decoding, dict.fromkeys(Move, decoding))
+        line, order = no_wait_line(problem, problem.routes, halt, tickets)
+        return line, _serial_work(line, order, dict.fromkeys(Move, 30 if problem.routes.chained else order))
     if problem.layers is not None:
         line = layered_line(problem, problem.layers, halt, tickets)
         job = 4 * line.variant.blocks * (m + 4)

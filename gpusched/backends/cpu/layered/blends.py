@@ -36,7 +36,9 @@ def blended(blending: Blending, outcomes: Pointer, front: Pointer, cutoff: int) 
     if blending.kind == ROOT:
         return weights[0] * outcomes[0] + first_lane(root(zeros(weights) + weights[1] * outcomes[1]))
     total = zeros(weights)
-    for first in range(0, blending.width, lane_count(weights)):
+    for first in range(0, blending.unweighted, lane_count(weights)):
+        total = total + widened(load_beside(outcomes, first, weights), weights)
+    for first in range(blending.unweighted, blending.width, lane_count(weights)):
         total = total + widened(load_beside(outcomes, first, weights), weights) * load(weights, first)
     return lane_sum(total)
 

@@ -11,17 +11,23 @@ from gpusched.backends.cpu.memory import Pointer, shifted
 
 
 @inline
+def _slot(line: Line, block: int, count: int) -> int:
+    """All blocks share the front of no jobs, which then stays in the cache."""
+    return block * line.jobs + count if count else 0
+
+
+@inline
 def head_at(line: Line, block: int, position: int) -> Pointer:
     """The head of the traced order's jobs before `position`."""
     heads = line.variant_scratch.heads
-    return shifted(heads, (block * (line.jobs + 1) + position) * line.machines * lane_count(heads))
+    return shifted(heads, _slot(line, block, position) * line.machines * lane_count(heads))
 
 
 @inline
 def tail_at(line: Line, block: int, count: int) -> Pointer:
     """The tail of the traced order's last `count` jobs."""
     tails = line.variant_scratch.tails
-    return shifted(tails, (block * (line.jobs + 1) + count) * (line.machines + 1) * lane_count(tails))
+    return shifted(tails, _slot(line, block, count) * (line.machines + 1) * lane_count(tails))
 
 
 @inline
@@ -54,6 +60,22 @@ def append(line: Line, block: int, head: Pointer, target: Pointer, previous: int
         )
         store(target, k * lanes, end)
     return end
+
+
+@inline
+def append_two(
+    line: Line, block: int, head: Pointer, target: Pointer, previous: int, job: int, job2: int
+) -> tuple[Lanes, Lanes]:
+    """The same for two jobs in one pass, whose chains of max and add overlap."""
+    lanes, setups = lane_count(head), line.variant.setups
+    times, times2 = _times_of(line, block, job), _times_of(line, block, job2)
+    end, end2 = zeros(head) + line.variant.release[job], zeros(head) + line.variant.release[job2]
+    for k in range(line.machines):
+        ready = _set_up(setups, line, previous, job, k, load(head, k * lanes))
+        end = maximum(end, ready) + _time(times, k, head)
+        end2 = maximum(end2, _set_up(setups, line, job, job2, k, end)) + _time(times2, k, head)
+        store(target, k * lanes, end2)
+    return end, end2
 
 
 @inline

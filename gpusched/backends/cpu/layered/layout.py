@@ -42,7 +42,8 @@ class Blending(NamedTuple):
     kind: int
     width: int  # the number of layers, filled up
     weights: Pointer  # [width]
-    rank: int  # among those
+    unweighted: int  # so many of the first layers, in whole vectors, need no multiplication
+    rank: int  # among all
 
 
 class Tables(NamedTuple):
@@ -61,8 +62,8 @@ class Tables(NamedTuple):
 class Scratch(NamedTuple):
     trial: Pointer  # [jobs]
     front: Pointer  # [machines + 1][lanes]
-    heads: Pointer  # [blocks][jobs + 1][machines][lanes]
-    tails: Pointer  # for makespan: [blocks][jobs + 1][machines + 1][lanes]
+    heads: Pointer  # [1 + blocks * jobs][machines][lanes]
+    tails: Pointer  # for makespan: [1 + blocks * jobs][machines + 1][lanes]
     costs: Pointer  # for sums: [blocks][jobs + 1][lanes], those of the jobs before each position
     outcomes: Pointer  # [rows][width]: an order's value in each layer
     shortcut: Any  # see `few`
@@ -120,4 +121,6 @@ def _blending(layers: Layers, width: int) -> Blending:
     weights = aligned_zeros(width, np.int64)
     if layers.blend != Blend.RANK:
         weights[: len(layers)] = layers.weights
-    return Blending(int(layers.blend), width, weights, int(layers.rank) + width - len(layers))
+    ones = int(np.r_[weights != 1, True].argmax())
+    unweighted = ones - ones % (VECTOR_BYTES // weights.itemsize)
+    return Blending(int(layers.blend), width, weights, unweighted, int(layers.rank) + width - len(layers))

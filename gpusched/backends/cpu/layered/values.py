@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from gpusched.backends.cpu.jit import Kernel, generic, inline, routine
 from gpusched.backends.cpu.lanes import Lanes, lane_count, load, load_beside, maximum, store, widened
 from gpusched.backends.cpu.layered.blends import blended
-from gpusched.backends.cpu.layered.fronts import append, head_at, joined_by, prepend, tail_at
+from gpusched.backends.cpu.layered.fronts import append, append_two, head_at, joined_by, prepend, tail_at
 from gpusched.backends.cpu.layered.layout import LayeredLine, LayeredMakespanLine, LayeredSumLine
 from gpusched.backends.cpu.line import Line, job_at
 from gpusched.backends.cpu.memory import Pointer, raw, shifted
@@ -88,10 +88,13 @@ def _outcomes(line: Line, block: int, order: Pointer, count: int, start: int, re
 @_outcomes.of(LayeredMakespanLine)
 def _(line: Line, block: int, order: Pointer, count: int, start: int, resume: int) -> Lanes:
     head, front = head_at(line, block, start), line.variant_scratch.front
-    previous = job_at(line, order, count, start - 1)
-    for position in range(start, resume - 1):
-        append(line, block, head, front, previous, order[position])
-        head, previous = front, order[position]
+    previous, odd = job_at(line, order, count, start - 1), (resume - 1 - start) % 2
+    if odd:
+        append(line, block, head, front, previous, order[start])
+        head, previous = front, order[start]
+    for position in range(start + odd, resume - 1, 2):
+        append_two(line, block, head, front, previous, order[position], order[position + 1])
+        head, previous = front, order[position + 1]
     tail, following = tail_at(line, block, count - resume), job_at(line, order, count, resume)
     return joined_by(line, block, head, tail, previous, order[resume - 1], following)
 
@@ -99,16 +102,17 @@ def _(line: Line, block: int, order: Pointer, count: int, start: int, resume: in
 @_outcomes.of(LayeredSumLine)
 def _(line: Line, block: int, order: Pointer, count: int, start: int, resume: int) -> Lanes:
     head, front = head_at(line, block, start), line.variant_scratch.front
-    previous, cost = (
-        job_at(line, order, count, start - 1),
-        load_beside(_costs_at(line, block, start), 0, front),
-    )
-    for position in range(start, count):
-        cost = cost + _charge(
-            line, order[position], append(line, block, head, front, previous, order[position])
-        )
-        head, previous = front, order[position]
-    return cost + line.variant.base_cost
+    previous, odd = job_at(line, order, count, start - 1), (count - start) % 2
+    cost = load_beside(_costs_at(line, block, start), 0, front) + line.variant.base_cost
+    if odd:
+        cost = cost + _charge(line, order[start], append(line, block, head, front, previous, order[start]))
+        head, previous = front, order[start]
+    for position in range(start + odd, count, 2):
+        job, job2 = order[position], order[position + 1]
+        end, end2 = append_two(line, block, head, front, previous, job, job2)
+        cost = cost + _charge(line, job, end) + _charge(line, job2, end2)
+        head, previous = front, job2
+    return cost
 
 
 @routine

@@ -6,15 +6,17 @@ in direction 0, and its mirror image in direction 1.
 
 from typing import Any, NamedTuple
 
+import numpy as np
 from numba import int64
+from numpy.typing import NDArray
 
-from gpusched.backends.cpu.jit import generic, routine
+from gpusched.backends.cpu.jit import Kernel, generic, routine
 from gpusched.backends.cpu.line import Line, MakespanLine
-from gpusched.backends.cpu.memory import Pointer, shifted
-from gpusched.backends.cpu.prefixes import trace_as
+from gpusched.backends.cpu.memory import Pointer, raw, shifted
+from gpusched.backends.cpu.prefixes import trace, trace_as
 from gpusched.backends.cpu.serial import SerialLine, value_changed
 from gpusched.backends.cpu.tickets import is_set
-from gpusched.model.units import INT64_MAX
+from gpusched.model.units import INT64_MAX, Ints
 
 
 class DecodingLine(SerialLine, MakespanLine): ...  # type: ignore[misc]
@@ -78,3 +80,15 @@ def _(line: Line, order: Pointer, count: int, kept: int) -> int:
 @value_changed.of(DecodingLine)
 def _(line: Line, order: Pointer, count: int, start: int, resume: int, cutoff: int) -> int:
     return _decode(line, order, count, int64(start), int64(cutoff), bool(0))
+
+
+@Kernel
+def trace_order(arrays: Line, order: NDArray[np.int32]) -> None:
+    trace(raw(arrays), raw(order), len(order), 0)
+
+
+def traced_starts(line: Line, order: NDArray[np.int32]) -> Ints:
+    """Each job's start in the traced order. The mirror image counts only if it is shorter."""
+    starts = line.variant_scratch.starts[:, np.argsort(order)]
+    ends = starts + line.variant.lengths
+    return ends[-1].max() - ends[-1] if ends[-1].max() < ends[0].max() else starts[0]

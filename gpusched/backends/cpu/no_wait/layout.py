@@ -1,5 +1,6 @@
 """Chooses how a no-wait shop's orders are decoded. All the ways give the same values."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -17,26 +18,30 @@ from gpusched.model.routes import NO_MACHINE, Routes
 from gpusched.model.units import Ints
 
 MOST_CLASHES = 500_000  # pairs of operations on one machine; so many are merged in about a tenth of a second
-LONGEST_MASK = 256  # in words; from here on ranges are faster
+LONGEST_MASK = 128  # in words; from here on ranges are faster
 MOST_MASK_WORDS = 1 << 21
 
 
-def no_wait_line(problem: Problem, routes: Routes, halt: Ints, tickets: Ints) -> Line:
+def no_wait_line(problem: Problem, routes: Routes, halt: Ints, tickets: Ints) -> tuple[Line, int]:
+    """The line, and about how many vector operations it takes to value an order."""
     n, directions = problem.num_jobs, 1 + problem.pseudo_active
     if routes.chained:
-        return serial_line(ChainLine, problem, halt, tickets, *make_chain(routes, directions))
-    rules, timetable = _timetable([routes, routes.mirrored] if problem.pseudo_active else [routes])
-    loading = Loading(aligned_zeros(n, np.int32), aligned_zeros(directions * n, np.int64), timetable)
-    return serial_line(
-        DecodingLine, problem, halt, tickets, Decoder(directions, routes.lengths, rules), loading
-    )
+        return serial_line(
+            ChainLine, problem, halt, tickets, *make_chain(routes, directions)
+        ), 4 * n * directions
+    make, work = _best_timetable(routes)
+    rules, timetable = make([routes, routes.mirrored] if problem.pseudo_active else [routes])
+    decoder = Decoder(directions, routes.lengths, rules)
+    loading = Loading(aligned_zeros(n, np.int32), aligned_zeros((directions, n), np.int64), timetable)
+    return serial_line(DecodingLine, problem, halt, tickets, decoder, loading), work * directions
 
 
-def _timetable(directions: list[Routes]) -> tuple[Any, Any]:
-    routes = directions[0]
+def _best_timetable(routes: Routes) -> tuple[Callable[[list[Routes]], tuple[Any, Any]], int]:
+    """What makes it, and the work of loading an order into it."""
     pairs, visits = len(routes.lengths) ** 2, np.bincount(routes.machines[routes.machines != NO_MACHINE])
-    if max(pairs, int(visits @ visits)) > MOST_CLASHES:
-        return make_lists(directions)
-    if mask_length(routes) <= min(LONGEST_MASK, MOST_MASK_WORDS // pairs):
-        return make_masks(directions)
-    return make_ranges(directions)
+    clashes, words = int(visits @ visits), mask_length(routes)
+    if max(pairs, clashes) > MOST_CLASHES:
+        return make_lists, 8 * clashes
+    if words <= min(LONGEST_MASK, MOST_MASK_WORDS // pairs):
+        return make_masks, pairs * words // 4
+    return make_ranges, 30 * pairs
