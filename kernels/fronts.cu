@@ -18,9 +18,9 @@ struct Sequence {
 
   // `fronts` is Front [count][SIDES][num_jobs + 1][spacing].
   static DEVICE Sequence of(const Shop& shop, const Batch& batch, void* fronts, int row, int length) {
-    const int per_side = (batch.num_jobs + 1) * shop.spacing();
-    Front* heads = row_of(static_cast<Front*>(fronts), row, SIDES * per_side);
-    return {shop, batch.order(row), 1, length, heads, heads + per_side};
+    const int spacing = shop.spacing();
+    Front* heads = row_of(static_cast<Front*>(fronts), row, SIDES * (batch.num_jobs + 1) * spacing);
+    return {shop, batch.order(row), 1, length, heads, heads + batch.num_jobs * spacing + spacing};
   }
 
   // Of a sequence made by `of`: side 0 is itself, and side 1 its mirror image.

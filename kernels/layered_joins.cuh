@@ -12,6 +12,7 @@ struct JoinedLayers : LayeredShop<Time, false> {
   using Layers::tables;
   static constexpr bool JOINS = true;
   static constexpr int NO_JOB = -1;
+  static constexpr int AT_ONCE = 4;  // machines whose loads overlap, which none can across a store to a front
 
   int mirrored;
 
@@ -96,9 +97,19 @@ struct JoinedLayers : LayeredShop<Time, false> {
     const Column<const Time> times = this->times(job, layer);
     const Time release = static_cast<Time>(this->dates(job).release);
     Time end = mirrored ? 0 : release;
-    for (int k = 0; k < tables.num_machines; k++) {
-      end = max(end, head[k] + setup(previous, job, k)) + times[machine(k)];
-      visit(k, end);
+    for (int first = 0; first < tables.num_machines; first += AT_ONCE) {
+      const int left = tables.num_machines - first;
+      Time ends[AT_ONCE];
+#pragma unroll
+      for (int k = 0; k < AT_ONCE; k++) {
+        const int at = first + min(k, left - 1);
+        const Time ready = head[at] + setup(previous, job, at), time = times[machine(at)];
+        ends[k] = end = k < left ? max(end, ready) + time : end;
+      }
+#pragma unroll
+      for (int k = 0; k < AT_ONCE; k++) {
+        if (k < left) visit(first + k, ends[k]);
+      }
     }
     return max(head[tables.num_machines], end + (mirrored ? release : 0));
   }

@@ -1,18 +1,26 @@
 """A pass of beam search whose nodes and trail stay on the device. See `kernels/beam.cu`."""
 
+import gc
 from math import ceil, factorial
 from typing import Any
 
 import numpy as np
 
-from gpusched.backends.beams import Beam, Guide, PricedGuide, bytes_per_node, time_shift, value_shift
+from gpusched.backends.beams import (
+    Beam,
+    BeamTooWide,
+    Guide,
+    PricedGuide,
+    bytes_per_node,
+    time_shift,
+    value_shift,
+)
 from gpusched.backends.cuda.gpu import Array, OutOfMemory, as_large_as_fits
 from gpusched.backends.cuda.kernels import MAX_WARPS, QUAD, WARP, Kernel, record_type
 from gpusched.backends.cuda.plan import ranking_ticks
 from gpusched.backends.cuda.selection import Selection
 from gpusched.backends.cuda.shop import MAX_SCRATCH_BYTES, DeviceShop
 from gpusched.backends.cuda.tree import tree_of
-from gpusched.errors import BackendError
 from gpusched.model.problem import Problem
 
 MAX_CHILDREN = 2**30  # of one level, so that a child's number and its end fit 31 bits
@@ -29,18 +37,25 @@ class DeviceBeam(Beam):
         n = problem.num_jobs
         self._width = min(width, factorial(min(n, 20)))  # a level has no more nodes than there are orders
         if self._width * n > MAX_CHILDREN:
-            raise BackendError(
+            raise BeamTooWide(
                 f"On the cuda backend a beam over {n:,} jobs is {MAX_CHILDREN // n:,} wide at most: "
                 "use a narrower beam, or the cpu backend."
             )
-        try:
-            self._allocate()
-        except OutOfMemory as error:
-            raise OutOfMemory(
+        if not self._fits():
+            vars(self).clear()  # a narrower beam needs the memory, and the error will keep this one alive
+            gc.collect()
+            raise BeamTooWide(
                 f"GPU {shop.gpu.card.number} has too little memory for a beam of width {width:,}: "
                 "free some, use a narrower beam, or use the cpu backend."
-            ) from error
+            )
         self._size, self._depth = 1, 0
+
+    def _fits(self) -> bool:
+        try:
+            self._allocate()
+        except OutOfMemory:
+            return False
+        return True
 
     def _allocate(self) -> None:
         """Takes all that the pass needs. The children's keys get what the nodes leave of a beam's memory."""

@@ -20,10 +20,13 @@ from gpusched.backends.cuda.layout import (
 from gpusched.model.layers import Blend, Layers
 from gpusched.model.problem import Problem
 
-MAX_CELLS = 2**28  # in all layers: one order cannot be split between launches
+# One order cannot be split between launches, so no thread may have much to do for it.
+MAX_OPERATIONS = 2**20
+MAX_CELLS = 2**25  # in all layers
+MOST_CELLS_IN_TURN = 2**18
 
 CELL_TICKS = 4  # every time comes from global memory
-FEWEST_ABREAST = WARP // 2  # with fewer layers, a thread takes them in turn
+FEWEST_ABREAST = WARP // 2  # with fewer layers a thread takes them in turn, unless the shop is huge
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +38,8 @@ class LayeredLayout(WholeLayout):
 
     @property
     def teams(self) -> tuple[int, ...]:
-        return (WARP,) if len(self.layers) >= FEWEST_ABREAST else (1,)
+        few = len(self.layers) < FEWEST_ABREAST and self.layers.times.size <= MOST_CELLS_IN_TURN
+        return (1,) if few else (WARP,)
 
     @property
     def front_bytes(self) -> int:
@@ -82,6 +86,7 @@ class LayeredLayout(WholeLayout):
 
 
 def lay_out_layers(problem: Problem, layers: Layers) -> LayeredLayout:
+    require_at_most(problem.times.size, MAX_OPERATIONS, "operations with uncertain times")
     require_at_most(layers.times.size, MAX_CELLS, "times in all scenarios together")
     sums = problem.objective != "makespan"
     return LayeredLayout(problem.num_jobs, bytes_for(problem.horizon), sums, not sums, problem, layers)

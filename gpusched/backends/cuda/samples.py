@@ -61,4 +61,7 @@ def sample_layers(
     ticks = ticks_of(sample_shop(jobs, machines, **options))
     draw = np.random.default_rng([jobs, machines, count]).integers
     times = draw(0, 2 * ticks.times + 1, (count, jobs, machines))
-    return layered_problem(ticks, objective, Layers(times, blend, draw(1, 5, count), rank=count * 4 // 5))
+    weights = draw(1, 5, count)
+    if blend == Blend.ROOT:
+        weights[2:] = 0  # it has no use for more layers
+    return layered_problem(ticks, objective, Layers(times, blend, weights, rank=count * 4 // 5))

@@ -21,7 +21,6 @@ from gpusched.backends.contract import (
 )
 from gpusched.backends.cuda.backend import CudaBackend
 from gpusched.backends.cuda.kernels import LAYER_STRIP, WARP
-from gpusched.backends.cuda.layered_layout import FEWEST_ABREAST
 from gpusched.backends.cuda.layout import INT32_MAX
 from gpusched.backends.cuda.plan import Route
 from gpusched.backends.cuda.probe import Card
@@ -223,8 +222,8 @@ def _stand_in(problem: Problem) -> tuple[Hashable, Callable[[], Problem]]:
         chained = problem.routes.chained
         return ("no-wait", chained, unit), partial(sample_no_wait, 6, 3, chained=chained, unit=unit)
     if problem.layers is not None:
-        blend, count = problem.layers.blend, len(problem.layers)
-        count = WARP + 1 if count >= FEWEST_ABREAST else 2 if blend == Blend.ROOT else 3
+        blend, abreast = problem.layers.blend, WARP in lay_out(problem).teams
+        count = WARP + 1 if abreast else 3
         sample = partial(sample_layers, objective, 4, LAYER_STRIP + 1, count, blend)
         return (objective, count, blend, unit), partial(sample, released=True, setups=100, unit=unit)
     if problem.plain:

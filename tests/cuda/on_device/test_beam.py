@@ -19,6 +19,7 @@ from gpusched.model.problem import make_problem
 from gpusched.model.units import INT64_MAX
 from tests.backends.test_beam import KINDS, random_guides
 from tests.cuda.pretend import install_from_environment
+from tests.search.outcomes import outcome
 from tests.shops import random_shop
 
 SHOP = random_shop(4, 12, 4)
@@ -85,6 +86,22 @@ def test_with_no_memory_for_the_nodes(machine, card):
     with pytest.raises(gs.BackendError, match="GPU 0 has too little memory for a beam of width 5,000: free"):
         backend.beam(5000, INT64_MAX)
     require_equal(card, "makespan", "idle", 5)
+
+
+def test_a_search_narrows_a_beam_that_does_not_fit(machine, caplog):
+    """It then equals a search that asked for that width, and so proves nothing that it has not seen."""
+
+    def solved(backend, width):
+        parameters = {"width": width}
+        result = gs.solve(
+            SHOP, "flowtime", algorithm="beam", parameters=parameters, iterations=1, backend=backend
+        )
+        return outcome(result), result.optimal
+
+    solved("cuda", 100)
+    machine.cards[0].memory = machine.peak_bytes
+    assert solved("cuda", 1600) == solved("cpu", 100)
+    assert "cannot hold a beam of width 1600, so it has 100." in caplog.text
 
 
 def test_a_beam_with_too_many_children_to_number_is_refused(card):

@@ -67,6 +67,13 @@ def test_more_orders_and_jobs_than_a_warp_has_lanes(card):
     assert wrong_operations(problem, card, Route(), ["scan insert"], count=1) == []
 
 
+@pytest.mark.parametrize("objective", ["makespan", "flowtime"])
+def test_the_few_layers_of_a_huge_shop_get_a_warp(machine, card, monkeypatch, objective):
+    monkeypatch.setattr("gpusched.backends.cuda.layered_layout.MOST_CELLS_IN_TURN", 23)
+    assert wrong_operations(sample_layers(objective, 4, 3, 2, Blend.ROOT), card, Route(), VALUES) == []
+    assert machine.launches[0].kernel.endswith(", 32>")
+
+
 def test_times_in_64_bits(card):
     problem = sample_layers("makespan", 4, 9, 3, Blend.SUM, unit=2**40, released=True, setups=2**45)
     assert wrong_operations(problem, card, Route(), VALUES) == []
@@ -140,6 +147,6 @@ def test_a_long_valuation_is_halted_between_launches(machine, card, monkeypatch)
 
 def test_layers_too_large_to_value_in_one_launch_are_refused(card):
     problem = sample_layers("makespan", 32, 32, 1, Blend.SUM)
-    layers = replace(problem.layers, times=np.broadcast_to(problem.times, (2**18 + 1, 32, 32)))
-    with pytest.raises(gs.BackendError, match="268,435,456 times in all scenarios together"):
+    layers = replace(problem.layers, times=np.broadcast_to(problem.times, (2**15 + 1, 32, 32)))
+    with pytest.raises(gs.BackendError, match="33,554,432 times in all scenarios together"):
         CudaBackend(replace(problem, layers=layers), Stopwatch(), card)
