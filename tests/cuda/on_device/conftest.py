@@ -33,6 +33,8 @@ def machine(monkeypatch):
 
     if PRETEND.used(0):
         gc.collect()  # arrays that earlier tests left in tracebacks
+    if not PRETEND.used(0) and not PRETEND.used(1):
+        gc.freeze()  # each refused allocation costs a collection, which need not visit all of Numba again
     monkeypatch.setattr(PRETEND, "settings", Settings())
     monkeypatch.setattr(selftest, "_sound", set())
     return PRETEND.settings
