@@ -92,7 +92,7 @@ def compare(
         **source.uncertain(shops[0]),
     )
     show(*comparison.tables.splitlines())
-    logger.info("The folder %s has these tables, a plot and every run.", out)
+    logger.info("The runs, the tables and any plot are saved in %s.", out)
     if comparison.failures:
         logger.warning("%s failed. The same command tries again.", counted(len(comparison.failures), "run"))
     return exits.FAULT if comparison.failures else exits.SUCCESS

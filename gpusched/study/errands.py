@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass, replace
 from threading import Event, Thread
+from time import monotonic
 
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import InputError, ScheduleError
@@ -48,8 +49,8 @@ class Errand:
     worker: Worker
     link: Link
 
-    def search(self, task: Task, *, reporting: bool = False, variation: int | None = None) -> Outcome:
-        """With `reporting`, the latest best schedule is sent home every so often. `variation` is `Run`'s."""
+    def search(self, task: Task, *, pause: float | None = None, variation: int | None = None) -> Outcome:
+        """With a `pause` in seconds, new best schedules are sent home that far apart. `variation` is `Run`'s."""
         news: list[Run] = []
 
         def keep(_: object) -> None:
@@ -60,10 +61,10 @@ class Errand:
             backend=self.backend,
             threads=self.threads or self.worker.threads,
             device=self.worker.device,
-            callback=keep if reporting else None,
+            callback=None if pause is None else keep,
         )
         run.variation = variation
-        with self._watching(task, run.stopwatch, news):
+        with self._watching(task, run.stopwatch, news, pause or 0):
             stopped_by = search(task, run)
         return _outcome(task, run, stopped_by)
 
@@ -76,15 +77,17 @@ class Errand:
         return self.search(replace(task, iterations=iterations, time_limit=seconds))
 
     @contextmanager
-    def _watching(self, task: Task, stopwatch: Stopwatch, news: list[Run]) -> Iterator[None]:
+    def _watching(self, task: Task, stopwatch: Stopwatch, news: list[Run], pause: float) -> Iterator[None]:
         ended = Event()
 
         def watch() -> None:
+            quiet_until = 0.0
             while not ended.wait(WATCH_SECONDS):
                 if self.link.called_off():
                     stopwatch.limit = NO_TIME  # a thread cannot be killed, but every search minds the time
-                elif news:
+                elif news and monotonic() >= quiet_until:
                     self.link.report(_outcome(task, news.pop(), ""))
+                    quiet_until = monotonic() + pause
 
         Thread(target=watch, daemon=True).start()
         try:

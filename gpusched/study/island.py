@@ -19,6 +19,7 @@ class Assignment:
     stretch: Stretch | None  # None asks for a warm-up
     start: Start | None
     seconds: float = math.inf
+    pause: float = 0.0  # the least seconds between two reports
 
 
 @dataclass(frozen=True)
@@ -45,8 +46,7 @@ class Island:
             iterations=stretch.iterations(whole),
             time_limit=whole.time_limit and assignment.seconds,
         )
-        # Without guides of their own, islands would all make the same beam passes.
-        return errand.search(task, reporting=True, variation=task.seed if stretch.island else None)
+        return errand.search(task, pause=assignment.pause, variation=task.seed if stretch.varied else None)
 
     def _task(self, polishing: bool) -> Task:
         """Where `auto` has beams, polishing does without them. Any other method stays itself."""

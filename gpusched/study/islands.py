@@ -26,6 +26,7 @@ ATTEMPTS = 2  # at one stretch
 GRACE_SECONDS = 1.0  # after the time limit, for the last answers
 STRAGGLER_SECONDS = 60.0  # after the first worker is warm, for the others, which may have to compile
 SHORTEST_STRETCH_SECONDS = 0.02
+REPORTS_PER_SECOND = 200  # at most, from all islands together; each has to be checked
 
 
 def solve_on_islands(shop: Shop, objective: str | None = None, **keywords: Any) -> Result:
@@ -124,27 +125,29 @@ class Archipelago:
 
     def _assign(self, pool: Pool) -> None:
         """The lowest island, which is the keeper at first, gets the strongest worker."""
-        for stretch in sorted(self._waiting):
+        for stretch in self._due(pool):
             seconds = stretch.deadline(self._task) - self._clock.elapsed()
-            if seconds < SHORTEST_STRETCH_SECONDS and (
-                stretch.first or self._attempts[stretch] or not pool.idle
-            ):
+            # However short the time limit, each island gets one try.
+            untried = pool.idle and not (stretch.first or self._attempts[stretch])
+            if seconds < SHORTEST_STRETCH_SECONDS and not untried:
                 self._waiting.remove(stretch)
-            elif pool.idle and self._may_begin(stretch, pool):
+            elif pool.idle:
                 self._waiting.remove(stretch)
-                worker = max(pool.idle, key=lambda each: (self._warm[each].backend == "cuda", each.threads))
-                pool.give(worker, Assignment(stretch, self._start_of(stretch), max(seconds, NO_TIME)))
                 self._attempts[stretch] += 1
+                worker = max(pool.idle, key=lambda each: (self._warm[each].backend == "cuda", each.threads))
+                pause = self._islands / REPORTS_PER_SECOND
+                pool.give(worker, Assignment(stretch, self._start_of(stretch), max(seconds, NO_TIME), pause))
 
     def _running(self, pool: Pool) -> list[Stretch]:
         return [assignment.stretch for assignment in pool.busy.values() if assignment.stretch]
 
-    def _may_begin(self, stretch: Stretch, pool: Pool) -> bool:
+    def _due(self, pool: Pool) -> list[Stretch]:
         """Against the clock no island waits for another. Otherwise all end a round before any goes on."""
-        return not any(
-            other.last <= stretch.first and (other.island == stretch.island or self._task.time_limit is None)
-            for other in (*self._waiting, *self._running(pool))
-        )
+        unended = sorted([*self._waiting, *self._running(pool)], reverse=True)
+        next_end = {stretch.island: stretch.last for stretch in unended}
+        if self._task.time_limit is None:
+            next_end = dict.fromkeys(next_end, min(next_end.values(), default=0))
+        return sorted(stretch for stretch in self._waiting if stretch.first < next_end[stretch.island])
 
     def _start_of(self, stretch: Stretch) -> Start | None:
         """Without a time limit only earlier rounds count, however far the longer stretches have come."""

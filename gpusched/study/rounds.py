@@ -5,8 +5,12 @@ the best schedule of any island. The roles differ in their stretches:
 
 - The *keeper*, island 0, makes the very run that one worker would, unbroken, because a wide beam pass needs
   most of the budget. So islands do no worse than one worker.
-- A *scout* has stretches long enough for beam passes, each with a guide of its own, and then polishes.
+- A *scout* has two stretches long enough for beam passes, and then polishes.
 - A *polisher* has one short search of its own, and from then on works on the best schedule.
+
+On a large shop, stretches of one length make the same beam passes whatever their seeds. A varied guide avoids
+that, but is worse on average than the fitted one. So one first stretch of each long length keeps the fitted
+guide, and all other stretches vary it.
 """
 
 import math
@@ -28,7 +32,7 @@ class Role(NamedTuple):
 
 
 KEEPER = Role((ROUNDS,), ROUNDS)
-SCOUT = Role((4, 7, ROUNDS), 7)
+SCOUTS = tuple(Role((first, 7, ROUNDS), 7) for first in (4, 6, 5))
 POLISHER = Role((2, 4, 6, 7, ROUNDS), 2)
 
 
@@ -37,7 +41,8 @@ class Stretch:
     island: int
     first: int  # the rounds before it
     last: int  # and the round that it ends with
-    polishing: bool = False
+    polishing: bool
+    varied: bool  # whether its beams get a guide of their own
 
     def seed(self, task: Task) -> int:
         return derive(task.seed, self.island, self.first) if self.island else task.seed
@@ -56,6 +61,11 @@ def stretches_of(island: int, task: Task) -> Iterator[Stretch]:
     """A budget too small to cut is one stretch."""
     brief = task.time_limit is not None and task.time_limit < ROUNDS * SHORTEST_ROUND_SECONDS
     few = task.iterations is not None and task.iterations < ROUNDS
-    role = KEEPER if not island or brief or few else SCOUT if island % 2 else POLISHER
+    if not island or brief or few:
+        role, fitted = KEEPER, not island
+    elif island % 2:
+        role, fitted = SCOUTS[island // 2 % len(SCOUTS)], island // 2 < len(SCOUTS)
+    else:
+        role, fitted = POLISHER, False
     for first, last in pairwise((0, *role.ends)):
-        yield Stretch(island, first, last, first >= role.polishing_from)
+        yield Stretch(island, first, last, first >= role.polishing_from, varied=bool(first) or not fitted)

@@ -21,6 +21,7 @@ from gpusched.search.task import prepare
 from gpusched.study.errands import require_sound
 from gpusched.study.islands import Archipelago
 from gpusched.study.pools import dask_pool
+from gpusched.study.rounds import stretches_of
 from tests.study.rigs import ROOT, WITHOUT_GPUSCHED, Cluster, running, wait_until
 
 SHOP = random_shop(3, 14, 6, extras=False)
@@ -241,6 +242,17 @@ def test_a_local_cluster_keeps_to_loopback_replaces_a_worker_and_leaves_nothing(
     assert (len(seen), hosts) == (2, {"127.0.0.1"})
     assert "died" in caplog.text
     assert not running(set(psutil.Process().children()) - before)
+
+
+@pytest.mark.parametrize("iterations", [3, 8, 1001])
+def test_islands_spend_the_whole_budget_and_repeat_no_search(iterations):
+    task = prepare(HARD, iterations=iterations)
+    islands = [list(stretches_of(island, task)) for island in range(20)]
+    assert {sum(stretch.iterations(task) for stretch in own) for own in islands} == {iterations}
+    stretches = [stretch for own in islands for stretch in own]
+    assert len({stretch.seed(task) for stretch in stretches}) == len(stretches)
+    fitted = [stretch.last - stretch.first for stretch in stretches if not stretch.varied]
+    assert fitted == ([8] if iterations < 8 else [8, 4, 6, 5])
 
 
 def test_each_gpu_gets_a_worker(monkeypatch):

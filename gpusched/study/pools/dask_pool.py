@@ -155,6 +155,9 @@ class DaskPool(Pool):
         try:
             reply = future.result(timeout=ANSWER_SECONDS)
         except Exception as error:
+            if self._client.status != "running":
+                self._inbox.put(self._lost())
+                return
             gone = isinstance(error, KilledWorker | TimeoutError) or future.cancelled()
             self._inbox.put(Message(Kind.DIED if gone else Kind.FAILED, worker, in_words(error)))
         else:
