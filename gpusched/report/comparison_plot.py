@@ -45,6 +45,7 @@ def draw_comparison(analysis: Analysis, title: str) -> Figure:
     for row in range(1, len(classes), 2):
         axes.axhspan(row - 0.5, row + 0.5, color="0.95", linewidth=0, zorder=0)
     axes.axvline(0, color="0.4", linewidth=0.8, zorder=1)
+    axes.set_axisbelow(True)
     axes.grid(axis="x", color="0.87")
     axes.set_yticks(range(len(classes)), [*classes])
     axes.set_ylim(len(classes) - 0.5, -0.5)

@@ -50,7 +50,7 @@ class Errand:
     link: Link
 
     def search(self, task: Task, *, pause: float | None = None, variation: int | None = None) -> Outcome:
-        """With a `pause` in seconds, new best schedules are sent home that far apart. `variation` is `Run`'s."""
+        """With a `pause`, new best schedules are sent home so many seconds apart."""
         news: list[Run] = []
 
         def keep(_: object) -> None:
