@@ -48,6 +48,8 @@ def make_assignments(costs: Ints, banned: Pointer) -> Assignments:
     nodes[0, SUCCESSOR] = nodes[0, PREDECESSOR] = NONE
     kept, distances, via, waiting, found = aligned_zeros((5, size), np.int64)
     bounds, cities = aligned_zeros((2, MAX_DEPTH), np.int64)
+    nodes[0, ENTERING] = costs.min(axis=0, where=banned == 0, initial=UNREACHED)
+    bounds[0] = nodes[0, ENTERING].sum()
     cities[0], state = NONE, aligned_zeros(4, np.int64)
     return Assignments(
         size, costs, banned, kept, nodes, bounds, cities, distances, via, waiting, found, state
@@ -148,7 +150,7 @@ def _augment(tree: Assignments, depth: int, source: int, ceiling: int) -> int:
             distance = offset + tree.costs[city * tree.size + target] - entering[target]
             if distance < distances[target] and not tree.banned[city * tree.size + target]:
                 distances[target], tree.via[target] = distance, city
-            if distances[target] < least:
+            if distances[target] < least or (distances[target] == least and predecessors[target] == NONE):
                 nearest, least = index, distances[target]
         looks += count
         if least >= ceiling - tree.bounds[depth]:

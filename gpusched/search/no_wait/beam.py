@@ -5,6 +5,8 @@ placed. A price is what the job is expected to add. It begins with the job's wor
 passes leave until late.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from gpusched.backends.draws import below
@@ -15,21 +17,25 @@ from gpusched.search.no_wait.tables import bytes_per_node, make_pass, make_table
 from gpusched.search.no_wait.team import Team
 from gpusched.search.no_wait.timetable import in_sequence, jobs_at_once, kinds_of, makespan, one_by_one
 
-BATCH_JOBS = 200  # tables grow with the square of the jobs, so a larger shop is scheduled in batches
+# Tables grow with the square of the jobs, so a large shop is scheduled in batches.
+BATCH_JOBS, FEWEST_BATCH_JOBS = 200, 32
+MAX_PAIRS = 300_000  # of jobs in all batches
+OFFERS = 8  # while the batches take their turns
 PASS_BYTES, TEAM_BYTES = 2**27, 2**31
 
 # In thousandths. A guide draws each of the first three from its range.
-PACES = (0, 1200)  # the floor's weight, against that of all machines
-WORK_SHARES = (650, 1100)  # how much of a job's price follows its work
+PACES = (0, 1600)  # the floor's weight, against that of all machines
+WORK_SHARES = (750, 1250)  # how much of a job's price follows its work
 LEANINGS = (0, 500)  # how much prices favour the order of the best schedule
-LEARNING = 150  # the change in price for a job that waits throughout a pass
+LEANING_JOBS = 20  # with more, leaning fades, as it would hide too many good successors
+LEARNING = 120  # the change in price for a job that waits throughout a pass
 
 
 class Beams:
     def __init__(self, team: Team) -> None:
         self._team = team
         n = len(team.routes.times)
-        count = -(-n // min(BATCH_JOBS, jobs_at_once(team.routes)))
+        count = -(-n // min(BATCH_JOBS, max(FEWEST_BATCH_JOBS, MAX_PAIRS // n), jobs_at_once(team.routes)))
         self._batches = [_Batch(team, np.arange(first, n, count)) for first in range(count)]
 
     def widest(self) -> int:
@@ -38,8 +44,9 @@ class Beams:
 
     def passes(self, width: int) -> list[Ints]:
         """Each member passes over each batch. Offers the best, and returns those of the last batch."""
-        for batch in self._batches:
-            schedules = batch.passes(width)
+        for some in np.array_split(range(len(self._batches)), min(OFFERS, len(self._batches))):
+            for number in some:
+                schedules = self._batches[number].passes(width)
             blocks = [(batch.jobs, batch.best) for batch in self._batches]
             self._team.offer(in_sequence(self._team.routes, blocks))
         return schedules
@@ -61,7 +68,9 @@ class _Batch:
     def passes(self, width: int) -> list[Ints]:
         team, routes = self._team, self._routes
         team.run.iterations_left()
-        self.tables = self.tables or [make_tables(routes, mirrored) for mirrored in (False, True)]
+        if not self.tables:
+            passing = replace(routes)  # so that its differences are not kept
+            self.tables = [make_tables(passing, mirrored) for mirrored in (False, True)]
         if len(self.jobs) == len(team.best):
             self.best = team.best
         sides = [(self._made + member) % 2 for member in range(team.size)]
@@ -84,6 +93,7 @@ class _Batch:
             low + below(key, slot, high - low + 1)
             for slot, (low, high) in enumerate((PACES, WORK_SHARES, LEANINGS))
         )
+        leaning = leaning * min(n, LEANING_JOBS) ** 2 // n**2
         weight, work = int(shop.weights.sum()), shop.weights @ (work_of(self._routes) >> shop.coarse)
         middles = np.argsort(np.argsort(self.best + shop.lengths // 2, kind="stable"))
         earliness = (2 * middles - n) * (1 if mirrored else -1)

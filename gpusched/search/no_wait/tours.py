@@ -41,10 +41,13 @@ class Tour(NamedTuple):
 def nearest(costs: Ints) -> Ints:
     """For each city its cheapest successors. Ties go to the next numbers round, so that twins spread out."""
     size = len(costs)
-    others = ((city + np.arange(1, size)) % size for city in range(size))
-    return np.array(
-        [to[np.argsort(row[to], kind="stable")[:NEIGHBOURS]] for row, to in zip(costs, others, strict=True)]
-    )
+    neighbours = np.empty((size, min(NEIGHBOURS, size - 1)), np.int64)
+    last = neighbours.shape[1] - 1
+    for city, row in enumerate(costs):
+        onward = np.r_[row[city + 1 :], row[:city]]
+        cheap = np.flatnonzero(onward <= np.partition(onward, last)[last])
+        neighbours[city] = (city + 1 + cheap[np.argsort(onward[cheap], kind="stable")[: last + 1]]) % size
+    return neighbours
 
 
 def make_tour(costs: Ints, neighbours: Ints, cities: Ints, key: int) -> Tour:
