@@ -32,7 +32,7 @@ def compare(
     out: Annotated[str, _option("--out", "FOLDER", "Where the runs, the tables and the plot are saved.")],
     more: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[SHOP]...", help="Any SHOP may be a folder, or a range such as ta001-ta090."),
+        typer.Argument(metavar="SHOP", help="More. Any may be a folder, or a range such as ta001-ta090."),
     ] = None,
     algorithms: Annotated[
         list[str] | None, _option("--algorithm", "NAME", "One to compare; by default auto. Repeatable.")
