@@ -42,7 +42,7 @@ def solve(
     Parameters
     ----------
     objective
-        "makespan" (the default), "flowtime" or "tardiness".
+        "makespan", "flowtime" or "tardiness". By default that of the preset or the start, or else makespan.
     algorithm, parameters
         The method, "auto" by default, and any of its settings by name.
     preset

@@ -35,7 +35,7 @@ class ShopOptions:
         _text(
             "--objective",
             "NAME",
-            f"What to minimise: {', '.join(OBJECTIVES)}. By default makespan, or that of a checked result.",
+            f"What to minimise: {', '.join(OBJECTIVES)}. By default makespan, or that of a given result.",
         ),
     ] = None
     pick: Annotated[

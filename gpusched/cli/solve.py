@@ -12,6 +12,7 @@ from gpusched.cli.progress import live_progress
 from gpusched.cli.shop_options import ShopOptions, reads_shop
 from gpusched.cli.terminal import keep_quiet
 from gpusched.cli.values import names_a_result, read_number, read_plan, read_settings
+from gpusched.model.start import objective_of
 from gpusched.search.algorithms import ALGORITHMS
 from gpusched.search.method import choose_method
 from gpusched.search.task import DEFAULT_TIME_LIMIT
@@ -85,7 +86,10 @@ def solve(
         outputs, [*source.files, *([Path(start)] if start and names_a_result(start) else [])]
     )
     shop = source.load()
-    objective = method.objective if preset else source.objective_for(shop)
+    plan = None if start is None else read_plan(start, shop)
+    objective = (
+        method.objective if preset else source.objective or objective_of(plan) or source.objective_for(shop)
+    )
     with live_progress(shop, objective, wanted=not quiet) as callback:
         result = solving.solve(
             shop,
@@ -93,7 +97,7 @@ def solve(
             algorithm=algorithm,
             preset=preset,
             parameters=parameters,
-            start=None if start is None else read_plan(start, shop),
+            start=plan,
             backend=backend,
             cluster=cluster,
             callback=callback,

@@ -39,7 +39,10 @@ def read_claim(path: Path, shop: Shop) -> Claim:
     if ticks_of(shop).setups is not None:
         room *= 3  # a setup has two jobs' names
     with blaming(path):
-        return _claim(_parse(decode(read_bytes(path, MAX_BYTES + room))))
+        data = read_bytes(path, MAX_BYTES + room)
+        if path.suffix.lower() != ".json" and b"{" not in data[:64]:
+            raise InputError("This is no result file: give the one that -o plan.json writes.")
+        return _claim(_parse(decode(data)))
 
 
 def _parse(text: str) -> object:

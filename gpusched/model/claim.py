@@ -93,8 +93,12 @@ def _listing_faults(shop: Shop, claim: Claim) -> Iterator[str]:
         if machine not in machines:
             yield f"The no-idle machine {quoted(machine)} is no machine of this shop."
     uses: list[Counter[int]] = [Counter() for _ in shop.jobs]
+    strangers = set(claim.order) - jobs.keys()  # each is named once
     for at, (job, machine, _, _) in enumerate(claim.operations, start=1):
+        if job in strangers:
+            continue
         if job not in jobs:
+            strangers.add(job)
             yield f"Operation {at} is for {quoted(job)}, which is no job of this shop."
         elif machine not in machines:
             yield f"Operation {at} is on {quoted(machine)}, which is no machine of this shop."
@@ -136,6 +140,8 @@ def _schedule_faults(shop: Shop, claim: Claim) -> Iterator[str]:
 def _setup_faults(shop: Shop, claim: Claim) -> Iterator[str]:
     if claim.setups and ticks_of(shop).routes is not None:
         yield "The result lists setups, but a no-wait shop has none."
+    elif ticks_of(shop).setups is None and any(setup.start != setup.end for setup in claim.setups or ()):
+        yield "The result lists setups, but the shop has none: give --setups as for solve."
     elif claim.setups is not None:
         spans = {(job, machine): (start, end) for job, machine, start, end in claim.operations}
         yield from setup_faults(shop, job_numbers(shop, claim.order), spans, claim.setups)

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import compress
 from numbers import Integral
 from typing import Any
 
@@ -52,8 +53,15 @@ def match_start(shop: Shop, plan: Plan, keep: int) -> Start:
     if added:
         count, new = counted(len(added), "job"), [shop.jobs[job] for job in added]
         logger.warning("Inserted %s that the start does not have: %s.", count, listed(new))
+    for rule in sorted(_rules_of(plan) - _rules_of(shop)):
+        logger.warning("The start was planned with --%s, and this run is not.", rule)
     kept = sum(name in numbers for name in names[:keep])
     return Start(np.array(planned + added), len(planned), kept, _no_wait_starts(shop, times, added))
+
+
+def objective_of(plan: object) -> str | None:
+    """What an earlier result was solved for. A run from it keeps that, unless it is given another."""
+    return plan.objective if isinstance(plan, Result | Claim) else None
 
 
 def whole_order(shop: Shop, plan: Plan) -> Ints:
@@ -79,6 +87,20 @@ def _read(shop: Shop, plan: Any, what: str) -> tuple[list[str], Mapping[str, Exa
     if unordered or not isinstance(plan, Iterable) or getattr(plan, "ndim", 1) != 1:
         raise InputError(f"The {what} must be a result, or a list of jobs, not {type(plan).__name__}.")
     return [_name(shop, job, what) for job in plan], {}
+
+
+def _rules_of(plan: object) -> set[str]:
+    """By their options."""
+    plan = plan.schedule if isinstance(plan, Result) else plan
+    plan = plan.shop if isinstance(plan, Schedule) else plan
+    if isinstance(plan, Shop):
+        ticks = ticks_of(plan)
+        present = [ticks.setups is not None, bool(plan.no_idle), ticks.routes is not None]
+    elif isinstance(plan, Claim):
+        present = [plan.setups is not None, bool(plan.no_idle), plan.no_wait]
+    else:
+        present = []
+    return set(compress(("setups", "no-idle", "no-wait"), present))
 
 
 def _name(shop: Shop, job: Any, what: str) -> str:

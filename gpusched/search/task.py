@@ -8,7 +8,7 @@ from gpusched.model.anchor import anchored, can_anchor
 from gpusched.model.layering import uncertain_problem
 from gpusched.model.problem import Problem, make_problem
 from gpusched.model.shop import Shop
-from gpusched.model.start import Plan, Start, match_start
+from gpusched.model.start import Plan, Start, match_start, objective_of
 from gpusched.model.uncertainty import Uncertainty, choose_uncertainty
 from gpusched.search.method import Method, choose_method
 from gpusched.search.parameters import Settings, number, whole
@@ -59,6 +59,8 @@ def prepare(
     **sampling: object,
 ) -> Task:
     """The keywords are those of `gpusched.solve`."""
+    if objective is None and preset is None:
+        objective = objective_of(start)
     method = choose_method(objective, algorithm, preset)
     if preset is not None:
         require_fit(preset, shop, uncertainty)

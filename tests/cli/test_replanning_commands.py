@@ -40,3 +40,18 @@ def test_a_missing_result_is_not_taken_for_a_job(run):
     outcome = run("solve dated.txt --start gone.json")
     assert outcome.code == 2
     assert outcome.err.splitlines()[-1].startswith("Error: gone.json")
+
+
+def test_a_result_brings_its_objective_and_says_which_rules_are_missing(run):
+    assert run("evaluate dated.txt --objective tardiness --no-idle all --order 1,2 -o plan.json").code == 0
+    result, notes = solved(run, "dated.txt --start plan.json")
+    assert result["objective"] == "tardiness"
+    assert notes.strip().endswith("The start was planned with --no-idle, and this run is not.")
+    result, notes = solved(run, "dated.txt --start plan.json --no-idle all --objective flowtime")
+    assert (result["objective"], notes) == ("flowtime", "")
+
+
+def test_names_may_be_typed_in_any_case_and_a_table_is_no_result(run):
+    assert solved(run, "workshop --start 'bike RACK' --keep 1 --algorithm neh")[0]["order"][0] == "Bike rack"
+    assert run("evaluate dated.txt --order 1,2 -o plan.csv").code == 0
+    assert "give the one that -o plan.json writes" in run("solve dated.txt --start plan.csv").err
