@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from gpusched.model.estimate import Estimate
 from gpusched.model.layering import scenario_layers, uncertain_problem
 from gpusched.model.problem import Problem, layered_problem
-from gpusched.model.sampling import Purpose, Scenarios
+from gpusched.model.sampling import CHUNK_CELLS, Purpose, Scenarios
 from gpusched.model.schedule import ends_in_order, setups_in_order
 from gpusched.model.shop import Shop, ticks_of
 from gpusched.model.uncertainty import Uncertainty, rank_of
@@ -22,7 +22,7 @@ from gpusched.model.units import Ints, number_in_units
 
 SAMPLES = 10_000
 # The estimate comes after the time limit, so a large shop gets fewer draws: about so many times in all.
-FEWEST_SAMPLES, CELLS = 8, 3_200_000
+FEWEST_SAMPLES, CELLS = 8, 2_000_000
 
 
 def estimate(
@@ -66,9 +66,13 @@ def chunk_problem(scenarios: Scenarios, objective: str, times: Ints) -> Problem:
 def ends_on_host(problem: Problem, order: Ints) -> Ints:
     """What `Backend.simulate` gives: when each job ends in each layer."""
     assert problem.layers is not None
-    times = problem.layers.times[:, order].astype(np.int64, copy=False)
-    ends = ends_in_order(times, problem.release[order], setups_in_order(problem.setups, order))
-    return ends[:, np.argsort(order), -1]
+    release, setups = problem.release[order], setups_in_order(problem.setups, order)
+    ends = np.empty((len(problem.layers), len(order)), np.int64)
+    size = max(1, CHUNK_CELLS // problem.times.size)
+    for first in range(0, len(ends), size):
+        times = problem.layers.times[first : first + size].take(order, axis=1).astype(np.int64, copy=False)
+        ends[first : first + size, order] = ends_in_order(times, release, setups)[..., -1]
+    return ends
 
 
 def values_of(problem: Problem, ends: Ints) -> Ints:
