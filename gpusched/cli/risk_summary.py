@@ -28,10 +28,9 @@ def describe_risk(risk: Risk) -> list[str]:
         "Times": _times(risk),
         risk.objective.capitalize(): f"{risk.nominal:.15g} at the nominal times",
         "Mean": with_error(risk.mean, risk.standard_error),
-        "P50": _rounded(risk.p50, risk),
-        "P80": _rounded(risk.p80, risk),
-        "P95": _rounded(risk.p95, risk),
     }
+    for percent, value in ((50, risk.p50), (80, risk.p80), (95, risk.p95)):
+        facts[f"P{percent}"] = f"{_rounded(value, risk)} ({percent}% chance of this or less)"
     if risk.deadline_chance is not None:
         facts["Deadline"] = (
             f"{_percent(risk.deadline_chance)} chance that all jobs end by {risk.deadline:.15g}"
@@ -79,7 +78,7 @@ def _histogram(risk: Risk) -> list[str]:
         ]
         for (_, edge, hits), so_far in zip(risk.histogram, accumulate(counts), strict=True)
     ]
-    return table([["Up to", "Chance", ""], *rows], ">><")
+    return table([["Up to", "Chance", "Scenarios in this step"], *rows], ">><")
 
 
 def _job_records(risk: Risk) -> list[dict[str, Any]]:

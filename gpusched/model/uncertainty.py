@@ -121,7 +121,11 @@ def _count(shop: Shop, given: Integral | None) -> int:
 
 def _spread(shop: Shop, given: object, default: Fraction | None) -> Fraction | None:
     if given is None:
-        return None if spreads_of(shop) else default
+        if spreads_of(shop):
+            return None
+        if default is not None:
+            logger.info("No spread is given, so %.3g%% of each time is assumed.", float(100 * default))
+        return default
     spread = _share(given, "spread", "a share of the time from 0 to 1, such as 0.25")
     if spreads_of(shop):
         logger.info("The given spread takes the place of the shop's own deviations or low and high times.")

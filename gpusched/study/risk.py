@@ -1,7 +1,7 @@
 """`risk`, which runs one order through many scenarios."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import count
 from typing import Any
@@ -11,25 +11,23 @@ from numpy.typing import NDArray
 
 from gpusched.backends import open_backend
 from gpusched.backends.stopwatch import Stopwatch
-from gpusched.errors import InputError
 from gpusched.model.claim import Claim, claimed_shop
 from gpusched.model.problem import Problem, make_problem
 from gpusched.model.result import Result
 from gpusched.model.sampling import Purpose, Scenarios
 from gpusched.model.schedule import order_value
-from gpusched.model.shop import Shop, spreads_of, ticks_of
-from gpusched.model.start import Plan, whole_order
-from gpusched.model.uncertainty import Uncertainty, choose_uncertainty, require_waiting
-from gpusched.model.units import INT64_MAX, Ints, read_number, read_only
-from gpusched.search.estimate import Sample, affordable_samples, chunk_problem, values_of
-from gpusched.search.parameters import SWITCH, whole
+from gpusched.model.shop import Shop
+from gpusched.model.start import Plan
+from gpusched.model.uncertainty import require_waiting
+from gpusched.model.units import INT64_MAX, Ints, read_only
+from gpusched.search.estimate import Sample, chunk_problem, values_of
+from gpusched.search.parameters import SWITCH
 from gpusched.search.task import SEED
 from gpusched.study import stability as hindsight
+from gpusched.study.risk_options import read_deadline, read_jobs, read_samples, read_times
 
 Floats = NDArray[np.float64]
 
-MAX_SAMPLES = 10**6
-DEFAULT_CELLS = 100_000_000  # a shop with more than 10,000 operations gets fewer samples, to stay within this
 CHUNK_CELLS, CHUNK_SCENARIOS = 1 << 22, 2048
 MOST_BINS = 16
 
@@ -124,12 +122,12 @@ def risk(
         Whether to measure too what the order loses to orders that are chosen with hindsight.
     """
     require_waiting(claimed_shop(shop, order) if isinstance(order, Claim) else shop, "A risk analysis")
-    jobs = read_only(whole_order(shop, order))
+    jobs = read_only(read_jobs(shop, order))
     if objective is None:
         objective = order.objective if isinstance(order, Result | Claim) else "makespan"
     nominal = make_problem(shop, objective)
-    times = _times(shop, objective, order, uncertainty, spread, distribution, scenarios)
-    samples, limit = _samples(shop, times, samples), _deadline(deadline)
+    times = read_times(shop, objective, order, uncertainty, spread, distribution, scenarios)
+    samples, limit = read_samples(shop, times, samples), read_deadline(deadline)
     seed = SEED.checked("The seed", seed)
     if stability := SWITCH.checked("The option stability", stability):
         hindsight.require_measurable(shop, objective)
@@ -192,54 +190,6 @@ class _Tally:
             self.late += (ends > self.dates).sum(axis=0)
         if self._deadline is not None:
             self.in_time += int((ends.max(axis=1) <= self._deadline).sum())
-
-
-def _times(
-    shop: Shop, objective: str, plan: Plan, model: object, spread: object, distribution: object, own: object
-) -> Uncertainty:
-    if own is not None and not isinstance(own, Iterable):
-        raise InputError("For a risk analysis, scenarios are times of your own: to draw some, give samples.")
-    made_for = plan.uncertain if isinstance(plan, Result | Claim) and model is None and own is None else None
-    if made_for is not None:
-        spread = made_for.spread if spread is None else spread
-        # A ranking may have recast the shop's own spreads, which are the better guide.
-        if distribution is None and (
-            made_for.model == "scenarios" or made_for.spread or not spreads_of(shop)
-        ):
-            distribution = made_for.distribution
-    times = choose_uncertainty(
-        shop,
-        objective,
-        uncertainty="scenarios" if model is None else model,
-        spread=spread,
-        distribution=distribution,
-        scenarios=own,
-    )
-    assert times is not None
-    # Where a fuzzy result has no spread and its shop has none either, it was made for the paper's triangles.
-    return replace(times, spread=None) if made_for and made_for.model == "fuzzy" and spread is None else times
-
-
-def _samples(shop: Shop, times: Uncertainty, given: object) -> int:
-    if times.own is not None:
-        if given is not None:
-            raise InputError("The option samples does not apply to scenarios of your own.")
-        return times.count
-    if given is None:
-        return affordable_samples(ticks_of(shop).times.size, DEFAULT_CELLS)
-    return whole(1, MAX_SAMPLES).checked("The number of samples", given)
-
-
-def _deadline(given: object) -> Fraction | None:
-    if given is None:
-        return None
-    try:
-        deadline = read_number(given)
-    except ValueError as fault:
-        raise InputError(f"The deadline {fault}.") from None
-    if deadline < 0:
-        raise InputError(f"The deadline is negative ({given}).")
-    return deadline
 
 
 def _problems(source: Scenarios, objective: str, samples: int) -> Iterator[Problem]:

@@ -44,7 +44,7 @@ def test_the_text_shows_what_python_returns(run):
     code, out, _ = run(f"risk building-sites --order '{','.join(shop.jobs)}' --deadline 140 {FEW}")
     facts, histogram, jobs = (part.splitlines() for part in out.split("\n\n"))
     assert code == 0
-    assert f"P80          {risk.p80:.1f}" in facts
+    assert f"P80          {risk.p80:.1f} (80% chance of this or less)" in facts
     assert f"Deadline     {risk.deadline_chance:.1%} chance that all jobs end by 140" in facts
     assert [line.split()[0] for line in histogram[1:]] == [f"{edge:g}" for _, edge, _ in risk.histogram]
     assert histogram[-1].split()[1] == "100%"
@@ -82,6 +82,19 @@ def test_a_table_of_scenarios_serves_every_command(run, scenario_file):
 def test_a_fuzzy_result_shows_its_three_makespans(run):
     out = run("evaluate dated.txt --order 1,2 --uncertainty fuzzy").out
     assert "fuzzy ranking 10, from makespans of 9 (low), 9 and 13 (high)" in out
+
+
+def test_an_assumed_spread_is_noted(run):
+    assert "10% of each time is assumed" in run(f"risk dated.txt --order 1,2 {FEW}").err
+    assert "assumed" not in run(f"risk dated.txt --order 1,2 --spread 0.1 {FEW}").err
+
+
+def test_a_result_for_another_shop_is_not_simulated_silently(run, folder):
+    run("solve dated.txt --objective flowtime --backend reference -o plan.json")
+    assert "Warning" not in run(f"risk dated.txt plan.json {FEW}").err
+    (folder / "slower.txt").write_text((folder / "dated.txt").read_text().replace("1 4", "1 5"))
+    assert "flowtime is 15.5, but here its order gives 16.5" in run(f"risk slower.txt plan.json {FEW}").err
+    assert "The result is for other jobs" in run(f"risk ta001 plan.json {FEW}").err
 
 
 def test_names_stay_text(run):

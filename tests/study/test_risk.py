@@ -111,6 +111,14 @@ def test_a_result_brings_its_objective_and_spread():
     assert (other.objective, other.spread, other.distribution) == ("makespan", 0.1, "triangular")
 
 
+def test_a_result_from_a_shop_with_setups_gets_a_warning_on_one_without(caplog):
+    result = gs.solve(SHOP, backend="reference")
+    analysed(SHOP, result)
+    assert "other times or setups" not in caplog.text
+    analysed(PLAIN, result)
+    assert "other times or setups" in caplog.text
+
+
 def test_a_normal_ranking_does_not_hide_the_shops_own_triangles():
     shop = gs.FlowShop([[10]], low=[[9]], high=[[30]])
     result = gs.solve(shop, uncertainty="normal", backend="reference")

@@ -1,0 +1,93 @@
+"""Checks what a risk analysis is asked for, and fills in what a result brings with it."""
+
+import logging
+from collections.abc import Iterable
+from fractions import Fraction
+
+from gpusched.errors import InputError
+from gpusched.model.claim import Claim
+from gpusched.model.problem import make_problem
+from gpusched.model.result import Result, score_of
+from gpusched.model.schedule import order_value
+from gpusched.model.shop import Shop, ticks_of
+from gpusched.model.start import Plan, whole_order
+from gpusched.model.uncertainty import Uncertainty, choose_uncertainty
+from gpusched.model.units import Ints, exact_text, read_number
+from gpusched.search.estimate import affordable_samples
+from gpusched.search.parameters import whole
+
+logger = logging.getLogger("gpusched")
+
+MAX_SAMPLES = 10**6
+DEFAULT_CELLS = 100_000_000  # a shop with more than 10,000 operations gets fewer samples, to stay within this
+
+
+def read_jobs(shop: Shop, plan: Plan) -> Ints:
+    """A result that was made for another shop is simulated on this one, but not silently."""
+    if not isinstance(plan, Result | Claim):
+        return whole_order(shop, plan)
+    try:
+        jobs = whole_order(shop, plan)
+    except InputError as fault:
+        raise InputError(f"The result is for other jobs: solve again with it as the start. {fault}") from None
+    if plan.objective == "tardiness" and shop.due is None:
+        return jobs
+    problem = make_problem(shop, plan.objective)
+    now, then = Fraction(order_value(problem, jobs), problem.unit), plan.value
+    if isinstance(plan, Result):
+        then = Fraction(score_of(plan).value, 10 ** score_of(plan).decimals)
+    if now != then:
+        logger.warning(
+            "The result's %s is %s, but here its order gives %s: it was made with other times or setups.",
+            plan.objective,
+            exact_text(Fraction(then), 0),
+            exact_text(now, 0),
+        )
+    return jobs
+
+
+def read_times(
+    shop: Shop, objective: str, plan: Plan, model: object, spread: object, distribution: object, own: object
+) -> Uncertainty:
+    if own is not None and not isinstance(own, Iterable):
+        raise InputError("For a risk analysis, scenarios are times of your own: to draw some, give samples.")
+    made_for = plan.uncertain if isinstance(plan, Result | Claim) and model is None and own is None else None
+    if made_for is not None:
+        spread = made_for.spread if spread is None else spread
+        if made_for.model == "fuzzy" and spread is None and distribution is None:
+            model, objective = "fuzzy", "makespan"  # for its triangles, which suit any objective
+        # A ranking may have recast the shop's own spreads, which are the better guide.
+        elif distribution is None and (made_for.model == "scenarios" or made_for.spread is not None):
+            distribution = made_for.distribution
+    times = choose_uncertainty(
+        shop,
+        objective,
+        uncertainty="scenarios" if model is None else model,
+        spread=spread,
+        distribution=distribution,
+        scenarios=own,
+    )
+    assert times is not None
+    return times
+
+
+def read_samples(shop: Shop, times: Uncertainty, given: object) -> int:
+    if times.own is not None:
+        if given is not None:
+            raise InputError("The option samples does not apply to scenarios of your own.")
+        return times.count
+    if given is None:
+        return affordable_samples(ticks_of(shop).times.size, DEFAULT_CELLS)
+    return whole(1, MAX_SAMPLES).checked("The number of samples", given)
+
+
+def read_deadline(given: object) -> Fraction | None:
+    if given is None:
+        return None
+    try:
+        deadline = read_number(given)
+    except ValueError as fault:
+        raise InputError(f"The deadline {fault}.") from None
+    if deadline < 0:
+        raise InputError(f"The deadline is negative ({given}).")
+    return deadline
