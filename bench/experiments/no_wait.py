@@ -93,6 +93,8 @@ PAPER_SGA = {
     "all": 1.38,
 }
 COLUMNS = ("best_superactive", "best_pseudoactive")
+SEEDS = 10  # how often PGA's count is taken, as it varies much
+LONGER = 5000  # generations, as many as SGA has
 JOBS_IN_A_BATCH = 8  # a batch holds every order of the last so many
 
 
@@ -148,9 +150,23 @@ def _report_small(shops: Mapping[str, gs.NoWaitJobShop], expected: Path | None, 
     print("Mean error against the optimum in percent, with the paper's in brackets:\n")
     print_table(["Instances", "Best super-active", "Best pseudo-active", "PGA"], rows)
     _print_matches("PGA reaches the best pseudo-active value", list(shops), pga.tolist(), best[:, 1].tolist())
+    _report_chances(list(shops.values()), best[:, 1], runs)
     if known is not None:
         wanted = [known.get(name) for name in shops]
         _print_matches(f"Both best values are those of {expected.name}", list(shops), best.tolist(), wanted)
+
+
+def _report_chances(shops: Sequence[gs.NoWaitJobShop], best: np.ndarray, runs: Runs) -> None:
+    """On how many instances PGA reaches the best of its class with other seeds, and with more repeats."""
+    seeds, rows = range(runs.seed, runs.seed + SEEDS), []
+    budgets = {"10 repeats": ({}, SEEDS), f"{LONGER:,} generations": ({"iterations": LONGER}, SEEDS // 3)}
+    for label, (budget, count) in budgets.items():
+        found = runs.of(shops, {"PGA": {"preset": "nowait-pga", **budget}}, seeds[:count])["PGA"]
+        reached = (np.reshape([run.value for run in found], (-1, count)) == best[:, None]).sum(axis=0)
+        rows.append([label, ", ".join(map(str, reached)), f"{reached.mean():.1f}"])
+    print_table(
+        ["PGA's budget", f"Best values reached of {len(shops)}, by seed from {runs.seed}", "Mean"], rows
+    )
 
 
 def _report_hard(shops: Mapping[str, gs.NoWaitJobShop], runs: Runs) -> None:
