@@ -24,6 +24,7 @@ def optimum(shop):
     model.minimize(makespan)
     solver = cp_model.CpSolver()
     solver.parameters.num_workers, solver.parameters.linearization_level = 1, 0
+    solver.parameters.catch_sigint_signal = False  # or it takes away Python's handler of Ctrl-C
     assert solver.solve(model) == cp_model.OPTIMAL
     return solver.value(makespan)
 
