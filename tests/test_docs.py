@@ -1,15 +1,81 @@
-"""The Python examples of the manual run as they stand."""
+"""The manual's examples run, and its links lead somewhere."""
 
 import re
+import shlex
 from pathlib import Path
 
+import openpyxl
 import pytest
 
+import gpusched as gs
+from gpusched.cli import main
+
 ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", ROOT / "instances" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+DATED_SHOP = "3 2\n0 3 1 2\n0 1 1 4\n0 2 1 2\nReldue\n-1 6 -1 1\n-1 5 -1 1\n-1 4 -1 1\n"
+# A command runs as it is written, but for its size and for a cluster that does not exist.
+SMALLER = {r" --time-limit \S+| --cluster tcp://\S+": "", "ta001-ta090": "ta001-ta002", "ta111": "ta001"}
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
-def test_the_examples_run(page, capsys):
-    examples = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
-    exec("\n".join(examples), {})
-    assert "True" in capsys.readouterr().out  # each prints that its small shop was solved to optimality
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+def commands(page):
+    """All but those that are about a GPU, which have their own tests."""
+    lines = re.findall(r"^gpusched (.*)", "".join(blocks(page, "sh")), re.MULTILINE)
+    return [line for line in lines if not re.search("^doctor|--backend cuda", line)]
+
+
+def on_pages(having):
+    return pytest.mark.parametrize("page", [*filter(having, PAGES)], ids=lambda page: page.stem)
+
+
+@pytest.fixture
+def user_s_folder(tmp_path, monkeypatch):
+    """It has the files that the manual supposes."""
+    monkeypatch.chdir(tmp_path)
+    book = openpyxl.Workbook()
+    for row in re.findall(r"^\| (.*) \|$", PAGES[0].read_text(encoding="utf-8"), re.MULTILINE)[:3]:
+        book.active.append(row.split(" | "))
+    book.save("orders.xlsx")
+    for folder in ("docs", "my-shops"):
+        Path(folder).mkdir()
+    for name in ("shop.txt", "my-shops/one.txt"):
+        Path(name).write_text(DATED_SHOP)
+    Path("la31.txt").write_text("2 2\n0 3 1 2\n1 1 0 4\n")
+
+
+@on_pages(lambda page: blocks(page, "python") and page.stem != "gpu")
+def test_the_python_examples_run(page, user_s_folder, capsys, monkeypatch):
+    examples = "\n".join(blocks(page, "python"))
+    solve, counted = (
+        gs.solve,
+        {"time_limit": None, "iterations": 50},
+    )  # so that a busy machine changes nothing
+    monkeypatch.setattr(gs, "solve", lambda *given, **options: solve(*given, **options | counted))
+    exec(examples, {"gs": gs})
+    assert ("True" in capsys.readouterr().out) or "result.optimal" not in examples
+
+
+@on_pages(commands)
+def test_the_commands_run(page, user_s_folder, capsys):
+    for line in commands(page):
+        for written, small in SMALLER.items():
+            line = re.sub(written, small, line)
+        words = shlex.split(line, comments=True)
+        budget = ["--iterations", "2"] if words[0] in ("solve", "compare") else []
+        assert main([*words, *budget]) == 0, f"{line}\n{capsys.readouterr().err}"
+
+
+@on_pages(Path.exists)
+def test_every_link_has_its_page_and_heading(page):
+    for target in re.findall(r"\]\((?!https?:)([^)]+)\)", page.read_text(encoding="utf-8")):
+        name, _, anchor = target.partition("#")
+        other = page.parent / name if name else page
+        assert other.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", other.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings], (
+                target
+            )

@@ -164,9 +164,9 @@ class Backend(ABC):
     def evaluate(self, orders: Orders) -> Ints:
         """The value of each order: [B]."""
 
+    @abstractmethod
     def simulate(self, order: Orders) -> Ints:
         """For a problem with layers and one order [1, n], when each job ends in each layer: [layer, job]."""
-        raise NotImplementedError
 
     @abstractmethod
     def scan(self, orders: Orders, move: Move) -> Ints:
