@@ -4,17 +4,18 @@ import logging
 import math
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from gpusched.backends import open_backend
-from gpusched.backends.contract import Backend, Halted
+from gpusched.backends.contract import Halted
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import BackendError
 from gpusched.model.anchor import unanchored
 from gpusched.model.bounds import lower_bound
-from gpusched.model.problem import Problem, make_problem
+from gpusched.model.problem import make_problem
 from gpusched.model.result import Improvement, Result, Score
 from gpusched.model.schedule import Schedule, earliest_schedule, schedule_of_starts, schedule_value
 from gpusched.model.units import Ints, number_in_units
@@ -70,11 +71,11 @@ def begin(
     stopwatch = stopwatch or Stopwatch()
     stopwatch.limit = math.inf if task.time_limit is None else task.time_limit
 
-    def opened(problem: Problem, clock: Stopwatch) -> Backend:
-        return open_backend(backend, problem, clock, threads=threads, device=device)
-
-    run = Run(opened(task.problem, stopwatch), task.seed, task.iterations, callback)
-    run.open = opened
+    first = open_backend(backend, task.problem, stopwatch, threads=threads, device=device)
+    run = Run(first, task.seed, task.iterations, callback)
+    run.open = partial(
+        open_backend, first.name, threads=threads, device=device if first.name == "cuda" else None
+    )
     if task.start is not None and task.problem.whole is None:
         run.best_order, run.best_starts = task.start.order, task.start.starts
     return run

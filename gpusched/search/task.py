@@ -110,6 +110,8 @@ def _keeping(problem: Problem, start: Start, method: Method) -> Problem:
         raise InputError(
             "The option --keep needs jobs that cannot pass each other, and in this no-wait shop they can."
         )
+    if problem.pseudo_active:
+        raise InputError("The pseudo-active decoder may reverse the order, so it cannot honour --keep.")
     if method.algorithm.name != "auto":
         rule = "no-idle machines" if problem.no_idle.any() else problem.rule
         raise InputError(f"With {rule}, only the auto algorithm can honour --keep.")

@@ -42,6 +42,7 @@ def optimum_by_cp_sat(shop, objective):
     model.minimize(cost)
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
+    solver.parameters.catch_sigint_signal = False  # or it leaves Ctrl-C deadly for later tests
     assert solver.solve(model) == cp_model.OPTIMAL
     return solver.value(cost)
 

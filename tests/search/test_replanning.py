@@ -123,6 +123,8 @@ def test_a_no_wait_flow_shop_keeps_its_first_jobs():
     shop = as_no_wait(gs.FlowShop(np.random.default_rng(0).integers(1, 20, (6, 3))))
     result = solve(shop, start=range(6), keep=2, iterations=30)
     assert result.order[:2].tolist() == [0, 1]
+    with pytest.raises(gs.InputError, match="reverse the order"):
+        solve(shop, start=range(6), keep=2, parameters={"decoder": "pseudo-active"})
     assert result.value == min(
         no_wait_oracle.value(shop, [0, 1, *rest]) for rest in permutations(range(2, 6))
     )
