@@ -55,12 +55,12 @@ def compare(
 
     A run that fails is listed in the comparison's `failures`. Ctrl-C ends the workers and is raised.
     """
-    from gpusched.sitting import Sitting  # not above, because `import gpusched` has to stay quick
+    from gpusched.comparison_runner import ComparisonRunner  # only now, to keep `import gpusched` quick
 
     if callback is not None and not callable(callback):
         raise InputError(f"The callback must be a function, not {callback!r}.")
-    sitting = Sitting(_named(shops), methods, objective, seeds, keywords, backend, threads)
-    return sitting.hold(out, cluster, workers, callback)
+    runner = ComparisonRunner(_named(shops), methods, objective, seeds, keywords, backend, threads)
+    return runner.run(out, cluster, workers, callback)
 
 
 def _named(sources: Any) -> dict[str, Shop]:

@@ -11,7 +11,7 @@ from gpusched.search.presets import PRESETS
 
 
 class Paused(Exception):
-    """The time for this sitting is up."""
+    """The time given with --pause-after is up."""
 
 
 class Runs:

@@ -1,5 +1,6 @@
 """One search on many workers, which exchange their best schedules between rounds; see `rounds`."""
 
+import logging
 import math
 from collections import Counter
 from time import monotonic
@@ -19,8 +20,10 @@ from gpusched.study.errands import NO_TIME, Outcome, require_sound
 from gpusched.study.island import Assignment, Island, start_at
 from gpusched.study.leader import Leader
 from gpusched.study.pools import open_pool
-from gpusched.study.pools.contract import Kind, Message, Pool, Worker, logger
+from gpusched.study.pools.contract import Kind, Message, Pool, Worker
 from gpusched.study.rounds import Stretch, stretches_of
+
+logger = logging.getLogger("gpusched")
 
 ATTEMPTS = 2  # at one stretch
 GRACE_SECONDS = 1.0  # after the time limit, for the last answers

@@ -1,6 +1,7 @@
 """The runs of a comparison: which there are, what decides each, and how workers get through them."""
 
 import hashlib
+import logging
 from collections import Counter, deque
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, is_dataclass
@@ -15,8 +16,10 @@ from gpusched.model.shop import Shop
 from gpusched.search.solver import result_of
 from gpusched.search.task import Task, prepare
 from gpusched.study.errands import Errand
-from gpusched.study.pools.contract import Kind, Link, Pool, Worker, logger
+from gpusched.study.pools.contract import Kind, Link, Pool, Worker
 from gpusched.study.records import Record, record_of
+
+logger = logging.getLogger("gpusched")
 
 ATTEMPTS = 3  # a run under which so many workers have died is taken to be the cause
 
@@ -63,10 +66,7 @@ def plan_trials(
         settings = {}
         for method, keywords in methods.items():
             try:
-                settings[method] = _settings(prepare(shop, **keywords)) | {
-                    "backend": backend,
-                    "threads": threads,
-                }
+                settings[method] = _settings(prepare(shop, **keywords), backend, threads)
             except InputError as fault:
                 raise InputError(f"{name}, {method}: {fault}") from None
         twin = first_with.setdefault(tuple(each["problem"] for each in settings.values()), name)
@@ -81,7 +81,7 @@ def plan_trials(
     return trials
 
 
-def _settings(task: Task) -> dict[str, Any]:
+def _settings(task: Task, backend: str, threads: int) -> dict[str, Any]:
     """Scenarios are those of seed 0, which stand for the distribution that every seed draws from."""
     facts = _facts("jobs", task.shop.jobs), _facts("problem", task.problem)
     return {
@@ -91,6 +91,8 @@ def _settings(task: Task) -> dict[str, Any]:
         "parameters": task.settings,
         "time_limit": task.time_limit,
         "iterations": task.iterations,
+        "backend": backend,
+        "threads": threads,
     }
 
 

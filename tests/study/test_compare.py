@@ -13,7 +13,7 @@ import psutil
 import pytest
 
 import gpusched as gs
-from gpusched import sitting
+from gpusched import comparison_runner
 from gpusched.cli import main
 from gpusched.files.shop_lists import expand
 from tests.shops import random_job_shop, random_shop
@@ -40,7 +40,7 @@ def no_runs(monkeypatch):
     def refuse(*_):
         raise LookupError
 
-    monkeypatch.setattr(sitting, "open_pool", refuse)
+    monkeypatch.setattr(comparison_runner, "open_pool", refuse)
 
 
 def rows(path):

@@ -4,6 +4,7 @@ A task is pinned to its worker, so that it has that worker's hardware to itself.
 beforehand, so the scheduler passes on bytes and needs no gpusched.
 """
 
+import logging
 import operator
 import pickle
 import secrets
@@ -18,8 +19,10 @@ from distributed import Client, Future, KilledWorker, Security, get_worker, rpc
 from distributed.utils import LoopRunner
 
 from gpusched.errors import BackendError
-from gpusched.study.pools.contract import Kind, Link, Message, Pool, Work, Worker, answer, in_words, logger
+from gpusched.study.pools.contract import Kind, Link, Message, Pool, Work, Worker, answer, in_words
 from gpusched.study.pools.version import code_digest
+
+logger = logging.getLogger("gpusched")
 
 CONNECT_SECONDS = 5.0
 FIRST_WORKER_SECONDS = 5.0

@@ -1,4 +1,4 @@
-"""One sitting of a comparison: takes up the saved runs, makes the others, and reports on them all."""
+"""Carries out a comparison: takes up the saved runs, makes the others, and reports on them all."""
 
 import logging
 import os
@@ -30,7 +30,7 @@ PLOT = "plot.png"
 logger = logging.getLogger("gpusched")
 
 
-class Sitting:
+class ComparisonRunner:
     """Making one refuses all bad input, before the folder is touched."""
 
     def __init__(
@@ -53,7 +53,7 @@ class Sitting:
         self._failures: dict[Trial, str] = {}
         self._foreign = 0  # saved runs that other code has made
 
-    def hold(
+    def run(
         self,
         out: str | os.PathLike[str],
         cluster: str | None,
@@ -152,7 +152,7 @@ class Sitting:
 
             folder.write(PLOT, partial(write_plot, analysis, title))
         else:
-            (folder.path / PLOT).unlink(missing_ok=True)  # it would show an earlier sitting
+            (folder.path / PLOT).unlink(missing_ok=True)  # it would show an earlier comparison
         return Comparison(tuple(runs), tuple(failures), tables)
 
     def _share_an_uncertainty(self) -> bool:
