@@ -82,14 +82,17 @@ def _beam_and_greedy(run: Run) -> None:
     greedy.until(1)
 
 
-def _climb(run: Run, passes: Passes, share: float) -> bool:
-    """Widens the passes up to the share. Says whether the beam still has promise: the last pass gained, or
-    the budget is so small for the shop that none was affordable.
+def _climb(run: Run, passes: Passes, share: float, *, after_a_loss: float = 1, gained: bool = True) -> bool:
+    """Widens the passes up to the share, which `after_a_loss` caps while the last pass has not `gained`.
+
+    Says whether the beam still has promise: the last pass gained, or the budget is so small for the shop that
+    none was affordable.
     """
-    gained = True
-    while _affordable(run, passes, share) >= 2 * passes.width:
-        gained = _widen(run, passes, share, most=MAX_GROWTH * passes.width)
-    return gained
+    while True:
+        allowed = share if gained else min(share, after_a_loss)
+        if _affordable(run, passes, allowed) < 2 * passes.width:
+            return gained
+        gained = _widen(run, passes, allowed, most=MAX_GROWTH * passes.width)
 
 
 def _widen(run: Run, passes: Passes, share: float, most: float = math.inf) -> bool:
@@ -112,9 +115,7 @@ def _vary(run: Run, passes: Passes, share: float, patience: int, until: float) -
 def _try_to_prove(run: Run) -> None:
     """Where one machine decides the makespan, the gap guide finds the optimum and prunes all else."""
     gap = Passes(run, "gap")
-    gained = gap.run(1, run.iterations)
-    while _affordable(run, gap, MEDIUM_PASS if gained else SHORT_PASS) >= 2 * gap.width:
-        gained = _widen(run, gap, MEDIUM_PASS if gained else SHORT_PASS, most=MAX_GROWTH * gap.width)
+    _climb(run, gap, MEDIUM_PASS, after_a_loss=SHORT_PASS, gained=gap.run(1, run.iterations))
 
 
 def _affordable(run: Run, passes: Passes, share: float) -> int:
