@@ -1,7 +1,6 @@
 """`gpusched compare`."""
 
 import logging
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Annotated, Any
 
@@ -13,11 +12,10 @@ from gpusched.cli import exits
 from gpusched.cli.shop_options import ShopOptions, reads_shop
 from gpusched.cli.terminal import keep_quiet, show
 from gpusched.cli.values import read_number, read_settings
-from gpusched.errors import InputError, unknown
 from gpusched.files.shop_lists import expand
 from gpusched.model.wording import counted
-from gpusched.search.method import choose_method
 from gpusched.search.task import DEFAULT_TIME_LIMIT
+from gpusched.study.entrants import require_distinct
 
 logger = logging.getLogger("gpusched")
 
@@ -76,16 +74,21 @@ def compare(
         "threads": read_number("--threads", threads, int),
         "workers": read_number("--workers", workers, int),
     }
-    methods = _methods(algorithms or ([] if presets else ["auto"]), presets or [])
-    _set_parameters(methods, read_settings(settings or ()))
+    algorithms, presets = algorithms or [], presets or []
+    require_distinct([*algorithms, *presets])
+    methods = {name: {"algorithm": name} for name in algorithms} | {
+        name: {"preset": name} for name in presets
+    }
+    parameters = read_settings(settings or ())
     shops = [
         replace(source, shop=name).load() for text in (source.shop, *(more or ())) for name in expand(text)
     ]
     comparison = comparing.compare(
         shops,
-        methods,
+        methods or "auto",
         out=out,
         objective=source.objective if presets else source.objective_for(shops[0]),
+        parameters=parameters,
         backend=backend,
         cluster=cluster,
         **numbers,
@@ -96,27 +99,3 @@ def compare(
     if comparison.failures:
         logger.warning("%s failed. The same command tries again.", counted(len(comparison.failures), "run"))
     return exits.FAULT if comparison.failures else exits.SUCCESS
-
-
-def _methods(algorithms: list[str], presets: list[str]) -> dict[str, dict[str, Any]]:
-    methods: dict[str, dict[str, Any]] = {}
-    for kind, names in (("algorithm", algorithms), ("preset", presets)):
-        for name in names:
-            if name in methods:
-                raise InputError(f"The method {name} is given twice.")
-            methods[name] = {"algorithm": None, "preset": None, "parameters": {}, kind: name}
-    return methods
-
-
-def _set_parameters(methods: Mapping[str, dict[str, Any]], settings: Mapping[str, str]) -> None:
-    """One that names its method wins. One that no method has goes to all, which then refuse it."""
-    known = {
-        name: choose_method(None, method["algorithm"], method["preset"]).algorithm.parameters
-        for name, method in methods.items()
-    }
-    for setting in sorted(settings, key=lambda setting: ":" in setting):
-        only, _, key = setting.rpartition(":")
-        if only and only not in methods:
-            raise unknown("method in --set", only, methods)
-        for name in [only] if only else [name for name in methods if key in known[name]] or methods:
-            methods[name]["parameters"][key] = settings[setting]

@@ -5,9 +5,9 @@ from numbers import Integral
 from typing import Any
 
 from gpusched.errors import InputError, unknown
-from gpusched.model.wording import counted, quoted
-from gpusched.search.method import choose_method
-from gpusched.search.parameters import as_setting, whole
+from gpusched.model.wording import counted, listed, quoted
+from gpusched.search.method import Method, choose_method
+from gpusched.search.parameters import Kind, as_setting, whole
 from gpusched.search.presets import PRESETS
 from gpusched.search.task import SEED
 
@@ -15,22 +15,31 @@ Methods = str | Iterable[str] | Mapping[str, Mapping[str, Any]]
 
 # Those of `solve` that say what a run does, and hold for any shop.
 _UNCERTAIN = ("uncertainty", "spread", "distribution", "scenarios", "quantile")
-KEYWORDS = ("algorithm", "preset", "parameters", "time_limit", "iterations", *_UNCERTAIN)
+SHARED_KEYWORDS = ("parameters", "time_limit", "iterations", *_UNCERTAIN)
+KEYWORDS = ("algorithm", "preset", *SHARED_KEYWORDS)
 MOST_SEEDS = 100_000
+
+_PARAMETERS = Kind("a dictionary of names and values", lambda given: {} if given is None else {**given})
 
 
 def settle_methods(
     methods: Methods, objective: str | None, shared: Mapping[str, Any]
 ) -> tuple[dict[str, dict[str, Any]], str]:
     """The keywords of `prepare` for each method by its name, and the one objective that they all have."""
+    for keyword in shared:
+        if keyword not in SHARED_KEYWORDS:
+            if keyword in KEYWORDS:
+                raise InputError(f"A comparison has no one {keyword}: give each among its methods.")
+            raise unknown("keyword for all methods", keyword, SHARED_KEYWORDS)
     settled = {}
     for name, own in _by_name(methods).items():
         if not (isinstance(name, str) and name.strip() and isinstance(own, Mapping)):
             raise InputError(f"A method is a name with a dictionary of keywords, not {name!r} with {own!r}.")
-        for keyword in (*shared, *own):
+        for keyword in own:
             if keyword not in KEYWORDS:
                 raise unknown("keyword for a method", keyword, KEYWORDS)
-        settled[name] = {**shared, **own}
+        parameters = _PARAMETERS.checked("The parameters", own.get("parameters"))
+        settled[name] = {**shared, **own, "parameters": parameters}
     if not settled:
         raise InputError("There is no method to compare.")
 
@@ -38,12 +47,40 @@ def settle_methods(
         name: choose_method(objective, keywords.get("algorithm"), keywords.get("preset"))
         for name, keywords in settled.items()
     }
+    for name, handed in _hand_out(_PARAMETERS.checked("The parameters", shared.get("parameters")), chosen):
+        settled[name]["parameters"] = handed | settled[name]["parameters"]
     of_presets = {method.objective: name for name, method in chosen.items() if settled[name].get("preset")}
     if len(of_presets) > 1:
         (one, first), (other, second), *_ = of_presets.items()
         raise InputError(f"A comparison has one objective, but {first} minimises {one} and {second} {other}.")
     objective = next(iter(of_presets), next(iter(chosen.values())).objective)
     return {name: keywords | {"objective": objective} for name, keywords in settled.items()}, objective
+
+
+def _hand_out(
+    parameters: Mapping[Any, object], methods: Mapping[str, Method]
+) -> Iterable[tuple[str, dict[str, object]]]:
+    """Each goes to the methods that have it, or as NAME:KEY to that method alone, where it then wins.
+
+    One that no method has goes to all, which refuse it unless it is the shop's decoder.
+    """
+    handed: dict[str, dict[str, object]] = {name: {} for name in methods}
+    for setting in sorted(parameters, key=lambda setting: ":" in str(setting)):
+        only, _, key = str(setting).rpartition(":")
+        if only and only not in methods:
+            raise InputError(
+                f"The parameter {quoted(setting)} is for none of the methods: {listed([*methods])}."
+            )
+        having = [name for name, method in methods.items() if key in method.algorithm.parameters]
+        for name in [only] if only else having or methods:
+            handed[name][key] = parameters[setting]
+    return handed.items()
+
+
+def require_distinct(names: Sequence[str]) -> None:
+    for name in names:
+        if names.count(name) > 1:
+            raise InputError(f"The method {quoted(name)} is given twice.")
 
 
 def _by_name(methods: Any) -> Mapping[str, Any]:
@@ -53,8 +90,7 @@ def _by_name(methods: Any) -> Mapping[str, Any]:
     for name in names:
         if not isinstance(name, str):
             raise InputError(f"A method must be the name of an algorithm or a preset, not {name!r}.")
-        if names.count(name) > 1:
-            raise InputError(f"The method {quoted(name)} is given twice.")
+    require_distinct(names)
     return {name: {"preset" if name in PRESETS else "algorithm": name} for name in names}
 
 
@@ -79,6 +115,6 @@ def describe_method(name: str, keywords: Mapping[str, Any], settings: Sequence[M
     given = {key: value for key, value in keywords.items() if key in _UNCERTAIN and value is not None}
     if not isinstance(given.get("scenarios", 0), Integral):
         given["scenarios"] = "given"
-    changes = [as_setting(*pair) for pair in {**(keywords.get("parameters") or {}), **given}.items()]
+    changes = [as_setting(*pair) for pair in (keywords["parameters"] | given).items()]
     method = keywords.get("preset") or settings[0]["algorithm"]
     return f"{name}: {', '.join([*([method] if method != name else []), ' or '.join(budget), *changes])}."

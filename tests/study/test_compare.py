@@ -98,6 +98,21 @@ def test_uncertain_and_no_wait_shops_give_the_values_of_solve():
     assert (run.value, run.order.tolist()) == (alone.value, alone.order.tolist())
 
 
+@pytest.mark.usefixtures("no_plot")
+def test_shared_parameters_go_to_the_methods_that_have_them_and_join_their_own():
+    methods = {
+        "neh": {"algorithm": "neh"},
+        "swaps": {"algorithm": "annealing", "parameters": {"move": "swap"}},
+        "three": {"algorithm": "annealing", "parameters": {"walkers": 3}},
+    }
+    tables = gs.compare(random_shop(1, 5, 2), methods, out="out", parameters={"walkers": 2}, **QUICK).tables
+    assert tables.splitlines()[2:5] == [
+        "- neh: 3 iterations.",
+        "- swaps: annealing, 3 iterations, walkers=2, move=swap.",
+        "- three: annealing, 3 iterations, walkers=3.",
+    ]
+
+
 def sample_comparison(**changes):
     """What the sample folder holds."""
     shops = [
@@ -224,7 +239,7 @@ def test_a_stopped_comparison_keeps_its_runs_and_leaves_no_process(ending):
         ("ta001 --algorithm neh --algorithm neh", "given twice"),
         ("ta001 --algorithm tardiness-sa", "is a preset"),
         ("ta001 --algorithm neh --set walkers=2", "Unknown neh parameter"),
-        ("ta001 --set tabu:walkers=2", "Unknown method in --set"),
+        ("ta001 --set tabu:walkers=2", "is for none of the methods: auto"),
         ("ta001 --objective tardiness", "ta001, auto: The tardiness objective needs due dates"),
         ("ta001 --algorithm beam --no-idle all", "ta001, beam: The beam algorithm cannot honour"),
         ("ta001 --preset tardiness-sa --preset flowtime-sa-ex", "one objective"),
@@ -247,6 +262,8 @@ def test_bad_input_is_refused_before_the_folder_is_made(line, cause, capsys):
         ({"methods": []}, "no method"),
         ({"methods": {"mine": "neh"}}, "dictionary of keywords"),
         ({"seed": 1}, "Unknown keyword"),
+        ({"algorithm": "tabu"}, "among its methods"),
+        ({"parameters": ["ties"]}, "must be a dictionary"),
         ({"seeds": [1, 1]}, "different numbers"),
         ({"uncertainty": "scenarios", "scenarios": [[[1]]]}, "belong to one shop"),
         ({"out": "mine"}, "holds other files"),
