@@ -107,7 +107,7 @@ class ComparisonRunner:
         return f"Another version of gpusched made {self._foreign:,} of the runs."
 
     def _checked(self, trial: Trial, record: Record) -> ComparedRun:
-        labels = {"shop": trial.name, "method": trial.method, "seed": trial.seed}
+        labels = {"instance": trial.name, "method": trial.method, "seed": trial.seed}
         return checked_run(
             record, trial.shop, self._objective, best_known=self._best_known(trial.shop), **labels
         )
@@ -123,7 +123,7 @@ class ComparisonRunner:
                 folder.save(trial.settings, ending)
                 self._runs[trial] = run
                 done = f"{len(self._runs) + len(self._failures)}/{len(self._trials)}"
-                value = run.value if run.uncertain is None else f"{run.uncertain:g}"
+                value = run.value if run.uncertain_value is None else f"{run.uncertain_value:.10g}"
                 logger.info("[%s] %s: %s in %.2f s", done, trial, value, run.seconds)
                 return True
         self._failures[trial] = f"{trial} failed. {ending}"
@@ -159,7 +159,7 @@ class ComparisonRunner:
         """Uncertain values compare only if all methods see the same model. Otherwise the nominal ones do."""
         problems = {(trial.name, trial.settings["problem"]) for trial in self._trials}
         same = len(problems) == len({trial.name for trial in self._trials})
-        return same and any(run.uncertain is not None for run in self._runs.values())
+        return same and any(run.uncertain_value is not None for run in self._runs.values())
 
     def _facts(self, runs: Sequence[ComparedRun], uncertain: bool) -> Iterator[str]:
         for name, keywords in self._methods.items():
@@ -168,11 +168,11 @@ class ComparisonRunner:
             )
         for (backend, threads), count in Counter((run.backend, run.threads) for run in runs).items():
             yield f"{counted(count, 'run')} on {backend}, with {counted(threads, 'thread')} each."
-        if not uncertain and any(run.uncertain is not None for run in runs):
+        if not uncertain and any(run.uncertain_value is not None for run in runs):
             yield "The methods see different uncertainties, so the tables hold the nominal values."
         if self._foreign:
             yield self._foreign_words()
 
 
 def _by_uncertain_value(run: ComparedRun) -> ComparedRun:
-    return replace(run, _exact=Fraction(str(run.uncertain)), best_known=None)
+    return replace(run, _exact=Fraction(str(run.uncertain_value)), best_known=None)

@@ -51,4 +51,4 @@ class Runs:
 
     def _mind_the_time(self, run: gs.ComparedRun) -> None:
         if perf_counter() > self._pause_at:
-            raise Paused(f"Paused after {run.method} on {run.shop}. The same command goes on from there.")
+            raise Paused(f"Paused after {run.method} on {run.instance}. The same command goes on from there.")

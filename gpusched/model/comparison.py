@@ -12,14 +12,14 @@ from gpusched.model.units import Ints
 class ComparedRun:
     """One method's run on one shop, whose schedule has been checked.
 
-    `shop` and `method` are names. With uncertain times, `value` is nominal and `uncertain` is the other.
+    `instance` is the shop's name. With uncertain times, `value` is nominal and `uncertain_value` is not.
     """
 
-    shop: str
+    instance: str
     method: str
     seed: int
     value: int | float
-    uncertain: float | None
+    uncertain_value: float | None
     best_known: int | None
     optimal: bool
     order: Ints = field(repr=False)

@@ -125,15 +125,26 @@ def _literal(text: str) -> str:
 
 
 def run_rows(runs: Sequence[ComparedRun]) -> Iterator[Sequence[object]]:
-    plain = ("uncertain", "best_known", "optimal", "iterations", "evaluations", "backend", "threads")
-    yield ["shop", "method", "seed", "value", "seconds", *plain]
+    plain = ("uncertain_value", "best_known", "optimal", "iterations", "evaluations", "backend", "threads")
+    yield ["instance", "method", "seed", "value", "seconds", *plain]
     for run in runs:
         figures = [_exact(exact_value(run)), round(run.seconds, 6)]
-        yield [run.shop, run.method, run.seed, *figures, *(getattr(run, name) for name in plain)]
+        yield [run.instance, run.method, run.seed, *figures, *(getattr(run, name) for name in plain)]
 
 
 def shop_rows(analysis: Analysis) -> Iterator[Sequence[object]]:
-    yield ["shop", "jobs", "machines", "best_known", "best", "worst", "method", "gap", "rdi", "seconds"]
+    yield [
+        "instance",
+        "jobs",
+        "machines",
+        "best_known",
+        "best",
+        "worst",
+        "method",
+        "gap_percent",
+        "rdi",
+        "seconds",
+    ]
     for each in analysis.standings:
         for method in analysis.methods:
             figures = (each.gap[method] if each.gap else None, each.rdi[method], each.seconds[method])

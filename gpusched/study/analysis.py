@@ -18,7 +18,7 @@ def analyse(runs: Sequence[ComparedRun], sizes: Mapping[str, tuple[int, int]], s
     methods = list(dict.fromkeys(run.method for run in runs))
     by_shop = defaultdict(list)
     for run in runs:
-        by_shop[run.shop].append(run)
+        by_shop[run.instance].append(run)
     standings = [
         _standing(own, sizes[shop]) for shop, own in by_shop.items() if len(own) == len(methods) * seeds
     ]
@@ -44,7 +44,7 @@ def _standing(runs: Sequence[ComparedRun], size: tuple[int, int]) -> Standing:
     means = {method: mean(map(exact_value, own)) for method, own in by_method.items()}
     gap = {method: 100 * (value - reference) / (reference or 1) for method, value in means.items()}
     return Standing(
-        shop=runs[0].shop,
+        shop=runs[0].instance,
         size=size,
         best_known=known,
         best=best,

@@ -24,10 +24,10 @@ _FACTS = {"optimal": bool, "iterations": int, "evaluations": int, "backend": str
 def record_of(result: Result, method: str, seconds: float) -> Record:
     shop, score = result.schedule.shop, score_of(result)
     record: dict[str, Any] = {
-        "shop": shop.name,
+        "instance": shop.name,
         "method": method,
         "value": exact_text(score.value, score.decimals),
-        "uncertain": result.uncertain and float(result.uncertain.value),
+        "uncertain_value": result.uncertain and float(result.uncertain.value),
         "order": [shop.jobs[job] for job in result.order],
     }
     if ticks_of(shop).routes is not None:
@@ -48,7 +48,8 @@ def checked_run(record: Record, shop: Shop, objective: str, /, **labels: Any) ->
         schedule, value = _schedule(record, shop), Fraction(read_number(record["value"]))
         facts: dict[str, Any] = {name: kind(record[name]) for name, kind in _FACTS.items()}
         facts["seconds"] = float(record["seconds"])
-        facts["uncertain"] = None if record["uncertain"] is None else float(Fraction(record["uncertain"]))
+        uncertain = record["uncertain_value"]
+        facts["uncertain_value"] = None if uncertain is None else float(Fraction(uncertain))
     except (KeyError, TypeError, ValueError, OverflowError):
         raise ScheduleError("It is not a whole record of a run on this shop.") from None
     ticks = value * 10**decimals

@@ -25,10 +25,10 @@ def analysis_of(values, known=None, seeds=2):
     }
     runs = [
         ComparedRun(
-            shop=shop,
+            instance=shop,
             method=method,
             seed=seed,
-            uncertain=None,
+            uncertain_value=None,
             value=value,
             _exact=Fraction(value),
             best_known=(known or {}).get(shop),

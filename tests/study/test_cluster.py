@@ -66,7 +66,7 @@ def test_a_comparison_gives_the_same_values_whatever_befalls_it(cluster, tmp_pat
         methods = {"hot": {"algorithm": "annealing", "parameters": ANNEALING["parameters"]}}
         options = {"seeds": 4, "iterations": 300, "backend": "reference"}
         comparison = gs.compare([SHOP, HARD], methods, out=tmp_path / folder, **options, **where)
-        return [(run.shop, run.seed, run.value, run.order.tolist()) for run in comparison.runs]
+        return [(run.instance, run.seed, run.value, run.order.tolist()) for run in comparison.runs]
 
     locally = values("local")
     assert len({str(run[3]) for run in locally}) == 8

@@ -63,12 +63,12 @@ def test_the_command_runs_prints_and_saves(capsys):
     assert "ta002 (2) is the same shop as ta002" in err
     assert Path("out/plot.png").read_bytes().startswith(b"\x89PNG")
     runs = rows("out/runs.csv")
-    assert [run["shop"] for run in runs[::4]] == ["ta001", "ta002", "'=1+2", "Łódź|<b>"]
+    assert [run["instance"] for run in runs[::4]] == ["ta001", "ta002", "'=1+2", "Łódź|<b>"]
     assert runs[-1]["value"] == "11.75"
     for run in runs[:8]:
         parameters = {"ties": "latest"} if run["method"] == "neh" else {"walkers": 1}
         alone = gs.solve(
-            gs.load(run["shop"]),
+            gs.load(run["instance"]),
             algorithm=run["method"],
             parameters=parameters,
             iterations=20,
@@ -84,7 +84,10 @@ def test_uncertain_and_no_wait_shops_give_the_values_of_solve():
     shop, uncertain = random_shop(1, 5, 2), {"uncertainty": "scenarios", "scenarios": 4, "spread": 0.3}
     comparison = gs.compare(shop, "neh", out="out", seeds=[7], **uncertain, **QUICK)
     alone = gs.solve(shop, algorithm="neh", seed=7, backend="reference", **uncertain)
-    assert (comparison.runs[0].value, comparison.runs[0].uncertain) == (alone.value, alone.uncertain.value)
+    assert (comparison.runs[0].value, comparison.runs[0].uncertain_value) == (
+        alone.value,
+        alone.uncertain.value,
+    )
     assert float(rows("out/shops.csv")[0]["best"]) == alone.uncertain.value
 
     methods = {"sure": {"algorithm": "neh"}, "unsure": {"algorithm": "neh", **uncertain}}
@@ -131,7 +134,7 @@ def sample():
 @pytest.mark.usefixtures("no_runs", "no_plot", "sample")
 def test_a_folder_of_version_1_is_still_resumed():
     comparison = sample_comparison()
-    assert [(run.shop, run.value) for run in comparison.runs] == [("line", 11.75), ("cells", 7)]
+    assert [(run.instance, run.value) for run in comparison.runs] == [("line", 11.75), ("cells", 7)]
     assert "Another version of gpusched made 2 of the runs." in comparison.tables
 
 
@@ -183,7 +186,7 @@ def test_a_failed_run_and_a_deadly_one_cost_no_other():
         gs.FlowShop([[5, 6]], name="sound"),
     ]
     comparison = gs.compare(shops, "neh", out="out", **QUICK)
-    assert [(run.shop, run.value) for run in comparison.runs] == [("sound", 11)]
+    assert [(run.instance, run.value) for run in comparison.runs] == [("sound", 11)]
     assert comparison.failures == (
         "failing, neh, seed 0 failed. RuntimeError: far from home.",
         "deadly, neh, seed 0 failed. Its worker died 3 times, perhaps for lack of memory.",
