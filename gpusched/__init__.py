@@ -5,11 +5,11 @@ from gpusched.comparing import compare
 from gpusched.errors import BackendError, GpuschedError, InputError, ScheduleError
 from gpusched.files.loading import load, load_scenarios
 from gpusched.model.comparison import ComparedRun, Comparison
-from gpusched.model.estimate import Estimate
 from gpusched.model.job_shop import NoWaitJobShop
 from gpusched.model.result import Event, Improvement, Result
 from gpusched.model.schedule import Schedule
 from gpusched.model.shop import FlowShop
+from gpusched.model.uncertain.estimate import Estimate
 from gpusched.saving import save
 from gpusched.solving import solve
 from gpusched.study.risk import Risk, risk

@@ -14,11 +14,11 @@ from gpusched.backends.cuda.arrays import ArrayBackend
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import InputError, unknown
 from gpusched.model.cells import Table
-from gpusched.model.layering import uncertain_problem
 from gpusched.model.orders import as_rows
 from gpusched.model.problem import make_problem
 from gpusched.model.shop import Shop
-from gpusched.model.uncertainty import choose_uncertainty
+from gpusched.model.uncertain.layering import uncertain_problem
+from gpusched.model.uncertain.uncertainty import choose_uncertainty
 from gpusched.model.units import Numbers
 
 

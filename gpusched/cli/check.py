@@ -15,7 +15,7 @@ from gpusched.files.best_known import best_known
 from gpusched.files.result_reader import read_claim
 from gpusched.model.claim import Claim, claim_faults, claimed_shop
 from gpusched.model.shop import Shop, ticks_of
-from gpusched.model.uncertainty import choose_uncertainty
+from gpusched.model.uncertain.uncertainty import choose_uncertainty
 from gpusched.model.units import exact_text
 from gpusched.model.wording import counted, quoted
 

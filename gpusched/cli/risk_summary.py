@@ -8,9 +8,9 @@ from typing import Any
 
 from gpusched.cli.order_text import format_order
 from gpusched.cli.terminal import printable, table
-from gpusched.model.estimate_words import describe_times, with_error
 from gpusched.model.schedule import earliest_schedule
 from gpusched.model.shop import spreads_of
+from gpusched.model.uncertain.estimate_words import describe_times, with_error
 from gpusched.model.wording import counted
 from gpusched.study.risk import Risk
 

@@ -16,7 +16,7 @@ from gpusched.files.formats.contract import ROWS
 from gpusched.files.loading import load, load_scenarios
 from gpusched.model.problem import OBJECTIVES
 from gpusched.model.shop import Shop, ticks_of
-from gpusched.model.uncertainty import DISTRIBUTIONS, MODELS
+from gpusched.model.uncertain.uncertainty import DISTRIBUTIONS, MODELS
 
 logger = logging.getLogger("gpusched")
 

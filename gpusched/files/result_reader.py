@@ -12,10 +12,10 @@ from gpusched.files.limits import MAX_BYTES
 from gpusched.files.result_writer import RESULT_FORMAT
 from gpusched.files.text import blaming, decode, read_bytes
 from gpusched.model.claim import Claim, Operation
-from gpusched.model.estimate import Estimate
 from gpusched.model.problem import OBJECTIVES
 from gpusched.model.setup_claims import Setup
 from gpusched.model.shop import Shop, ticks_of
+from gpusched.model.uncertain.estimate import Estimate
 from gpusched.model.units import Exact
 from gpusched.model.wording import quoted
 

@@ -9,13 +9,13 @@ import numpy as np
 
 from gpusched.errors import InputError
 from gpusched.model.checker import find_faults
-from gpusched.model.estimate import Estimate
 from gpusched.model.job_shop import as_no_wait
 from gpusched.model.problem import make_problem
 from gpusched.model.routes import NO_MACHINE
 from gpusched.model.schedule import earliest_schedule, schedule_value
 from gpusched.model.setup_claims import Setup, setup_faults
 from gpusched.model.shop import FlowShop, Shop, ticks_of, with_no_idle
+from gpusched.model.uncertain.estimate import Estimate
 from gpusched.model.units import Exact, exact_text
 from gpusched.model.wording import counted, quoted
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from gpusched.errors import ScheduleError
 from gpusched.model.checker import find_faults
-from gpusched.model.estimate import Estimate
 from gpusched.model.schedule import Schedule, schedule_ticks
+from gpusched.model.uncertain.estimate import Estimate
 from gpusched.model.units import Ints, number_in_units
 
 

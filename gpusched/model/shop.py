@@ -11,8 +11,8 @@ import numpy as np
 from gpusched.errors import InputError
 from gpusched.model.cells import Table, cells_of, is_row, labels_of, names_of, uneven_row
 from gpusched.model.no_idle import NoIdle, no_idle_mask
-from gpusched.model.spreads import Spreads, read_spreads
 from gpusched.model.ticks import Ticks, fitting
+from gpusched.model.uncertain.spreads import Spreads, read_spreads
 from gpusched.model.units import Decimals, Ints, Numbers, in_units, read_exactly, read_number, read_only
 
 logger = logging.getLogger("gpusched")

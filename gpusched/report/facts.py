@@ -1,9 +1,9 @@
 """A result's headline facts, each as a label and a line of text."""
 
-from gpusched.model.estimate_words import estimate_facts
 from gpusched.model.given_order import GIVEN
 from gpusched.model.result import Result, score_of
 from gpusched.model.shop import ticks_of
+from gpusched.model.uncertain.estimate_words import estimate_facts
 from gpusched.model.units import exact_text
 from gpusched.model.wording import counted
 from gpusched.report.plan import Plan

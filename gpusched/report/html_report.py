@@ -9,8 +9,8 @@ from typing import BinaryIO
 
 from plotly.offline import get_plotlyjs
 
-from gpusched.model.estimate_words import searched_value
 from gpusched.model.result import Result
+from gpusched.model.uncertain.estimate_words import searched_value
 from gpusched.report import layout
 from gpusched.report.facts import all_facts, key_figures, size
 from gpusched.report.plan import Plan

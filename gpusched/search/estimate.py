@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusched.model.estimate import Estimate
-from gpusched.model.layering import scenario_layers, uncertain_problem
 from gpusched.model.problem import Problem, layered_problem
-from gpusched.model.sampling import CHUNK_CELLS, Purpose, Scenarios
 from gpusched.model.schedule import ends_in_order, setups_in_order
 from gpusched.model.shop import Shop, ticks_of
-from gpusched.model.uncertainty import Uncertainty, rank_of
+from gpusched.model.uncertain.estimate import Estimate
+from gpusched.model.uncertain.layering import scenario_layers, uncertain_problem
+from gpusched.model.uncertain.sampling import CHUNK_CELLS, Purpose, Scenarios
+from gpusched.model.uncertain.uncertainty import Uncertainty, rank_of
 from gpusched.model.units import Ints, number_in_units
 
 SAMPLES = 10_000

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 from gpusched.errors import InputError
 from gpusched.model.anchor import anchored, can_anchor
-from gpusched.model.layering import uncertain_problem
 from gpusched.model.problem import Problem, make_problem
 from gpusched.model.shop import Shop
 from gpusched.model.start import Plan, Start, match_start, objective_of
-from gpusched.model.uncertainty import Uncertainty, choose_uncertainty
+from gpusched.model.uncertain.layering import uncertain_problem
+from gpusched.model.uncertain.uncertainty import Uncertainty, choose_uncertainty
 from gpusched.search.method import Method, choose_method
 from gpusched.search.parameters import Settings, number, whole
 from gpusched.search.presets import require_fit

@@ -14,11 +14,11 @@ from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.claim import Claim, claimed_shop
 from gpusched.model.problem import Problem, make_problem
 from gpusched.model.result import Result
-from gpusched.model.sampling import Purpose, Scenarios
 from gpusched.model.schedule import order_value
 from gpusched.model.shop import Shop
 from gpusched.model.start import Plan
-from gpusched.model.uncertainty import require_waiting
+from gpusched.model.uncertain.sampling import Purpose, Scenarios
+from gpusched.model.uncertain.uncertainty import require_waiting
 from gpusched.model.units import INT64_MAX, Ints, read_only
 from gpusched.search.estimate import Sample, chunk_problem, values_of
 from gpusched.search.parameters import SWITCH

@@ -11,7 +11,7 @@ from gpusched.model.result import Result, score_of
 from gpusched.model.schedule import order_value
 from gpusched.model.shop import Shop, ticks_of
 from gpusched.model.start import Plan, whole_order
-from gpusched.model.uncertainty import Uncertainty, choose_uncertainty
+from gpusched.model.uncertain.uncertainty import Uncertainty, choose_uncertainty
 from gpusched.model.units import Ints, exact_text, read_number
 from gpusched.search.estimate import affordable_samples
 from gpusched.search.parameters import whole

@@ -17,9 +17,9 @@ from gpusched.backends.draws import derive
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import InputError
 from gpusched.model.problem import problem_of
-from gpusched.model.sampling import Purpose, Scenarios
 from gpusched.model.shop import Shop, ticks_of
-from gpusched.model.uncertainty import DRAWING_SPREAD, Uncertainty, require_waiting
+from gpusched.model.uncertain.sampling import Purpose, Scenarios
+from gpusched.model.uncertain.uncertainty import DRAWING_SPREAD, Uncertainty, require_waiting
 from gpusched.search.arithmetic import allowances
 from gpusched.search.iterated_greedy import ITERATED_GREEDY, typical_change
 

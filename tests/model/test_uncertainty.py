@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 import gpusched as gs
-from gpusched.model.layering import uncertain_problem
-from gpusched.model.sampling import LEVELS, STRATA, Purpose, Scenarios
-from gpusched.model.uncertainty import choose_uncertainty
+from gpusched.model.uncertain.layering import uncertain_problem
+from gpusched.model.uncertain.sampling import LEVELS, STRATA, Purpose, Scenarios
+from gpusched.model.uncertain.uncertainty import choose_uncertainty
 from tests import oracle, uncertain_oracle
 from tests.shops import OBJECTIVES, random_orders, random_shop
 

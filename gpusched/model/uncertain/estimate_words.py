@@ -2,7 +2,7 @@
 
 import math
 
-from gpusched.model.estimate import Estimate
+from gpusched.model.uncertain.estimate import Estimate
 from gpusched.model.wording import counted
 
 

@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from gpusched.model.layers import Blend, Layers
 from gpusched.model.problem import Problem, layered_problem
-from gpusched.model.sampling import Purpose, Scenarios
 from gpusched.model.shop import Shop, ticks_of
-from gpusched.model.uncertainty import Uncertainty, rank_of
+from gpusched.model.uncertain.sampling import Purpose, Scenarios
+from gpusched.model.uncertain.uncertainty import Uncertainty, rank_of
+from gpusched.model.uncertain.variation import finer, too_large, triangles, variances
 from gpusched.model.units import INT64_MAX
-from gpusched.model.variation import finer, too_large, triangles, variances
 
 # The paper ranks by C + 0.25 sqrt(C2), with C2 the recurrence on squared times, and its deviations are p/30.
 # That is C plus so many times the root of the recurrence on variances.

@@ -17,9 +17,9 @@ from numpy.typing import NDArray
 from gpusched.model.problem import problem_of
 from gpusched.model.shop import Shop, ticks_of
 from gpusched.model.ticks import Ticks
-from gpusched.model.uncertainty import Uncertainty
+from gpusched.model.uncertain.uncertainty import Uncertainty
+from gpusched.model.uncertain.variation import Floats, as_ticks, deviations, finer, mean_shifts, triangles
 from gpusched.model.units import INT64_MAX, MAX_DECIMALS, Ints
-from gpusched.model.variation import Floats, as_ticks, deviations, finer, mean_shifts, triangles
 
 LEVELS = 4096
 CHUNK_CELLS = 1 << 17

@@ -7,8 +7,8 @@ import numpy as np
 
 from gpusched.errors import InputError
 from gpusched.model.cells import Table, cells_of
-from gpusched.model.floats import read_floats
 from gpusched.model.ticks import Ticks
+from gpusched.model.uncertain.floats import read_floats
 from gpusched.model.units import Decimals, Ints, exact_text, read_exactly
 
 

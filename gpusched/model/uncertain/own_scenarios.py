@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 from gpusched.errors import InputError
 from gpusched.model.cells import cells_of, is_row
-from gpusched.model.floats import read_floats
 from gpusched.model.shop import Shop, ticks_of
+from gpusched.model.uncertain.floats import read_floats
 from gpusched.model.units import Ints, read_exactly
 from gpusched.model.wording import counted
 

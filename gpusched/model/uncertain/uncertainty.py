@@ -7,8 +7,8 @@ from fractions import Fraction
 from numbers import Integral
 
 from gpusched.errors import InputError, unknown
-from gpusched.model.own_scenarios import OwnScenarios, read_scenarios, require_room
 from gpusched.model.shop import Shop, spreads_of, ticks_of
+from gpusched.model.uncertain.own_scenarios import OwnScenarios, read_scenarios, require_room
 
 logger = logging.getLogger("gpusched")
 
