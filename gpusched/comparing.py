@@ -10,6 +10,7 @@ from gpusched.files.loading import load
 from gpusched.files.shop_lists import expand
 from gpusched.model.comparison import ComparedRun, Comparison
 from gpusched.model.shop import Shop
+from gpusched.solving import require_callback
 
 Source = Shop | str | os.PathLike[str]
 
@@ -58,8 +59,7 @@ def compare(
     """
     from gpusched.comparison_runner import ComparisonRunner  # only now, to keep `import gpusched` quick
 
-    if callback is not None and not callable(callback):
-        raise InputError(f"The callback must be a function, not {callback!r}.")
+    require_callback(callback)
     runner = ComparisonRunner(_named(shops), methods, objective, seeds, keywords, backend, threads)
     return runner.run(out, cluster, workers, callback)
 

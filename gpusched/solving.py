@@ -76,8 +76,7 @@ def solve(
     Ctrl-C ends the run too. The result then holds the best schedule so far, and `stopped_by` says so.
     """
     stopwatch = Stopwatch()
-    if callback is not None and not callable(callback):
-        raise InputError(f"The callback must be a function, not {callback!r}.")
+    require_callback(callback)
     request: dict[str, Any] = {
         "algorithm": algorithm,
         "preset": preset,
@@ -105,3 +104,8 @@ def solve(
     from gpusched.study.islands import solve_on_islands
 
     return solve_on_islands(shop, objective, cluster=cluster, **hardware, **request)
+
+
+def require_callback(callback: object) -> None:
+    if callback is not None and not callable(callback):
+        raise InputError(f"The callback must be a function, not {callback!r}.")

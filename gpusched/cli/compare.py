@@ -2,13 +2,14 @@
 
 import logging
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from gpusched import comparing
 from gpusched.backends import BACKENDS
 from gpusched.cli import exits
+from gpusched.cli.options import Quiet, text_option
 from gpusched.cli.shop_options import ShopOptions, reads_shop
 from gpusched.cli.terminal import keep_quiet, show
 from gpusched.cli.values import read_number, read_settings
@@ -20,46 +21,49 @@ from gpusched.study.entrants import require_distinct
 logger = logging.getLogger("gpusched")
 
 
-def _option(flag: str, metavar: str, help: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=help)
-
-
 @reads_shop
 def compare(
     source: ShopOptions,
-    out: Annotated[str, _option("--out", "FOLDER", "Where the runs, the tables and the plot are saved.")],
+    out: Annotated[str, text_option("--out", "FOLDER", "Where the runs, the tables and the plot are saved.")],
     more: Annotated[
         list[str] | None,
         typer.Argument(metavar="SHOP", help="More. Any may be a folder, or a range such as ta001-ta090."),
     ] = None,
     algorithms: Annotated[
-        list[str] | None, _option("--algorithm", "NAME", "One to compare; by default auto. Repeatable.")
+        list[str] | None, text_option("--algorithm", "NAME", "One to compare; by default auto. Repeatable.")
     ] = None,
-    presets: Annotated[list[str] | None, _option("--preset", "NAME", "One to compare. Repeatable.")] = None,
+    presets: Annotated[
+        list[str] | None, text_option("--preset", "NAME", "One to compare. Repeatable.")
+    ] = None,
     settings: Annotated[
         list[str] | None,
-        _option(
+        text_option(
             "--set", "[NAME:]KEY=VALUE", "A parameter of that method, or of all that have it. Repeatable."
         ),
     ] = None,
-    seeds: Annotated[str, _option("--seeds", "N", "How many seeds, counted from 0.")] = "1",
+    seeds: Annotated[str, text_option("--seeds", "N", "How many seeds, counted from 0.")] = "1",
     time_limit: Annotated[
         str | None,
-        _option(
+        text_option(
             "--time-limit", "SECONDS", f"For each run. {DEFAULT_TIME_LIMIT:g} if it has no other budget."
         ),
     ] = None,
     iterations: Annotated[
-        str | None, _option("--iterations", "N", "For each run. Alone, it gives the same values everywhere.")
+        str | None,
+        text_option("--iterations", "N", "For each run. Alone, it gives the same values everywhere."),
     ] = None,
-    backend: Annotated[str, _option("--backend", "NAME", f"Of each run: {', '.join(BACKENDS)}.")] = "auto",
-    threads: Annotated[str, _option("--threads", "N", "CPU threads for each run.")] = "1",
+    backend: Annotated[
+        str, text_option("--backend", "NAME", f"Of each run: {', '.join(BACKENDS)}.")
+    ] = "auto",
+    threads: Annotated[str, text_option("--threads", "N", "CPU threads for each run.")] = "1",
     workers: Annotated[
         str | None,
-        _option("--workers", "N", "The most runs at once; by default as many as the hardware takes."),
+        text_option("--workers", "N", "The most runs at once; by default as many as the hardware takes."),
     ] = None,
-    cluster: Annotated[str | None, _option("--cluster", "ADDRESS|local", "Run on a Dask cluster.")] = None,
-    quiet: Annotated[bool, typer.Option("--quiet", help="Show no progress, and only warnings.")] = False,
+    cluster: Annotated[
+        str | None, text_option("--cluster", "ADDRESS|local", "Run on a Dask cluster.")
+    ] = None,
+    quiet: Quiet = False,
 ) -> int:
     """Run several methods on many shops, and test which is better.
 

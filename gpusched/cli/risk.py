@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from gpusched.backends import BACKENDS
 from gpusched.cli import exits
+from gpusched.cli.options import BackendName, Device, Threads
 from gpusched.cli.risk_summary import describe_risk, risk_json
 from gpusched.cli.shop_options import ShopOptions, reads_shop
 from gpusched.cli.terminal import emit, show
@@ -35,11 +35,9 @@ def risk(
         bool, typer.Option("--stability", help="Also measure what the order loses to hindsight.")
     ] = False,
     seed: Annotated[str, typer.Option(metavar="N", help="Fixes the draws.")] = "0",
-    backend: Annotated[
-        str, typer.Option(metavar="NAME", help=f"Where scenarios are run: {', '.join(BACKENDS)}.")
-    ] = "auto",
-    threads: Annotated[str | None, typer.Option(metavar="N", help="CPU threads; by default all.")] = None,
-    device: Annotated[str | None, typer.Option(metavar="N", help="Which GPU, counted from 0.")] = None,
+    backend: BackendName = "auto",
+    threads: Threads = None,
+    device: Device = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the analysis as JSON.")] = False,
 ) -> int:
     """Show how risky an order is when its times are uncertain.

@@ -7,7 +7,7 @@ from itertools import accumulate
 from typing import Any
 
 from gpusched.cli.order_text import format_order
-from gpusched.cli.terminal import printable, table
+from gpusched.cli.terminal import labelled, printable, table
 from gpusched.model.schedule import earliest_schedule
 from gpusched.model.shop import spreads_of
 from gpusched.model.uncertain.estimate_words import describe_times, with_error
@@ -16,7 +16,6 @@ from gpusched.study.risk import Risk
 
 RISK_FORMAT = "gpusched-risk/1"
 
-_LABEL_WIDTH = 13
 _LONGEST_BAR = 40
 
 
@@ -37,8 +36,7 @@ def describe_risk(risk: Risk) -> list[str]:
         )
     if risk.stability is not None:
         facts["Stability"] = f"{risk.stability:.2f}% above the best order found with hindsight, on average"
-    lines = [f"{label:<{_LABEL_WIDTH}}{fact}" for label, fact in facts.items()]
-    return [*lines, "", *_histogram(risk), "", *_jobs(risk)]
+    return [*labelled(facts), "", *_histogram(risk), "", *_jobs(risk)]
 
 
 def risk_json(risk: Risk) -> str:

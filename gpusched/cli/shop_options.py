@@ -11,6 +11,7 @@ from typing import Annotated, Any
 
 import typer
 
+from gpusched.cli.options import text_option
 from gpusched.files.formats import FORMAT_NAMES
 from gpusched.files.formats.contract import ROWS
 from gpusched.files.loading import load, load_scenarios
@@ -21,10 +22,6 @@ from gpusched.model.uncertain.uncertainty import DISTRIBUTIONS, MODELS
 logger = logging.getLogger("gpusched")
 
 
-def _text(flag: str, metavar: str, help: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=help)
-
-
 @dataclass(frozen=True)
 class ShopOptions:
     shop: Annotated[
@@ -32,67 +29,80 @@ class ShopOptions:
     ]
     objective: Annotated[
         str | None,
-        _text(
+        text_option(
             "--objective",
             "NAME",
             f"What to minimise: {', '.join(OBJECTIVES)}. By default makespan, or that of a given result.",
         ),
     ] = None
     pick: Annotated[
-        str | None, _text("--pick", "NAME|NUMBER", "Which of a file's sheets or instances to read.")
+        str | None, text_option("--pick", "NAME|NUMBER", "Which of a file's sheets or instances to read.")
     ] = None
     format: Annotated[
         str | None,
-        _text("--format", "NAME", f"The file's layout, if it is unclear: {', '.join(FORMAT_NAMES)}."),
+        text_option("--format", "NAME", f"The file's layout, if it is unclear: {', '.join(FORMAT_NAMES)}."),
     ] = None
-    rows: Annotated[str | None, _text("--rows", "|".join(ROWS), "What a row of times stands for.")] = None
+    rows: Annotated[str | None, text_option("--rows", "|".join(ROWS), "What a row of times stands for.")] = (
+        None
+    )
     encoding: Annotated[
-        str | None, _text("--encoding", "NAME", "The file's encoding, if it is neither UTF-8 nor UTF-16.")
+        str | None,
+        text_option("--encoding", "NAME", "The file's encoding, if it is neither UTF-8 nor UTF-16."),
     ] = None
     decimal: Annotated[
-        str | None, _text("--decimal", "point|comma", "A table's decimal mark, where 1,234 could be either.")
+        str | None,
+        text_option("--decimal", "point|comma", "A table's decimal mark, where 1,234 could be either."),
     ] = None
     ignore: Annotated[
         list[str] | None,
-        _text("--ignore", "NAME,NAME", "What to leave out of a table: headings, 'column C' or 'row 7'."),
+        text_option(
+            "--ignore", "NAME,NAME", "What to leave out of a table: headings, 'column C' or 'row 7'."
+        ),
     ] = None
     roles: Annotated[
         list[str] | None,
-        _text(
+        text_option(
             "--role", "NAME=ROLE", "What a table's column holds: job, machine, due, weight, ... Repeatable."
         ),
     ] = None
-    setups: Annotated[str | None, _text("--setups", "FILE", "A from-to table of changeover times.")] = None
+    setups: Annotated[str | None, text_option("--setups", "FILE", "A from-to table of changeover times.")] = (
+        None
+    )
     no_idle: Annotated[
         list[str] | None,
-        _text("--no-idle", "M,M|all", "The machines that may not stand idle, by name or by number from 1."),
+        text_option(
+            "--no-idle", "M,M|all", "The machines that may not stand idle, by name or by number from 1."
+        ),
     ] = None
     no_wait: Annotated[
         bool, typer.Option("--no-wait", help="No job may wait between two steps. A job shop needs this.")
     ] = False
     uncertainty: Annotated[
         str | None,
-        _text(
+        text_option(
             "--uncertainty", "|".join(MODELS), "Treat the times as uncertain, by a ranking or over scenarios."
         ),
     ] = None
     spread: Annotated[
         str | None,
-        _text(
+        text_option(
             "--spread",
             "X",
             "Each time's standard deviation as a share, such as 0.25. By default the shop's own.",
         ),
     ] = None
     distribution: Annotated[
-        str | None, _text("--distribution", "|".join(DISTRIBUTIONS), "What scenarios are drawn from.")
+        str | None, text_option("--distribution", "|".join(DISTRIBUTIONS), "What scenarios are drawn from.")
     ] = None
     scenarios: Annotated[
-        str | None, _text("--scenarios", "N|FILE", "How many scenarios to draw, or a table of your own.")
+        str | None,
+        text_option("--scenarios", "N|FILE", "How many scenarios to draw, or a table of your own."),
     ] = None
     quantile: Annotated[
         str | None,
-        _text("--quantile", "Q", "Take this quantile of the scenarios, such as 0.9, and not their mean."),
+        text_option(
+            "--quantile", "Q", "Take this quantile of the scenarios, such as 0.9, and not their mean."
+        ),
     ] = None
 
     @property

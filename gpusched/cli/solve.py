@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from gpusched import solving
-from gpusched.backends import BACKENDS
 from gpusched.cli.delivery import AsJson, Outputs, deliver, writable_paths
+from gpusched.cli.options import BackendName, Device, Quiet, Threads
 from gpusched.cli.progress import live_progress
 from gpusched.cli.shop_options import ShopOptions, reads_shop
 from gpusched.cli.terminal import keep_quiet
@@ -54,17 +54,15 @@ def solve(
         ),
     ] = None,
     keep: Annotated[str, typer.Option(metavar="N", help="Hold the start's first N jobs in place.")] = "0",
-    backend: Annotated[
-        str, typer.Option(metavar="NAME", help=f"Where orders are valued: {', '.join(BACKENDS)}.")
-    ] = "auto",
-    threads: Annotated[str | None, typer.Option(metavar="N", help="CPU threads; by default all.")] = None,
-    device: Annotated[str | None, typer.Option(metavar="N", help="Which GPU, counted from 0.")] = None,
+    backend: BackendName = "auto",
+    threads: Threads = None,
+    device: Device = None,
     cluster: Annotated[
         str | None, typer.Option(metavar="ADDRESS|local", help="Search on every worker of a Dask cluster.")
     ] = None,
     outputs: Outputs = None,
     as_json: AsJson = False,
-    quiet: Annotated[bool, typer.Option("--quiet", help="Show no progress, and only warnings.")] = False,
+    quiet: Quiet = False,
 ) -> int:
     """Search for the best order of a shop's jobs.
 

@@ -1,17 +1,13 @@
 """A result as text for people."""
 
-from fractions import Fraction
-
 from gpusched.cli.order_text import format_order
-from gpusched.cli.terminal import table
+from gpusched.cli.terminal import labelled, table
 from gpusched.files.best_known import best_known, gap_percent
 from gpusched.model.result import Result, score_of
 from gpusched.model.units import exact_text
 from gpusched.report.facts import plan_facts, search_facts
 from gpusched.report.plan import Plan
 from gpusched.report.tables import job_table
-
-_LABEL_WIDTH = 13
 
 
 def describe(result: Result) -> list[str]:
@@ -22,12 +18,11 @@ def describe(result: Result) -> list[str]:
     facts |= search_facts(result)
     facts["Order"] = format_order(shop.jobs[job] for job in result.order)
     lines = table([jobs.headings, *jobs.rows], "".join("<" if name else ">" for name in jobs.holds_names))
-    return [*(f"{label:<{_LABEL_WIDTH}}{fact}" for label, fact in facts.items()), "", *lines]
+    return [*labelled(facts), "", *lines]
 
 
 def _comparison(result: Result, best: int) -> str:
-    score, gap = score_of(result), gap_percent(result, best)
-    excess = Fraction(score.value, 10**score.decimals) - best
+    excess, gap = score_of(result).exact - best, gap_percent(result, best)
     if not excess:
         return "gap 0.00%: matched"
     distance = f"{exact_text(abs(excess), 0)} {'above' if excess > 0 else 'below'}"

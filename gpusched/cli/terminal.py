@@ -3,7 +3,7 @@
 import logging
 import os
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TextIO
@@ -12,6 +12,8 @@ from gpusched.errors import InputError
 from gpusched.report.text import visible
 
 logger = logging.getLogger("gpusched")
+
+_LABEL_WIDTH = 13
 
 
 def show(*lines: str) -> None:
@@ -53,6 +55,10 @@ def showing_notes() -> Iterator[None]:
 def keep_quiet() -> None:
     """Leaves only warnings among the notes."""
     logger.setLevel(logging.WARNING)
+
+
+def labelled(facts: Mapping[str, str]) -> list[str]:
+    return [f"{label:<{_LABEL_WIDTH}}{fact}" for label, fact in facts.items()]
 
 
 def table(rows: Sequence[Sequence[str]], align: str) -> list[str]:

@@ -33,8 +33,7 @@ def best_known(shop: Shop, objective: str) -> int | None:
 
 def gap_percent(result: Result, reference: int | Fraction) -> float | None:
     """How far the result is above `reference`, as a percentage of it. None if only `reference` is zero."""
-    score = score_of(result)
-    excess = Fraction(score.value, 10**score.decimals) - reference
+    excess = score_of(result).exact - reference
     if not reference:
         return None if excess else 0.0
     return float(100 * excess / reference)

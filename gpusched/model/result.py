@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 
 from gpusched.errors import ScheduleError
 from gpusched.model.checker import find_faults
@@ -40,6 +41,11 @@ class Score:
     value: int
     lower_bound: int
     decimals: int
+
+    @property
+    def exact(self) -> Fraction:
+        """The value in the user's units."""
+        return Fraction(self.value, 10**self.decimals)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

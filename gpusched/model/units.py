@@ -17,6 +17,7 @@ from gpusched.errors import InputError
 from gpusched.model.wording import quoted
 
 Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
 Numbers = NDArray[Any]  # in the user's units: int64 if the shop has only whole numbers, else float64
 Exact = int | Fraction
 Namer = Callable[..., str]  # from an array index to words such as "the time of job 3 on machine 2"

@@ -7,7 +7,6 @@ from itertools import count
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gpusched.backends import open_backend
 from gpusched.backends.stopwatch import Stopwatch
@@ -19,14 +18,12 @@ from gpusched.model.shop import Shop
 from gpusched.model.start import Plan
 from gpusched.model.uncertain.sampling import Purpose, Scenarios
 from gpusched.model.uncertain.uncertainty import require_waiting
-from gpusched.model.units import INT64_MAX, Ints, read_only
+from gpusched.model.units import INT64_MAX, Floats, Ints, read_only
 from gpusched.search.estimate import Sample, chunk_problem, values_of
 from gpusched.search.parameters import SWITCH
 from gpusched.search.task import SEED
 from gpusched.study import stability as hindsight
 from gpusched.study.risk_options import read_deadline, read_jobs, read_samples, read_times
-
-Floats = NDArray[np.float64]
 
 CHUNK_CELLS, CHUNK_SCENARIOS = 1 << 22, 2048
 MOST_BINS = 16

@@ -35,7 +35,7 @@ def read_jobs(shop: Shop, plan: Plan) -> Ints:
     problem = make_problem(shop, plan.objective)
     now, then = Fraction(order_value(problem, jobs), problem.unit), plan.value
     if isinstance(plan, Result):
-        then = Fraction(score_of(plan).value, 10 ** score_of(plan).decimals)
+        then = score_of(plan).exact
     if now != then:
         logger.warning(
             "The result's %s is %s, but here its order gives %s: it was made with other times or setups.",

@@ -15,9 +15,7 @@ from numpy.typing import NDArray
 from gpusched.errors import InputError
 from gpusched.model.shop import Shop, spreads_of, ticks_of
 from gpusched.model.ticks import Ticks
-from gpusched.model.units import Decimals, Ints
-
-Floats = NDArray[np.float64]
+from gpusched.model.units import Decimals, Floats, Ints
 
 # Widths lose their last decimals until they are below this, so that sums of their squares fit in 64 bits.
 WIDEST = 10**6
