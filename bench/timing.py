@@ -1,7 +1,7 @@
 """Times calls side by side, so that a noisy machine slows them all alike."""
 
 import statistics
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from time import perf_counter
 from typing import Any
 
@@ -25,11 +25,3 @@ def interleaved(calls: list[Callable[[], Any]], rounds: int) -> list[list[float]
 
 def ratio(above: list[float], below: list[float]) -> float:
     return statistics.median(a / b for a, b in zip(above, below, strict=True))
-
-
-def print_table(rows: Iterable[dict[str, str]]) -> None:
-    """In Markdown, each line as soon as it is there."""
-    for number, row in enumerate(rows):
-        if not number:
-            print("|", " | ".join(row), "|\n" + "|---" * len(row) + "|")
-        print("|", " | ".join(row.values()), "|", flush=True)

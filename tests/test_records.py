@@ -5,6 +5,7 @@ import csv
 import pytest
 
 import gpusched as gs
+from bench.data_folder import file_of
 from gpusched.files.best_known import best_known
 from gpusched.model.checker import find_faults
 from gpusched.model.schedule import earliest_schedule, schedule_ticks
@@ -19,8 +20,7 @@ with (shipped("instances") / "records.csv").open() as file:
 @pytest.mark.parametrize("record", RECORDS, ids=lambda record: f"{record['name']}-{record['objective']}")
 def test_a_record_stands(record):
     name, objective, value = record["name"], record["objective"], int(record["value"])
-    folder = {"I": "tardiness", "V": "vrf", "S": "setups"}.get(name[0])
-    shop = gs.load(shared_path(f"data/{folder}/{name}.txt") if folder else name)
+    shop = gs.load(shared_path(f"data/{file}") if (file := file_of(name)) else name)
     order = [int(job) - 1 for job in record["order"].split()]
     assert not list(
         find_faults(shop, objective, order, *schedule_ticks(earliest_schedule(shop, order)), value)

@@ -5,6 +5,7 @@ import json
 from collections.abc import Callable
 
 from experiments.runs import Runs
+from gpusched.files.outputs import write_file
 
 
 class Figures:
@@ -16,7 +17,6 @@ class Figures:
         """The saved figure for these inputs, which are plain lists, numbers and text, or else a new one."""
         path = self._folder / f"{hashlib.sha256(json.dumps(inputs).encode()).hexdigest()[:32]}.json"
         if not path.exists():
-            draft = path.with_suffix(".draft")
-            draft.write_text(json.dumps(compute()))
-            draft.replace(path)
+            text = json.dumps(compute())
+            write_file(path, lambda file: file.write(text.encode()))
         return json.loads(path.read_text())

@@ -3,10 +3,11 @@
 from argparse import ArgumentParser, Namespace
 
 import numpy as np
+from printing import print_table
 
 import gpusched as gs
 from experiments.runs import Runs
-from experiments.tables import add_last, is_lower, print_table, size_classes
+from experiments.tables import add_last, is_lower, size_classes
 
 INSTANCES = 90
 KINDS = ("ex", "ins", "star")

@@ -8,11 +8,11 @@ from itertools import permutations
 from pathlib import Path
 
 import numpy as np
+from printing import print_table
 
 import gpusched as gs
 from experiments.figures import Figures
 from experiments.runs import Runs
-from experiments.tables import print_table
 from gpusched.model.problem import DECODERS
 
 # The paper's makespans: the optimum or for a hard instance its reference, GASA's, and PGA's or SGA's.

@@ -4,10 +4,11 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 import numpy as np
+from printing import print_table
 
 import gpusched as gs
 from experiments.runs import Runs
-from experiments.tables import add_last, print_table, size_classes
+from experiments.tables import add_last, size_classes
 from gpusched.model.shop import with_no_idle
 
 INSTANCES = 110

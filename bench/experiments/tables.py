@@ -24,12 +24,6 @@ def size_classes(shops: Sequence[gs.FlowShop]) -> dict[str, list[int]]:
     return comparison.size_classes([(shop.num_jobs, shop.num_machines) for shop in shops])
 
 
-def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    for row in (header, ["---"] * len(header), *rows):
-        print("|", " | ".join(row), "|")
-    print()
-
-
 def is_lower(ours: Sequence[float], others: Sequence[float], *, paired: bool = True) -> str:
     """A one-sided t-test of whether the first mean is the lower, in words."""
     if len(ours) < 2 or np.array_equal(ours, others):

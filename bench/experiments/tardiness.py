@@ -4,9 +4,11 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from statistics import fmean
 
+from printing import print_table
+
 import gpusched as gs
 from experiments.runs import Runs
-from experiments.tables import is_lower, print_table, size_classes
+from experiments.tables import is_lower, size_classes
 
 METHODS = ("SA", "XSA", "GA", "XGA")
 

@@ -4,11 +4,12 @@ from argparse import ArgumentParser, Namespace
 from functools import partial
 
 import numpy as np
+from printing import print_table
 
 import gpusched as gs
 from experiments.figures import Figures
 from experiments.runs import Runs
-from experiments.tables import add_last, is_lower, print_table, size_classes
+from experiments.tables import add_last, is_lower, size_classes
 from gpusched.files.best_known import best_known
 from gpusched.study.stability import stability
 
