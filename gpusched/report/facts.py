@@ -83,8 +83,16 @@ def _rules(result: Result, plan: Plan) -> dict[str, str]:
             f"{counted(int((times > 0).sum()), 'setup')}, {plan.text(sum(times.tolist()))} in all"
         )
     if result.kept:
-        facts["Kept"] = f"the first {counted(result.kept, 'job')}, as in the start"
+        facts["Kept"] = _kept(result)
     return facts
+
+
+def _kept(result: Result) -> str:
+    jobs = "job" if result.kept == 1 else counted(result.kept, "job")
+    # Only a proof ends the default search early. Over scenarios or on islands it may be of something less.
+    is_proved = result.algorithm == "auto" and result.stopped_by == "finished"
+    is_proved = is_proved and not result.uncertain and not result.workers
+    return f"the first {jobs}, as in the start" + ("; no order of the others is better" if is_proved else "")
 
 
 def _place(result: Result) -> str:

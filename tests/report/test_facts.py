@@ -16,6 +16,17 @@ RESTART, SWITCH = gs.Event(1, "restart", "insert", 0.0), gs.Event(2, "switch", "
     ("changes", "label", "fact"),
     [
         ({"kept": 2}, "Kept", "the first 2 jobs, as in the start"),
+        ({"kept": 1}, "Kept", "the first job, as in the start"),
+        (
+            {"kept": 1, "algorithm": "auto", "stopped_by": "finished"},
+            "Kept",
+            "the first job, as in the start; no order of the others is better",
+        ),
+        (
+            {"kept": 1, "algorithm": "auto", "stopped_by": "time_limit"},
+            "Kept",
+            "the first job, as in the start",
+        ),
         ({"workers": 3, "startup_seconds": 1.5}, "Cluster", "3 islands, started in 1.5 s"),
         ({"events": (RESTART, RESTART)}, "Restarts", "2"),
         ({"events": (RESTART, SWITCH)}, "Controller", "1 change of move, 1 restart"),

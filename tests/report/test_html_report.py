@@ -177,3 +177,12 @@ def test_the_curve_is_the_history_with_a_bound_only_on_the_same_value(open_repor
     traces = page.evaluate("document.getElementById('convergence').data")
     assert (len(traces), traces[0]["x"][1:], traces[0]["y"]) == (curves, [0.1, 0.5, 2], [30, 9, 4.5, 4.5])
     assert page.locator("#convergence .scatterlayer .point").count() == 3
+
+
+@pytest.mark.parametrize("width", [1024, 1200, 1280])
+def test_the_machines_table_is_not_cut_off(open_report, width):
+    setups = [[[0, 12.5], [12.5, 0]]] * 2
+    shop = gs.FlowShop([[110.5, 60], [50, 190.5]], machines=["Saw", "Paint"], setups=setups)
+    page = open_report(gs.solve(shop, algorithm="neh", backend="reference"))
+    page.set_viewport_size({"width": width, "height": 900})
+    assert page.locator("#machines .scroll").evaluate("box => box.scrollWidth <= box.clientWidth")
