@@ -23,7 +23,9 @@ def require_writable(path: Path, inputs: Iterable[Path], writers: Mapping[str, W
     with _writing(path) as target:
         if target.exists():
             if any(source.exists() and target.samefile(source) for source in inputs):
-                raise InputError("This file is the input, and will not be overwritten.")
+                raise InputError(
+                    "This file is the input, and will not be overwritten: give the output another name."
+                )
             if not target.is_file():
                 raise InputError("This is a folder or a device, not a file.")
             if not os.access(target, os.W_OK):

@@ -13,7 +13,7 @@ from gpusched.files.tables.frame import Frame
 from gpusched.files.tables.headings import Role, numbered_as, role_of, roles_of, whole_role
 from gpusched.files.tables.job_facts import find_job_facts, find_names, is_running
 from gpusched.files.tables.machines import find_machines
-from gpusched.files.tables.numbers import is_figure, is_number
+from gpusched.files.tables.numbers import is_date, is_figure, is_nothing, is_number
 from gpusched.files.tables.sheet import Sheet
 from gpusched.files.tables.table import Column, Table, question_sequence, spelt
 from gpusched.files.tables.totals import drop_other_rows
@@ -39,7 +39,7 @@ def read_by_job(frame: Frame, rows: str | None, choices: Choices, name: str) -> 
     jobs = _distinct_names(table, names) if names else None
     table.require_one_unit([*machines, facts.due, facts.release])
     table.expect_numbers([*machines, *facts.uses.values()])
-    times = [table.numbers(column) for column in machines]
+    times = [table.numbers(column, advice=_advice(table, column, machines)) for column in machines]
     shop = FlowShop(
         list(zip(*times, strict=True)),
         jobs=jobs,
@@ -51,6 +51,18 @@ def read_by_job(frame: Frame, rows: str | None, choices: Choices, name: str) -> 
     summary = f"Read {counted(shop.num_jobs, 'job')}, a {table.sheet.row_word} each, on {_machines(shop)}"
     table.report(summary, {"job names": names, **facts.uses}, machines)
     return shop
+
+
+def _advice(table: Table, column: Column, machines: Sequence[Column]) -> str:
+    """What to do about the column's first cell that is no number."""
+    at = next((at for at, cell in enumerate(column.cells) if not is_number(cell)), None)
+    if at is None:
+        return ""
+    if not any(map(is_number, column.cells)):
+        return f", or {settled_by(column.handle)}"
+    if not any(other.cells[at] for other in machines):
+        return f": if this is no job, {settled_by(table.sheet.row_name(at))}"
+    return ": write 0 where a job has no work" if is_nothing(column.cells[at]) else ""
 
 
 def _machines(shop: FlowShop) -> str:
@@ -91,7 +103,9 @@ def _label_column(headings: Sequence[str], body: Sheet) -> int | None:
     for at, heading in enumerate(headings[:2]):
         cells = [row[at] for row in body.cells]
         role = role_of(heading)
-        if role in (Role.DUE, Role.WEIGHT, Role.RELEASE, Role.IGNORED, Role.TOTAL, Role.DOUBTFUL):
+        if role in (Role.DUE, Role.WEIGHT, Role.RELEASE, Role.IGNORED, Role.TOTAL):
+            break
+        if role is Role.DOUBTFUL and (len(set(cells)) < len(cells) or any(map(is_date, cells))):
             break
         if 2 * sum(not is_figure(cell) and bool(cell) for cell in cells) > len(cells) and not numbered_as(
             heading

@@ -63,6 +63,7 @@ def read_by_operation(table: Table, no_wait: bool, name: str) -> Shop:
         raise InputError("No column names the jobs: head it Job, or give --role HEADING=job.")
     machines, steps = _find_places(table)
     times, spreads = _find_times(table)
+    _fill_down(jobs, machines)
     _drop_other_rows(table, jobs, machines)
     if len(set(jobs.cells)) * len(set(machines.cells)) != len(table):
         _unify_spellings(jobs)
@@ -150,8 +151,17 @@ def _find_times(table: Table) -> tuple[Column, dict[str, Column]]:
     spreads = {key: spread for key, role in found.items() if (spread := table.single(role))}
     for has, lacks in (("low", "high"), ("high", "low")):
         if has in spreads and lacks not in spreads:
-            raise spreads[has].doubt(f"gives {has} times, but no column gives {lacks} ones", None)
+            raise spreads[has].doubt(f"gives {has} times, but no column gives {lacks} ones")
     return times, spreads
+
+
+def _fill_down(jobs: Column, machines: Column) -> None:
+    """A job may be named in its first row only, as in a pivot table, if every job is."""
+    named = [job for job, machine in zip(jobs.cells, machines.cells, strict=True) if machine]
+    if "" in named and named[0] and len(set(named)) - 1 == len(named) - named.count(""):
+        logger.warning("Each blank in %s was read as the job above it.", jobs.name)
+        above = ""
+        jobs.cells = [above := job or above for job in jobs.cells]
 
 
 def _drop_other_rows(table: Table, jobs: Column, machines: Column) -> None:
@@ -200,9 +210,9 @@ def _routes(table: Table, jobs: Column, steps: Column | None) -> Routes:
             rows.sort(key=ranks.__getitem__)
             for first, second in pairwise(rows):
                 if ranks[first] == ranks[second]:
-                    raise InputError(
-                        f"{table.cell_name(second, steps)} repeats the step that job {quoted(job)} has in "
-                        f"{table.sheet.row_name(first)}."
+                    earlier = table.sheet.row_name(first)
+                    raise table.fault(
+                        second, steps, f"repeats the step that job {quoted(job)} has in {earlier}"
                     )
     return routes
 
@@ -213,7 +223,7 @@ def _rank(table: Table, steps: Column, at: int) -> float:
         return rough(cell) or 0
     if form := _NUMBERED_STEP.fullmatch(cell):
         return int(form[2])
-    raise InputError(f"{table.cell_name(at, steps)} should hold the number of a step, not {quoted(cell)}.")
+    raise table.fault(at, steps, f"should hold the number of a step, not {quoted(cell)}")
 
 
 def _why_no_line(table: Table, routes: Routes, visits: Sequence[str], steps: Column | None) -> str | None:

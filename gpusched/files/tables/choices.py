@@ -14,6 +14,8 @@ from gpusched.model.wording import quoted
 
 Roles = Mapping[str, str] | Iterable[str]
 
+_TYPABLE = re.compile(r'[^"$`!\\]{1,40}')  # short, and the same between double quotes in every shell
+
 
 @dataclass
 class Choices:
@@ -59,14 +61,23 @@ def read_choices(ignore: Iterable[str] | str | None, roles: Roles | None, decima
     return Choices(chosen, DECIMAL_MARKS[decimal] if decimal else None)
 
 
-def settled_by(name: str, role: str | None = None) -> str:
+def handle_of(label: str, place: str) -> str:
+    """What the user calls a row or a column in a flag."""
+    return label if _TYPABLE.fullmatch(label) else place
+
+
+def settled_by(name: str, *roles: str) -> str:
     """The flags that say what a doubtful row or column is, as they would be typed."""
+    ignoring = role_flag(name, Role.IGNORED) if "," in name else f"--ignore {_typed(name)}"
+    return " or ".join([f"give {ignoring}", *(role_flag(name, role) for role in roles)])
 
-    def typed(text: str) -> str:
-        return text if re.fullmatch(r"[\w=.-]+", text) else '"' + text.replace('"', '\\"') + '"'
 
-    ignoring = f"--ignore {typed(name)}" if "," not in name else f"--role {typed(name + '=ignored')}"
-    return f"give {ignoring}" + (f" or --role {typed(f'{name}={role}')}" if role else "")
+def role_flag(name: str, role: str) -> str:
+    return f"--role {_typed(f'{name}={role}')}"
+
+
+def _typed(text: str) -> str:
+    return text if re.fullmatch(r"[\w=.-]+", text) else '"' + text.replace('"', '\\"') + '"'
 
 
 def _pairs(roles: Roles | None) -> list[tuple[str, Role]]:

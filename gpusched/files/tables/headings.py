@@ -42,7 +42,7 @@ _PHRASES = {
     Role.JOB: """job j jobs task order work-order production-order wo site building-site project name
         zadanie zadania zlecenie zlecenia zamowienie nazwa auftrag auftrage aufgabe tache ordre commande nom
         trabajo tarea pedido orden nombre lavoro commessa ordine nome naam zakazka nazev заказ задача работа
-        название""",
+        название 订单""",
     Role.LABEL: """id identifier key code ref reference product part item article sku batch lot model label
         title description object building produkt wyrob detal kod opis obiekt artikel teil bezeichnung
         produit piece producto pieza prodotto codigo""",
@@ -55,12 +55,14 @@ _PHRASES = {
     Role.STEP: "step sequence seq routing route krok kolejnosc schritt reihenfolge paso",
     Role.TIME: """time p t pt pij p-ij duration processing proc process-time operation-time op-time
         machine-time run-time runtime work-time task-time job-time minutes mins hours hrs seconds days czas
-        czas-trwania czas-obrobki dauer zeit bearbeitungszeit duree temps tiempo duracion tempo durata
-        время""",
+        std-time standard-time czas-trwania czas-obrobki dauer zeit bearbeitungszeit duree temps tiempo
+        duracion tempo durata время""",
     Role.DUE: """due d dd edd dj d-j duedate deadline delivery-date delivery-time promised promise-date
-        need-by needed-by required-by required-date finish-by ship-by ship-date target-date termin
+        need-by needed-by required-by required-date finish-by ship-by ship-date target-date ready-by done-by
+        complete-by deliver-by dispatch-by out-by wanted latest-finish latest-end termin
         termin-realizacji termin-dostawy liefertermin fallig falligkeit falligkeitsdatum frist echeance
-        date-limite delai fecha-limite fecha-de-entrega vencimiento plazo prazo scadenza срок""",
+        date-limite delai fecha-limite fecha-de-entrega vencimiento plazo prazo scadenza levertijd
+        leverdatum срок 交期""",
     Role.WEIGHT: """weight w wj w-j wt weighting importance penalty tardiness-weight tardiness-penalty
         priority-weight waga gewicht gewichtung poids peso vaha вес""",
     Role.PRIORITY: "priority priorities prio priorytet prioritat priorite prioridad priorita приоритет",
@@ -75,14 +77,16 @@ _PHRASES = {
         suma lacznie ogolem srednia summe gesamt gesamtzeit insgesamt somme totale totaal celkem итого всего
         сумма""",
     Role.QUANTITY: """quantity qty demand pcs pieces units amount batch-size lot-size ilosc sztuk szt menge
-        anzahl stuck stuckzahl quantite cantidad quantita количество""",
+        anzahl stuck stuckzahl quantite cantidad quantita количество copies print-run naklad auflage stk
+        qte unidades piezas pezzi qta aantal quantidade 数量""",
     Role.IGNORED: """note notes comment remark customer client status owner planner material colour color
         category type family group price cost value revenue margin week year month date unit currency uwagi
         klient cena koszt data kunde bemerkung preis kosten datum commentaire prix cliente precio notas
-        fecha""",
+        fecha po customer-po rev revision""",
     Role.DOUBTFUL: """start end completion delivery slack tardiness lateness makespan flow-time flowtime
         lead-time cycle-time target capacity size length width height volume mass rank shift day scenario
-        from to""",
+        from to required needed handover entrega consegna livraison lieferung dostawa operators workers
+        headcount""",
 }
 _ROLES = {phrase.replace("-", " "): role for role, phrases in _PHRASES.items() for phrase in phrases.split()}
 
@@ -91,7 +95,13 @@ _FILLING = _IDENTIFYING | {"the", "of", "date", "time", "duration", "day", "by",
 _ALARMING = {
     *("weight", "priority", "release", "arrival", "qty", "quantity", "price", "cost", "date", "sum", "id"),
     *("setup", "changeover", "przezbrojenie", "rustzeit", "average", "avg", "count", "termin", "slack"),
-    *("due", "deadline", "total", "penalty", "rate", "cmax"),
+    *("due", "deadline", "total", "penalty", "rate", "cmax", "per", "latest", "promised", "pcs"),
+}
+# These put only a heading in doubt, as its last word or as its only one: a job may well be `Pallets`.
+_ALARMING_LAST = {"by", "at", "until", "left", "remaining", "size", "speed", "temp", "temperature"}
+_ALARMING_ALONE = {
+    *("sheets", "pages", "trays", "pallets", "boxes", "floors", "storeys", "staff", "people", "line"),
+    *("area", "thickness", "diameter", "depth", "gsm"),
 }
 _TIME_UNITS = {
     spelling: spellings.split()[0]
@@ -105,9 +115,12 @@ _TIME_UNITS = {
     for spelling in spellings.split()
 }
 _OTHER_UNIT = re.compile(
-    r"[(\[] ?(?:kg|g|t|lbs?|[mc]m|m[23²³]|pcs|szt\.?|%|[$€£]|eur|usd|gbp|pln) ?[)\]]", re.I
+    r"[(\[] ?(?:kg|g|t|lbs?|[mc]m|m[23²³]|°[cf]|pcs|szt\.?|%|[$€£]|eur|usd|gbp|pln) ?[)\]]"
+    r"|^area m[2²]$|\w (?:kg|m[²³]|°[cf])$",
+    re.I,
 )
 _GLUED = re.compile(r"\b(job|order|machine|part|item|total|proc|processing)(?=(?:id|no|nr|name|time)\b)")
+_STANDARD_HOURS = re.compile(r"(?:std\.?|standard)[ _](?:hrs|hours|mins|minutes)", re.I)  # no deviation
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*+)[)\]]")
 _NUMBERED = {
     Role.MACHINE: re.compile(
@@ -138,6 +151,8 @@ def role_of(heading: str) -> Role:
         return Role.INDEX
     if _OTHER_UNIT.search(heading):
         return Role.IGNORED
+    if _STANDARD_HOURS.fullmatch(heading):
+        return Role.TIME
     if role := whole_role(heading):
         return role
     words = phrase_of(heading).split()
@@ -153,7 +168,9 @@ def role_of(heading: str) -> Role:
         return Role.TOTAL if "total" in words or words[0] in ("sum", "suma", "razem") else Role.DOUBTFUL
     if words[-1] in _IDENTIFYING or (words[0] in ("id", "nr", "numer", "kod") and not words[-1].isdigit()):
         return Role.LABEL
-    return Role.DOUBTFUL if _ALARMING & set(words) or words[:2] == ["set", "up"] else Role.UNKNOWN
+    if _ALARMING & set(words) or words[-1] in _ALARMING_LAST or " ".join(words) in _ALARMING_ALONE:
+        return Role.DOUBTFUL
+    return Role.DOUBTFUL if words[:2] == ["set", "up"] else Role.UNKNOWN
 
 
 @lru_cache(maxsize=2**14)

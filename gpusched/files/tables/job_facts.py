@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from gpusched.errors import InputError
 from gpusched.files.lines import Number
 from gpusched.files.tables.choices import settled_by
 from gpusched.files.tables.headings import Role, words_of
@@ -47,7 +46,11 @@ class JobFacts:
 
     def _per_job(self, column: Column, rows_by_job: Sequence[Sequence[int]] | None) -> list[Number]:
         """A job with several rows may have it in one of them, or the same in each."""
-        advice = f", or {settled_by(column.handle)}" if any(map(is_date, column.cells[:5])) else ""
+        advice = (
+            f", or {settled_by(column.handle)}"
+            if not all(map(is_number, filter(None, column.cells[:5])))
+            else ""
+        )
         if rows_by_job is None:
             return self.table.numbers(column, advice=advice)
         facts = []
@@ -56,10 +59,8 @@ class JobFacts:
             numbers = self.table.numbers(column, stated, advice=advice)
             for at, number in zip(stated, numbers, strict=True):
                 if number != numbers[0]:
-                    raise InputError(
-                        f"{self.table.cell_name(at, column)} holds {number}, but the same job has "
-                        f"{numbers[0]} in {self.table.sheet.row_name(stated[0])}."
-                    )
+                    other = f"{numbers[0]} in {self.table.sheet.row_name(stated[0])}"
+                    raise self.table.fault(at, column, f"holds {number}, but the same job has {other}")
             facts.append(numbers[0])
         return facts
 

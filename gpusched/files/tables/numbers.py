@@ -169,7 +169,10 @@ def _why_no_number(cell: str) -> str:
             "in the unit of the other times (such as 16 for two days of 8 hours)"
         )
     if _CLOCK.fullmatch(cell):
-        return "is a clock time or a duration: give a plain number, such as 90 for 1:30 in minutes"
+        return (
+            "is a clock time or a duration: give a plain number, such as 90 for 1:30 in minutes, "
+            "and count a time of day from the start of the plan"
+        )
     if cell.startswith("="):
         return "is a formula with no saved value: open the file in a spreadsheet program and save it"
     if _WITH_UNIT.fullmatch(cell):

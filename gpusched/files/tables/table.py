@@ -7,15 +7,13 @@ from functools import cached_property
 
 from gpusched.errors import InputError
 from gpusched.files.lines import Number
-from gpusched.files.tables.choices import Choices, settled_by
+from gpusched.files.tables.choices import Choices, handle_of, settled_by
 from gpusched.files.tables.headings import Role, numbered_as, phrase_of, roles_of, unit_of
 from gpusched.files.tables.numbers import NumberReader, is_figure
 from gpusched.files.tables.sheet import Sheet, opening
 from gpusched.model.wording import listed, quoted
 
 logger = logging.getLogger("gpusched")
-
-LONGEST_HANDLE = 40  # the longest heading that a message repeats as a flag
 
 
 @dataclass(eq=False)
@@ -36,16 +34,15 @@ class Column:
 
     @property
     def handle(self) -> str:
-        """What the user calls it in a flag."""
-        usable = 0 < len(self.heading) <= LONGEST_HANDLE and not self.is_numbered
-        return self.heading if usable else self.place
+        return self.place if self.is_numbered else handle_of(self.heading, self.place)
 
     @property
     def has_figures(self) -> bool:
         return any(map(is_figure, self.cells))
 
-    def doubt(self, complaint: str, role: str | None = "machine") -> InputError:
-        return InputError(f"{opening(self.name)} {complaint}: {settled_by(self.handle, role)}.")
+    def doubt(self, complaint: str, *roles: str) -> InputError:
+        """A refusal that offers to ignore the column, or to give it one of these roles."""
+        return InputError(f"{opening(self.name)} {complaint}: {settled_by(self.handle, *roles)}.")
 
 
 class Table:
@@ -103,9 +100,7 @@ class Table:
 
     def names(self, column: Column, what: str) -> Sequence[str]:
         if "" in column.cells:
-            raise InputError(
-                f"{self.cell_name(column.cells.index(''), column)} is blank, but should name a {what}."
-            )
+            raise self.fault(column.cells.index(""), column, f"is blank, but should name a {what}")
         return column.cells
 
     def expect_numbers(self, columns: Iterable[Column | None]) -> None:

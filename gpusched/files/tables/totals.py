@@ -5,24 +5,26 @@ from collections.abc import Callable, Sequence
 from statistics import fmean
 
 from gpusched.errors import InputError
-from gpusched.files.tables.choices import settled_by
-from gpusched.files.tables.headings import Role, numbered_as, role_of, whole_role
+from gpusched.files.tables.choices import handle_of, settled_by
+from gpusched.files.tables.headings import Role, numbered_as, phrase_of, role_of, whole_role
 from gpusched.files.tables.numbers import is_figure, rough
 from gpusched.files.tables.sheet import opening, stands_apart
-from gpusched.files.tables.table import LONGEST_HANDLE, Column, Table
+from gpusched.files.tables.table import Column, Table
 
 logger = logging.getLogger("gpusched")
 
 Summary = Callable[[Sequence[float]], float]
 
-_OF_A_JOB = (Role.DUE, Role.WEIGHT, Role.PRIORITY, Role.RELEASE, Role.QUANTITY, Role.DOUBTFUL)
+_OF_A_JOB = (Role.DUE, Role.WEIGHT, Role.PRIORITY, Role.RELEASE, Role.QUANTITY, Role.DOUBTFUL, Role.TIME)
 _OF_A_MACHINE = (Role.IGNORED, Role.INDEX, Role.LABEL, Role.STEP)  # as headings of a table that is turned
 _SUMMARIES: dict[Role, Sequence[Summary]] = {
     Role.TOTAL: (sum, fmean, len),
     Role.LOW: (min,),
     Role.HIGH: (max,),
 }
+_SETUP_WORDS = ("setup", "set up", "setup time", "changeover", "changeover time")
 _MOST_CHECKED = 8  # columns
+_FOOT = 4  # the last rows, any of which may be a total under another name
 
 
 def drop_other_rows(table: Table, names: Column | None) -> None:
@@ -42,9 +44,20 @@ def drop_other_rows(table: Table, names: Column | None) -> None:
             dropped[at], group_start = label, at + 1
     last = len(table) - 1
     if stands_apart(table.sheet.rows) and last not in dropped:
-        name = table.sheet.row_name(last, names.cells[last] if names else "")
-        logger.warning("%s stands apart, but was read as a job.", opening(name))
+        _warn_of(table, names, last, "stands apart")
+    elif 1 < group_start <= last and group_start not in dropped:
+        _warn_of(
+            table,
+            names,
+            group_start,
+            f"comes after {table.sheet.row_name(group_start - 1, dropped[group_start - 1])}",
+        )
     table.drop(dropped)
+
+
+def _warn_of(table: Table, names: Column | None, at: int, oddity: str) -> None:
+    name = table.sheet.row_name(at, names.cells[at] if names else "")
+    logger.warning("%s %s, but was read as a job.", opening(name), oddity)
 
 
 def _is_other(
@@ -59,12 +72,14 @@ def _is_other(
     role = None if len(label) <= 2 or label[-1].isdigit() else whole_role(label)
     if role is None and "total" in label.casefold() and role_of(label) is Role.TOTAL:
         role = Role.TOTAL
-    is_last = at == len(table) - 1
-    if role is None and (not is_last or numbered_as(label) is Role.JOB):
+    if role is None and phrase_of(label) in _SETUP_WORDS:
+        role = Role.DOUBTFUL
+    is_foot = at >= len(table) - _FOOT
+    if role is None and (not is_foot or numbered_as(label) is Role.JOB):
         return False
 
     def doubt(complaint: str) -> InputError:
-        handle = label if 0 < len(label) <= LONGEST_HANDLE else table.sheet.row_name(at)
+        handle = handle_of(label, table.sheet.row_name(at))
         return InputError(
             f"{opening(table.sheet.row_name(at, label))} {complaint}: {settled_by(handle, 'job')}."
         )
@@ -86,7 +101,7 @@ def _is_other(
         if not any(is_figure(column.cells[at]) for column in times):
             return True
         raise doubt("may not be a job")
-    if is_last and at - len(dropped) >= (2 if len(times) > 2 else 3) and len(times) > 1 and matches([sum]):
+    if is_foot and at - len(dropped) >= (2 if len(times) > 2 else 3) and len(times) > 1 and matches([sum]):
         if named and not label:
             return True
         raise doubt("is the sum of the other jobs, so it may be a total")
