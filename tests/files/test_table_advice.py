@@ -61,6 +61,7 @@ def advice(load_rows, caplog):
         ([*PLAIN, ["Changeover", 5, 10, 3]], "--ignore Changeover", PLAIN_FACTS),
         ([*PLAIN, ["Operators", 1, 2, 2]], "--ignore Operators", PLAIN_FACTS),
         ([*PLAIN, ["Hours", 1, 1.1, 0.9]], "--ignore Hours", PLAIN_FACTS),
+        ([*PLAIN, ["Utilisation", 0.6, 0.7, 0.5]], "--ignore Utilisation", PLAIN_FACTS),
     ],
 )
 def test_the_advice_gives_the_right_reading(advice, load_rows, rows, flag, expected):

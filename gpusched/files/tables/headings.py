@@ -86,7 +86,7 @@ _PHRASES = {
     Role.DOUBTFUL: """start end completion delivery slack tardiness lateness makespan flow-time flowtime
         lead-time cycle-time target capacity size length width height volume mass rank shift day scenario
         from to required needed handover entrega consegna livraison lieferung dostawa operators workers
-        headcount""",
+        headcount utilisation utilization efficiency workload""",
 }
 _ROLES = {phrase.replace("-", " "): role for role, phrases in _PHRASES.items() for phrase in phrases.split()}
 
