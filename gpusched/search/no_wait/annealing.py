@@ -12,7 +12,7 @@ from gpusched.search.no_wait.timetable import feasible, makespan
 from gpusched.search.no_wait.window import SINK, Window
 
 TURN_NODES = 10_000
-HOTTEST, COLDEST = 0.07, 0.02  # as shares of a job's mean length
+HOTTEST, COLDEST = 0.08, 0.03  # as shares of a job's mean length
 WINDOW_NODES = 60_000  # what a window of a larger shop gets
 
 

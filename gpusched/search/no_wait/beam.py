@@ -26,7 +26,7 @@ PASS_BYTES, TEAM_BYTES = 2**27, 2**31
 # In thousandths. A guide draws each of the first three from its range.
 PACES = (0, 1600)  # the floor's weight, against that of all machines
 WORK_SHARES = (750, 1250)  # how much of a job's price follows its work
-LEANINGS = (0, 500)  # how much prices favour the order of the best schedule
+LEANINGS = (-200, 600)  # how much prices favour the order of the best schedule, or shun it
 LEANING_JOBS = 20  # with more, leaning fades, as it would hide too many good successors
 LEARNING = 120  # the change in price for a job that waits throughout a pass
 

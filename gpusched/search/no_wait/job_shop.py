@@ -1,4 +1,7 @@
-"""The search of a no-wait job shop: rounds of beam search, re-solving, and branch and bound, ever longer."""
+"""The search of a no-wait job shop: rounds of beam search, branch and bound, and re-solving, ever longer.
+
+Work is counted in nodes of branch and bound, for one member of the team.
+"""
 
 from collections.abc import Iterator
 from itertools import count
@@ -11,15 +14,19 @@ from gpusched.search.no_wait.timetable import jobs_at_once
 from gpusched.search.no_wait.window import WINDOW_JOBS
 
 FIRST_WIDTH = 4
-PROVABLE_JOBS = 15
-FEW_JOBS = 24  # up to here, many passes with different guides do better than a few wide ones
+BEAM_NODES_PER_NODE = 4  # so many cost about as much as one of branch and bound
+MIN_NODES = 2000  # fewer are not worth the making of a window
 PASS_OF_THE_REST = 0.7  # of the time
-BEAM_NODES_PER_NODE = 8  # a round has so many nodes of the beam for each node of re-solving
-MIN_NODES = 2000  # fewer are not worth a window's making
+
+PROVABLE_JOBS = 15
+# With so few jobs, a beam of this width has found about all that its guides let it.
+FEW_JOBS, AMPLE_WIDTH = 24, 10_000
+# The work of re-solving before that and after it, in hundredths of the beam's.
+RESOLVING, LATE_RESOLVING = 50, 400
 
 
 def job_shop_rounds(team: Team) -> Iterator[int]:
-    """Yields after each round, with how many nodes of branch and bound would have cost a member as much."""
+    """Yields the work of each round."""
     run, n = team.run, len(team.best)
     at_once = min(WINDOW_JOBS, jobs_at_once(team.routes))
     beams, proof = Beams(team), None
@@ -30,28 +37,32 @@ def job_shop_rounds(team: Team) -> Iterator[int]:
         schedules = beams.passes(width)
         seconds = max(run.stopwatch.elapsed() - started, 1e-6)
         run.chosen["width"] = widest = max(width, widest)
-        nodes = width * n // BEAM_NODES_PER_NODE
-        cost = 3 * nodes  # the beam takes about twice as long as the re-solving
-        spent += cost * team.size
+        by_beam = width * n // BEAM_NODES_PER_NODE
+        nodes = by_beam * (LATE_RESOLVING if n <= FEW_JOBS and width >= AMPLE_WIDTH else RESOLVING) // 100
+        work = by_beam + nodes
+        spent += work * team.size
 
         if n <= at_once:
             proof = proof or Proof(team)
-            in_reach = 2 * spent >= _nodes_to_prove(n) or n <= PROVABLE_JOBS
-            proof.advance(max(MIN_NODES, 4 * nodes) if in_reach else 1 + nodes // 8)
+            proof.advance(_share_of_proof(n, work, spent))
         if nodes >= MIN_NODES and n <= at_once:
-            chosen = [starts if next(chains) % 3 else team.best for starts in schedules]
-            anneal_whole(team, chosen, nodes)
+            anneal_whole(team, [starts if next(chains) % 3 else team.best for starts in schedules], nodes)
         elif nodes >= MIN_NODES:
             anneal_parts(team, at_once, nodes)
-        yield cost
+        yield work
 
-        wanted = width * 4 // 3 if n <= FEW_JOBS and nodes >= MIN_NODES else 2 * width
+        wanted = width * 5 // 4 if n <= FEW_JOBS and nodes >= MIN_NODES else 2 * width
         if run.timed:
             wanted = min(wanted, int(width * PASS_OF_THE_REST * run.stopwatch.remaining() / seconds))
         width = max(1, min(wanted, beams.widest()))
 
 
-def _nodes_to_prove(jobs: int) -> int:
-    """What a proof takes on the usual benchmarks, about: 2.4 times as much for each further job."""
-    more = max(0, jobs - PROVABLE_JOBS)
-    return 100_000 * 12**more // 5**more
+def _share_of_proof(jobs: int, work: int, spent: int) -> int:
+    """On the usual benchmarks a proof takes 100,000 nodes at 15 jobs, and 2.4 times as many for each more.
+
+    Until the rest of the search has `spent` half of that, the proof gets just enough to settle an easy shop.
+    """
+    more = jobs - PROVABLE_JOBS
+    if more <= 0 or 2 * spent >= 100_000 * 12**more // 5**more:
+        return max(MIN_NODES, 4 * work // 3)
+    return 1 + work // 24
