@@ -18,12 +18,12 @@ from gpusched.model.shop import Shop
 from gpusched.model.wording import counted, listed
 from gpusched.report.comparison_tables import markdown, run_rows, shop_rows, write_rows
 from gpusched.search.parameters import whole
-from gpusched.study.analysis import analyse
-from gpusched.study.entrants import Methods, describe_method, settle_methods, settle_seeds
+from gpusched.study.comparison.analysis import analyse
+from gpusched.study.comparison.entrants import Methods, describe_method, settle_methods, settle_seeds
+from gpusched.study.comparison.records import Record, checked_run
+from gpusched.study.comparison.trials import Trial, carry_out, plan_trials, run_trial
 from gpusched.study.pools import open_pool, require_usable
 from gpusched.study.pools.version import code_digest
-from gpusched.study.records import Record, checked_run
-from gpusched.study.trials import Trial, carry_out, plan_trials, run_trial
 
 PLOT = "plot.png"
 

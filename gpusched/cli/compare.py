@@ -16,7 +16,7 @@ from gpusched.cli.values import read_number, read_settings
 from gpusched.files.shop_lists import expand
 from gpusched.model.wording import counted
 from gpusched.search.task import DEFAULT_TIME_LIMIT
-from gpusched.study.entrants import require_distinct
+from gpusched.study.comparison.entrants import require_distinct
 
 logger = logging.getLogger("gpusched")
 

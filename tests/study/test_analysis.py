@@ -10,7 +10,7 @@ from scipy import stats
 from gpusched.model.comparison import ComparedRun
 from gpusched.report.comparison_plot import draw_comparison
 from gpusched.report.comparison_tables import markdown
-from gpusched.study.analysis import analyse, paired_test
+from gpusched.study.comparison.analysis import analyse, paired_test
 
 
 def analysis_of(values, known=None, seeds=2):

@@ -19,9 +19,9 @@ import psutil
 from gpusched.search.solver import Found
 from gpusched.search.task import prepare
 from gpusched.study.errands import require_sound
-from gpusched.study.islands import Archipelago
+from gpusched.study.islands.coordinator import Archipelago
+from gpusched.study.islands.rounds import stretches_of
 from gpusched.study.pools import dask_pool
-from gpusched.study.rounds import stretches_of
 from tests.study.rigs import ROOT, WITHOUT_GPUSCHED, Cluster, running, wait_until
 
 SHOP = random_shop(3, 14, 6, extras=False)

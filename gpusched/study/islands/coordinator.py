@@ -17,11 +17,11 @@ from gpusched.search.run import Callback, Stop
 from gpusched.search.solver import result_of
 from gpusched.search.task import Task, prepare
 from gpusched.study.errands import NO_TIME, Outcome, require_sound
-from gpusched.study.island import Assignment, Island, start_at
-from gpusched.study.leader import Leader
+from gpusched.study.islands.island import Assignment, Island, start_at
+from gpusched.study.islands.leader import Leader
+from gpusched.study.islands.rounds import Stretch, stretches_of
 from gpusched.study.pools import open_pool
 from gpusched.study.pools.contract import Kind, Message, Pool, Worker
-from gpusched.study.rounds import Stretch, stretches_of
 
 logger = logging.getLogger("gpusched")
 

@@ -15,9 +15,9 @@ from gpusched.errors import BackendError, InputError
 from gpusched.model.shop import Shop
 from gpusched.search.solver import result_of
 from gpusched.search.task import Task, prepare
+from gpusched.study.comparison.records import Record, record_of
 from gpusched.study.errands import Errand
 from gpusched.study.pools.contract import Kind, Link, Pool, Worker
-from gpusched.study.records import Record, record_of
 
 logger = logging.getLogger("gpusched")
 

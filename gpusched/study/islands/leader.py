@@ -10,7 +10,7 @@ from gpusched.search.run import Callback, Stop, is_true
 from gpusched.search.solver import Found
 from gpusched.search.task import Task
 from gpusched.study.errands import Outcome
-from gpusched.study.rounds import ROUNDS, Stretch
+from gpusched.study.islands.rounds import ROUNDS, Stretch
 
 
 class Leader:

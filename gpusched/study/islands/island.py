@@ -10,8 +10,8 @@ from gpusched.model.start import Start
 from gpusched.search.solver import Found
 from gpusched.search.task import Task, prepare, starting_from
 from gpusched.study.errands import Errand, Outcome
+from gpusched.study.islands.rounds import Stretch
 from gpusched.study.pools.contract import Link, Worker
-from gpusched.study.rounds import Stretch
 
 
 @dataclass(frozen=True)
