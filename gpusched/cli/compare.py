@@ -12,7 +12,7 @@ from gpusched.cli import exits
 from gpusched.cli.options import Quiet, text_option
 from gpusched.cli.shop_options import ShopOptions, reads_shop
 from gpusched.cli.terminal import keep_quiet, show
-from gpusched.cli.values import read_number, read_settings
+from gpusched.cli.values import read_numbers, read_settings
 from gpusched.files.shop_lists import expand
 from gpusched.model.wording import counted
 from gpusched.search.task import DEFAULT_TIME_LIMIT
@@ -71,13 +71,8 @@ def compare(
     """
     if quiet:
         keep_quiet()
-    numbers = {
-        "seeds": read_number("--seeds", seeds, int),
-        "time_limit": read_number("--time-limit", time_limit, float),
-        "iterations": read_number("--iterations", iterations, int),
-        "threads": read_number("--threads", threads, int),
-        "workers": read_number("--workers", workers, int),
-    }
+    numbers = read_numbers(float, time_limit=time_limit)
+    numbers |= read_numbers(int, seeds=seeds, iterations=iterations, threads=threads, workers=workers)
     algorithms, presets = algorithms or [], presets or []
     require_distinct([*algorithms, *presets])
     methods = {name: {"algorithm": name} for name in algorithms} | {

@@ -8,7 +8,7 @@ from gpusched.backends import BACKENDS
 
 
 def text_option(flag: str, metavar: str, help: str) -> Any:
-    """Numbers are taken as text too, and read by `values.read_number`."""
+    """Numbers are taken as text too, and read by `values.read_numbers`."""
     return typer.Option(flag, metavar=metavar, help=help)
 
 

@@ -10,7 +10,7 @@ from gpusched.cli.options import BackendName, Device, Threads
 from gpusched.cli.risk_summary import describe_risk, risk_json
 from gpusched.cli.shop_options import ShopOptions, reads_shop
 from gpusched.cli.terminal import emit, show
-from gpusched.cli.values import read_number, read_plan
+from gpusched.cli.values import read_numbers, read_plan
 from gpusched.errors import InputError
 from gpusched.files.result_reader import read_claim
 from gpusched.study import risk as study
@@ -50,8 +50,7 @@ def risk(
         raise InputError("Give either the jobs with --order A,B,C, or a saved result.")
     if source.quantile is not None:
         raise InputError("The option --quantile does not apply to risk, which shows P50, P80 and P95.")
-    given = {"samples": samples, "seed": seed, "threads": threads, "device": device}
-    numbers = {name: read_number(f"--{name}", text, int) for name, text in given.items()}
+    numbers = read_numbers(int, samples=samples, seed=seed, threads=threads, device=device)
     shop = source.load()
     plan = read_plan(order or "", shop) if result is None else read_claim(Path(result), shop)
     times = source.uncertain(shop)

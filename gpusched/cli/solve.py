@@ -11,7 +11,7 @@ from gpusched.cli.options import BackendName, Device, Quiet, Threads
 from gpusched.cli.progress import live_progress
 from gpusched.cli.shop_options import ShopOptions, reads_shop
 from gpusched.cli.terminal import keep_quiet
-from gpusched.cli.values import names_a_result, read_number, read_plan, read_settings
+from gpusched.cli.values import names_a_result, read_numbers, read_plan, read_settings
 from gpusched.model.start import objective_of
 from gpusched.search.algorithms import ALGORITHMS
 from gpusched.search.method import choose_method
@@ -71,14 +71,8 @@ def solve(
     if quiet:
         keep_quiet()
     parameters = read_settings(settings or ())
-    numbers = {
-        "time_limit": read_number("--time-limit", time_limit, float),
-        "iterations": read_number("--iterations", iterations, int),
-        "seed": read_number("--seed", seed, int),
-        "keep": read_number("--keep", keep, int),
-        "threads": read_number("--threads", threads, int),
-        "device": read_number("--device", device, int),
-    }
+    numbers = read_numbers(float, time_limit=time_limit)
+    numbers |= read_numbers(int, iterations=iterations, seed=seed, keep=keep, threads=threads, device=device)
     method = choose_method(source.objective, algorithm, preset)
     paths = writable_paths(
         outputs, [*source.files, *([Path(start)] if start and names_a_result(start) else [])]

@@ -13,7 +13,12 @@ from gpusched.model.shop import Shop
 from gpusched.model.wording import quoted
 
 
-def read_number(flag: str, text: str | None, kind: type[int] | type[float]) -> Any:
+def read_numbers(kind: type[int] | type[float], **options: str | None) -> dict[str, Any]:
+    """By their keywords, such as `time_limit` for --time-limit."""
+    return {key: _number(f"--{key.replace('_', '-')}", text, kind) for key, text in options.items()}
+
+
+def _number(flag: str, text: str | None, kind: type[int] | type[float]) -> Any:
     """Typer's own complaint does not say which value it refused."""
     try:
         return None if text is None else kind(text)

@@ -2,21 +2,18 @@
 
 from collections.abc import Sequence
 
-from gpusched.errors import InputError
 from gpusched.model.bounds import lower_bound
-from gpusched.model.claim import job_numbers, order_faults
 from gpusched.model.problem import make_problem
 from gpusched.model.result import Result, Score
 from gpusched.model.schedule import earliest_schedule, schedule_value
 from gpusched.model.shop import Shop
+from gpusched.model.start import whole_order
 
 GIVEN = "given"  # stands in a result where the name of an algorithm would
 
 
 def result_of_order(shop: Shop, objective: str, names: Sequence[str]) -> Result:
     problem = make_problem(shop, objective)
-    for fault in order_faults(shop, names):
-        raise InputError(fault)
-    schedule = earliest_schedule(shop, job_numbers(shop, names))
+    schedule = earliest_schedule(shop, whole_order(shop, names))
     score = Score(schedule_value(schedule, problem), lower_bound(problem), problem.decimals)
     return Result(schedule=schedule, objective=objective, _score=score, algorithm=GIVEN, backend="none")

@@ -50,8 +50,6 @@ class Algorithm:
 
         `defaults` replace the algorithm's own.
         """
-        if not isinstance(given, Mapping):
-            raise InputError(f"The parameters must be a dictionary of names and values, not {given!r}.")
         for key in given:
             if not self.parameters:
                 raise InputError(f"The {self.name} algorithm has no parameters, so {key!r} cannot be set.")
@@ -127,6 +125,7 @@ def word_or(word: str, kind: Kind) -> Kind:
 
 SHARE = number("a number from 0 to 1", lambda share: 0 <= share <= 1)
 SWITCH = Kind("true or false", lambda given: [False, True][["false", "true"].index(str(given).lower())])
+PARAMETERS = Kind("a dictionary of names and values", lambda given: {} if given is None else {**given})
 
 CODING = Parameter(
     "whether the search changes the order itself, or a key for each job", one_of(("order", "rank")), "order"

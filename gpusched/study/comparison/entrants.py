@@ -7,7 +7,7 @@ from typing import Any
 from gpusched.errors import InputError, unknown
 from gpusched.model.wording import counted, listed, quoted
 from gpusched.search.method import Method, choose_method
-from gpusched.search.parameters import Kind, as_setting, whole
+from gpusched.search.parameters import PARAMETERS, as_setting, whole
 from gpusched.search.presets import PRESETS
 from gpusched.search.task import SEED
 
@@ -18,8 +18,6 @@ _UNCERTAIN = ("uncertainty", "spread", "distribution", "scenarios", "quantile")
 SHARED_KEYWORDS = ("parameters", "time_limit", "iterations", *_UNCERTAIN)
 KEYWORDS = ("algorithm", "preset", *SHARED_KEYWORDS)
 MOST_SEEDS = 100_000
-
-_PARAMETERS = Kind("a dictionary of names and values", lambda given: {} if given is None else {**given})
 
 
 def settle_methods(
@@ -38,7 +36,7 @@ def settle_methods(
         for keyword in own:
             if keyword not in KEYWORDS:
                 raise unknown("keyword for a method", keyword, KEYWORDS)
-        parameters = _PARAMETERS.checked("The parameters", own.get("parameters"))
+        parameters = PARAMETERS.checked("The parameters", own.get("parameters"))
         settled[name] = {**shared, **own, "parameters": parameters}
     if not settled:
         raise InputError("There is no method to compare.")
@@ -47,7 +45,7 @@ def settle_methods(
         name: choose_method(objective, keywords.get("algorithm"), keywords.get("preset"))
         for name, keywords in settled.items()
     }
-    for name, handed in _hand_out(_PARAMETERS.checked("The parameters", shared.get("parameters")), chosen):
+    for name, handed in _hand_out(PARAMETERS.checked("The parameters", shared.get("parameters")), chosen):
         settled[name]["parameters"] = handed | settled[name]["parameters"]
     of_presets = {method.objective: name for name, method in chosen.items() if settled[name].get("preset")}
     if len(of_presets) > 1:

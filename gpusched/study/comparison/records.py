@@ -9,6 +9,7 @@ from typing import Any
 
 from gpusched.errors import ScheduleError
 from gpusched.model.checker import find_faults
+from gpusched.model.claim import job_numbers
 from gpusched.model.comparison import ComparedRun
 from gpusched.model.result import Result, score_of
 from gpusched.model.schedule import Schedule, earliest_schedule, schedule_of_starts, schedule_ticks
@@ -63,7 +64,6 @@ def checked_run(record: Record, shop: Shop, objective: str, /, **labels: Any) ->
 def _schedule(record: Record, shop: Shop) -> Schedule:
     ticks = ticks_of(shop)
     if ticks.routes is None:
-        numbers = {name: number for number, name in enumerate(shop.jobs)}
-        return earliest_schedule(shop, [numbers[name] for name in record["order"]])
+        return earliest_schedule(shop, job_numbers(shop, record["order"]))
     starts = dict(zip(record["order"], record["starts"], strict=True))
     return schedule_of_starts(shop, [int(read_number(starts[job]) * 10**ticks.decimals) for job in shop.jobs])
