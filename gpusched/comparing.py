@@ -6,8 +6,7 @@ from itertools import chain, count
 from typing import Any
 
 from gpusched.errors import InputError
-from gpusched.files.loading import load
-from gpusched.files.shop_lists import expand
+from gpusched.files.shop_lists import load_all
 from gpusched.model.comparison import ComparedRun, Comparison
 from gpusched.model.shop import Shop
 from gpusched.solving import require_callback
@@ -34,7 +33,7 @@ def compare(
     Parameters
     ----------
     shops
-        Shops, built-in names, ranges such as "ta001-ta090", files and folders.
+        Shops, built-in names, ranges such as "ta001-ta090", files and folders. A file may hold several.
     methods
         Names of algorithms and presets, or a dictionary from names of your own to keywords of `solve`.
     out
@@ -70,7 +69,7 @@ def _named(sources: Any) -> dict[str, Shop]:
     for source in [sources] if isinstance(sources, str) or not isinstance(sources, Iterable) else sources:
         if not isinstance(source, Shop | str | os.PathLike):
             raise InputError(f"A shop must be a shop, a name or a path, not {type(source).__name__}.")
-        for shop in [source] if isinstance(source, Shop) else map(load, expand(source)):
+        for shop in [source] if isinstance(source, Shop) else load_all(source):
             names = chain([shop.name], (f"{shop.name} ({number})" for number in count(2)))
             shops[next(name for name in names if name not in shops)] = shop
     if not shops:

@@ -1,7 +1,6 @@
 """`gpusched compare`."""
 
 import logging
-from dataclasses import replace
 from typing import Annotated
 
 import typer
@@ -13,7 +12,7 @@ from gpusched.cli.options import Quiet, text_option
 from gpusched.cli.shop_options import ShopOptions, reads_shop
 from gpusched.cli.terminal import keep_quiet, show
 from gpusched.cli.values import read_numbers, read_settings
-from gpusched.files.shop_lists import expand
+from gpusched.files.shop_lists import load_all
 from gpusched.model.wording import counted
 from gpusched.search.task import DEFAULT_TIME_LIMIT
 from gpusched.study.comparison.entrants import require_distinct
@@ -79,9 +78,7 @@ def compare(
         name: {"preset": name} for name in presets
     }
     parameters = read_settings(settings or ())
-    shops = [
-        replace(source, shop=name).load() for text in (source.shop, *(more or ())) for name in expand(text)
-    ]
+    shops = [shop for text in (source.shop, *(more or ())) for shop in load_all(text, **source.reading)]
     comparison = comparing.compare(
         shops,
         methods or "auto",

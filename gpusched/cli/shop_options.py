@@ -110,21 +110,24 @@ class ShopOptions:
         """What may be read, and so must not be written."""
         return [Path(name) for name in (self.shop, self.setups, self.scenarios) if name]
 
+    @property
+    def reading(self) -> dict[str, Any]:
+        """The keywords of `load`."""
+        return {
+            "pick": self.pick,
+            "format": self.format,
+            "rows": self.rows,
+            "encoding": self.encoding,
+            "no_idle": ",".join(self.no_idle) if self.no_idle else None,
+            "no_wait": self.no_wait,
+            "setups": self.setups,
+            "ignore": ",".join(self.ignore) if self.ignore else None,
+            "roles": self.roles or None,
+            "decimal": self.decimal,
+        }
+
     def load(self) -> Shop:
-        no_idle = ",".join(self.no_idle) if self.no_idle else None
-        return load(
-            self.shop,
-            pick=self.pick,
-            format=self.format,
-            rows=self.rows,
-            encoding=self.encoding,
-            no_idle=no_idle,
-            no_wait=self.no_wait,
-            setups=self.setups,
-            ignore=",".join(self.ignore) if self.ignore else None,
-            roles=self.roles or None,
-            decimal=self.decimal,
-        )
+        return load(self.shop, **self.reading)
 
     def uncertain(self, shop: Shop) -> dict[str, Any]:
         """The keywords about uncertain times, as `solve` takes them."""

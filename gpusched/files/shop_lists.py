@@ -1,14 +1,46 @@
-"""Expands a range of built-in instances, or a folder, into what `load` takes."""
+"""Loads many shops at once: a range of built-in instances, a folder, or a file of several."""
 
 import os
 import re
+from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 from gpusched.errors import InputError
 from gpusched.files.catalogue import built_in
+from gpusched.files.formats import FORMATS
+from gpusched.files.formats.detection import detect
+from gpusched.files.limits import MAX_BYTES
+from gpusched.files.lines import split_lines
+from gpusched.files.loading import load
+from gpusched.files.text import decode, read_bytes
+from gpusched.model.shop import Shop
 
 _RANGE = re.compile(r"(ta[0-9]{1,9})-(ta[0-9]{1,9})")
 _NOT_A_SHOP = re.compile(r"\.|~\$|(readme|licen[cs]e)(\.|$)|.*\.md$", re.IGNORECASE)
+
+
+def load_all(source: str | os.PathLike[str], **options: Any) -> Iterator[Shop]:
+    """`options` are those of `load`. Without a `pick`, a file of several instances gives them all."""
+    for name in expand(source):
+        try:
+            yield load(name, **options)
+        except InputError:
+            if options.get("pick") is not None or (count := _count_instances(Path(name), options)) < 2:
+                raise
+            for number in range(1, count + 1):
+                picked: dict[str, Any] = options | {"pick": number}
+                yield load(name, **picked)
+
+
+def _count_instances(path: Path, options: Mapping[str, Any]) -> int:
+    """0 for anything but a plain-text shop file."""
+    try:
+        lines = split_lines(decode(read_bytes(path, MAX_BYTES), options.get("encoding")))
+        layout = FORMATS.get(options.get("format") or "") or detect(lines, options.get("no_wait", False))
+        return len(layout.split(lines))
+    except InputError:
+        return 0
 
 
 def expand(source: str | os.PathLike[str]) -> list[str]:

@@ -15,7 +15,7 @@ import pytest
 import gpusched as gs
 from gpusched import comparison_runner
 from gpusched.cli import main
-from gpusched.files.shop_lists import expand
+from gpusched.files.shop_lists import expand, load_all
 from tests.shops import random_job_shop, random_shop
 from tests.study.rigs import Homesick, running, wait_until
 
@@ -287,3 +287,15 @@ def test_a_folder_is_read_in_natural_order():
     for name in ("a10.txt", "a9.txt", ".hidden", "LICENSE", "~$a9.xlsx"):
         Path(name).touch()
     assert expand(".") == ["a9.txt", "a10.txt"]
+
+
+def test_a_file_of_several_instances_gives_them_all_unless_one_is_picked():
+    Path("both.txt").write_text("first:\n3 2\n1 5\n4 2\n3 3\nsecond:\n3 2\n7 5\n4 2\n3 3\n")
+    assert [(shop.name, shop.times[0, 0]) for shop in load_all(".")] == [("first", 1), ("second", 7)]
+    assert [shop.name for shop in load_all("both.txt", pick="second")] == ["second"]
+    with pytest.raises(gs.InputError, match="third"):
+        list(load_all("both.txt", pick="third"))
+
+    Path("both.txt").write_text(Path("both.txt").read_text().replace("7", "-7"))
+    with pytest.raises(gs.InputError, match="negative"):
+        list(load_all("both.txt"))
