@@ -98,29 +98,40 @@ def _(guide: Priced, level: Level, node: int, children: Children, limit: int) ->
 
 @rank_children.of(PricedMakespan)
 def _(guide: Priced, level: Level, node: int, children: Children, limit: int) -> tuple[int, int]:
-    m, lanes, side = level.machines, lane_count(level.columns), guide.backward
-    front, other = block_of(level, node, side), block_of(level, node, 1 - side)
-    unplaced, weights = block_of(level, node, UNPLACED_WORK), shifted(guide.machine_weights, side * m)
+    m, side = level.machines, guide.backward
+    other, weights = block_of(level, node, 1 - side), shifted(guide.machine_weights, side * m)
     prices = widened(zeros(level.columns), children.ranks)
     for vector in range(level.vectors):
         children.alive[side * level.vectors + vector] = free = level.nodes.free[node * level.vectors + vector]
         if not free:
             continue
-        columns, fronts = columns_of(level, vector), zeros(level.columns)
-        release, bound = load(columns, (m + RELEASE) * lanes), zeros(columns) + level.nodes.values[node]
-        end = release * (1 - side)
-        for visit in range(m):
-            k = machine_at(level, side, visit)
-            start = maximum(end, front[k])
-            bound, end = maximum(bound, start + (unplaced[k] + other[k])), start + load(columns, k * lanes)
-            fronts = fronts + _coarse(level, end) * weights[k]
-        value = widened(maximum(bound, end + release * side), children.ranks)
+        bound, fronts = _bound_vector(level, node, side, vector, weights)
+        value = widened(bound, children.ranks)
         children.alive[side * level.vectors + vector] = free & mask_bits(value < level.cutoff)
         prices = prices + _store_priced(guide, level, children, vector, free, value, fronts)
     other_front = 0
     for k in range(m):
         other_front += (other[k] >> level.time_shift) * guide.machine_weights[(1 - side) * m + k]
     return side, lane_sum(prices) + guide.front_weight * other_front
+
+
+@inline
+def _bound_vector(level: Level, node: int, side: int, vector: int, weights: Pointer) -> tuple[Lanes, Lanes]:
+    """The makespan bounds of a vector of children at one end, and the weighted sums of their fronts.
+
+    With None for the machines' `weights`, the sums are compiled away.
+    """
+    m, lanes, columns = level.machines, lane_count(level.columns), columns_of(level, vector)
+    front, other = block_of(level, node, side), block_of(level, node, 1 - side)
+    unplaced, release = block_of(level, node, UNPLACED_WORK), load(columns, (m + RELEASE) * lanes)
+    end, bound, fronts = release * (1 - side), zeros(columns) + level.nodes.values[node], zeros(columns)
+    for visit in range(m):
+        k = machine_at(level, side, visit)
+        start = maximum(end, front[k])
+        bound, end = maximum(bound, start + (unplaced[k] + other[k])), start + load(columns, k * lanes)
+        if weights is not None:
+            fronts = fronts + _coarse(level, end) * weights[k]
+    return maximum(bound, end + release * side), fronts
 
 
 @inline
@@ -182,22 +193,11 @@ def _work_at_end(level: Level, node: int, backward: int, k: int) -> int:
 @inline
 def _bound_children(level: Level, node: int, side: int, children: Children) -> tuple[int, int]:
     """Stores the bounds at one end. Returns how many are below the cutoff, and their coarse sum."""
-    m, lanes = level.machines, lane_count(level.columns)
-    front, other = block_of(level, node, side), block_of(level, node, 1 - side)
-    unplaced, count, total = (
-        block_of(level, node, UNPLACED_WORK),
-        0,
-        widened(zeros(level.columns), children.ranks),
-    )
+    lanes, columns = lane_count(level.columns), level.columns
+    count, total = 0, widened(zeros(columns), children.ranks)
     for vector in range(level.vectors):
-        alive, columns = int64(level.nodes.free[node * level.vectors + vector]), columns_of(level, vector)
-        release, bound = load(columns, (m + RELEASE) * lanes), zeros(columns) + level.nodes.values[node]
-        end = release * (1 - side)
-        for visit in range(m if alive else 0):
-            k = machine_at(level, side, visit)
-            start = maximum(end, front[k])
-            bound, end = maximum(bound, start + (unplaced[k] + other[k])), start + load(columns, k * lanes)
-        bound = maximum(bound, end + release * side)
+        alive = int64(level.nodes.free[node * level.vectors + vector])
+        bound = _bound_vector(level, node, side, vector, None)[0] if alive else zeros(columns)
         alive &= mask_bits(widened(bound, children.ranks) < level.cutoff)
         children.alive[side * level.vectors + vector] = alive
         store(children.bounds, (side * level.vectors + vector) * lanes, bound)
