@@ -65,6 +65,9 @@ class Evaluator:
         self._backend: Backend = open_backend(
             backend, self._problem, Stopwatch(), threads=threads, device=device
         )
+        # Asked once, since a call on a small shop takes only microseconds.
+        self._arrays: ArrayBackend | None = self._backend if isinstance(self._backend, ArrayBackend) else None
+        self._jobs: int = self._problem.num_jobs
         self._turn: Lock = Lock()
         options |= {
             "backend": backend,
@@ -105,12 +108,12 @@ class Evaluator:
     def _values(self, orders: ArrayLike, move: Move | None) -> Numbers:
         backend = self._backend
         with self._turn:
-            if isinstance(backend, ArrayBackend):
-                return backend.values_in_units(orders, move)
+            if self._arrays:
+                return self._arrays.values_in_units(orders, move)
             if hasattr(orders, "__cuda_array_interface__"):
                 raise InputError(
                     f"The orders are on a GPU, but the evaluator uses the {backend.name} backend."
                 )
-            rows = backend.upload(as_rows(orders, self._problem.num_jobs))
+            rows = backend.upload(as_rows(orders, self._jobs))
             values = backend.evaluate(rows) if move is None else backend.scan(rows, move)
         return self._problem.all_in_units(values)

@@ -1,6 +1,7 @@
 """The contract's operations: each lays out its arrays, estimates its work, and hands a kernel to the crew."""
 
-from functools import cache
+from collections.abc import Callable
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ from gpusched.backends.contract import (
 from gpusched.backends.cpu.annealing import Annealing, advance_annealing
 from gpusched.backends.cpu.beam import CpuBeam
 from gpusched.backends.cpu.breeding import Generation, breed_children, mutate_repeats
-from gpusched.backends.cpu.crew import Crew, usable_cores
+from gpusched.backends.cpu.crew import WORTH_WATCHING, Crew, usable_cores
 from gpusched.backends.cpu.greedy import Greedy, advance_greedy
 from gpusched.backends.cpu.layered import simulate_order
 from gpusched.backends.cpu.line import Line, lanes_of, with_own_scratch
@@ -42,10 +43,10 @@ from gpusched.model.orders import require_permutations
 from gpusched.model.problem import Problem
 from gpusched.model.units import Ints
 
+_JOB, _VALUE = np.dtype(np.int32), np.dtype(np.int64)  # NumPy takes these faster than the scalar types
 _NO_KEYS = np.empty((0, 0), np.int32)  # what kernels get without rank coding
 
 SHORT_ORDER = 40  # Python checks one such order in less time than it takes to call a kernel
-_JOBS = list(range(SHORT_ORDER))
 
 
 class CpuBackend(Backend):
@@ -60,6 +61,7 @@ class CpuBackend(Backend):
         self._neighbourhoods: dict[tuple[int, Move], Neighbourhood] = {}
         self._proposals: dict[int, Proposals] = {}
         self._lanes = lanes_of(self._lines[0])
+        self._jobs = list(range(min(problem.num_jobs, SHORT_ORDER)))
 
     def line(self, thread: int) -> Line:
         while len(self._lines) <= thread:
@@ -77,8 +79,8 @@ class CpuBackend(Backend):
         return self.line(thread), self._proposals[thread]
 
     def upload(self, rows: NDArray[Any]) -> Orders:
-        if len(rows) == 1 and rows.size <= SHORT_ORDER and sorted(rows.tolist()[0]) == _JOBS[: rows.size]:
-            return rows.astype(np.int32, order="C")
+        if rows.shape == (1, len(self._jobs)) and sorted(rows.tolist()[0]) == self._jobs:
+            return rows.astype(_JOB, "C")
         cells = rows
         if rows.dtype != np.int32 or not (rows.flags.c_contiguous and rows.flags.aligned):
             # Casting to int64 makes an outsized uint64 negative, so no stranger can pass for a job.
@@ -100,11 +102,20 @@ class CpuBackend(Backend):
         return traced_starts(line, jobs)
 
     def evaluate(self, orders: Orders) -> Ints:
-        values = np.empty(len(orders), dtype=np.int64)
+        values = np.empty(len(orders), _VALUE)
+        if len(orders) <= self._lanes and self._work.vector < WORTH_WATCHING:  # too little to share or watch
+            self.crew.call(self._evaluation, (self._lines[0], orders, values))
+            return values
         vectors = -(-len(orders) // self._lanes)
         work = vectors * self._work.vector
         self.crew.run(evaluate_orders, lambda t: (self.line(t), orders, values), vectors, work)
         return values
+
+    @cached_property
+    def _evaluation(self) -> Callable[..., Any]:
+        """Looked up once, since that takes as long as valuing a small order."""
+        arguments = (self._lines[0], np.empty((0, 0), _JOB), np.empty(0, _VALUE))
+        return evaluate_orders.compiled_for(arguments, self.stopwatch)
 
     def simulate(self, order: Orders) -> Ints:
         assert self.problem.layers is not None

@@ -64,13 +64,18 @@ class Crew:
             key += (value.dtype if type(value) is np.ndarray else type(value),)
         code = self._code.get(key) or self._code.setdefault(key, kernel.compiled_for(first, self._stopwatch))
         threads = 1 if work < WORTH_A_THREAD else min(self.threads, pieces, int(work / WORTH_A_THREAD))
+        if threads <= 1 and work < WORTH_WATCHING:
+            self.call(code, first)
+        else:
+            calls = [first, *map(arguments, range(1, threads))]
+            self.call(self._run_together, (code, calls, work >= WORTH_WATCHING))
+
+    def call(self, code: Callable[..., Any], arguments: Sequence[Any]) -> None:
+        """Makes the call on this thread, with the halt flag and the tickets cleared."""
         self._halt[0] = self._tickets[0] = 0
         started = perf_counter()
         try:
-            if threads <= 1 and work < WORTH_WATCHING:
-                code(*first)
-            else:
-                self._run_together(code, [first, *map(arguments, range(1, threads))], work >= WORTH_WATCHING)
+            code(*arguments)
         finally:
             self._stopwatch.kernel_seconds += perf_counter() - started
 
