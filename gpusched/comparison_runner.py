@@ -16,7 +16,8 @@ from gpusched.files.comparison_folder import ComparisonFolder
 from gpusched.model.comparison import ComparedRun, Comparison
 from gpusched.model.shop import Shop
 from gpusched.model.wording import counted, listed
-from gpusched.report.comparison_tables import markdown, run_rows, shop_rows, write_rows
+from gpusched.report.comparison_tables import markdown, run_rows, shop_rows
+from gpusched.report.csv_writer import write_rows
 from gpusched.search.parameters import whole
 from gpusched.study.comparison.analysis import analyse
 from gpusched.study.comparison.entrants import Methods, describe_method, settle_methods, settle_seeds

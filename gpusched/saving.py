@@ -1,15 +1,17 @@
 """Writes a result to a file, in the format that the file's extension names."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 from typing import BinaryIO
 
-from gpusched.errors import InputError
-from gpusched.files import outputs
+from gpusched.errors import InputError, unknown
+from gpusched.files.outputs import require_writable, write_file
+from gpusched.files.result_writer import write_json
+from gpusched.files.text import blaming
 from gpusched.model.result import Result
 
 
@@ -25,8 +27,8 @@ class _ReportWriter:
         getattr(import_module(f"gpusched.report.{self.module}"), self.function)(result, file)
 
 
-WRITERS: dict[str, outputs.Writer] = {
-    **outputs.WRITERS,
+WRITERS: dict[str, Callable[[Result, BinaryIO], None]] = {
+    ".json": write_json,
     ".csv": _ReportWriter("csv_writer", "write_csv"),
     ".xlsx": _ReportWriter("workbook", "write_workbook", "openpyxl"),
     ".png": _ReportWriter("pictures", "write_png", "matplotlib"),
@@ -46,12 +48,15 @@ def save(result: Result, path: str | os.PathLike[str]) -> None:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"The path must be text or a Path, not {type(path).__name__}.")
     require_savable(Path(path), inputs=())
-    outputs.write_result(result, Path(path), WRITERS)
+    write_file(Path(path), lambda file: WRITERS[Path(path).suffix.lower()](result, file))
 
 
 def require_savable(path: Path, inputs: Iterable[Path]) -> None:
     """Raises now what would keep `save` from writing the file, or if that is one of the inputs."""
-    outputs.require_writable(path, inputs, WRITERS)
-    library = getattr(WRITERS[path.suffix.lower()], "library", None)
-    if library and not find_spec(library):
-        raise InputError(f"{path}: This format needs the package {library}, which is not installed.")
+    require_writable(path, inputs)
+    with blaming(path):
+        if path.suffix.lower() not in WRITERS:
+            raise unknown("output extension", path.suffix, WRITERS)
+        library = getattr(WRITERS[path.suffix.lower()], "library", None)
+        if library and not find_spec(library):
+            raise InputError(f"This format needs the package {library}, which is not installed.")

@@ -1,24 +1,18 @@
-"""Writes results to files safely, with the writer for each file's extension."""
+"""Writes files safely: whole or not at all, and never over an input."""
 
 import os
 import secrets
 import shutil
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from gpusched.errors import InputError, unknown
-from gpusched.files.result_writer import write_json
+from gpusched.errors import InputError
 from gpusched.files.text import blaming
-from gpusched.model.result import Result
-
-Writer = Callable[[Result, BinaryIO], None]
-
-WRITERS: dict[str, Writer] = {".json": write_json}  # `gpusched.saving` adds those of `report`
 
 
-def require_writable(path: Path, inputs: Iterable[Path], writers: Mapping[str, Writer] = WRITERS) -> None:
+def require_writable(path: Path, inputs: Iterable[Path]) -> None:
     """Finds out now what would otherwise lose a result after a long search. Leaves nothing behind."""
     with _writing(path) as target:
         if target.exists():
@@ -32,13 +26,8 @@ def require_writable(path: Path, inputs: Iterable[Path], writers: Mapping[str, W
                 raise InputError("The file is read-only.")
         elif not target.parent.is_dir():
             raise InputError(f"The file cannot be written: there is no folder {path.parent}.")
-        _writer(path, writers)
         with _draft(target) as draft:
             draft.touch(exist_ok=False)
-
-
-def write_result(result: Result, path: Path, writers: Mapping[str, Writer] = WRITERS) -> None:
-    write_file(path, lambda file: _writer(path, writers)(result, file))
 
 
 def write_file(path: Path, write: Callable[[BinaryIO], object]) -> None:
@@ -51,12 +40,6 @@ def write_file(path: Path, write: Callable[[BinaryIO], object]) -> None:
             file.flush()
             os.fsync(file.fileno())
         draft.replace(target)
-
-
-def _writer(path: Path, writers: Mapping[str, Writer]) -> Writer:
-    if path.suffix.lower() not in writers:
-        raise unknown("output extension", path.suffix, writers)
-    return writers[path.suffix.lower()]
 
 
 @contextmanager

@@ -1,19 +1,15 @@
-"""A comparison as Markdown, which also reads well as plain text, and as CSV."""
+"""A comparison as Markdown, which also reads well as plain text, and as rows for CSV."""
 
-import csv
-import io
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from statistics import fmean
 from textwrap import fill
-from typing import BinaryIO
 
 from gpusched.model.comparison import Analysis, ComparedRun, Standing, exact_value, size_classes
 from gpusched.model.units import exact_text
 from gpusched.model.wording import counted, listed
-from gpusched.report.csv_writer import inert
 from gpusched.report.text import visible
 
 MEASURES = {"gap": "gap", "rdi": "RDI"}
@@ -163,12 +159,3 @@ def shop_rows(analysis: Analysis) -> Iterator[Sequence[object]]:
 def _exact(value: Fraction) -> Decimal:
     """As a number, so that a writer does not take it for a name."""
     return Decimal(exact_text(value, 0))
-
-
-def write_rows(rows: Iterable[Sequence[object]], file: BinaryIO) -> None:
-    """As CSV that a spreadsheet reads rightly, and in which it runs no name as a formula."""
-    text = io.StringIO()
-    csv.writer(text).writerows(
-        [inert(visible(cell)) if isinstance(cell, str) else cell for cell in row] for row in rows
-    )
-    file.write(text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig"))

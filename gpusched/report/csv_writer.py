@@ -1,13 +1,16 @@
-"""A row per operation, as CSV."""
+"""CSV that a spreadsheet reads rightly, and in which it runs no name as a formula."""
 
 import codecs
 import csv
 import re
+from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import BinaryIO
 
 from gpusched.model.result import Result
 from gpusched.report.plan import Plan
 from gpusched.report.tables import operation_table
+from gpusched.report.text import visible
 
 # Where a spreadsheet would see a formula begin. In much of the world it starts a cell at every semicolon.
 _FORMULA = re.compile(r"(^|;)(?=[\s\"]*[=+@-])")
@@ -19,11 +22,21 @@ def inert(name: str) -> str:
 
 
 def write_csv(result: Result, file: BinaryIO) -> None:
+    """A row per operation."""
     plan = Plan(result.schedule)
     table = operation_table(plan)
     names = {name: inert(name) for name in (*plan.jobs, *plan.machines)}
+    rows = ([names[job], names[machine], *numbers] for job, machine, *numbers in table.rows)
+    _write(chain([table.headings], rows), names, file)
+
+
+def write_rows(rows: Iterable[Sequence[object]], file: BinaryIO) -> None:
+    """Any table in which all text is a name."""
+    safe = [[inert(visible(cell)) if isinstance(cell, str) else cell for cell in row] for row in rows]
+    _write(safe, (cell for row in safe for cell in row if isinstance(cell, str)), file)
+
+
+def _write(rows: Iterable[Sequence[object]], names: Iterable[str], file: BinaryIO) -> None:
     if not all(map(str.isascii, names)):
         file.write(codecs.BOM_UTF8)  # without which Excel takes the file to be in a code page
-    writer = csv.writer(codecs.getwriter("utf-8")(file))
-    writer.writerow(table.headings)
-    writer.writerows([names[job], names[machine], *numbers] for job, machine, *numbers in table.rows)
+    csv.writer(codecs.getwriter("utf-8")(file)).writerows(rows)

@@ -8,12 +8,11 @@ from math import ceil
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from gpusched.model.units import Floats
 from gpusched.report.layout import FAINT, GRID, INK, LATE, PALETTE, SETUP, SLACK, numbers_are_clear
 from gpusched.report.lettering import Lettering
 from gpusched.report.page import Page
 from gpusched.report.plan import Plan
-
-Floats = NDArray[np.float64]
 
 # Lengths are in points.
 _WIDTH, _MARGIN, _HEADER, _AXIS = 842, 24, 76, 34  # as wide as A4 on its side

@@ -11,8 +11,7 @@ import numpy as np
 import pytest
 
 import gpusched as gs
-from gpusched.files import outputs
-from gpusched.files.outputs import require_writable, write_result
+from gpusched import saving
 from gpusched.files.result_reader import read_claim
 from gpusched.files.result_writer import json_pieces
 from gpusched.model.claim import claim_faults
@@ -53,7 +52,7 @@ def test_digits_that_no_float_holds_survive(tmp_path):
     assert (
         parsed(result)["value"] == parsed(result)["operations"][1]["end"] == Decimal("0.300000000000000001")
     )
-    write_result(result, tmp_path / "r.json")
+    gs.save(result, tmp_path / "r.json")
     assert list(claim_faults(shop, read_claim(tmp_path / "r.json", shop))) == []
 
 
@@ -78,11 +77,11 @@ def test_a_write_that_breaks_off_leaves_the_old_file_and_no_other(tmp_path, monk
         file.write(b"{")
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setitem(outputs.WRITERS, ".json", fail)
+    monkeypatch.setitem(saving.WRITERS, ".json", fail)
     path = tmp_path / "r.json"
     path.write_text("old")
     with pytest.raises(gs.InputError, match=r"cannot be written \(No space left"):
-        write_result(result, path)
+        gs.save(result, path)
     assert (list(tmp_path.iterdir()), path.read_text()) == ([path], "old")
 
 
@@ -90,8 +89,8 @@ def test_a_write_keeps_a_link_and_the_permissions(tmp_path, result):
     path, link = tmp_path / "r.json", tmp_path / "link.JSON"
     path.touch(0o600)
     link.symlink_to(path)
-    require_writable(link, [])
-    write_result(result, link)
+    saving.require_savable(link, [])
+    gs.save(result, link)
     assert link.is_symlink()
     assert json.loads(path.read_text())["instance"] == "doors"
     assert path.stat().st_mode & 0o777 == 0o600
@@ -101,7 +100,7 @@ def test_a_write_keeps_a_link_and_the_permissions(tmp_path, result):
 @pytest.mark.parametrize(
     ("name", "cause"),
     [
-        ("plan.pdf", "Unknown output extension '.pdf': use .json"),
+        ("plan.doc", "Unknown output extension '.doc': use .json"),
         ("absent/r.json", "no folder"),
         ("folder.json", "a folder"),
         ("shop.json", "is the input"),
@@ -119,7 +118,7 @@ def test_bad_outputs_are_found_beforehand(tmp_path, name, cause):
     (tmp_path / "loop.json").symlink_to("loop.json")
     os.link(source, tmp_path / "hard.json")
     with pytest.raises(gs.InputError, match=cause):
-        require_writable(tmp_path / name, [source])
+        saving.require_savable(tmp_path / name, [source])
 
 
 @pytest.mark.parametrize(
