@@ -8,7 +8,7 @@ from gpusched.errors import InputError
 from gpusched.model.cells import Table
 from gpusched.model.result import Result
 from gpusched.model.shop import Shop
-from gpusched.model.start import Plan
+from gpusched.model.start import GivenOrder
 from gpusched.search.run import Callback
 from gpusched.search.solver import solve_task
 from gpusched.search.task import prepare
@@ -24,7 +24,7 @@ def solve(
     time_limit: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
-    start: Plan | None = None,
+    start: GivenOrder | None = None,
     keep: int = 0,
     uncertainty: str | None = None,
     spread: float | None = None,

@@ -6,10 +6,10 @@ from typing import Annotated
 import typer
 
 from gpusched.cli import exits
-from gpusched.cli.options import BackendName, Device, Threads
+from gpusched.cli.options import BackendName, Device, Quiet, Threads
 from gpusched.cli.risk_summary import describe_risk, risk_json
 from gpusched.cli.shop_options import ShopOptions, reads_shop
-from gpusched.cli.terminal import emit, show
+from gpusched.cli.terminal import emit, keep_quiet, show
 from gpusched.cli.values import read_numbers, read_plan
 from gpusched.errors import InputError
 from gpusched.files.result_reader import read_claim
@@ -39,6 +39,7 @@ def risk(
     threads: Threads = None,
     device: Device = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the analysis as JSON.")] = False,
+    quiet: Quiet = False,
 ) -> int:
     """Show how risky an order is when its times are uncertain.
 
@@ -48,6 +49,8 @@ def risk(
     """
     if (result is None) == (order is None):
         raise InputError("Give either the jobs with --order A,B,C, or a saved result.")
+    if quiet:
+        keep_quiet()
     if source.quantile is not None:
         raise InputError("The option --quantile does not apply to risk, which shows P50, P80 and P95.")
     numbers = read_numbers(int, samples=samples, seed=seed, threads=threads, device=device)

@@ -96,12 +96,18 @@ class ShopOptions:
     ] = None
     scenarios: Annotated[
         str | None,
-        text_option("--scenarios", "N|FILE", "How many scenarios to draw, or a table of your own."),
+        text_option(
+            "--scenarios",
+            "N|FILE",
+            "How many scenarios to draw (for risk, see --samples), or a table of your own.",
+        ),
     ] = None
     quantile: Annotated[
         str | None,
         text_option(
-            "--quantile", "Q", "Take this quantile of the scenarios, such as 0.9, and not their mean."
+            "--quantile",
+            "Q",
+            "Take this quantile of the scenarios, such as 0.9, and not their mean. Not for risk.",
         ),
     ] = None
 

@@ -22,7 +22,7 @@ from gpusched.model.wording import counted, listed, quoted
 
 logger = logging.getLogger("gpusched")
 
-Plan = Result | Schedule | Claim | Iterable[int] | Iterable[str]
+GivenOrder = Result | Schedule | Claim | Iterable[int] | Iterable[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +33,7 @@ class Start:
     starts: Ints | None  # of a no-wait shop, by job, if the plan's own times still make a schedule
 
 
-def match_start(shop: Shop, plan: Plan, keep: int) -> Start:
+def match_start(shop: Shop, plan: GivenOrder, keep: int) -> Start:
     """Jobs are matched by name. `keep` counts in the plan, so a kept job that is gone frees no other."""
     names, times = _read(shop, plan, "start")
     numbers = {name: number for number, name in enumerate(shop.jobs)}
@@ -64,7 +64,7 @@ def objective_of(plan: object) -> str | None:
     return plan.objective if isinstance(plan, Result | Claim) else None
 
 
-def whole_order(shop: Shop, plan: Plan) -> Ints:
+def whole_order(shop: Shop, plan: GivenOrder) -> Ints:
     """The plan's order, which must hold exactly the shop's jobs."""
     names, _ = _read(shop, plan, "order")
     for fault in order_faults(shop, names):

@@ -9,10 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusched.backends.contract import Move
+from gpusched.errors import InputError
+from gpusched.model.problem import Problem
 from gpusched.model.units import Ints
 from gpusched.search.critical_path import critical_path
 from gpusched.search.neh import first_orders
-from gpusched.search.parameters import Algorithm, Parameter, one_of
+from gpusched.search.parameters import Algorithm, Parameter, Settings, one_of
 from gpusched.search.run import Run
 from gpusched.search.tabu import TENURE
 
@@ -61,6 +63,11 @@ def _neighbours(order: Ints, move: Move, i: Ints, j: Ints) -> Ints:
     return order[np.where(at == j, i, others)]
 
 
+def _validate(problem: Problem, _: Settings) -> None:
+    if problem.routes is not None:
+        raise InputError("This search follows the critical path of a flow shop, which a no-wait shop lacks.")
+
+
 BLOCK_TABU = Algorithm(
     "block-tabu",
     "tabu search on the blocks of the critical path, for makespan with setups; an iteration is a move",
@@ -74,5 +81,6 @@ BLOCK_TABU = Algorithm(
         "tenure": Parameter("for how many steps a moved job is tabu", TENURE.kind, TENURE.default),
     },
     block_tabu,
+    _validate,
     on_host=True,
 )

@@ -7,11 +7,11 @@ from gpusched.errors import InputError
 from gpusched.model.anchor import anchored, can_anchor
 from gpusched.model.problem import Problem, make_problem
 from gpusched.model.shop import Shop
-from gpusched.model.start import Plan, Start, match_start, objective_of
+from gpusched.model.start import GivenOrder, Start, match_start, objective_of
 from gpusched.model.uncertain.layering import uncertain_problem
 from gpusched.model.uncertain.uncertainty import Uncertainty, choose_uncertainty
 from gpusched.search.method import Method, choose_method
-from gpusched.search.parameters import Settings, number, whole
+from gpusched.search.parameters import PARAMETERS, Settings, number, whole
 from gpusched.search.presets import require_fit
 
 DEFAULT_TIME_LIMIT = 10.0
@@ -53,7 +53,7 @@ def prepare(
     time_limit: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
-    start: Plan | None = None,
+    start: GivenOrder | None = None,
     keep: int = 0,
     uncertainty: str | None = None,
     **sampling: object,
@@ -65,9 +65,7 @@ def prepare(
     if preset is not None:
         require_fit(preset, shop, uncertainty)
     seed = SEED.checked("The seed", seed)
-    if not isinstance(parameters, Mapping | None):
-        raise InputError(f"The parameters must be a dictionary of names and values, not {parameters!r}.")
-    parameters = dict(parameters or {})
+    parameters = PARAMETERS.checked("The parameters", parameters)
     decoder = parameters.pop("decoder", method.defaults.get("decoder"))
     problem = make_problem(shop, method.objective, decoder)
     model = method.uncertainty if uncertainty is None else uncertainty

@@ -15,7 +15,7 @@ from gpusched.model.problem import Problem, make_problem
 from gpusched.model.result import Result
 from gpusched.model.schedule import order_value
 from gpusched.model.shop import Shop
-from gpusched.model.start import Plan
+from gpusched.model.start import GivenOrder
 from gpusched.model.uncertain.sampling import Purpose, Scenarios
 from gpusched.model.uncertain.uncertainty import require_waiting
 from gpusched.model.units import INT64_MAX, Floats, Ints, read_only
@@ -82,7 +82,7 @@ class Risk:
 
 def risk(
     shop: Shop,
-    order: Plan,
+    order: GivenOrder,
     objective: str | None = None,
     *,
     uncertainty: str | None = None,

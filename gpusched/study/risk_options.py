@@ -10,7 +10,7 @@ from gpusched.model.problem import make_problem
 from gpusched.model.result import Result, score_of
 from gpusched.model.schedule import order_value
 from gpusched.model.shop import Shop, ticks_of
-from gpusched.model.start import Plan, whole_order
+from gpusched.model.start import GivenOrder, whole_order
 from gpusched.model.uncertain.uncertainty import Uncertainty, choose_uncertainty
 from gpusched.model.units import Ints, exact_text, read_number
 from gpusched.search.estimate import affordable_samples
@@ -22,7 +22,7 @@ MAX_SAMPLES = 10**6
 DEFAULT_CELLS = 100_000_000  # a shop with more than 10,000 operations gets fewer samples, to stay within this
 
 
-def read_jobs(shop: Shop, plan: Plan) -> Ints:
+def read_jobs(shop: Shop, plan: GivenOrder) -> Ints:
     """A result that was made for another shop is simulated on this one, but not silently."""
     if not isinstance(plan, Result | Claim):
         return whole_order(shop, plan)
@@ -47,7 +47,13 @@ def read_jobs(shop: Shop, plan: Plan) -> Ints:
 
 
 def read_times(
-    shop: Shop, objective: str, plan: Plan, model: object, spread: object, distribution: object, own: object
+    shop: Shop,
+    objective: str,
+    plan: GivenOrder,
+    model: object,
+    spread: object,
+    distribution: object,
+    own: object,
 ) -> Uncertainty:
     if own is not None and not isinstance(own, Iterable):
         raise InputError("For a risk analysis, scenarios are times of your own: to draw some, give samples.")

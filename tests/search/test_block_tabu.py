@@ -126,3 +126,8 @@ def test_a_shop_without_setups_gets_a_warning(caplog):
 def test_what_it_cannot_honour_is_refused(options, cause):
     with pytest.raises(gs.InputError, match=cause):
         gs.solve(SHOP, **options)
+
+
+def test_a_no_wait_shop_is_refused():
+    with pytest.raises(gs.InputError, match="which a no-wait shop lacks"):
+        gs.solve(gs.NoWaitJobShop([[(0, 3), (1, 2), (0, 4)], [(1, 5)]]), preset="setups-ts-insert")
