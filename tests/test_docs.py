@@ -43,7 +43,8 @@ def user_s_folder(tmp_path, monkeypatch):
         Path(folder).mkdir()
     for name in ("shop.txt", "my-shops/one.txt"):
         Path(name).write_text(DATED_SHOP)
-    Path("la31.txt").write_text("2 2\n0 3 1 2\n1 1 0 4\n")
+    for name in ("la01.txt", "la31.txt"):
+        Path(name).write_text("2 2\n0 3 1 2\n1 1 0 4\n")
 
 
 @on_pages(lambda page: blocks(page, "python") and page.stem != "gpu")
