@@ -17,6 +17,7 @@ import numpy as np
 from numba import types
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.runtime import rtsys
 from numba.extending import overload
 
 from gpusched.backends.stopwatch import Stopwatch
@@ -73,8 +74,13 @@ class Kernel:
         return self._compiled[signature].entry_point
 
     def _load(self, signature: tuple[Any, ...]) -> Any:
+        """Numba's public `load_overload` first readies the whole compiler, and imports SciPy for it. That
+        takes half a second of a time limit, and machine code needs only the runtime.
+        """
+        context = self._dispatcher.targetctx
         with suppress(Exception):  # a damaged file can fail in any way, and only costs a compilation
-            return self._store(signature).load_overload(signature, self._dispatcher.targetctx)
+            rtsys.initialize(context)
+            return self._store(signature)._load_overload(signature, context)
         return None
 
     def _compile(self, signature: tuple[Any, ...], stopwatch: Stopwatch) -> Any:
