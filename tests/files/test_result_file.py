@@ -162,3 +162,17 @@ def test_any_json_gives_faults_or_our_own_error(tmp_path):
         except gs.InputError:
             outcomes.add("no result")
     assert outcomes == {"valid", "faulty", "no result"}
+
+
+def test_the_released_samples_of_other_shops_are_accepted():
+    routes = [[("Oven", 1.5), ("Mix", 2), ("Oven", 0)], [("Mix", 4)]]
+    shops = {
+        "no-wait": gs.NoWaitJobShop(routes, jobs=["Loaf", "Bun"]),
+        "uncertain": gs.FlowShop([[3, 2], [1, 4], [2, 2]]),
+    }
+    claims = {
+        kind: read_claim(SAMPLE.with_name(f"result-version-1-{kind}.json"), shop)
+        for kind, shop in shops.items()
+    }
+    assert not [fault for kind, shop in shops.items() for fault in claim_faults(shop, claims[kind])]
+    assert (claims["no-wait"].no_wait, claims["uncertain"].uncertain.spread) == (True, 0.25)
