@@ -157,23 +157,16 @@ def _report_small(shops: Mapping[str, gs.NoWaitJobShop], expected: Path | None, 
 
 
 def _report_chances(shops: Sequence[gs.NoWaitJobShop], best: np.ndarray, runs: Runs) -> None:
-    """On how many instances PGA reaches the best of its class with other seeds, and with the literal rule."""
+    """On how many instances PGA reaches the best of its class with other seeds, and with more repeats."""
     seeds, rows = range(runs.seed, runs.seed + SEEDS), []
-    literal = {"parameters": {"remember": False}}
-    variants = {
-        "The preset": ({}, SEEDS // 3),
-        "`remember=false`": (literal, SEEDS),
-        f"The same, with {LONGER:,} generations": (literal | {"iterations": LONGER}, SEEDS // 3),
-    }
-    for label, (changes, count) in variants.items():
-        found = runs.of(shops, {"PGA": {"preset": "nowait-pga", **changes}}, seeds[:count])["PGA"]
+    budgets = {"10 repeats": ({}, SEEDS), f"{LONGER:,} generations": ({"iterations": LONGER}, SEEDS // 3)}
+    for label, (budget, count) in budgets.items():
+        found = runs.of(shops, {"PGA": {"preset": "nowait-pga", **budget}}, seeds[:count])["PGA"]
         reached = (np.reshape([run.value for run in found], (-1, count)) == best[:, None]).sum(axis=0)
-        valued = np.mean([run.evaluations for run in found])
-        rows.append(
-            [label, ", ".join(map(str, reached)), f"{reached.mean():.1f}", f"{round(valued, -3):,.0f}"]
-        )
-    heading = f"Best values reached of {len(shops)}, by seed from {runs.seed}"
-    print_table(["PGA", heading, "Mean", "Orders valued in a run"], rows)
+        rows.append([label, ", ".join(map(str, reached)), f"{reached.mean():.1f}"])
+    print_table(
+        ["PGA's budget", f"Best values reached of {len(shops)}, by seed from {runs.seed}", "Mean"], rows
+    )
 
 
 def _report_hard(shops: Mapping[str, gs.NoWaitJobShop], runs: Runs) -> None:

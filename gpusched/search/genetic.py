@@ -60,7 +60,6 @@ class _Population:
     def _start_from(self, orders: Orders, values: Ints) -> None:
         self._orders, self._values, self._lowest = orders, values, values.min()
         self._keys = self._run.backend.encode(orders) if self._settings["coding"] == "rank" else None
-        self._taken = set(values.tolist())  # the values that a child must not have
         self.stalled = 0  # generations since the lowest value fell
 
     def start_afresh(self) -> None:
@@ -92,11 +91,10 @@ class _Population:
         """Mutates each child whose value is taken until it differs. The elite and early rows prevail."""
         run, rule, values = self._run, self._rule, self._values
         rows, seed = run.backend.download(self._orders), run.seed(Stream.KICKS, generation)
-        if not self._settings["remember"]:
-            self._taken = set(values[: rule.elite].tolist())
+        taken = set(values[: rule.elite].tolist())
         twins = list(range(rule.elite, len(rows)))
         for attempt in range(attempts):
-            twins = [row for row in twins if not _claim(self._taken, int(values[row]))]
+            twins = [row for row in twins if not _claim(taken, int(values[row]))]
             if not twins:
                 break
             for row in twins:
@@ -188,10 +186,7 @@ def _parameters() -> dict[str, Parameter]:
         whole(0, 1000),
         0,
     )
-    parameters["remember"] = Parameter(
-        "whether that holds for the values of its population's earlier generations too", SWITCH, False
-    )
-    for key in ("crossover", "mutation_move", "distinct", "remember"):
+    for key in ("crossover", "mutation_move", "distinct"):
         parameters[key] = replace(parameters[key], needs=("coding", "order"))
     limit = whole(0, 10**9)
     return {
@@ -206,8 +201,6 @@ def _parameters() -> dict[str, Parameter]:
 
 def _validate(problem: Problem, settings: Settings) -> None:
     validate_breeding(problem, settings)
-    if settings.get("remember") and not settings["distinct"]:
-        raise InputError("With distinct=0 no value is avoided, so set remember=false.")
     if settings["restart"] and not settings["stall"]:
         raise InputError("With restart=true, set stall to the generations without a gain that bring one.")
     if settings["repeats"] and not settings["generations"] and (settings["restart"] or not settings["stall"]):

@@ -76,7 +76,6 @@ _LOADING = {
 }
 _SGA = _LOADING | {"decoder": "super-active", "mutation": 0.0, "stall": 250, "restart": True}
 _PGA = _LOADING | {"decoder": "pseudo-active", "mutation": 0.005, "stall": 100, "restart": False}
-_PGA |= {"remember": True}  # not the paper's, but it does not give the paper's results without
 
 # Uncertain durations.
 _HALVES = {"initial": "random", "parents": _best_half, "elite": _best_half, "crossover": "pmx"}

@@ -91,13 +91,6 @@ def test_children_are_mutated_until_their_values_differ(bred, attempts):
         assert values(population)[:4] == sorted(values(elders))[:4]
 
 
-@pytest.mark.parametrize("remember", [False, True])
-def test_remembered_values_are_not_bred_again(bred, remember):
-    evolved(iterations=6, distinct=200, remember=remember)
-    children = [value for population in bred[1:] for value in values(population)[4:]]
-    assert (len({*children} - {*values(bred[0])}) == len(children)) == remember
-
-
 def test_the_attempts_are_bounded_where_values_cannot_differ():
     three_jobs = random_shop(1, 3, 4)
     result = evolved(iterations=2, shop=three_jobs, distinct=5)
@@ -109,7 +102,6 @@ def test_the_attempts_are_bounded_where_values_cannot_differ():
     ("parameters", "cause"),
     [
         ({"restart": True}, "set stall"),
-        ({"remember": True}, "set remember=false"),
         ({"repeats": 3}, "would never end"),
         ({"repeats": 3, "stall": 5, "restart": True}, "would never end"),
         ({"coding": "rank", "distinct": 3}, "only with coding=order"),

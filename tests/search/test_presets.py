@@ -20,7 +20,7 @@ GENERAL = [name for name in PRESETS if not name.startswith("setups")]
 SHORTER = {
     "flowtime-sa-star": {"window": 40},
     "nowait-sga": {"stall": 2, "generations": 5, "distinct": 2},
-    "nowait-pga": {"stall": 2, "generations": 5, "distinct": 2},
+    "nowait-pga": {"stall": 2, "distinct": 2},
 }
 
 
