@@ -5,7 +5,7 @@ and q, then t_j - t_i may not lie strictly between a - b - q and a + p - b. So a
 may touch another, but not lie inside it.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -83,11 +83,19 @@ class Routes:
 
     @cached_property
     def differences(self) -> Differences:
+        return self.work_out_differences()
+
+    def work_out_differences(self, poll: Callable[[], None] = lambda: None) -> Differences:
+        """They are not kept. `poll` is called between jobs, and may raise to call the work off."""
         n = len(self.times)
         if self.chained:
             other = ~np.eye(n, dtype=bool)
             return Differences(np.r_[0, other.ravel().cumsum()], -self.delays.T[other], self.delays[other])
-        counts, lows, highs = zip(*map(self._ranges_of, range(n)), strict=True)
+        ranges = []
+        for job in range(n):
+            poll()
+            ranges.append(self._ranges_of(job))
+        counts, lows, highs = zip(*ranges, strict=True)
         first = np.r_[0, np.concatenate(counts).cumsum()]
         return Differences(first, np.concatenate(lows), np.concatenate(highs))
 

@@ -5,8 +5,6 @@ placed. A price is what the job is expected to add. It begins with the job's wor
 passes leave until late.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from gpusched.backends.draws import below
@@ -69,8 +67,8 @@ class _Batch:
         team, routes = self._team, self._routes
         team.run.iterations_left()
         if not self.tables:
-            passing = replace(routes)  # so that its differences are not kept
-            self.tables = [make_tables(passing, mirrored) for mirrored in (False, True)]
+            ranges = routes.work_out_differences(team.run.check_time)
+            self.tables = [make_tables(routes, ranges, mirrored) for mirrored in (False, True)]
         if len(self.jobs) == len(team.best):
             self.best = team.best
         sides = [(self._made + member) % 2 for member in range(team.size)]

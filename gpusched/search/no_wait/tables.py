@@ -5,7 +5,7 @@ import numpy as np
 from gpusched.backends.cpu.lanes import VECTOR_BYTES
 from gpusched.backends.cpu.memory import Pointer, aligned_zeros
 from gpusched.backends.draws import derive
-from gpusched.model.routes import NO_MACHINE, Routes
+from gpusched.model.routes import NO_MACHINE, Differences, Routes
 from gpusched.model.units import Ints
 from gpusched.search.no_wait.beam_pass import CHILD, GAPS, MAX_SCORE, MIN_BUCKETS, PLACED, Pass, Tables
 from gpusched.search.no_wait.timetable import earlier_twins, lane_type
@@ -23,9 +23,9 @@ def work_of(routes: Routes) -> Ints:
     return work
 
 
-def make_tables(routes: Routes, mirrored: bool) -> Tables:
+def make_tables(routes: Routes, ranges: Differences, mirrored: bool) -> Tables:
     """Of the shop, or of its mirror image."""
-    n, lengths, ranges = len(routes.times), routes.lengths, routes.differences
+    n, lengths = len(routes.times), routes.lengths
     far = 2 * int(lengths.max()) + 1
     kind = lane_type(far)
     lanes = VECTOR_BYTES // np.dtype(kind).itemsize
