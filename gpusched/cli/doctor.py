@@ -2,7 +2,6 @@
 
 import os
 import platform
-from importlib.metadata import distributions
 from time import perf_counter
 from typing import Annotated
 
@@ -27,6 +26,8 @@ def doctor(
     ] = None,
 ) -> int:
     """Test this machine's CPU and GPUs, for a bug report."""
+    from importlib.metadata import distributions  # only now, because it is slow to import
+
     _line("gpusched", gs.__version__)
     _line("Python", f"{platform.python_version()} on {platform.platform()}")
     found = {

@@ -76,17 +76,17 @@ class Scenarios:
                 yield np.maximum(times, 0, out=times)
 
 
-def _words(bits: np.random.PCG64, rows: int, columns: int, width: int) -> NDArray[Any]:
+def _words(bits: "np.random.PCG64", rows: int, columns: int, width: int) -> NDArray[Any]:
     """Random words of so many bytes, whatever the machine's byte order. No two rows share a raw draw."""
     raw = bits.random_raw((rows, -(-columns * width // 8)))
     return np.asarray(raw, "<u8").view(f"<u{width}")[:, :columns]
 
 
-def _independent_levels(bits: np.random.PCG64, rows: int, cells: int) -> NDArray[Any]:
+def _independent_levels(bits: "np.random.PCG64", rows: int, cells: int) -> NDArray[Any]:
     return _words(bits, rows, cells, 2) & (LEVELS - 1)
 
 
-def _stratified_levels(bits: np.random.PCG64, rows: int, cells: int) -> NDArray[Any]:
+def _stratified_levels(bits: "np.random.PCG64", rows: int, cells: int) -> NDArray[Any]:
     """A Latin hypercube (McKay, Beckman and Conover 1979).
 
     A word's low bits become a level within its stratum, and sorting by its high bits shuffles the strata.
