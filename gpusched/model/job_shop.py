@@ -11,7 +11,7 @@ from gpusched.errors import InputError
 from gpusched.model.cells import Table, labels_of, names_of
 from gpusched.model.routes import NO_MACHINE, Routes
 from gpusched.model.shop import FlowShop, Shop, ticks_of
-from gpusched.model.ticks import Ticks
+from gpusched.model.ticks import Ticks, fitting
 from gpusched.model.units import Ints, in_units, read_exactly, read_only
 from gpusched.model.wording import counted, listed, quoted
 
@@ -104,10 +104,7 @@ def as_no_wait(shop: Shop) -> NoWaitJobShop:
 
 
 def _with_routes(ticks: Ticks, visits: Ints, num_machines: int) -> Ticks:
-    ticks = replace(ticks, routes=Routes(read_only(visits), ticks.times, num_machines))
-    if ticks.horizon > MAX_WORK:
-        raise InputError("The shop's schedules may not fit in 64 bits: round the times or use a larger unit.")
-    return ticks
+    return fitting(replace(ticks, routes=Routes(read_only(visits), ticks.times, num_machines)), MAX_WORK)
 
 
 def _listed(given: Any, complaint: str) -> list[Any]:

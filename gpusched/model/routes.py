@@ -99,6 +99,10 @@ class Routes:
         first = np.r_[0, np.concatenate(counts).cumsum()]
         return Differences(first, np.concatenate(lows), np.concatenate(highs))
 
+    def decode(self, order: Iterable[int], pseudo_active: bool) -> Ints:
+        """Each job's start, by one of the two decoders."""
+        return self.pseudo_active(order) if pseudo_active else self.super_active(order)
+
     def super_active(self, order: Iterable[int]) -> Ints:
         """Each job's start, if the jobs are loaded in that order, each as early as it fits."""
         starts, order = np.zeros(len(self.times), np.int64), np.fromiter(order, np.int64)

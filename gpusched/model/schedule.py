@@ -60,8 +60,7 @@ def earliest_schedule(shop: Shop, order: ArrayLike, *, pseudo_active: bool = Fal
     require_permutations(rows)
     jobs = rows[0].astype(np.int64)
     if ticks.routes is not None:
-        decode = ticks.routes.pseudo_active if pseudo_active else ticks.routes.super_active
-        return schedule_of_starts(shop, decode(jobs))
+        return schedule_of_starts(shop, ticks.routes.decode(jobs, pseudo_active))
     end = np.empty_like(ticks.times)
     setups = setups_in_order(ticks.setups, jobs)
     end[jobs] = ends_in_order(ticks.times[jobs], ticks.release[jobs], setups, ticks.no_idle)

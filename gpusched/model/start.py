@@ -123,10 +123,11 @@ def _no_wait_starts(shop: Shop, times: Mapping[str, Exact], added: list[int]) ->
         return None
     # Rounding all starts down keeps every whole difference, and so every gap that the jobs need.
     whole = [times[shop.jobs[job]] * 10**ticks.decimals // 1 for job in planned]
-    if max(whole) - min(whole) > ticks.horizon:
+    first = min(whole)
+    if max(whole) - first > ticks.horizon:
         return None  # loading the order does better
     starts = np.zeros(shop.num_jobs, np.int64)
-    starts[planned] = [start - min(whole) for start in whole]
+    starts[planned] = [start - first for start in whole]
     schedule = schedule_of_starts(shop, ticks.routes.fitted(starts, added))
     start, end = schedule_ticks(schedule)
     return (

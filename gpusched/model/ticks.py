@@ -56,7 +56,7 @@ def _longest_path(times: Ints, steps: NDArray[np.uint64]) -> int:
     return min(longest, work)
 
 
-def fitting(ticks: Ticks) -> Ticks:
-    if ticks.horizon >= INT64_MAX:
+def fitting(ticks: Ticks, latest: int = INT64_MAX - 1) -> Ticks:
+    if ticks.horizon > latest:
         raise InputError("The shop's schedules may not fit in 64 bits: round the times or use a larger unit.")
     return ticks

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from gpusched.backends.contract import Halted
 from gpusched.model.problem import Problem
 from gpusched.model.units import Ints
-from gpusched.search.estimate import ends_on_host, values_of
+from gpusched.search.estimate import blended_on_host
 from gpusched.search.run import Run, Stop
 
 REPORT_SECONDS = 0.25
@@ -53,12 +53,11 @@ class Branch(Run):
     def _report(self) -> None:
         """On the host, since the time may be up or the user may be waiting after Ctrl-C."""
         trunk, order = self._trunk, np.array(self.best_order)
-        assert trunk.problem.layers is not None
         trunk.evaluations, self.evaluations = trunk.evaluations + self.evaluations, 0
         if not (self.history or trunk.history):
             trunk.best_order = order  # perhaps partly built
         elif not (trunk.history and np.array_equal(order, trunk.best_order)):
-            values = values_of(trunk.problem, ends_on_host(trunk.problem, order))
-            if (value := trunk.problem.layers.blended(values.tolist())) < trunk.best_value:
+            value = blended_on_host(trunk.problem, order)
+            if value < trunk.best_value:
                 trunk.improve(order, [(trunk.iterations, value)])
         self._reported_at = self.stopwatch.elapsed()

@@ -75,6 +75,12 @@ def ends_on_host(problem: Problem, order: Ints) -> Ints:
     return ends
 
 
+def blended_on_host(problem: Problem, order: Ints) -> int:
+    """What `Backend.evaluate` gives for a problem with layers."""
+    assert problem.layers is not None
+    return problem.layers.blended(values_of(problem, ends_on_host(problem, order)).tolist())
+
+
 def values_of(problem: Problem, ends: Ints) -> Ints:
     """The objective in each layer, from the jobs' ends in it."""
     if problem.objective == "makespan":

@@ -6,6 +6,7 @@ from gpusched.backends.contract import Move
 from gpusched.backends.moves import moved, randomly_moved
 from gpusched.model.start import Start
 from gpusched.search.neh import TIES_FOR, built
+from gpusched.search.no_wait.timetable import makespan
 from gpusched.search.run import Run, Stream
 
 KICKS = 3  # random inserts that lead away from a local optimum
@@ -23,7 +24,7 @@ def resume(run: Run, start: Start) -> bool:
         _search_behind(run, start.kept)
         return False
     if problem.routes is not None and start.starts is not None:
-        run.improve(order, [(0, int((start.starts + problem.routes.lengths).max()))], start.starts)
+        run.improve(order, [(0, makespan(problem.routes, start.starts))], start.starts)
     planned = len(order) - (len(start.order) - start.planned)
     orders = built(run, order[None].copy(), TIES_FOR[problem.objective], planned)
     run.start = run.backend.download(orders)[0]

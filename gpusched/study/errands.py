@@ -12,7 +12,7 @@ from gpusched.errors import InputError, ScheduleError
 from gpusched.model import result
 from gpusched.model.checker import find_faults
 from gpusched.model.schedule import schedule_ticks, schedule_value
-from gpusched.search.estimate import ends_on_host, values_of
+from gpusched.search.estimate import blended_on_host
 from gpusched.search.parameters import Settings
 from gpusched.search.run import Run
 from gpusched.search.solver import Found, begin, found_by, schedule_of, search
@@ -124,8 +124,7 @@ def require_sound(task: Task, found: Found) -> None:
         raise ScheduleError("A kept job has moved.")
     if problem.layers is not None:
         # The schedule is the coordinator's own, and is checked with the result. The claim is the blend.
-        values = values_of(problem, ends_on_host(problem, schedule.order))
-        if claimed is not None and problem.layers.blended(values.tolist()) != claimed:
+        if claimed is not None and blended_on_host(problem, schedule.order) != claimed:
             raise ScheduleError("The order does not have the uncertain value that is claimed for it.")
         return
     value = schedule_value(schedule, problem) if claimed is None else claimed

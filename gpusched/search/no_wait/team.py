@@ -36,8 +36,7 @@ class Team:
         if run.best_starts is not None:
             self.best = run.best_starts
         elif run.best_value < INT64_MAX:
-            decode = self.routes.pseudo_active if run.problem.pseudo_active else self.routes.super_active
-            self.best = decode(np.asarray(run.best_order))
+            self.best = self.routes.decode(np.asarray(run.best_order), run.problem.pseudo_active)
 
     def close(self) -> None:
         self.halt[0] = 1
