@@ -11,6 +11,7 @@ struct NoWaitTables {
   const void* lengths;  // Time [num_jobs]
   Workspace workspace;
   int num_jobs, sides;
+  int reverse;  // whether side 1 loads an order from its end
 };
 
 template <class Time>
@@ -33,7 +34,9 @@ struct NoWaitShop : WholeOrders {
     Time best = 0;
 #pragma unroll 1
     for (int side = 0; side < tables.sides; side++) {
-      const Time makespan = decoded<LANES>(side, length, job_at);
+      const bool backward = side && tables.reverse;
+      const auto loaded = [&](int position) { return job_at(backward ? length - 1 - position : position); };
+      const Time makespan = decoded<LANES>(side, length, loaded);
       best = side == 0 ? makespan : min(best, makespan);
     }
     return best;

@@ -26,11 +26,17 @@ def super_active(routes, order):
     return starts
 
 
+def makespan(routes, order):
+    starts = super_active(routes, order)
+    return max(start + sum(time for _, time in routes[job]) for job, start in starts.items())
+
+
+def mirrored(shop, order, decoder):
+    """The routes and the order of a pseudo-active decoder's second schedule."""
+    step = {"pseudo-active": 1, "pseudo-active-reverse": -1}[decoder]
+    return [route[::-1] for route in shop.routes], order[::step]
+
+
 def value(shop, order, decoder="super-active"):
-    shops = [shop.routes] + ([[route[::-1] for route in shop.routes]] if decoder == "pseudo-active" else [])
-    return min(
-        max(
-            start + sum(time for _, time in routes[job]) for job, start in super_active(routes, order).items()
-        )
-        for routes in shops
-    )
+    own = makespan(shop.routes, order)
+    return own if decoder == "super-active" else min(own, makespan(*mirrored(shop, order, decoder)))

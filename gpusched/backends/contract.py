@@ -158,7 +158,7 @@ class Backend(ABC):
         """For a no-wait shop and one order on the host, each job's start by the problem's decoder."""
         routes = self.problem.routes
         assert routes is not None
-        return routes.decode(order, self.problem.pseudo_active)
+        return routes.decode(order, self.problem.decoder)
 
     @abstractmethod
     def evaluate(self, orders: Orders) -> Ints:

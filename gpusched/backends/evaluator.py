@@ -29,9 +29,9 @@ class Evaluator:
     Values are int64, or float64 if the shop has decimals. On the cuda backend, orders in a CuPy array get
     their values in a CuPy array.
 
-    A no-wait shop is loaded in each order, by the `decoder` "super-active" (the default) or "pseudo-active".
-    With `uncertainty` and its options, values are the float64 ones that `solve` minimises for the same
-    `seed`.
+    A no-wait shop is loaded in each order, by the `decoder` "super-active" (the default), "pseudo-active" or
+    "pseudo-active-reverse". With `uncertainty` and its options, values are the float64 ones that `solve`
+    minimises for the same `seed`.
     """
 
     def __init__(

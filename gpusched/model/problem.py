@@ -7,13 +7,12 @@ from numpy.typing import NDArray
 
 from gpusched.errors import InputError, unknown
 from gpusched.model.layers import Blend, Layers
-from gpusched.model.routes import Routes
+from gpusched.model.routes import DECODERS, PSEUDO_ACTIVE_REVERSE, SUPER_ACTIVE, Routes
 from gpusched.model.shop import Shop, ticks_of
 from gpusched.model.ticks import Ticks
 from gpusched.model.units import INT64_MAX, Ints, Numbers, in_units, number_in_units
 
 OBJECTIVES = ("makespan", "flowtime", "tardiness")
-DECODERS = ("super-active", "pseudo-active")
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +37,7 @@ class Problem:
     setups: Ints | None  # [machine, previous, next] with a zero diagonal; None if there is none above zero
     no_idle: NDArray[np.bool_]  # by machine
     routes: Routes | None = None  # of a no-wait shop, where an order says in which sequence jobs are loaded
-    pseudo_active: bool = False  # whether it is also loaded into the mirrored shop, and the better counts
+    decoder: str = SUPER_ACTIVE  # how such an order becomes a schedule
     layers: Layers | None = None  # of uncertain times; all else is the same in each
     # If this problem stands for another with some jobs held in place: that one, and how much higher it values
     # the same plan.
@@ -55,6 +54,16 @@ class Problem:
     @property
     def plain(self) -> bool:
         return self.rule is None
+
+    @property
+    def pseudo_active(self) -> bool:
+        """Whether an order is also loaded into the mirrored shop, and the shorter schedule counts."""
+        return self.decoder != SUPER_ACTIVE
+
+    @property
+    def reverse_loading(self) -> bool:
+        """Whether the mirrored shop gets the order's last job first."""
+        return self.decoder == PSEUDO_ACTIVE_REVERSE
 
     @property
     def unit(self) -> int:
@@ -85,7 +94,9 @@ def make_problem(shop: Shop, objective: str, decoder: object = None) -> Problem:
         raise InputError("A decoder is for no-wait shops, and the jobs of this shop may wait.")
     if not isinstance(decoder, str) or decoder not in DECODERS:
         raise unknown("decoder", decoder, DECODERS)
-    return replace(problem, pseudo_active=decoder == "pseudo-active")
+    if decoder == PSEUDO_ACTIVE_REVERSE and problem.routes.chained:
+        return problem  # where no job can pass another, the mirrored shop gives the same makespan again
+    return replace(problem, decoder=decoder)
 
 
 def problem_of(ticks: Ticks, objective: str) -> Problem:

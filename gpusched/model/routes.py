@@ -15,6 +15,12 @@ from numpy.typing import NDArray
 from gpusched.model.units import Ints
 
 NO_MACHINE = -1
+# The pseudo-active decoders also load the mirrored shop: the first in the same order, the second in reverse.
+SUPER_ACTIVE, PSEUDO_ACTIVE, PSEUDO_ACTIVE_REVERSE = DECODERS = (
+    "super-active",
+    "pseudo-active",
+    "pseudo-active-reverse",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,9 +105,14 @@ class Routes:
         first = np.r_[0, np.concatenate(counts).cumsum()]
         return Differences(first, np.concatenate(lows), np.concatenate(highs))
 
-    def decode(self, order: Iterable[int], pseudo_active: bool) -> Ints:
-        """Each job's start, by one of the two decoders."""
-        return self.pseudo_active(order) if pseudo_active else self.super_active(order)
+    def decode(self, order: Iterable[int], decoder: str) -> Ints:
+        """Each job's start. The mirrored shop's schedule counts only if it is shorter."""
+        jobs = list(order)
+        starts = self.super_active(jobs)
+        if decoder == SUPER_ACTIVE:
+            return starts
+        ends = self.mirrored.super_active(jobs if decoder == PSEUDO_ACTIVE else jobs[::-1]) + self.lengths
+        return ends.max() - ends if ends.max() < (starts + self.lengths).max() else starts
 
     def super_active(self, order: Iterable[int]) -> Ints:
         """Each job's start, if the jobs are loaded in that order, each as early as it fits."""
@@ -123,12 +134,6 @@ class Routes:
             earliest = np.maximum.accumulate(np.r_[0, high[rank]])
             starts[job], placed[job] = earliest[np.r_[low[rank] >= earliest[:-1], True].argmax()], True
         return starts
-
-    def pseudo_active(self, order: Iterable[int]) -> Ints:
-        """The same, or the mirror image of that for the mirrored routes if it is shorter."""
-        order = list(order)
-        starts, ends = self.super_active(order), self.mirrored.super_active(order) + self.lengths
-        return ends.max() - ends if ends.max() < (starts + self.lengths).max() else starts
 
     @cached_property
     def _visits(self) -> list[tuple[Ints, Ints, Ints]]:

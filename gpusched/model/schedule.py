@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from gpusched.model.orders import as_rows, require_permutations
 from gpusched.model.problem import Problem
-from gpusched.model.routes import NO_MACHINE
+from gpusched.model.routes import NO_MACHINE, SUPER_ACTIVE
 from gpusched.model.shop import Shop, ticks_of
 from gpusched.model.units import Ints, Numbers, in_units, read_only
 
@@ -50,7 +50,7 @@ class Schedule:
         return f"<Schedule of {self.shop.name!r}: {count} operations, ending at {self.end.max()}>"
 
 
-def earliest_schedule(shop: Shop, order: ArrayLike, *, pseudo_active: bool = False) -> Schedule:
+def earliest_schedule(shop: Shop, order: ArrayLike, *, decoder: str = SUPER_ACTIVE) -> Schedule:
     """The schedule that runs the jobs in `order` and starts every operation as early as it can.
 
     A no-wait shop is loaded in that order.
@@ -60,7 +60,7 @@ def earliest_schedule(shop: Shop, order: ArrayLike, *, pseudo_active: bool = Fal
     require_permutations(rows)
     jobs = rows[0].astype(np.int64)
     if ticks.routes is not None:
-        return schedule_of_starts(shop, ticks.routes.decode(jobs, pseudo_active))
+        return schedule_of_starts(shop, ticks.routes.decode(jobs, decoder))
     end = np.empty_like(ticks.times)
     setups = setups_in_order(ticks.setups, jobs)
     end[jobs] = ends_in_order(ticks.times[jobs], ticks.release[jobs], setups, ticks.no_idle)

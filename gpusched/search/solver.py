@@ -118,7 +118,7 @@ def found_by(task: Task, run: Run) -> Found:
 
 def schedule_of(task: Task, found: Found) -> Schedule:
     if found.starts is None:
-        return earliest_schedule(task.shop, found.order, pseudo_active=task.problem.pseudo_active)
+        return earliest_schedule(task.shop, found.order, decoder=task.problem.decoder)
     return schedule_of_starts(task.shop, found.starts)
 
 

@@ -6,7 +6,8 @@ import pytest
 import gpusched as gs
 from gpusched.backends.contract import Move
 from gpusched.model.job_shop import as_no_wait
-from gpusched.model.problem import DECODERS, make_problem
+from gpusched.model.problem import make_problem
+from gpusched.model.routes import DECODERS
 from tests import no_wait_oracle
 from tests.backends.operations import (
     SEARCHES,
@@ -32,10 +33,10 @@ def assert_equals_oracle(backend, shop, decoder, **options):
 
 
 def test_a_job_fills_a_gap_and_the_mirror_finds_a_shorter_schedule(backend):
-    """Loaded forward, job 1 must wait until 3. Mirrored, both jobs end together."""
+    """Loaded forward, job 1 must wait until 3. Mirrored, both jobs end together, unless job 1 is first."""
     shop = gs.NoWaitJobShop([[(0, 3), (1, 1)], [(0, 1), (2, 5)], [(1, 2)]])
     values = [gs.Evaluator(shop, backend=backend, decoder=d).evaluate([[0, 1, 2]])[0] for d in DECODERS]
-    assert values == [9, 6]
+    assert values == [9, 6, 9]
 
 
 def test_an_operation_of_no_time_may_touch_another_but_not_lie_inside_it(backend):
@@ -77,7 +78,7 @@ def test_decoding_gives_the_starts_and_takes_the_mirror_image_only_if_it_is_shor
             no_wait_oracle.value(shop, order, decoder),
         )
         if makespan < no_wait_oracle.value(shop, order):
-            mirrored = no_wait_oracle.super_active([route[::-1] for route in shop.routes], order)
+            mirrored = no_wait_oracle.super_active(*no_wait_oracle.mirrored(shop, order, decoder))
             starts = {j: makespan - t - sum(time for _, time in shop.routes[j]) for j, t in mirrored.items()}
         assert dict(enumerate(engine.decode(order).tolist())) == starts
 

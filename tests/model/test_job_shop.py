@@ -43,11 +43,11 @@ def test_a_difference_is_forbidden_exactly_when_the_jobs_collide():
                 assert forbidden == oracle.collide(shop.routes[j], difference, placed)
 
 
-@pytest.mark.parametrize("decoder", ["super-active", "pseudo-active"])
+@pytest.mark.parametrize("decoder", ["super-active", "pseudo-active", "pseudo-active-reverse"])
 def test_loading_an_order_gives_the_oracle_s_schedule(decoder):
     for shop in small_shops():
         for order in random_orders(1, 6, shop.num_jobs).tolist():
-            schedule = earliest_schedule(shop, order, pseudo_active=decoder == "pseudo-active")
+            schedule = earliest_schedule(shop, order, decoder=decoder)
             assert schedule.end.max() == oracle.value(shop, order, decoder)
             assert (
                 gs.Evaluator(shop, backend="reference", decoder=decoder).evaluate([order])

@@ -56,7 +56,7 @@ STRUCTS = {
     "Workspace": _fields("void* memory, int values, int times"),
     "NoWaitTables": _fields(
         "const int* first, const void* ranges, const void* lengths, Workspace workspace, int num_jobs, "
-        "int sides"
+        "int sides, int reverse"
     ),
     "Blend": _fields("const Value* weights, int num_layers, int kind, int rank"),
     "LayerTables": _fields(

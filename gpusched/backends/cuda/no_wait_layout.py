@@ -33,6 +33,7 @@ class NoWaitLayout(WholeLayout):
     struct = "NoWaitTables"
 
     shops: tuple[Routes, ...]  # the shop, and for pseudo-active decoding its mirror image
+    reverse: bool  # whether the mirror image loads an order from its end
 
     @property
     def teams(self) -> tuple[int, ...]:
@@ -60,6 +61,7 @@ class NoWaitLayout(WholeLayout):
             "lengths": as_bytes(self.shops[0].lengths, self.time_bytes),
             "num_jobs": self.num_jobs,
             "sides": len(sides),
+            "reverse": int(self.reverse),
         }
 
 
@@ -98,4 +100,4 @@ def lay_out_routes(problem: Problem, routes: Routes) -> Layout:
         return ChainedLayout(n, time_bytes, False, True, routes, problem.pseudo_active)
     require_at_most(n, MAX_DECODED_JOBS, "jobs in a no-wait shop where jobs can pass each other")
     shops = (routes, routes.mirrored) if problem.pseudo_active else (routes,)
-    return NoWaitLayout(n, time_bytes, False, False, shops)
+    return NoWaitLayout(n, time_bytes, False, False, shops, problem.reverse_loading)

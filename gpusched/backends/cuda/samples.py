@@ -4,7 +4,8 @@ import numpy as np
 
 from gpusched.model.job_shop import NoWaitJobShop, as_no_wait
 from gpusched.model.layers import Blend, Layers
-from gpusched.model.problem import DECODERS, Problem, layered_problem, make_problem
+from gpusched.model.problem import Problem, layered_problem, make_problem
+from gpusched.model.routes import PSEUDO_ACTIVE
 from gpusched.model.shop import FlowShop, ticks_of
 
 
@@ -39,7 +40,7 @@ def sample_shop(
 
 
 def sample_no_wait(
-    jobs: int, machines: int, *, chained: bool = False, pseudo_active: bool = True, unit: int = 1
+    jobs: int, machines: int, *, chained: bool = False, decoder: str = PSEUDO_ACTIVE, unit: int = 1
 ) -> Problem:
     """Unless it is `chained`, its routes differ in length, revisit machines and have zero times."""
     draw = np.random.default_rng([jobs, machines]).integers
@@ -51,7 +52,7 @@ def sample_no_wait(
             for steps in draw(1, machines + 3, jobs)
         ]
         shop = NoWaitJobShop(routes, machines=range(1, machines + 1))
-    return make_problem(shop, "makespan", DECODERS[pseudo_active])
+    return make_problem(shop, "makespan", decoder)
 
 
 def sample_layers(

@@ -220,7 +220,8 @@ def _stand_in(problem: Problem) -> tuple[Hashable, Callable[[], Problem]]:
     unit = 1 if problem.horizon <= INT32_MAX else 2**32
     if problem.routes is not None:
         chained = problem.routes.chained
-        return ("no-wait", chained, unit), partial(sample_no_wait, 6, 3, chained=chained, unit=unit)
+        sample = partial(sample_no_wait, 6, 3, chained=chained, decoder=problem.decoder, unit=unit)
+        return ("no-wait", chained, problem.decoder, unit), sample
     if problem.layers is not None:
         blend, abreast = problem.layers.blend, WARP in lay_out(problem).teams
         count = WARP + 1 if abreast else 3

@@ -6,18 +6,26 @@ from collections.abc import Callable
 from gpusched.backends.contract import Halted
 from gpusched.backends.moves import Order
 from gpusched.backends.stopwatch import Stopwatch
-from gpusched.model.routes import NO_MACHINE, Routes
+from gpusched.model.routes import NO_MACHINE, PSEUDO_ACTIVE, SUPER_ACTIVE, Routes
 
 Route = list[tuple[int, int]]  # machines and times
 
 
-def no_wait_valuer(routes: Routes, pseudo_active: bool, stopwatch: Stopwatch) -> Callable[[Order], int]:
+def no_wait_valuer(routes: Routes, decoder: str, stopwatch: Stopwatch) -> Callable[[Order], int]:
     forward = [
         [step for step in zip(machines, times, strict=True) if step[0] != NO_MACHINE]
         for machines, times in zip(routes.machines.tolist(), routes.times.tolist(), strict=True)
     ]
-    shops = [forward, [route[::-1] for route in forward]] if pseudo_active else [forward]
-    return lambda order: min(_super_active([shop[job] for job in order], stopwatch) for shop in shops)
+
+    def evaluate(order: Order) -> int:
+        loaded = [forward[job] for job in order]
+        makespan = _super_active(loaded, stopwatch)
+        if decoder == SUPER_ACTIVE:
+            return makespan
+        mirrored = [route[::-1] for route in (loaded if decoder == PSEUDO_ACTIVE else loaded[::-1])]
+        return min(makespan, _super_active(mirrored, stopwatch))
+
+    return evaluate
 
 
 def _super_active(routes: list[Route], stopwatch: Stopwatch) -> int:

@@ -17,7 +17,7 @@ Columns = list[list[int]]  # times, by machine and job
 def valuer(problem: Problem, stopwatch: Stopwatch) -> Valuer:
     """The function from an order of all the jobs, or of some, to its value."""
     if problem.routes is not None:
-        return no_wait_valuer(problem.routes, problem.pseudo_active, stopwatch)
+        return no_wait_valuer(problem.routes, problem.decoder, stopwatch)
     weights, targets = problem.weights.tolist(), problem.targets.tolist()
 
     def value(times: Columns, order: Order) -> int:

@@ -36,7 +36,7 @@ class Team:
         if run.best_starts is not None:
             self.best = run.best_starts
         elif run.best_value < INT64_MAX:
-            self.best = self.routes.decode(np.asarray(run.best_order), run.problem.pseudo_active)
+            self.best = self.routes.decode(np.asarray(run.best_order), run.problem.decoder)
 
     def close(self) -> None:
         self.halt[0] = 1

@@ -9,20 +9,21 @@ from gpusched.backends.cuda.plan import Route
 from gpusched.backends.cuda.samples import sample_no_wait
 from gpusched.backends.cuda.selftest import wrong_operations
 from gpusched.model.problem import make_problem
+from gpusched.model.routes import DECODERS
 from tests.cuda.on_device.test_general_shops import SEARCHES
 from tests.search.outcomes import outcome
 from tests.shops import random_job_shop, random_orders
 
 
-@pytest.mark.parametrize("pseudo_active", [False, True])
+@pytest.mark.parametrize("decoder", DECODERS)
 @pytest.mark.parametrize(
     ("chained", "route"),
     [(False, Route(1, True)), (False, Route(32, False)), (True, Route(1, True)), (True, Route(1, False))],
     ids=str,
 )
-def test_every_team_and_way_to_step(card, chained, route, pseudo_active):
+def test_every_team_and_way_to_step(card, chained, route, decoder):
     for jobs in (2, 6):
-        problem = sample_no_wait(jobs, 3, chained=chained, pseudo_active=pseudo_active)
+        problem = sample_no_wait(jobs, 3, chained=chained, decoder=decoder)
         assert wrong_operations(problem, card, route, SEARCHES, count=1) == []
 
 

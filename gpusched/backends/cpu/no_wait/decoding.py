@@ -24,13 +24,14 @@ class DecodingLine(SerialLine, MakespanLine): ...  # type: ignore[misc]
 
 class Decoder(NamedTuple):
     directions: int  # 2 for pseudo-active schedules
+    reverse: bool  # whether direction 1 loads an order from its end
     lengths: Pointer  # [jobs]
     rules: Any  # what keeps jobs apart, as the timetable reads it
 
 
 class Loading(NamedTuple):
     trial: Pointer  # [jobs]
-    starts: Pointer  # [directions][jobs]: by position in the traced order
+    starts: Pointer  # [directions][jobs]: of the traced order's jobs, in the sequence of loading
     timetable: Any
 
 
@@ -50,16 +51,18 @@ def occupy(timetable: Any, line: Line, direction: int, job: int, start: int, pla
 
 
 @routine
-def _decode(line: Line, order: Pointer, count: int, kept: int, cutoff: int, tracing: bool) -> int:
-    """The lowest makespan of any direction. The first `kept` jobs start as in the traced order."""
+def _decode(line: Line, order: Pointer, count: int, head: int, tail: int, cutoff: int, tracing: bool) -> int:
+    """The lowest makespan of any direction. The first `head` and last `tail` jobs are the traced order's."""
     timetable, best = line.variant_scratch.timetable, INT64_MAX
     for direction in range(line.variant.directions):
         starts, makespan = shifted(line.variant_scratch.starts, direction * line.jobs), 0
+        backward = direction == 1 and line.variant.reverse
+        kept = tail if backward else head
         clear(timetable, line)
         for position in range(count):
             if is_set(line.halt) or makespan > cutoff:
                 break
-            job = int64(order[position])
+            job = int64(order[count - 1 - position if backward else position])
             start = (
                 starts[position] if position < kept else earliest(timetable, line, direction, job, position)
             )
@@ -74,12 +77,12 @@ def _decode(line: Line, order: Pointer, count: int, kept: int, cutoff: int, trac
 
 @trace_as.of(DecodingLine)
 def _(line: Line, order: Pointer, count: int, kept: int) -> int:
-    return _decode(line, order, count, kept, int64(INT64_MAX), bool(1))
+    return _decode(line, order, count, kept, int64(0), int64(INT64_MAX), bool(1))
 
 
 @value_changed.of(DecodingLine)
 def _(line: Line, order: Pointer, count: int, start: int, resume: int, cutoff: int) -> int:
-    return _decode(line, order, count, int64(start), int64(cutoff), bool(0))
+    return _decode(line, order, count, int64(start), int64(count - resume), int64(cutoff), bool(0))
 
 
 @Kernel
@@ -90,5 +93,7 @@ def trace_order(arrays: Line, order: NDArray[np.int32]) -> None:
 def traced_starts(line: Line, order: NDArray[np.int32]) -> Ints:
     """Each job's start in the traced order. The mirror image counts only if it is shorter."""
     starts = line.variant_scratch.starts[:, np.argsort(order)]
+    if line.variant.reverse:
+        starts[1] = line.variant_scratch.starts[1, np.argsort(order[::-1])]
     ends = starts + line.variant.lengths
     return ends[-1].max() - ends[-1] if ends[-1].max() < ends[0].max() else starts[0]

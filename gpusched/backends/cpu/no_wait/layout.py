@@ -31,7 +31,7 @@ def no_wait_line(problem: Problem, routes: Routes, halt: Ints, tickets: Ints) ->
         ), 4 * n * directions
     make, work = _best_timetable(routes)
     rules, timetable = make([routes, routes.mirrored] if problem.pseudo_active else [routes])
-    decoder = Decoder(directions, routes.lengths, rules)
+    decoder = Decoder(directions, problem.reverse_loading, routes.lengths, rules)
     loading = Loading(aligned_zeros(n, np.int32), aligned_zeros((directions, n), np.int64), timetable)
     return serial_line(DecodingLine, problem, halt, tickets, decoder, loading), work * directions
 
