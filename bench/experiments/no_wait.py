@@ -13,7 +13,8 @@ from printing import print_table
 import gpusched as gs
 from experiments.figures import Figures
 from experiments.runs import Runs
-from gpusched.model.problem import DECODERS
+from gpusched.model.routes import PSEUDO_ACTIVE, PSEUDO_ACTIVE_REVERSE, SUPER_ACTIVE
+from gpusched.search.presets import PRESETS
 
 # The paper's makespans: the optimum or for a hard instance its reference, GASA's, and PGA's or SGA's.
 SMALL = {
@@ -94,7 +95,6 @@ PAPER_SGA = {
 }
 COLUMNS = ("best_superactive", "best_pseudoactive")
 SEEDS = 10  # how often PGA's count is taken, as it varies much
-LONGER = 5000  # generations, as many as SGA has
 JOBS_IN_A_BATCH = 8  # a batch holds every order of the last so many
 
 
@@ -133,14 +133,19 @@ def _report_small(shops: Mapping[str, gs.NoWaitJobShop], expected: Path | None, 
         [
             [
                 figures.of((shop.routes, decoder), partial(best_of_all_orders, shop, decoder))
-                for decoder in DECODERS
+                for decoder in (
+                    SUPER_ACTIVE,
+                    PSEUDO_ACTIVE,
+                )  # over all orders, the two mirror readings are one
             ]
             for shop in shops.values()
         ]
     )
-    pga = np.array(
-        [run.value for run in runs.of(list(shops.values()), {"PGA": {"preset": "nowait-pga"}})["PGA"]]
-    )
+    found = {
+        decoder: _pga_values(list(shops.values()), best[:, 1].tolist(), decoder, runs)
+        for decoder in (PSEUDO_ACTIVE, PSEUDO_ACTIVE_REVERSE)
+    }
+    pga = found[PRESETS["nowait-pga"].parameters["decoder"]][0]
     optima, _, paper = np.array([SMALL[name] for name in shops]).T
     errors = _errors(np.column_stack([best, pga, paper]), optima)
     rows = []
@@ -150,22 +155,43 @@ def _report_small(shops: Mapping[str, gs.NoWaitJobShop], expected: Path | None, 
     print("Mean error against the optimum in percent, with the paper's in brackets:\n")
     print_table(["Instances", "Best super-active", "Best pseudo-active", "PGA"], rows)
     _print_matches("PGA reaches the best pseudo-active value", list(shops), pga.tolist(), best[:, 1].tolist())
-    _report_chances(list(shops.values()), best[:, 1], runs)
+    rows = []
+    for decoder, values in found.items():
+        reached = (values == best[:, 1]).sum(axis=1)
+        error = _errors(values.T, optima).mean()
+        rows.append([decoder, ", ".join(map(str, reached)), f"{reached.mean():.1f}", f"{error:.2f}"])
+    counts = f"Best values reached of {len(shops)}, by seed from {runs.seed}"
+    print_table(["PGA's decoder", counts, "Mean", "Mean error, %"], rows)
     if known is not None:
         wanted = [known.get(name) for name in shops]
         _print_matches(f"Both best values are those of {expected.name}", list(shops), best.tolist(), wanted)
 
 
-def _report_chances(shops: Sequence[gs.NoWaitJobShop], best: np.ndarray, runs: Runs) -> None:
-    """On how many instances PGA reaches the best of its class with other seeds, and with more repeats."""
-    seeds, rows = range(runs.seed, runs.seed + SEEDS), []
-    budgets = {"10 repeats": ({}, SEEDS), f"{LONGER:,} generations": ({"iterations": LONGER}, SEEDS // 3)}
-    for label, (budget, count) in budgets.items():
-        found = runs.of(shops, {"PGA": {"preset": "nowait-pga", **budget}}, seeds[:count])["PGA"]
-        reached = (np.reshape([run.value for run in found], (-1, count)) == best[:, None]).sum(axis=0)
-        rows.append([label, ", ".join(map(str, reached)), f"{reached.mean():.1f}"])
-    print_table(
-        ["PGA's budget", f"Best values reached of {len(shops)}, by seed from {runs.seed}", "Mean"], rows
+def _pga_values(
+    shops: Sequence[gs.NoWaitJobShop], best: Sequence[int], decoder: str, runs: Runs
+) -> np.ndarray:
+    """By seed and shop. A run is ended at the best value of all orders, since it can go no lower."""
+    figures = Figures(runs, "pga")
+
+    def value(shop: gs.NoWaitJobShop, lowest: int, seed: int) -> float:
+        return gs.solve(
+            shop,
+            preset="nowait-pga",
+            parameters={"decoder": decoder},
+            seed=seed,
+            backend="cpu",
+            threads=1,
+            callback=lambda improvement: improvement.value <= lowest,
+        ).value
+
+    return np.array(
+        [
+            [
+                figures.of((shop.routes, decoder, seed), partial(value, shop, lowest, seed))
+                for shop, lowest in zip(shops, best, strict=True)
+            ]
+            for seed in range(runs.seed, runs.seed + SEEDS)
+        ]
     )
 
 
