@@ -37,7 +37,8 @@ class Problem:
     setups: Ints | None  # [machine, previous, next] with a zero diagonal; None if there is none above zero
     no_idle: NDArray[np.bool_]  # by machine
     routes: Routes | None = None  # of a no-wait shop, where an order says in which sequence jobs are loaded
-    decoder: str = SUPER_ACTIVE  # how such an order becomes a schedule
+    pseudo_active: bool = False  # whether it is also loaded into the mirrored shop, and the better counts
+    reverse_loading: bool = False  # whether the mirrored shop gets the order's last job first
     layers: Layers | None = None  # of uncertain times; all else is the same in each
     # If this problem stands for another with some jobs held in place: that one, and how much higher it values
     # the same plan.
@@ -56,14 +57,8 @@ class Problem:
         return self.rule is None
 
     @property
-    def pseudo_active(self) -> bool:
-        """Whether an order is also loaded into the mirrored shop, and the shorter schedule counts."""
-        return self.decoder != SUPER_ACTIVE
-
-    @property
-    def reverse_loading(self) -> bool:
-        """Whether the mirrored shop gets the order's last job first."""
-        return self.decoder == PSEUDO_ACTIVE_REVERSE
+    def decoder(self) -> str:
+        return DECODERS[self.pseudo_active + self.reverse_loading]
 
     @property
     def unit(self) -> int:
@@ -96,7 +91,9 @@ def make_problem(shop: Shop, objective: str, decoder: object = None) -> Problem:
         raise unknown("decoder", decoder, DECODERS)
     if decoder == PSEUDO_ACTIVE_REVERSE and problem.routes.chained:
         return problem  # where no job can pass another, the mirrored shop gives the same makespan again
-    return replace(problem, decoder=decoder)
+    return replace(
+        problem, pseudo_active=decoder != SUPER_ACTIVE, reverse_loading=decoder == PSEUDO_ACTIVE_REVERSE
+    )
 
 
 def problem_of(ticks: Ticks, objective: str) -> Problem:
