@@ -11,7 +11,7 @@ from typing import Any
 
 from gpusched.backends import require_hardware
 from gpusched.errors import BackendError, ScheduleError
-from gpusched.files.best_known import best_known
+from gpusched.files.best_known import best_known, worst_known
 from gpusched.files.comparison_folder import ComparisonFolder
 from gpusched.model.comparison import ComparedRun, Comparison
 from gpusched.model.shop import Shop
@@ -136,7 +136,11 @@ class ComparisonRunner:
         failures = [self._failures[trial] for trial in self._trials if trial in self._failures]
         sizes = {trial.name: (trial.shop.num_jobs, trial.shop.num_machines) for trial in self._trials}
         uncertain = self._share_an_uncertainty()
-        analysis = analyse([*map(_by_uncertain_value, runs)] if uncertain else runs, sizes, len(self._seeds))
+        shops = {} if uncertain else {trial.name: trial.shop for trial in self._trials}
+        worst = {name: worst_known(shop, self._objective) for name, shop in shops.items()}
+        analysis = analyse(
+            [*map(_by_uncertain_value, runs)] if uncertain else runs, sizes, len(self._seeds), worst
+        )
 
         title = f"{'Uncertain ' if uncertain else ''}{self._objective}".capitalize()
         title += f" on {counted(len(sizes), 'shop')}, with {counted(len(self._seeds), 'seed')}"

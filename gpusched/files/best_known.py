@@ -23,12 +23,19 @@ class Record:
     objective: str
     value: int
     proven: bool  # whether the value is known to be optimal
+    worst: int | None  # the value at which the benchmark's authors set the RDI to 100, if they give one
 
 
 def best_known(shop: Shop, objective: str) -> int | None:
     """The best published value for a shop with exactly these numbers, if we have one."""
     record = records().get(digest(shop, objective) or "")
     return record.value if record else None
+
+
+def worst_known(shop: Shop, objective: str) -> int | None:
+    """The worst value that the authors of the shop's benchmark publish for it, if we have one."""
+    record = records().get(digest(shop, objective) or "")
+    return record.worst if record else None
 
 
 def gap_percent(result: Result, reference: int | Fraction) -> float | None:
@@ -45,7 +52,11 @@ def records() -> Mapping[str, Record]:
     with (shipped("instances") / "best_known.csv").open(encoding="utf-8", newline="") as file:
         return {
             row["digest"]: Record(
-                row["instance"], row["objective"], int(row["value"]), row["proven"] == "yes"
+                row["instance"],
+                row["objective"],
+                int(row["value"]),
+                row["proven"] == "yes",
+                int(row["worst"]) if row["worst"] else None,
             )
             for row in csv.DictReader(file)
         }

@@ -55,10 +55,12 @@ class Standing:
     shop: str
     size: tuple[int, int]  # jobs and machines
     best_known: int | None
+    worst_known: int | None  # as the authors of the shop's benchmark publish it
     best: Fraction  # the lowest of the best-known value and all runs
     worst: Fraction  # the highest of all runs
     gap: Mapping[str, Fraction] | None  # in percent; None where it would divide by 0
-    rdi: Mapping[str, Fraction]
+    rdi: Mapping[str, Fraction]  # between `best` and `worst`
+    benchmark_rdi: Mapping[str, Fraction] | None  # between `best_known` and `worst_known`, if there are both
     seconds: Mapping[str, float]
 
 
@@ -79,8 +81,13 @@ class PairedTest(NamedTuple):
 class Analysis:
     methods: Sequence[str]
     standings: Sequence[Standing]  # of the shops on which all those methods have all their runs
-    measure: str  # what is tested and plotted: "gap", or "rdi" if some shop has no gap
+    measure: str  # what is tested and plotted: the first of "gap", "benchmark_rdi" and "rdi" that all have
     tests: Sequence[PairedTest]
+
+
+def rdi(value: Fraction | int, best: Fraction | int, worst: Fraction | int) -> Fraction:
+    """The relative deviation index: 0 at `best` and 100 at `worst`. Where they are equal, it is 0."""
+    return Fraction(100 * (value - best), worst - best) if worst != best else Fraction(0)
 
 
 def size_classes(sizes: Sequence[tuple[int, int]]) -> dict[str, list[int]]:

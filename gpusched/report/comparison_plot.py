@@ -7,7 +7,7 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 
 from gpusched.model.comparison import Analysis, size_classes
-from gpusched.report.comparison_tables import reference_words
+from gpusched.report.comparison_tables import MEASURES, reference_words
 from gpusched.report.lettering import Lettering
 from gpusched.report.text import visible
 
@@ -51,7 +51,10 @@ def draw_comparison(analysis: Analysis, title: str) -> Figure:
     axes.set_ylim(len(classes) - 0.5, -0.5)
     axes.tick_params(length=0, labelsize=_FONT_SIZE)
     axes.spines[:].set_visible(False)
-    measure = f"Gap to {reference_words(standings)}, %" if analysis.measure == "gap" else "RDI"
+    name = (
+        f"gap to {reference_words(standings)}, %" if analysis.measure == "gap" else MEASURES[analysis.measure]
+    )
+    measure = name[0].upper() + name[1:]
     axes.set_xlabel(f"{measure}. Lower is better; a dot is a shop and a mark the mean.", fontsize=_FONT_SIZE)
     axes.set_ylabel("Jobs x machines", fontsize=_FONT_SIZE)
     axes.set_title(title, loc="left", fontsize=11)

@@ -12,7 +12,7 @@ from gpusched.model.units import exact_text
 from gpusched.model.wording import counted, listed
 from gpusched.report.text import visible
 
-MEASURES = {"gap": "gap", "rdi": "RDI"}
+MEASURES = {"gap": "gap", "benchmark_rdi": "benchmark RDI", "rdi": "RDI"}
 _WIDTH = 100
 _MARKUP = re.compile(r"[\\`*\[\]<>|~&$!#]|(?<![^\W_])_|_(?![^\W_])")
 
@@ -22,6 +22,7 @@ def markdown(analysis: Analysis, title: str, facts: Sequence[str]) -> str:
     blocks = [f"# {title}", "\n".join(f"- {_literal(fact)}" for fact in facts)]
     if standings := analysis.standings:
         blocks += _gaps(analysis)
+        blocks += _benchmark_rdis(analysis)
         blocks += [
             "## Relative deviation index (RDI)",
             _paragraph(
@@ -55,6 +56,16 @@ def _gaps(analysis: Analysis) -> Iterator[str]:
         yield _paragraph(" ".join(notes))
     if others := [standing for standing in standings if standing.gap]:
         yield _by_size(analysis.methods, others, lambda standing: standing.gap or {})
+
+
+def _benchmark_rdis(analysis: Analysis) -> Iterator[str]:
+    if standings := [standing for standing in analysis.standings if standing.benchmark_rdi]:
+        yield "## Benchmark RDI"
+        yield _paragraph(
+            "100 (value - best known) / (worst known - best known), on the shops whose benchmark publishes a "
+            "worst value. It does not depend on the other methods, and is negative below the best known."
+        )
+        yield _by_size(analysis.methods, standings, lambda standing: standing.benchmark_rdi or {})
 
 
 def _by_size(
@@ -140,11 +151,15 @@ def shop_rows(analysis: Analysis) -> Iterator[Sequence[object]]:
         "gap_percent",
         "rdi",
         "seconds",
+        "worst_known",
+        "benchmark_rdi",
     ]
     for each in analysis.standings:
         for method in analysis.methods:
-            figures = (each.gap[method] if each.gap else None, each.rdi[method], each.seconds[method])
-            rounded = (None if figure is None else round(float(figure), 6) for figure in figures)
+            gap, rdi, seconds, benchmark_rdi = (
+                round(float(figures[method]), 6) if figures else None
+                for figures in (each.gap, each.rdi, each.seconds, each.benchmark_rdi)
+            )
             yield [
                 each.shop,
                 *each.size,
@@ -152,7 +167,11 @@ def shop_rows(analysis: Analysis) -> Iterator[Sequence[object]]:
                 _exact(each.best),
                 _exact(each.worst),
                 method,
-                *rounded,
+                gap,
+                rdi,
+                seconds,
+                each.worst_known,
+                benchmark_rdi,
             ]
 
 

@@ -7,7 +7,7 @@ import shlex
 import pytest
 
 import gpusched as gs
-from gpusched.files.best_known import best_known
+from gpusched.files.best_known import best_known, worst_known
 from gpusched.model.given_order import result_of_order
 from tests.shared_data import shared_path
 
@@ -53,12 +53,14 @@ def test_published_sequences_get_their_published_values():
 )
 def test_every_file_loads_and_finds_its_value(family, objective, count):
     rows = {row["name"]: row for row in table(f"data/{family}.csv")}
+    ranges = {row["name"]: (int(row["best"]), int(row["worst"])) for row in table("data/tardiness_rdi.csv")}
     paths = sorted(shared_path(f"data/{family}").iterdir())
     assert len(paths) == count
     for path in paths:
         shop, row = gs.load(path), rows[path.stem.removesuffix("_Gap")]
         assert shop.times.shape == (int(row["jobs"]), int(row["machines"]))
-        assert best_known(shop, objective) == int(row[f"{objective}_best"])
+        expected = ranges[path.stem] if family == "tardiness" else (int(row["makespan_best"]), None)
+        assert (best_known(shop, objective), worst_known(shop, objective)) == expected
 
 
 def test_the_setups_files_hold_taillards_times_and_find_their_values():

@@ -9,11 +9,11 @@ from scipy import stats
 
 from gpusched.model.comparison import ComparedRun
 from gpusched.report.comparison_plot import draw_comparison
-from gpusched.report.comparison_tables import markdown
+from gpusched.report.comparison_tables import markdown, shop_rows
 from gpusched.study.comparison.analysis import analyse, paired_test
 
 
-def analysis_of(values, known=None, seeds=2):
+def analysis_of(values, known=None, seeds=2, worst=None):
     """`values` are by shop, method and seed. A shop has as many jobs as its name has letters."""
     facts = {
         "optimal": False,
@@ -39,7 +39,7 @@ def analysis_of(values, known=None, seeds=2):
         for method, by_seed in methods.items()
         for seed, value in enumerate(by_seed)
     ]
-    return analyse(runs, {shop: (len(shop), 2) for shop in values}, seeds)
+    return analyse(runs, {shop: (len(shop), 2) for shop in values}, seeds, worst or {})
 
 
 def cells(text):
@@ -84,6 +84,25 @@ def test_a_missed_zero_has_no_gap_so_the_rdi_is_tested():
     assert analysis.measure == "rdi"
     assert analysis.tests[0].mean_difference == -25
     assert "missed a best value of 0: a." in " ".join(markdown(analysis, "Title", []).split())
+
+
+def test_the_benchmark_rdi_lies_between_the_published_values_whatever_the_runs():
+    values = {"a": {"x": [0, 0], "y": [10, 30]}, "b": {"x": [80, 100], "y": [400, 400]}}
+    analysis = analysis_of(values, {"a": 0, "b": 100}, worst={"a": 200, "b": 300})
+    assert [each.benchmark_rdi for each in analysis.standings] == [{"x": 0, "y": 10}, {"x": -5, "y": 150}]
+    assert (analysis.measure, analysis.tests[0].mean_difference) == ("benchmark_rdi", -82.5)
+    assert ["all", "2", "-2.50", "80.00"] in cells(markdown(analysis, "Title", []))
+    last = dict(zip(*[*shop_rows(analysis)][::4], strict=True))
+    assert [last[key] for key in ("worst", "rdi", "worst_known", "benchmark_rdi")] == [400, 100, 300, 150]
+    assert draw_comparison(analysis, "Title").axes[0].get_xlabel().startswith("Benchmark RDI.")
+
+
+@pytest.mark.parametrize("worst", [None, 100])
+def test_a_shop_needs_a_worst_value_above_its_best_for_a_benchmark_rdi(worst):
+    values = {"a": {"x": [0, 0], "y": [10, 30]}, "b": {"x": [100, 100], "y": [400, 400]}}
+    analysis = analysis_of(values, {"a": 0, "b": 100}, worst={"a": 200, "b": worst})
+    assert (analysis.standings[1].benchmark_rdi, analysis.measure) == (None, "rdi")
+    assert ["all", "1", "0.00", "10.00"] in cells(markdown(analysis, "Title", []))
 
 
 def test_a_shop_that_lacks_a_run_is_left_out_for_every_method():

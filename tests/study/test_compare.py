@@ -16,6 +16,8 @@ import gpusched as gs
 from gpusched import comparison_runner
 from gpusched.cli import main
 from gpusched.files.shop_lists import expand, load_all
+from tests import oracle
+from tests.shared_data import shared_path
 from tests.shops import random_job_shop, random_shop
 from tests.study.rigs import Homesick, running, wait_until
 
@@ -46,6 +48,14 @@ def no_runs(monkeypatch):
 def rows(path):
     with Path(path).open(encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))
+
+
+@pytest.mark.usefixtures("no_plot")
+def test_a_tardiness_benchmark_gets_the_rdi_of_its_authors():
+    shop = gs.load(shared_path("data/tardiness/I_0,2_0,2_50_10_1.txt"))
+    (run,) = gs.compare(shop, "tardiness-neh", out="out", backend="reference", workers=1).runs
+    expected = 100 * (oracle.value(shop, "tardiness", run.order.tolist()) - 1871) / (23712 - 1871)
+    assert float(rows("out/shops.csv")[0]["benchmark_rdi"]) == pytest.approx(expected)
 
 
 def test_the_command_runs_prints_and_saves(capsys):
@@ -136,6 +146,15 @@ def test_a_folder_of_version_1_is_still_resumed():
     comparison = sample_comparison()
     assert [(run.instance, run.value) for run in comparison.runs] == [("line", 11.75), ("cells", 7)]
     assert "Another version of gpusched made 2 of the runs." in comparison.tables
+
+
+@pytest.mark.usefixtures("no_runs", "no_plot", "sample")
+def test_a_saved_pseudo_active_run_counts_for_its_own_decoder_alone():
+    shop = gs.NoWaitJobShop([[(0, 3), (1, 1)], [(0, 1), (2, 5)], [(1, 2)]])
+    assert sample_comparison(shops=shop, parameters={"decoder": "pseudo-active"}).runs[0].value == 6
+    for decoder in ("super-active", "pseudo-active-reverse"):
+        with pytest.raises(LookupError):
+            sample_comparison(shops=shop, parameters={"decoder": decoder})
 
 
 @pytest.mark.usefixtures("no_runs", "sample")

@@ -10,22 +10,31 @@ from fractions import Fraction
 from itertools import combinations
 from statistics import mean, variance
 
-from gpusched.model.comparison import Analysis, ComparedRun, PairedTest, Standing, exact_value
+from gpusched.model.comparison import Analysis, ComparedRun, PairedTest, Standing, exact_value, rdi
 
 
-def analyse(runs: Sequence[ComparedRun], sizes: Mapping[str, tuple[int, int]], seeds: int) -> Analysis:
+def analyse(
+    runs: Sequence[ComparedRun],
+    sizes: Mapping[str, tuple[int, int]],
+    seeds: int,
+    worst_known: Mapping[str, int | None],
+) -> Analysis:
     """Means are comparable only over the same shops, so a shop that lacks a run is left out."""
     methods = list(dict.fromkeys(run.method for run in runs))
     by_shop = defaultdict(list)
     for run in runs:
         by_shop[run.instance].append(run)
     standings = [
-        _standing(own, sizes[shop]) for shop, own in by_shop.items() if len(own) == len(methods) * seeds
+        _standing(own, sizes[shop], worst_known.get(shop))
+        for shop, own in by_shop.items()
+        if len(own) == len(methods) * seeds
     ]
     if not standings:
         return Analysis(methods, [], "gap", [])
     methods = list(standings[0].rdi)  # in the order given, even if the first shop lacks one
-    measure = "gap" if all(standing.gap for standing in standings) else "rdi"
+    measure = next(
+        name for name in ("gap", "benchmark_rdi", "rdi") if all(getattr(each, name) for each in standings)
+    )
     scores = [getattr(standing, measure) for standing in standings]
     tests = [
         paired_test(first, second, [score[first] - score[second] for score in scores])
@@ -34,7 +43,7 @@ def analyse(runs: Sequence[ComparedRun], sizes: Mapping[str, tuple[int, int]], s
     return Analysis(methods, standings, measure, tests)
 
 
-def _standing(runs: Sequence[ComparedRun], size: tuple[int, int]) -> Standing:
+def _standing(runs: Sequence[ComparedRun], size: tuple[int, int], worst_known: int | None) -> Standing:
     known, values = runs[0].best_known, [exact_value(run) for run in runs]
     best, worst = min(values if known is None else [*values, Fraction(known)]), max(values)
     reference = best if known is None else known
@@ -43,14 +52,19 @@ def _standing(runs: Sequence[ComparedRun], size: tuple[int, int]) -> Standing:
         by_method[run.method].append(run)
     means = {method: mean(map(exact_value, own)) for method, own in by_method.items()}
     gap = {method: 100 * (value - reference) / (reference or 1) for method, value in means.items()}
+    benchmark_rdi = None
+    if known is not None and worst_known is not None and worst_known > known:
+        benchmark_rdi = {method: rdi(value, known, worst_known) for method, value in means.items()}
     return Standing(
         shop=runs[0].instance,
         size=size,
         best_known=known,
+        worst_known=worst_known,
         best=best,
         worst=worst,
         gap=gap if reference or not worst else None,
-        rdi={method: 100 * (value - best) / (worst - best or 1) for method, value in means.items()},
+        rdi={method: rdi(value, best, worst) for method, value in means.items()},
+        benchmark_rdi=benchmark_rdi,
         seconds={method: mean(run.seconds for run in own) for method, own in by_method.items()},
     )
 
