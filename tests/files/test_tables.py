@@ -438,3 +438,42 @@ def test_the_code_page_of_a_table_is_told_from_its_words(load, caplog, name, cod
 def test_a_stray_byte_in_utf_8_is_named(load):
     with pytest.raises(gs.InputError, match="Byte 24 is not utf-8 text"):
         load("Job;Saw\nTür;4\nSäge;5\n".encode() + b"\xe9;6\n", "shop.csv")
+
+
+@pytest.mark.parametrize("corner", ["Job", "Product"])
+@pytest.mark.parametrize("label", ["Available minutes", "Ready at", "Earliest start", "Priority"])
+def test_a_row_about_the_machines_does_not_turn_the_table(load_rows, corner, label):
+    rows = [*with_cell(PLAIN, 0, 0, corner), [label, 450, 450, 420]]
+    with pytest.raises(gs.InputError, match=f"Row 7 .'{label}'. may not be a job.*--ignore.*--rows machines"):
+        load_rows(rows)
+    assert facts(load_rows(rows, ignore=[label])) == PLAIN_FACTS
+    assert load_rows(rows, roles={label: "job"}).jobs == (*JOBS, label)
+    assert load_rows(rows, rows="machines").jobs == tuple(MACHINES)
+
+
+def test_a_column_about_the_machines_does_not_turn_the_table(load_rows):
+    rows = with_column(with_cell(turned(PLAIN), 0, 0, "Stage"), "Available", [450, 450, 420])
+    with pytest.raises(gs.InputError, match=r"Column G .'Available'. may not be a job"):
+        load_rows(rows)
+    assert facts(load_rows(rows, ignore="Available")) == PLAIN_FACTS
+
+
+@pytest.mark.parametrize(
+    ("rows", "warns"),
+    [
+        ([*turned(PLAIN), ["Due", *DUE]], True),
+        ([["Job", "Saw", "Drill"], ["M8", 4, 2], ["M10", 3, 9]], True),
+        ([*with_cell(turned(PLAIN), 0, 0, ""), ["Available", *RELEASE]], True),
+        ([*with_cell(turned(PLAIN), 0, 0, ""), ["Due", *DUE]], False),
+        ([*with_cell(turned(PLAIN), 0, 0, "Machine"), ["Available", *RELEASE]], False),
+        ([["Job", "J1", "J2"], ["Saw", 4, 2], ["Drill", 3, 9]], False),
+        ([["Job", 1, 2], ["M1", 4, 2], ["M2", 3, 9]], False),
+    ],
+)
+def test_a_table_that_is_turned_on_weak_evidence_gets_a_warning(load_rows, caplog, rows, warns):
+    assert load_rows(rows).jobs == tuple(map(str, rows[0][1:]))
+    assert ("taken for machines; if they are jobs, give --rows jobs" in caplog.text) == warns
+
+
+def test_a_row_that_is_called_a_job_does_not_turn_the_table(load_rows):
+    assert load_rows([*PLAIN, ["Due", 4, 9, 2]], roles={"Due": "job"}).jobs == (*JOBS, "Due")

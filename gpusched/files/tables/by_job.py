@@ -10,7 +10,7 @@ from gpusched.files.formats.contract import SAY_ROWS
 from gpusched.files.limits import MAX_SIDE, require_within_limits
 from gpusched.files.tables.choices import Choices, settled_by
 from gpusched.files.tables.frame import Frame
-from gpusched.files.tables.headings import Role, numbered_as, role_of, roles_of, whole_role
+from gpusched.files.tables.headings import JOB_FACTS, Role, numbered_as, role_of, roles_of, whole_role
 from gpusched.files.tables.job_facts import find_job_facts, find_names, is_running
 from gpusched.files.tables.machines import find_machines
 from gpusched.files.tables.numbers import is_date, is_figure, is_nothing, is_number
@@ -22,7 +22,10 @@ from gpusched.model.wording import counted, quoted
 
 logger = logging.getLogger("gpusched")
 
-_OF_A_JOB = (Role.DUE, Role.WEIGHT, Role.RELEASE, Role.PRIORITY)
+_ROWS_BY_CORNER = {
+    **dict.fromkeys((Role.JOB, Role.LABEL), "jobs"),
+    **dict.fromkeys((Role.MACHINE, Role.STAGE, Role.STEP), "machines"),
+}
 
 
 def read_by_job(frame: Frame, rows: str | None, choices: Choices, name: str) -> FlowShop:
@@ -77,7 +80,7 @@ def _with_job_rows(frame: Frame, rows: str | None, choices: Choices) -> tuple[Ta
     if headings is None:
         return _numbered(body.turned() if rows == "machines" else body, rows, choices)
     corner = _label_column(headings, body)
-    if (rows or _kind_of_rows(headings, body, corner)) == "jobs":
+    if (rows or _kind_of_rows(headings, body, corner, choices)) == "jobs":
         table = Table(headings, body, choices)
         names = find_names(table, distinct=True)
         if names is None and corner is not None and not table.columns[corner].is_given:
@@ -118,37 +121,66 @@ def _label_column(headings: Sequence[str], body: Sheet) -> int | None:
     return found
 
 
-def _kind_of_rows(headings: Sequence[str], body: Sheet, corner: int | None) -> str:
-    """Labels such as `M1` and `Due date` say most: a corner such as `Job` may head its row or its column."""
+def _kind_of_rows(headings: Sequence[str], body: Sheet, corner: int | None, choices: Choices) -> str:
+    """Whether the rows are "jobs" or "machines", by the labels across and down, and by the corner cell.
+
+    A corner such as `Job` may head its row or its column, so clear labels overrule it, with a warning.
+    """
     across = headings if corner is None else headings[corner + 1 :]
     down = [] if corner is None else [row[corner] for row in body.cells]
+    role = Role.UNKNOWN
+    if corner is not None:
+        is_given = choices.role_for(body.column_name(corner), headings[corner]) is Role.JOB
+        role = Role.JOB if is_given else role_of(headings[corner])
+    by_corner = _ROWS_BY_CORNER.get(role)
     sides = {"jobs": (across, down), "machines": (down, across)}
     told = [
         kind
         for kind, (machines, jobs) in sides.items()
         if _are(machines, Role.MACHINE) or _are(jobs, Role.JOB)
     ]
-    told = told or [kind for kind, (machines, _) in sides.items() if _has_job_facts(machines)]
-    role = Role.UNKNOWN if corner is None else role_of(headings[corner])
-    if len(told) == 1 and not (told == ["jobs"] and role is Role.MACHINE and _has_job_facts(across)):
-        return told[0]
+    is_numbered = bool(told)
+    if not told:
+        facts = {kind: _job_facts(machines, choices) for kind, (machines, _) in sides.items()}
+        if by_corner == "jobs" or role in (Role.STAGE, Role.STEP):
+            facts = {kind: labels for kind, labels in facts.items() if not all(map(_fits_a_machine, labels))}
+        told = [kind for kind, labels in facts.items() if labels]
+    if len(told) == 1 and not (told == ["jobs"] and role is Role.MACHINE and _job_facts(across, choices)):
+        kind, (machines, jobs) = told[0], sides[told[0]]
+        is_sure = _are(jobs, Role.JOB) or (is_numbered and all(map(is_number, jobs)))
+        is_weak = not is_numbered and all(map(_fits_a_machine, _job_facts(machines, choices)))
+        if not is_sure and kind != (by_corner or ("jobs" if is_weak else kind)):
+            _warn_of_rows(kind)
+        return kind
     has_job_column = any(len(heading) > 1 and whole_role(heading) is Role.JOB for heading in across)
-    if role in (Role.MACHINE, Role.STAGE, Role.STEP) and not told and not has_job_column:
+    if by_corner == "machines" and not told and not has_job_column:
         return "machines"
     if told and role is not Role.JOB:
         raise InputError(f"The headings do not agree on whether the rows are jobs or machines: {SAY_ROWS}.")
-    named = any(each is Role.JOB for each in roles_of(headings)) or role is Role.LABEL
+    named = by_corner == "jobs" or Role.JOB in roles_of(headings)
     if not named or (all(map(is_number, across)) and not any(map(is_number, down))):
-        logger.warning("The rows were taken for jobs; if they are machines, give --rows machines.")
+        _warn_of_rows("jobs")
     return "jobs"
+
+
+def _warn_of_rows(kind: str) -> None:
+    other = "machines" if kind == "jobs" else "jobs"
+    logger.warning("The rows were taken for %s; if they are %s, give --rows %s.", kind, other, other)
 
 
 def _are(labels: Sequence[str], role: Role) -> bool:
     return 2 * sum(numbered_as(label) is role for label in labels) > len(labels)
 
 
-def _has_job_facts(labels: Sequence[str]) -> bool:
-    return any(len(label) > 2 and whole_role(label) in _OF_A_JOB for label in labels)
+def _job_facts(labels: Sequence[str], choices: Choices) -> list[str]:
+    """The labels such as `Due` and `Weight`, less those that the user has called jobs."""
+    facts = [label for label in labels if len(label) > 2 and whole_role(label) in JOB_FACTS]
+    return [label for label in facts if choices.roles.get(label.casefold()) is not Role.JOB]
+
+
+def _fits_a_machine(fact: str) -> bool:
+    """Whether a machine could have it too: `Available` or `Priority`, but not `Due` or `Release`."""
+    return whole_role(fact) in (Role.RELEASE, Role.PRIORITY) and not re.search("release|arrival", fact, re.I)
 
 
 def _without_headings(body: Sheet, rows: str | None) -> tuple[Sequence[str] | None, Sheet, str | None]:

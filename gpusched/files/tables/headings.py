@@ -36,6 +36,7 @@ class Role(StrEnum):
 
 
 GIVEN_ROLES = tuple(Role)[: tuple(Role).index(Role.IGNORED)]
+JOB_FACTS = (Role.DUE, Role.WEIGHT, Role.RELEASE, Role.PRIORITY)
 
 # In English, then Polish, German, French, Spanish, Italian and others, without accents. A hyphen joins words.
 _PHRASES = {

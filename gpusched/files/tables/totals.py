@@ -6,7 +6,7 @@ from statistics import fmean
 
 from gpusched.errors import InputError
 from gpusched.files.tables.choices import handle_of, settled_by
-from gpusched.files.tables.headings import Role, numbered_as, phrase_of, role_of, whole_role
+from gpusched.files.tables.headings import JOB_FACTS, Role, numbered_as, phrase_of, role_of, whole_role
 from gpusched.files.tables.numbers import is_figure, rough
 from gpusched.files.tables.sheet import opening, stands_apart
 from gpusched.files.tables.table import Column, Table
@@ -15,7 +15,7 @@ logger = logging.getLogger("gpusched")
 
 Summary = Callable[[Sequence[float]], float]
 
-_OF_A_JOB = (Role.DUE, Role.WEIGHT, Role.PRIORITY, Role.RELEASE, Role.QUANTITY, Role.DOUBTFUL, Role.TIME)
+_OF_A_JOB = (*JOB_FACTS, Role.QUANTITY, Role.DOUBTFUL, Role.TIME)
 _OF_A_MACHINE = (Role.IGNORED, Role.INDEX, Role.LABEL, Role.STEP)  # as headings of a table that is turned
 _SUMMARIES: dict[Role, Sequence[Summary]] = {
     Role.TOTAL: (sum, fmean, len),
@@ -78,10 +78,10 @@ def _is_other(
     if role is None and (not is_foot or numbered_as(label) is Role.JOB):
         return False
 
-    def doubt(complaint: str) -> InputError:
+    def doubt(complaint: str, more: str = "") -> InputError:
         handle = handle_of(label, table.sheet.row_name(at))
         return InputError(
-            f"{opening(table.sheet.row_name(at, label))} {complaint}: {settled_by(handle, 'job')}."
+            f"{opening(table.sheet.row_name(at, label))} {complaint}: {settled_by(handle, 'job')}{more}."
         )
 
     def matches(summaries: Sequence[Summary]) -> bool:
@@ -100,7 +100,8 @@ def _is_other(
     elif role in _OF_A_JOB or (role in _OF_A_MACHINE and table.sheet.is_turned):
         if not any(is_figure(column.cells[at]) for column in times):
             return True
-        raise doubt("may not be a job")
+        may_be_turned = role in JOB_FACTS and not table.sheet.is_turned
+        raise doubt("may not be a job", ", or --rows machines if the jobs stand across" * may_be_turned)
     if is_foot and at - len(dropped) >= (2 if len(times) > 2 else 3) and len(times) > 1 and matches([sum]):
         if named and not label:
             return True
