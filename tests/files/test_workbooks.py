@@ -15,11 +15,13 @@ from gpusched.files.tables import workbook
 from tests.files.tables import (
     FULL,
     FULL_FACTS,
+    JOBS,
     OPERATIONS,
     PLAIN,
     PLAIN_FACTS,
     as_xlsx,
     facts,
+    turned,
     with_cell,
     with_column,
 )
@@ -71,6 +73,93 @@ def test_a_formula_gives_its_saved_value(load_book):
     with pytest.raises(gs.InputError, match=r"Row 2, column B .* a formula with no saved value"):
         load_book(data)
     assert facts(load_book(edited(data, rb"<v ?/>|<v></v>", b"<v>14</v>"))) == PLAIN_FACTS
+
+
+def with_results(rows, *results):
+    """A workbook that asks to be recalculated, in which the formulas have these saved results in turn."""
+    data = as_xlsx(rows)
+    for result in results:
+        data = edited(data, rb"<v ?/>|<v></v>", b"<v>%d</v>" % result)
+    return data
+
+
+DOUBLED = with_column(PLAIN, "Oven", [f"=B{row}*2" for row in range(2, 7)])
+
+
+def test_placeholder_zeros_are_no_saved_values(load_book):
+    data = with_results(DOUBLED, 0, 0, 0, 0, 0)
+    with pytest.raises(gs.InputError, match=r"Row 2, column E .*'=B2\*2', which is a formula with no saved"):
+        load_book(data)
+    assert facts(load_book(data, ignore="Oven")) == PLAIN_FACTS
+    calculated = edited(data, rb' fullCalcOnLoad="1"', b"", "xl/workbook.xml")
+    assert load_book(calculated).times[:, 3].tolist() == [0] * 5
+
+
+def test_a_zero_among_other_results_is_believed(load_book, caplog):
+    assert load_book(with_results(DOUBLED, 28, 0, 42, 0, 9)).times[:, 3].tolist() == [28, 0, 42, 0, 9]
+    assert "formula" not in caplog.text
+    shop = load_book(with_results(with_cell(DOUBLED, 1, 1, "=7*2"), 14, 0, 0, 0, 0, 0))
+    assert shop.times[0].tolist() == [14, 6, 9, 0]
+    assert "Row 2, column E ('Oven') is a formula saved as 0" in caplog.text
+
+
+@pytest.mark.parametrize("results", [(), (0,)])
+@pytest.mark.parametrize(
+    "rows",
+    [
+        with_cell(PLAIN, 2, 0, "=Z1"),
+        with_cell(PLAIN, 0, 2, "=Z1"),
+        with_cell(with_cell(turned(PLAIN), 0, 0, "Machine"), 0, 2, "=Z1"),
+        with_cell(with_cell(turned(PLAIN), 0, 0, "Machine"), 2, 0, "=Z1"),
+        with_cell(OPERATIONS, 2, 0, "=Z1"),
+        with_cell(OPERATIONS, 2, 1, "=Z1"),
+    ],
+)
+def test_a_formula_with_no_saved_value_is_no_name(load_book, rows, results):
+    with pytest.raises(gs.InputError, match="is a formula with no saved value"):
+        load_book(with_results(rows, *results))
+
+
+def with_shared_text(data, text):
+    """The workbook with this text in cell A2, kept in a part of its own as Excel keeps it."""
+    kind = "application/vnd.openxmlformats-officedocument.spreadsheetml.sharedStrings+xml"
+    entry = f'<Override PartName="/xl/text.xml" ContentType="{kind}"/><Override'.encode()
+    data = edited(data, rb"<Override", entry, "[Content_Types].xml")
+    file = io.BytesIO(edited(data, rb'<c r="A2".*?</c>', b'<c r="A2" t="s"><v>0</v></c>'))
+    with zipfile.ZipFile(file, "a") as archive:
+        space = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
+        archive.writestr("xl/text.xml", f'<sst xmlns="{space}"><si><t>{text}</t></si></sst>')
+    return file.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("stored", "name"),
+    [
+        ("Garden_x000D_\ngate_x000d_", "Garden gate"),
+        ("A_x005F_x000D_", "A_x000D_"),
+        ("Ax005F_1", "Ax005F_1"),
+        ("Gate_x0020__xD83D__xDE00_", "Gate \U0001f600"),
+        ("=1+1", "=1+1"),
+    ],
+)
+def test_escapes_in_text_are_decoded_once(load_book, stored, name):
+    inline = edited(as_xlsx(PLAIN), rb"Gate", stored.encode())
+    for data in (inline, with_shared_text(as_xlsx(PLAIN), stored)):
+        assert load_book(data).jobs == (name, *JOBS[1:])
+
+
+@pytest.mark.parametrize(("gap", "numbered"), [(0, rb"(<row|<c)"), (0, rb"(<c)"), (2, rb"(<row)")])
+def test_rows_and_cells_need_no_numbers(load_book, caplog, gap, numbered):
+    def hide(book):
+        book.active.row_dimensions[3 + gap].hidden = True
+
+    data = as_xlsx([[]] * gap + PLAIN, change=hide)
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        bare = re.sub(numbered + rb' r="\w+"', rb"\1", archive.read(SHEET))
+    assert (
+        facts(load_book(edited(data, rb"(?s).+", re.sub(rb"<row ?(/>|></row>)", b"", bare)))) == PLAIN_FACTS
+    )
+    assert f"Hidden rows were read too: {3 + gap}." in caplog.text
 
 
 def test_totals_need_no_saved_values(load_book):

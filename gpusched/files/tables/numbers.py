@@ -8,12 +8,15 @@ from functools import lru_cache
 
 from gpusched.errors import InputError
 from gpusched.files.lines import Number, read_word
-from gpusched.files.tables.sheet import Stored
+from gpusched.files.tables.sheet import StaleZero, Stored
 from gpusched.model.wording import quoted
 
 logger = logging.getLogger("gpusched")
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
+
+_RESAVE = "open the file in a spreadsheet program, recalculate it and save it"
+NO_SAVED_VALUE = f"is a formula with no saved value: {_RESAVE}"
 
 _SPELLINGS = {
     mark: re.compile(
@@ -106,9 +109,12 @@ class NumberReader:
         self, cells: Sequence[str], name: Namer, *, signed: bool = False, advice: str = ""
     ) -> list[Number]:
         """`advice` ends the message about a cell that is no number at all."""
+        if StaleZero in (kinds := list(map(type, cells))):
+            where = kinds.index(StaleZero)
+            logger.warning("%s is a formula saved as 0. If that is not its result, %s.", name(where), _RESAVE)
         numbers: list[Number] = []
         for cell in cells:
-            number = None if type(cell) is Stored else self._known.get(cell)
+            number = None if isinstance(cell, Stored) else self._known.get(cell)
             if number is None:
                 where = len(numbers)
                 try:
@@ -120,7 +126,7 @@ class NumberReader:
                 if number < 0:
                     if not signed:
                         raise InputError(f"{name(where)} is negative ({cell}).")
-                elif type(cell) is not Stored:
+                elif not isinstance(cell, Stored):
                     self._known[cell] = number
             numbers.append(number)
         return numbers
@@ -128,7 +134,7 @@ class NumberReader:
     def _read(self, cell: str, name: Namer, where: int, advice: str) -> Number:
         if not cell:
             raise InputError(f"{name(where)} is blank, and a blank is never taken for 0{advice}.")
-        digits = str(cell) if type(cell) is Stored else self._digits(cell, advice)
+        digits = str(cell) if isinstance(cell, Stored) else self._digits(cell, advice)
         if "." not in digits or len(digits.lower().partition("e")[0].strip("+-0.")) < _FLOAT_DIGITS:
             return read_word(digits, True)
         if not abs(float(digits)) < 10**9:
@@ -157,7 +163,7 @@ class NumberReader:
 
 
 def _shows_mark(cell: str) -> bool:
-    return not cell.isdigit() and type(cell) is not Stored and len(_readings(cell)) == 1
+    return not cell.isdigit() and not isinstance(cell, Stored) and len(_readings(cell)) == 1
 
 
 def _why_no_number(cell: str) -> str:
@@ -174,7 +180,7 @@ def _why_no_number(cell: str) -> str:
             "and count a time of day from the start of the plan"
         )
     if cell.startswith("="):
-        return "is a formula with no saved value: open the file in a spreadsheet program and save it"
+        return NO_SAVED_VALUE
     if _WITH_UNIT.fullmatch(cell):
         return "has a unit: give plain numbers, all in one unit"
     return "is not a number"

@@ -1,5 +1,6 @@
 """A rectangle of text cells that knows where each stood in the user's file."""
 
+import datetime
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,6 +12,18 @@ WORKBOOK_SIGNATURE = b"PK\x03\x04"
 
 class Stored(str):
     """A number that a workbook holds as a number, so that its point can only be a decimal point."""
+
+    __slots__ = ()
+
+
+class StaleZero(Stored):
+    """A formula's saved 0 that may only be a placeholder for its result."""
+
+    __slots__ = ()
+
+
+class Formula(str):
+    """A formula with no saved value, such as `=B2*2`. Text that merely begins with `=` is a plain `str`."""
 
     __slots__ = ()
 
@@ -77,6 +90,25 @@ def letters(column: int) -> str:
 def trimmed(text: str) -> str:
     """The text on one line, with single plain spaces, none at its ends, and one spelling for each accent."""
     return " ".join(unicodedata.normalize("NFC", text).replace("\u200b", "").split())
+
+
+def cell_text(value: object) -> str:
+    """A typed value as the text of a cell."""
+    match value:
+        case None:
+            return ""
+        case str():
+            return trimmed(value)
+        case float() if value.is_integer() and abs(value) < 2**63:
+            return str(int(value))
+        case float():
+            return Stored(value) if value - value == 0 else "#NUM!"
+        case datetime.timedelta():
+            minutes, seconds = divmod(round(value.total_seconds()), 60)
+            return f"{minutes // 60}:{minutes % 60:02d}:{seconds:02d}"
+        case datetime.datetime():
+            return str(value).removesuffix(" 00:00:00")
+    return str(value)
 
 
 def stands_apart(places: Sequence[int]) -> bool:

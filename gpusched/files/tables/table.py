@@ -9,8 +9,8 @@ from gpusched.errors import InputError
 from gpusched.files.lines import Number
 from gpusched.files.tables.choices import Choices, handle_of, settled_by
 from gpusched.files.tables.headings import Role, numbered_as, phrase_of, roles_of, unit_of
-from gpusched.files.tables.numbers import NumberReader, is_figure
-from gpusched.files.tables.sheet import Sheet, opening
+from gpusched.files.tables.numbers import NO_SAVED_VALUE, NumberReader, is_figure
+from gpusched.files.tables.sheet import Formula, Sheet, opening
 from gpusched.model.wording import listed, quoted
 
 logger = logging.getLogger("gpusched")
@@ -101,11 +101,17 @@ class Table:
     def names(self, column: Column, what: str) -> Sequence[str]:
         if "" in column.cells:
             raise self.fault(column.cells.index(""), column, f"is blank, but should name a {what}")
+        for at, cell in enumerate(column.cells):
+            if isinstance(cell, Formula):
+                raise self.fault(at, column, f"should name a {what}, but {NO_SAVED_VALUE}")
         return column.cells
 
     def expect_numbers(self, columns: Iterable[Column | None]) -> None:
         """Names all the columns that will be read as numbers, since they share a decimal mark."""
         self._read = [column for column in columns if column]
+        for column in self._read:
+            if isinstance(column.heading, Formula):
+                raise InputError(f"The heading of {column.name} {NO_SAVED_VALUE}.")
 
     @cached_property
     def _reader(self) -> NumberReader:

@@ -1,6 +1,5 @@
 """From an XLSX workbook to sheets."""
 
-import datetime
 import io
 import warnings
 import zipfile
@@ -17,7 +16,7 @@ from gpusched.files.limits import (
     MAX_UNPACKED_BYTES,
     require_cells_within_limit,
 )
-from gpusched.files.tables.sheet import Sheet, Stored, letters, trimmed
+from gpusched.files.tables.sheet import Sheet, StaleZero, letters
 from gpusched.model.wording import quoted
 
 _SMALL_PART = 2**20  # unpacks at once, however tightly it is packed
@@ -33,14 +32,16 @@ class Workbook:
 
     def __init__(self, data: bytes) -> None:
         try:
-            import openpyxl
+            from gpusched.files.tables.xlsx_parser import BookReader, unescaped
         except ImportError:
             raise InputError("Reading a workbook needs openpyxl: install it, or save as CSV.") from None
         with _reading():
             self._sizes = _sizes_of_parts(data)
-            self._book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, keep_links=False)
-        self._pages = sorted(self._book.worksheets, key=lambda page: page.sheet_state != "visible")
-        self.names = [page.title for page in self._pages]  # those of hidden sheets come last
+            self._reader = BookReader(io.BytesIO(data), read_only=True, keep_links=False)
+            self._reader.read()
+            self._is_stale = self._reader.asks_for_recalculation()
+        self._pages = sorted(self._reader.wb.worksheets, key=lambda page: page.sheet_state != "visible")
+        self.names = [unescaped(page.title) for page in self._pages]  # those of hidden sheets come last
         self.num_visible = sum(page.sheet_state == "visible" for page in self._pages)
 
     def sheet(self, position: int) -> Sheet:
@@ -49,8 +50,10 @@ class Workbook:
         if self._sizes.get(page._worksheet_path, 0) > _LARGE_SHEET and page.max_row and page.max_column:
             require_cells_within_limit(page.max_row * page.max_column, page.max_column)
         with _reading(), page._get_source() as source:
-            parser = _parser(source, page)
-            rows = _filled_rows(parser, page.title)
+            parser = self._reader.sheet_parser(source)
+            rows = _filled_rows(parser, self.names[position])
+            if self._is_stale:
+                _doubt_zeros(rows, parser)
             if parser.merged_cells:
                 _fill_merged(rows, parser.merged_cells.mergeCell)
             numbers, columns = sorted(rows), sorted(set().union(*rows.values()))
@@ -62,8 +65,8 @@ class Workbook:
                 [[rows[number].get(column, "") for column in columns] for number in numbers],
                 numbers,
                 columns,
-                page.title,
-                hidden_rows=frozenset(int(each.get("r", 0)) for each in _hidden(parser.row_dimensions)),
+                self.names[position],
+                hidden_rows=frozenset(int(float(each["r"])) for each in _hidden(parser.row_dimensions)),
                 hidden_columns=frozenset(at for at in columns if any(at in span for span in spans)),
             )
 
@@ -120,33 +123,13 @@ def _count_elements(source: IO[bytes], room: int) -> int:
     return count
 
 
-def _parser(source: Any, page: Any) -> Any:
-    """openpyxl's streaming parser, which is private.
-
-    The public readers will not do: one allocates every cell of a merged range, the other shows neither merged
-    nor hidden cells, and both take a formula with no saved value for a blank.
-    """
-    from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
-
-    class Parser(WorkSheetParser):
-        def parse_cell(self, element: Any) -> Any:
-            cell = super().parse_cell(element)
-            if cell["value"] is None and element.get("t") != "str":
-                formula = element.find(FORMULA_TAG)
-                cell["value"] = None if formula is None else f"={formula.text or ''}"
-            return cell
-
-    book = page.parent
-    return Parser(source, page._shared_strings, True, book.epoch, book._date_formats, book._timedelta_formats)
-
-
 def _filled_rows(parser: Any, title: str) -> Rows:
     rows: Rows = {}
     count = 0
     for number, cells in parser.parse():
         count += len(cells)
         require_cells_within_limit(count)
-        if row := {cell["column"]: text for cell in cells if (text := _text(cell["value"]))}:
+        if row := {column: text for column, text in cells if text}:
             if not 0 < number <= MAX_LINES or max(row) > MAX_COLUMNS:
                 raise InputError(
                     f"Cell {letters(max(row))}{number} of sheet {quoted(title)} lies beyond the limit of "
@@ -156,22 +139,15 @@ def _filled_rows(parser: Any, title: str) -> Rows:
     return rows
 
 
-def _text(value: object) -> str:
-    match value:
-        case None:
-            return ""
-        case str():
-            return trimmed(value)
-        case float() if value.is_integer() and abs(value) < 2**63:
-            return str(int(value))
-        case float():
-            return Stored(value) if value - value == 0 else "#NUM!"
-        case datetime.timedelta():
-            minutes, seconds = divmod(round(value.total_seconds()), 60)
-            return f"{minutes // 60}:{minutes % 60:02d}:{seconds:02d}"
-        case datetime.datetime():
-            return str(value).removesuffix(" 00:00:00")
-    return str(value)
+def _doubt_zeros(rows: Rows, parser: Any) -> None:
+    """Marks the formulas whose saved 0 may be a placeholder, in a workbook that asks to be recalculated.
+
+    Such a workbook may hold true results too. So a 0 counts as no value only if no formula on the sheet has
+    another result, and is read with a warning if none in its column has.
+    """
+    for row, column, formula in parser.zero_formulas:
+        if column not in parser.calculated_columns:
+            rows[row][column] = StaleZero(0) if parser.calculated_columns else formula
 
 
 def _fill_merged(rows: Rows, ranges: Any) -> None:
