@@ -15,15 +15,21 @@ from gpusched.files.catalogue import built_in, examples, generate
 from gpusched.files.formats import FORMAT_NAMES
 from gpusched.files.formats.contract import ROWS
 from gpusched.files.lines import Number
-from gpusched.files.shop_file import Reading, read_scenarios_file, read_setups_file, read_shop_file
+from gpusched.files.shop_file import (
+    Reading,
+    Source,
+    read_scenarios_file,
+    read_setups_file,
+    read_shop_file,
+    read_shop_table,
+)
 from gpusched.files.tables.choices import Roles, read_choices
+from gpusched.files.tables.sheet import is_dataframe
 from gpusched.model.job_shop import NoWaitJobShop, as_no_wait
 from gpusched.model.no_idle import NoIdle, parse_no_idle
 from gpusched.model.shop import FlowShop, Shop, ticks_of, with_no_idle
 
 logger = logging.getLogger("gpusched")
-
-Source = str | os.PathLike[str]
 
 
 class _Options(TypedDict, total=False):
@@ -60,7 +66,7 @@ def load(
     roles: Roles | None = None,
     decimal: str | None = None,
 ) -> Shop:
-    """The shop in that file, or the built-in shop of that name: "ta001" to "ta120", or an example.
+    """The shop in that file or pandas frame, or the built-in shop of that name, such as "ta001".
 
     A file that can be read in two ways is refused, with the keyword that settles it. How a table was read is
     logged to "gpusched" at level INFO.
@@ -82,7 +88,7 @@ def load(
         Whether no job may wait between its steps. The shop is then a `NoWaitJobShop`, and jobs may have their
         own routes.
     setups
-        The path of a from-to table of changeover times.
+        A from-to table of changeover times: its path, or a frame.
     ignore
         A table's columns and rows to leave out, by heading or as "column C" and "row 7".
     roles
@@ -90,7 +96,7 @@ def load(
     decimal
         "point" or "comma": a table's decimal mark, where `1,234` could be read in two ways.
     """
-    _require_source(name_or_path, "The shop must be given by a name or a path")
+    _require_source(name_or_path, "The shop must be given by a name or a path, or as a DataFrame")
     _check_arguments(pick, format, rows, encoding, no_wait)
     if setups is not None:
         _require_source(setups, "The setups must be given by the path of a table")
@@ -104,7 +110,7 @@ def load(
         return as_no_wait(shop)
     assert isinstance(shop, FlowShop)
     if setups is not None:
-        shop = read_setups_file(Path(setups), shop, reading)
+        shop = read_setups_file(setups, shop, reading)
     if no_idle is None:
         return shop
     return with_no_idle(shop, parse_no_idle(no_idle, shop.machines) if isinstance(no_idle, str) else no_idle)
@@ -122,10 +128,21 @@ def load_scenarios(
     if ticks_of(shop).routes is not None:
         raise InputError("A no-wait shop cannot have scenarios.")
     reading = Reading(encoding=encoding, choices=read_choices(None, None, decimal))
-    return read_scenarios_file(Path(path), shop, reading)
+    return read_scenarios_file(path, shop, reading)
 
 
 def _find(source: Source, reading: Reading, has_setups: bool) -> Shop:
+    if not isinstance(source, str | os.PathLike):
+        layout = None if reading.format == "table" else reading.format
+        options = {
+            "pick": reading.pick,
+            "format": layout,
+            "encoding": None if has_setups else reading.encoding,
+        }
+        for option, given in options.items():
+            if given is not None:
+                raise InputError(f"The option {option} is for files, but this is a DataFrame.")
+        return read_shop_table(source, reading, "shop")
     path, name = Path(source), source.lower() if isinstance(source, str) else ""
     if name in examples() or re.fullmatch(r"ta[0-9]{1,9}", name):
         if not path.is_file():
@@ -152,6 +169,8 @@ def _generate(name: str, reading: Reading, has_setups: bool) -> FlowShop:
 
 
 def _require_source(source: object, complaint: str) -> None:
+    if is_dataframe(source):
+        return
     if not isinstance(source, str | os.PathLike) or not isinstance(os.fspath(source), str) or source == "":
         raise InputError(f"{complaint}, not {source!r:.80}.")
 

@@ -3,6 +3,9 @@
 The readers of tables are imported when they are needed, to keep the start of every command short.
 """
 
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -13,9 +16,11 @@ from gpusched.files.formats.detection import detect
 from gpusched.files.limits import MAX_BYTES
 from gpusched.files.lines import Number, split_lines
 from gpusched.files.tables.choices import Choices
-from gpusched.files.tables.sheet import WORKBOOK_SIGNATURE
+from gpusched.files.tables.sheet import WORKBOOK_SIGNATURE, DataFrame
 from gpusched.files.text import blaming, decode, read_bytes
 from gpusched.model.shop import FlowShop, Shop, with_setups
+
+Source = str | os.PathLike[str] | DataFrame
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm")
 _COMPRESSED_SIGNATURES = (b"\x1f\x8b", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
@@ -51,30 +56,43 @@ def read_shop_file(path: Path, reading: Reading) -> Shop:
                 # A table under another name. Plain text comes first, since its title may pass for headings.
                 if reading.format or not looks_delimited(text):
                     raise
-        from gpusched.files.tables.reading import read_shop
-
-        return read_shop(
-            data, reading.encoding, reading.pick, reading.rows, reading.no_wait, reading.choices, path.stem
-        )
+        return read_shop_table(data, reading, path.stem)
 
 
-def read_setups_file(path: Path, shop: FlowShop, reading: Reading) -> FlowShop:
+def read_shop_table(data: bytes | DataFrame, reading: Reading, name: str) -> Shop:
+    from gpusched.files.tables.reading import read_shop
+
+    return read_shop(
+        data, reading.encoding, reading.pick, reading.rows, reading.no_wait, reading.choices, name
+    )
+
+
+def read_setups_file(source: Source, shop: FlowShop, reading: Reading) -> FlowShop:
     from gpusched.files.tables.reading import SETUPS, side_table
     from gpusched.files.tables.setups import read_setups
 
     if shop.setups is not None:
         raise InputError("The shop has setups of its own, so --setups cannot apply.")
     choices = Choices(decimal=reading.choices.decimal)
-    with blaming(path), side_table(_read(path), reading.encoding, choices, SETUPS) as table:
+    with _opened(source) as data, side_table(data, reading.encoding, choices, SETUPS) as table:
         return with_setups(shop, read_setups(table, shop))
 
 
-def read_scenarios_file(path: Path, shop: Shop, reading: Reading) -> list[list[list[Number]]]:
+def read_scenarios_file(source: Source, shop: Shop, reading: Reading) -> list[list[list[Number]]]:
     from gpusched.files.tables.reading import SCENARIOS, side_table
     from gpusched.files.tables.scenarios import read_scenarios
 
-    with blaming(path), side_table(_read(path), reading.encoding, reading.choices, SCENARIOS) as table:
+    with _opened(source) as data, side_table(data, reading.encoding, reading.choices, SCENARIOS) as table:
         return read_scenarios(table, shop)
+
+
+@contextmanager
+def _opened(source: Source) -> Iterator[bytes | DataFrame]:
+    if isinstance(source, str | os.PathLike):
+        with blaming(Path(source)):
+            yield _read(Path(source))
+    else:
+        yield source
 
 
 def _read(path: Path) -> bytes:

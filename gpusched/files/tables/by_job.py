@@ -157,7 +157,7 @@ def _kind_of_rows(headings: Sequence[str], body: Sheet, corner: int | None, choi
         return "machines"
     if told and role is not Role.JOB:
         raise InputError(f"The headings do not agree on whether the rows are jobs or machines: {SAY_ROWS}.")
-    named = by_corner == "jobs" or Role.JOB in roles_of(headings)
+    named = by_corner == "jobs" or Role.JOB in (*roles_of(headings), *choices.roles.values())
     if not named or (all(map(is_number, across)) and not any(map(is_number, down))):
         _warn_of_rows("jobs")
     return "jobs"

@@ -9,12 +9,13 @@ from gpusched.files.formats.contract import choose
 from gpusched.files.tables.by_job import read_by_job
 from gpusched.files.tables.by_operation import lists_operations, read_by_operation
 from gpusched.files.tables.choices import Choices
+from gpusched.files.tables.dataframe import read_dataframe
 from gpusched.files.tables.delimited import read_delimited
 from gpusched.files.tables.frame import Frame, find_frame
 from gpusched.files.tables.numbers import is_figure
 from gpusched.files.tables.scenarios import lists_scenarios
 from gpusched.files.tables.setups import lists_setups
-from gpusched.files.tables.sheet import WORKBOOK_SIGNATURE, Sheet
+from gpusched.files.tables.sheet import WORKBOOK_SIGNATURE, DataFrame, Sheet
 from gpusched.files.tables.table import Table
 from gpusched.files.tables.workbook import Workbook
 from gpusched.files.text import decode, likely_code_page
@@ -27,7 +28,7 @@ SHOP, SETUPS, SCENARIOS = "times", "setups", "scenarios"
 
 
 def read_shop(
-    data: bytes,
+    data: bytes | DataFrame,
     encoding: str | None,
     pick: str | int | None,
     rows: str | None,
@@ -35,7 +36,7 @@ def read_shop(
     choices: Choices,
     name: str,
 ) -> Shop:
-    with _framed(data, encoding, pick, choices, SHOP) as (frame, is_picked):
+    with _framed(data, encoding, pick, choices, SHOP, rows) as (frame, is_picked):
         if is_picked:
             name = f"{name}#{frame.body.name}"
         if frame.headings is not None:
@@ -52,7 +53,7 @@ def read_shop(
 
 
 @contextmanager
-def side_table(data: bytes, encoding: str | None, choices: Choices, kind: str) -> Iterator[Table]:
+def side_table(data: bytes | DataFrame, encoding: str | None, choices: Choices, kind: str) -> Iterator[Table]:
     """The table of setups or of scenarios. In a workbook it is found by its headings."""
     with _framed(data, encoding, None, choices, kind) as (frame, _):
         if frame.headings is None:
@@ -62,9 +63,17 @@ def side_table(data: bytes, encoding: str | None, choices: Choices, kind: str) -
 
 @contextmanager
 def _framed(
-    data: bytes, encoding: str | None, pick: str | int | None, choices: Choices, kind: str
+    data: bytes | DataFrame,
+    encoding: str | None,
+    pick: str | int | None,
+    choices: Choices,
+    kind: str,
+    rows: str | None = None,
 ) -> Iterator[tuple[Frame, bool]]:
     """The frame, and whether its sheet was picked from several. Complaints about a sheet get its name."""
+    if not isinstance(data, bytes):
+        yield read_dataframe(data, choices, kind == SHOP, rows), False
+        return
     if data.startswith(WORKBOOK_SIGNATURE):
         book = Workbook(data)
         sheet, several = _pick_sheet(book, pick, kind), len(book.names) > 1

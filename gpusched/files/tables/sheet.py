@@ -1,13 +1,26 @@
 """A rectangle of text cells that knows where each stood in the user's file."""
 
 import datetime
+import sys
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any, Protocol, TypeGuard
 
 from gpusched.model.wording import quoted
 
 WORKBOOK_SIGNATURE = b"PK\x03\x04"
+
+
+class DataFrame(Protocol):
+    """Stands for `pandas.DataFrame` in annotations, since pandas is optional."""
+
+    @property
+    def iloc(self) -> Any: ...
+
+
+def is_dataframe(source: object) -> TypeGuard[DataFrame]:
+    return "pandas" in sys.modules and isinstance(source, sys.modules["pandas"].DataFrame)
 
 
 class Stored(str):
