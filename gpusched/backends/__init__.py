@@ -1,12 +1,15 @@
 """The backends. Each is imported only when it is chosen."""
 
+import logging
 from numbers import Integral
 
 from gpusched.backends.contract import Backend
 from gpusched.backends.cuda import cuda_if_sound, open_cuda
 from gpusched.backends.stopwatch import Stopwatch
-from gpusched.errors import InputError, unknown
+from gpusched.errors import BackendError, InputError, unknown
 from gpusched.model.problem import Problem
+
+logger = logging.getLogger("gpusched")
 
 BACKENDS = ("auto", "cuda", "cpu", "reference")
 MAX_THREADS = 1024
@@ -31,7 +34,7 @@ def open_backend(
 ) -> Backend:
     """The named backend, ready for `problem`. Without `threads` the CPU uses every core that it may.
 
-    "auto" is a GPU that passes a self-test, or else the CPU.
+    "auto" is a GPU that passes a self-test, or else the CPU. With Numba turned off, that is the reference.
     """
     require_hardware(name, threads)
     if device is not None and not (isinstance(device, Integral) and device >= 0):
@@ -42,11 +45,19 @@ def open_backend(
         return open_cuda(problem, stopwatch, device)
     if name == "auto" and (backend := cuda_if_sound(problem, stopwatch, device)):
         return backend
-    if name == "reference":
-        from gpusched.backends.reference import ReferenceBackend
+    if name != "reference":
+        from gpusched.backends.cpu import CpuBackend
+        from gpusched.backends.cpu.jit import require_compiler
 
-        return ReferenceBackend(problem, stopwatch)
+        try:
+            require_compiler()
+        except BackendError as error:
+            if name == "cpu":
+                raise
+            logger.warning("Running on the slow reference backend. %s", error)
+        else:
+            return CpuBackend(problem, stopwatch, threads)
 
-    from gpusched.backends.cpu import CpuBackend
+    from gpusched.backends.reference import ReferenceBackend
 
-    return CpuBackend(problem, stopwatch, threads)
+    return ReferenceBackend(problem, stopwatch)

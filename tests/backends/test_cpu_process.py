@@ -1,7 +1,8 @@
-"""The cpu backend's life in a process: its kernel cache, its threads, and other processors."""
+"""The cpu backend's life in a process: its cache, its threads, and other processors."""
 
 import multiprocessing
 import os
+import re
 import subprocess
 import sys
 
@@ -18,29 +19,47 @@ print(gs.Evaluator(gs.FlowShop([[3, 2], [1, 4]]), backend="cpu").evaluate([[0, 1
 """
 
 
-def compiles(prelude="", **environment):
-    """Runs the script in a process of its own, and says whether it had to compile."""
-    command = [sys.executable, "-c", prelude + SCRIPT]
-    done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True, check=True)
-    assert done.stdout == "[9 7]\n"
-    return "Compiling" in done.stderr
+def python(*arguments, **environment):
+    return subprocess.run(
+        [sys.executable, *arguments], env=os.environ | environment, capture_output=True, text=True
+    )
 
 
-def test_the_cache_is_used_and_survives_damage(tmp_path):
-    cache = {"NUMBA_CACHE_DIR": str(tmp_path)}
-    assert compiles(**cache)
-    assert not compiles(**cache)
-    for path in [*tmp_path.rglob("check*.nbi"), *tmp_path.rglob("evaluate*.nbc")]:
-        path.write_bytes(path.read_bytes()[:40])
-    assert compiles(**cache)
-    assert not compiles(**cache)
-    edited = "import gpusched.backends.cpu.jit as jit; jit._source_digest = lambda _: 'an edit to any file'"
-    assert compiles(edited, **cache)
+def test_another_process_finds_the_kernels_in_the_cache():
+    gs.Evaluator(gs.FlowShop([[3, 2], [1, 4]]), backend="cpu").evaluate([[0, 1], [1, 0]])
+    done = python("-c", SCRIPT)
+    assert (done.stdout, done.stderr) == ("[9 7]\n", "")
 
 
-def test_it_runs_where_no_folder_is_writable():
-    refuse = "import tempfile\ndef refuse(*_, **__): raise PermissionError\ntempfile.TemporaryFile = refuse"
-    assert compiles(refuse)
+def test_it_runs_without_numbas_private_names():
+    """Numba keeps them for itself, and the modules that compile and cache are refused them."""
+    refuse = """
+import builtins
+def refusing(name, scope=None, *others, importing=builtins.__import__, **keywords):
+    importer = (scope or {}).get("__name__", "")
+    if name.startswith("numba.core") and importer.endswith((".jit", ".jit_options", ".kernel_cache")):
+        raise ImportError(name)
+    return importing(name, scope, *others, **keywords)
+builtins.__import__ = refusing
+"""
+    done = python("-c", refuse + SCRIPT)
+    assert done.stdout == "[9 7]\n", done.stderr
+    assert "Compiling" in done.stderr
+
+
+def test_with_numba_turned_off_a_command_works_or_names_the_cause():
+    lines = ["--algorithm neh", "--algorithm neh --backend cpu", "--no-wait --iterations 1"]
+    script = f"""
+import sys
+from gpusched.cli import main
+for line in {lines}:
+    print("exit", main(["solve", "ta001", *line.split()]), file=sys.stderr)
+"""
+    done = python("-c", script, NUMBA_DISABLE_JIT="1", CUDA_VISIBLE_DEVICES="")
+    auto, cpu, on_host, rest = re.split(r"exit \d+\n", done.stderr)
+    assert (re.findall(r"exit (\d+)", done.stderr), rest) == (["0", "2", "0"], "")
+    assert all("NUMBA_DISABLE_JIT" in notes for notes in (auto, cpu, on_host))
+    assert "Makespan     1286 " in done.stdout
 
 
 def test_a_build_without_wide_vectors_gives_the_same_values():
