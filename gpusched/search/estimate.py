@@ -1,6 +1,6 @@
-"""The uncertain value of the order that a run has ended with.
+"""Estimates the objective of a search's final order under uncertain times.
 
-It is worked out on the host, so it waits for no compiler after Ctrl-C and outlives a backend's fault.
+It uses NumPy and no backend, so it needs no compiling after Ctrl-C, and works after a backend has failed.
 """
 
 import math
@@ -11,14 +11,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusched.model.problem import Problem, layered_problem
+from gpusched.model.problem import Problem
 from gpusched.model.schedule import ends_in_order, setups_in_order
 from gpusched.model.shop import Shop, ticks_of
+from gpusched.model.ticks import Ticks
 from gpusched.model.uncertain.estimate import Estimate
-from gpusched.model.uncertain.layering import scenario_layers, uncertain_problem
-from gpusched.model.uncertain.sampling import CHUNK_CELLS, Purpose, Scenarios
+from gpusched.model.uncertain.layering import uncertain_problem
+from gpusched.model.uncertain.resolution import Purpose
+from gpusched.model.uncertain.sampling import CHUNK_CELLS, Scenarios
 from gpusched.model.uncertain.uncertainty import Uncertainty, rank_of
-from gpusched.model.units import Ints, number_in_units
+from gpusched.model.units import INT64_MAX, Ints, number_in_units
 
 SAMPLES = 10_000
 # The estimate comes after the time limit, so a large shop gets fewer draws: about so many times in all.
@@ -37,11 +39,11 @@ def estimate(
     cells, drawn = ticks_of(shop).times.size, uncertainty.own is None
     count = (samples or affordable_samples(cells, CELLS)) if drawn else uncertainty.count
     scenarios = Scenarios(shop, objective, uncertainty, seed, Purpose.ESTIMATE)
-    values = []
-    for times in scenarios.chunks(count):
-        problem = chunk_problem(scenarios, objective, times)
-        values.append(values_of(problem, ends_on_host(problem, order)))
-    sample = Sample(np.concatenate(values), scenarios.ticks.value_decimals(objective))
+    ticks = scenarios.ticks
+    values = [
+        scenario_values(ticks, objective, job_ends(ticks, times, order)) for times in scenarios.chunks(count)
+    ]
+    sample = Sample(np.concatenate(values), ticks.value_decimals(objective))
     quantile = uncertainty.quantile
     return replace(
         known,
@@ -54,25 +56,35 @@ def estimate(
 
 
 def affordable_samples(cells: int, budget: int) -> int:
-    """For a shop with so many times, if `budget` times may be drawn."""
+    """How many scenarios of `cells` times each to draw, so as to draw about `budget` times in all."""
     return max(FEWEST_SAMPLES, min(SAMPLES, budget // cells))
 
 
-def chunk_problem(scenarios: Scenarios, objective: str, times: Ints) -> Problem:
-    """A problem for simulation alone. A quantile's blend cannot overflow where no layer's value does."""
-    return layered_problem(scenarios.ticks, objective, scenario_layers(times, Fraction(1)))
+def job_ends(shop: Ticks | Problem, times: NDArray[Any], order: Ints) -> NDArray[Any]:
+    """When each job ends, as [scenario, job], from times [scenario, job, machine] in the shop's ticks."""
+    in_order = times.take(order, axis=1).astype(shop.times.dtype, copy=False)
+    ends = ends_in_order(in_order, shop.release[order], setups_in_order(shop.setups, order))
+    return ends[..., -1].take(np.argsort(order), axis=1)
+
+
+def scenario_values(ticks: Ticks, objective: str, ends: NDArray[Any]) -> NDArray[Any]:
+    """The objective in each scenario, from the jobs' ends. Beyond 64 bits the values are Python integers."""
+    if objective == "makespan":
+        return ends.max(axis=1)
+    targets = ticks.due if objective == "tardiness" else ticks.release
+    assert targets is not None
+    if (int(ends.max()) - int(targets.min())) * sum(ticks.weights.tolist()) >= INT64_MAX:
+        ends = ends.astype(object)
+    return (np.maximum(ends - targets, 0) * ticks.weights).sum(axis=1)
 
 
 def ends_on_host(problem: Problem, order: Ints) -> Ints:
     """What `Backend.simulate` gives: when each job ends in each layer."""
     assert problem.layers is not None
-    release, setups = problem.release[order], setups_in_order(problem.setups, order)
-    ends = np.empty((len(problem.layers), len(order)), np.int64)
-    size = max(1, CHUNK_CELLS // problem.times.size)
-    for first in range(0, len(ends), size):
-        times = problem.layers.times[first : first + size].take(order, axis=1).astype(np.int64, copy=False)
-        ends[first : first + size, order] = ends_in_order(times, release, setups)[..., -1]
-    return ends
+    times, size = problem.layers.times, max(1, CHUNK_CELLS // problem.times.size)
+    return np.concatenate(
+        [job_ends(problem, times[at : at + size], order) for at in range(0, len(times), size)]
+    )
 
 
 def blended_on_host(problem: Problem, order: Ints) -> int:

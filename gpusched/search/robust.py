@@ -1,10 +1,11 @@
 """The default solver for uncertain times.
 
-An order that is good for the average times is nearly good for uncertain ones, and far cheaper to find. So the
-solver for certain times goes first. Single inserts and then iterated greedy, both on all the layers, mend
-what it could not see. An iteration is a pass of those inserts over the jobs, or a step of iterated greedy.
+An order that is good for the mean times is nearly good for uncertain ones, and far cheaper to find. So the
+solver for certain times runs first, on the mean times. Its order is then improved on all the layers (the
+tables of times that stand for the uncertainty): by moving single jobs, and then by iterated greedy. An
+iteration is one pass of those moves over the jobs, or one step of iterated greedy.
 
-It pays to search all the scenarios slowly and not a few of them fast: a few are soon overfitted.
+Every move is evaluated on all the scenarios, since a search on a few of them soon overfits.
 """
 
 import math
@@ -24,12 +25,13 @@ from gpusched.search.iterated_greedy import ITERATED_GREEDY, Greedy
 from gpusched.search.neh import first_order
 from gpusched.search.run import Run, Stream
 
-# The least shares of a time limit for the average times. A ranking's few layers differ little from them.
+# The least share of a time limit that goes to the mean times. It is larger for the normal and fuzzy rankings,
+# whose two or three layers lead to nearly the same order.
 SHARE_WITH_SCENARIOS, SHARE_WITH_A_RANKING, RANKING_LAYERS = 0.2, 0.6, 3
-WORK_PER_SECOND = 1.5e9  # times that one core gets through, roughly; it only divides up a time limit
+WORK_PER_SECOND = 1.5e9  # operations that one core evaluates, roughly; used only to divide a time limit
 
-MANY_JOBS = 50  # from here on a step of iterated greedy is too long to be the first to gain
-EXHAUSTIBLE_JOBS, EXHAUSTIBLE_VALUES = 9, 25_000_000  # the latter are orders x layers
+MANY_JOBS = 50  # from this size on, single moves come first: a step of iterated greedy takes too long
+EXHAUSTIBLE_JOBS, EXHAUSTIBLE_VALUES = 9, 25_000_000  # limits on trying every order: jobs, orders x layers
 
 
 def robust(run: Run, certain: Callable[[Run], None]) -> None:
@@ -48,7 +50,7 @@ def robust(run: Run, certain: Callable[[Run], None]) -> None:
         average.search(first_order)  # in case the time runs out
         try_every_order(run)
 
-    if problem.objective == "makespan":  # NEH is worth more than the layers, so no share cuts it short
+    if problem.objective == "makespan":  # NEH matters most, so it may run past its share of the time
         average.search(first_order)
         average.start = np.array(average.best_order, np.int32)
     if average.best_value > average.lower_bound:
@@ -62,7 +64,7 @@ def robust(run: Run, certain: Callable[[Run], None]) -> None:
 
 
 def _reinsert(run: Run) -> None:
-    """Moves one job after another to its best place, until a whole pass gains nothing."""
+    """Moves one job after another to its best place, until a whole pass improves nothing."""
     n, before = run.problem.num_jobs, INT64_MAX
     while run.best_value < before and run.iterations_left():
         before = run.best_value
@@ -105,7 +107,7 @@ def _is_certain(layers: Layers) -> bool:
 
 
 def _is_exhaustible(run: Run, layers: Layers) -> bool:
-    """Whether the orders are few, and the budget has room for them. A step is a few scans of the inserts."""
+    """Whether every order can be tried within the budget. An iteration counts as 4 n**2 orders."""
     n = run.problem.num_jobs
     if n > EXHAUSTIBLE_JOBS:
         return False

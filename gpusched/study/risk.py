@@ -1,6 +1,5 @@
 """`risk`, which runs one order through many scenarios."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import count
@@ -11,15 +10,18 @@ import numpy as np
 from gpusched.backends import open_backend
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.claim import Claim, claimed_shop
-from gpusched.model.problem import Problem, make_problem
+from gpusched.model.problem import layered_problem, make_problem
 from gpusched.model.result import Result
 from gpusched.model.schedule import order_value
 from gpusched.model.shop import Shop
 from gpusched.model.start import GivenOrder
-from gpusched.model.uncertain.sampling import Purpose, Scenarios
+from gpusched.model.uncertain.layering import scenario_layers
+from gpusched.model.uncertain.resolution import Purpose
+from gpusched.model.uncertain.sampling import CHUNK_CELLS as HOST_CHUNK_CELLS
+from gpusched.model.uncertain.sampling import Scenarios
 from gpusched.model.uncertain.uncertainty import require_waiting
-from gpusched.model.units import INT64_MAX, Floats, Ints, read_only
-from gpusched.search.estimate import Sample, chunk_problem, values_of
+from gpusched.model.units import INT64_MAX, Floats, Ints, in_units, read_only
+from gpusched.search.estimate import Sample, job_ends, scenario_values
 from gpusched.search.parameters import SWITCH
 from gpusched.search.task import SEED
 from gpusched.study import stability as hindsight
@@ -132,11 +134,19 @@ def risk(
     source, values = Scenarios(shop, objective, times, seed, Purpose.ESTIMATE), []
     hardware: dict[str, Any] = {"threads": threads, "device": device}
     tally = _Tally(source, limit)
-    for problem in _problems(source, objective, samples):
-        engine = open_backend(backend, problem, Stopwatch(), **hardware)
-        backend = engine.name  # "auto" is settled once
-        ends = engine.simulate(engine.upload(jobs[None]))
-        values.append(values_of(problem, ends))
+    if not source.fits_64_bits:
+        backend = open_backend(backend, nominal, Stopwatch(), **hardware).name  # refuses bad options
+    cells = CHUNK_CELLS if source.fits_64_bits else HOST_CHUNK_CELLS
+    for chunk in source.chunks(samples, max(1, min(CHUNK_SCENARIOS, cells // source.ticks.times.size))):
+        if source.fits_64_bits:
+            # Only the ends are wanted, and the largest makespan is the one value that cannot overflow.
+            problem = layered_problem(source.ticks, "makespan", scenario_layers(chunk, Fraction(1)))
+            engine = open_backend(backend, problem, Stopwatch(), **hardware)
+            backend = engine.name  # "auto" is settled once
+            ends = engine.simulate(engine.upload(jobs[None]))
+        else:
+            ends = job_ends(source.ticks, chunk, jobs)
+        values.append(scenario_values(source.ticks, objective, ends))
         tally.add(ends)
 
     ticks, decimals = np.concatenate(values), source.ticks.value_decimals(objective)
@@ -155,7 +165,7 @@ def risk(
         p50=p50,
         p80=p80,
         p95=p95,
-        values=read_only(ticks / float(10**decimals)),
+        values=read_only(in_units(ticks, decimals).astype(np.float64)),
         histogram=_histogram(ticks, 10**decimals),
         deadline=None if limit is None else float(limit),
         deadline_chance=None if limit is None else tally.in_time / samples,
@@ -166,16 +176,18 @@ def risk(
         distribution=times.distribution,
         spread=None if times.spread is None else float(times.spread),
         seed=seed,
-        backend=backend,
+        backend=backend if source.fits_64_bits else "reference",
     )
 
 
 class _Tally:
-    """What the jobs' ends add up to, over the scenarios so far."""
+    """Running totals over scenarios: each job's ends, how often it is late, and deadlines met."""
 
     def __init__(self, source: Scenarios, deadline: Fraction | None) -> None:
         ticks = source.ticks
-        self._deadline = None if deadline is None else min(INT64_MAX, int(deadline * 10**ticks.decimals))
+        self._deadline = None if deadline is None else int(deadline * 10**ticks.decimals)
+        if self._deadline is not None and source.fits_64_bits:
+            self._deadline = min(INT64_MAX, self._deadline)
         self.dates = self._deadline if ticks.due is None else ticks.due
         self.in_time = 0
         self.late = np.zeros(len(ticks.times), np.int64)
@@ -189,16 +201,11 @@ class _Tally:
             self.in_time += int((ends.max(axis=1) <= self._deadline).sum())
 
 
-def _problems(source: Scenarios, objective: str, samples: int) -> Iterator[Problem]:
-    size = max(1, min(CHUNK_SCENARIOS, CHUNK_CELLS // source.ticks.times.size))
-    return (chunk_problem(source, objective, times) for times in source.chunks(samples, size))
-
-
 def _histogram(values: Ints, unit: int) -> tuple[tuple[float, float, int], ...]:
     """The bins are 1, 2 or 5 times a power of ten wide, and their edges are multiples of that."""
     least, most = int(values.min()), int(values.max())
     widths = (digit * 10**power for power in count() for digit in (1, 2, 5))
     width = next(width for width in widths if (most - 1) // width - (least - 1) // width < MOST_BINS)
     first = (least - 1) // width
-    counts = np.bincount((values - 1) // min(width, INT64_MAX) - first).tolist()
+    counts = np.bincount(((values.astype(object) - 1) // width - first).astype(np.int64)).tolist()
     return tuple((at * width / unit, (at + 1) * width / unit, hits) for at, hits in enumerate(counts, first))

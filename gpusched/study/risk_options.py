@@ -1,4 +1,4 @@
-"""Checks what a risk analysis is asked for, and fills in what a result brings with it."""
+"""Checks the options of a risk analysis. Those left out are taken from the result that it is given."""
 
 import logging
 from collections.abc import Iterable
@@ -23,7 +23,7 @@ DEFAULT_CELLS = 100_000_000  # a shop with more than 10,000 operations gets fewe
 
 
 def read_jobs(shop: Shop, plan: GivenOrder) -> Ints:
-    """A result that was made for another shop is simulated on this one, but not silently."""
+    """The plan's order of jobs. It warns if the plan is a result whose value does not fit this shop."""
     if not isinstance(plan, Result | Claim):
         return whole_order(shop, plan)
     try:
@@ -62,7 +62,7 @@ def read_times(
         spread = made_for.spread if spread is None else spread
         if made_for.model == "fuzzy" and spread is None and distribution is None:
             model, objective = "fuzzy", "makespan"  # for its triangles, which suit any objective
-        # A ranking may have recast the shop's own spreads, which are the better guide.
+        # A ranking converts the shop's own spreads to its distribution. Draws should use them as given.
         elif distribution is None and (made_for.model == "scenarios" or made_for.spread is not None):
             distribution = made_for.distribution
     times = choose_uncertainty(

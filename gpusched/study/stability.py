@@ -18,7 +18,8 @@ from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import InputError
 from gpusched.model.problem import problem_of
 from gpusched.model.shop import Shop, ticks_of
-from gpusched.model.uncertain.sampling import Purpose, Scenarios
+from gpusched.model.uncertain.resolution import Purpose
+from gpusched.model.uncertain.sampling import Scenarios
 from gpusched.model.uncertain.uncertainty import DRAWING_SPREAD, Uncertainty, require_waiting
 from gpusched.search.arithmetic import allowances
 from gpusched.search.iterated_greedy import ITERATED_GREEDY, typical_change
@@ -42,7 +43,7 @@ def stability(
     threads: int | None = None,
     device: int | None = None,
 ) -> float:
-    """In percent. The copies depend on the seed and not on the order; the user's own scenarios are copies."""
+    """In percent. Every order meets the same drawn copies for a seed, or else the user's own scenarios."""
     require_measurable(shop, objective)
     scenarios = Scenarios(shop, objective, uncertainty, seed, Purpose.COPIES)
     count = copies if uncertainty.own is None else uncertainty.count

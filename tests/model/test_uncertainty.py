@@ -10,7 +10,8 @@ import pytest
 
 import gpusched as gs
 from gpusched.model.uncertain.layering import uncertain_problem
-from gpusched.model.uncertain.sampling import LEVELS, STRATA, Purpose, Scenarios
+from gpusched.model.uncertain.resolution import Purpose
+from gpusched.model.uncertain.sampling import LEVELS, STRATA, Scenarios
 from gpusched.model.uncertain.uncertainty import choose_uncertainty
 from tests import oracle, uncertain_oracle
 from tests.shops import OBJECTIVES, random_orders, random_shop
@@ -158,7 +159,7 @@ def test_draws_are_the_same_on_every_machine():
     for purpose in Purpose:
         for distribution in ("normal", "triangular"):
             digest.update(repr(drawn(SHOP, 70, purpose, distribution=distribution).tolist()).encode())
-    assert digest.hexdigest()[:16] == "4c1a268e3bb456af"
+    assert digest.hexdigest()[:16] == "badb879528812b4b"
     # No entry of the normal table is so near a half that another logarithm could round it the other way.
     entries = 2**16 * np.array([NormalDist().inv_cdf((level + 0.5) / LEVELS) for level in range(LEVELS)])
     assert abs(entries % 1 - 0.5).min() > 1e-6

@@ -1,1 +1,1 @@
-"""Uncertain times: what the user gives and asks for, the draws, the layers made of them, and the estimate."""
+"""Uncertain times: spreads and options, drawn scenarios, the problems made of them, and estimates."""

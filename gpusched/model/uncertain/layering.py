@@ -1,18 +1,22 @@
-"""Turns an uncertainty into the layers that a backend values."""
+"""Turns uncertain times into a problem with layers: several tables of certain times, evaluated together."""
 
+from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gpusched.errors import InputError
 from gpusched.model.layers import Blend, Layers
 from gpusched.model.problem import Problem, layered_problem
 from gpusched.model.shop import Shop, ticks_of
-from gpusched.model.uncertain.sampling import Purpose, Scenarios
+from gpusched.model.uncertain.resolution import Purpose
+from gpusched.model.uncertain.sampling import Scenarios
 from gpusched.model.uncertain.uncertainty import Uncertainty, rank_of
 from gpusched.model.uncertain.variation import finer, too_large, triangles, variances
-from gpusched.model.units import INT64_MAX
+from gpusched.model.units import INT64_MAX, MAX_DECIMALS
 
 # The paper ranks by C + 0.25 sqrt(C2), with C2 the recurrence on squared times, and its deviations are p/30.
 # That is C plus so many times the root of the recurrence on variances.
@@ -21,10 +25,12 @@ ROOT_STEPS = 1000  # the root is cut off at so many steps to a tick, where 64 bi
 
 
 def uncertain_problem(shop: Shop, objective: str, uncertainty: Uncertainty, seed: int) -> Problem:
-    if uncertainty.model == "normal":
-        return _normal(shop, uncertainty.spread)
-    if uncertainty.model == "fuzzy":
-        return _fuzzy(shop, uncertainty.spread)
+    if uncertainty.model != "scenarios":
+        ranking = _normal if uncertainty.model == "normal" else _fuzzy
+        for most in range(MAX_DECIMALS, 0, -1):  # the spreads keep as many decimals as fit in 64 bits
+            with suppress(InputError):
+                return ranking(shop, uncertainty.spread, most)
+        return ranking(shop, uncertainty.spread, 0)
     scenarios = Scenarios(shop, objective, uncertainty, seed, Purpose.SEARCH)
     times = np.concatenate([_narrow(chunk) for chunk in scenarios.chunks(uncertainty.count)])
     return layered_problem(scenarios.ticks, objective, scenario_layers(times, uncertainty.quantile))
@@ -38,8 +44,8 @@ def scenario_layers(times: NDArray[Any], quantile: Fraction | None) -> Layers:
     return Layers(times, Blend.RANK, ones, rank=rank_of(quantile, len(times)))
 
 
-def _normal(shop: Shop, spread: Fraction | None) -> Problem:
-    ticks, (squares, share) = ticks_of(shop), variances(shop, spread)
+def _normal(shop: Shop, spread: Fraction | None, most: int) -> Problem:
+    ticks, (squares, share) = ticks_of(shop), variances(shop, spread, most)
     times, factor = np.stack([ticks.times, squares]), DEVIATIONS_ADDED * share
     reach = int(times.max()) * sum(ticks.times.shape)
     # value / (steps * denominator) = C + numerator / denominator * sqrt(V)
@@ -54,9 +60,9 @@ def _normal(shop: Shop, spread: Fraction | None) -> Problem:
     )
 
 
-def _fuzzy(shop: Shop, spread: Fraction | None) -> Problem:
-    below, above, extra = triangles(shop, spread)
-    ticks = finer(ticks_of(shop), extra)
+def _fuzzy(shop: Shop, spread: Fraction | None, most: int) -> Problem:
+    below, above, extra = triangles(shop, spread, most)
+    ticks = finer(replace(ticks_of(shop), due=None), extra)
     if (above > INT64_MAX - ticks.times).any():
         raise too_large()
     times = np.stack([np.maximum(ticks.times - below, 0), ticks.times, ticks.times + above])

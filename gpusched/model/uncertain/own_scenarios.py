@@ -33,7 +33,7 @@ def read_scenarios(shop: Shop, scenarios: Any) -> OwnScenarios:
         return f"The time of job {shop.jobs[j]} on machine {shop.machines[k]} in scenario {s + 1}"
 
     least = ticks_of(shop).decimals
-    numbers = read_floats(cells, least, name) or read_exactly(cells, name)
+    numbers = read_floats(cells, ticks_of(shop), name, are_times=True) or read_exactly(cells, name)
     decimals = max(least, numbers.decimals)
     return OwnScenarios(numbers.ticks(decimals), decimals)
 

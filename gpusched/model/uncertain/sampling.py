@@ -1,60 +1,92 @@
 """Draws scenarios: whole tables of times, each time on its own from a normal or a triangular distribution.
 
-A scenario depends on the seed, its purpose and its number alone, and is the same on every machine. NumPy
+A scenario depends on the seed, its `Purpose` and its number alone, and is the same on every machine. NumPy
 guarantees the raw bits of PCG64; they pick one of `LEVELS` equally likely quantiles; and that becomes a whole
 number of ticks by operations that IEEE 754 fixes. A draw below zero counts as zero.
 """
 
+import logging
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from enum import IntEnum
 from functools import cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusched.model.problem import problem_of
 from gpusched.model.shop import Shop, ticks_of
 from gpusched.model.ticks import Ticks
+from gpusched.model.uncertain import resolution
+from gpusched.model.uncertain.resolution import LARGEST, Purpose
 from gpusched.model.uncertain.uncertainty import Uncertainty
-from gpusched.model.uncertain.variation import Floats, as_ticks, deviations, finer, mean_shifts, triangles
-from gpusched.model.units import INT64_MAX, MAX_DECIMALS, Ints
+from gpusched.model.uncertain.variation import (
+    as_ticks,
+    deviations,
+    finer,
+    mean_shifts,
+    sides,
+    triangle_deviations,
+    without_decimals,
+)
+from gpusched.model.units import INT64_MAX, Floats, Ints
+from gpusched.model.wording import counted
+
+logger = logging.getLogger("gpusched")
 
 LEVELS = 4096
 CHUNK_CELLS = 1 << 17
-STRATA = 64  # in each block of so many scenarios for a search, every time visits as many strata
-
-# How many ticks the median deviation should span. Rounding adds 1/12 to a variance, counted in ticks.
-COARSEST, FINE_FOR_A_SEARCH, FINE_FOR_AN_ESTIMATE = 1, 8, 64
-NARROW_LANES = 2**16 - 1
-
-
-class Purpose(IntEnum):
-    """Each has draws of its own."""
-
-    SEARCH = 0  # stratified, and on ticks that keep the lanes narrow
-    ESTIMATE = 1  # independent, and on fine ticks
-    COPIES = 2  # independent, and each to be searched
+STRATA = 64  # a search's scenarios come in Latin hypercubes of this size
 
 
 class Scenarios:
-    """The user's own scenarios, or any number of drawn ones, with the shop's `ticks` on their scale."""
+    """The user's own scenarios, or any number of drawn ones.
+
+    Attributes
+    ----------
+    ticks
+        The shop's numbers, in the same unit as the scenarios.
+    fits_64_bits
+        False only for an estimate whose times range too widely. Its arrays then hold Python integers, which
+        no backend takes.
+    """
 
     def __init__(
         self, shop: Shop, objective: str, uncertainty: Uncertainty, seed: int, purpose: Purpose
     ) -> None:
-        ticks = ticks_of(shop)
-        self._own, self._seed, self._purpose = uncertainty.own, seed, purpose
-        if self._own is not None:
-            self.ticks = finer(ticks, self._own.decimals - ticks.decimals)
-            return
-        make_shift = _normal_shift if uncertainty.distribution == "normal" else _triangular_shift
-        self._shift = make_shift(shop, uncertainty)
-        longest = as_ticks(ticks.times + self._shift(np.full(ticks.times.shape, LEVELS - 1)))
-        typical = _median_above_zero(deviations(shop, uncertainty.spread))
-        extra = _extra_decimals(replace(ticks, times=longest), objective, typical, purpose, uncertainty.count)
-        self.ticks, self._scale = finer(ticks, extra), float(10**extra)
+        ticks, own = ticks_of(shop), uncertainty.own
+        self._own, self._seed, self._purpose = None if own is None else own.times, seed, purpose
+        summed = uncertainty.count if purpose == Purpose.SEARCH and uncertainty.quantile is None else 1
+        if own is not None:
+            extra = own.decimals - ticks.decimals
+            longest = replace(ticks, times=np.maximum(ticks.times, -(-own.times.max(axis=0) // 10**extra)))
+            if extra and purpose != Purpose.ESTIMATE:
+                largest = resolution.largest_number(longest, objective, summed)
+                room = resolution.decimals_until(lambda scale: largest * 10 * scale >= LARGEST, extra)
+                if room < extra:
+                    places = counted(ticks.decimals + room, "decimal place")
+                    logger.warning("To fit in 64 bits, the search rounds the scenarios to %s.", places)
+                    self._own, extra = without_decimals(own.times, extra - room), room
+        else:
+            normal = uncertainty.distribution == "normal"
+            self._shift = (
+                _normal_shift(shop, uncertainty) if normal else _triangular_shift(shop, uncertainty, purpose)
+            )
+            highest = self._shift(np.full(ticks.times.shape, LEVELS - 1))
+            longest = replace(ticks, times=as_ticks(ticks.times + highest))
+            widths = (deviations if normal else triangle_deviations)(shop, uncertainty.spread)
+            if purpose == Purpose.ESTIMATE:
+                extra = resolution.estimate_decimals(widths)
+            else:
+                extra = resolution.search_decimals(longest, objective, widths, purpose, summed)
+        self._scale = float(10**extra)
+        self.fits_64_bits = (
+            purpose != Purpose.ESTIMATE
+            or resolution.largest_number(longest, "makespan", 1) * 10**extra < LARGEST
+        )
+        if extra and self.fits_64_bits and ticks.due is not None:
+            # No end comes near so late a date, which would not fit when scaled.
+            ticks = replace(ticks, due=np.minimum(ticks.due, INT64_MAX // 10**extra))
+        self.ticks: Ticks = finer(ticks, extra, unbounded=not self.fits_64_bits)
 
     def chunks(self, count: int, size: int | None = None) -> Iterator[Ints]:
         """The first `count` scenarios as [scenario, job, machine], in chunks of `size` at most.
@@ -63,7 +95,8 @@ class Scenarios:
         """
         size = size or max(1, CHUNK_CELLS // self.ticks.times.size)
         if self._own is not None:
-            yield from (self._own.times[first : first + size] for first in range(0, count, size))
+            for first in range(0, count, size):
+                yield self._own[first : first + size].astype(self.ticks.times.dtype, copy=False)
             return
         bits, nominal = np.random.PCG64([int(self._purpose), self._seed]), self.ticks.times
         stratified = self._purpose == Purpose.SEARCH
@@ -71,8 +104,9 @@ class Scenarios:
         for first in range(0, count, block):
             levels = draw(bits, min(block, count - first), nominal.size).reshape(-1, *nominal.shape)
             for row in range(0, len(levels), size):
-                shifts = self._shift(levels[row : row + size]) * self._scale
-                times = np.rint(shifts).astype(np.int64) + nominal
+                shifts = np.rint(self._shift(levels[row : row + size]) * self._scale)
+                whole = shifts.astype(np.int64) if self.fits_64_bits else np.frompyfunc(int, 1, 1)(shifts)
+                times = whole + nominal
                 yield np.maximum(times, 0, out=times)
 
 
@@ -98,7 +132,8 @@ def _stratified_levels(bits: "np.random.PCG64", rows: int, cells: int) -> NDArra
     return (words & (LEVELS - 1)).T.astype(np.uint16, order="C")
 
 
-Shift = Callable[[NDArray[Any]], Floats]  # from levels to distances from the shop's times, in its ticks
+# Maps quantile levels to the drawn times minus the shop's times, in the shop's ticks.
+Shift = Callable[[NDArray[Any]], Floats]
 
 
 def _normal_shift(shop: Shop, uncertainty: Uncertainty) -> Shift:
@@ -106,9 +141,8 @@ def _normal_shift(shop: Shop, uncertainty: Uncertainty) -> Shift:
     return lambda levels: normal_quantiles().take(levels) * widths + lean
 
 
-def _triangular_shift(shop: Shop, uncertainty: Uncertainty) -> Shift:
-    sides = triangles(shop, uncertainty.spread)
-    below, above = sides.below / float(10**sides.extra), sides.above / float(10**sides.extra)
+def _triangular_shift(shop: Shop, uncertainty: Uncertainty, purpose: Purpose) -> Shift:
+    below, above = sides(shop, uncertainty.spread, rounded=purpose == Purpose.SEARCH)
     width = below + above
 
     def shift(levels: NDArray[Any]) -> Floats:
@@ -127,28 +161,3 @@ def normal_quantiles() -> Floats:
 
     quantile = NormalDist().inv_cdf
     return np.rint([2**16 * quantile((level + 0.5) / LEVELS) for level in range(LEVELS)]) / 2**16
-
-
-def _median_above_zero(widths: Floats) -> float:
-    positive = widths[widths > 0]
-    return float(np.partition(positive, len(positive) // 2)[len(positive) // 2]) if len(positive) else np.inf
-
-
-def _extra_decimals(longest: Ticks, objective: str, typical: float, purpose: Purpose, count: int) -> int:
-    """How much finer than the shop's the ticks are. `longest` is the shop with every time at its longest."""
-    problem = problem_of(longest, objective)
-    dates = 0 if longest.due is None else int(np.abs(longest.due).max())
-    largest = max(problem.ceiling * max(1, count), problem.horizon, dates)
-    steps = sum(longest.times.shape)  # of a path, each of which may round up at a finer scale
-
-    def wanted(scale: int) -> bool:
-        """Whether to go from this scale to the next."""
-        if purpose == Purpose.ESTIMATE:
-            return typical * scale < FINE_FOR_AN_ESTIMATE
-        widens = problem.horizon * scale < NARROW_LANES <= (problem.horizon + steps) * 10 * scale
-        return typical * scale < (COARSEST if widens else FINE_FOR_A_SEARCH)
-
-    extra = 0
-    while wanted(10**extra) and largest * 10 ** (extra + 1) < INT64_MAX // 2 and extra < MAX_DECIMALS:
-        extra += 1
-    return extra

@@ -59,7 +59,7 @@ def read_spreads(
         def name(j: int, k: int) -> str:
             return f"The {what} of {operation(j, k)}"
 
-        return read_floats(cells, ticks.decimals, name) or read_exactly(cells, name)
+        return read_floats(cells, ticks, name, are_times=what != "deviation") or read_exactly(cells, name)
 
     likely = Decimals(ticks.times, ticks.decimals, lambda j, k: f"The time of {operation(j, k)}")
     tables = {"deviation": deviations, "low time": low, "high time": high}

@@ -23,7 +23,7 @@ DRAWING_SPREAD = Fraction(1, 10)
 DEFAULT_COUNTS = (512, 256, 128, 64, 32, 16, 8, 4)
 DEFAULT_CELLS = 3_200_000
 
-_FINEST_SHARE = 10**6
+_FINEST_SHARE = 10**6  # the largest denominator of a share, unless it is so small that it needs more
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,7 +143,8 @@ def _share(given: object, option: str, words: str) -> Fraction:
         share = math.nan
     if not 0 <= share <= 1:
         raise InputError(f"The {option} must be {words}, not {given!r}.")
-    return Fraction(share).limit_denominator(_FINEST_SHARE)
+    exact = Fraction(share)
+    return exact.limit_denominator(max(_FINEST_SHARE, int(1000 / exact)) if exact else 1)
 
 
 def _refuse(options: dict[str, object], reason: str) -> None:

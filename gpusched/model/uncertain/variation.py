@@ -7,7 +7,7 @@ symmetric.
 import math
 from dataclasses import replace
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,12 +15,14 @@ from numpy.typing import NDArray
 from gpusched.errors import InputError
 from gpusched.model.shop import Shop, spreads_of, ticks_of
 from gpusched.model.ticks import Ticks
-from gpusched.model.units import Decimals, Floats, Ints
+from gpusched.model.uncertain.resolution import decimals_until
+from gpusched.model.units import MAX_DECIMALS, Decimals, Floats, Ints
 
-# Widths lose their last decimals until they are below this, so that sums of their squares fit in 64 bits.
+# For the normal ranking, widths lose decimals until they are below this, so that their squares can be summed.
 WIDEST = 10**6
-# The triangle for a deviation is rounded to so many more decimals than the shop has.
-TRIANGLE_DECIMALS = 2
+# The triangle for a deviation is rounded to at least so many more decimals than the shop has, and to enough
+# for its narrowest side to span so many ticks.
+TRIANGLE_DECIMALS, TRIANGLE_TICKS = 2, 8
 
 
 class Variances(NamedTuple):
@@ -38,49 +40,76 @@ class Triangles(NamedTuple):
     extra: int
 
 
-def variances(shop: Shop, spread: Fraction | None) -> Variances:
-    """Exactly, for the normal ranking."""
-    if (given := _given_deviations(shop, spread)) is not None:
-        return Variances(_squarable(given[0]) ** 2, given[1])
-    below, above, extra = triangles(shop, None)
+def variances(shop: Shop, spread: Fraction | None, most: int) -> Variances:
+    """For the normal ranking, from spreads with at `most` so many more decimals than the shop has."""
+    ticks, own = ticks_of(shop), spreads_of(shop)
+    if spread is not None:
+        share = spread.limit_denominator(WIDEST)
+        return Variances(_squarable(ticks.times if share else np.zeros_like(ticks.times)) ** 2, share)
+    assert own is not None
+    if own.deviations is not None:
+        whole, extra = _shortened(own.deviations, own.decimals - ticks.decimals, most, WIDEST)
+        return Variances(_squarable(whole) ** 2, Fraction(1, 10**extra))
+    below, above, extra = triangles(shop, None, most)
+    (below, above), extra = _shortened(np.stack([below, above]), extra, most, WIDEST)
     return Variances(_triangle_squares(_squarable(below), _squarable(above)), Fraction(1, 6 * 10**extra))
 
 
 def deviations(shop: Shop, spread: Fraction | None) -> Floats:
-    """In the shop's ticks."""
+    """Each time's standard deviation, in the shop's ticks."""
     if (given := _given_deviations(shop, spread)) is not None:
-        return given[0].astype(np.float64) * float(given[1])
-    below, above, extra = triangles(shop, None)
-    return np.sqrt(_triangle_squares(below.astype(np.float64), above.astype(np.float64))) / (6 * 10**extra)
+        return given
+    return triangle_deviations(shop, None)
+
+
+def triangle_deviations(shop: Shop, spread: Fraction | None) -> Floats:
+    """The same for triangular times. It differs if the shop has both deviations and low and high times."""
+    if _given_triangles(shop, spread) is None:
+        return deviations(shop, spread)
+    return np.sqrt(_triangle_squares(*sides(shop, None))) / 6
 
 
 def mean_shifts(shop: Shop, spread: Fraction | None) -> Floats | float:
-    """How far the means that go with the `deviations` lie above the shop's times, in its ticks."""
+    """How far each time's mean lies above the shop's time, in its ticks. Only a lopsided triangle's does."""
     if _given_deviations(shop, spread) is not None:
         return 0
-    below, above, extra = triangles(shop, None)
-    return (above - below) / float(3 * 10**extra)
+    below, above = sides(shop, None)
+    return (above - below) / 3
 
 
-def triangles(shop: Shop, spread: Fraction | None) -> Triangles:
-    times, own = ticks_of(shop).times, spreads_of(shop)
-    if spread is None and own is None:  # the paper's p - p/6 and p + p/3, both rounded up
-        return Triangles(times // 6, -(-times // 3), 0)
-    if spread is None and own is not None and own.low is not None and own.high is not None:
-        widths = np.stack([own.likely - own.low, own.high - own.likely])
-        (below, above), extra = _shortened(widths, own.decimals - ticks_of(shop).decimals)
+def sides(shop: Shop, spread: Fraction | None, *, rounded: bool = False) -> tuple[Floats, Floats]:
+    """How far each triangle reaches below and above the shop's time, in its ticks.
+
+    `rounded` gives the triangle for a deviation the decimals that it has in `triangles`.
+    """
+    if (given := _given_triangles(shop, spread)) is not None:
+        return given.below / float(10**given.extra), given.above / float(10**given.extra)
+    half = math.sqrt(6) * deviations(shop, spread)
+    if rounded:
+        scaled, extra = _half_widths(shop, spread, MAX_DECIMALS)
+        half = np.rint(scaled) / float(10**extra)
+    return half, half
+
+
+def triangles(shop: Shop, spread: Fraction | None, most: int) -> Triangles:
+    """In whole numbers, with at `most` so many more decimals than the shop has."""
+    if (given := _given_triangles(shop, spread)) is not None:
+        (below, above), extra = _shortened(np.stack([given.below, given.above]), given.extra, most, math.inf)
         return Triangles(below, above, extra)
-    half = as_ticks(math.sqrt(6) * 10**TRIANGLE_DECIMALS * deviations(shop, spread))
-    return Triangles(half, half, TRIANGLE_DECIMALS if half.any() else 0)
+    scaled, extra = _half_widths(shop, spread, most)
+    half = as_ticks(scaled)
+    return Triangles(half, half, extra if half.any() else 0)
 
 
-def finer(ticks: Ticks, extra: int) -> Ticks:
-    """The same numbers with so many more decimals."""
+def finer(ticks: Ticks, extra: int, *, unbounded: bool = False) -> Ticks:
+    """The same numbers with so many more decimals: as Python integers if `unbounded`, else in 64 bits."""
 
-    def scaled(numbers: Ints) -> Ints:
+    def scaled(numbers: Ints) -> NDArray[Any]:
+        if unbounded:
+            return numbers.astype(object) * 10**extra
         return Decimals(numbers, ticks.decimals, lambda *_: "A time or a date").ticks(ticks.decimals + extra)
 
-    if not extra:
+    if not extra and not unbounded:
         return ticks
     return replace(
         ticks,
@@ -90,6 +119,12 @@ def finer(ticks: Ticks, extra: int) -> Ticks:
         setups=None if ticks.setups is None else scaled(ticks.setups),
         decimals=ticks.decimals + extra,
     )
+
+
+def without_decimals(numbers: Ints, dropped: int) -> Ints:
+    """Divided by 10**dropped, with halves rounded up."""
+    unit = 10**dropped
+    return numbers // unit + (2 * (numbers % unit) >= unit)
 
 
 def as_ticks(numbers: Floats) -> Ints:
@@ -103,15 +138,33 @@ def too_large() -> InputError:
     return InputError("The uncertain times may not fit in 64 bits: round the numbers or use a larger unit.")
 
 
-def _given_deviations(shop: Shop, spread: Fraction | None) -> tuple[Ints, Fraction] | None:
-    """Whole numbers, and the factor that makes them deviations in the shop's ticks."""
+def _given_deviations(shop: Shop, spread: Fraction | None) -> Floats | None:
+    """In the shop's ticks. None if the times vary by triangles alone."""
     ticks, own = ticks_of(shop), spreads_of(shop)
     if spread is not None:
-        return (ticks.times if spread else np.zeros_like(ticks.times)), spread
+        return ticks.times.astype(np.float64) * float(spread)
     if own is None or own.deviations is None:
         return None
-    whole, extra = _shortened(own.deviations, own.decimals - ticks.decimals)
-    return whole, Fraction(1, 10**extra)
+    return own.deviations / float(10 ** (own.decimals - ticks.decimals))
+
+
+def _given_triangles(shop: Shop, spread: Fraction | None) -> Triangles | None:
+    """Exactly. None if the times vary by deviations alone."""
+    ticks, own = ticks_of(shop), spreads_of(shop)
+    if spread is None and own is None:  # the paper's p - p/6 and p + p/3, both rounded up
+        return Triangles(ticks.times // 6, -(-ticks.times // 3), 0)
+    if spread is None and own is not None and own.low is not None and own.high is not None:
+        return Triangles(own.likely - own.low, own.high - own.likely, own.decimals - ticks.decimals)
+    return None
+
+
+def _half_widths(shop: Shop, spread: Fraction | None, most: int) -> tuple[Floats, int]:
+    """Of the triangles for the deviations, times 10**extra; and that number of extra decimals."""
+    widths = deviations(shop, spread)
+    narrowest = math.sqrt(6) * widths[widths > 0].min(initial=np.inf)
+    needed = decimals_until(lambda scale: narrowest * scale >= TRIANGLE_TICKS, most)
+    extra = min(most, max(TRIANGLE_DECIMALS, needed))
+    return math.sqrt(6) * 10**extra * widths, extra
 
 
 def _triangle_squares(below: NDArray, above: NDArray) -> NDArray:
@@ -119,14 +172,14 @@ def _triangle_squares(below: NDArray, above: NDArray) -> NDArray:
     return 2 * (below * below + below * above + above * above)
 
 
-def _shortened(widths: Ints, extra: int) -> tuple[Ints, int]:
-    dropped = 0
+def _shortened(widths: Ints, extra: int, most: int, widest: float) -> tuple[Ints, int]:
+    """Drops those of the `extra` decimals that are zeros, or beyond the `most`, or make a width `widest`."""
+    dropped = max(0, extra - most)
     while dropped < extra and (
-        widths.max() // 10**dropped >= WIDEST or not (widths % 10 ** (dropped + 1)).any()
+        widths.max() // 10**dropped >= widest or not (widths % 10 ** (dropped + 1)).any()
     ):
         dropped += 1
-    unit = 10**dropped
-    return widths // unit + (2 * (widths % unit) >= unit), extra - dropped
+    return without_decimals(widths, dropped), extra - dropped
 
 
 def _squarable(widths: Ints) -> Ints:
