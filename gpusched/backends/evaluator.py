@@ -16,7 +16,7 @@ from gpusched.errors import InputError, unknown
 from gpusched.model.cells import Table
 from gpusched.model.orders import as_rows
 from gpusched.model.problem import make_problem
-from gpusched.model.shop import Shop
+from gpusched.model.shop import Shop, with_room
 from gpusched.model.uncertain.layering import uncertain_problem
 from gpusched.model.uncertain.uncertainty import choose_uncertainty
 from gpusched.model.units import Numbers
@@ -50,6 +50,7 @@ class Evaluator:
         quantile: float | None = None,
         seed: int = 0,
     ) -> None:
+        shop = with_room(shop, objective, uncertainty)
         self._problem = make_problem(shop, objective, decoder)
         options: dict[str, Any] = {
             "uncertainty": uncertainty,

@@ -1,5 +1,6 @@
 """The no-wait job shop."""
 
+import logging
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from numbers import Integral
@@ -8,12 +9,16 @@ from typing import Any
 import numpy as np
 
 from gpusched.errors import InputError
-from gpusched.model.cells import Table, labels_of, names_of
+from gpusched.model.cells import Table
+from gpusched.model.labels import Axis, aligned, axis_of, indexes_of
+from gpusched.model.rounding import Reader
 from gpusched.model.routes import NO_MACHINE, Routes
-from gpusched.model.shop import FlowShop, Shop, ticks_of
+from gpusched.model.shop import FlowShop, Given, Shop, axes_of, ticks_of
 from gpusched.model.ticks import Ticks, fitting
-from gpusched.model.units import Ints, in_units, read_exactly, read_only
+from gpusched.model.units import Ints, in_units, read_only
 from gpusched.model.wording import counted, listed, quoted
+
+logger = logging.getLogger("gpusched")
 
 MAX_MACHINE_NUMBER = 10**5  # a machine is made for every number up to the highest
 MAX_WORK = 2**60  # searches add a few differences of starts, each of which can be as large as all the work
@@ -27,7 +32,8 @@ class NoWaitJobShop(Shop):
     routes
         For each job, its (machine, time) pairs in sequence. Routes may differ in length and revisit a
         machine. Text is always a machine's name, and an integer always its number from 0. An operation that
-        takes no time may touch another on its machine, but not lie inside it.
+        takes no time may touch another on its machine, but not lie inside it. A pandas Series of routes
+        names the jobs, and `due` and `weights` are matched to them by their labels.
     due, weights
         For reports only, since the makespan is the one objective of this shop.
     jobs, machines
@@ -48,18 +54,27 @@ class NoWaitJobShop(Shop):
     ) -> None:
         given = _listed(routes, "The routes must be a list with a route for each job")
         self._name = str(name)
-        self._jobs = names_of(labels_of(jobs, len(given), "job"), "job")
-        steps = [_steps(route, job) for route, job in zip(given, self._jobs, strict=True)]
-        self._machines = _machine_names(machines, [machine for route in steps for machine, _ in route])
+        self._jobs = axis_of("job", len(given), jobs, indexes_of(routes)[0])
+        if indexes_of(routes)[0] is not None:
+            given = list(aligned(routes, "routes", self._jobs))
+        steps = [_steps(route, job) for route, job in zip(given, self.jobs, strict=True)]
+        used = [machine for route in steps for machine, _ in route]
+        self._machines = _machines(machines, used)
+        if self._machines.is_ambiguous([int(machine) for machine in used if _is_number(machine)]):
+            logger.warning("The routes' machines are ambiguous, and were counted from 0: give names as text.")
 
-        numbers = {machine: number for number, machine in enumerate(self._machines)}
+        numbers = {machine: number for number, machine in enumerate(self.machines)}
         visits = np.full((len(steps), max(map(len, steps))), NO_MACHINE, np.int64)
         cells = np.zeros(visits.shape, object)
         for j, route in enumerate(steps):
             for s, (machine, time) in enumerate(route):
                 visits[j, s], cells[j, s] = self._number(machine, numbers, j, s), time
-        work = read_exactly(cells, lambda j, s: f"The time of job {self.jobs[j]} at step {s + 1}")
-        self._ticks = _with_routes(self._exactly(work, due, weights), visits, self.num_machines)
+        self._visits = visits
+        self._take(self._tables(cells, due, weights))
+
+    def _read(self, given: Given, reader: Reader) -> None:
+        work = reader.read(given.times, lambda j, s: f"The time of job {self.jobs[j]} at step {s + 1}")
+        self._ticks = _with_routes(self._on_one_scale(work, given, reader), self._visits, self.num_machines)
 
     @property
     def routes(self) -> tuple[tuple[tuple[int, int | float], ...], ...]:
@@ -97,7 +112,7 @@ def as_no_wait(shop: Shop) -> NoWaitJobShop:
         if present:
             raise InputError(f"A no-wait shop cannot have {rule}, and this shop has them.")
     changed = NoWaitJobShop.__new__(NoWaitJobShop)
-    changed._name, changed._jobs, changed._machines = shop.name, shop.jobs, shop.machines
+    changed._name, (changed._jobs, changed._machines) = shop.name, axes_of(shop)
     visits = np.tile(np.arange(shop.num_machines), (shop.num_jobs, 1))
     changed._ticks = _with_routes(ticks, visits, shop.num_machines)
     return changed
@@ -131,14 +146,15 @@ def _is_number(machine: object) -> bool:
     return whole or (isinstance(machine, Integral) and not isinstance(machine, bool))
 
 
-def _machine_names(given: Iterable[object] | None, used: Sequence[Any]) -> tuple[str, ...]:
+def _machines(given: Iterable[object] | None, used: Sequence[Any]) -> Axis:
     if given is not None:
-        return names_of(_listed(given, "The machine names must be a list"), "machine")
+        names = _listed(given, "The machine names must be a list")
+        return axis_of("machine", len(names), names)
     if all(isinstance(machine, str) for machine in used):
-        return names_of(list(dict.fromkeys(used)), "machine")
+        return axis_of("machine", len(set(used)), dict.fromkeys(used))
     if any(isinstance(machine, str) for machine in used):
         raise InputError("The routes give some machines by name and others not: list all in `machines`.")
     highest = max((int(machine) for machine in used if _is_number(machine)), default=0)
     if highest >= MAX_MACHINE_NUMBER:
         raise InputError(f"The routes use machine {highest}: number the machines from 0, or give them names.")
-    return names_of(labels_of(None, max(0, highest) + 1, "machine"), "machine")
+    return axis_of("machine", max(0, highest) + 1, None)

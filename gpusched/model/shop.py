@@ -1,31 +1,51 @@
 """What all shops have, and the permutation flow shop."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from copy import copy
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpusched.errors import InputError
-from gpusched.model.cells import Table, cells_of, is_row, labels_of, names_of, uneven_row
+from gpusched.model.cells import Table, cells_of, is_row, uneven_row
+from gpusched.model.labels import Axis, aligned, axis_of, flagged, indexes_of, warn_of_other_columns
 from gpusched.model.no_idle import NoIdle, no_idle_mask
+from gpusched.model.rounding import PLACES, Reader, has_room
 from gpusched.model.ticks import Ticks, fitting
 from gpusched.model.uncertain.spreads import Spreads, read_spreads
-from gpusched.model.units import Decimals, Ints, Numbers, in_units, read_exactly, read_number, read_only
+from gpusched.model.units import Decimals, Ints, Numbers, in_units, read_number, read_only
 
 logger = logging.getLogger("gpusched")
+
+_PLACES_TO_TRY = range(PLACES, 1, -1)
+
+
+@dataclass(frozen=True, eq=False)
+class Given:
+    """A shop's tables in the sequence of its jobs and machines, with their cells not yet read as numbers."""
+
+    times: NDArray[Any]
+    release: NDArray[Any]
+    weights: NDArray[Any]
+    due: NDArray[Any] | None
+    setups: NDArray[Any] | None
+    spreads: tuple[Any, Any, Any] = (None, None, None)  # deviations, low and high
 
 
 class Shop:
     """Named jobs and machines, with their numbers kept exactly."""
 
     _name: str
-    _jobs: tuple[str, ...]
-    _machines: tuple[str, ...]
+    _jobs: Axis
+    _machines: Axis
     _ticks: Ticks
     _spreads: Spreads | None = None
+    _given: Given | None = None  # kept if it holds computed floats, which a run may need to have rounded
+    _coarser: "dict[int, Any]"  # the shops that came of that, by their decimal places
 
     @property
     def name(self) -> str:
@@ -33,19 +53,19 @@ class Shop:
 
     @property
     def jobs(self) -> tuple[str, ...]:
-        return self._jobs
+        return self._jobs.names
 
     @property
     def machines(self) -> tuple[str, ...]:
-        return self._machines
+        return self._machines.names
 
     @property
     def num_jobs(self) -> int:
-        return len(self._jobs)
+        return len(self.jobs)
 
     @property
     def num_machines(self) -> int:
-        return len(self._machines)
+        return len(self.machines)
 
     @property
     def due(self) -> Numbers | None:
@@ -74,19 +94,54 @@ class Shop:
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name!r}: {self.num_jobs} jobs, {self.num_machines} machines>"
 
-    def _exactly(
+    def _tables(
         self,
-        work: Decimals,
+        times: NDArray[Any],
         due: Table | None,
         weights: Table | None,
         release: Table | None = None,
         setups: Table | None = None,
-    ) -> Ticks:
-        """All the numbers on one scale, with every machine free to stand idle."""
-        ready = self._per_job(np.zeros(self.num_jobs, int) if release is None else release, "release date")
-        weight = self._per_job(np.ones(self.num_jobs, int) if weights is None else weights, "weight")
-        wanted = None if due is None else self._per_job(due, "due date", signed=True)
-        changes = None if setups is None else self._setups(setups)
+    ) -> Given:
+        return Given(
+            times=times.copy(),
+            release=self._per_job(
+                np.zeros(self.num_jobs, int) if release is None else release, "release date"
+            ),
+            weights=self._per_job(np.ones(self.num_jobs, int) if weights is None else weights, "weight"),
+            due=None if due is None else self._per_job(due, "due date"),
+            setups=None if setups is None else self._setup_cells(setups),
+        )
+
+    def _take(self, given: Given) -> None:
+        """Reads the numbers exactly. If they do not fit so, rounds those that are computed floats."""
+        reader = Reader(None)
+        try:
+            self._read(given, reader)
+        except InputError:
+            if not reader.met_computed:
+                raise
+            for places in (*_PLACES_TO_TRY, PLACES):  # if none suits every objective, keep the most
+                self._read(given, reader := Reader(places))
+                if self._ticks.routes is not None or has_room(self._ticks):
+                    break
+            if reader.warning:
+                logger.warning("%s", reader.warning)
+        if reader.met_computed:
+            self._given, self._coarser = given, {}
+
+    def _read(self, given: Given, reader: Reader) -> None:
+        """Sets the ticks, and the spreads if there are any."""
+        raise NotImplementedError
+
+    def _on_one_scale(self, work: Decimals, given: Given, reader: Reader) -> Ticks:
+        """All the numbers, with every machine free to stand idle."""
+
+        def per_job(cells: NDArray[Any], what: str, signed: bool = False) -> Decimals:
+            return reader.read(cells, lambda j: f"The {what} of job {self.jobs[j]}", signed=signed)
+
+        ready, weight = per_job(given.release, "release date"), per_job(given.weights, "weight")
+        wanted = None if given.due is None else per_job(given.due, "due date", signed=True)
+        changes = None if given.setups is None else reader.read(given.setups, self._setup_name)
         decimals = max(numbers.decimals for numbers in (work, ready, wanted, changes) if numbers)
         return Ticks(
             times=work.ticks(decimals),
@@ -94,22 +149,23 @@ class Shop:
             due=wanted.ticks(decimals) if wanted else None,
             weights=weight.ticks(weight.decimals),
             setups=changes.ticks(decimals) if changes and changes.whole.any() else None,
-            no_idle=no_idle_mask(None, self._machines, self._machines),
+            no_idle=no_idle_mask(None, self.machines, self.machines),
             decimals=decimals,
             weight_decimals=weight.decimals,
         )
 
-    def _per_job(self, values: Table, what: str, *, signed: bool = False) -> Decimals:
-        cells = cells_of(values)
+    def _per_job(self, values: Table, what: str) -> NDArray[Any]:
+        cells = cells_of(aligned(values, f"{what}s", self._jobs))
         if cells.shape != (self.num_jobs,):
             given = len(cells) if cells.ndim == 1 else "no flat list"
             raise InputError(
                 f"The shop needs one {what} for each of its {self.num_jobs} jobs, but got {given}."
             )
-        return read_exactly(cells, lambda j: f"The {what} of job {self.jobs[j]}", signed=signed)
+        return cells.copy()
 
-    def _setups(self, values: Table) -> Decimals:
-        cells, n, m = cells_of(values), self.num_jobs, self.num_machines
+    def _setup_cells(self, values: Table) -> NDArray[Any]:
+        cells = cells_of(aligned(values, "setups", self._machines, self._jobs, self._jobs))
+        n, m = self.num_jobs, self.num_machines
         if cells.shape != (m, n, n):
             even = cells.ndim and not (cells.size and is_row(cells.flat[0]))
             given = " x ".join(map(str, cells.shape)) if even else "no table with rows of one length"
@@ -122,10 +178,10 @@ class Shop:
             )
         cells = cells.copy() if cells.dtype.kind in "iufmM" else cells.astype(object)
         cells[:, range(n), range(n)] = 0  # tables mark it with a dash, a blank or a huge number
-        jobs, machines = self.jobs, self.machines
-        return read_exactly(
-            cells, lambda k, i, j: f"The setup from job {jobs[i]} to job {jobs[j]} on machine {machines[k]}"
-        )
+        return cells
+
+    def _setup_name(self, k: int, i: int, j: int) -> str:
+        return f"The setup from job {self.jobs[i]} to job {self.jobs[j]} on machine {self.machines[k]}"
 
 
 class FlowShop(Shop):
@@ -134,7 +190,9 @@ class FlowShop(Shop):
     Parameters
     ----------
     times
-        Processing times, `[job][machine]`. A zero is still a visit. Decimals are kept exactly.
+        Processing times, `[job][machine]`. A zero is still a visit. Decimals are kept exactly, and
+        computed floats are rounded only if they would not fit in 64 bits. A pandas frame names the jobs and
+        machines, and every pandas argument is matched to them by its labels. A default index is no label.
     due
         Each job's due date, which the tardiness objective needs. A negative one is already past.
     weights
@@ -179,17 +237,43 @@ class FlowShop(Shop):
                 f"The times must be a table with a row per job and a time per machine{uneven_row(cells)}."
             )
         self._name = str(name)
-        self._jobs = names_of(labels_of(jobs, cells.shape[0], "job"), "job")
-        labels = labels_of(machines, cells.shape[1], "machine")
-        self._machines = names_of(labels, "machine")
+        rows, columns = indexes_of(times)
+        self._jobs = axis_of("job", cells.shape[0], jobs, rows)
+        self._machines = axis_of("machine", cells.shape[1], machines, columns)
+        if columns is not None:
+            warn_of_other_columns(columns, () if machines is None else self.machines)
+        if rows is not None or columns is not None:
+            cells = cells_of(aligned(times, "times", self._jobs, self._machines))
+        self._no_idle = self._no_idle_mask(no_idle, strict=machines is not None)
+        given = self._tables(cells, due, weights, release, setups)
+        spreads = (
+            self._per_operation(deviations, "deviations"),
+            self._per_operation(low, "low times"),
+            self._per_operation(high, "high times"),
+        )
+        self._take(replace(given, spreads=spreads))
 
+    def _per_operation(self, table: Table | None, what: str) -> NDArray[Any] | None:
+        return None if table is None else cells_of(aligned(table, what, self._jobs, self._machines)).copy()
+
+    def _no_idle_mask(self, no_idle: NoIdle | None, *, strict: bool) -> NDArray[np.bool_]:
+        """A number that is also a machine's label is refused if `strict`, and else counts from 0."""
+        labels = self._machines.labels if strict else None
+        no_idle = flagged(no_idle, self._machines)
+        if isinstance(no_idle, Iterator):
+            no_idle = list(no_idle)
+        mask = no_idle_mask(no_idle, self.machines, labels or self.machines)
+        if no_idle is not None and self._machines.is_ambiguous(list(no_idle)):
+            logger.warning("The no-idle machines are ambiguous, and were counted from 0: give names as text.")
+        return mask
+
+    def _read(self, given: Given, reader: Reader) -> None:
         def operation(j: int, k: int) -> str:
             return f"job {self.jobs[j]} on machine {self.machines[k]}"
 
-        work = read_exactly(cells, lambda j, k: f"The time of {operation(j, k)}")
-        ticks = self._exactly(work, due, weights, release, setups)
-        self._ticks = fitting(replace(ticks, no_idle=no_idle_mask(no_idle, self._machines, labels)))
-        self._spreads = read_spreads(ticks, deviations, low, high, operation)
+        work = reader.read(given.times, lambda j, k: f"The time of {operation(j, k)}")
+        self._ticks = fitting(replace(self._on_one_scale(work, given, reader), no_idle=self._no_idle))
+        self._spreads = read_spreads(self._ticks, *given.spreads, operation)
 
     @property
     def times(self) -> Numbers:
@@ -228,18 +312,46 @@ def spreads_of(shop: Shop) -> Spreads | None:
     return shop._spreads
 
 
+def axes_of(shop: Shop) -> tuple[Axis, Axis]:
+    """Copies of the shop's jobs and machines with their labels, for matching one more argument."""
+    return copy(shop._jobs), copy(shop._machines)
+
+
+AnyShop = TypeVar("AnyShop", bound=Shop)
+
+
+def with_room(shop: AnyShop, objective: object, uncertainty: object = None) -> AnyShop:
+    """The shop itself, or a copy with its computed floats rounded if the run's values need the room."""
+    ticks = ticks_of(shop)
+    if shop._given is None or ticks.routes is not None or has_room(ticks, objective, uncertainty):
+        return shop
+    for places in _PLACES_TO_TRY:
+        rounded, reader = shop._coarser.get(places), Reader(places)
+        if rounded is None:
+            rounded = copy(shop)
+            rounded._coarser = {}
+            rounded._read(shop._given, reader)
+        if has_room(rounded._ticks, objective, uncertainty):
+            if reader.warning:
+                logger.warning("%s", reader.warning)
+            shop._coarser[places] = rounded
+            return rounded
+    return shop
+
+
 def with_no_idle(shop: FlowShop, no_idle: NoIdle) -> FlowShop:
     """The same shop, with these as its no-idle machines."""
     changed = copy(shop)
-    changed._ticks = fitting(
-        replace(shop._ticks, no_idle=no_idle_mask(no_idle, shop.machines, shop.machines))
-    )
+    changed._no_idle = no_idle_mask(flagged(no_idle, axes_of(shop)[1]), shop.machines, shop.machines)
+    changed._ticks, changed._coarser = fitting(replace(shop._ticks, no_idle=changed._no_idle)), {}
     return changed
 
 
 def with_setups(shop: FlowShop, setups: Table) -> FlowShop:
     """The same shop, with these setups in place of any that it has."""
-    changed, ticks, changes = copy(shop), shop._ticks, shop._setups(setups)
+    changed, ticks, cells = copy(shop), shop._ticks, shop._setup_cells(setups)
+    changes = Reader(None).read(cells, shop._setup_name)
+    changed._given, changed._coarser = shop._given and replace(shop._given, setups=cells), {}
     decimals = max(ticks.decimals, changes.decimals)
 
     def finer(numbers: Ints) -> Ints:

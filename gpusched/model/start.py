@@ -16,7 +16,7 @@ from gpusched.model.checker import find_faults
 from gpusched.model.claim import Claim, job_numbers, order_faults
 from gpusched.model.result import Result
 from gpusched.model.schedule import Schedule, schedule_of_starts, schedule_ticks
-from gpusched.model.shop import Shop, ticks_of
+from gpusched.model.shop import Shop, axes_of, ticks_of
 from gpusched.model.units import Exact, Ints
 from gpusched.model.wording import counted, listed, quoted
 
@@ -86,7 +86,15 @@ def _read(shop: Shop, plan: Any, what: str) -> tuple[list[str], Mapping[str, Exa
     unordered = isinstance(plan, str | bytes | set | frozenset | Mapping)
     if unordered or not isinstance(plan, Iterable) or getattr(plan, "ndim", 1) != 1:
         raise InputError(f"The {what} must be a result, or a list of jobs, not {type(plan).__name__}.")
-    return [_name(shop, job, what) for job in plan], {}
+    given = list(plan)
+    names = [_name(shop, job, what) for job in given]
+    if axes_of(shop)[0].is_ambiguous(given):
+        doubt = f"The {what} is ambiguous: {listed(list(map(str, given)))} could be names or counts from 0"
+        # A whole order, or an array, most likely comes from a result's `order`, which counts from 0.
+        if len(given) < shop.num_jobs and not isinstance(plan, np.ndarray):
+            raise InputError(f"{doubt}. Give names as text, such as '{given[0]}'.")
+        logger.warning("%s. They were taken as counts: give names as text, or the result itself.", doubt)
+    return names, {}
 
 
 def _rules_of(plan: object) -> set[str]:
@@ -107,8 +115,10 @@ def _name(shop: Shop, job: Any, what: str) -> str:
     if isinstance(job, str):
         return job
     if isinstance(job, bool) or not isinstance(job, Integral) or not 0 <= int(job) < shop.num_jobs:
+        advice = f" Give names as text, such as '{job}'." if str(job) in shop.jobs else ""
         raise InputError(
             f"The {what} holds {job}, which is neither a name nor a number from 0 to {shop.num_jobs - 1}."
+            + advice
         )
     return shop.jobs[int(job)]
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from gpusched.errors import InputError
 from gpusched.model.anchor import anchored, can_anchor
 from gpusched.model.problem import Problem, make_problem
-from gpusched.model.shop import Shop
+from gpusched.model.shop import Shop, with_room
 from gpusched.model.start import GivenOrder, Start, match_start, objective_of
 from gpusched.model.uncertain.layering import uncertain_problem
 from gpusched.model.uncertain.uncertainty import Uncertainty, choose_uncertainty
@@ -67,8 +67,9 @@ def prepare(
     seed = SEED.checked("The seed", seed)
     parameters = PARAMETERS.checked("The parameters", parameters)
     decoder = parameters.pop("decoder", method.defaults.get("decoder"))
-    problem = make_problem(shop, method.objective, decoder)
     model = method.uncertainty if uncertainty is None else uncertainty
+    shop = with_room(shop, method.objective, model)
+    problem = make_problem(shop, method.objective, decoder)
     uncertain = choose_uncertainty(shop, method.objective, uncertainty=model, **sampling)
     if uncertain is not None:
         problem = uncertain_problem(shop, method.objective, uncertain, seed)

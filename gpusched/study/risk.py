@@ -13,7 +13,7 @@ from gpusched.model.claim import Claim, claimed_shop
 from gpusched.model.problem import layered_problem, make_problem
 from gpusched.model.result import Result
 from gpusched.model.schedule import order_value
-from gpusched.model.shop import Shop
+from gpusched.model.shop import Shop, with_room
 from gpusched.model.start import GivenOrder
 from gpusched.model.uncertain.layering import scenario_layers
 from gpusched.model.uncertain.resolution import Purpose
@@ -124,6 +124,7 @@ def risk(
     jobs = read_only(read_jobs(shop, order))
     if objective is None:
         objective = order.objective if isinstance(order, Result | Claim) else "makespan"
+    shop = with_room(shop, objective, "scenarios")
     nominal = make_problem(shop, objective)
     times = read_times(shop, objective, order, uncertainty, spread, distribution, scenarios)
     samples, limit = read_samples(shop, times, samples), read_deadline(deadline)

@@ -9,7 +9,7 @@ from gpusched.model.claim import Claim
 from gpusched.model.problem import make_problem
 from gpusched.model.result import Result, score_of
 from gpusched.model.schedule import order_value
-from gpusched.model.shop import Shop, ticks_of
+from gpusched.model.shop import Shop, ticks_of, with_room
 from gpusched.model.start import GivenOrder, whole_order
 from gpusched.model.uncertain.uncertainty import Uncertainty, choose_uncertainty
 from gpusched.model.units import Ints, exact_text, read_number
@@ -32,6 +32,7 @@ def read_jobs(shop: Shop, plan: GivenOrder) -> Ints:
         raise InputError(f"The result is for other jobs: solve again with it as the start. {fault}") from None
     if plan.objective == "tardiness" and shop.due is None:
         return jobs
+    shop = with_room(shop, plan.objective, plan.uncertain and plan.uncertain.model)
     problem = make_problem(shop, plan.objective)
     now, then = Fraction(order_value(problem, jobs), problem.unit), plan.value
     if isinstance(plan, Result):

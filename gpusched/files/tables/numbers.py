@@ -9,6 +9,7 @@ from functools import lru_cache
 from gpusched.errors import InputError
 from gpusched.files.lines import Number, read_word
 from gpusched.files.tables.sheet import StaleZero, Stored
+from gpusched.model.rounding import LARGEST, PLACES, is_computed, round_computed
 from gpusched.model.wording import quoted
 
 logger = logging.getLogger("gpusched")
@@ -40,10 +41,6 @@ _WITH_UNIT = re.compile(
 _ERROR = re.compile(r"#[A-Z/0_]++[!?]?|#{3,}")
 _NOTHING = re.compile(r"[-\u2013\u2014?x]*+|n/?a|n\.a\.|nan|null|none|tb[cd]|-?inf", re.IGNORECASE)
 _DAY_ZERO = ("1899-", "1900-", "1901-", "1902-", "1904-")  # what a small number looks like as a date
-
-_FLOAT_DIGITS = 15  # a number this long was worked out in binary, not typed
-_NOISE = Decimal("1e-12")
-_ROUNDED_PLACES = 6
 
 
 def is_number(cell: str) -> bool:
@@ -135,16 +132,11 @@ class NumberReader:
         if not cell:
             raise InputError(f"{name(where)} is blank, and a blank is never taken for 0{advice}.")
         digits = str(cell) if isinstance(cell, Stored) else self._digits(cell, advice)
-        if "." not in digits or len(digits.lower().partition("e")[0].strip("+-0.")) < _FLOAT_DIGITS:
+        if not is_computed(digits) or not abs(float(digits)) < LARGEST:
             return read_word(digits, True)
-        if not abs(float(digits)) < 10**9:
-            return read_word(digits, True)
-        exact = Decimal(repr(float(digits)))
-        number = round(exact, 9)
-        if abs(number - exact) > _NOISE * max(Decimal(1), abs(exact) / 100):
-            number = round(exact, _ROUNDED_PLACES)
-            if not self._has_rounded:
-                logger.warning("%s holds %s: such numbers were rounded to 6 places.", name(where), cell)
+        number, lost = round_computed(Decimal(repr(float(digits))))
+        if lost and not self._has_rounded:
+            logger.warning("%s holds %s: such numbers were rounded to %d places.", name(where), cell, PLACES)
             self._has_rounded = True
         return read_word(f"{number.normalize():f}", True)
 

@@ -4,7 +4,8 @@ from typing import Any, NamedTuple
 
 from gpusched.errors import InputError
 from gpusched.model.cells import cells_of, is_row
-from gpusched.model.shop import Shop, ticks_of
+from gpusched.model.labels import aligned
+from gpusched.model.shop import Shop, axes_of, ticks_of
 from gpusched.model.uncertain.floats import read_floats
 from gpusched.model.units import Ints, read_exactly
 from gpusched.model.wording import counted
@@ -19,7 +20,8 @@ class OwnScenarios(NamedTuple):
 
 
 def read_scenarios(shop: Shop, scenarios: Any) -> OwnScenarios:
-    cells, (n, m) = cells_of(scenarios), ticks_of(shop).times.shape
+    n, m = ticks_of(shop).times.shape
+    cells = cells_of(aligned(scenarios, "scenarios", None, *axes_of(shop)))
     if cells.shape[1:] != (n, m) or not len(cells):
         even = cells.ndim and not (cells.size and is_row(cells.flat[0]))
         shape = " x ".join(map(str, cells.shape)) if even else "rows of different lengths"
