@@ -1,4 +1,4 @@
-"""Writes a result to a file, in the format that the file's extension names."""
+"""Writes a result or a shop to a file, in the format that the file's extension names."""
 
 import os
 from collections.abc import Callable, Iterable
@@ -13,6 +13,7 @@ from gpusched.files.outputs import require_writable, write_file
 from gpusched.files.result_writer import write_json
 from gpusched.files.text import blaming
 from gpusched.model.result import Result
+from gpusched.model.shop import Shop
 
 
 @dataclass(frozen=True)
@@ -38,17 +39,35 @@ WRITERS: dict[str, Callable[[Result, BinaryIO], None]] = {
 }
 
 
-def save(result: Result, path: str | os.PathLike[str]) -> None:
+_TABLE_WRITERS = {".csv": "csv_writer", ".xlsx": "workbook"}  # modules of `gpusched.report`
+
+
+def save(result: Result | Shop, path: str | os.PathLike[str]) -> None:
     """Writes the result as .json, .csv, .xlsx, .png, .svg, .pdf or .html, by the extension of `path`.
 
+    A shop is written as a .csv or .xlsx table that `load` reads as the same shop, named after the file.
     A file that exists is either replaced whole or left as it was.
     """
-    if not isinstance(result, Result):
-        raise InputError(f"The first argument must be a Result, not {type(result).__name__}.")
+    if not isinstance(result, Result | Shop):
+        raise InputError(f"The first argument must be a Result or a shop, not {type(result).__name__}.")
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"The path must be text or a Path, not {type(path).__name__}.")
+    if isinstance(result, Shop):
+        return _save_shop(result, Path(path))
     require_savable(Path(path), inputs=())
     write_file(Path(path), lambda file: WRITERS[Path(path).suffix.lower()](result, file))
+
+
+def _save_shop(shop: Shop, path: Path) -> None:
+    from gpusched.files.tables.writing import table_of
+
+    with blaming(path):
+        if (module := _TABLE_WRITERS.get(path.suffix.lower())) is None:
+            raise InputError("A shop is saved as .csv or .xlsx. The other formats are for results.")
+    require_savable(path, inputs=())
+    with blaming(path):
+        data = table_of(shop, import_module(f"gpusched.report.{module}").write_rows)
+    write_file(path, lambda file: file.write(data))
 
 
 def require_savable(path: Path, inputs: Iterable[Path]) -> None:

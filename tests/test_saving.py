@@ -44,5 +44,5 @@ def test_a_bad_path_is_refused(path, cause, tmp_path, monkeypatch):
 
 
 def test_only_a_result_is_saved(tmp_path):
-    with pytest.raises(gs.InputError, match="must be a Result, not Schedule"):
+    with pytest.raises(gs.InputError, match="must be a Result or a shop, not Schedule"):
         gs.save(plans.small().schedule, tmp_path / "plan.csv")

@@ -86,7 +86,7 @@ def load(
         as "Saw,Weld", "2,3" or "all".
     no_wait
         Whether no job may wait between its steps. The shop is then a `NoWaitJobShop`, and jobs may have their
-        own routes.
+        own routes. A table with a No-wait column gives one by itself.
     setups
         A from-to table of changeover times: its path, or a frame.
     ignore
@@ -100,15 +100,16 @@ def load(
     _check_arguments(pick, format, rows, encoding, no_wait)
     if setups is not None:
         _require_source(setups, "The setups must be given by the path of a table")
-    for flag, given, what in (("--no-idle", no_idle, "no-idle machines"), ("--setups", setups, "setups")):
-        if no_wait and given is not None:
-            raise InputError(f"A no-wait shop cannot have {what}: give --no-wait or {flag}.")
+    if no_wait:
+        _refuse_other_rules(no_idle, setups, "give --no-wait or")
     reading = Reading(pick, format, rows, encoding, no_wait, read_choices(ignore, roles, decimal))
 
     shop = _find(name_or_path, reading, has_setups=setups is not None)
     if no_wait:
         return as_no_wait(shop)
-    assert isinstance(shop, FlowShop)
+    if not isinstance(shop, FlowShop):
+        _refuse_other_rules(no_idle, setups, "the table has a No-wait column, so leave out")
+        return shop
     if setups is not None:
         shop = read_setups_file(setups, shop, reading)
     if no_idle is None:
@@ -129,6 +130,12 @@ def load_scenarios(
         raise InputError("A no-wait shop cannot have scenarios.")
     reading = Reading(encoding=encoding, choices=read_choices(None, None, decimal))
     return read_scenarios_file(path, shop, reading)
+
+
+def _refuse_other_rules(no_idle: object, setups: object, advice: str) -> None:
+    for flag, given, what in (("--no-idle", no_idle, "no-idle machines"), ("--setups", setups, "setups")):
+        if given is not None:
+            raise InputError(f"A no-wait shop cannot have {what}: {advice} {flag}.")
 
 
 def _find(source: Source, reading: Reading, has_setups: bool) -> Shop:

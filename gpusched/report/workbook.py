@@ -1,7 +1,7 @@
 """An Excel workbook, with sheets for the operations, the jobs, the machines and the headline facts."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, count, islice
 from typing import Any, BinaryIO
 
@@ -15,6 +15,7 @@ from gpusched.model.result import Result
 from gpusched.report.facts import all_facts
 from gpusched.report.plan import Plan
 from gpusched.report.tables import Table, job_table, machine_table, operation_table
+from gpusched.report.text import visible
 
 _MOST_ROWS = 2**20 - 1  # what Excel allows on a sheet, less the headings
 _MOST_DIGITS = 15  # what Excel keeps of a number
@@ -37,6 +38,17 @@ def write_workbook(result: Result, file: BinaryIO) -> None:
     _add_table(book, "Jobs", job_table(plan), longest)
     _add_table(book, "Machines", machine_table(plan), longest)
     _add_facts(book, all_facts(result, plan))
+    book.save(file)
+
+
+def write_rows(rows: Iterable[Sequence[object]], file: BinaryIO) -> None:
+    """Any table below a row of headings, on one sheet. All text in it stays text."""
+    book = Workbook(write_only=True)
+    book.properties.creator = "gpusched"
+    sheet = _printable_sheet(book, "Shop")
+    sheet.freeze_panes = "B2"
+    for row in rows:
+        sheet.append([_name(sheet, visible(x)) if isinstance(x, str) else _number(str(x)) for x in row])
     book.save(file)
 
 

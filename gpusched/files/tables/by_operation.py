@@ -13,10 +13,11 @@ from gpusched.files.formats.contract import JOB_SHOP
 from gpusched.files.limits import require_within_limits
 from gpusched.files.lines import Number
 from gpusched.files.tables.choices import settled_by
-from gpusched.files.tables.headings import Role, phrase_of, whole_role, words_of
+from gpusched.files.tables.headings import JOB_FACTS, Role, phrase_of, whole_role, words_of
 from gpusched.files.tables.job_facts import find_job_facts, find_names
 from gpusched.files.tables.numbers import is_number, rough
 from gpusched.files.tables.sheet import opening
+from gpusched.files.tables.shop_rules import RuleColumns
 from gpusched.files.tables.table import Column, Table, question_sequence, spelt
 from gpusched.model.job_shop import NoWaitJobShop
 from gpusched.model.shop import FlowShop, Shop
@@ -58,6 +59,7 @@ def _demote_tasks(table: Table) -> None:
 
 
 def read_by_operation(table: Table, no_wait: bool, name: str) -> Shop:
+    rules = RuleColumns(table)
     jobs = find_names(table, distinct=False)
     if jobs is None:
         raise InputError("No column names the jobs: head it Job, or give --role HEADING=job.")
@@ -65,12 +67,14 @@ def read_by_operation(table: Table, no_wait: bool, name: str) -> Shop:
     times, spreads = _find_times(table)
     _fill_down(jobs, machines)
     _drop_other_rows(table, jobs, machines)
-    if len(set(jobs.cells)) * len(set(machines.cells)) != len(table):
+    if not table.is_exact and len(set(jobs.cells)) * len(set(machines.cells)) != len(table):
         _unify_spellings(jobs)
         _unify_spellings(machines)
     facts = find_job_facts(table)
     table.require_one_unit([times, *spreads.values(), facts.due, facts.release])
-    table.expect_numbers([times, *spreads.values(), *facts.uses.values()])
+    table.expect_numbers([times, *spreads.values(), *facts.uses.values(), *rules.setups])
+    states_no_wait = rules.is_no_wait()
+    no_wait |= states_no_wait
 
     routes = _routes(table, jobs, steps)
     visits = table.names(machines, "machine")
@@ -78,15 +82,19 @@ def read_by_operation(table: Table, no_wait: bool, name: str) -> Shop:
     require_within_limits("The table", len(routes), max(len(line), len(set(visits)) if not no_wait else 0))
     work = table.numbers(times)
     keywords = {"jobs": list(routes), "name": name, **facts.read(list(routes.values()), sum(work))}
+    stated = rules.keywords(routes, visits)
+    fault = _why_no_line(table, routes, visits, steps)
     shop: Shop
-    if (fault := _why_no_line(table, routes, visits, steps)) is None:
+    if fault is None and not states_no_wait:
         for key, numbers in _read_spreads(table, spreads, work).items():
             keywords[key] = _grid(routes, numbers)
-        shop = FlowShop(_grid(routes, work), machines=line, **keywords)
+        shop = FlowShop(_grid(routes, work), machines=line, **keywords, **stated)
         if not steps:
             question_sequence(line, "rows")
     elif no_wait:
-        shop = _job_shop(routes, visits, work, keywords)
+        for key in stated:
+            raise InputError(f"A no-wait shop cannot have {key.replace('_', '-')} columns: --ignore them.")
+        shop = _job_shop(routes, visits, work, rules.machine_list(visits), keywords)
         spreads = {}
     else:
         raise InputError(f"{fault}.")
@@ -94,12 +102,14 @@ def read_by_operation(table: Table, no_wait: bool, name: str) -> Shop:
     by = "" if steps else ", in the sequence of the rows"
     summary = f"Read {counted(len(table), 'operation')} of {counted(len(routes), 'job')}{by}"
     summary += f", on {counted(shop.num_machines, 'machine')}: {spelt(shop.machines)}"
+    if parts := ["no-wait"] * states_no_wait + [key.replace("_", "-") for key in stated]:
+        summary += f". Rules: {', '.join(parts)}"
     uses = {"jobs": jobs, "machines": machines, "steps": steps, "times": times}
     uses |= {f"{key} times".replace("deviations times", "deviations"): each for key, each in spreads.items()}
     for column in table.having(Role.DOUBTFUL, Role.UNKNOWN):
         if column not in uses.values() and column.has_figures:
             logger.warning("%s was not used: --role says what a column holds.", opening(column.name))
-    table.report(summary, uses | facts.uses)
+    table.report(summary, uses | facts.uses, rules.used)
     return shop
 
 
@@ -170,18 +180,13 @@ def _drop_other_rows(table: Table, jobs: Column, machines: Column) -> None:
         given = [table.choices.role_for(label) for label in labels]
         if Role.IGNORED in given:
             dropped[at] = labels[given.index(Role.IGNORED)]
-        elif any(given):
+        elif any(given) or table.is_exact:
             continue
         elif whole_role(labels[1]) is Role.TOTAL or (not labels[1] and "total" in labels[0].casefold()):
             dropped[at] = labels[1] or labels[0]
         elif not labels[1] and whole_role(labels[0]) is Role.TOTAL:
             dropped[at] = labels[0]
-        elif len(labels[1]) > 2 and whole_role(labels[1]) in (
-            Role.DUE,
-            Role.WEIGHT,
-            Role.RELEASE,
-            Role.PRIORITY,
-        ):
+        elif len(labels[1]) > 2 and whole_role(labels[1]) in JOB_FACTS:
             raise InputError(
                 f"{table.cell_name(at, machines)} holds {quoted(labels[1])}, which needs a column of its own "
                 f"unless it is a machine: {settled_by(labels[1], 'machine')}."
@@ -271,13 +276,18 @@ def _grid(routes: Routes, numbers: Sequence[Number]) -> list[list[Number]]:
 
 
 def _job_shop(
-    routes: Routes, visits: Sequence[str], work: Sequence[Number], keywords: dict[str, Any]
+    routes: Routes,
+    visits: Sequence[str],
+    work: Sequence[Number],
+    machines: list[str] | None,
+    keywords: dict[str, Any],
 ) -> Shop:
     if any(keywords.pop("release", ())):
         raise InputError("A no-wait shop cannot have release dates: give --ignore with their heading.")
-    machines = list(dict.fromkeys(visits))
+    if machines is None:
+        machines = list(dict.fromkeys(visits))
+        if all(map(_NUMBERED_STEP.fullmatch, machines)):
+            machines.sort(key=lambda machine: (machine.rstrip("0123456789"), len(machine), machine))
     require_within_limits("The table", 1, len(machines))
-    if all(map(_NUMBERED_STEP.fullmatch, machines)):
-        machines.sort(key=lambda machine: (machine.rstrip("0123456789"), len(machine), machine))
     pairs = [[(visits[at], work[at]) for at in rows] for rows in routes.values()]
     return NoWaitJobShop(pairs, machines=machines, **keywords)

@@ -37,6 +37,7 @@ class Role(StrEnum):
 
 GIVEN_ROLES = tuple(Role)[: tuple(Role).index(Role.IGNORED)]
 JOB_FACTS = (Role.DUE, Role.WEIGHT, Role.RELEASE, Role.PRIORITY)
+SETUP_AFTER = "Setup after "  # and a job's name between apostrophes
 
 # In English, then Polish, German, French, Spanish, Italian and others, without accents. A hyphen joins words.
 _PHRASES = {
@@ -150,6 +151,8 @@ def phrase_of(heading: str) -> str:
 def role_of(heading: str) -> Role:
     if heading in ("#", "№", "N°", "Nº") or re.fullmatch(r"Unnamed: \d+|\.\.\.\d+", heading):
         return Role.INDEX
+    if heading.startswith(f"{SETUP_AFTER}'"):
+        return Role.DOUBTFUL
     if _OTHER_UNIT.search(heading):
         return Role.IGNORED
     if _STANDARD_HOURS.fullmatch(heading):

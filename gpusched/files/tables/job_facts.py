@@ -34,7 +34,7 @@ class JobFacts:
         for keyword in ("due", "weights", "release"):
             if column := getattr(self, keyword):
                 facts[keyword] = self._per_job(column, rows_by_job)
-                if keyword != "weights":
+                if keyword != "weights" and not self.table.is_exact:
                     _refuse_date_numbers(column, facts[keyword], work)
         if self.weights and self.weights.role is Role.PRIORITY:
             logger.warning(

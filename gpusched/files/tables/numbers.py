@@ -89,10 +89,12 @@ Namer = Callable[[int], str]  # from a cell's position in its column to words su
 class NumberReader:
     """Reads the numbers of one table, which all have the same decimal mark."""
 
-    def __init__(self, columns: Iterable[Sequence[str]], given: str | None, implied: str | None) -> None:
+    def __init__(
+        self, columns: Iterable[Sequence[str]], given: str | None, implied: str | None, is_exact: bool
+    ) -> None:
         """The mark is the `given` one, or the one that the cells show, or the one that the file implies."""
         self._known: dict[str, Number] = {}
-        self._has_rounded = False
+        self._is_exact, self._has_rounded = is_exact, False
         self._mark, self._reason = given, "--decimal says"
         if given is None:
             shown = next((cell for column in columns for cell in column if _shows_mark(cell)), None)
@@ -132,7 +134,7 @@ class NumberReader:
         if not cell:
             raise InputError(f"{name(where)} is blank, and a blank is never taken for 0{advice}.")
         digits = str(cell) if isinstance(cell, Stored) else self._digits(cell, advice)
-        if not is_computed(digits) or not abs(float(digits)) < LARGEST:
+        if self._is_exact or not is_computed(digits) or not abs(float(digits)) < LARGEST:
             return read_word(digits, True)
         number, lost = round_computed(Decimal(repr(float(digits))))
         if lost and not self._has_rounded:

@@ -8,6 +8,7 @@ from functools import cached_property
 from gpusched.errors import InputError
 from gpusched.files.lines import Number
 from gpusched.files.tables.choices import Choices, handle_of, settled_by
+from gpusched.files.tables.exact import EXACT_JOB, unquote_name
 from gpusched.files.tables.headings import Role, numbered_as, phrase_of, roles_of, unit_of
 from gpusched.files.tables.numbers import NO_SAVED_VALUE, NumberReader, is_figure
 from gpusched.files.tables.sheet import Formula, Sheet, opening
@@ -51,10 +52,12 @@ class Table:
         self.columns: list[Column] = []
         self.dropped: list[str] = []  # the rows that were left out, by name
         self._read: list[Column] = []
+        self.is_exact = EXACT_JOB in headings
         cells = zip(*body.cells, strict=True)
         for at, (heading, role, column) in enumerate(zip(headings, roles_of(headings), cells, strict=True)):
             place = body.column_name(at)
             given = choices.role_for(place, heading)
+            column = tuple(map(unquote_name, column)) if self.is_exact else column
             self.columns.append(Column(at, heading, place, given or role, given is not None, column))
 
     def __len__(self) -> int:
@@ -115,7 +118,8 @@ class Table:
 
     @cached_property
     def _reader(self) -> NumberReader:
-        return NumberReader((column.cells for column in self._read), self.choices.decimal, self.sheet.decimal)
+        columns = (column.cells for column in self._read)
+        return NumberReader(columns, self.choices.decimal, self.sheet.decimal, self.is_exact)
 
     def numbers(self, column: Column, rows: Sequence[int] | None = None, *, advice: str = "") -> list[Number]:
         """Those of the whole column, or of these rows. Only a due date may be negative."""

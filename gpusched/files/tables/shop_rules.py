@@ -1,0 +1,83 @@
+"""The columns in which a table of operations states its shop's rules: no-idle, no-wait and setups."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from gpusched.errors import InputError
+from gpusched.files.limits import require_setups_within_limit
+from gpusched.files.tables.exact import quote_name, unquote_name
+from gpusched.files.tables.headings import SETUP_AFTER, Role, words_of
+from gpusched.files.tables.table import Column, Table
+from gpusched.model.wording import quoted
+
+# The keywords of `FlowShop` that list machines, each with the heading of its column of yes and no.
+MACHINE_RULES = {"no_idle": "No-idle"}
+NO_WAIT = "No-wait"
+MACHINE_NUMBER = "Machine no"  # beside No-wait: where the machine stands in the shop's list
+
+_FLAGS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
+
+
+class RuleColumns:
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        free = [column for column in table.columns if not column.is_given]
+        headed = {tuple(words_of(column.heading)): column for column in free}
+
+        def find(heading: str) -> Column | None:
+            return headed.get(tuple(words_of(heading)))
+
+        self._by_machine = {key: each for key, heading in MACHINE_RULES.items() if (each := find(heading))}
+        self._no_wait = find(NO_WAIT)
+        self._numbers = find(MACHINE_NUMBER) if self._no_wait and table.having(Role.MACHINE)[1:] else None
+        self.setups = [column for column in free if column.heading.startswith(f"{SETUP_AFTER}'")]
+        self.used = list(
+            filter(None, [*self._by_machine.values(), self._no_wait, self._numbers, *self.setups])
+        )
+        for column in self.used:
+            column.role = Role.IGNORED  # so that none is taken for the machines or the times
+
+    def is_no_wait(self) -> bool:
+        return bool(self._no_wait and self._flagged(self._no_wait, ["the shop"] * len(self._table)))
+
+    def machine_list(self, visits: Sequence[str]) -> list[str] | None:
+        """The machines in the sequence of their numbers, if a column gives those."""
+        if self._numbers is None:
+            return None
+        numbers = dict(zip(visits, self._table.numbers(self._numbers), strict=True))
+        return sorted(numbers, key=numbers.__getitem__)
+
+    def keywords(self, routes: dict[str, list[int]], visits: Sequence[str]) -> dict[str, Any]:
+        """Those for `FlowShop`. `routes` has each job's rows, and `visits` each row's machine."""
+        rules: dict[str, Any] = {key: self._flagged(each, visits) for key, each in self._by_machine.items()}
+        rules["setups"] = self.setups and self._read_setups(routes)
+        return {key: rule for key, rule in rules.items() if rule}
+
+    def _flagged(self, column: Column, owners: Sequence[str]) -> list[str]:
+        """The owners of the rows that say yes. An owner's rows must agree, but some may be blank."""
+        flags: dict[str, bool] = {}
+        for at, (owner, cell) in enumerate(zip(owners, column.cells, strict=True)):
+            if not cell:
+                continue
+            if (flag := _FLAGS.get(cell.casefold())) is None:
+                raise self._table.fault(at, column, f"should hold yes or no, not {quoted(cell)}")
+            if flags.setdefault(owner, flag) != flag:
+                raise self._table.fault(
+                    at, column, f"holds {quoted(cell)}, unlike an earlier row for {owner}"
+                )
+        return [owner for owner, flag in flags.items() if flag]
+
+    def _read_setups(self, routes: dict[str, list[int]]) -> list[list[list[Any]]]:
+        """`[machine][previous][next]`, from a column for each previous job."""
+        steps = list(zip(*routes.values(), strict=False))
+        require_setups_within_limit("The table", len(routes), len(steps))
+        after = {}
+        for column in self.setups:
+            job = unquote_name(column.heading.removeprefix(SETUP_AFTER))
+            if job in after or job not in routes:
+                raise column.doubt("repeats a heading" if job in after else "names no job of the table")
+            after[job] = self._table.numbers(column)
+        for job in routes:
+            if job not in after:
+                raise InputError(f"No column is headed {SETUP_AFTER}{quote_name(job)}: every job needs one.")
+        return [[[after[job][at] for at in rows] for job in routes] for rows in steps]
