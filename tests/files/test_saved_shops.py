@@ -139,6 +139,12 @@ def test_rules_may_be_written_by_hand(load_rows):
     assert load_rows(NO_WAIT, no_wait=True).routes == load_rows(NO_WAIT).routes
 
 
+def test_the_letter_case_of_headings_does_not_matter(load_rows):
+    headings = ["JOB (EXACT)", "MACHINE", "TIME", "SETUP AFTER 'A'", "setup after 'B'"]
+    shop = load_rows([headings, ["'A'", "'Total'", 4, 0, 6], ["'B'", "'Total'", 3, 5, 0]])
+    assert (shop.jobs, shop.machines, shop.setups.tolist()) == (("A", "B"), ("Total",), [[[0, 5], [6, 0]]])
+
+
 @pytest.mark.parametrize(
     ("rows", "options", "cause"),
     [

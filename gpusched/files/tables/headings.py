@@ -151,7 +151,7 @@ def phrase_of(heading: str) -> str:
 def role_of(heading: str) -> Role:
     if heading in ("#", "№", "N°", "Nº") or re.fullmatch(r"Unnamed: \d+|\.\.\.\d+", heading):
         return Role.INDEX
-    if heading.startswith(f"{SETUP_AFTER}'"):
+    if is_setup_heading(heading):
         return Role.DOUBTFUL
     if _OTHER_UNIT.search(heading):
         return Role.IGNORED
@@ -228,6 +228,10 @@ def numbered_as(label: str) -> Role | None:
     """What a label such as `M1`, `p_machine2` or `Job 3` names."""
     phrase = phrase_of(label)
     return next((role for role, form in _NUMBERED.items() if form.fullmatch(phrase)), None)
+
+
+def is_setup_heading(heading: str) -> bool:
+    return heading.lower().startswith(f"{SETUP_AFTER.lower()}'")
 
 
 def is_identifier(heading: str) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 from gpusched.errors import InputError
 from gpusched.files.limits import require_setups_within_limit
 from gpusched.files.tables.exact import quote_name, unquote_name
-from gpusched.files.tables.headings import SETUP_AFTER, Role, words_of
+from gpusched.files.tables.headings import SETUP_AFTER, Role, is_setup_heading, words_of
 from gpusched.files.tables.table import Column, Table
 from gpusched.model.wording import quoted
 
@@ -30,7 +30,7 @@ class RuleColumns:
         self._by_machine = {key: each for key, heading in MACHINE_RULES.items() if (each := find(heading))}
         self._no_wait = find(NO_WAIT)
         self._numbers = find(MACHINE_NUMBER) if self._no_wait and table.having(Role.MACHINE)[1:] else None
-        self.setups = [column for column in free if column.heading.startswith(f"{SETUP_AFTER}'")]
+        self.setups = [column for column in free if is_setup_heading(column.heading)]
         self.used = list(
             filter(None, [*self._by_machine.values(), self._no_wait, self._numbers, *self.setups])
         )
@@ -73,7 +73,7 @@ class RuleColumns:
         require_setups_within_limit("The table", len(routes), len(steps))
         after = {}
         for column in self.setups:
-            job = unquote_name(column.heading.removeprefix(SETUP_AFTER))
+            job = unquote_name(column.heading[len(SETUP_AFTER) :])
             if job in after or job not in routes:
                 raise column.doubt("repeats a heading" if job in after else "names no job of the table")
             after[job] = self._table.numbers(column)

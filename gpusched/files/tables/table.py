@@ -52,7 +52,7 @@ class Table:
         self.columns: list[Column] = []
         self.dropped: list[str] = []  # the rows that were left out, by name
         self._read: list[Column] = []
-        self.is_exact = EXACT_JOB in headings
+        self.is_exact = EXACT_JOB.lower() in map(str.lower, headings)
         cells = zip(*body.cells, strict=True)
         for at, (heading, role, column) in enumerate(zip(headings, roles_of(headings), cells, strict=True)):
             place = body.column_name(at)
