@@ -15,6 +15,7 @@ from gpusched.cli.evaluate import evaluate
 from gpusched.cli.instances import instances
 from gpusched.cli.methods_help import methods_help
 from gpusched.cli.risk import risk
+from gpusched.cli.signals import SigtermHandler, handling_sigterm
 from gpusched.cli.solve import solve
 from gpusched.cli.terminal import note, show, showing_notes
 from gpusched.errors import GpuschedError, ScheduleError
@@ -59,8 +60,14 @@ def _root(
 def main(arguments: Sequence[str] | None = None) -> int:
     """Runs a command and returns its exit code."""
     words = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    sigterm = SigtermHandler()
+    code = _run(words, sigterm)
+    return exits.TERMINATED if sigterm.received and code in (exits.SUCCESS, exits.INTERRUPTED) else code
+
+
+def _run(words: list[str], sigterm: SigtermHandler) -> int:
     try:
-        with showing_notes():
+        with handling_sigterm(sigterm), showing_notes():
             command = typer.main.get_command(app)
             return command.main(words, prog_name="gpusched", standalone_mode=False) or exits.SUCCESS
     except _UsageError as fault:

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from gpusched.cli import exits
+from gpusched.cli.signals import finish_despite_sigterm
 from gpusched.cli.summary import describe
 from gpusched.cli.terminal import emit, note, show
 from gpusched.errors import InputError
@@ -40,6 +41,7 @@ def writable_paths(outputs: Sequence[str] | None, inputs: Sequence[Path]) -> lis
 
 def deliver(result: Result, paths: Sequence[Path], as_json: bool) -> int:
     """Writes and prints the result, and returns the exit code. One failed file costs no other copy."""
+    finish_despite_sigterm()
     code = exits.INTERRUPTED if result.stopped_by == "interrupt" else exits.SUCCESS
     try:
         # The quick formats come first, so that Ctrl-C during a slow one costs the least.

@@ -66,7 +66,7 @@ def solve(
 ) -> int:
     """Search for the best order of a shop's jobs.
 
-    Prints the best schedule found, after checking it. Ctrl-C ends the search early and keeps that schedule.
+    Prints the best schedule found, after checking it. Ctrl-C or SIGTERM ends the search early and keeps it.
     """
     if quiet:
         keep_quiet()

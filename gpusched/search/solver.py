@@ -122,7 +122,16 @@ def schedule_of(task: Task, found: Found) -> Schedule:
     return schedule_of_starts(task.shop, found.starts)
 
 
-def result_of(
+def result_of(task: Task, found: Found, stopwatch: Stopwatch, **facts: Any) -> Result:
+    """Builds the schedule and checks it against the value found. `facts` are other fields of the result."""
+    try:
+        return _checked_result(task, found, stopwatch, **facts)
+    except KeyboardInterrupt:  # one that comes just after the search must not cost its result
+        facts["stopped_by"] = "interrupt"
+        return _checked_result(task, found, stopwatch, **facts)
+
+
+def _checked_result(
     task: Task,
     found: Found,
     stopwatch: Stopwatch,
@@ -132,7 +141,6 @@ def result_of(
     stopped_by: str,
     **facts: Any,
 ) -> Result:
-    """Builds the schedule and checks it against the value found. `facts` are other fields of the result."""
     shop, nominal = task.shop, make_problem(task.shop, task.method.objective)
     schedule = schedule_of(task, found)
     value, bound, uncertain = found.value, found.lower_bound, None

@@ -214,7 +214,7 @@ def test_a_failed_run_and_a_deadly_one_cost_no_other():
     assert len(list(Path("out/runs").iterdir())) == 1
 
 
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_a_stopped_comparison_keeps_its_runs_and_leaves_no_process(ending):
     script = "import signal, sys; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
     script += "sys.modules['distributed'] = None; from gpusched.cli import main; sys.exit(main())"
@@ -230,7 +230,9 @@ def test_a_stopped_comparison_keeps_its_runs_and_leaves_no_process(ending):
         try:
             assert process.stderr.readline().startswith("[1/2] ta021, neh, seed 0: 2410")
             children = process.children(recursive=True)
-            process.send_signal(ending)
+            # Slurm sends SIGTERM to every process.
+            for each in [*children, process] if ending == signal.SIGTERM else [process]:
+                each.send_signal(ending)
             notes = process.communicate(timeout=60)[1]
         finally:
             if process.poll() is None:
@@ -238,8 +240,8 @@ def test_a_stopped_comparison_keeps_its_runs_and_leaves_no_process(ending):
     assert children
     wait_until(lambda: not running(children))
     assert len(list(Path("out/runs").iterdir())) == 1
-    if ending == signal.SIGINT:
-        assert process.returncode == 130
+    if ending != signal.SIGKILL:
+        assert process.returncode == 128 + ending
         assert (
             notes == "Warning: Interrupted. out has 1 of 2 runs, and the same command goes on from there.\n"
         )

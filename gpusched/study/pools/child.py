@@ -6,7 +6,6 @@ their processes behind when the parent is killed.
 
 import os
 import pickle
-import signal
 import subprocess
 import sys
 from collections.abc import Callable
@@ -15,7 +14,14 @@ from queue import SimpleQueue
 from threading import Thread
 from typing import Any
 
-_PROGRAM = "from gpusched.study.pools.child import serve; serve()"
+# The parent alone decides when to stop, though Slurm and Windows signal every process.
+_PROGRAM = """
+import signal
+signal.signal(signal.SIGINT, signal.SIG_IGN)
+signal.signal(signal.SIGTERM, signal.SIG_IGN)
+from gpusched.study.pools.child import serve
+serve()
+"""
 
 
 class Child:
@@ -57,7 +63,6 @@ class Child:
 
 def serve() -> None:
     """The child's whole life."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Windows has no sessions
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # so that no stray print lands among the answers
     calls: SimpleQueue[Any] = SimpleQueue()
