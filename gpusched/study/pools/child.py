@@ -12,7 +12,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from queue import SimpleQueue
 from threading import Thread
-from typing import Any
+from typing import Any, BinaryIO
 
 # The parent alone decides when to stop, though Slurm and Windows signal every process.
 _PROGRAM = """
@@ -63,10 +63,13 @@ class Child:
 
 def serve() -> None:
     """The child's whole life."""
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # so that no stray print lands among the answers
+    # The pipes leave the standard streams. A stray print would land among the answers, and on Windows NumPy
+    # and SciPy hang as they load while a thread is reading standard input (numpy/numpy#24290).
+    pipe, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    for stream in (0, 1):
+        os.dup2(os.open(os.devnull, os.O_RDWR), stream)
     calls: SimpleQueue[Any] = SimpleQueue()
-    Thread(target=_listen, args=(calls,), daemon=True).start()
+    Thread(target=_listen, args=(pipe, calls), daemon=True).start()
     while True:
         function, arguments = calls.get()
         returned = pickle.dumps(function(*arguments))
@@ -75,11 +78,10 @@ def serve() -> None:
             answers.flush()
 
 
-def _listen(calls: SimpleQueue[Any]) -> None:
+def _listen(pipe: BinaryIO, calls: SimpleQueue[Any]) -> None:
     """The pipe closes however the parent ends, and this process then ends too, even in mid-call."""
     try:
-        with os.fdopen(os.dup(0), "rb") as pipe:
-            while True:
-                calls.put(pickle.load(pipe))
+        while True:
+            calls.put(pickle.load(pipe))
     finally:
         os._exit(0)
