@@ -1,13 +1,9 @@
 """A search on a worker, and the coordinator's check of what comes back."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass, replace
-from threading import Event, Thread
 from time import monotonic
 
-from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import InputError, ScheduleError
 from gpusched.model import result
 from gpusched.model.checker import find_faults
@@ -17,11 +13,11 @@ from gpusched.search.parameters import Settings
 from gpusched.search.run import Run
 from gpusched.search.solver import Found, begin, found_by, schedule_of, search
 from gpusched.search.task import Task
-from gpusched.study.pools.contract import Link, Worker
+from gpusched.study.pools.contract import Link, Worker, repeating
 
 WATCH_SECONDS = 0.1  # between looks at whether there is news, or the search has been called off
 WARM_UP_ITERATIONS = 2
-WARM_UP_SECONDS = 2.0
+WARM_UP_TIME_LIMIT = 2.0
 NO_TIME = 1e-9  # a time limit that has passed at once; it cannot be 0
 
 
@@ -64,7 +60,17 @@ class Errand:
             callback=None if pause is None else keep,
         )
         run.variation = variation
-        with self._watching(task, run.stopwatch, news, pause or 0):
+        quiet_until = 0.0
+
+        def watch() -> None:
+            nonlocal quiet_until
+            if self.link.called_off():
+                run.stopwatch.limit = NO_TIME  # a thread cannot be killed, but every search minds the time
+            elif news and monotonic() >= quiet_until:
+                self.link.report(_outcome(task, news.pop(), ""))
+                quiet_until = monotonic() + (pause or 0)
+
+        with repeating(watch, WATCH_SECONDS):
             stopped_by = search(task, run)
         return _outcome(task, run, stopped_by)
 
@@ -73,27 +79,8 @@ class Errand:
         iterations = (
             WARM_UP_ITERATIONS if task.iterations is None else min(task.iterations, WARM_UP_ITERATIONS)
         )
-        seconds = NO_TIME if self.backend == "reference" else WARM_UP_SECONDS  # it has no kernels
+        seconds = NO_TIME if self.backend == "reference" else WARM_UP_TIME_LIMIT  # it has no kernels
         return self.search(replace(task, iterations=iterations, time_limit=seconds))
-
-    @contextmanager
-    def _watching(self, task: Task, stopwatch: Stopwatch, news: list[Run], pause: float) -> Iterator[None]:
-        ended = Event()
-
-        def watch() -> None:
-            quiet_until = 0.0
-            while not ended.wait(WATCH_SECONDS):
-                if self.link.called_off():
-                    stopwatch.limit = NO_TIME  # a thread cannot be killed, but every search minds the time
-                elif news and monotonic() >= quiet_until:
-                    self.link.report(_outcome(task, news.pop(), ""))
-                    quiet_until = monotonic() + pause
-
-        Thread(target=watch, daemon=True).start()
-        try:
-            yield
-        finally:
-            ended.set()
 
 
 def _outcome(task: Task, run: Run, stopped_by: str) -> Outcome:

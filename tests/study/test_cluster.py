@@ -3,6 +3,7 @@
 import shutil
 import socket
 import sys
+import threading
 from dataclasses import replace
 
 import numpy as np
@@ -16,13 +17,16 @@ pytest.importorskip("distributed")
 
 import psutil
 
+from gpusched.backends import stopwatch
 from gpusched.search.solver import Found
 from gpusched.search.task import prepare
 from gpusched.study.errands import require_sound
+from gpusched.study.islands import coordinator, rounds
 from gpusched.study.islands.coordinator import Archipelago
 from gpusched.study.islands.rounds import stretches_of
-from gpusched.study.pools import dask_pool
-from tests.study.rigs import ROOT, WITHOUT_GPUSCHED, Cluster, running, wait_until
+from gpusched.study.pools import contract, dask_pool, open_pool
+from tests.study.cluster import ROOT, WITHOUT_GPUSCHED, Cluster
+from tests.study.rigs import hold, next_messages, running, wait_until
 
 SHOP = random_shop(3, 14, 6, extras=False)
 HARD = gs.load("ta021")  # no short search proves its optimum
@@ -42,7 +46,18 @@ def shared_cluster(tmp_path_factory):
 
 @pytest.fixture
 def cluster(shared_cluster):
-    return shared_cluster.resize(2)
+    yield shared_cluster.resize(2)
+    shared_cluster.thaw()
+
+
+@pytest.fixture(autouse=True)
+def _patient(monkeypatch):
+    """No deadline passes, however loaded the machine is, unless a test shortens it."""
+    for name in ("CONNECT_SECONDS", "START_SECONDS", "FIRST_WORKER_SECONDS", "ANSWER_SECONDS"):
+        monkeypatch.setattr(dask_pool, name, 600)
+    for name in ("PATIENCE_SECONDS", "SILENCE_SECONDS"):
+        monkeypatch.setattr(contract, name, 600)
+    monkeypatch.setattr(coordinator, "STRAGGLER_SECONDS", 600)
 
 
 def once(action):
@@ -64,7 +79,7 @@ def test_a_comparison_gives_the_same_values_whatever_befalls_it(cluster, tmp_pat
 
     def values(folder, **where):
         methods = {"hot": {"algorithm": "annealing", "parameters": ANNEALING["parameters"]}}
-        options = {"seeds": 4, "iterations": 300, "backend": "reference"}
+        options = {"seeds": 4, "iterations": 40, "backend": "reference"}
         comparison = gs.compare([SHOP, HARD], methods, out=tmp_path / folder, **options, **where)
         return [(run.instance, run.seed, run.value, run.order.tolist()) for run in comparison.runs]
 
@@ -78,37 +93,113 @@ def test_a_comparison_gives_the_same_values_whatever_befalls_it(cluster, tmp_pat
     assert values("resumed", cluster=cluster.address, callback=new.append) == locally
     assert len(new) == 7
 
-    assert (
-        values("killed", cluster=cluster.address, callback=once(lambda: cluster.kill(cluster.workers[0])))
-        == locally
-    )
+    cluster.doom_a_worker()
+    assert values("killed", cluster=cluster.address) == locally
     assert "died" in caplog.text
 
 
 def test_counted_islands_repeat_also_when_a_worker_is_killed(cluster, caplog):
-    alone = gs.solve(HARD, iterations=1600, seed=2, **ANNEALING)
-    islands = Archipelago(HARD, None, cluster=cluster.address, iterations=1600, seed=2, **ANNEALING)
+    alone = gs.solve(HARD, iterations=320, seed=2, **ANNEALING)
+    islands = Archipelago(HARD, None, cluster=cluster.address, iterations=320, seed=2, **ANNEALING)
     whole = islands.solve()
     values = [outcome.found.value for _, outcome in sorted(islands.outcomes.items())]
     assert values[0] == alone.value  # the keeper
     assert values[1] != alone.value
     assert values[1] >= values[2] >= values[3]
     assert whole.value == min(values) == whole.history[-1].value
-    assert (whole.workers, whole.iterations, whole.stopped_by) == (2, 1600, "iterations")
+    assert (whole.workers, whole.iterations, whole.stopped_by) == (2, 320, "iterations")
 
-    kill = once(cluster.kill_a_busy_worker)
-    hurt = gs.solve(HARD, cluster=cluster.address, iterations=1600, seed=2, callback=kill, **ANNEALING)
+    cluster.doom_a_worker()
+    hurt = gs.solve(HARD, cluster=cluster.address, iterations=320, seed=2, **ANNEALING)
     assert "died" in caplog.text
     assert hurt.order.tolist() == whole.order.tolist()
     assert hurt.value == oracle.value(HARD, "makespan", hurt.order)
 
 
-def test_timed_islands_return_a_checked_schedule_when_a_worker_is_killed(cluster, caplog):
-    kill = once(cluster.kill_a_busy_worker)
-    result = gs.solve(HARD, cluster=cluster.address, time_limit=2.5, backend="reference", callback=kill)
+def test_timed_islands_make_every_stretch(cluster, monkeypatch):
+    monkeypatch.setattr(stopwatch, "perf_counter", lambda: 0)  # the workers' own clocks still run
+    monkeypatch.setattr(rounds, "SHORTEST_ROUND_SECONDS", 0)
+    islands = Archipelago(HARD, None, cluster=cluster.address, time_limit=0.1, **ANNEALING)
+    assert islands.solve().stopped_by == "time_limit"
+    assert [(each.island, each.last) for each in sorted(islands.outcomes)] == [(0, 8), (1, 4), (1, 7), (1, 8)]
+
+
+def test_timed_islands_return_a_checked_schedule_when_one_worker_dies_and_one_is_late(
+    cluster, caplog, monkeypatch
+):
+    monkeypatch.setattr(stopwatch, "perf_counter", lambda: 20_000 * ("died" in caplog.text))
+    kill = once(lambda: cluster.kill(cluster.workers[0]))
+    result = gs.solve(HARD, cluster=cluster.address, time_limit=10_000, backend="reference", callback=kill)
     assert "died. The search goes on" in caplog.text
+    assert "did not answer by the time limit" in caplog.text
     assert result.value == oracle.value(HARD, "makespan", result.order)
     assert result.stopped_by == "time_limit"
+
+
+def test_paused_workers_get_no_work(cluster, monkeypatch):
+    first, second = cluster.client.nthreads()
+    cluster.pause(first)
+    assert gs.solve(HARD, cluster=cluster.address, iterations=8, **ANNEALING).workers == 1
+    cluster.pause(second)
+    monkeypatch.setattr(dask_pool, "FIRST_WORKER_SECONDS", 0)
+    with pytest.raises(gs.BackendError, match="only workers that are paused by their memory limit"):
+        gs.solve(HARD, cluster=cluster.address, time_limit=2, **ANNEALING)
+
+
+def test_a_worker_that_pauses_ends_its_task_then_leaves_until_it_resumes(cluster, tmp_path, monkeypatch):
+    with open_pool(hold, cluster.address, "reference", None) as pool:
+        pool.give(worker := pool.idle[0], (tmp_path / "go", b""))
+        assert next_messages(pool) == [("NEWS", "begun")]
+        cluster.pause(worker.name)
+        looks, paused = [], pool._paused
+        monkeypatch.setattr(pool, "_paused", lambda: looks.append(None) or paused())
+        wait_until(lambda: len(looks) > 1)
+        (tmp_path / "go").touch()
+        (kind, _), (_, fate) = next_messages(pool, 2)
+        assert (kind, fate, len(pool.idle)) == ("DONE", "was paused by its memory limit", 1)
+        cluster.thaw()
+        assert next_messages(pool) == [("JOINED", None)]
+
+
+def test_a_comparison_whose_workers_all_pause_ends_and_keeps_its_runs(cluster, tmp_path, monkeypatch, caplog):
+    monkeypatch.setattr(contract, "PATIENCE_SECONDS", 0)
+    pause = once(lambda: cluster.pause(*cluster.client.nthreads()))
+    options = {"seeds": 3, "workers": 1, "backend": "reference", "callback": pause}
+    with pytest.raises(gs.BackendError, match=r"No worker is left\. .* has 1 of 3 runs"):
+        gs.compare(SHOP, "neh", out=tmp_path, cluster=cluster.address, **options)
+    assert "was paused by its memory limit" in caplog.text
+
+
+def test_a_frozen_worker_is_given_up_and_may_come_back(cluster, tmp_path, monkeypatch):
+    with open_pool(hold, cluster.resize(1).address, "reference", None) as pool:
+        pool.give(pool.idle[0], (tmp_path / "never", b""))
+        assert next_messages(pool) == [("NEWS", "begun")]
+        cluster.freeze(cluster.workers[0])
+        with monkeypatch.context() as patch:
+            patch.setattr(contract, "SILENCE_SECONDS", 0)
+            assert next_messages(pool) == [("DIED", "stopped answering")]
+        cluster.thaw()
+        assert next_messages(pool) == [("JOINED", None)]
+        wait_until(lambda: not cluster.busy())
+
+
+def test_a_frozen_scheduler_costs_only_the_rest_of_the_search(cluster, monkeypatch, caplog):
+    def freeze():
+        for name in ("ANSWER_SECONDS", "CONNECT_SECONDS"):
+            monkeypatch.setattr(dask_pool, name, 0.2)
+        for name in ("SILENCE_SECONDS", "PATIENCE_SECONDS"):  # for a question that is already on its way
+            monkeypatch.setattr(contract, name, 1)
+        cluster.freeze(cluster.scheduler)
+
+    result = gs.solve(HARD, cluster=cluster.address, iterations=10**9, callback=once(freeze), **ANNEALING)
+    assert (result.stopped_by, result.value) == ("fault", oracle.value(HARD, "makespan", result.order))
+
+
+def test_the_warm_up_has_a_deadline(cluster, monkeypatch):
+    monkeypatch.setattr(coordinator, "WARM_UP_SECONDS", 0.2)
+    monkeypatch.setattr(dask_pool.DaskPool, "_send", lambda *_: None)
+    with pytest.raises(gs.BackendError, match="No worker has loaded its kernels"):
+        gs.solve(HARD, cluster=cluster.address, time_limit=2, **ANNEALING)
 
 
 @pytest.mark.parametrize(
@@ -218,6 +309,15 @@ def test_an_unreachable_scheduler(listening, monkeypatch):
             gs.solve(SHOP, cluster=address)
 
 
+def test_connecting_has_a_deadline_wherever_it_hangs(monkeypatch):
+    released = threading.Event()
+    monkeypatch.setattr(dask_pool, "START_SECONDS", 0.01)
+    monkeypatch.setattr("gpusched.study.pools.loopback.LoopbackPool._open", lambda _: released.wait())
+    with pytest.raises(gs.BackendError, match="not ready within"):
+        gs.solve(SHOP, cluster="local", backend="reference")
+    released.set()
+
+
 def test_what_is_refused_before_any_connection(monkeypatch):
     with pytest.raises(gs.InputError, match="each worker uses its own"):
         gs.solve(SHOP, cluster="local", device=0)
@@ -237,8 +337,11 @@ def test_a_local_cluster_keeps_to_loopback_replaces_a_worker_and_leaves_nothing(
         hosts.update(each.laddr.ip for process in seen for each in process.net_connections())
         seen[-1].kill()
 
-    result = gs.solve(HARD, cluster="local", iterations=1500, callback=once(look_and_kill), **ANNEALING)
-    assert result.order.tolist() == gs.solve(HARD, iterations=1500, **ANNEALING).order.tolist()
+    # The worker is killed once it is warm, and just before it gets its stretch.
+    assign, look_once = Archipelago._assign, once(look_and_kill)
+    monkeypatch.setattr(Archipelago, "_assign", lambda *both: look_once(None) or assign(*both))
+    result = gs.solve(HARD, cluster="local", iterations=100, **ANNEALING)
+    assert result.order.tolist() == gs.solve(HARD, iterations=100, **ANNEALING).order.tolist()
     assert (len(seen), hosts) == (2, {"127.0.0.1"})
     assert "died" in caplog.text
     assert not running(set(psutil.Process().children()) - before)

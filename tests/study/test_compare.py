@@ -216,16 +216,17 @@ def test_a_failed_run_and_a_deadly_one_cost_no_other():
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_a_stopped_comparison_keeps_its_runs_and_leaves_no_process(ending):
-    script = "import signal, sys; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
-    script += "sys.modules['distributed'] = None; from gpusched.cli import main; sys.exit(main())"
-    line = "compare ta021 --algorithm neh --algorithm tabu --time-limit 1000 --backend reference --out out"
-    root = Path(gs.__file__).parents[1]
-    command = [
-        sys.executable,
-        "-c",
-        f"import sys; sys.path.insert(0, {str(root)!r})\n{script}",
-        *line.split(),
-    ]
+    # The script has no guard against being imported, and no Dask.
+    Path("script.py").write_text(f"""
+import signal, sys
+signal.signal(signal.SIGINT, signal.default_int_handler)
+signal.signal(signal.SIGTERM, signal.SIG_DFL)
+sys.path.insert(0, {str(Path(gs.__file__).parents[1])!r})
+sys.modules["distributed"] = None
+from gpusched.cli import main
+sys.exit(main())""")
+    line = "compare ta021 --algorithm neh --algorithm tabu --time-limit 1000 --backend reference --workers 1"
+    command = [sys.executable, "script.py", *line.split(), "--out", "out"]
     with psutil.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         try:
             assert process.stderr.readline().startswith("[1/2] ta021, neh, seed 0: 2410")
@@ -233,7 +234,7 @@ def test_a_stopped_comparison_keeps_its_runs_and_leaves_no_process(ending):
             # Slurm sends SIGTERM to every process.
             for each in [*children, process] if ending == signal.SIGTERM else [process]:
                 each.send_signal(ending)
-            notes = process.communicate(timeout=60)[1]
+            notes = process.communicate(timeout=600)[1]
         finally:
             if process.poll() is None:
                 process.kill()

@@ -2,7 +2,8 @@
 
 import hashlib
 import logging
-from collections import Counter, deque
+import math
+from collections import defaultdict, deque
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, is_dataclass
 from numbers import Integral
@@ -17,7 +18,7 @@ from gpusched.search.solver import result_of
 from gpusched.search.task import Task, prepare
 from gpusched.study.comparison.records import Record, record_of
 from gpusched.study.errands import Errand
-from gpusched.study.pools.contract import Kind, Link, Pool, Worker
+from gpusched.study.pools.contract import WARM_UP_SECONDS, Kind, Link, Pool, Worker
 
 logger = logging.getLogger("gpusched")
 
@@ -39,7 +40,7 @@ class Trial:
     keywords: Mapping[str, Any]  # of `prepare`
     backend: str
     threads: int
-    settings: Mapping[str, object] = field(repr=False)  # all that decides the run, as JSON can hold it
+    settings: Mapping[str, Any] = field(repr=False)  # all that decides the run, as JSON can hold it
 
     def task(self) -> Task:
         return prepare(self.shop, seed=self.seed, **self.keywords)
@@ -134,23 +135,26 @@ def run_trial(trial: Trial, worker: Worker, link: Link) -> Record:
 
 def carry_out(trials: Sequence[Trial], pool: Pool, most: int | None) -> Iterator[tuple[Trial, Record | str]]:
     """Each trial as it ends, with its record or with why it failed. One whose worker dies is run again."""
-    if (spare := min(worker.threads for worker in pool.idle) // trials[0].threads) > 1:
+    if (spare := min((worker.threads for worker in pool.idle), default=0) // trials[0].threads) > 1:
         logger.info(
             "A worker makes one run at a time, but has threads for %s: start more, with fewer each.", spare
         )
-    waiting, deaths = deque(trials), Counter[Trial]()
+    waiting, fates = deque(trials), defaultdict[Trial, list[str]](list)
     while waiting or pool.busy:
         while waiting and pool.idle and len(pool.busy) < (most or len(trials)):
-            pool.give(pool.idle[0], waiting.popleft())
+            trial = waiting.popleft()
+            pool.give(pool.idle[0], trial, WARM_UP_SECONDS + (trial.settings["time_limit"] or math.inf))
         for message, trial in pool.messages():
+            name = message.worker.name
             if message.kind is Kind.DIED and trial:
-                deaths[trial] += 1
-                if deaths[trial] < ATTEMPTS:
-                    logger.warning("Worker %s died. Its run (%s) starts again.", message.worker.name, trial)
+                fates[trial].append(message.content)
+                if len(fates[trial]) < ATTEMPTS:
+                    logger.warning("Worker %s %s. Its run (%s) starts again.", name, message.content, trial)
                     waiting.appendleft(trial)
                 else:
-                    yield trial, f"Its worker died {ATTEMPTS} times, perhaps for lack of memory."
+                    fate = " or ".join(dict.fromkeys(fates[trial]))
+                    yield trial, f"Its worker {fate} {ATTEMPTS} times, perhaps for lack of memory."
             elif message.kind is Kind.DIED:
-                logger.warning("Worker %s died between runs.", message.worker.name)
+                logger.warning("Worker %s %s between runs.", name, message.content)
             elif message.kind in (Kind.DONE, Kind.FAILED):
                 yield trial, message.content

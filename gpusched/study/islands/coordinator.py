@@ -21,7 +21,7 @@ from gpusched.study.islands.island import Assignment, Island, start_at
 from gpusched.study.islands.leader import Leader
 from gpusched.study.islands.rounds import Stretch, stretches_of
 from gpusched.study.pools import open_pool
-from gpusched.study.pools.contract import Kind, Message, Pool, Worker
+from gpusched.study.pools.contract import WARM_UP_SECONDS, Kind, Message, Pool, Worker
 
 logger = logging.getLogger("gpusched")
 
@@ -61,6 +61,7 @@ class Archipelago:
         self._leader = Leader(self._task, callback)
         self._clock = Stopwatch()
         self._warm: dict[Worker, Outcome] = {}
+        self._warm_at = 0.0  # by the pool's clock, when there last was a warm worker
         self._islands = 0
         self._waiting: list[Stretch] = []
         self._attempts = Counter[Stretch]()
@@ -112,6 +113,9 @@ class Archipelago:
             self._listen(pool)
         if not self._warm:
             raise BackendError("No worker is left.")
+        for worker, assignment in pool.busy.items():
+            if assignment.stretch:
+                logger.warning("Worker %s did not answer by the time limit, and is given up.", worker.name)
         endings = {outcome.stopped_by or "time_limit" for outcome in self._final().values()}
         if self._clock.expired() or "time_limit" in endings:
             return "time_limit"
@@ -164,13 +168,17 @@ class Archipelago:
         for message, assignment in pool.messages():
             stretch = assignment and assignment.stretch
             if message.kind is Kind.DIED:
-                self._lose(pool, message, stretch, "died.")
+                self._lose(pool, message, stretch, f"{message.content}.")
             elif message.kind is Kind.FAILED:
                 self._lose(pool, message, stretch, f"failed. {message.content}")
             elif message.kind is Kind.DONE and not stretch:
                 self._warm[message.worker] = message.content
             elif stretch:
                 self._take(pool, message, stretch)
+        if self._warm:
+            self._warm_at = pool.clock
+        elif pool.clock - self._warm_at > WARM_UP_SECONDS:
+            raise BackendError(f"No worker has loaded its kernels within {WARM_UP_SECONDS:g} s.")
 
     def _take(self, pool: Pool, message: Message, stretch: Stretch) -> None:
         try:

@@ -1,18 +1,26 @@
-"""What every pool of workers offers. A worker does one task at a time."""
+"""What every pool of workers offers. A worker does one task at a time.
+
+No wait is unbounded: a running task sends heartbeats, and a worker that falls silent counts as lost.
+"""
 
 import logging
+import math
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import Enum, auto
 from queue import Empty, SimpleQueue
 from time import monotonic
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from gpusched.errors import BackendError, GpuschedError
 
 PATIENCE_SECONDS = 30.0  # how long a pool that has lost every worker waits for a new one
+HEARTBEAT_SECONDS = 5.0
+SILENCE_SECONDS = 60.0  # without a heartbeat, after which a busy worker is given up
+WARM_UP_SECONDS = 600.0  # the most that a worker may take to load and compile kernels
 
 logger = logging.getLogger("gpusched")
 
@@ -30,7 +38,7 @@ class Kind(Enum):
     NEWS = auto()  # what a running task has reported
     DONE = auto()  # what a task returned
     FAILED = auto()  # why a task raised an error
-    DIED = auto()
+    DIED = auto()  # what became of the worker: "died", "stopped answering", ...
 
 
 class Message(NamedTuple):
@@ -40,14 +48,12 @@ class Message(NamedTuple):
     warnings: tuple[str, ...] = ()  # what the task logged
 
 
-class Link:
-    """A running task's line to its coordinator. This one is dead: it serves a process that is just killed."""
+class Link(Protocol):
+    """A running task's connection to its coordinator."""
 
-    def called_off(self) -> bool:
-        return False
+    def called_off(self) -> bool: ...
 
-    def report(self, news: object) -> None:
-        pass
+    def report(self, news: object) -> None: ...
 
 
 Work = Callable[[Any, Worker, Link], object]  # does a task; it and the task must be picklable
@@ -62,11 +68,16 @@ class Pool(ABC):
         self.bytes_moved = 0  # of tasks, news and answers
         self._inbox: SimpleQueue[Message | BackendError] = SimpleQueue()
         self._warned: set[str] = set()
-        self._manned_at = monotonic()
+        self.clock, self._ticked_at = 0.0, monotonic()  # the seconds spent listening to the workers
+        self._manned_at = 0.0
+        self._heard_at: dict[Worker, float] = {}
+        self._deadlines: dict[Worker, float] = {}
 
-    def give(self, worker: Worker, task: object) -> None:
+    def give(self, worker: Worker, task: object, seconds: float = math.inf) -> None:
+        """The worker is given up if the task takes more than `seconds`."""
         self.idle.remove(worker)
         self.busy[worker] = task
+        self._heard_at[worker], self._deadlines[worker] = self.clock, self.clock + seconds
         self._send(worker, task)
 
     def messages(self, seconds: float = 0.1) -> Iterator[tuple[Message, Any]]:
@@ -81,11 +92,23 @@ class Pool(ABC):
             if isinstance(message, BackendError):
                 raise message
             seconds = 0
+            self._heard_at[message.worker] = self.clock
+            if message.kind is Kind.NEWS and message.content is None:  # a heartbeat
+                continue
             if message.kind is Kind.JOINED or message.worker in self.busy or message.worker in self.idle:
                 yield message, self._note(message)
+        # Time in which this process was suspended or busy is not held against the workers.
+        self.clock += min(monotonic() - self._ticked_at, 1.0)
+        self._ticked_at = monotonic()
+        for worker in [*self.busy]:
+            silent = self.clock - self._heard_at[worker] > SILENCE_SECONDS
+            if silent or self.clock > self._deadlines[worker]:
+                message = Message(Kind.DIED, worker, "stopped answering" if silent else "overran its time")
+                self._abandon(worker)
+                yield message, self._note(message)
         if self.idle or self.busy:
-            self._manned_at = monotonic()
-        elif monotonic() - self._manned_at > PATIENCE_SECONDS:
+            self._manned_at = self.clock
+        elif self.clock - self._manned_at > PATIENCE_SECONDS:
             raise BackendError("No worker is left.")
 
     def dismiss(self, worker: Worker) -> None:
@@ -110,6 +133,10 @@ class Pool(ABC):
     def _send(self, worker: Worker, task: object) -> None: ...
 
     @abstractmethod
+    def _abandon(self, worker: Worker) -> None:
+        """Calls off the worker's task. It, or another in its place, may join again."""
+
+    @abstractmethod
     def close(self) -> None: ...
 
 
@@ -118,12 +145,30 @@ def answer(work: Work, task: object, worker: Worker, link: Link) -> Message:
     warnings = _Warnings()
     logger.addHandler(warnings)
     try:
-        kind, content = Kind.DONE, work(task, worker, link)
+        link.report(None)
+        with repeating(lambda: link.report(None), HEARTBEAT_SECONDS):
+            kind, content = Kind.DONE, work(task, worker, link)
     except Exception as error:
         kind, content = Kind.FAILED, in_words(error)
     finally:
         logger.removeHandler(warnings)
     return Message(kind, worker, content, tuple(warnings.texts))
+
+
+@contextmanager
+def repeating(action: Callable[[], None], seconds: float) -> Iterator[None]:
+    """Calls `action` on another thread at this interval, until the block ends."""
+    ended = threading.Event()
+
+    def repeat() -> None:
+        while not ended.wait(seconds):
+            action()
+
+    threading.Thread(target=repeat, daemon=True).start()
+    try:
+        yield
+    finally:
+        ended.set()
 
 
 def in_words(error: BaseException) -> str:

@@ -12,19 +12,20 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from threading import Event, Thread
-from time import monotonic, sleep
+from time import monotonic
 from typing import Any
 
 from distributed import Client, Future, KilledWorker, Security, get_worker, rpc
 from distributed.utils import LoopRunner
 
 from gpusched.errors import BackendError
-from gpusched.study.pools.contract import Kind, Link, Message, Pool, Work, Worker, answer, in_words
+from gpusched.study.pools.contract import Kind, Message, Pool, Work, Worker, answer, in_words
 from gpusched.study.pools.version import code_digest
 
 logger = logging.getLogger("gpusched")
 
 CONNECT_SECONDS = 5.0
+START_SECONDS = 120.0  # for all of `connect`, which may have to start the cluster
 FIRST_WORKER_SECONDS = 5.0
 ANSWER_SECONDS = 20.0  # for a scheduler or worker that is known to be there
 ROLL_CALL_SECONDS = 0.25
@@ -43,27 +44,43 @@ class DaskPool(Pool):
         self._addresses: dict[Worker, str] = {}
         self._servers: dict[Worker, Future] = {}  # `work` stays on each worker, so a shop travels once
         self._running: dict[str, tuple[Worker, Future]] = {}  # by the task's key
-        self._closed = Event()
+        self._begun: set[str] = set()  # the keys of the running tasks that have been heard from
+        self._connected, self._closed = Event(), Event()
+        self._monitor = Thread(target=self._watch, daemon=True)
 
     def connect(self) -> None:
         """Admits the workers that are there, and from then on looks out for those that come and go."""
+        self._monitor.start()
+        if not self._connected.wait(START_SECONDS):
+            raise BackendError(f"The cluster was not ready within {START_SECONDS:g} s.")
+        list(self.messages(0))
+
+    def _watch(self) -> None:
+        """All that waits for Dask happens on this thread, so that the coordinator can give up on it."""
         try:
-            self._require_scheduler()
-            self._client = Client(self._address, timeout=CONNECT_SECONDS, set_as_default=False)
-            self._client.subscribe_topic(TOPIC, self._on_news)
-            threads = self._first_workers()
-            faults = self._admit(threads)
-        except BackendError:
-            raise
+            self._open()
+            self._connected.set()
+            while not self._closed.wait(ROLL_CALL_SECONDS):
+                self._call_the_roll()
+        except BackendError as fault:
+            self._inbox.put(fault)
         except Exception as error:  # whatever listens at a wrong address can cause any
-            raise BackendError(
+            unreachable = BackendError(
                 f"No Dask scheduler answers at {self._address} ({in_words(error)[:-1]}): check the address, "
                 "and that the scheduler is running."
-            ) from error
-        if faults:
-            raise BackendError(faults[0])
-        list(self.messages(0))
-        Thread(target=self._call_the_roll, daemon=True).start()
+            )
+            self._inbox.put(self._lost() if self._connected.is_set() else unreachable)
+        finally:
+            self._connected.set()
+            with suppress(Exception):  # the scheduler cancels the tasks of a client that leaves
+                self._client.close(timeout=CONNECT_SECONDS)
+
+    def _open(self) -> None:
+        self._require_scheduler()
+        self._client = Client(self._address, timeout=CONNECT_SECONDS, set_as_default=False)
+        self._client.subscribe_topic(TOPIC, self._on_news)
+        for fault in self._admit(self._first_workers()):
+            raise BackendError(fault)
 
     def _require_scheduler(self) -> None:
         """A client would wait for ever on a port that accepts it and says nothing."""
@@ -80,16 +97,22 @@ class DaskPool(Pool):
     def _first_workers(self) -> dict[str, int]:
         deadline = monotonic() + FIRST_WORKER_SECONDS
         while not (threads := self._threads()):
-            if monotonic() > deadline:
-                raise BackendError(
-                    f"The cluster at {self._address} has no workers: start some with dask worker ADDRESS."
-                )
-            sleep(0.05)
+            if self._closed.wait(0.05) or monotonic() > deadline:
+                trouble = "has no workers: start some with dask worker ADDRESS"
+                if self._paused():
+                    trouble = "has only workers that are paused by their memory limit: raise that limit"
+                raise BackendError(f"The cluster at {self._address} {trouble}.")
         return threads
 
     def _threads(self) -> dict[str, int]:
-        """Of each worker that the scheduler has now, by its address."""
-        return self._client.nthreads(callback_timeout=ANSWER_SECONDS)
+        """Of each worker that takes tasks now, by its address. One near its memory limit is paused."""
+        return self._client.sync(self._client.scheduler.ncores_running, callback_timeout=ANSWER_SECONDS)
+
+    def _paused(self) -> set[str]:
+        workers = self._client.sync(self._client.scheduler.identity, callback_timeout=ANSWER_SECONDS)[
+            "workers"
+        ]
+        return {address for address, worker in workers.items() if worker["status"] == "paused"}
 
     def _admit(self, threads: dict[str, int]) -> list[str]:
         """Lets in the workers that have our code, and says what is wrong with each of the others."""
@@ -114,20 +137,40 @@ class DaskPool(Pool):
         return Worker(address, threads, life=[*self._addresses.values()].count(address))
 
     def _call_the_roll(self) -> None:
-        """Dask would keep a dead worker's task waiting for it to return, so we have to notice the death."""
-        while not self._closed.wait(ROLL_CALL_SECONDS):
-            try:
-                threads = self._threads()
-                for address in self._present.keys() - threads.keys():
-                    if worker := self._present.pop(address):
-                        self._inbox.put(Message(Kind.DIED, worker))
-                if new := {address: threads[address] for address in threads.keys() - self._present.keys()}:
-                    with suppress(BackendError):  # a silent newcomer is asked again
-                        for fault in self._admit(new):
-                            logger.warning("%s It gets no work.", fault)
-            except Exception:
-                self._inbox.put(self._lost())
-                return
+        """Dask would keep the task of a dead or paused worker waiting for ever, so we have to notice."""
+        threads = self._threads()
+        if missing := self._present.keys() - threads.keys():
+            paused = self._paused()
+            working = {worker for key, (worker, _) in [*self._running.items()] if key in self._begun}
+            for address in missing:
+                worker = self._present.get(address)
+                if address in paused and worker in working:  # it may finish the task that it has begun
+                    continue
+                self._present.pop(address, None)
+                if worker:
+                    fate = "was paused by its memory limit" if address in paused else "died"
+                    self._inbox.put(Message(Kind.DIED, worker, fate))
+                    self._cancel(worker)
+        for address in threads.keys() - self._present.keys():
+            self._present[address] = None
+            Thread(target=self._admit_late, args=(address, threads[address]), daemon=True).start()
+
+    def _admit_late(self, address: str, threads: int) -> None:
+        try:
+            for fault in self._admit({address: threads}):
+                logger.warning("%s It gets no work.", fault)
+        except Exception:
+            self._present.pop(address, None)  # a silent one is asked again
+
+    def _cancel(self, worker: Worker) -> None:
+        self._servers.pop(worker, None)
+        for owner, future in [*self._running.values()]:
+            if owner == worker:
+                future.release()
+
+    def _abandon(self, worker: Worker) -> None:
+        self._cancel(worker)
+        self._present.pop(self._addresses[worker], None)
 
     def _lost(self) -> BackendError:
         return BackendError(f"The scheduler at {self._address} no longer answers.")
@@ -148,31 +191,32 @@ class DaskPool(Pool):
     def _on_news(self, event: tuple[float, tuple[str, bytes]]) -> None:
         _, (key, news) = event
         if running := self._running.get(key):
+            self._begun.add(key)
             self.bytes_moved += len(news)
             self._inbox.put(Message(Kind.NEWS, running[0], pickle.loads(news)))
 
     def _on_done(self, future: Future) -> None:
-        worker, _ = self._running.pop(future.key)
-        if self._closed.is_set():
-            return
+        if not self._closed.is_set():
+            self._inbox.put(self._ending(self._running[future.key][0], future))
+        del self._running[future.key]
+        self._begun.discard(future.key)
+
+    def _ending(self, worker: Worker, future: Future) -> Message | BackendError:
         try:
             reply = future.result(timeout=ANSWER_SECONDS)
         except Exception as error:
             if self._client.status != "running":
-                self._inbox.put(self._lost())
-                return
-            gone = isinstance(error, KilledWorker | TimeoutError) or future.cancelled()
-            self._inbox.put(Message(Kind.DIED if gone else Kind.FAILED, worker, in_words(error)))
-        else:
-            self.bytes_moved += len(reply)
-            self._inbox.put(pickle.loads(reply))
+                return self._lost()
+            if isinstance(error, KilledWorker | TimeoutError) or future.cancelled():
+                return Message(Kind.DIED, worker, "died")
+            return Message(Kind.FAILED, worker, in_words(error))
+        self.bytes_moved += len(reply)
+        return pickle.loads(reply)
 
     def close(self) -> None:
-        """The scheduler cancels the tasks of a client that leaves, or that is killed."""
         self._closed.set()
         if self._client:
-            with suppress(Exception):
-                self._client.close(timeout=CONNECT_SECONDS)
+            self._monitor.join(CONNECT_SECONDS)
 
 
 def _mismatch(digest: object) -> str:
@@ -201,7 +245,7 @@ def _serve(work: Work, key: str, request: bytes) -> bytes:
     return pickle.dumps(answer(work, task, worker, _DaskLink(key)))
 
 
-class _DaskLink(Link):
+class _DaskLink:
     def __init__(self, key: str) -> None:
         self._key, self._worker = key, get_worker()
 

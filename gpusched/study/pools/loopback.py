@@ -35,7 +35,7 @@ class LoopbackPool(DaskPool):
         self._births = Lock()
         self._places: dict[str, tuple[Worker, Child]] = {}  # by address
 
-    def connect(self) -> None:
+    def _open(self) -> None:
         try:
             scheduler, *children = (self._child() for _ in range(1 + len(self._workers)))
             for child in (scheduler, *children):
@@ -45,7 +45,7 @@ class LoopbackPool(DaskPool):
             self._start(dict(zip(self._workers, children, strict=True)))
         except EOFError:
             raise BackendError("The local cluster did not start: one of its processes died.") from None
-        super().connect()
+        super()._open()
 
     def _child(self) -> Child:
         """It answers once it has imported Dask."""
@@ -77,6 +77,10 @@ class LoopbackPool(DaskPool):
 
     def _worker_at(self, address: str, threads: int) -> Worker:
         return self._places[address][0]
+
+    def _abandon(self, worker: Worker) -> None:
+        if place := self._places.get(self._addresses[worker]):
+            place[1].end()
 
     def close(self) -> None:
         try:

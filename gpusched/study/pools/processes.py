@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from threading import Thread
 
 from gpusched.errors import BackendError
-from gpusched.study.pools.child import Child
-from gpusched.study.pools.contract import Kind, Link, Message, Pool, Work, Worker, answer
+from gpusched.study.pools.child import Child, reply
+from gpusched.study.pools.contract import Kind, Message, Pool, Work, Worker, answer
 
 
 def local_workers(backend: str, threads: int | None) -> list[Worker]:
@@ -38,15 +38,29 @@ class ProcessPool(Pool):
         if worker not in self._children:
             self._children[worker] = Child()
             Thread(target=self._listen, args=(worker, self._children[worker]), daemon=True).start()
-        self._children[worker].call(answer, self._work, task, worker, Link())
+        self._children[worker].call(answer, self._work, task, worker, _PipeLink(worker))
 
     def _listen(self, worker: Worker, child: Child) -> None:
         with suppress(EOFError):
             while True:
                 self._inbox.put(child.answer())
-        self._inbox.put(Message(Kind.DIED, worker))
+        self._inbox.put(Message(Kind.DIED, worker, "died"))
         self._inbox.put(Message(Kind.JOINED, replace(worker, life=worker.life + 1)))
+
+    def _abandon(self, worker: Worker) -> None:
+        self._children.pop(worker).end()
 
     def close(self) -> None:
         for child in self._children.values():
             child.end()
+
+
+@dataclass
+class _PipeLink:
+    worker: Worker
+
+    def called_off(self) -> bool:
+        return False  # the process is killed instead
+
+    def report(self, news: object) -> None:
+        reply(Message(Kind.NEWS, self.worker, news))
