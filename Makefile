@@ -3,13 +3,27 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint
+# Each test process would otherwise compile the same Python again.
+PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest --numprocesses auto --maxprocesses 8 --dist worksteal
+CAN_PRETEND := $(or $(filter true,$(CI)),$(shell test "$$(uname)" = Linux && command -v g++))
+NO_PRETENCE := @echo "Skipped the tests on the pretend GPU, which needs Linux and g++."
+
+.PHONY: run quick test exhaustive lint
 
 run: $(VENV)/.installed
 	$(BIN)/gpusched solve ta051
 
+quick: $(VENV)/.installed-test
+	$(PYTEST) -m 'not (slow or exhaustive or device)'
+
+# The pretend GPU takes over CuPy for good, so its tests have a run of their own.
 test: $(VENV)/.installed-test
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 8 --dist worksteal
+	$(PYTEST) -m 'not exhaustive'
+	$(if $(CAN_PRETEND),GPUSCHED_TEST_DEVICE=emulator $(PYTEST) -m 'device and not exhaustive',$(NO_PRETENCE))
+
+exhaustive: $(VENV)/.installed-test
+	$(PYTEST) -m exhaustive
+	$(if $(CAN_PRETEND),GPUSCHED_TEST_DEVICE=nvrtc $(PYTEST) -m device,$(NO_PRETENCE))
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .

@@ -1,17 +1,20 @@
-"""The `backend` fixture, which runs a test once on every backend."""
+"""The `backend` fixture, which runs a test once on every backend, and the tests' clocks."""
 
-import os
+import gc
 from functools import cache
 
 import pytest
 
 import gpusched as gs
 from gpusched.backends import stopwatch
+from gpusched.search import task
+from tests.cuda.pretend import install_from_environment
 
-if os.environ.get("GPUSCHED_TEST_DEVICE"):
-    from tests.cuda.pretend import install_from_environment
+pytest_plugins = ["tests.selection"]
 
-    install_from_environment()
+gc.set_threshold(50_000)  # Numba makes millions of objects, and keeps most of them
+
+PRETEND = install_from_environment()
 
 
 @cache
@@ -19,7 +22,7 @@ def why_no_cuda():
     try:
         gs.Evaluator(gs.FlowShop([[1]]), backend="cuda")
     except gs.GpuschedError as error:
-        if os.environ.get("GPUSCHED_TEST_DEVICE"):
+        if PRETEND:
             raise
         return str(error)
     return None
@@ -27,7 +30,7 @@ def why_no_cuda():
 
 def usable(name):
     if name == "cuda" and why_no_cuda():
-        pytest.skip("no usable GPU; the same tests run on the pretend device from tests/cuda")
+        pytest.skip("no usable GPU; make runs these tests on the pretend one")
     return name
 
 
@@ -40,6 +43,12 @@ def backend(request):
 def fast_backend(request):
     """For what is too large for the reference, and for comparisons with it."""
     return usable(request.param)
+
+
+@pytest.fixture(autouse=True)
+def patient_default(monkeypatch):
+    """A test that gives no budget expects its search to end by itself, however slow the machine."""
+    monkeypatch.setattr(task, "DEFAULT_TIME_LIMIT", 600.0)
 
 
 @pytest.fixture

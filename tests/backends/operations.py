@@ -66,9 +66,10 @@ def assert_search_equals_reference(name, problem, search):
 
 
 def assert_halts_and_recovers(problem):
-    """On the cpu backend, with a problem so large that neither operation ends before the first look."""
+    """On the cpu backend. Each operation would take minutes, so none ends before the first look."""
     engine, n = engine_for("cpu", problem, 1), problem.num_jobs
-    start, orders = (engine.upload(random_orders(0, 16, n)) for _ in range(2))
+    start = engine.upload(random_orders(0, 16, n))
+    orders = np.tile(start, (500, 1))
     values = engine.evaluate(start[:1]).tolist()
     engine.stopwatch.limit = 0
     with pytest.raises(Halted):

@@ -75,6 +75,7 @@ def test_a_worse_order_is_accepted_with_boltzmanns_chance(backend):
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("name", RULES)
 @pytest.mark.parametrize(("jobs", "longest"), [(3, 3), (11, 10**12), (37, 99)])
+@pytest.mark.everyday(longest=[3, 99])
 def test_chains_equal_the_reference_however_they_are_sliced(fast_backend, objective, name, jobs, longest):
     """The hot stage accepts most steps, and in the cold one a whole vector of them fails."""
     shop, hot, cold = random_shop(2, jobs, 4, longest=longest), allowances(30 * longest), allowances(0)

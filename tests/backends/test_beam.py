@@ -48,6 +48,7 @@ def passed(name, shop, objective, kind, width, cutoff=INT64_MAX, threads=None):
 @pytest.mark.parametrize(("objective", "kind"), KINDS)
 @pytest.mark.parametrize(("jobs", "machines"), [(1, 1), (2, 3), (4, 1), (5, 4)])
 @pytest.mark.parametrize("longest", [3, 10**12])
+@pytest.mark.everyday(longest=3)
 def test_a_pass_that_drops_nothing_finds_the_optimum(backend, objective, kind, jobs, machines, longest):
     shop = random_shop(1, jobs, machines, longest=longest)
     optimum = oracle.optimum(shop, objective)
@@ -62,6 +63,7 @@ def test_a_pass_that_drops_nothing_finds_the_optimum(backend, objective, kind, j
     ("jobs", "machines", "longest", "width"),
     [(9, 5, 2, 7), (16, 3, 99, 1), (17, 4, 10**6, 3), (18, 2, 10**12, 5), (35, 3, 99, 4), (8, 9, 99, 70)],
 )
+@pytest.mark.everyday(longest=[2, 99])
 def test_a_pass_equals_the_reference(fast_backend, objective, kind, jobs, machines, longest, width):
     for extras in (True, False):
         search = (random_shop(2, jobs, machines, longest=longest, extras=extras), objective, kind, width)

@@ -31,6 +31,7 @@ def test_another_process_finds_the_kernels_in_the_cache():
     assert (done.stdout, done.stderr) == ("[9 7]\n", "")
 
 
+@pytest.mark.slow
 def test_it_runs_without_numbas_private_names():
     """Numba keeps them for itself, and the modules that compile and cache are refused them."""
     refuse = """
@@ -47,6 +48,7 @@ builtins.__import__ = refusing
     assert "Compiling" in done.stderr
 
 
+@pytest.mark.slow
 def test_with_numba_turned_off_a_command_works_or_names_the_cause():
     lines = ["--algorithm neh", "--algorithm neh --backend cpu", "--no-wait --iterations 1"]
     script = f"""
@@ -62,6 +64,7 @@ for line in {lines}:
     assert "Makespan     1286 " in done.stdout
 
 
+@pytest.mark.exhaustive
 def test_a_build_without_wide_vectors_gives_the_same_values():
     tests = ["tests/backends/test_values.py", "-k", "cpu and around_the_lane_counts and 32-61"]
     generic = os.environ | {"NUMBA_CPU_NAME": "generic"}
@@ -78,5 +81,5 @@ def test_a_forked_child_starts_threads_of_its_own():
         target=lambda: sys.exit(not np.array_equal(engine.scan(orders), expected)), daemon=True
     )
     child.start()
-    child.join(120)
+    child.join(600)
     assert child.exitcode == 0

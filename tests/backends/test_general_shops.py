@@ -18,6 +18,7 @@ GOALS = pytest.mark.parametrize("objective", ["makespan", "tardiness"])
 
 @RULES
 @pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.everyday(rules=BOTH)
 def test_small_shops(backend, objective, rules):
     for seed, (jobs, machines) in enumerate(
         [(1, 2), (2, 1), (2, 3), (3, 5), (5, 2), (6, 4), (4, 8), (5, 17)] * 2
@@ -30,12 +31,14 @@ def test_small_shops(backend, objective, rules):
 @pytest.mark.parametrize(
     ("longest", "jobs"), [(99, 31), (99, 32), (99, 33), (99, 66), (10**12, 8), (10**12, 17)]
 )
+@pytest.mark.everyday(longest=99)
 def test_sizes_around_the_lane_counts(fast_backend, objective, longest, jobs):
     shop = random_shop(4, jobs, 2 if jobs > 40 else 3, longest=longest, **BOTH)
     assert_equals_oracle(fast_backend, shop, objective, random_orders(5, jobs, jobs))
 
 
 @pytest.mark.parametrize("last_end", [2**16 - 5, 2**16 - 1, 2**16, 2**31 - 5, 2**31])
+@pytest.mark.everyday(last_end=[2**16 - 5, 2**16 - 1])
 def test_setups_count_towards_the_integer_width(backend, last_end):
     setups = np.zeros((2, 3, 3), int)
     setups[0, 0, 1], setups[1, 1, 2] = last_end // 2, last_end - last_end // 2 - 3
@@ -49,6 +52,8 @@ def test_setups_count_towards_the_integer_width(backend, last_end):
 @RULES
 @GOALS
 @pytest.mark.parametrize("jobs", [2, 9, 35])
+@pytest.mark.everyday(rules=BOTH)
+@pytest.mark.everyday(objective="makespan", rules={"setups": True})
 def test_insertion_equals_the_reference(fast_backend, objective, rules, jobs):
     def built(name, latest):
         engine = opened(name, random_shop(6, jobs, 4, longest=9, **rules), objective)
@@ -63,6 +68,8 @@ def test_insertion_equals_the_reference(fast_backend, objective, rules, jobs):
 
 @GOALS
 @pytest.mark.parametrize("move", Move)
+@pytest.mark.everyday(objective="makespan", move=Move.INSERT)
+@pytest.mark.everyday(objective="tardiness", move=Move.SWAP)
 def test_tabu_walkers_equal_the_reference(fast_backend, objective, move):
     walk = (random_shop(7, 9, 4, longest=9, **BOTH), objective, random_orders(7, 2, 9), TabuRule(move, 1, 3))
     assert walked(fast_backend, *walk, [1, 11]) == walked("reference", *walk, [12])
@@ -71,6 +78,7 @@ def test_tabu_walkers_equal_the_reference(fast_backend, objective, move):
 @RULES
 @GOALS
 @pytest.mark.parametrize(("jobs", "rule"), [(2, GreedyRule(1, True, 2)), (10, GreedyRule(3, True, 4))])
+@pytest.mark.everyday(rules=BOTH)
 def test_greedy_walkers_equal_the_reference(fast_backend, objective, rules, jobs, rule):
     walk = (random_shop(8, jobs, 4, longest=9, **rules), objective, rule)
     assert greedily_walked(fast_backend, *walk, [1, 4], 9) == greedily_walked("reference", *walk, [5], 9)
@@ -93,6 +101,8 @@ def test_greedy_walkers_equal_the_reference_on_long_orders(fast_backend, objecti
         *(("annealing", 70, {"walkers": 2, "initial": "random", "move": move.name.lower()}) for move in Move),
     ],
 )
+@pytest.mark.everyday(objective="makespan")
+@pytest.mark.everyday(algorithm=["auto", "neh"])
 def test_whole_solves_repeat_the_reference(fast_backend, objective, algorithm, iterations, parameters):
     shop = random_shop(10, 11, 4, **BOTH)
     options = {"algorithm": algorithm, "iterations": iterations, "parameters": parameters, "threads": 3}

@@ -56,6 +56,7 @@ def random_case(objective, blend, jobs, machines, count, *, longest=99, rank=Non
     return Case(shop, objective, times, blend, rng.integers(1, 9, count), rank)
 
 
+@pytest.mark.everyday(cuda=True)
 def test_an_example_worked_by_hand(backend):
     """The order's makespans in the three layers are 9, 16 and 7."""
     times = [[[3, 2], [1, 4]], [[3, 9], [1, 4]], [[1, 1], [5, 1]]]
@@ -81,6 +82,7 @@ def test_small_shops(backend, blend, objective, setups):
 
 @BLENDS
 @pytest.mark.parametrize(("objective", "setups"), [("makespan", True), ("flowtime", False)])
+@pytest.mark.everyday(backend="reference")
 def test_the_other_objectives_and_rules(backend, blend, objective, setups):
     for extras in (False, True):
         case = random_case(objective, blend, 9, 3, 5, setups=setups, extras=extras)
@@ -118,6 +120,7 @@ def test_every_rank(fast_backend, longest):
         ("tardiness", 10**13),
     ],
 )
+@pytest.mark.everyday(longest=[999, 10**13])
 def test_times_of_every_width(fast_backend, objective, longest):
     for blend in (Blend.SUM, Blend.RANK):
         case = random_case(objective, blend, 5, 3, 19, longest=longest)
@@ -153,6 +156,7 @@ def test_a_simulation_gives_each_jobs_end_in_each_layer(backend, objective, setu
     ("blend", "jobs", "count", "longest"),
     [(Blend.SUM, 2, 5, 9), (Blend.RANK, 5, 34, 3), (Blend.RANK, 10, 5, 99), (Blend.SUM, 9, 5, 4)],
 )
+@pytest.mark.everyday(objective="makespan", search=[name for name in SEARCHES if name != "tabu swap"])
 def test_searches_equal_the_reference(fast_backend, objective, setups, search, blend, jobs, count, longest):
     case = random_case(objective, blend, jobs, 3, count, longest=longest, setups=setups)
     assert_search_equals_reference(fast_backend, case.problem, search)
@@ -164,6 +168,7 @@ def test_greedy_walkers_equal_the_reference_with_few_layers(fast_backend, blend)
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.everyday(objective="makespan")
 def test_equal_layers_give_the_certain_values(backend, objective):
     shop, rows = random_shop(0, 8, 4), random_orders(0, 5, 8)
     engine = engine_for(backend, Case(shop, objective, [shop.times] * 6, Blend.RANK, [1] * 6, 2).problem)

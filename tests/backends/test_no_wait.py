@@ -32,6 +32,7 @@ def assert_equals_oracle(backend, shop, decoder, **options):
     assert_values(backend, problem, lambda order: no_wait_oracle.value(shop, order, decoder), **options)
 
 
+@pytest.mark.everyday(cuda=True)
 def test_a_job_fills_a_gap_and_the_mirror_finds_a_shorter_schedule(backend):
     """Loaded forward, job 1 must wait until 3. Mirrored, both jobs end together, unless job 1 is first."""
     shop = gs.NoWaitJobShop([[(0, 3), (1, 1)], [(0, 1), (2, 5)], [(1, 2)]])
@@ -46,6 +47,7 @@ def test_an_operation_of_no_time_may_touch_another_but_not_lie_inside_it(backend
 
 @EACH_DECODER
 @pytest.mark.parametrize("longest", [1, 3, 99, 300])
+@pytest.mark.everyday(longest=[1, 3, 99])
 def test_small_job_shops(backend, decoder, longest):
     for seed, (jobs, machines) in enumerate([(1, 2), (2, 1), (2, 3), (3, 5), (5, 2), (7, 4), (4, 8)]):
         assert_equals_oracle(backend, random_job_shop(seed, jobs, machines, longest=longest), decoder)
@@ -112,12 +114,14 @@ def test_large_job_shops(fast_backend, decoder, jobs, machines, longest, count):
 @pytest.mark.parametrize("search", SEARCHES)
 @pytest.mark.parametrize("make", [random_job_shop, flow_shop])
 @pytest.mark.parametrize(("jobs", "longest"), [(2, 9), (6, 3), (10, 300)])
+@pytest.mark.everyday(jobs=[2, 6], search=[name for name in SEARCHES if name != "tabu swap"])
 def test_searches_equal_the_reference(fast_backend, decoder, search, make, jobs, longest):
     problem = make_problem(make(2, jobs, 3, longest=longest), "makespan", decoder)
     assert_search_equals_reference(fast_backend, problem, search)
 
 
 @EACH_DECODER
+@pytest.mark.exhaustive
 def test_greedy_walkers_equal_the_reference_on_long_times(fast_backend, decoder):
     problem = make_problem(random_job_shop(3, 9, 3, longest=10**12), "makespan", decoder)
     assert_search_equals_reference(fast_backend, problem, "greedy")

@@ -18,6 +18,7 @@ RULE = Breeding(
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("latest", [False, True])
 @pytest.mark.parametrize(("jobs", "longest"), [(2, 9), (9, 2), (19, 10**12), (35, 99)])
+@pytest.mark.everyday(jobs=[2, 9, 35])
 def test_each_job_is_inserted_at_its_best_place(backend, objective, latest, jobs, longest):
     shop, rows = random_shop(0, jobs, 3, longest=longest), random_orders(0, 2, jobs)
     start, stop = jobs // 4, jobs - jobs // 8
@@ -107,6 +108,7 @@ def walked(name, shop, objective, rows, rule, slices):
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("move", Move)
 @pytest.mark.parametrize(("jobs", "longest", "tenure"), [(2, 9, 3), (5, 3, 9), (10, 4, 2), (11, 10**12, 2)])
+@pytest.mark.everyday(jobs=[2, 5, 10])
 def test_tabu_walkers_equal_the_reference_however_they_are_sliced(
     fast_backend, objective, move, jobs, longest, tenure
 ):
@@ -126,6 +128,7 @@ def test_a_first_tabu_step_goes_to_the_best_neighbour(backend, move):
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize(("jobs", "longest"), [(3, 3), (4, 10**12), (10, 4)])
+@pytest.mark.everyday(jobs=[3, 10])
 def test_tabu_walkers_with_a_gap_equal_the_reference(fast_backend, objective, jobs, longest):
     walk = (random_shop(5, jobs, 4, longest=longest), objective, random_orders(6, 3, jobs))
     rule = TabuRule(Move.INSERT, 1, 4, gap=1)
@@ -172,6 +175,7 @@ def greedily_walked(name, shop, objective, rule, slices, allowance, count=2):
         (10, 10**12, GreedyRule(3, False, 99)),
     ],
 )
+@pytest.mark.everyday(jobs=[2, 5, 9])
 def test_greedy_walkers_equal_the_reference_however_they_are_sliced(
     fast_backend, objective, jobs, longest, rule
 ):
@@ -184,6 +188,7 @@ def test_greedy_walkers_equal_the_reference_however_they_are_sliced(
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("extras", [False, True])
 @pytest.mark.parametrize(("longest", "window"), [(99, 35), (10**5, 7)])
+@pytest.mark.everyday(longest=99)
 def test_greedy_walkers_equal_the_reference_on_long_orders(fast_backend, objective, extras, longest, window):
     """Here a job's places fill several vectors, and most are abandoned early."""
     walk = (

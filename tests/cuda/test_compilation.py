@@ -21,6 +21,8 @@ from tests.cuda.tools import require_tools
 
 require_tools()
 
+pytestmark = pytest.mark.slow
+
 REGISTERS_PER_BLOCK = 65536
 
 
@@ -77,14 +79,16 @@ GROUPS = {
         ),
     ],
 }
+EVERYDAY_GROUPS = ["no shop", "beams", "makespan, 500 machines", "setups, 32 machines", "no-wait", "layers"]
 
 
-def test_the_groups_cover_every_kernel():
-    assert {kernel.name for kernels in GROUPS.values() for kernel in kernels} == set(KERNELS)
+def test_the_everyday_groups_cover_every_kernel():
+    assert {kernel.name for group in EVERYDAY_GROUPS for kernel in GROUPS[group]} == set(KERNELS)
 
 
 @pytest.mark.parametrize("target", TARGETS)
 @pytest.mark.parametrize("group", GROUPS)
+@pytest.mark.everyday(target=89, group=EVERYDAY_GROUPS)
 def test_kernels_compile_without_spills(group, target):
     _, usages = compile_kernels(GROUPS[group], target)
     assert [kernel.expression for kernel, usage in usages.items() if usage.local_bytes] == []

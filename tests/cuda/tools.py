@@ -11,6 +11,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 
 ROOT = Path(__file__).parents[2]
 CACHE = ROOT / ".cuda_cache"
@@ -34,11 +35,12 @@ def build_library(source: str, flags: Sequence[str], link: Sequence[str] = ()) -
     library = CACHE / f"{hashlib.sha256(repr((source, GXX, flags, link)).encode()).hexdigest()[:32]}.so"
     if not library.exists():
         CACHE.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=CACHE) as folder:
-            # Linked apart, or a -fsanitize flag would bring in the sanitizer's own library.
-            run_compiler([*GXX, *flags, "-c", "-xc++", "-", "-o", f"{folder}/code.o"], source)
-            run_compiler(["g++", "-shared", f"{folder}/code.o", *link, "-o", f"{folder}/code.so"])
-            Path(folder, "code.so").replace(library)
+        with FileLock(library.with_suffix(".lock")), tempfile.TemporaryDirectory(dir=CACHE) as folder:
+            if not library.exists():  # another worker may have built it meanwhile
+                # Linked apart, or a -fsanitize flag would bring in the sanitizer's own library.
+                run_compiler([*GXX, *flags, "-c", "-xc++", "-", "-o", f"{folder}/code.o"], source)
+                run_compiler(["g++", "-shared", f"{folder}/code.o", *link, "-o", f"{folder}/code.so"])
+                Path(folder, "code.so").replace(library)
     return str(library)
 
 

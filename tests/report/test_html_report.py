@@ -2,6 +2,7 @@
 
 import shutil
 from dataclasses import replace
+from datetime import datetime, timedelta
 
 import pytest
 
@@ -9,6 +10,9 @@ import gpusched as gs
 from tests.report import plans
 
 BROWSERS = ["chromium", "chromium-browser", "google-chrome"]
+PATIENCE_MS = 300_000  # only a test that fails waits so long
+
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
@@ -18,13 +22,14 @@ def browser():
     if not program:
         pytest.skip(f"no browser was found: none of {', '.join(BROWSERS)} is on the PATH")
     with api.sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
+        yield playwright.chromium.launch(executable_path=program, timeout=PATIENCE_MS)
 
 
 @pytest.fixture
 def open_report(browser, tmp_path):
     path, complaints, requests = tmp_path / "plan.html", [], []
     page = browser.new_page(viewport={"width": 1300, "height": 1100}, offline=True)
+    page.set_default_timeout(PATIENCE_MS)
     page.on("console", lambda message: complaints.append(message.text))  # a blocked request is one too
     page.on("pageerror", lambda error: complaints.append(str(error)))
     page.on("request", lambda request: requests.append(request.url))
@@ -46,7 +51,7 @@ def shown_times(page):
 
 
 def wait_for_times(page, first, last, tolerance=1e-6):
-    for _ in range(200):
+    for _ in range(PATIENCE_MS // 50):
         if shown_times(page) == pytest.approx([first, last], abs=tolerance):
             return
         page.wait_for_timeout(50)
@@ -99,7 +104,9 @@ def test_every_way_to_zoom(open_report):
     drag(page, 4, 12, 2)
     wait_for_times(page, 4, 12, tolerance=0.1)
     assert tip_at(page, 9, 1, 2)[:2] == ["Gate", "On machine Weld"]
-    page.mouse.dblclick(*point(page, 9, 1, 2))
+    # Plotly times a double click by the page's clock, so stop that, well after the drag. Slow clicks show it.
+    page.clock.set_fixed_time(datetime.now() + timedelta(hours=1))
+    page.mouse.dblclick(*point(page, 9, 1, 2), delay=400)
     wait_for_times(page, 0, 19)
     for button, times in [
         ("zoom-in", (4.75, 14.25)),

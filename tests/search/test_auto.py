@@ -17,6 +17,8 @@ from tests.shops import OBJECTIVES, random_orders, random_shop
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("longest", [2, 99, 10**15])
+@pytest.mark.everyday(longest=[2, 99])
+@pytest.mark.everyday(objective="makespan")
 def test_small_shops_get_the_optimum_with_a_proof(objective, longest):
     for seed in range(28):
         shop = random_shop(seed, 1 + seed % 7, 1 + seed % 5, longest=longest, extras=seed % 2 == 0)
@@ -113,6 +115,7 @@ def test_the_searches_come_close_to_best_known(algorithm, iterations, objective,
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("unit", [60, 10**9])
+@pytest.mark.exhaustive
 def test_the_unit_of_time_does_not_matter(objective, unit):
     shop = random_shop(4, 60, 10, extras=False)
     scaled = gs.FlowShop(shop.times * unit, due=shop.due * unit)

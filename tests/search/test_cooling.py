@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import gpusched as gs
+from gpusched.backends import stopwatch
 from gpusched.backends.cpu.walkers import AllowingWalkers
 from tests.shops import OBJECTIVES, random_shop
 
@@ -35,12 +36,13 @@ def test_cooling_is_geometric_over_the_iterations(slices, steps):
     np.testing.assert_allclose(np.repeat(temperatures, counts), expected, rtol=0.02)
 
 
-@pytest.mark.usefixtures("ticking_clock")
-def test_cooling_spans_a_time_limit(slices):
+def test_cooling_spans_a_time_limit(slices, monkeypatch):
+    """Only steps move the clock, 10,000 of them by a second."""
+    monkeypatch.setattr(stopwatch, "perf_counter", lambda: sum(steps for _, steps in slices) / 10_000)
     anneal(parameters={"first_temperature": 10**5, "last_temperature": 1000}, time_limit=2)
     temperatures = [temperature for temperature, _ in slices]
     assert temperatures == sorted(temperatures, reverse=True)
-    assert (temperatures[0], temperatures[-1]) == pytest.approx((10**5, 1000), rel=0.1)
+    assert (temperatures[0], temperatures[-1]) == pytest.approx((10**5, 1000), rel=0.02)
 
 
 def test_temperatures_are_in_the_units_of_the_shop(slices):

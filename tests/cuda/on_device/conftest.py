@@ -1,4 +1,4 @@
-"""Tests that need a device. With none they are left to `test_on_pretend_device.py`, which provides one."""
+"""Tests that need a device. With none they are left to `make test`, which provides a pretend one."""
 
 import gc
 
@@ -37,4 +37,6 @@ def machine(monkeypatch):
         gc.freeze()  # each refused allocation costs a collection, which need not visit all of Numba again
     monkeypatch.setattr(PRETEND, "settings", Settings())
     monkeypatch.setattr(selftest, "_sound", set())
+    # Launches are sized by how long earlier ones took, and tests count them.
+    monkeypatch.setattr("gpusched.backends.cuda.gpu.perf_counter", lambda: 0.0)
     return PRETEND.settings

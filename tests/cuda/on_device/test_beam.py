@@ -57,6 +57,7 @@ def test_the_selection_equals_a_stable_sort(card, fused, spread):
 
 @pytest.mark.parametrize("route", [Route(fused=True), Route(fused=False, staged=False)], ids=str)
 @pytest.mark.parametrize("objective", ["makespan", "tardiness"])
+@pytest.mark.everyday(route=Route(fused=True))
 def test_guides_of_both_kinds_in_one_pass(card, objective, route):
     """With 35 jobs a node has first more children than a warp has lanes, and then ever fewer."""
     for jobs in (1, 2, 35):
@@ -66,6 +67,8 @@ def test_guides_of_both_kinds_in_one_pass(card, objective, route):
 
 
 @pytest.mark.parametrize(("objective", "kind"), KINDS)
+@pytest.mark.everyday(kind="mixed")
+@pytest.mark.everyday(objective="tardiness")
 def test_a_wide_beam_in_the_shortest_launches(card, monkeypatch, objective, kind):
     monkeypatch.setattr(pace.Pace, "allowance", lambda self, kernel: 1)
     require_equal(card, objective, kind, 300)

@@ -45,6 +45,7 @@ def test_auto_leaves_a_gpu_that_is_wrong(machine, wrong_sums, caplog):
     assert "Running on the CPU. GPU 0 failed its self-test (evaluate" in caplog.text
 
 
+@pytest.mark.exhaustive
 def test_auto_tests_the_variant_that_it_is_about_to_run(machine, monkeypatch, caplog):
     """This card is right but for the shifts of no-idle machines."""
     general = random_shop(5, 14, 5, setups=True, no_idle=True)
@@ -158,6 +159,7 @@ def test_only_a_real_compilation_is_announced_and_kept_off_the_clock(machine, mo
         assert ("Compiling" in caplog.text) == (result.compile_seconds > 0) == compiles
 
 
+@pytest.mark.exhaustive
 def test_doctor_runs_every_kernel(machine, capsys):
     assert main(["doctor", "--device", "1"]) == 0
     report = capsys.readouterr().out

@@ -32,6 +32,8 @@ def problem_for(objective, jobs, rules="both"):
 @pytest.mark.parametrize("lanes", [1, 32])
 @pytest.mark.parametrize("rules", RULES)
 @pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.everyday(rules="both", objective="makespan", lanes=32)
+@pytest.mark.everyday(rules="both", objective="tardiness", lanes=1)
 def test_either_team(card, objective, rules, lanes):
     for jobs in (2, 7):
         problem = problem_for(objective, jobs, rules)
@@ -39,6 +41,7 @@ def test_either_team(card, objective, rules, lanes):
 
 
 @pytest.mark.parametrize("objective", ["makespan", "tardiness"])
+@pytest.mark.everyday(objective="tardiness")
 def test_steps_spread_over_the_shortest_launches(card, monkeypatch, objective):
     monkeypatch.setattr(pace.Pace, "allowance", lambda self, kernel: 1)
     steps = ["insert jobs", "tabu insert", "greedy"]
@@ -46,6 +49,7 @@ def test_steps_spread_over_the_shortest_launches(card, monkeypatch, objective):
 
 
 @pytest.mark.parametrize("lanes", [1, 32])
+@pytest.mark.everyday(lanes=1)
 def test_more_orders_and_jobs_than_a_warp_has_lanes(card, lanes):
     problem = problem_for("tardiness", 35)
     assert wrong_operations(problem, card, Route(lanes), ["evaluate"], count=35) == []
@@ -60,6 +64,7 @@ def test_more_orders_and_jobs_than_a_warp_has_lanes(card, lanes):
         (1024, 2**40, 32),
     ],
 )
+@pytest.mark.everyday(machines=69)
 def test_strips_and_widths(card, machines, setups, lanes):
     problem = sample_problem("makespan", 4, machines, released=True, setups=setups, no_idle=True)
     assert wrong_operations(problem, card, Route(lanes), VALUES, count=2) == []
@@ -74,6 +79,7 @@ def test_the_longest_setup_that_fits_a_byte(card, longest):
 
 @pytest.mark.parametrize("rules", RULES)
 @pytest.mark.parametrize("objective", ["flowtime", "tardiness"])
+@pytest.mark.everyday(objective="tardiness", rules="both")
 def test_no_move_that_gains_is_abandoned(card, objective, rules):
     """The orders are long enough for several checks."""
     problem, rule = problem_for(objective, 45, rules), GreedyRule(2, False, 9)
@@ -91,6 +97,7 @@ def test_a_move_that_gains_only_by_the_next_setup_is_not_abandoned(card):
 @pytest.mark.parametrize(
     ("objective", "staged"), [("makespan", True), ("makespan", False), ("tardiness", True)]
 )
+@pytest.mark.everyday(objective="tardiness")
 def test_a_solve_on_the_second_device_in_little_memory(machine, objective, staged):
     shop, second = random_shop(0, 12, MACHINES, **RULES["both"]), machine.cards[1]
     options = {"algorithm": "tabu", "iterations": 2, "parameters": {"walkers": 12}}

@@ -37,6 +37,8 @@ def shortest_turns(monkeypatch):
 @pytest.mark.parametrize(
     ("objective", "released"), [("makespan", False), ("makespan", True), ("tardiness", True)]
 )
+@pytest.mark.everyday(objective="makespan", released=False)
+@pytest.mark.everyday(objective="tardiness", lanes=1)
 def test_either_team_equals_the_reference(card, objective, released, lanes):
     for jobs in (2, 3, 11):
         problem = sample_problem(objective, jobs, 5, released=released)
@@ -45,6 +47,7 @@ def test_either_team_equals_the_reference(card, objective, released, lanes):
 
 @pytest.mark.parametrize(("objective", "released"), [("flowtime", False), ("tardiness", True)])
 @pytest.mark.parametrize(("lanes", "window"), [(1, 9), (32, 3)])
+@pytest.mark.everyday(lanes=1)
 def test_abandoned_moves_change_nothing(card, objective, released, lanes, window):
     """The orders are long enough for several checks, and a scan tries several jobs at once."""
     problem, rule = sample_problem(objective, 45, 5, released=released), GreedyRule(2, False, window)
@@ -53,6 +56,7 @@ def test_abandoned_moves_change_nothing(card, objective, released, lanes, window
 
 
 @pytest.mark.parametrize("objective", ["makespan", "flowtime"])
+@pytest.mark.everyday(objective="makespan")
 def test_a_scan_in_several_launches_changes_nothing(card, shortest_turns, objective):
     """A block has eight teams, so every scan has several parts."""
     problem, rule = sample_problem(objective, 11, 5), GreedyRule(2, True, 10)

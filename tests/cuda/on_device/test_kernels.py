@@ -43,6 +43,9 @@ def both(problem, card, route=None):
 @pytest.mark.parametrize("fused", [True, False], ids=["fused", "spread"])
 @pytest.mark.parametrize("lanes", [1, 32])
 @pytest.mark.parametrize("goal", GOALS)
+@pytest.mark.everyday(goal="makespan")
+@pytest.mark.everyday(goal="tardiness", lanes=1)
+@pytest.mark.everyday(goal="releases", lanes=32, fused=True)
 def test_every_team_and_way_to_step(card, goal, lanes, fused):
     """With 35 jobs the inserts of one order take more than a warp of threads."""
     for jobs in (2, 3, 35 if lanes == 1 else 10):
@@ -61,6 +64,7 @@ def test_every_team_and_way_to_step(card, goal, lanes, fused):
         ("makespan", 1024, {}, Route(32, True)),
     ],
 )
+@pytest.mark.exhaustive
 def test_strips_and_widths(card, goal, machines, options, route):
     assert wrong_operations(problem_for(goal, 5, machines, **options), card, route, count=2) == []
 
@@ -73,6 +77,7 @@ def test_ties_on_a_plateau(card, fused):
 
 @pytest.mark.parametrize("route", [Route(1, True), Route(1, False), Route(32, False)], ids=str)
 @pytest.mark.parametrize("goal", ["makespan", "tardiness"])
+@pytest.mark.everyday(goal="makespan")
 def test_the_shortest_launches_change_nothing(card, monkeypatch, goal, route):
     monkeypatch.setattr(pace.Pace, "allowance", lambda self, kernel: 1)
     monkeypatch.setattr("gpusched.backends.cuda.plan.WARPS_PER_PROCESSOR", 1)
@@ -94,6 +99,7 @@ def test_breeding_long_orders_with_many_repeats(card, mutation):
 
 
 @pytest.mark.parametrize("fused", [True, False], ids=["fused", "spread"])
+@pytest.mark.exhaustive
 def test_moves_that_are_longer_than_a_block(card, fused):
     """The last job is best put first, and with its release the first is best put last."""
     times, release = np.ones((600, 5), int), np.zeros(600, int)
@@ -113,6 +119,7 @@ def test_moves_that_are_longer_than_a_block(card, fused):
     assert built.index(599) < 599 - 256
 
 
+@pytest.mark.exhaustive
 def test_the_largest_promised_shop(card):
     shop = gs.FlowShop(np.random.default_rng(0).integers(1, 100, (5000, 500)))
     order = shuffled(0, 1, 5000)
@@ -145,6 +152,7 @@ def test_the_largest_promised_shop(card):
         ("row < rows && column < columns", "row < rows", "evaluate", "out of bounds"),
     ],
 )
+@pytest.mark.everyday(operation=["tabu swap", "breed", "evaluate"])
 def test_a_fault_seeded_in_the_real_kernels_is_caught(
     machine, card, monkeypatch, sound, broken, operation, fault
 ):

@@ -46,6 +46,8 @@ def value_of(problem, card):
         ("flowtime", 33, Blend.SUM),
     ],
 )
+@pytest.mark.everyday(count=17)
+@pytest.mark.everyday(count=2)
 def test_either_team_and_way_to_step(card, objective, count, blend, fused):
     names = SEARCHES if fused else ["insert jobs", "tabu insert", "tabu swap"]
     for jobs in (2, 5):
@@ -56,6 +58,7 @@ def test_either_team_and_way_to_step(card, objective, count, blend, fused):
 @pytest.mark.parametrize("rules", [{}, RULES], ids=["plain", "with releases and setups"])
 @pytest.mark.parametrize("machines", [1, 8, 9, 17])
 @pytest.mark.parametrize(("objective", "count"), [("makespan", 3), ("makespan", 65), ("tardiness", 3)])
+@pytest.mark.everyday(machines=9)
 def test_strips_of_machines(card, objective, count, machines, rules):
     problem = sample_layers(objective, 4, machines, count, Blend.RANK, **rules)
     assert wrong_operations(problem, card, Route(), VALUES, count=2) == []
@@ -68,6 +71,7 @@ def test_more_orders_and_jobs_than_a_warp_has_lanes(card):
 
 
 @pytest.mark.parametrize("objective", ["makespan", "flowtime"])
+@pytest.mark.everyday(objective="makespan")
 def test_the_few_layers_of_a_huge_shop_get_a_warp(machine, card, monkeypatch, objective):
     monkeypatch.setattr("gpusched.backends.cuda.layered_layout.MOST_CELLS_IN_TURN", 23)
     assert wrong_operations(sample_layers(objective, 4, 3, 2, Blend.ROOT), card, Route(), VALUES) == []
@@ -93,6 +97,7 @@ def test_every_rank_among_ties(card, count):
     assert found == sorted(times)
 
 
+@pytest.mark.exhaustive
 def test_the_shortest_launches_in_the_smallest_workspace(card, monkeypatch):
     """The emulator would see any warp that strays outside it, or into another's part."""
     monkeypatch.setattr(pace.Pace, "allowance", lambda self, kernel: 1)
@@ -117,6 +122,7 @@ def test_a_simulation_comes_in_parts_that_fit_the_memory(machine, card):
         ("tabu", {"uncertainty": "fuzzy"}),
     ],
 )
+@pytest.mark.everyday(algorithm="iterated-greedy")
 def test_a_solve_equals_the_references(card, algorithm, options):
     shop = random_shop(0, 6, 3, extras=False)
     cuda, reference = (

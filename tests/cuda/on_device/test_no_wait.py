@@ -21,6 +21,7 @@ from tests.shops import random_job_shop, random_orders
     [(False, Route(1, True)), (False, Route(32, False)), (True, Route(1, True)), (True, Route(1, False))],
     ids=str,
 )
+@pytest.mark.everyday(route=Route(1, True))
 def test_every_team_and_way_to_step(card, chained, route, decoder):
     for jobs in (2, 6):
         problem = sample_no_wait(jobs, 3, chained=chained, decoder=decoder)
@@ -53,6 +54,7 @@ def test_the_scale_of_the_times_costs_no_memory(machine, card):
     assert peak_bytes(2**40) <= 2.1 * peak_bytes(1)
 
 
+@pytest.mark.exhaustive
 def test_the_shortest_launches_in_the_smallest_workspace(card, monkeypatch):
     """The emulator would see any warp that strays outside it, or into another's part."""
     monkeypatch.setattr(pace.Pace, "allowance", lambda self, kernel: 1)

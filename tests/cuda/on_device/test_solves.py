@@ -56,6 +56,8 @@ def on_the_cpu(algorithm, objective="makespan"):
 @pytest.mark.parametrize("objective", ["makespan", "tardiness"])
 @pytest.mark.parametrize("staged", [True, False], ids=["shared", "global"])
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.everyday(staged=True)
+@pytest.mark.everyday(objective="makespan", algorithm=["tabu", "beam"])
 def test_with_the_times_in_either_memory(machine, algorithm, staged, objective):
     if not staged:
         machine.cards[0].shared_bytes = STATIC_SHARED_BYTES
@@ -75,6 +77,7 @@ def test_on_the_second_device(machine, algorithm):
 
 @pytest.mark.parametrize("objective", ["makespan", "tardiness"])
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.everyday(objective="makespan")
 def test_with_the_plans_of_a_large_card(machine, algorithm, objective):
     machine.cards[0].processors = 132
     assert outcome(solved(algorithm, "cuda", objective)) == on_the_cpu(algorithm, objective)

@@ -3,6 +3,9 @@
 Arrays, argument packing, NVRTC and the kernel cache are CuPy's own. Only its calls into the CUDA runtime and
 driver are replaced: `machine.py` answers them, and hands each launch to the emulator. This relies on CuPy's
 private names, which is why the `test` extra pins its version. It cannot be undone within a process.
+
+The emulator builds each kernel from its source, and NVRTC's binary is never run. So NVRTC, which would double
+the time, is called only if the variable is "nvrtc".
 """
 
 import os
@@ -10,27 +13,27 @@ import sys
 from functools import cache
 from typing import TYPE_CHECKING
 
-from tests.cuda.pretend.trampolines import redirect
 from tests.cuda.tools import CACHE
+from tests.selection import DEVICE_VARIABLE
 
 if TYPE_CHECKING:
     from tests.cuda.pretend.machine import Runtime
 
-VARIABLE = "GPUSCHED_TEST_DEVICE"
-
 
 def install_from_environment() -> "Runtime | None":
     """Installs the pretend GPUs if the variable is set to anything."""
-    return install() if os.environ.get(VARIABLE) else None
+    return install() if os.environ.get(DEVICE_VARIABLE) else None
 
 
 @cache
 def install() -> "Runtime":
     assert "cupy" not in sys.modules, "The pretend GPUs must be installed before CuPy is imported."
-    os.environ["CUPY_CACHE_DIR"] = str(CACHE / "cupy")
+    nvrtc = os.environ[DEVICE_VARIABLE] == "nvrtc"
+    os.environ["CUPY_CACHE_DIR"] = str(CACHE / ("cupy" if nvrtc else "cupy-without-nvrtc"))
     from cupy_backends.cuda.api import driver, runtime
 
     from tests.cuda.pretend.machine import Driver, Runtime
+    from tests.cuda.pretend.trampolines import redirect
 
     machine = Runtime()
     loader = Driver(machine)
@@ -47,6 +50,11 @@ def install() -> "Runtime":
         # The binary is never run, so it need not be optimised. test_compilation.py builds the real ones.
         return compile_module(source, (*options, "--Ofast-compile=max"), **keywords)
 
+    def no_binary(source: str, options: object, arch: str, name: str, names: list[str], *_: object) -> object:
+        return b"kernel", dict.fromkeys(names or (), "kernel")
+
     cupy.cuda.compiler._compile_module_with_cache = compile_and_remember
+    if not nvrtc:
+        cupy.cuda.compiler._compile_using_nvrtc_no_warning = no_binary
     cupy.cuda.set_allocator(None)  # the pool's padding and reuse would hide overruns and stale values
     return machine
