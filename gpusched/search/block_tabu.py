@@ -1,6 +1,7 @@
 """Tabu search on the blocks of the critical path (Bożejko, Idzikowski and Wodecki), for makespan.
 
-It runs on the host. The backend makes NEH's order, and values the moves that the bound has chosen.
+In the paper a lower bound alone picks each move, which is `choice=bound`. With `choice=value` it picks a few,
+and their makespans decide. The search runs on the host; the backend makes NEH's order and evaluates moves.
 """
 
 import logging

@@ -61,21 +61,22 @@ _INS = {"move": "insert", "short_inserts": False}
 _STAR = {"move": "swap,insert", "short_inserts": False, "control": True, "threshold": 0.0}
 
 # Bożejko, Idzikowski and Wodecki: setups and no-idle machines.
-_BLOCKS = {"choice": "value"}
+_BLOCKS = {"choice": "value"}  # this departs from the paper, where the bound alone picks the move
 
 # Makuchowski: the no-wait job shop.
 _LOADING = {
     "population": 50,
     "initial": "random",
     "parents": 20,
-    "elite": 20,
+    "elite": 20,  # our choice: the paper does not say that the parents survive
     "crossover": "mx,lrx",
-    "mutation_move": "swap",
+    "mutation_move": "insert",
     "distinct": 10,
     "generations": 250,
 }
 _SGA = _LOADING | {"decoder": "super-active", "mutation": 0.0, "stall": 250, "restart": True}
-_PGA = _LOADING | {"decoder": "pseudo-active", "mutation": 0.005, "stall": 100, "restart": False}
+# The paper allows either pseudo-active decoder. This one was chosen for coming nearer to its results.
+_PGA = _LOADING | {"decoder": "pseudo-active-reverse", "mutation": 0.005, "stall": 100, "restart": False}
 
 # Uncertain durations.
 _HALVES = {"initial": "random", "parents": _best_half, "elite": _best_half, "crossover": "pmx"}

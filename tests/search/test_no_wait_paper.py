@@ -48,7 +48,9 @@ def test_pga_reaches_a_value_that_no_super_active_schedule_has():
 
 def test_each_preset_finds_the_best_of_its_own_class():
     shop, best = random_job_shop(75, 5, 4), {}
-    for preset, decoder in (("nowait-sga", "super-active"), ("nowait-pga", "pseudo-active")):
+    for preset, decoder in (("nowait-sga", "super-active"), ("nowait-pga", "pseudo-active-reverse")):
         best[decoder] = min(no_wait_oracle.value(shop, order, decoder) for order in permutations(range(5)))
-        assert gs.solve(shop, preset=preset, iterations=5, backend="reference").value == best[decoder]
-    assert best["pseudo-active"] < best["super-active"]
+        result = gs.solve(shop, preset=preset, iterations=5, backend="reference")
+        assert result.value == best[decoder]
+        assert (result.parameters["decoder"], result.parameters["mutation_move"]) == (decoder, "insert")
+    assert best["pseudo-active-reverse"] < best["super-active"]
