@@ -2,7 +2,7 @@
 
 import csv
 from argparse import ArgumentParser, Namespace
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, partial
 from itertools import permutations
 from pathlib import Path
@@ -41,40 +41,41 @@ SMALL = {
     "ft06": (73, 73, 73),
     "ft10": (1607, 1607, 1607),
 }
+# SGA's follow from the errors that table 4 prints. Its column of makespans is headed PAGA, another method.
 HARD = {
-    "la06": (1248, 1339, 1318),
-    "la07": (1172, 1240, 1172),
-    "la08": (1244, 1296, 1298),
-    "la09": (1358, 1447, 1415),
-    "la10": (1287, 1338, 1299),
-    "la11": (1656, 1825, 1698),
-    "la12": (1462, 1631, 1561),
-    "la13": (1610, 1766, 1729),
-    "la14": (1659, 1805, 1703),
-    "la15": (1713, 1829, 1752),
-    "la21": (2048, 2182, 2077),
-    "la22": (1918, 1965, 1931),
-    "la23": (2075, 2193, 2132),
-    "la24": (2044, 2150, 2044),
-    "la25": (1946, 2034, 1959),
-    "la26": (2627, 2945, 2732),
-    "la27": (2763, 3036, 2848),
-    "la28": (2696, 2902, 2866),
-    "la29": (2498, 2617, 2564),
-    "la30": (2602, 2892, 2674),
-    "la31": (3690, 4298, 3857),
-    "la32": (4082, 4686, 4223),
-    "la33": (3712, 4214, 3854),
-    "la34": (3716, 4401, 3789),
-    "la35": (3797, 4299, 3997),
-    "la36": (2796, 2949, 2918),
-    "la37": (3025, 3216, 3105),
-    "la38": (2612, 2762, 2734),
+    "la06": (1248, 1339, 1248),
+    "la07": (1172, 1240, 1215),
+    "la08": (1244, 1296, 1292),
+    "la09": (1358, 1447, 1402),
+    "la10": (1287, 1338, 1325),
+    "la11": (1656, 1825, 1667),
+    "la12": (1462, 1631, 1530),
+    "la13": (1610, 1766, 1626),
+    "la14": (1659, 1805, 1715),
+    "la15": (1713, 1829, 1753),
+    "la21": (2048, 2182, 2054),
+    "la22": (1918, 1965, 1910),
+    "la23": (2075, 2193, 2081),
+    "la24": (2044, 2150, 2073),
+    "la25": (1946, 2034, 1972),
+    "la26": (2627, 2945, 2690),
+    "la27": (2763, 3036, 2760),
+    "la28": (2696, 2902, 2727),
+    "la29": (2498, 2617, 2513),
+    "la30": (2602, 2892, 2684),
+    "la31": (3690, 4298, 3860),
+    "la32": (4082, 4686, 4209),
+    "la33": (3712, 4214, 3747),
+    "la34": (3716, 4401, 3872),
+    "la35": (3797, 4299, 3844),
+    "la36": (2796, 2949, 2692),
+    "la37": (3025, 3216, 3052),
+    "la38": (2612, 2762, 2617),
     "la39": (2760, 2908, 2730),
     "la40": (2728, 2950, 2594),
-    "ft20": (1587, 1675, 1580),
+    "ft20": (1587, 1675, 1609),
 }
-# Its table 1, and the errors that it prints for SGA, which are not those of its makespans.
+# Its table 1.
 PAPER_BEST = {
     "la01-la05": (0.70, 0.00),
     "la16-la20": (0.19, 0.00),
@@ -83,16 +84,7 @@ PAPER_BEST = {
     "ft06-ft10": (0.00, 0.00),
     "all": (0.32, 0.01),
 }
-PAPER_SGA = {
-    "la06-la10": 2.74,
-    "la11-la15": 2.40,
-    "la21-la25": 0.58,
-    "la26-la30": 1.44,
-    "la31-la35": 2.82,
-    "la36-la40": -1.73,
-    "ft20": 1.39,
-    "all": 1.38,
-}
+HARD_GROUPS = ("la06-la10", "la11-la15", "la21-la25", "la26-la30", "la31-la35", "la36-la40", "ft20", "all")
 COLUMNS = ("best_superactive", "best_pseudoactive")
 SEEDS = 10  # how often PGA's count is taken, as it varies much
 JOBS_IN_A_BATCH = 8  # a batch holds every order of the last so many
@@ -202,13 +194,11 @@ def _report_hard(shops: Mapping[str, gs.NoWaitJobShop], runs: Runs) -> None:
     references, gasa, paper = np.array([HARD[name] for name in shops]).T
     errors = _errors(np.column_stack([sga, paper, gasa]), references)
     rows = [
-        [group, *(f"{error:.2f}" for error in (*errors[members].mean(axis=0), PAPER_SGA[group]))]
-        for group, members in _groups(list(shops), PAPER_SGA).items()
+        [group, *(f"{error:.2f}" for error in errors[members].mean(axis=0))]
+        for group, members in _groups(list(shops), HARD_GROUPS).items()
     ]
     print("Mean error against the paper's reference values in percent:\n")
-    print_table(
-        ["Instances", "SGA", "Paper's SGA", "Paper's GASA", "Paper's SGA, as it prints the error"], rows
-    )
+    print_table(["Instances", "SGA", "Paper's SGA", "Paper's GASA"], rows)
     print(f"SGA beats the paper's makespan on {(sga < paper).sum()}, and loses on {(sga > paper).sum()}.\n")
 
 
@@ -242,7 +232,7 @@ def _errors(values: np.ndarray, references: np.ndarray) -> np.ndarray:
     return 100 * (values / references[:, None] - 1)
 
 
-def _groups(names: Sequence[str], groups: Mapping[str, object]) -> dict[str, list[int]]:
+def _groups(names: Sequence[str], groups: Iterable[str]) -> dict[str, list[int]]:
     """The numbers of the names in each range, such as la01-la05, that holds any."""
 
     def holds(group: str, name: str) -> bool:
