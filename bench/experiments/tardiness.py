@@ -9,6 +9,8 @@ from printing import print_table
 import gpusched as gs
 from experiments.runs import Runs
 from experiments.tables import is_lower, size_classes
+from gpusched.files.best_known import worst_known
+from gpusched.model.comparison import rdi
 
 METHODS = ("SA", "XSA", "GA", "XGA")
 
@@ -47,20 +49,22 @@ def report(options: Namespace, runs: Runs) -> None:
         shops, [f"tardiness-{name.lower()}" for name in ("NEH", *METHODS)]
     ).values()
     ends = dict(zip(METHODS, others, strict=True))
-    shares = {name: _shares(starts, ends[name]) for name in METHODS}
+    rdis = {name: [*map(_rdi, shops, found)] for name, found in ({"NEH-EDD": starts} | ends).items()}
 
     quality, times = [], []
-    for size, members in size_classes(shops).items():
+    classes = size_classes(shops)
+    for size, members in classes.items():
+        if size == "all" and len(classes) < len(PAPER):
+            continue  # the paper's mean is over every size
         neh, *theirs = PAPER[size]
-        counted = [k for k in members if k in shares["SA"]]
-        quality.append([size, f"{len(counted)} of {len(members)}"])
+        quality.append([size])
+        for ours, paper in zip(rdis.values(), (neh, *(index for index, _ in theirs)), strict=True):
+            quality[-1].append(f"{fmean(ours[k] for k in members):.2f} ({paper:.2f})")
         times.append([size])
-        for name, (rdi, seconds) in zip(METHODS, theirs, strict=True):
-            ours = f"{fmean(shares[name][k] for k in counted):.0%}" if counted else "none"
-            quality[-1].append(f"{ours} ({rdi / neh:.0%})")
+        for name, (_, seconds) in zip(METHODS, theirs, strict=True):
             times[-1].append(f"{fmean(ends[name][k].seconds for k in members):.2f} ({seconds})")
-    print("The mean share of NEH-EDD's excess over best known that is left, and (the paper's):\n")
-    print_table(["Size", "Instances with an excess", *METHODS], quality)
+    print(f"Mean RDI on {len(shops)} instances, and (the paper's on 540):\n")
+    print_table(["Size", *rdis], quality)
     print("Mean seconds on one thread, and (the paper's):\n")
     print_table(["Size", *METHODS], times)
     for one, other in (
@@ -71,13 +75,8 @@ def report(options: Namespace, runs: Runs) -> None:
         ("XGA", "GA"),
         ("GA", "XGA"),
     ):
-        print(f"Is {one} better than {other}?", is_lower([*shares[one].values()], [*shares[other].values()]))
+        print(f"Is {one} better than {other}?", is_lower(rdis[one], rdis[other]))
 
 
-def _shares(starts: list[gs.ComparedRun], ends: list[gs.ComparedRun]) -> dict[int, float]:
-    """By the shop's number, where NEH-EDD leaves anything to gain."""
-    return {
-        k: (end.value - end.best_known) / (start.value - start.best_known)
-        for k, (start, end) in enumerate(zip(starts, ends, strict=True))
-        if start.value > start.best_known
-    }
+def _rdi(shop: gs.FlowShop, run: gs.ComparedRun) -> float:
+    return float(rdi(run.value, run.best_known, worst_known(shop, "tardiness")))
