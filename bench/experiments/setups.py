@@ -1,14 +1,19 @@
 """Bożejko, Idzikowski and Wodecki: block tabu search for makespan with setups and no-idle machines."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from printing import print_table
 
 import gpusched as gs
+from experiments.figures import Figures
 from experiments.runs import Runs
 from experiments.tables import add_last, size_classes
+from gpusched.files.best_known import digest
 from gpusched.model.shop import with_no_idle
 
 INSTANCES = 110
@@ -43,6 +48,7 @@ PAPER = {
 def add_options(parser: ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, help="the instances of Ruiz and Stützle, as SDST50_ta001.txt")
     add_last(parser, INSTANCES)
+    parser.add_argument("--sample", action="store_true", help="just the first instance of each size")
     parser.add_argument(
         "--may-idle", action="store_true", help="no machine is no-idle, in place of 2, 4, 6, ..."
     )
@@ -50,7 +56,7 @@ def add_options(parser: ArgumentParser) -> None:
 
 def report(options: Namespace, runs: Runs) -> None:
     shops = []
-    for number in range(1, options.last + 1):
+    for number in range(1, options.last + 1, 10 if options.sample else 1):
         shop = gs.load(options.folder / f"SDST50_ta{number:03}.txt")
         if not options.may_idle:
             shop = with_no_idle(shop, range(1, shop.num_machines, 2))
@@ -68,3 +74,31 @@ def report(options: Namespace, runs: Runs) -> None:
     machines = "no machine" if options.may_idle else "machines 2, 4, 6, ..."
     print(f"Mean change against NEH in percent, after {ITERATIONS:,} iterations, with {machines} no-idle:\n")
     print_table(["Size", "paper, insert", "paper, swap", *METHODS], rows)
+    report_blind_starts(shops, runs)
+
+
+def report_blind_starts(shops: Sequence[gs.FlowShop], runs: Runs) -> None:
+    """The paper does not say that its NEH knows of setups or no-idle machines, so this one does not."""
+    figures, changes = Figures(runs, "blind-starts"), []
+    for shop in shops:
+        start = gs.solve(gs.FlowShop(shop.times), algorithm="neh", backend="cpu", threads=1).order
+        blind = gs.Evaluator(shop, backend="reference").evaluate([start])[0]
+        values = [
+            figures.of((digest(shop, "makespan"), method), partial(_makespan, shop, **method, **given))
+            for method, given in (
+                (METHODS["insert, bound alone"], {"start": start}),
+                (METHODS["swap, bound alone"], {"start": start}),
+                ({"algorithm": "neh"}, {}),
+            )
+        ]
+        changes.append(100 * (np.array(values) / blind - 1))
+    rows = [
+        [size, *(f"{change:.2f}" for change in np.array(changes)[members].mean(axis=0))]
+        for size, members in size_classes(shops).items()
+    ]
+    print("The same from an NEH that sees the processing times alone, and against it:\n")
+    print_table(["Size", "insert, bound alone", "swap, bound alone", "our NEH"], rows)
+
+
+def _makespan(shop: gs.FlowShop, **method: Any) -> float:
+    return gs.solve(shop, backend="cpu", threads=1, **method).value
