@@ -4,15 +4,18 @@ from gpusched.backends.evaluator import Evaluator
 from gpusched.comparing import compare
 from gpusched.errors import BackendError, GpuschedError, InputError, ScheduleError
 from gpusched.files.loading import load, load_scenarios
+from gpusched.files.stored_result import load_result
 from gpusched.model.comparison import ComparedRun, Comparison
 from gpusched.model.job_shop import NoWaitJobShop
 from gpusched.model.result import Event, Improvement, Result
 from gpusched.model.schedule import Schedule
 from gpusched.model.shop import FlowShop
 from gpusched.model.uncertain.estimate import Estimate
+from gpusched.report import frames, notebook  # noqa: F401  (they register the views of shops and results)
 from gpusched.saving import save
+from gpusched.simulating import risk
 from gpusched.solving import solve
-from gpusched.study.risk import Risk, risk
+from gpusched.study.risk import Risk
 
 __version__ = "0.1.0"
 
@@ -34,6 +37,7 @@ __all__ = [
     "ScheduleError",
     "compare",
     "load",
+    "load_result",
     "load_scenarios",
     "risk",
     "save",

@@ -1,10 +1,12 @@
 """`solve`, which wires a shop, a backend, an algorithm and a budget together."""
 
+import os
 from collections.abc import Mapping
 from typing import Any
 
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import InputError
+from gpusched.files.stored_result import stored_plan
 from gpusched.model.cells import Table
 from gpusched.model.result import Result
 from gpusched.model.shop import Shop
@@ -24,7 +26,7 @@ def solve(
     time_limit: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
-    start: GivenOrder | None = None,
+    start: GivenOrder | str | os.PathLike[str] | None = None,
     keep: int = 0,
     uncertainty: str | None = None,
     spread: float | None = None,
@@ -54,9 +56,9 @@ def solve(
         A budget in the algorithm's own iterations. With this and no time limit, a seed gives the same order
         and history on every backend, thread count and machine.
     start, keep
-        An earlier `Result` or `Schedule`, or an order by job numbers from 0 or by names. The answer is never
-        worse. Jobs that it lacks are inserted, and those that the shop lacks are dropped, with a warning. Its
-        first `keep` jobs stay in place.
+        An earlier `Result` or `Schedule`, the path of a result file, or an order by job numbers from 0 or by
+        names. The answer is never worse. Jobs that it lacks are inserted, and those that the shop lacks are
+        dropped, with a warning. Its first `keep` jobs stay in place.
     uncertainty
         "normal" or "fuzzy" for a published ranking of uncertain makespans, or "scenarios". The result's
         `value` stays that of the nominal times, and its `uncertain` holds the other.
@@ -84,7 +86,7 @@ def solve(
         "time_limit": time_limit,
         "iterations": iterations,
         "seed": seed,
-        "start": start,
+        "start": stored_plan(start, shop),
         "keep": keep,
         "uncertainty": uncertainty,
         "spread": spread,

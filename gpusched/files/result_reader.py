@@ -28,12 +28,20 @@ _KINDS: dict[Any, str] = {
     list: "a list",
     dict: "an object",
     bool: "true or false",
+    int: "a whole number",
     _NUMBER: "a number",
 }
 
 
 def read_claim(path: Path, shop: Shop) -> Claim:
     """What the file says. `shop` only sets how large a file may be."""
+    document = read_document(path, shop)
+    with blaming(path):
+        return claim_of(document)
+
+
+def read_document(path: Path, shop: Shop) -> Any:
+    """The file's JSON, with a `Decimal` for each number that is not whole."""
     letters = max(map(len, shop.jobs)) + max(map(len, shop.machines))
     room = ticks_of(shop).times.size * (_BYTES_PER_OPERATION + _BYTES_PER_LETTER * letters)
     if ticks_of(shop).setups is not None:
@@ -42,7 +50,7 @@ def read_claim(path: Path, shop: Shop) -> Claim:
         data = read_bytes(path, MAX_BYTES + room)
         if path.suffix.lower() != ".json" and b"{" not in data[:64]:
             raise InputError("This is no result file: give the one that -o plan.json writes.")
-        return _claim(_parse(decode(data)))
+        return _parse(decode(data))
 
 
 def _parse(text: str) -> object:
@@ -65,43 +73,45 @@ def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
     return members
 
 
-def _claim(document: object) -> Claim:
+def claim_of(document: object) -> Claim:
     if not isinstance(document, dict) or not isinstance(document.get("format"), str):
         raise InputError(f'The file is no result: it lacks "format": "{RESULT_FORMAT}".')
     if document["format"] != RESULT_FORMAT:
         raise InputError(f"The format is {quoted(document['format'])}, but only {RESULT_FORMAT} can be read.")
     where = "The result"
-    objective = _field(document, "objective", str, where)
+    objective = member(document, "objective", str, where)
     if objective not in OBJECTIVES:
         raise unknown("objective", objective, OBJECTIVES)
     order = _names(document, "order", "jobs")
-    operations = _field(document, "operations", list, where)
+    operations = member(document, "operations", list, where)
     return Claim(
         objective=objective,
-        value=_exact(document, "value", where),
-        lower_bound=None if document.get("lower_bound") is None else _exact(document, "lower_bound", where),
-        optimal=None if document.get("optimal") is None else _field(document, "optimal", bool, where),
+        value=exact_member(document, "value", where),
+        lower_bound=None
+        if document.get("lower_bound") is None
+        else exact_member(document, "lower_bound", where),
+        optimal=None if document.get("optimal") is None else member(document, "optimal", bool, where),
         order=order,
         operations=[_operation(entry, f"Operation {at}") for at, entry in enumerate(operations, start=1)],
-        setups=_setups(_field(document, "setups", list, where)) if "setups" in document else None,
+        setups=_setups(member(document, "setups", list, where)) if "setups" in document else None,
         no_idle=_names(document, "no_idle", "machines") if "no_idle" in document else (),
-        no_wait="no_wait" in document and _field(document, "no_wait", bool, where),
-        uncertain=_uncertain(_field(document, "uncertain", dict, where)) if "uncertain" in document else None,
+        no_wait="no_wait" in document and member(document, "no_wait", bool, where),
+        uncertain=_uncertain(member(document, "uncertain", dict, where)) if "uncertain" in document else None,
     )
 
 
 def _uncertain(members: dict[str, Any]) -> Estimate:
     where = 'The "uncertain" object'
     return Estimate(
-        model=_field(members, "model", str, where),
-        value=float(_exact(members, "value", where)),
-        distribution=_field(members, "distribution", str, where) if "distribution" in members else None,
-        spread=float(_exact(members, "spread", where)) if "spread" in members else None,
+        model=member(members, "model", str, where),
+        value=float(exact_member(members, "value", where)),
+        distribution=member(members, "distribution", str, where) if "distribution" in members else None,
+        spread=float(exact_member(members, "spread", where)) if "spread" in members else None,
     )
 
 
 def _names(document: dict[str, Any], key: str, what: str) -> list[str]:
-    names = _field(document, key, list, "The result")
+    names = member(document, key, list, "The result")
     if not all(isinstance(name, str) for name in names):
         raise InputError(f'The "{key}" must list the {what} by name, each in quotes.')
     return names
@@ -113,9 +123,11 @@ def _setups(entries: list[object]) -> list[Setup]:
         where = f"Setup {at}"
         if not isinstance(entry, dict):
             raise InputError(f"{where} must be an object with a machine, two jobs, a start and an end.")
-        machine, previous, job = (_field(entry, key, str, where) for key in ("machine", "previous", "next"))
+        machine, previous, job = (member(entry, key, str, where) for key in ("machine", "previous", "next"))
         setups.append(
-            Setup(machine, previous, job, _exact(entry, "start", where), _exact(entry, "end", where))
+            Setup(
+                machine, previous, job, exact_member(entry, "start", where), exact_member(entry, "end", where)
+            )
         )
     return setups
 
@@ -124,14 +136,14 @@ def _operation(entry: object, where: str) -> Operation:
     if not isinstance(entry, dict):
         raise InputError(f"{where} must be an object with a job, a machine, a start and an end.")
     return Operation(
-        _field(entry, "job", str, where),
-        _field(entry, "machine", str, where),
-        _exact(entry, "start", where),
-        _exact(entry, "end", where),
+        member(entry, "job", str, where),
+        member(entry, "machine", str, where),
+        exact_member(entry, "start", where),
+        exact_member(entry, "end", where),
     )
 
 
-def _field(members: dict[str, Any], key: str, kind: Any, where: str) -> Any:
+def member(members: dict[str, Any], key: str, kind: Any, where: str) -> Any:
     if key not in members:
         raise InputError(f'{where} lacks "{key}".')
     if not isinstance(members[key], kind) or (isinstance(members[key], bool) and kind is not bool):
@@ -139,8 +151,8 @@ def _field(members: dict[str, Any], key: str, kind: Any, where: str) -> Any:
     return members[key]
 
 
-def _exact(members: dict[str, Any], key: str, where: str) -> Exact:
-    number = _field(members, key, _NUMBER, where)
+def exact_member(members: dict[str, Any], key: str, where: str) -> Exact:
+    number = member(members, key, _NUMBER, where)
     if isinstance(number, int):
         if number.bit_length() <= 3 * _MOST_DIGITS:
             return number

@@ -3,9 +3,10 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpusched.errors import InputError
 from gpusched.model.checker import find_faults
@@ -121,7 +122,8 @@ def _routes(shop: Shop) -> list[list[int]]:
     return [[k for k in route if k != NO_MACHINE] for route in routes.machines.tolist()]
 
 
-def _schedule_faults(shop: Shop, claim: Claim) -> Iterator[str]:
+def claimed_ticks(shop: Shop, claim: Claim) -> tuple[NDArray[Any], NDArray[Any]]:
+    """The exact starts and ends, laid out as in a `Schedule`, of a claim that lists each operation once."""
     ticks = ticks_of(shop)
     spans: dict[tuple[str, str], list[tuple[Exact, Exact]]] = defaultdict(list)
     for job, machine, begun, done in claim.operations:
@@ -133,7 +135,12 @@ def _schedule_faults(shop: Shop, claim: Claim) -> Iterator[str]:
         for step, k in enumerate(route):
             start[j, step], end[j, step] = spans[shop.jobs[j], shop.machines[k]].pop()
         start[j, len(route) :] = end[j, len(route) :] = end[j, len(route) - 1]
-    value = claim.value * 10 ** ticks.value_decimals(claim.objective)
+    return start, end
+
+
+def _schedule_faults(shop: Shop, claim: Claim) -> Iterator[str]:
+    start, end = claimed_ticks(shop, claim)
+    value = claim.value * 10 ** ticks_of(shop).value_decimals(claim.objective)
     yield from find_faults(shop, claim.objective, job_numbers(shop, claim.order), start, end, value)
 
 

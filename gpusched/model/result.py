@@ -3,12 +3,17 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from gpusched.errors import ScheduleError
 from gpusched.model.checker import find_faults
 from gpusched.model.schedule import Schedule, schedule_ticks
 from gpusched.model.uncertain.estimate import Estimate
 from gpusched.model.units import Ints, number_in_units
+from gpusched.model.views import frame_view, html_view
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -107,6 +112,17 @@ class Result:
     def optimal(self) -> bool:
         """Whether the value is proven to be the best there is."""
         return self._score.value == self._score.lower_bound
+
+    def operations_frame(self) -> "pd.DataFrame":
+        """A pandas table with a row for each operation, and the columns of the workbook's sheet."""
+        return frame_view(self, "operations")
+
+    def jobs_frame(self) -> "pd.DataFrame":
+        """A pandas table with a row for each job, in the order in which they run."""
+        return frame_view(self, "jobs")
+
+    def _repr_html_(self) -> str:
+        return html_view(self)
 
     def __repr__(self) -> str:
         proof = "optimal" if self.optimal else f"lower bound {self.lower_bound}"

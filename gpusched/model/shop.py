@@ -18,6 +18,7 @@ from gpusched.model.rounding import PLACES, Reader, has_room
 from gpusched.model.ticks import Ticks, fitting
 from gpusched.model.uncertain.spreads import Spreads, read_spreads
 from gpusched.model.units import Decimals, Ints, Numbers, in_units, read_number, read_only
+from gpusched.model.views import html_view
 
 logger = logging.getLogger("gpusched")
 
@@ -93,6 +94,9 @@ class Shop:
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name!r}: {self.num_jobs} jobs, {self.num_machines} machines>"
+
+    def _repr_html_(self) -> str:
+        return html_view(self)
 
     def _tables(
         self,

@@ -85,7 +85,10 @@ def _read(shop: Shop, plan: Any, what: str) -> tuple[list[str], Mapping[str, Exa
         return list(plan.order), {each.job: each.start for each in latest_first}
     unordered = isinstance(plan, str | bytes | set | frozenset | Mapping)
     if unordered or not isinstance(plan, Iterable) or getattr(plan, "ndim", 1) != 1:
-        raise InputError(f"The {what} must be a result, or a list of jobs, not {type(plan).__name__}.")
+        advice = " A result file's name ends in .json." if isinstance(plan, str) else ""
+        raise InputError(
+            f"The {what} must be a result, or a list of jobs, not {type(plan).__name__}.{advice}"
+        )
     given = list(plan)
     names = [_name(shop, job, what) for job in given]
     if axes_of(shop)[0].is_ambiguous(given):

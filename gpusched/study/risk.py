@@ -104,8 +104,8 @@ def risk(
     Parameters
     ----------
     order
-        Every job by number or by name, or a result. A result also brings its objective, and the distribution
-        and spread that it was made for.
+        Every job by number or by name, or a result or the path of its file. A result also brings its
+        objective, and the distribution and spread that it was made for.
     objective
         What the mean, the percentiles and the histogram are of; by default the makespan.
     uncertainty, spread, distribution

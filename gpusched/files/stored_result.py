@@ -1,0 +1,129 @@
+"""`load_result`, which turns a result file back into a `Result`."""
+
+import os
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gpusched.errors import InputError
+from gpusched.files.result_reader import claim_of, exact_member, member, read_claim, read_document
+from gpusched.files.text import blaming
+from gpusched.model.bounds import lower_bound
+from gpusched.model.claim import Claim, claim_faults, claimed_shop, claimed_ticks, job_numbers
+from gpusched.model.given_order import GIVEN
+from gpusched.model.problem import make_problem
+from gpusched.model.result import Event, Improvement, Result, Score
+from gpusched.model.schedule import Schedule
+from gpusched.model.shop import Shop, ticks_of, with_room
+from gpusched.model.uncertain.estimate import Estimate
+from gpusched.model.units import INT64_MAX, read_only
+
+_RUN = {
+    **dict.fromkeys(("algorithm", "preset", "backend", "stopped_by"), str),
+    **dict.fromkeys(("kept", "workers", "threads", "seed", "iterations", "evaluations"), int),
+    **dict.fromkeys(("seconds", "compile_seconds", "startup_seconds"), float),
+    "on_host": bool,
+}
+_ESTIMATE = {
+    **dict.fromkeys(("model", "distribution"), str),
+    **dict.fromkeys(("samples", "scenarios"), int),
+    **dict.fromkeys(("value", "quantile", "standard_error", "spread"), float),
+}
+_EVENT = {"iteration": int, "kind": str, "move": str, "seconds": float}
+
+
+def load_result(path: str | os.PathLike[str], shop: Shop) -> Result:
+    """The result that `save` or the command wrote to a JSON file, checked again against `shop`.
+
+    The schedule and its value must hold. The lower bound must agree with them, but is not proved again. If
+    the file says that no job waits, or that some machines never stand idle, the result's shop has that rule.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"The path must be text or a Path, not {type(path).__name__}.")
+    document = read_document(Path(path), shop)
+    with blaming(Path(path)):
+        claim = claim_of(document)
+        shop = with_room(shop, claim.objective, claim.uncertain and claim.uncertain.model)
+        for fault in claim_faults(shop, claim):
+            raise InputError(f"The result does not hold for {shop.name}. {fault}")
+        shop = claimed_shop(shop, claim)
+        schedule, score = _schedule(shop, claim), _score(shop, claim)
+        facts = _facts(document, float if score.decimals or claim.uncertain else int)
+        return Result(schedule=schedule, objective=claim.objective, _score=score, **facts)
+
+
+def stored_plan(plan: Any, shop: Shop) -> Any:
+    """What a result file says, if `plan` is the path of one, or else `plan`. The shop may have changed."""
+    named = isinstance(plan, str) and (plan.lower().endswith(".json") or os.path.isfile(plan))  # noqa: PTH113
+    return read_claim(Path(plan), shop) if named or isinstance(plan, os.PathLike) else plan
+
+
+def _schedule(shop: Shop, claim: Claim) -> Schedule:
+    start, end = claimed_ticks(shop, claim)
+    if any(time.denominator != 1 or time >= INT64_MAX for time in end.flat):
+        raise InputError(
+            f"The schedule holds, but its times do not fit 64 bits at the shop's {ticks_of(shop).decimals} "
+            "decimal places: give the file to solve as the start."
+        )
+    order = np.array(job_numbers(shop, claim.order), np.int64)
+    return Schedule(
+        shop, read_only(order), read_only(start.astype(np.int64)), read_only(end.astype(np.int64))
+    )
+
+
+def _score(shop: Shop, claim: Claim) -> Score:
+    problem = make_problem(shop, claim.objective)
+    bound = lower_bound(problem) if claim.lower_bound is None else claim.lower_bound * problem.unit // 1
+    return Score(int(claim.value * problem.unit), bound, problem.decimals)
+
+
+def _facts(document: dict[str, Any], value: type) -> dict[str, Any]:
+    """How the result was found. A file may say none of this. `value` is the type of the history's values."""
+    facts = {"algorithm": GIVEN, "backend": "none"} | _members(document, _RUN, "The result")
+    steps = _entries(document, "history", {"iteration": int, "value": value, "seconds": float})
+    facts["history"] = tuple(Improvement(**step) for step in steps)
+    facts["events"] = tuple(Event(**event) for event in _entries(document, "events", _EVENT))
+    if "parameters" in document:
+        facts["parameters"] = _with_floats(member(document, "parameters", dict, "The result"))
+    if "uncertain" in document:
+        facts["uncertain"] = _estimate(document["uncertain"])
+    return facts
+
+
+def _estimate(members: dict[str, Any]) -> Estimate:
+    where = 'The "uncertain" object'
+    facts = _members(members, _ESTIMATE, where)
+    if "makespans" in members:
+        three = member(members, "makespans", list, where)
+        if len(three) != 3:
+            raise InputError(f'{where} must give three "makespans".')
+        facts["makespans"] = tuple(_read({"makespans": each}, "makespans", float, where) for each in three)
+    return Estimate(**facts)
+
+
+def _entries(document: dict[str, Any], key: str, kinds: dict[str, type]) -> list[dict[str, Any]]:
+    entries = member(document, key, list, "The result") if key in document else []
+    if not all(isinstance(entry, dict) for entry in entries):
+        raise InputError(f'Each entry of "{key}" must be an object.')
+    where = f'An entry of "{key}"'
+    return [{name: _read(entry, name, kind, where) for name, kind in kinds.items()} for entry in entries]
+
+
+def _members(members: dict[str, Any], kinds: dict[str, Any], where: str) -> dict[str, Any]:
+    return {
+        key: _read(members, key, kind, where) for key, kind in kinds.items() if members.get(key) is not None
+    }
+
+
+def _read(members: dict[str, Any], key: str, kind: type, where: str) -> Any:
+    return float(exact_member(members, key, where)) if kind is float else member(members, key, kind, where)
+
+
+def _with_floats(setting: Any) -> Any:
+    if isinstance(setting, dict):
+        return {key: _with_floats(each) for key, each in setting.items()}
+    if isinstance(setting, list):
+        return tuple(map(_with_floats, setting))
+    return float(setting) if isinstance(setting, Decimal) else setting

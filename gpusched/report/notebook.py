@@ -1,0 +1,107 @@
+"""Shops and results as a notebook displays them: plain HTML with no script, and small at any size."""
+
+from base64 import b64encode
+from collections.abc import Iterable, Sequence
+from html import escape
+from io import BytesIO
+
+from gpusched.model.result import Result
+from gpusched.model.routes import NO_MACHINE
+from gpusched.model.shop import Shop, spreads_of, ticks_of
+from gpusched.model.units import exact_text
+from gpusched.model.views import html_view
+from gpusched.model.wording import counted, listed
+from gpusched.report.facts import all_facts
+from gpusched.report.plan import Plan
+from gpusched.report.text import visible
+
+_MOST_JOBS, _MOST_STEPS = 10, 12
+_LONGEST_NAME, _LONGEST_FACT = 40, 300
+_MOST_CHARTED_OPERATIONS = 100_000
+_MORE = "\N{HORIZONTAL ELLIPSIS}"
+
+
+@html_view.register
+def shop_html(shop: Shop) -> str:
+    """The first jobs, each with its first times and with its dates and weight."""
+    ticks = ticks_of(shop)
+    steps = range(min(ticks.times.shape[1], _MOST_STEPS))
+    more = [_MORE] if ticks.times.shape[1] > _MOST_STEPS else []
+    facts = {
+        "Release": (ticks.release if ticks.release.any() else None, ticks.decimals),
+        "Due": (ticks.due, ticks.decimals),
+        "Weight": (ticks.weights if (shop.weights != 1).any() else None, ticks.weight_decimals),
+    }
+    columns = {
+        heading: (cells, decimals) for heading, (cells, decimals) in facts.items() if cells is not None
+    }
+    headings = [shop.machines[s] if ticks.routes is None else f"Step {s + 1}" for s in steps]
+    rows = [_row(["Job", *map(_cut, headings), *more, *columns], "th")]
+    for j, job in enumerate(shop.jobs[:_MOST_JOBS]):
+        own = [exact_text(int(cells[j]), decimals) for cells, decimals in columns.values()]
+        rows.append(_row([_cut(job), *(_step(shop, j, s) for s in steps), *more, *own]))
+    if hidden := len(shop.jobs[_MOST_JOBS:]):
+        rows.append(_row([f"{_MORE} {hidden:,} more"]))
+    return _block(f"<p><b>{_text(_cut(shop.name))}</b>: {_text(_summary(shop))}</p>", _table(rows))
+
+
+@html_view.register
+def result_html(result: Result) -> str:
+    """The facts that the terminal shows, and the Gantt chart."""
+    plan = Plan(result.schedule)
+    facts = all_facts(result, plan).items()
+    table = _table(_row([label, _cut(fact, _LONGEST_FACT)], align="left") for label, fact in facts)
+    if len(plan.operations) > _MOST_CHARTED_OPERATIONS:
+        return _block(
+            table, '<p>For the Gantt chart of so large a plan, use gs.save(result, "plan.png").</p>'
+        )
+
+    from gpusched.report.pictures import write_png  # Matplotlib is slow to load
+
+    write_png(result, picture := BytesIO())
+    source = f"data:image/png;base64,{b64encode(picture.getvalue()).decode()}"
+    return _block(table, f'<img alt="Gantt chart" style="width:100%;max-width:960px" src="{source}">')
+
+
+def _summary(shop: Shop) -> str:
+    ticks = ticks_of(shop)
+    parts = {
+        f"{counted(shop.num_jobs, 'job')}, {counted(shop.num_machines, 'machine')}": True,
+        "no job waits": ticks.routes is not None,
+        "setups": ticks.setups is not None,
+        "uncertain times": spreads_of(shop) is not None,
+        f"no idle time on {listed([shop.machines[k] for k in shop.no_idle])}": bool(shop.no_idle),
+    }
+    return "; ".join(part for part, holds in parts.items() if holds)
+
+
+def _step(shop: Shop, job: int, step: int) -> str:
+    ticks = ticks_of(shop)
+    time = exact_text(int(ticks.times[job, step]), ticks.decimals)
+    if ticks.routes is None:
+        return time
+    machine = ticks.routes.machines[job, step]
+    return "" if machine == NO_MACHINE else f"{_cut(shop.machines[machine])}: {time}"
+
+
+def _cut(text: str, longest: int = _LONGEST_NAME) -> str:
+    return text if len(text) <= longest else text[: longest - 1] + _MORE
+
+
+def _text(text: str) -> str:
+    return escape(visible(text))
+
+
+def _row(cells: Sequence[str], tag: str = "td", align: str = "right") -> str:
+    first = f'<th style="text-align:left">{_text(cells[0])}</th>'
+    others = "".join(f'<{tag} style="text-align:{align}">{_text(cell)}</{tag}>' for cell in cells[1:])
+    return f"<tr>{first}{others}</tr>"
+
+
+def _table(rows: Iterable[str]) -> str:
+    return f"<table>{''.join(rows)}</table>"
+
+
+def _block(*parts: str) -> str:
+    """Its classes keep a notebook from setting a name with dollar signs as a formula."""
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
