@@ -59,14 +59,17 @@ class Reader:
         self.warning: str | None = None  # about the first number that lost more than noise
 
     def read(self, cells: NDArray[Any], name: Namer, *, signed: bool = False) -> Decimals:
+        return read_exactly(self.rounded(cells, name), name, signed=signed)
+
+    def rounded(self, cells: NDArray[Any], name: Namer) -> NDArray[Any]:
         distinct = np.unique(cells) if cells.dtype.kind == "f" else cells
         if any(is_computed(str(cell), _precision(cell)) for cell in _floats(distinct).values()):
             self.met_computed = True
             if self.places is not None:
-                cells = self._rounded(cells, name, self.places)
-        return read_exactly(cells, name, signed=signed)
+                return self._to_places(cells, name, self.places)
+        return cells
 
-    def _rounded(self, cells: NDArray[Any], name: Namer, places: int) -> NDArray[Any]:
+    def _to_places(self, cells: NDArray[Any], name: Namer, places: int) -> NDArray[Any]:
         floats = _floats(cells)
         # In single precision, and where six places are too many, no float is spared.
         blunt = places < PLACES or any(isinstance(cell, np.float32) for cell in floats.values())

@@ -276,8 +276,14 @@ class FlowShop(Shop):
             return f"job {self.jobs[j]} on machine {self.machines[k]}"
 
         work = reader.read(given.times, lambda j, k: f"The time of {operation(j, k)}")
+        deviations, low, high = given.spreads
+        if reader.met_computed:  # alike, so that a low time that equals its time does not end up above it
+            low, high = (
+                None if edge is None else Reader(reader.places).rounded(edge, lambda *_: "")
+                for edge in (low, high)
+            )
         self._ticks = fitting(replace(self._on_one_scale(work, given, reader), no_idle=self._no_idle))
-        self._spreads = read_spreads(self._ticks, *given.spreads, operation)
+        self._spreads = read_spreads(self._ticks, deviations, low, high, operation)
 
     @property
     def times(self) -> Numbers:

@@ -87,3 +87,16 @@ def test_what_fits_stays_exact(caplog):
     assert shop.times.tolist() == gs.solve(shop, **QUICK).schedule.shop.times.tolist() == times
     assert not caplog.text
     assert gs.FlowShop([[1000 / 3, 0.12345678], [5000000, 1]]).times[0].tolist() == [333.333333, 0.12345678]
+
+
+def test_a_low_time_is_rounded_like_its_time():
+    times = uniform(500, 20)
+    shop = gs.FlowShop(times, weights=uniform(500), low=times, high=times)
+    assert shop.low.tolist() == shop.times.tolist() == shop.high.tolist()
+
+
+def test_a_comparison_checks_a_run_against_the_shop_that_it_used(tmp_path):
+    shop = gs.FlowShop(uniform(3, 2), weights=uniform(3))
+    options = {"objective": "flowtime", "seeds": 1, "iterations": 1, "backend": "reference"}
+    (run,) = gs.compare([shop], methods=["neh"], out=tmp_path / "runs", **options).runs
+    assert run.value == gs.solve(shop, "flowtime", **QUICK).value

@@ -64,10 +64,12 @@ def plan_trials(
     trials: list[Trial] = []
     first_with: dict[object, str] = {}
     for name, shop in shops.items():
-        settings = {}
+        settings, used = {}, {}
         for method, keywords in methods.items():
             try:
-                settings[method] = _settings(prepare(shop, **keywords), backend, threads)
+                task = prepare(shop, **keywords)
+                settings[method] = _settings(task, backend, threads)
+                used[method] = task.shop  # which may have its computed floats rounded
             except InputError as fault:
                 raise InputError(f"{name}, {method}: {fault}") from None
         twin = first_with.setdefault(tuple(each["problem"] for each in settings.values()), name)
@@ -75,7 +77,16 @@ def plan_trials(
             logger.warning("%s is the same shop as %s, and counts once.", name, twin)
             continue
         trials += [
-            Trial(name, method, seed, shop, keywords, backend, threads, settings[method] | {"seed": seed})
+            Trial(
+                name,
+                method,
+                seed,
+                used[method],
+                keywords,
+                backend,
+                threads,
+                settings[method] | {"seed": seed},
+            )
             for method, keywords in methods.items()
             for seed in seeds
         ]
