@@ -1,7 +1,6 @@
 """Finds the best order in which to run jobs through a production line."""
 
 from gpusched.backends.evaluator import Evaluator
-from gpusched.comparing import compare
 from gpusched.errors import BackendError, GpuschedError, InputError, ScheduleError
 from gpusched.files.loading import load, load_scenarios
 from gpusched.files.stored_result import load_result
@@ -15,6 +14,7 @@ from gpusched.report import frames, notebook  # noqa: F401  (they register the v
 from gpusched.saving import save
 from gpusched.simulating import risk
 from gpusched.solving import solve
+from gpusched.study.comparison.compare import compare
 from gpusched.study.risk import Risk
 
 __version__ = "0.1.0"

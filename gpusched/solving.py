@@ -5,13 +5,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from gpusched.backends.stopwatch import Stopwatch
-from gpusched.errors import InputError
 from gpusched.files.stored_result import stored_plan
 from gpusched.model.cells import Table
 from gpusched.model.result import Result
 from gpusched.model.shop import Shop
 from gpusched.model.start import GivenOrder
-from gpusched.search.run import Callback
+from gpusched.search.run import Callback, require_callback
 from gpusched.search.solver import solve_task
 from gpusched.search.task import prepare
 
@@ -106,8 +105,3 @@ def solve(
     from gpusched.study.islands.coordinator import solve_on_islands
 
     return solve_on_islands(shop, objective, cluster=cluster, **hardware, **request)
-
-
-def require_callback(callback: object) -> None:
-    if callback is not None and not callable(callback):
-        raise InputError(f"The callback must be a function, not {callback!r}.")

@@ -13,7 +13,7 @@ MAY_IMPORT = {
     "model": set(),
     "backends": set(),
     "search": {"backends"},
-    "study": {"backends", "search"},
+    "study": {"backends", "search", "files", "report"},
     "files": set(),
     "report": set(),
 }

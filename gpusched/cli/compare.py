@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from gpusched import comparing
+import gpusched
 from gpusched.backends import BACKENDS
 from gpusched.cli import exits
 from gpusched.cli.options import Quiet, text_option
@@ -15,7 +15,7 @@ from gpusched.cli.values import read_numbers, read_settings
 from gpusched.files.shop_lists import load_all
 from gpusched.model.wording import counted
 from gpusched.search.task import DEFAULT_TIME_LIMIT
-from gpusched.study.comparison.entrants import require_distinct
+from gpusched.study.comparison.methods import require_distinct
 
 logger = logging.getLogger("gpusched")
 
@@ -79,7 +79,7 @@ def compare(
     }
     parameters = read_settings(settings or ())
     shops = [shop for text in (source.shop, *(more or ())) for shop in load_all(text, **source.reading)]
-    comparison = comparing.compare(
+    comparison = gpusched.compare(
         shops,
         methods or "auto",
         out=out,

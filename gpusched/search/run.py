@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from gpusched.backends.contract import Backend, Move, Orders
 from gpusched.backends.draws import derive
 from gpusched.backends.stopwatch import Stopwatch
+from gpusched.errors import InputError
 from gpusched.model.bounds import lower_bound
 from gpusched.model.problem import Problem
 from gpusched.model.result import Event, Improvement
@@ -121,6 +122,11 @@ class Run:
         """How much of the budget has gone, from 0 to 1."""
         by_time = self.stopwatch.elapsed() / self.stopwatch.limit
         return min(1, max(by_time, self.iterations / max(1, self.max_iterations) if self.counted else 0))
+
+
+def require_callback(callback: object) -> None:
+    if callback is not None and not callable(callback):
+        raise InputError(f"The callback must be a function, not {callback!r}.")
 
 
 def is_true(answer: object) -> bool:

@@ -72,10 +72,10 @@ class Cluster:
         """It dies in its next search that is more than a warm-up."""
 
         def doom():
-            from gpusched.study import errands
+            from gpusched.study import worker_search as module
 
-            search = errands.search
-            errands.search = lambda task, run: search(task, run) if task.iterations <= 2 else os._exit(1)
+            search = module.search
+            module.search = lambda task, run: search(task, run) if task.iterations <= 2 else os._exit(1)
 
         self.client.run(doom, workers=[min(self.client.nthreads())])
 

@@ -30,7 +30,7 @@ def hold(task, worker, link):
     """A pool's work. It says that it has begun, waits for a file, and tells whether its input is idle."""
     path, _ballast = task
     link.report("begun")
-    wait_until(lambda: Path(path).exists() or link.called_off())
+    wait_until(lambda: Path(path).exists() or link.cancelled())
     return os.path.samestat(os.fstat(0), Path(os.devnull).stat())
 
 

@@ -20,11 +20,12 @@ import psutil
 from gpusched.backends import stopwatch
 from gpusched.search.solver import Found
 from gpusched.search.task import prepare
-from gpusched.study.errands import require_sound
-from gpusched.study.islands import coordinator, rounds
-from gpusched.study.islands.coordinator import Archipelago
-from gpusched.study.islands.rounds import stretches_of
-from gpusched.study.pools import contract, dask_pool, open_pool
+from gpusched.study.islands import coordinator, epochs
+from gpusched.study.islands.coordinator import Coordinator
+from gpusched.study.islands.epochs import epochs_of
+from gpusched.study.pools import dask_pool, open_pool
+from gpusched.study.pools import pool as pool_module
+from gpusched.study.worker_search import check_found
 from tests.study.cluster import ROOT, WITHOUT_GPUSCHED, Cluster
 from tests.study.rigs import hold, next_messages, running, wait_until
 
@@ -55,8 +56,8 @@ def _patient(monkeypatch):
     """No deadline passes, however loaded the machine is, unless a test shortens it."""
     for name in ("CONNECT_SECONDS", "START_SECONDS", "FIRST_WORKER_SECONDS", "ANSWER_SECONDS"):
         monkeypatch.setattr(dask_pool, name, 600)
-    for name in ("PATIENCE_SECONDS", "SILENCE_SECONDS"):
-        monkeypatch.setattr(contract, name, 600)
+    for name in ("NO_WORKER_SECONDS", "SILENCE_SECONDS"):
+        monkeypatch.setattr(pool_module, name, 600)
     monkeypatch.setattr(coordinator, "STRAGGLER_SECONDS", 600)
 
 
@@ -100,10 +101,10 @@ def test_a_comparison_gives_the_same_values_whatever_befalls_it(cluster, tmp_pat
 
 def test_counted_islands_repeat_also_when_a_worker_is_killed(cluster, caplog):
     alone = gs.solve(HARD, iterations=320, seed=2, **ANNEALING)
-    islands = Archipelago(HARD, None, cluster=cluster.address, iterations=320, seed=2, **ANNEALING)
+    islands = Coordinator(HARD, None, cluster=cluster.address, iterations=320, seed=2, **ANNEALING)
     whole = islands.solve()
     values = [outcome.found.value for _, outcome in sorted(islands.outcomes.items())]
-    assert values[0] == alone.value  # the keeper
+    assert values[0] == alone.value  # the baseline
     assert values[1] != alone.value
     assert values[1] >= values[2] >= values[3]
     assert whole.value == min(values) == whole.history[-1].value
@@ -116,10 +117,10 @@ def test_counted_islands_repeat_also_when_a_worker_is_killed(cluster, caplog):
     assert hurt.value == oracle.value(HARD, "makespan", hurt.order)
 
 
-def test_timed_islands_make_every_stretch(cluster, monkeypatch):
+def test_timed_islands_make_every_epoch(cluster, monkeypatch):
     monkeypatch.setattr(stopwatch, "perf_counter", lambda: 0)  # the workers' own clocks still run
-    monkeypatch.setattr(rounds, "SHORTEST_ROUND_SECONDS", 0)
-    islands = Archipelago(HARD, None, cluster=cluster.address, time_limit=0.1, **ANNEALING)
+    monkeypatch.setattr(epochs, "SHORTEST_ROUND_SECONDS", 0)
+    islands = Coordinator(HARD, None, cluster=cluster.address, time_limit=0.1, **ANNEALING)
     assert islands.solve().stopped_by == "time_limit"
     assert [(each.island, each.last) for each in sorted(islands.outcomes)] == [(0, 8), (1, 4), (1, 7), (1, 8)]
 
@@ -148,8 +149,8 @@ def test_paused_workers_get_no_work(cluster, monkeypatch):
 
 def test_a_worker_that_pauses_ends_its_task_then_leaves_until_it_resumes(cluster, tmp_path, monkeypatch):
     with open_pool(hold, cluster.address, "reference", None) as pool:
-        pool.give(worker := pool.idle[0], (tmp_path / "go", b""))
-        assert next_messages(pool) == [("NEWS", "begun")]
+        pool.submit(worker := pool.idle[0], (tmp_path / "go", b""))
+        assert next_messages(pool) == [("PROGRESS", "begun")]
         cluster.pause(worker.name)
         looks, paused = [], pool._paused
         monkeypatch.setattr(pool, "_paused", lambda: looks.append(None) or paused())
@@ -162,7 +163,7 @@ def test_a_worker_that_pauses_ends_its_task_then_leaves_until_it_resumes(cluster
 
 
 def test_a_comparison_whose_workers_all_pause_ends_and_keeps_its_runs(cluster, tmp_path, monkeypatch, caplog):
-    monkeypatch.setattr(contract, "PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(pool_module, "NO_WORKER_SECONDS", 0)
     pause = once(lambda: cluster.pause(*cluster.client.nthreads()))
     options = {"seeds": 3, "workers": 1, "backend": "reference", "callback": pause}
     with pytest.raises(gs.BackendError, match=r"No worker is left\. .* has 1 of 3 runs"):
@@ -172,12 +173,12 @@ def test_a_comparison_whose_workers_all_pause_ends_and_keeps_its_runs(cluster, t
 
 def test_a_frozen_worker_is_given_up_and_may_come_back(cluster, tmp_path, monkeypatch):
     with open_pool(hold, cluster.resize(1).address, "reference", None) as pool:
-        pool.give(pool.idle[0], (tmp_path / "never", b""))
-        assert next_messages(pool) == [("NEWS", "begun")]
+        pool.submit(pool.idle[0], (tmp_path / "never", b""))
+        assert next_messages(pool) == [("PROGRESS", "begun")]
         cluster.freeze(cluster.workers[0])
         with monkeypatch.context() as patch:
-            patch.setattr(contract, "SILENCE_SECONDS", 0)
-            assert next_messages(pool) == [("DIED", "stopped answering")]
+            patch.setattr(pool_module, "SILENCE_SECONDS", 0)
+            assert next_messages(pool) == [("LOST", "stopped answering")]
         cluster.thaw()
         assert next_messages(pool) == [("JOINED", None)]
         wait_until(lambda: not cluster.busy())
@@ -187,8 +188,8 @@ def test_a_frozen_scheduler_costs_only_the_rest_of_the_search(cluster, monkeypat
     def freeze():
         for name in ("ANSWER_SECONDS", "CONNECT_SECONDS"):
             monkeypatch.setattr(dask_pool, name, 0.2)
-        for name in ("SILENCE_SECONDS", "PATIENCE_SECONDS"):  # for a question that is already on its way
-            monkeypatch.setattr(contract, name, 1)
+        for name in ("SILENCE_SECONDS", "NO_WORKER_SECONDS"):  # for a question that is already on its way
+            monkeypatch.setattr(pool_module, name, 1)
         cluster.freeze(cluster.scheduler)
 
     result = gs.solve(HARD, cluster=cluster.address, iterations=10**9, callback=once(freeze), **ANNEALING)
@@ -242,9 +243,9 @@ def test_a_start_outlasts_a_time_limit_too_short_for_any_search(cluster):
 def test_a_worker_that_claims_too_much_is_not_believed(cluster, caplog):
     def boast(lying):
         from gpusched.search.solver import found_by
-        from gpusched.study import errands
+        from gpusched.study import worker_search
 
-        errands.found_by = (lambda *both: replace(found_by(*both), value=2000)) if lying else found_by
+        worker_search.found_by = (lambda *both: replace(found_by(*both), value=2000)) if lying else found_by
 
     cluster.client.run(boast, True, workers=[min(cluster.client.nthreads())])
     try:
@@ -269,7 +270,7 @@ def test_a_worker_that_claims_too_much_is_not_believed(cluster, caplog):
 def test_the_check_of_a_worker_s_schedule(options, order, cause):
     task = prepare(gs.FlowShop([[1], [2], [3]]), **options)
     with pytest.raises(gs.ScheduleError, match=cause):
-        require_sound(task, Found(np.array(order), None, 6, 0))
+        check_found(task, Found(np.array(order), None, 6, 0))
 
 
 def test_a_worker_with_other_code_or_none_is_refused(cluster, tmp_path):
@@ -337,9 +338,9 @@ def test_a_local_cluster_keeps_to_loopback_replaces_a_worker_and_leaves_nothing(
         hosts.update(each.laddr.ip for process in seen for each in process.net_connections())
         seen[-1].kill()
 
-    # The worker is killed once it is warm, and just before it gets its stretch.
-    assign, look_once = Archipelago._assign, once(look_and_kill)
-    monkeypatch.setattr(Archipelago, "_assign", lambda *both: look_once(None) or assign(*both))
+    # The worker is killed once it is warm, and just before it gets its epoch.
+    assign, look_once = Coordinator._assign, once(look_and_kill)
+    monkeypatch.setattr(Coordinator, "_assign", lambda *both: look_once(None) or assign(*both))
     result = gs.solve(HARD, cluster="local", iterations=100, **ANNEALING)
     assert result.order.tolist() == gs.solve(HARD, iterations=100, **ANNEALING).order.tolist()
     assert (len(seen), hosts) == (2, {"127.0.0.1"})
@@ -350,16 +351,16 @@ def test_a_local_cluster_keeps_to_loopback_replaces_a_worker_and_leaves_nothing(
 @pytest.mark.parametrize("iterations", [3, 8, 1001])
 def test_islands_spend_the_whole_budget_and_repeat_no_search(iterations):
     task = prepare(HARD, iterations=iterations)
-    islands = [list(stretches_of(island, task)) for island in range(20)]
-    assert {sum(stretch.iterations(task) for stretch in own) for own in islands} == {iterations}
-    stretches = [stretch for own in islands for stretch in own]
-    assert len({stretch.seed(task) for stretch in stretches}) == len(stretches)
-    fitted = [stretch.last - stretch.first for stretch in stretches if not stretch.varied]
+    islands = [list(epochs_of(island, task)) for island in range(20)]
+    assert {sum(epoch.iterations(task) for epoch in own) for own in islands} == {iterations}
+    every = [epoch for own in islands for epoch in own]
+    assert len({epoch.seed(task) for epoch in every}) == len(every)
+    fitted = [epoch.last - epoch.first for epoch in every if not epoch.varied]
     assert fitted == ([8] if iterations < 8 else [8, 4, 6, 5])
 
 
 def test_each_gpu_gets_a_worker(monkeypatch):
-    from gpusched.study.pools.processes import local_workers
+    from gpusched.study.pools.process_pool import local_workers
 
     monkeypatch.setattr("gpusched.backends.cuda.probe.count_devices", lambda: 3)
     monkeypatch.setattr("gpusched.backends.cpu.crew.usable_cores", lambda: 9)

@@ -13,7 +13,6 @@ import psutil
 import pytest
 
 import gpusched as gs
-from gpusched import comparison_runner
 from gpusched.cli import main
 from gpusched.files.shop_lists import expand, load_all
 from tests import oracle
@@ -42,7 +41,7 @@ def no_runs(monkeypatch):
     def refuse(*_):
         raise LookupError
 
-    monkeypatch.setattr(comparison_runner, "open_pool", refuse)
+    monkeypatch.setattr("gpusched.study.comparison.runner.open_pool", refuse)
 
 
 def rows(path):

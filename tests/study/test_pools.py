@@ -8,9 +8,9 @@ from types import SimpleNamespace
 import psutil
 import pytest
 
-from gpusched.study.pools import contract
-from gpusched.study.pools.contract import Kind, Message, Pool, Worker, answer
-from gpusched.study.pools.processes import ProcessPool
+from gpusched.study.pools import pool as pool_module
+from gpusched.study.pools.pool import Kind, Message, Pool, Worker, answer
+from gpusched.study.pools.process_pool import ProcessPool
 from tests.study.rigs import hold, next_messages, running
 
 WORKER = Worker("1", 1)
@@ -22,7 +22,7 @@ class PretendPool(Pool):
     now = 0
 
     def __init__(self, monkeypatch):
-        monkeypatch.setattr(contract, "monotonic", lambda: self.now)
+        monkeypatch.setattr(pool_module, "monotonic", lambda: self.now)
         super().__init__()
         self.idle.append(WORKER)
 
@@ -31,7 +31,7 @@ class PretendPool(Pool):
         for _ in range(seconds // step):
             self.now += step
             if beating:
-                self._inbox.put(Message(Kind.NEWS, WORKER))
+                self._inbox.put(Message(Kind.PROGRESS, WORKER))
             heard += [message.content for message, _ in self.messages(0)]
         return heard
 
@@ -44,24 +44,24 @@ def pool(monkeypatch):
 
 
 def test_a_worker_is_given_up_only_after_a_minute_without_a_heartbeat(pool):
-    pool.give(WORKER, "task")
+    pool.submit(WORKER, "task")
     assert pool.listen(1000, beating=True) + pool.listen(59) == []
     assert (pool.listen(2), pool.busy) == (["stopped answering"], {})
 
 
 def test_heartbeats_do_not_excuse_a_task_that_overruns(pool):
-    pool.give(WORKER, "task", 100)
+    pool.submit(WORKER, "task", 100)
     assert pool.listen(100, beating=True) == []
     assert pool.listen(1, beating=True) == ["overran its time"]
 
 
 def test_a_suspended_coordinator_does_not_blame_its_workers(pool):
-    pool.give(WORKER, "task", 100)
+    pool.submit(WORKER, "task", 100)
     assert pool.listen(3600, step=3600) == []
 
 
 def test_a_task_sends_heartbeats_while_it_runs(monkeypatch):
-    monkeypatch.setattr(contract, "HEARTBEAT_SECONDS", 0.001)
+    monkeypatch.setattr(pool_module, "HEARTBEAT_SECONDS", 0.001)
     beats = SimpleQueue()
     link = SimpleNamespace(report=beats.put)
     assert (
@@ -71,15 +71,15 @@ def test_a_task_sends_heartbeats_while_it_runs(monkeypatch):
 
 
 def test_a_process_keeps_its_pipe_off_standard_input_and_is_replaced_if_it_freezes(tmp_path, monkeypatch):
-    monkeypatch.setattr(contract, "SILENCE_SECONDS", 600)
+    monkeypatch.setattr(pool_module, "SILENCE_SECONDS", 600)
     before = set(psutil.Process().children())
     with closing(ProcessPool(hold, [WORKER])) as pool:
-        pool.give(WORKER, (tmp_path, b""))
-        assert next_messages(pool, 2) == [("NEWS", "begun"), ("DONE", True)]
+        pool.submit(WORKER, (tmp_path, b""))
+        assert next_messages(pool, 2) == [("PROGRESS", "begun"), ("DONE", True)]
 
         (process,) = set(psutil.Process().children()) - before
         process.send_signal(signal.SIGSTOP)
-        monkeypatch.setattr(contract, "SILENCE_SECONDS", 0)
-        pool.give(WORKER, (tmp_path, bytes(10**7)))  # more than a pipe holds
-        assert next_messages(pool, 2) == [("DIED", "stopped answering"), ("JOINED", None)]
+        monkeypatch.setattr(pool_module, "SILENCE_SECONDS", 0)
+        pool.submit(WORKER, (tmp_path, bytes(10**7)))  # more than a pipe holds
+        assert next_messages(pool, 2) == [("LOST", "stopped answering"), ("JOINED", None)]
         assert not running([process])

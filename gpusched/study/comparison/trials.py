@@ -17,8 +17,8 @@ from gpusched.model.shop import Shop
 from gpusched.search.solver import result_of
 from gpusched.search.task import Task, prepare
 from gpusched.study.comparison.records import Record, record_of
-from gpusched.study.errands import Errand
-from gpusched.study.pools.contract import WARM_UP_SECONDS, Kind, Link, Pool, Worker
+from gpusched.study.pools.pool import WARM_UP_SECONDS, Kind, Link, Pool, Worker
+from gpusched.study.worker_search import Errand
 
 logger = logging.getLogger("gpusched")
 
@@ -144,7 +144,7 @@ def run_trial(trial: Trial, worker: Worker, link: Link) -> Record:
     return record_of(result, trial.method, outcome.seconds)
 
 
-def carry_out(trials: Sequence[Trial], pool: Pool, most: int | None) -> Iterator[tuple[Trial, Record | str]]:
+def run_trials(trials: Sequence[Trial], pool: Pool, most: int | None) -> Iterator[tuple[Trial, Record | str]]:
     """Each trial as it ends, with its record or with why it failed. One whose worker dies is run again."""
     if (spare := min((worker.threads for worker in pool.idle), default=0) // trials[0].threads) > 1:
         logger.info(
@@ -154,10 +154,10 @@ def carry_out(trials: Sequence[Trial], pool: Pool, most: int | None) -> Iterator
     while waiting or pool.busy:
         while waiting and pool.idle and len(pool.busy) < (most or len(trials)):
             trial = waiting.popleft()
-            pool.give(pool.idle[0], trial, WARM_UP_SECONDS + (trial.settings["time_limit"] or math.inf))
+            pool.submit(pool.idle[0], trial, WARM_UP_SECONDS + (trial.settings["time_limit"] or math.inf))
         for message, trial in pool.messages():
             name = message.worker.name
-            if message.kind is Kind.DIED and trial:
+            if message.kind is Kind.LOST and trial:
                 fates[trial].append(message.content)
                 if len(fates[trial]) < ATTEMPTS:
                     logger.warning("Worker %s %s. Its run (%s) starts again.", name, message.content, trial)
@@ -165,7 +165,7 @@ def carry_out(trials: Sequence[Trial], pool: Pool, most: int | None) -> Iterator
                 else:
                     fate = " or ".join(dict.fromkeys(fates[trial]))
                     yield trial, f"Its worker {fate} {ATTEMPTS} times, perhaps for lack of memory."
-            elif message.kind is Kind.DIED:
+            elif message.kind is Kind.LOST:
                 logger.warning("Worker %s %s between runs.", name, message.content)
             elif message.kind in (Kind.DONE, Kind.FAILED):
                 yield trial, message.content

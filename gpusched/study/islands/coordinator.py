@@ -16,29 +16,29 @@ from gpusched.model.wording import counted
 from gpusched.search.run import Callback, Stop
 from gpusched.search.solver import result_of
 from gpusched.search.task import Task, prepare
-from gpusched.study.errands import NO_TIME, Outcome, require_sound
-from gpusched.study.islands.island import Assignment, Island, start_at
-from gpusched.study.islands.leader import Leader
-from gpusched.study.islands.rounds import Stretch, stretches_of
+from gpusched.study.islands.epochs import Epoch, epochs_of
+from gpusched.study.islands.incumbent import Incumbent
+from gpusched.study.islands.island import Island, IslandTask, start_at
 from gpusched.study.pools import open_pool
-from gpusched.study.pools.contract import WARM_UP_SECONDS, Kind, Message, Pool, Worker
+from gpusched.study.pools.pool import WARM_UP_SECONDS, Kind, Message, Pool, Worker
+from gpusched.study.worker_search import NO_TIME, Outcome, check_found
 
 logger = logging.getLogger("gpusched")
 
-ATTEMPTS = 2  # at one stretch
+ATTEMPTS = 2  # at one epoch
 GRACE_SECONDS = 1.0  # after the time limit, for the last answers
 STRAGGLER_SECONDS = 60.0  # after the first worker is warm, for the others, which may have to compile
-SHORTEST_STRETCH_SECONDS = 0.02
+SHORTEST_EPOCH_SECONDS = 0.02
 REPORTS_PER_SECOND = 200  # at most, from all islands together; each has to be checked
 
 
 def solve_on_islands(shop: Shop, objective: str | None = None, **keywords: Any) -> Result:
     """Takes the keywords of `gpusched.solve`."""
-    return Archipelago(shop, objective, **keywords).solve()
+    return Coordinator(shop, objective, **keywords).solve()
 
 
-class Archipelago:
-    """The coordinator. Any warm worker takes any stretch, so an island outlives its worker."""
+class Coordinator:
+    """The coordinator. Any warm worker takes any epoch, so an island outlives its worker."""
 
     def __init__(
         self,
@@ -58,14 +58,14 @@ class Archipelago:
         self._task: Task = prepare(shop, objective, **keywords)
         shared = keywords | {"objective": objective, "start": None, "keep": 0}
         self._island, self._cluster = Island(shop, shared, backend, threads), cluster
-        self._leader = Leader(self._task, callback)
+        self._incumbent = Incumbent(self._task, callback)
         self._clock = Stopwatch()
         self._warm: dict[Worker, Outcome] = {}
         self._warm_at = 0.0  # by the pool's clock, when there last was a warm worker
         self._islands = 0
-        self._waiting: list[Stretch] = []
-        self._attempts = Counter[Stretch]()
-        self.outcomes: dict[Stretch, Outcome] = {}  # the latest of each
+        self._waiting: list[Epoch] = []
+        self._attempts = Counter[Epoch]()
+        self.outcomes: dict[Epoch, Outcome] = {}  # the latest of each
         self.bytes_moved = 0
 
     def solve(self) -> Result:
@@ -83,7 +83,7 @@ class Archipelago:
         except KeyboardInterrupt:
             stopped_by = "interrupt"
         except BackendError as fault:
-            if not self._leader.history:
+            if not self._incumbent.history:
                 raise
             logger.warning("%s The result is the best schedule from before that.", fault)
             stopped_by = "fault"
@@ -114,7 +114,7 @@ class Archipelago:
         if not self._warm:
             raise BackendError("No worker is left.")
         for worker, assignment in pool.busy.items():
-            if assignment.stretch:
+            if assignment.epoch:
                 logger.warning("Worker %s did not answer by the time limit, and is given up.", worker.name)
         endings = {outcome.stopped_by or "time_limit" for outcome in self._final().values()}
         if self._clock.expired() or "time_limit" in endings:
@@ -123,101 +123,101 @@ class Archipelago:
 
     def _add_islands(self) -> None:
         for island in range(self._islands, len(self._warm)):
-            self._waiting += stretches_of(island, self._task)
+            self._waiting += epochs_of(island, self._task)
         self._islands = len(self._warm)
 
     def _greet(self, pool: Pool) -> None:
         for worker in [worker for worker in pool.idle if worker not in self._warm]:
-            pool.give(worker, Assignment(None, self._task.start))
+            pool.submit(worker, IslandTask(None, self._task.start))
 
     def _assign(self, pool: Pool) -> None:
-        """The lowest island, which is the keeper at first, gets the strongest worker."""
-        for stretch in self._due(pool):
-            seconds = stretch.deadline(self._task) - self._clock.elapsed()
+        """The lowest island, which is the baseline at first, gets the strongest worker."""
+        for epoch in self._due(pool):
+            seconds = epoch.deadline(self._task) - self._clock.elapsed()
             # However short the time limit, each island gets one try.
-            untried = pool.idle and not (stretch.first or self._attempts[stretch])
-            if seconds < SHORTEST_STRETCH_SECONDS and not untried:
-                self._waiting.remove(stretch)
+            untried = pool.idle and not (epoch.first or self._attempts[epoch])
+            if seconds < SHORTEST_EPOCH_SECONDS and not untried:
+                self._waiting.remove(epoch)
             elif pool.idle:
-                self._waiting.remove(stretch)
-                self._attempts[stretch] += 1
+                self._waiting.remove(epoch)
+                self._attempts[epoch] += 1
                 worker = max(pool.idle, key=lambda each: (self._warm[each].backend == "cuda", each.threads))
                 pause = self._islands / REPORTS_PER_SECOND
-                pool.give(worker, Assignment(stretch, self._start_of(stretch), max(seconds, NO_TIME), pause))
+                pool.submit(worker, IslandTask(epoch, self._start_of(epoch), max(seconds, NO_TIME), pause))
 
-    def _running(self, pool: Pool) -> list[Stretch]:
-        return [assignment.stretch for assignment in pool.busy.values() if assignment.stretch]
+    def _running(self, pool: Pool) -> list[Epoch]:
+        return [assignment.epoch for assignment in pool.busy.values() if assignment.epoch]
 
-    def _due(self, pool: Pool) -> list[Stretch]:
+    def _due(self, pool: Pool) -> list[Epoch]:
         """Against the clock no island waits for another. Otherwise all end a round before any goes on."""
         unended = sorted([*self._waiting, *self._running(pool)], reverse=True)
-        next_end = {stretch.island: stretch.last for stretch in unended}
+        next_end = {epoch.island: epoch.last for epoch in unended}
         if self._task.time_limit is None:
             next_end = dict.fromkeys(next_end, min(next_end.values(), default=0))
-        return sorted(stretch for stretch in self._waiting if stretch.first < next_end[stretch.island])
+        return sorted(epoch for epoch in self._waiting if epoch.first < next_end[epoch.island])
 
-    def _start_of(self, stretch: Stretch) -> Start | None:
-        """Without a time limit only earlier rounds count, however far the longer stretches have come."""
+    def _start_of(self, epoch: Epoch) -> Start | None:
+        """Without a time limit only earlier rounds count, however far the longer epochs have come."""
         if self._task.time_limit is None:
-            best = self._leader.best_by(stretch.first)
+            best = self._incumbent.best_by(epoch.first)
         else:
-            best = self._leader.best if stretch.first or self._attempts[stretch] else None
+            best = self._incumbent.best if epoch.first or self._attempts[epoch] else None
         return start_at(best, self._task.start) if best else self._task.start
 
     def _listen(self, pool: Pool) -> None:
         for message, assignment in pool.messages():
-            stretch = assignment and assignment.stretch
-            if message.kind is Kind.DIED:
-                self._lose(pool, message, stretch, f"{message.content}.")
+            epoch = assignment and assignment.epoch
+            if message.kind is Kind.LOST:
+                self._lose(pool, message, epoch, f"{message.content}.")
             elif message.kind is Kind.FAILED:
-                self._lose(pool, message, stretch, f"failed. {message.content}")
-            elif message.kind is Kind.DONE and not stretch:
+                self._lose(pool, message, epoch, f"failed. {message.content}")
+            elif message.kind is Kind.DONE and not epoch:
                 self._warm[message.worker] = message.content
-            elif stretch:
-                self._take(pool, message, stretch)
+            elif epoch:
+                self._take(pool, message, epoch)
         if self._warm:
             self._warm_at = pool.clock
         elif pool.clock - self._warm_at > WARM_UP_SECONDS:
             raise BackendError(f"No worker has loaded its kernels within {WARM_UP_SECONDS:g} s.")
 
-    def _take(self, pool: Pool, message: Message, stretch: Stretch) -> None:
+    def _take(self, pool: Pool, message: Message, epoch: Epoch) -> None:
         try:
-            require_sound(self._task, message.content.found)
+            check_found(self._task, message.content.found)
         except ScheduleError as fault:
-            self._lose(pool, message, stretch, f"sent a wrong schedule. {fault}")
+            self._lose(pool, message, epoch, f"sent a wrong schedule. {fault}")
             return
-        self.outcomes[stretch] = outcome = message.content
-        self._leader.offer(stretch, outcome, self._iterations_on(stretch.island), self._clock.elapsed())
+        self.outcomes[epoch] = outcome = message.content
+        self._incumbent.offer(epoch, outcome, self._iterations_on(epoch.island), self._clock.elapsed())
         if outcome.stopped_by == "fault":
-            self._lose(pool, message, stretch, "had a fault.")
+            self._lose(pool, message, epoch, "had a fault.")
 
-    def _lose(self, pool: Pool, message: Message, stretch: Stretch | None, what: str) -> None:
+    def _lose(self, pool: Pool, message: Message, epoch: Epoch | None, what: str) -> None:
         pool.dismiss(message.worker)
         self._warm.pop(message.worker, None)
         trouble = f"Worker {message.worker.name} {what}"
-        if not (pool.idle or pool.busy) and (message.kind is not Kind.DIED or not self._islands):
+        if not (pool.idle or pool.busy) and (message.kind is not Kind.LOST or not self._islands):
             raise BackendError(trouble)
         logger.warning("%s The search goes on without it.", trouble)
-        if stretch and self._attempts[stretch] < ATTEMPTS:
-            self._waiting.append(stretch)
+        if epoch and self._attempts[epoch] < ATTEMPTS:
+            self._waiting.append(epoch)
 
     def _iterations_on(self, island: int) -> int:
-        return sum(each.iterations for stretch, each in self.outcomes.items() if stretch.island == island)
+        return sum(each.iterations for epoch, each in self.outcomes.items() if epoch.island == island)
 
     def _final(self) -> dict[int, Outcome]:
-        """Of each island's last stretch."""
-        return {stretch.island: self.outcomes[stretch] for stretch in sorted(self.outcomes)}
+        """Of each island's last epoch."""
+        return {epoch.island: self.outcomes[epoch] for epoch in sorted(self.outcomes)}
 
     def _result(self, stopped_by: str, startup: float) -> Result:
-        keeper, warm = self._final().get(0), self._warm.values()
+        baseline, warm = self._final().get(0), self._warm.values()
         backends = {outcome.backend for outcome in (*warm, *self.outcomes.values())}
         return result_of(
             self._task,
-            self._leader.found(),
+            self._incumbent.found(),
             self._clock,
-            history=tuple(self._leader.history),
-            chosen=keeper.chosen if keeper else {},
-            events=keeper.events if keeper else (),
+            history=tuple(self._incumbent.history),
+            chosen=baseline.chosen if baseline else {},
+            events=baseline.events if baseline else (),
             backend="+".join(sorted(backends)) or self._island.backend,
             threads=sum(outcome.threads for outcome in self._final().values()) or 1,
             iterations=max(map(self._iterations_on, range(self._islands)), default=0),

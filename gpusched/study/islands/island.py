@@ -9,14 +9,14 @@ from gpusched.model.shop import Shop
 from gpusched.model.start import Start
 from gpusched.search.solver import Found
 from gpusched.search.task import Task, prepare, starting_from
-from gpusched.study.errands import Errand, Outcome
-from gpusched.study.islands.rounds import Stretch
-from gpusched.study.pools.contract import Link, Worker
+from gpusched.study.islands.epochs import Epoch
+from gpusched.study.pools.pool import Link, Worker
+from gpusched.study.worker_search import Errand, Outcome
 
 
 @dataclass(frozen=True)
-class Assignment:
-    stretch: Stretch | None  # None asks for a warm-up
+class IslandTask:
+    epoch: Epoch | None  # None asks for a warm-up
     start: Start | None
     seconds: float = math.inf
     pause: float = 0.0  # the least seconds between two reports
@@ -32,21 +32,21 @@ class Island:
     threads: int | None
     _tasks: dict[bool, Task] = field(default_factory=dict)
 
-    def __call__(self, assignment: Assignment, worker: Worker, link: Link) -> Outcome:
-        errand, stretch = Errand(self.backend, self.threads, worker, link), assignment.stretch
-        if stretch is None:
+    def __call__(self, assignment: IslandTask, worker: Worker, link: Link) -> Outcome:
+        errand, epoch = Errand(self.backend, self.threads, worker, link), assignment.epoch
+        if epoch is None:
             outcome = errand.warm_up(starting_from(self._task(False), assignment.start))
             errand.warm_up(starting_from(self._task(True), start_at(outcome.found, assignment.start)))
             return outcome
 
-        whole = self._task(stretch.polishing)
+        whole = self._task(epoch.polishing)
         task = replace(
             starting_from(whole, assignment.start),
-            seed=stretch.seed(whole),
-            iterations=stretch.iterations(whole),
+            seed=epoch.seed(whole),
+            iterations=epoch.iterations(whole),
             time_limit=whole.time_limit and assignment.seconds,
         )
-        return errand.search(task, pause=assignment.pause, variation=task.seed if stretch.varied else None)
+        return errand.search(task, pause=assignment.pause, variation=task.seed if epoch.varied else None)
 
     def _task(self, polishing: bool) -> Task:
         """Where `auto` has beams, polishing does without them. Any other method stays itself."""

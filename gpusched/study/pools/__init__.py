@@ -5,8 +5,8 @@ from contextlib import closing, contextmanager
 from importlib.util import find_spec
 
 from gpusched.errors import BackendError, InputError
-from gpusched.study.pools.contract import Pool, Work
-from gpusched.study.pools.processes import ProcessPool, local_workers
+from gpusched.study.pools.pool import Pool, Work
+from gpusched.study.pools.process_pool import ProcessPool, local_workers
 
 LOCAL = "local"
 

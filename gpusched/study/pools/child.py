@@ -78,7 +78,7 @@ def reply(answer: object) -> None:
 
 
 def serve() -> None:
-    """The child's whole life."""
+    """The child's whole restarts."""
     global _to_parent
     # The pipes leave the standard streams. A stray print would land among the answers, and on Windows NumPy
     # and SciPy hang as they load while a thread is reading standard input (numpy/numpy#24290).

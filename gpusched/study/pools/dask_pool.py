@@ -19,7 +19,7 @@ from distributed import Client, Future, KilledWorker, Security, get_worker, rpc
 from distributed.utils import LoopRunner
 
 from gpusched.errors import BackendError
-from gpusched.study.pools.contract import Kind, Message, Pool, Work, Worker, answer, in_words
+from gpusched.study.pools.pool import Kind, Message, Pool, Work, Worker, answer, describe_error
 from gpusched.study.pools.version import code_digest
 
 logger = logging.getLogger("gpusched")
@@ -28,7 +28,7 @@ CONNECT_SECONDS = 5.0
 START_SECONDS = 120.0  # for all of `connect`, which may have to start the cluster
 FIRST_WORKER_SECONDS = 5.0
 ANSWER_SECONDS = 20.0  # for a scheduler or worker that is known to be there
-ROLL_CALL_SECONDS = 0.25
+POLL_SECONDS = 0.25
 TOPIC = "gpusched"  # one for all runs, because a scheduler keeps each topic's last events for good
 
 _REMEDY = "install the same gpusched on every machine, and restart the workers"
@@ -60,14 +60,14 @@ class DaskPool(Pool):
         try:
             self._open()
             self._connected.set()
-            while not self._closed.wait(ROLL_CALL_SECONDS):
-                self._call_the_roll()
+            while not self._closed.wait(POLL_SECONDS):
+                self._poll_workers()
         except BackendError as fault:
             self._inbox.put(fault)
         except Exception as error:  # whatever listens at a wrong address can cause any
             unreachable = BackendError(
-                f"No Dask scheduler answers at {self._address} ({in_words(error)[:-1]}): check the address, "
-                "and that the scheduler is running."
+                f"No Dask scheduler answers at {self._address} ({describe_error(error)[:-1]}): check the "
+                "address, and that the scheduler is running."
             )
             self._inbox.put(self._lost() if self._connected.is_set() else unreachable)
         finally:
@@ -78,7 +78,7 @@ class DaskPool(Pool):
     def _open(self) -> None:
         self._require_scheduler()
         self._client = Client(self._address, timeout=CONNECT_SECONDS, set_as_default=False)
-        self._client.subscribe_topic(TOPIC, self._on_news)
+        self._client.subscribe_topic(TOPIC, self._on_progress)
         for fault in self._admit(self._first_workers()):
             raise BackendError(fault)
 
@@ -134,9 +134,9 @@ class DaskPool(Pool):
         return faults
 
     def _worker_at(self, address: str, threads: int) -> Worker:
-        return Worker(address, threads, life=[*self._addresses.values()].count(address))
+        return Worker(address, threads, restarts=[*self._addresses.values()].count(address))
 
-    def _call_the_roll(self) -> None:
+    def _poll_workers(self) -> None:
         """Dask would keep the task of a dead or paused worker waiting for ever, so we have to notice."""
         threads = self._threads()
         if missing := self._present.keys() - threads.keys():
@@ -149,7 +149,7 @@ class DaskPool(Pool):
                 self._present.pop(address, None)
                 if worker:
                     fate = "was paused by its memory limit" if address in paused else "died"
-                    self._inbox.put(Message(Kind.DIED, worker, fate))
+                    self._inbox.put(Message(Kind.LOST, worker, fate))
                     self._cancel(worker)
         for address in threads.keys() - self._present.keys():
             self._present[address] = None
@@ -188,12 +188,12 @@ class DaskPool(Pool):
         self._running[key] = worker, future
         future.add_done_callback(self._on_done)
 
-    def _on_news(self, event: tuple[float, tuple[str, bytes]]) -> None:
+    def _on_progress(self, event: tuple[float, tuple[str, bytes]]) -> None:
         _, (key, news) = event
         if running := self._running.get(key):
             self._begun.add(key)
             self.bytes_moved += len(news)
-            self._inbox.put(Message(Kind.NEWS, running[0], pickle.loads(news)))
+            self._inbox.put(Message(Kind.PROGRESS, running[0], pickle.loads(news)))
 
     def _on_done(self, future: Future) -> None:
         if not self._closed.is_set():
@@ -208,8 +208,8 @@ class DaskPool(Pool):
             if self._client.status != "running":
                 return self._lost()
             if isinstance(error, KilledWorker | TimeoutError) or future.cancelled():
-                return Message(Kind.DIED, worker, "died")
-            return Message(Kind.FAILED, worker, in_words(error))
+                return Message(Kind.LOST, worker, "died")
+            return Message(Kind.FAILED, worker, describe_error(error))
         self.bytes_moved += len(reply)
         return pickle.loads(reply)
 
@@ -227,7 +227,7 @@ def _mismatch(digest: object) -> str:
     assert isinstance(digest, BaseException)
     if isinstance(digest, ImportError | AttributeError) and "gpusched" in str(digest):
         return f"has another version of gpusched: {_REMEDY}"
-    return f"cannot run gpusched ({in_words(digest)[:-1]})"
+    return f"cannot run gpusched ({describe_error(digest)[:-1]})"
 
 
 class _Call:
@@ -249,7 +249,7 @@ class _DaskLink:
     def __init__(self, key: str) -> None:
         self._key, self._worker = key, get_worker()
 
-    def called_off(self) -> bool:
+    def cancelled(self) -> bool:
         task = self._worker.state.tasks.get(self._key)
         return task is None or task.state == "cancelled" or self._worker.status.name.startswith("clos")
 

@@ -14,8 +14,8 @@ import distributed
 
 from gpusched.errors import BackendError
 from gpusched.study.pools.child import Child
-from gpusched.study.pools.contract import Work, Worker
 from gpusched.study.pools.dask_pool import DaskPool
+from gpusched.study.pools.pool import Work, Worker
 
 # Dask always opens an HTTP port. Without routes and a dashboard, nothing is served there.
 _PRIVATE = {"host": "127.0.0.1", "port": 0, "dashboard": False, "dashboard_address": "127.0.0.1:0"}
@@ -73,7 +73,7 @@ class LoopbackPool(DaskPool):
         with suppress(EOFError):
             child = self._child()
             child.answer()
-            self._start({replace(worker, life=worker.life + 1): child})
+            self._start({replace(worker, restarts=worker.restarts + 1): child})
 
     def _worker_at(self, address: str, threads: int) -> Worker:
         return self._places[address][0]

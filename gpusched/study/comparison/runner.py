@@ -20,9 +20,9 @@ from gpusched.report.comparison_tables import markdown, run_rows, shop_rows
 from gpusched.report.csv_writer import write_rows
 from gpusched.search.parameters import whole
 from gpusched.study.comparison.analysis import analyse
-from gpusched.study.comparison.entrants import Methods, describe_method, settle_methods, settle_seeds
+from gpusched.study.comparison.methods import Methods, describe_method, settle_methods, settle_seeds
 from gpusched.study.comparison.records import Record, checked_run
-from gpusched.study.comparison.trials import Trial, carry_out, plan_trials, run_trial
+from gpusched.study.comparison.trials import Trial, plan_trials, run_trial, run_trials
 from gpusched.study.pools import open_pool, require_usable
 from gpusched.study.pools.version import code_digest
 
@@ -70,7 +70,7 @@ class ComparisonRunner:
         if missing := [trial for trial in self._trials if trial not in self._runs]:
             try:
                 with open_pool(run_trial, cluster, self._backend, self._threads, workers) as pool:
-                    for trial, ending in carry_out(missing, pool, workers):
+                    for trial, ending in run_trials(missing, pool, workers):
                         if self._take(folder, trial, ending) and callback:
                             callback(self._runs[trial])
             except KeyboardInterrupt:

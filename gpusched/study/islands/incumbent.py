@@ -9,11 +9,11 @@ from gpusched.model.result import Improvement
 from gpusched.search.run import Callback, Stop, is_true
 from gpusched.search.solver import Found
 from gpusched.search.task import Task
-from gpusched.study.errands import Outcome
-from gpusched.study.islands.rounds import ROUNDS, Stretch
+from gpusched.study.islands.epochs import ROUNDS, Epoch
+from gpusched.study.worker_search import Outcome
 
 
-class Leader:
+class Incumbent:
     def __init__(self, task: Task, callback: Callback | None) -> None:
         self._problem, self._callback = task.problem.whole or task.problem, callback
         self._bound = lower_bound(self._problem)
@@ -21,11 +21,11 @@ class Leader:
             (task.start.order, task.start.starts) if task.start else (np.arange(task.shop.num_jobs), None)
         )
         self._unvalued = Found(order, starts, None, self._bound)  # stands if the run ends before any offer
-        self._ended: dict[Stretch, Found] = {}
+        self._ended: dict[Epoch, Found] = {}
         self.best: Found | None = None
         self.history: list[Improvement] = []
 
-    def offer(self, stretch: Stretch, outcome: Outcome, iteration: int, seconds: float) -> None:
+    def offer(self, epoch: Epoch, outcome: Outcome, iteration: int, seconds: float) -> None:
         """Takes a checked outcome. Raises `Stop` at a proven optimum, or if the callback asks for it."""
         found, answer = outcome.found, None
         if found.value is None:
@@ -33,7 +33,7 @@ class Leader:
             return
         self._bound = max(self._bound, found.lower_bound)
         if outcome.stopped_by:
-            self._ended[stretch] = found
+            self._ended[epoch] = found
         if self.best is None or found.value < _value(self.best):
             self.best = found
             iteration = max([iteration, *(each.iteration for each in self.history[-1:])])
@@ -45,8 +45,8 @@ class Leader:
             raise Stop("callback")
 
     def best_by(self, round: int) -> Found | None:
-        """Of the stretches that have ended with that round or before. The lowest island wins a tie."""
-        ended = (self._ended[stretch] for stretch in sorted(self._ended) if stretch.last <= round)
+        """Of the epochs that have ended with that round or before. The lowest island wins a tie."""
+        ended = (self._ended[epoch] for epoch in sorted(self._ended) if epoch.last <= round)
         return min(ended, key=_value, default=None)
 
     def found(self) -> Found:

@@ -7,7 +7,7 @@ from threading import Thread
 
 from gpusched.errors import BackendError
 from gpusched.study.pools.child import Child, reply
-from gpusched.study.pools.contract import Kind, Message, Pool, Work, Worker, answer
+from gpusched.study.pools.pool import Kind, Message, Pool, Work, Worker, answer
 
 
 def local_workers(backend: str, threads: int | None) -> list[Worker]:
@@ -44,8 +44,8 @@ class ProcessPool(Pool):
         with suppress(EOFError):
             while True:
                 self._inbox.put(child.answer())
-        self._inbox.put(Message(Kind.DIED, worker, "died"))
-        self._inbox.put(Message(Kind.JOINED, replace(worker, life=worker.life + 1)))
+        self._inbox.put(Message(Kind.LOST, worker, "died"))
+        self._inbox.put(Message(Kind.JOINED, replace(worker, restarts=worker.restarts + 1)))
 
     def _abandon(self, worker: Worker) -> None:
         self._children.pop(worker).end()
@@ -59,8 +59,8 @@ class ProcessPool(Pool):
 class _PipeLink:
     worker: Worker
 
-    def called_off(self) -> bool:
+    def cancelled(self) -> bool:
         return False  # the process is killed instead
 
     def report(self, news: object) -> None:
-        reply(Message(Kind.NEWS, self.worker, news))
+        reply(Message(Kind.PROGRESS, self.worker, news))

@@ -9,7 +9,7 @@ from gpusched.errors import InputError
 from gpusched.files.shop_lists import load_all
 from gpusched.model.comparison import ComparedRun, Comparison
 from gpusched.model.shop import Shop
-from gpusched.solving import require_callback
+from gpusched.search.run import require_callback
 
 Source = Shop | str | os.PathLike[str]
 
@@ -56,7 +56,7 @@ def compare(
 
     A run that fails is listed in the comparison's `failures`. Ctrl-C ends the workers and is raised.
     """
-    from gpusched.comparison_runner import ComparisonRunner  # only now, to keep `import gpusched` quick
+    from gpusched.study.comparison.runner import ComparisonRunner  # only now, to keep `import gpusched` quick
 
     require_callback(callback)
     runner = ComparisonRunner(_named(shops), methods, objective, seeds, keywords, backend, threads)

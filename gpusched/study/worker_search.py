@@ -13,7 +13,7 @@ from gpusched.search.parameters import Settings
 from gpusched.search.run import Run
 from gpusched.search.solver import Found, begin, found_by, schedule_of, search
 from gpusched.search.task import Task
-from gpusched.study.pools.contract import Link, Worker, repeating
+from gpusched.study.pools.pool import Link, Worker, repeating
 
 WATCH_SECONDS = 0.1  # between looks at whether there is news, or the search has been called off
 WARM_UP_ITERATIONS = 2
@@ -64,7 +64,7 @@ class Errand:
 
         def watch() -> None:
             nonlocal quiet_until
-            if self.link.called_off():
+            if self.link.cancelled():
                 run.stopwatch.limit = NO_TIME  # a thread cannot be killed, but every search minds the time
             elif news and monotonic() >= quiet_until:
                 self.link.report(_outcome(task, news.pop(), ""))
@@ -97,7 +97,7 @@ def _outcome(task: Task, run: Run, stopped_by: str) -> Outcome:
     )
 
 
-def require_sound(task: Task, found: Found) -> None:
+def check_found(task: Task, found: Found) -> None:
     """Builds the schedule afresh, and holds it against the shop's rules, the value and the kept jobs."""
     problem = task.problem.whole or task.problem
     try:

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple, Protocol
 
 from gpusched.errors import BackendError, GpuschedError
 
-PATIENCE_SECONDS = 30.0  # how long a pool that has lost every worker waits for a new one
+NO_WORKER_SECONDS = 30.0  # how long a pool that has lost every worker waits for a new one
 HEARTBEAT_SECONDS = 5.0
 SILENCE_SECONDS = 60.0  # without a heartbeat, after which a busy worker is given up
 WARM_UP_SECONDS = 600.0  # the most that a worker may take to load and compile kernels
@@ -30,15 +30,15 @@ class Worker:
     name: str
     threads: int
     device: int | None = None  # without one, it uses the GPU that its process sees first, if any
-    life: int = 0  # how many have died in its place
+    restarts: int = 0  # how many have died in its place
 
 
 class Kind(Enum):
     JOINED = auto()
-    NEWS = auto()  # what a running task has reported
+    PROGRESS = auto()  # what a running task has reported
     DONE = auto()  # what a task returned
     FAILED = auto()  # why a task raised an error
-    DIED = auto()  # what became of the worker: "died", "stopped answering", ...
+    LOST = auto()  # what became of the worker: "died", "stopped answering", ...
 
 
 class Message(NamedTuple):
@@ -51,7 +51,7 @@ class Message(NamedTuple):
 class Link(Protocol):
     """A running task's connection to its coordinator."""
 
-    def called_off(self) -> bool: ...
+    def cancelled(self) -> bool: ...
 
     def report(self, news: object) -> None: ...
 
@@ -73,7 +73,7 @@ class Pool(ABC):
         self._heard_at: dict[Worker, float] = {}
         self._deadlines: dict[Worker, float] = {}
 
-    def give(self, worker: Worker, task: object, seconds: float = math.inf) -> None:
+    def submit(self, worker: Worker, task: object, seconds: float = math.inf) -> None:
         """The worker is given up if the task takes more than `seconds`."""
         self.idle.remove(worker)
         self.busy[worker] = task
@@ -93,7 +93,7 @@ class Pool(ABC):
                 raise message
             seconds = 0
             self._heard_at[message.worker] = self.clock
-            if message.kind is Kind.NEWS and message.content is None:  # a heartbeat
+            if message.kind is Kind.PROGRESS and message.content is None:  # a heartbeat
                 continue
             if message.kind is Kind.JOINED or message.worker in self.busy or message.worker in self.idle:
                 yield message, self._note(message)
@@ -103,12 +103,12 @@ class Pool(ABC):
         for worker in [*self.busy]:
             silent = self.clock - self._heard_at[worker] > SILENCE_SECONDS
             if silent or self.clock > self._deadlines[worker]:
-                message = Message(Kind.DIED, worker, "stopped answering" if silent else "overran its time")
+                message = Message(Kind.LOST, worker, "stopped answering" if silent else "overran its time")
                 self._abandon(worker)
                 yield message, self._note(message)
         if self.idle or self.busy:
             self._manned_at = self.clock
-        elif self.clock - self._manned_at > PATIENCE_SECONDS:
+        elif self.clock - self._manned_at > NO_WORKER_SECONDS:
             raise BackendError("No worker is left.")
 
     def dismiss(self, worker: Worker) -> None:
@@ -119,9 +119,9 @@ class Pool(ABC):
 
     def _note(self, message: Message) -> Any:
         task = self.busy.get(message.worker)
-        if message.kind is not Kind.NEWS:
+        if message.kind is not Kind.PROGRESS:
             self.dismiss(message.worker)
-            if message.kind is not Kind.DIED:
+            if message.kind is not Kind.LOST:
                 self.idle.append(message.worker)
         for warning in message.warnings:
             if warning not in self._warned:
@@ -149,7 +149,7 @@ def answer(work: Work, task: object, worker: Worker, link: Link) -> Message:
         with repeating(lambda: link.report(None), HEARTBEAT_SECONDS):
             kind, content = Kind.DONE, work(task, worker, link)
     except Exception as error:
-        kind, content = Kind.FAILED, in_words(error)
+        kind, content = Kind.FAILED, describe_error(error)
     finally:
         logger.removeHandler(warnings)
     return Message(kind, worker, content, tuple(warnings.texts))
@@ -171,7 +171,7 @@ def repeating(action: Callable[[], None], seconds: float) -> Iterator[None]:
         ended.set()
 
 
-def in_words(error: BaseException) -> str:
+def describe_error(error: BaseException) -> str:
     if isinstance(error, GpuschedError):
         return str(error)
     first_line = str(error).strip().partition("\n")[0].rstrip(".")
