@@ -102,6 +102,6 @@ def solve(
     if cluster is None:
         return solve_task(prepare(shop, objective, **request), stopwatch, **hardware)
 
-    from gpusched.study.islands.coordinator import solve_on_islands
+    from gpusched.study.islands.coordinator import Coordinator
 
-    return solve_on_islands(shop, objective, cluster=cluster, **hardware, **request)
+    return Coordinator(shop, objective, cluster=cluster, **hardware, **request).solve()

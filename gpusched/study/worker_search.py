@@ -13,17 +13,15 @@ from gpusched.search.parameters import Settings
 from gpusched.search.run import Run
 from gpusched.search.solver import Found, begin, found_by, schedule_of, search
 from gpusched.search.task import Task
-from gpusched.study.pools.pool import Link, Worker, repeating
+from gpusched.study.pools.pool import Context, repeating
 
-WATCH_SECONDS = 0.1  # between looks at whether there is news, or the search has been called off
-WARM_UP_ITERATIONS = 2
-WARM_UP_TIME_LIMIT = 2.0
+WATCH_SECONDS = 0.1  # between checks for a new best schedule and for cancellation
 NO_TIME = 1e-9  # a time limit that has passed at once; it cannot be 0
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """Of a search that has ended, or with `stopped_by` empty, of one that goes on. It holds no shop."""
+    """What a worker sends back: a `Result` without its shop. `stopped_by` is empty while the search runs."""
 
     found: Found
     stopped_by: str
@@ -36,51 +34,41 @@ class Outcome:
     events: tuple[result.Event, ...]
 
 
-@dataclass(frozen=True)
-class Errand:
-    """Where a worker searches, and its line home."""
+def search_on_worker(
+    context: Context,
+    backend: str,
+    threads: int | None,
+    task: Task,
+    pause: float = 0,
+    variation: int | None = None,
+) -> Outcome:
+    """With a `pause`, reports new best schedules so many seconds apart. `variation` is as in `Run`."""
+    unreported: list[Run] = []
+    next_report = 0.0
 
-    backend: str
-    threads: int | None  # by default, all that the worker has
-    worker: Worker
-    link: Link
+    def snapshot(_: object) -> None:
+        unreported[:] = [copy(run)]  # here, on the search's thread, its order and value agree
 
-    def search(self, task: Task, *, pause: float | None = None, variation: int | None = None) -> Outcome:
-        """With a `pause`, new best schedules are sent home so many seconds apart."""
-        news: list[Run] = []
+    def watch() -> None:
+        nonlocal next_report
+        if context.cancelled():
+            run.stopwatch.limit = NO_TIME  # a thread cannot be killed, but every search minds the time
+        elif unreported and monotonic() >= next_report:
+            context.report(_outcome(task, unreported.pop(), ""))
+            next_report = monotonic() + pause
 
-        def keep(_: object) -> None:
-            news[:] = [copy(run)]  # here, on the search's thread, its order and value agree
+    threads, device = threads or context.worker.threads, context.worker.device
+    run = begin(task, backend=backend, threads=threads, device=device, callback=snapshot if pause else None)
+    run.variation = variation
+    with repeating(watch, WATCH_SECONDS):
+        stopped_by = search(task, run)
+    return _outcome(task, run, stopped_by)
 
-        run = begin(
-            task,
-            backend=self.backend,
-            threads=self.threads or self.worker.threads,
-            device=self.worker.device,
-            callback=None if pause is None else keep,
-        )
-        run.variation = variation
-        quiet_until = 0.0
 
-        def watch() -> None:
-            nonlocal quiet_until
-            if self.link.cancelled():
-                run.stopwatch.limit = NO_TIME  # a thread cannot be killed, but every search minds the time
-            elif news and monotonic() >= quiet_until:
-                self.link.report(_outcome(task, news.pop(), ""))
-                quiet_until = monotonic() + (pause or 0)
-
-        with repeating(watch, WATCH_SECONDS):
-            stopped_by = search(task, run)
-        return _outcome(task, run, stopped_by)
-
-    def warm_up(self, task: Task) -> Outcome:
-        """Loads the task's kernels. Compiling is off the clock anyway, but importing Numba is not."""
-        iterations = (
-            WARM_UP_ITERATIONS if task.iterations is None else min(task.iterations, WARM_UP_ITERATIONS)
-        )
-        seconds = NO_TIME if self.backend == "reference" else WARM_UP_TIME_LIMIT  # it has no kernels
-        return self.search(replace(task, iterations=iterations, time_limit=seconds))
+def warm_up_task(task: Task, backend: str) -> Task:
+    """A very short version of the task, which loads its kernels before the real one's clock starts."""
+    iterations = 2 if task.iterations is None else min(task.iterations, 2)
+    return replace(task, iterations=iterations, time_limit=NO_TIME if backend == "reference" else 2.0)
 
 
 def _outcome(task: Task, run: Run, stopped_by: str) -> Outcome:
@@ -98,7 +86,7 @@ def _outcome(task: Task, run: Run, stopped_by: str) -> Outcome:
 
 
 def check_found(task: Task, found: Found) -> None:
-    """Builds the schedule afresh, and holds it against the shop's rules, the value and the kept jobs."""
+    """Rebuilds a worker's schedule, and checks it against the shop's rules, its value and the kept jobs."""
     problem = task.problem.whole or task.problem
     try:
         schedule = schedule_of(task, found)
@@ -110,7 +98,7 @@ def check_found(task: Task, found: Found) -> None:
     if task.start and found.order[: task.start.kept].tolist() != task.start.order[: task.start.kept].tolist():
         raise ScheduleError("A kept job has moved.")
     if problem.layers is not None:
-        # The schedule is the coordinator's own, and is checked with the result. The claim is the blend.
+        # The worker's value is that under uncertainty. The nominal schedule is checked with the result.
         if claimed is not None and blended_on_host(problem, schedule.order) != claimed:
             raise ScheduleError("The order does not have the uncertain value that is claimed for it.")
         return

@@ -26,11 +26,11 @@ def running(processes):
     return [process for process in processes if runs(process)]
 
 
-def hold(task, worker, link):
+def hold(task, context):
     """A pool's work. It says that it has begun, waits for a file, and tells whether its input is idle."""
     path, _ballast = task
-    link.report("begun")
-    wait_until(lambda: Path(path).exists() or link.cancelled())
+    context.report("begun")
+    wait_until(lambda: Path(path).exists() or context.cancelled())
     return os.path.samestat(os.fstat(0), Path(os.devnull).stat())
 
 

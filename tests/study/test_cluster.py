@@ -313,7 +313,7 @@ def test_an_unreachable_scheduler(listening, monkeypatch):
 def test_connecting_has_a_deadline_wherever_it_hangs(monkeypatch):
     released = threading.Event()
     monkeypatch.setattr(dask_pool, "START_SECONDS", 0.01)
-    monkeypatch.setattr("gpusched.study.pools.loopback.LoopbackPool._open", lambda _: released.wait())
+    monkeypatch.setattr("gpusched.study.pools.loopback.LoopbackPool._connect", lambda _: released.wait())
     with pytest.raises(gs.BackendError, match="not ready within"):
         gs.solve(SHOP, cluster="local", backend="reference")
     released.set()

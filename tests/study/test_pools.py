@@ -3,13 +3,12 @@
 import signal
 from contextlib import closing
 from queue import SimpleQueue
-from types import SimpleNamespace
 
 import psutil
 import pytest
 
 from gpusched.study.pools import pool as pool_module
-from gpusched.study.pools.pool import Kind, Message, Pool, Worker, answer
+from gpusched.study.pools.pool import Context, Kind, Message, Pool, Worker, run_task
 from gpusched.study.pools.process_pool import ProcessPool
 from tests.study.rigs import hold, next_messages, running
 
@@ -35,7 +34,7 @@ class PretendPool(Pool):
             heard += [message.content for message, _ in self.messages(0)]
         return heard
 
-    _send = _abandon = close = lambda *_: None
+    start = _send = _abandon = close = lambda *_: None
 
 
 @pytest.fixture
@@ -63,10 +62,9 @@ def test_a_suspended_coordinator_does_not_blame_its_workers(pool):
 def test_a_task_sends_heartbeats_while_it_runs(monkeypatch):
     monkeypatch.setattr(pool_module, "HEARTBEAT_SECONDS", 0.001)
     beats = SimpleQueue()
-    link = SimpleNamespace(report=beats.put)
+    context = Context(WORKER, beats.put, lambda: False)
     assert (
-        answer(lambda *_: [beats.get(timeout=600) for _ in range(3)], "task", WORKER, link).content
-        == [None] * 3
+        run_task(lambda *_: [beats.get(timeout=600) for _ in range(3)], "task", context).content == [None] * 3
     )
 
 
@@ -74,6 +72,7 @@ def test_a_process_keeps_its_pipe_off_standard_input_and_is_replaced_if_it_freez
     monkeypatch.setattr(pool_module, "SILENCE_SECONDS", 600)
     before = set(psutil.Process().children())
     with closing(ProcessPool(hold, [WORKER])) as pool:
+        pool.start()
         pool.submit(WORKER, (tmp_path, b""))
         assert next_messages(pool, 2) == [("PROGRESS", "begun"), ("DONE", True)]
 

@@ -1,1 +1,1 @@
-"""The parts of a comparison: its methods, its trials, their records, and the analysis of those."""
+"""`compare`: runs methods on shops with seeds, saves each run, and analyses them."""

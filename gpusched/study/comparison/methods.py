@@ -1,4 +1,4 @@
-"""Settles the methods and seeds of a comparison from what the caller gave."""
+"""Checks the methods and seeds that the caller gave for a comparison, and fills in their defaults."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral
@@ -13,7 +13,7 @@ from gpusched.search.task import SEED
 
 Methods = str | Iterable[str] | Mapping[str, Mapping[str, Any]]
 
-# Those of `solve` that say what a run does, and hold for any shop.
+# The keywords of `solve` that a comparison takes: those that hold for any shop.
 _UNCERTAIN = ("uncertainty", "spread", "distribution", "scenarios", "quantile")
 SHARED_KEYWORDS = ("parameters", "time_limit", "iterations", *_UNCERTAIN)
 KEYWORDS = ("algorithm", "preset", *SHARED_KEYWORDS)
@@ -45,7 +45,7 @@ def settle_methods(
         name: choose_method(objective, keywords.get("algorithm"), keywords.get("preset"))
         for name, keywords in settled.items()
     }
-    for name, handed in _hand_out(PARAMETERS.checked("The parameters", shared.get("parameters")), chosen):
+    for name, handed in _share_out(PARAMETERS.checked("The parameters", shared.get("parameters")), chosen):
         settled[name]["parameters"] = handed | settled[name]["parameters"]
     of_presets = {method.objective: name for name, method in chosen.items() if settled[name].get("preset")}
     if len(of_presets) > 1:
@@ -55,12 +55,12 @@ def settle_methods(
     return {name: keywords | {"objective": objective} for name, keywords in settled.items()}, objective
 
 
-def _hand_out(
+def _share_out(
     parameters: Mapping[Any, object], methods: Mapping[str, Method]
 ) -> Iterable[tuple[str, dict[str, object]]]:
-    """Each goes to the methods that have it, or as NAME:KEY to that method alone, where it then wins.
+    """Each method's share of the common parameters: those that it has, overridden by any given as NAME:KEY.
 
-    One that no method has goes to all, which refuse it unless it is the shop's decoder.
+    A parameter that no method has goes to all, which refuse it unless it sets the shop's decoder.
     """
     handed: dict[str, dict[str, object]] = {name: {} for name in methods}
     for setting in sorted(parameters, key=lambda setting: ":" in str(setting)):
@@ -103,7 +103,7 @@ def settle_seeds(seeds: Any) -> list[int]:
 
 
 def describe_method(name: str, keywords: Mapping[str, Any], settings: Sequence[Mapping[str, Any]]) -> str:
-    """A sentence on its budget and on what the caller has set. `settings` are those of its trials."""
+    """A sentence on a method's budget and on what the caller set. `settings` are those of its trials."""
     seconds, iterations = settings[0]["time_limit"], {each["iterations"] for each in settings}
     budget = [f"{seconds:g} s"] if seconds else []
     if len(iterations) > 1:

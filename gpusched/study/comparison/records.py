@@ -34,16 +34,12 @@ def record_of(result: Result, method: str, seconds: float) -> Record:
     if ticks_of(shop).routes is not None:
         starts = schedule_ticks(result.schedule)[0][result.order, 0].tolist()
         record["starts"] = [exact_text(start, score.decimals) for start in starts]
-    facts = {name: kind(getattr(result, name)) for name, kind in _FACTS.items()}
-    return (
-        record
-        | facts
-        | {"seconds": round(seconds, 6), "stopped_by": result.stopped_by, "code": code_digest()}
-    )
+    record |= {name: kind(getattr(result, name)) for name, kind in _FACTS.items()}
+    return record | {"seconds": round(seconds, 6), "stopped_by": result.stopped_by, "code": code_digest()}
 
 
 def checked_run(record: Record, shop: Shop, objective: str, /, **labels: Any) -> ComparedRun:
-    """Builds the record's schedule afresh, and checks it. `labels` are the run's other fields."""
+    """Rebuilds and checks the record's schedule. `labels` are the run's other fields."""
     decimals = ticks_of(shop).value_decimals(objective)
     try:
         schedule, value = _schedule(record, shop), Fraction(read_number(record["value"]))

@@ -32,7 +32,7 @@ logger = logging.getLogger("gpusched")
 
 
 class ComparisonRunner:
-    """Making one refuses all bad input, before the folder is touched."""
+    """All input is checked before the folder is touched."""
 
     def __init__(
         self,
@@ -52,7 +52,7 @@ class ComparisonRunner:
         self._best_known = cache(lambda shop: best_known(shop, self._objective))
         self._runs: dict[Trial, ComparedRun] = {}
         self._failures: dict[Trial, str] = {}
-        self._foreign = 0  # saved runs that other code has made
+        self._foreign = 0  # how many saved runs another version of gpusched made
 
     def run(
         self,
@@ -63,8 +63,7 @@ class ComparisonRunner:
     ) -> Comparison:
         if workers is not None:
             workers = whole(1, 10**6).checked("The number of workers", workers)
-        if cluster is not None:
-            require_usable(cluster)
+        require_usable(cluster)
         folder = ComparisonFolder(out)
         self._resume(folder)
         if missing := [trial for trial in self._trials if trial not in self._runs]:
@@ -77,9 +76,8 @@ class ComparisonRunner:
                 logger.warning("Interrupted. %s", self._how_to_resume(folder))
                 raise
             except BackendError as fault:
-                raise BackendError(
-                    f"{fault} {self._how_to_resume(folder)}" if self._runs else fault
-                ) from None
+                advice = f" {self._how_to_resume(folder)}" if self._runs else ""
+                raise BackendError(f"{fault}{advice}") from None
         return self._report(folder)
 
     def _how_to_resume(self, folder: ComparisonFolder) -> str:
@@ -95,12 +93,8 @@ class ComparisonRunner:
                 except ScheduleError as fault:
                     logger.warning("%s: %s The run is made again.", folder.file_of(trial.settings), fault)
         if self._runs:
-            logger.info(
-                "%s already has %s of the %s.",
-                folder.path,
-                len(self._runs),
-                counted(len(self._trials), "run"),
-            )
+            total = counted(len(self._trials), "run")
+            logger.info("%s already has %s of the %s.", folder.path, len(self._runs), total)
         if self._foreign:
             logger.warning("%s Name a new folder to make them again.", self._foreign_words())
 
@@ -114,7 +108,7 @@ class ComparisonRunner:
         )
 
     def _take(self, folder: ComparisonFolder, trial: Trial, ending: Record | str) -> bool:
-        """Saves the run, or notes its failure. Says which."""
+        """Checks and saves a trial's record, or notes why the trial failed. Returns whether it was saved."""
         if not isinstance(ending, str):
             try:
                 run = self._checked(trial, ending)
@@ -161,7 +155,7 @@ class ComparisonRunner:
         return Comparison(tuple(runs), tuple(failures), tables)
 
     def _share_an_uncertainty(self) -> bool:
-        """Uncertain values compare only if all methods see the same model. Otherwise the nominal ones do."""
+        """Whether all methods see the same uncertain times. If not, only nominal values can be compared."""
         problems = {(trial.name, trial.settings["problem"]) for trial in self._trials}
         same = len(problems) == len({trial.name for trial in self._trials})
         return same and any(run.uncertain_value is not None for run in self._runs.values())

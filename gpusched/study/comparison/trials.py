@@ -1,4 +1,4 @@
-"""The runs of a comparison: which there are, what decides each, and how workers get through them."""
+"""Plans the trials of a comparison, identifies each by its settings, and runs them on a pool."""
 
 import hashlib
 import logging
@@ -6,6 +6,7 @@ import math
 from collections import defaultdict, deque
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, is_dataclass
+from functools import partial
 from numbers import Integral
 from typing import Any
 
@@ -17,12 +18,12 @@ from gpusched.model.shop import Shop
 from gpusched.search.solver import result_of
 from gpusched.search.task import Task, prepare
 from gpusched.study.comparison.records import Record, record_of
-from gpusched.study.pools.pool import WARM_UP_SECONDS, Kind, Link, Pool, Worker
-from gpusched.study.worker_search import Errand
+from gpusched.study.pools.pool import WARM_UP_SECONDS, Context, Kind, Pool
+from gpusched.study.worker_search import search_on_worker, warm_up_task
 
 logger = logging.getLogger("gpusched")
 
-ATTEMPTS = 3  # a run under which so many workers have died is taken to be the cause
+ATTEMPTS = 3  # a trial that loses so many workers is taken to be the cause
 
 _DERIVED = ("horizon", "ceiling")  # fields of a problem that follow from the others
 
@@ -38,12 +39,7 @@ class Trial:
     seed: int
     shop: Shop
     keywords: Mapping[str, Any]  # of `prepare`
-    backend: str
-    threads: int
     settings: Mapping[str, Any] = field(repr=False)  # all that decides the run, as JSON can hold it
-
-    def task(self) -> Task:
-        return prepare(self.shop, seed=self.seed, **self.keywords)
 
     def __str__(self) -> str:
         return f"{self.name}, {self.method}, seed {self.seed}"
@@ -56,7 +52,7 @@ def plan_trials(
     backend: str,
     threads: int,
 ) -> list[Trial]:
-    """By shop, then method, then seed. Refuses now what any run would refuse."""
+    """All trials, by shop, then method, then seed. Input that any of them would refuse is refused now."""
     if len(shops) > 1 and not all(
         isinstance(each.get("scenarios"), Integral | None) for each in methods.values()
     ):
@@ -68,25 +64,16 @@ def plan_trials(
         for method, keywords in methods.items():
             try:
                 task = prepare(shop, **keywords)
-                settings[method] = _settings(task, backend, threads)
-                used[method] = task.shop  # which may have its computed floats rounded
             except InputError as fault:
                 raise InputError(f"{name}, {method}: {fault}") from None
+            settings[method] = _settings(task, backend, threads)
+            used[method] = task.shop  # which may have its computed floats rounded
         twin = first_with.setdefault(tuple(each["problem"] for each in settings.values()), name)
         if twin != name:
             logger.warning("%s is the same shop as %s, and counts once.", name, twin)
             continue
         trials += [
-            Trial(
-                name,
-                method,
-                seed,
-                used[method],
-                keywords,
-                backend,
-                threads,
-                settings[method] | {"seed": seed},
-            )
+            Trial(name, method, seed, used[method], keywords, settings[method] | {"seed": seed})
             for method, keywords in methods.items()
             for seed in seeds
         ]
@@ -94,7 +81,7 @@ def plan_trials(
 
 
 def _settings(task: Task, backend: str, threads: int) -> dict[str, Any]:
-    """Scenarios are those of seed 0, which stand for the distribution that every seed draws from."""
+    """What a saved run must match to be reused. The scenarios of seed 0 stand for those of every seed."""
     facts = _facts("jobs", task.shop.jobs), _facts("problem", task.problem)
     return {
         "problem": hashlib.sha256(b"".join(fact for some in facts for fact in some)).hexdigest()[:24],
@@ -109,7 +96,7 @@ def _settings(task: Task, backend: str, threads: int) -> dict[str, Any]:
 
 
 def _facts(name: str, thing: Any) -> Iterator[bytes]:
-    """A field that is not in use adds nothing, so that a new kind of shop leaves saved runs valid."""
+    """The thing as bytes to hash. Empty fields are left out, so adding one keeps saved runs valid."""
     if is_dataclass(thing):
         for part in sorted(each.name for each in fields(thing) if each.name not in _DERIVED):
             yield from _facts(f"{name}.{part}", getattr(thing, part))
@@ -119,22 +106,21 @@ def _facts(name: str, thing: Any) -> Iterator[bytes]:
         yield f"{name} {int(thing) if isinstance(thing, int) else thing!a};".encode()
 
 
-def run_trial(trial: Trial, worker: Worker, link: Link) -> Record:
-    """On a worker."""
-    errand, task = Errand(trial.backend, trial.threads, worker, link), trial.task()
-    problem = task.problem
+def run_trial(trial: Trial, context: Context) -> Record:
+    """Runs on a worker, after a warm-up if the trial is the first of its kind there."""
+    task, backend = prepare(trial.shop, seed=trial.seed, **trial.keywords), trial.settings["backend"]
+    search, problem = partial(search_on_worker, context, backend, trial.settings["threads"]), task.problem
     kind = (
-        trial.backend,
-        str(task.settings),
         task.method.algorithm.name,
+        str(task.settings),
         problem.objective,
         problem.rule,
         problem.times.shape,
     )
-    if kind not in _warm:
-        errand.warm_up(task)
-        _warm.add(kind)
-    outcome = errand.search(task)
+    if (backend, kind) not in _warm:
+        search(warm_up_task(task, backend))
+        _warm.add((backend, kind))
+    outcome = search(task)
     if outcome.stopped_by == "fault":
         raise BackendError("A fault cut the search short.")
     facts = {name: getattr(outcome, name) for name in ("backend", "threads", "iterations", "evaluations")}
@@ -145,8 +131,10 @@ def run_trial(trial: Trial, worker: Worker, link: Link) -> Record:
 
 
 def run_trials(trials: Sequence[Trial], pool: Pool, most: int | None) -> Iterator[tuple[Trial, Record | str]]:
-    """Each trial as it ends, with its record or with why it failed. One whose worker dies is run again."""
-    if (spare := min((worker.threads for worker in pool.idle), default=0) // trials[0].threads) > 1:
+    """Each trial as it ends, with its record or with why it failed. One that loses its worker is retried."""
+    if (
+        spare := min((worker.threads for worker in pool.idle), default=0) // trials[0].settings["threads"]
+    ) > 1:
         logger.info(
             "A worker makes one run at a time, but has threads for %s: start more, with fewer each.", spare
         )

@@ -1,1 +1,1 @@
-"""One search on many workers: a coordinator, the islands, their rounds, and the best schedule of all."""
+"""The island model: each worker of a cluster searches on its own, and they share their best schedule."""

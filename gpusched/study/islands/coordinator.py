@@ -1,4 +1,4 @@
-"""One search on many workers, which exchange their best schedules between rounds; see `rounds`."""
+"""The client's side of a search on islands: hands epochs to workers, and checks what they send back."""
 
 import logging
 import math
@@ -32,13 +32,10 @@ SHORTEST_EPOCH_SECONDS = 0.02
 REPORTS_PER_SECOND = 200  # at most, from all islands together; each has to be checked
 
 
-def solve_on_islands(shop: Shop, objective: str | None = None, **keywords: Any) -> Result:
-    """Takes the keywords of `gpusched.solve`."""
-    return Coordinator(shop, objective, **keywords).solve()
-
-
 class Coordinator:
-    """The coordinator. Any warm worker takes any epoch, so an island outlives its worker."""
+    """Takes the keywords of `gpusched.solve`. Any *warm* worker, one that has loaded its kernels, may run any
+    epoch. So an island outlives its worker.
+    """
 
     def __init__(
         self,
@@ -62,7 +59,7 @@ class Coordinator:
         self._clock = Stopwatch()
         self._warm: dict[Worker, Outcome] = {}
         self._warm_at = 0.0  # by the pool's clock, when there last was a warm worker
-        self._islands = 0
+        self._islands = 0  # how many there are
         self._waiting: list[Epoch] = []
         self._attempts = Counter[Epoch]()
         self.outcomes: dict[Epoch, Outcome] = {}  # the latest of each
@@ -92,10 +89,10 @@ class Coordinator:
         return self._result(stopped_by, startup)
 
     def _warm_up(self, pool: Pool) -> None:
-        """Like compilation, this is off the clock."""
+        """Waits for the workers to load their kernels, before the time limit starts."""
         deadline = math.inf
         while not self._warm or (pool.busy and monotonic() < deadline):
-            self._greet(pool)
+            self._warm_up_newcomers(pool)
             self._listen(pool)
             if self._warm:
                 deadline = min(deadline, monotonic() + STRAGGLER_SECONDS)
@@ -103,35 +100,32 @@ class Coordinator:
     def _search(self, pool: Pool) -> str:
         timed = self._task.time_limit is not None
         while self._clock.remaining() > -GRACE_SECONDS:
-            # Without a time limit, the result must not depend on when a worker comes.
-            while self._islands < len(self._warm) and (timed or not self._islands):
-                self._add_islands()
-            self._greet(pool)
+            # Only under a time limit does a late worker add an island: otherwise the result would vary.
+            if timed or not self._islands:
+                for island in range(self._islands, len(self._warm)):
+                    self._waiting += epochs_of(island, self._task)
+                    self._islands += 1
+            self._warm_up_newcomers(pool)
             self._assign(pool)
             if not self._waiting and not self._running(pool):
                 break
             self._listen(pool)
         if not self._warm:
             raise BackendError("No worker is left.")
-        for worker, assignment in pool.busy.items():
-            if assignment.epoch:
+        for worker, request in pool.busy.items():
+            if request.epoch:
                 logger.warning("Worker %s did not answer by the time limit, and is given up.", worker.name)
         endings = {outcome.stopped_by or "time_limit" for outcome in self._final().values()}
         if self._clock.expired() or "time_limit" in endings:
             return "time_limit"
         return "iterations" if "iterations" in endings else "finished"
 
-    def _add_islands(self) -> None:
-        for island in range(self._islands, len(self._warm)):
-            self._waiting += epochs_of(island, self._task)
-        self._islands = len(self._warm)
-
-    def _greet(self, pool: Pool) -> None:
+    def _warm_up_newcomers(self, pool: Pool) -> None:
         for worker in [worker for worker in pool.idle if worker not in self._warm]:
             pool.submit(worker, IslandTask(None, self._task.start))
 
     def _assign(self, pool: Pool) -> None:
-        """The lowest island, which is the baseline at first, gets the strongest worker."""
+        """Hands the epochs that may begin to idle workers, the strongest worker to the lowest island."""
         for epoch in self._due(pool):
             seconds = epoch.deadline(self._task) - self._clock.elapsed()
             # However short the time limit, each island gets one try.
@@ -146,10 +140,10 @@ class Coordinator:
                 pool.submit(worker, IslandTask(epoch, self._start_of(epoch), max(seconds, NO_TIME), pause))
 
     def _running(self, pool: Pool) -> list[Epoch]:
-        return [assignment.epoch for assignment in pool.busy.values() if assignment.epoch]
+        return [request.epoch for request in pool.busy.values() if request.epoch]
 
     def _due(self, pool: Pool) -> list[Epoch]:
-        """Against the clock no island waits for another. Otherwise all end a round before any goes on."""
+        """The epochs that may begin. Without a time limit all islands end a round before any goes on."""
         unended = sorted([*self._waiting, *self._running(pool)], reverse=True)
         next_end = {epoch.island: epoch.last for epoch in unended}
         if self._task.time_limit is None:
@@ -157,7 +151,7 @@ class Coordinator:
         return sorted(epoch for epoch in self._waiting if epoch.first < next_end[epoch.island])
 
     def _start_of(self, epoch: Epoch) -> Start | None:
-        """Without a time limit only earlier rounds count, however far the longer epochs have come."""
+        """The best schedule so far. Without a time limit only earlier rounds count, so that runs repeat."""
         if self._task.time_limit is None:
             best = self._incumbent.best_by(epoch.first)
         else:
@@ -165,33 +159,34 @@ class Coordinator:
         return start_at(best, self._task.start) if best else self._task.start
 
     def _listen(self, pool: Pool) -> None:
-        for message, assignment in pool.messages():
-            epoch = assignment and assignment.epoch
+        for message, request in pool.messages():
+            epoch = request and request.epoch
             if message.kind is Kind.LOST:
-                self._lose(pool, message, epoch, f"{message.content}.")
+                self._drop(pool, message, epoch, f"{message.content}.")
             elif message.kind is Kind.FAILED:
-                self._lose(pool, message, epoch, f"failed. {message.content}")
+                self._drop(pool, message, epoch, f"failed. {message.content}")
             elif message.kind is Kind.DONE and not epoch:
                 self._warm[message.worker] = message.content
             elif epoch:
-                self._take(pool, message, epoch)
+                self._accept(pool, message, epoch)
         if self._warm:
             self._warm_at = pool.clock
         elif pool.clock - self._warm_at > WARM_UP_SECONDS:
             raise BackendError(f"No worker has loaded its kernels within {WARM_UP_SECONDS:g} s.")
 
-    def _take(self, pool: Pool, message: Message, epoch: Epoch) -> None:
+    def _accept(self, pool: Pool, message: Message, epoch: Epoch) -> None:
         try:
             check_found(self._task, message.content.found)
         except ScheduleError as fault:
-            self._lose(pool, message, epoch, f"sent a wrong schedule. {fault}")
+            self._drop(pool, message, epoch, f"sent a wrong schedule. {fault}")
             return
         self.outcomes[epoch] = outcome = message.content
         self._incumbent.offer(epoch, outcome, self._iterations_on(epoch.island), self._clock.elapsed())
         if outcome.stopped_by == "fault":
-            self._lose(pool, message, epoch, "had a fault.")
+            self._drop(pool, message, epoch, "had a fault.")
 
-    def _lose(self, pool: Pool, message: Message, epoch: Epoch | None, what: str) -> None:
+    def _drop(self, pool: Pool, message: Message, epoch: Epoch | None, what: str) -> None:
+        """Stops using the worker, and queues its epoch again."""
         pool.dismiss(message.worker)
         self._warm.pop(message.worker, None)
         trouble = f"Worker {message.worker.name} {what}"
@@ -205,7 +200,7 @@ class Coordinator:
         return sum(each.iterations for epoch, each in self.outcomes.items() if epoch.island == island)
 
     def _final(self) -> dict[int, Outcome]:
-        """Of each island's last epoch."""
+        """The outcome of each island's last epoch."""
         return {epoch.island: self.outcomes[epoch] for epoch in sorted(self.outcomes)}
 
     def _result(self, stopped_by: str, startup: float) -> Result:

@@ -1,16 +1,16 @@
-"""Who searches how, and for how long, on a cluster.
+"""How the budget of a search on a cluster is shared out among its islands.
 
-The budget is cut into equal rounds. An island searches in *epochs* of whole rounds, and begins each from
-the best schedule of any island. The roles differ in their epochs:
+The budget is cut into equal rounds. An island searches in *epochs* of whole rounds, and begins each but its
+first from the best schedule of any island. An island's role sets the lengths of its epochs:
 
-- The *baseline*, island 0, makes the very run that one worker would, unbroken, because a wide beam pass needs
-  most of the budget. So islands do no worse than one worker.
-- A *scout* has two epochs long enough for beam passes, and then polishes.
-- A *polisher* has one short search of its own, and from then on works on the best schedule.
+- The *baseline*, island 0, makes the very run that one worker would, unbroken, because a wide beam search
+  needs most of the budget. So islands do no worse than one worker.
+- An *explorer* has two epochs long enough for beam search, and then polishes the best schedule locally.
+- An *intensifier* has one short search of its own, and from then on polishes the best schedule.
 
-On a large shop, epochs of one length make the same beam passes whatever their seeds. A varied guide avoids
-that, but is worse on average than the fitted one. So one first epoch of each long length keeps the fitted
-guide, and all other epochs vary it.
+Beam search draws nothing at random, so on a large shop epochs of one length would repeat each other. Randomly
+varying its guide function avoids that, but is worse on average. So one first epoch of each long length keeps
+the standard guide, and all other epochs vary it.
 """
 
 import math
@@ -28,7 +28,7 @@ SHORTEST_ROUND_SECONDS = 0.25
 
 class Role(NamedTuple):
     ends: tuple[int, ...]  # the rounds after which its epochs end
-    polishing_from: int
+    polishing_from: int  # epochs that begin after this round polish
 
 
 BASELINE = Role((ROUNDS,), ROUNDS)
@@ -39,10 +39,10 @@ INTENSIFIER = Role((2, 4, 6, 7, ROUNDS), 2)
 @dataclass(frozen=True, order=True)
 class Epoch:
     island: int
-    first: int  # the rounds before it
-    last: int  # and the round that it ends with
+    first: int  # how many rounds come before it
+    last: int  # the round that it ends with
     polishing: bool
-    varied: bool  # whether its beams get a guide of their own
+    varied: bool  # whether its beam search gets a randomly varied guide
 
     def seed(self, task: Task) -> int:
         return derive(task.seed, self.island, self.first) if self.island else task.seed
@@ -58,7 +58,7 @@ class Epoch:
 
 
 def epochs_of(island: int, task: Task) -> Iterator[Epoch]:
-    """A budget too small to cut is one epoch."""
+    """An island's epochs, in order. A budget too small to cut gives each island one."""
     brief = task.time_limit is not None and task.time_limit < ROUNDS * SHORTEST_ROUND_SECONDS
     few = task.iterations is not None and task.iterations < ROUNDS
     if not island or brief or few:

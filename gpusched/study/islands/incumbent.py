@@ -20,7 +20,7 @@ class Incumbent:
         order, starts = (
             (task.start.order, task.start.starts) if task.start else (np.arange(task.shop.num_jobs), None)
         )
-        self._unvalued = Found(order, starts, None, self._bound)  # stands if the run ends before any offer
+        self._unevaluated = Found(order, starts, None, self._bound)  # stands if the run ends before any offer
         self._ended: dict[Epoch, Found] = {}
         self.best: Found | None = None
         self.history: list[Improvement] = []
@@ -29,7 +29,7 @@ class Incumbent:
         """Takes a checked outcome. Raises `Stop` at a proven optimum, or if the callback asks for it."""
         found, answer = outcome.found, None
         if found.value is None:
-            self._unvalued = found
+            self._unevaluated = found
             return
         self._bound = max(self._bound, found.lower_bound)
         if outcome.stopped_by:
@@ -45,14 +45,14 @@ class Incumbent:
             raise Stop("callback")
 
     def best_by(self, round: int) -> Found | None:
-        """Of the epochs that have ended with that round or before. The lowest island wins a tie."""
+        """The best schedule of the epochs that ended by that round. The lowest island wins a tie."""
         ended = (self._ended[epoch] for epoch in sorted(self._ended) if epoch.last <= round)
         return min(ended, key=_value, default=None)
 
     def found(self) -> Found:
-        """Of equal schedules, one that does not depend on which came first."""
+        """The final schedule. The choice among equal ones does not depend on which arrived first."""
         offers = filter(None, (self.best_by(ROUNDS), self.best))
-        return replace(min(offers, key=_value, default=self._unvalued), lower_bound=self._bound)
+        return replace(min(offers, key=_value, default=self._unevaluated), lower_bound=self._bound)
 
 
 def _value(found: Found) -> int:

@@ -1,8 +1,9 @@
-"""An island, as its worker sees it."""
+"""The workers' side of a search on islands: running one epoch, or a warm-up."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from gpusched.model.shop import Shop
@@ -10,46 +11,47 @@ from gpusched.model.start import Start
 from gpusched.search.solver import Found
 from gpusched.search.task import Task, prepare, starting_from
 from gpusched.study.islands.epochs import Epoch
-from gpusched.study.pools.pool import Link, Worker
-from gpusched.study.worker_search import Errand, Outcome
+from gpusched.study.pools.pool import Context
+from gpusched.study.worker_search import Outcome, search_on_worker, warm_up_task
 
 
 @dataclass(frozen=True)
 class IslandTask:
     epoch: Epoch | None  # None asks for a warm-up
     start: Start | None
-    seconds: float = math.inf
+    seconds: float = math.inf  # the epoch's time limit
     pause: float = 0.0  # the least seconds between two reports
 
 
 @dataclass(frozen=True)
 class Island:
-    """It is sent to each worker once, and does that worker's assignments."""
+    """The pool's `work`. It goes to each worker once, with the shop, and runs that worker's tasks."""
 
     shop: Shop
     keywords: Mapping[str, Any]  # of `prepare`, with no start
     backend: str
     threads: int | None
-    _tasks: dict[bool, Task] = field(default_factory=dict)
+    _tasks: dict[bool, Task] = field(default_factory=dict)  # a cache for `_task`
 
-    def __call__(self, assignment: IslandTask, worker: Worker, link: Link) -> Outcome:
-        errand, epoch = Errand(self.backend, self.threads, worker, link), assignment.epoch
+    def __call__(self, request: IslandTask, context: Context) -> Outcome:
+        search, epoch = partial(search_on_worker, context, self.backend, self.threads), request.epoch
         if epoch is None:
-            outcome = errand.warm_up(starting_from(self._task(False), assignment.start))
-            errand.warm_up(starting_from(self._task(True), start_at(outcome.found, assignment.start)))
+            outcome = search(warm_up_task(starting_from(self._task(False), request.start), self.backend))
+            polish = starting_from(self._task(True), start_at(outcome.found, request.start))
+            search(warm_up_task(polish, self.backend))
             return outcome
 
         whole = self._task(epoch.polishing)
         task = replace(
-            starting_from(whole, assignment.start),
+            starting_from(whole, request.start),
             seed=epoch.seed(whole),
             iterations=epoch.iterations(whole),
-            time_limit=whole.time_limit and assignment.seconds,
+            time_limit=whole.time_limit and request.seconds,
         )
-        return errand.search(task, pause=assignment.pause, variation=task.seed if epoch.varied else None)
+        return search(task, request.pause, task.seed if epoch.varied else None)
 
     def _task(self, polishing: bool) -> Task:
-        """Where `auto` has beams, polishing does without them. Any other method stays itself."""
+        """Polishing is iterated greedy where `auto` would use beam search, and else the user's method."""
         if not self._tasks:
             own = self._tasks[False] = self._tasks[True] = prepare(self.shop, **self.keywords)
             if own.method.algorithm.name == "auto" and own.problem.plain:
@@ -58,4 +60,5 @@ class Island:
 
 
 def start_at(found: Found, users: Start | None) -> Start:
+    """A start at the schedule found, which keeps as many jobs in place as the user's start does."""
     return Start(found.order, len(found.order), users.kept if users else 0, found.starts)

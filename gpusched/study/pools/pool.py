@@ -1,6 +1,6 @@
-"""What every pool of workers offers. A worker does one task at a time.
+"""The base class of all pools, and the messages between a coordinator and its workers.
 
-No wait is unbounded: a running task sends heartbeats, and a worker that falls silent counts as lost.
+A worker runs one task at a time. A running task sends heartbeats, and a worker that falls silent is lost.
 """
 
 import logging
@@ -11,9 +11,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import Enum, auto
+from logging.handlers import BufferingHandler
 from queue import Empty, SimpleQueue
 from time import monotonic
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 from gpusched.errors import BackendError, GpuschedError
 
@@ -30,12 +31,14 @@ class Worker:
     name: str
     threads: int
     device: int | None = None  # without one, it uses the GPU that its process sees first, if any
-    restarts: int = 0  # how many have died in its place
+    restarts: int = 0  # tells it from earlier workers of that name, whose late messages are ignored
 
 
 class Kind(Enum):
+    """A message's kind, with what its content is."""
+
     JOINED = auto()
-    PROGRESS = auto()  # what a running task has reported
+    PROGRESS = auto()  # what a running task has reported; None is a heartbeat
     DONE = auto()  # what a task returned
     FAILED = auto()  # why a task raised an error
     LOST = auto()  # what became of the worker: "died", "stopped answering", ...
@@ -48,19 +51,19 @@ class Message(NamedTuple):
     warnings: tuple[str, ...] = ()  # what the task logged
 
 
-class Link(Protocol):
-    """A running task's connection to its coordinator."""
+class Context(NamedTuple):
+    """What a running task knows of its worker and its coordinator."""
 
-    def cancelled(self) -> bool: ...
+    worker: Worker
+    report: Callable[[object], None]  # sends progress
+    cancelled: Callable[[], bool]
 
-    def report(self, news: object) -> None: ...
 
-
-Work = Callable[[Any, Worker, Link], object]  # does a task; it and the task must be picklable
+Work = Callable[[Any, Context], object]  # runs a task on a worker; it and the task must be picklable
 
 
 class Pool(ABC):
-    """Subclasses fill the inbox, from any thread. All else happens on the coordinator's."""
+    """Subclasses put messages into `_inbox` from any thread. All else happens on the coordinator's thread."""
 
     def __init__(self) -> None:
         self.idle: list[Worker] = []
@@ -68,8 +71,8 @@ class Pool(ABC):
         self.bytes_moved = 0  # of tasks, news and answers
         self._inbox: SimpleQueue[Message | BackendError] = SimpleQueue()
         self._warned: set[str] = set()
-        self.clock, self._ticked_at = 0.0, monotonic()  # the seconds spent listening to the workers
-        self._manned_at = 0.0
+        self.clock, self._ticked_at = 0.0, monotonic()  # seconds spent in listening; deadlines go by it
+        self._staffed_at = 0.0  # when there last was a worker
         self._heard_at: dict[Worker, float] = {}
         self._deadlines: dict[Worker, float] = {}
 
@@ -81,19 +84,20 @@ class Pool(ABC):
         self._send(worker, task)
 
     def messages(self, seconds: float = 0.1) -> Iterator[tuple[Message, Any]]:
-        """What has arrived, or else the first to arrive within `seconds`, each with the task that it is
-        about. Raises `BackendError` when the pool is of no more use.
+        """The messages that have arrived, each with its worker's task. Waits up to `seconds` for the first.
+
+        Raises `BackendError` when the scheduler or all workers are lost.
         """
         while True:
             try:
-                message = self._inbox.get(timeout=max(0, seconds))
+                message = self._inbox.get(timeout=seconds)
             except Empty:
                 break
             if isinstance(message, BackendError):
                 raise message
             seconds = 0
             self._heard_at[message.worker] = self.clock
-            if message.kind is Kind.PROGRESS and message.content is None:  # a heartbeat
+            if message.kind is Kind.PROGRESS and message.content is None:
                 continue
             if message.kind is Kind.JOINED or message.worker in self.busy or message.worker in self.idle:
                 yield message, self._note(message)
@@ -107,8 +111,8 @@ class Pool(ABC):
                 self._abandon(worker)
                 yield message, self._note(message)
         if self.idle or self.busy:
-            self._manned_at = self.clock
-        elif self.clock - self._manned_at > NO_WORKER_SECONDS:
+            self._staffed_at = self.clock
+        elif self.clock - self._staffed_at > NO_WORKER_SECONDS:
             raise BackendError("No worker is left.")
 
     def dismiss(self, worker: Worker) -> None:
@@ -118,6 +122,7 @@ class Pool(ABC):
             self.idle.remove(worker)
 
     def _note(self, message: Message) -> Any:
+        """Updates the worker's state, logs its new warnings, and returns the task that it had."""
         task = self.busy.get(message.worker)
         if message.kind is not Kind.PROGRESS:
             self.dismiss(message.worker)
@@ -130,29 +135,33 @@ class Pool(ABC):
         return task
 
     @abstractmethod
+    def start(self) -> None: ...
+
+    @abstractmethod
     def _send(self, worker: Worker, task: object) -> None: ...
 
     @abstractmethod
     def _abandon(self, worker: Worker) -> None:
-        """Calls off the worker's task. It, or another in its place, may join again."""
+        """Cancels a lost worker's task. That worker, or another in its place, may join again."""
 
     @abstractmethod
     def close(self) -> None: ...
 
 
-def answer(work: Work, task: object, worker: Worker, link: Link) -> Message:
-    """Does a task, on the worker. An error travels as text, because it may not survive pickling."""
-    warnings = _Warnings()
+def run_task(work: Work, task: object, context: Context) -> Message:
+    """Runs on the worker. An error travels as text, because it may not survive pickling."""
+    warnings, thread = BufferingHandler(10**6), threading.get_ident()
+    warnings.addFilter(lambda record: record.levelno >= logging.WARNING and record.thread == thread)
     logger.addHandler(warnings)
     try:
-        link.report(None)
-        with repeating(lambda: link.report(None), HEARTBEAT_SECONDS):
-            kind, content = Kind.DONE, work(task, worker, link)
+        context.report(None)
+        with repeating(lambda: context.report(None), HEARTBEAT_SECONDS):
+            kind, content = Kind.DONE, work(task, context)
     except Exception as error:
         kind, content = Kind.FAILED, describe_error(error)
     finally:
         logger.removeHandler(warnings)
-    return Message(kind, worker, content, tuple(warnings.texts))
+    return Message(kind, context.worker, content, tuple(record.getMessage() for record in warnings.buffer))
 
 
 @contextmanager
@@ -176,16 +185,3 @@ def describe_error(error: BaseException) -> str:
         return str(error)
     first_line = str(error).strip().partition("\n")[0].rstrip(".")
     return f"{type(error).__name__}{': ' if first_line else ''}{first_line}."
-
-
-class _Warnings(logging.Handler):
-    """Collects those of the thread that made it."""
-
-    def __init__(self) -> None:
-        super().__init__(logging.WARNING)
-        self.texts: list[str] = []
-        self._thread = threading.get_ident()
-
-    def emit(self, record: logging.LogRecord) -> None:
-        if record.thread == self._thread:
-            self.texts.append(record.getMessage())

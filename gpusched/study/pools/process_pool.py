@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from threading import Thread
 
 from gpusched.errors import BackendError
-from gpusched.study.pools.child import Child, reply
-from gpusched.study.pools.pool import Kind, Message, Pool, Work, Worker, answer
+from gpusched.study.pools.child import Child, send_to_parent
+from gpusched.study.pools.pool import Context, Kind, Message, Pool, Work, Worker, run_task
 
 
 def local_workers(backend: str, threads: int | None) -> list[Worker]:
-    """One for each GPU that the backend may use. Without any, as many as get `threads` cores each."""
+    """A worker for each GPU that the backend may use, or without any, for each `threads` cores."""
     from gpusched.backends.cpu.crew import usable_cores
     from gpusched.backends.cuda.probe import count_devices
 
@@ -30,37 +30,35 @@ class ProcessPool(Pool):
 
     def __init__(self, work: Work, workers: Sequence[Worker]) -> None:
         super().__init__()
-        self.idle += workers
-        self._work = work
+        self._work, self._workers = work, workers
         self._children: dict[Worker, Child] = {}
+
+    def start(self) -> None:
+        self.idle += self._workers
 
     def _send(self, worker: Worker, task: object) -> None:
         if worker not in self._children:
             self._children[worker] = Child()
             Thread(target=self._listen, args=(worker, self._children[worker]), daemon=True).start()
-        self._children[worker].call(answer, self._work, task, worker, _PipeLink(worker))
+        self._children[worker].call(_run_in_child, self._work, task, worker)
 
     def _listen(self, worker: Worker, child: Child) -> None:
         with suppress(EOFError):
             while True:
-                self._inbox.put(child.answer())
+                self._inbox.put(child.receive())
         self._inbox.put(Message(Kind.LOST, worker, "died"))
         self._inbox.put(Message(Kind.JOINED, replace(worker, restarts=worker.restarts + 1)))
 
     def _abandon(self, worker: Worker) -> None:
-        self._children.pop(worker).end()
+        self._children.pop(worker).kill()
 
     def close(self) -> None:
         for child in self._children.values():
-            child.end()
+            child.kill()
 
 
-@dataclass
-class _PipeLink:
-    worker: Worker
+def _run_in_child(work: Work, task: object, worker: Worker) -> Message:
+    def report(progress: object) -> None:
+        send_to_parent(Message(Kind.PROGRESS, worker, progress))
 
-    def cancelled(self) -> bool:
-        return False  # the process is killed instead
-
-    def report(self, news: object) -> None:
-        reply(Message(Kind.PROGRESS, self.worker, news))
+    return run_task(work, task, Context(worker, report, lambda: False))  # it is killed, and never cancelled
