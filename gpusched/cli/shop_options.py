@@ -13,7 +13,7 @@ import typer
 
 from gpusched.cli.options import text_option
 from gpusched.files.formats import FORMAT_NAMES
-from gpusched.files.formats.contract import ROWS
+from gpusched.files.formats.format import ROWS
 from gpusched.files.loading import load, load_scenarios
 from gpusched.model.problem import OBJECTIVES
 from gpusched.model.shop import Shop, ticks_of

@@ -13,17 +13,17 @@ import numpy as np
 from gpusched.errors import InputError, unknown
 from gpusched.files.catalogue import built_in, examples, generate
 from gpusched.files.formats import FORMAT_NAMES
-from gpusched.files.formats.contract import ROWS
+from gpusched.files.formats.format import ROWS
 from gpusched.files.lines import Number
 from gpusched.files.shop_file import (
-    Reading,
+    ReadOptions,
     Source,
     read_scenarios_file,
     read_setups_file,
     read_shop_file,
     read_shop_table,
 )
-from gpusched.files.tables.choices import Roles, read_choices
+from gpusched.files.tables.overrides import Roles, read_overrides
 from gpusched.files.tables.sheet import is_dataframe
 from gpusched.model.job_shop import NoWaitJobShop, as_no_wait
 from gpusched.model.no_idle import NoIdle, parse_no_idle
@@ -102,16 +102,16 @@ def load(
         _require_source(setups, "The setups must be given by the path of a table")
     if no_wait:
         _refuse_other_rules(no_idle, setups, "give --no-wait or")
-    reading = Reading(pick, format, rows, encoding, no_wait, read_choices(ignore, roles, decimal))
+    options = ReadOptions(pick, format, rows, encoding, no_wait, read_overrides(ignore, roles, decimal))
 
-    shop = _find(name_or_path, reading, has_setups=setups is not None)
+    shop = _find(name_or_path, options, has_setups=setups is not None)
     if no_wait:
         return as_no_wait(shop)
     if not isinstance(shop, FlowShop):
         _refuse_other_rules(no_idle, setups, "the table has a No-wait column, so leave out")
         return shop
     if setups is not None:
-        shop = read_setups_file(setups, shop, reading)
+        shop = read_setups_file(setups, shop, options)
     if no_idle is None:
         return shop
     return with_no_idle(shop, parse_no_idle(no_idle, shop.machines) if isinstance(no_idle, str) else no_idle)
@@ -128,8 +128,8 @@ def load_scenarios(
     _check_arguments(None, None, None, encoding, False)
     if ticks_of(shop).routes is not None:
         raise InputError("A no-wait shop cannot have scenarios.")
-    reading = Reading(encoding=encoding, choices=read_choices(None, None, decimal))
-    return read_scenarios_file(path, shop, reading)
+    options = ReadOptions(encoding=encoding, overrides=read_overrides(None, None, decimal))
+    return read_scenarios_file(path, shop, options)
 
 
 def _refuse_other_rules(no_idle: object, setups: object, advice: str) -> None:
@@ -138,38 +138,38 @@ def _refuse_other_rules(no_idle: object, setups: object, advice: str) -> None:
             raise InputError(f"A no-wait shop cannot have {what}: {advice} {flag}.")
 
 
-def _find(source: Source, reading: Reading, has_setups: bool) -> Shop:
+def _find(source: Source, options: ReadOptions, has_setups: bool) -> Shop:
     if not isinstance(source, str | os.PathLike):
-        layout = None if reading.format == "table" else reading.format
-        options = {
-            "pick": reading.pick,
+        layout = None if options.format == "table" else options.format
+        unusable = {
+            "pick": options.pick,
             "format": layout,
-            "encoding": None if has_setups else reading.encoding,
+            "encoding": None if has_setups else options.encoding,
         }
-        for option, given in options.items():
+        for option, given in unusable.items():
             if given is not None:
                 raise InputError(f"The option {option} is for files, but this is a DataFrame.")
-        return read_shop_table(source, reading, "shop")
+        return read_shop_table(source, options, "shop")
     path, name = Path(source), source.lower() if isinstance(source, str) else ""
     if name in examples() or re.fullmatch(r"ta[0-9]{1,9}", name):
         if not path.is_file():
             if name in examples():
-                return read_shop_file(examples()[name], reading)
-            return _generate(str(source), reading, has_setups)
+                return read_shop_file(examples()[name], options)
+            return _generate(str(source), options, has_setups)
         if name in examples() or name in built_in():
             logger.warning("Reading the file %s, not the built-in instance of that name.", path)
-    return read_shop_file(path, reading)
+    return read_shop_file(path, options)
 
 
-def _generate(name: str, reading: Reading, has_setups: bool) -> FlowShop:
+def _generate(name: str, options: ReadOptions, has_setups: bool) -> FlowShop:
     if name.lower() not in built_in():
         first, *_, last = built_in()
         raise InputError(f"There is no file {name!r}, and the built-in instances are {first} to {last}.")
-    options = {"--pick": reading.pick, "--format": reading.format, "--rows": reading.rows}
-    options["--ignore or --role"] = next(iter(reading.choices.roles), None)
+    unusable = {"--pick": options.pick, "--format": options.format, "--rows": options.rows}
+    unusable["--ignore or --role"] = next(iter(options.overrides.roles), None)
     if not has_setups:
-        options |= {"--encoding": reading.encoding, "--decimal": reading.choices.decimal}
-    for option, given in options.items():
+        unusable |= {"--encoding": options.encoding, "--decimal": options.overrides.decimal}
+    for option, given in unusable.items():
         if given is not None:
             raise InputError(f"The option {option} is for files, but {name} is a built-in instance.")
     return generate(built_in()[name.lower()])

@@ -11,11 +11,11 @@ from pathlib import Path
 
 from gpusched.errors import InputError
 from gpusched.files.formats import FORMATS
-from gpusched.files.formats.contract import choose
 from gpusched.files.formats.detection import detect
+from gpusched.files.formats.format import picked
 from gpusched.files.limits import MAX_BYTES
 from gpusched.files.lines import Number, split_lines
-from gpusched.files.tables.choices import Choices
+from gpusched.files.tables.overrides import Overrides
 from gpusched.files.tables.sheet import WORKBOOK_SIGNATURE, DataFrame
 from gpusched.files.text import blaming, decode, read_bytes
 from gpusched.model.shop import FlowShop, Shop, with_setups
@@ -28,7 +28,7 @@ _OLD_WORKBOOK_SIGNATURE = b"\xd0\xcf\x11\xe0"  # which a workbook with a passwor
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReadOptions:
     """The keywords of `load` that bear on a file."""
 
     pick: str | int | None = None
@@ -36,53 +36,53 @@ class Reading:
     rows: str | None = None
     encoding: str | None = None
     no_wait: bool = False
-    choices: Choices = field(default_factory=Choices)
+    overrides: Overrides = field(default_factory=Overrides)
 
 
-def read_shop_file(path: Path, reading: Reading) -> Shop:
+def read_shop_file(path: Path, options: ReadOptions) -> Shop:
     with blaming(path):
         data = _read(path)
         is_workbook = data.startswith(WORKBOOK_SIGNATURE)
-        if reading.format in FORMATS and is_workbook:
-            raise InputError(f"The file is a workbook, so --format {reading.format} cannot apply.")
+        if options.format in FORMATS and is_workbook:
+            raise InputError(f"The file is a workbook, so --format {options.format} cannot apply.")
         is_table = is_workbook or path.suffix.lower() in _TABLE_SUFFIXES
-        if reading.format in FORMATS or not (is_table or reading.format):
-            text = decode(data, reading.encoding)
+        if options.format in FORMATS or not (is_table or options.format):
+            text = decode(data, options.encoding)
             try:
-                return _read_plain(text, reading, path.stem)
+                return _read_plain(text, options, path.stem)
             except InputError:
                 from gpusched.files.tables.delimited import looks_delimited
 
                 # A table under another name. Plain text comes first, since its title may pass for headings.
-                if reading.format or not looks_delimited(text):
+                if options.format or not looks_delimited(text):
                     raise
-        return read_shop_table(data, reading, path.stem)
+        return read_shop_table(data, options, path.stem)
 
 
-def read_shop_table(data: bytes | DataFrame, reading: Reading, name: str) -> Shop:
+def read_shop_table(data: bytes | DataFrame, options: ReadOptions, name: str) -> Shop:
     from gpusched.files.tables.reading import read_shop
 
     return read_shop(
-        data, reading.encoding, reading.pick, reading.rows, reading.no_wait, reading.choices, name
+        data, options.encoding, options.pick, options.rows, options.no_wait, options.overrides, name
     )
 
 
-def read_setups_file(source: Source, shop: FlowShop, reading: Reading) -> FlowShop:
+def read_setups_file(source: Source, shop: FlowShop, options: ReadOptions) -> FlowShop:
     from gpusched.files.tables.reading import SETUPS, side_table
     from gpusched.files.tables.setups import read_setups
 
     if shop.setups is not None:
         raise InputError("The shop has setups of its own, so --setups cannot apply.")
-    choices = Choices(decimal=reading.choices.decimal)
-    with _opened(source) as data, side_table(data, reading.encoding, choices, SETUPS) as table:
+    overrides = Overrides(decimal=options.overrides.decimal)
+    with _opened(source) as data, side_table(data, options.encoding, overrides, SETUPS) as table:
         return with_setups(shop, read_setups(table, shop))
 
 
-def read_scenarios_file(source: Source, shop: Shop, reading: Reading) -> list[list[list[Number]]]:
+def read_scenarios_file(source: Source, shop: Shop, options: ReadOptions) -> list[list[list[Number]]]:
     from gpusched.files.tables.reading import SCENARIOS, side_table
     from gpusched.files.tables.scenarios import read_scenarios
 
-    with _opened(source) as data, side_table(data, reading.encoding, reading.choices, SCENARIOS) as table:
+    with _opened(source) as data, side_table(data, options.encoding, options.overrides, SCENARIOS) as table:
         return read_scenarios(table, shop)
 
 
@@ -108,13 +108,13 @@ def _read(path: Path) -> bytes:
     return data
 
 
-def _read_plain(text: str, reading: Reading, stem: str) -> Shop:
-    if reading.choices.roles:
+def _read_plain(text: str, options: ReadOptions, stem: str) -> Shop:
+    if options.overrides.roles:
         raise InputError("--ignore and --role are for tables with headings, but this file is plain numbers.")
     lines = split_lines(text)
-    layout = FORMATS[reading.format] if reading.format else detect(lines, reading.no_wait)
+    layout = FORMATS[options.format] if options.format else detect(lines, options.no_wait)
     sections = layout.split(lines)
-    position = choose([section.name for section in sections], reading.pick)
+    position = picked([section.name for section in sections], options.pick)
     name = sections[position].name or (f"{stem}#{position + 1}" if sections[1:] else stem)
-    read = layout.read_no_wait if reading.no_wait and layout.read_no_wait else layout.read
-    return read(sections[position].lines, reading.rows, name)
+    read = layout.read_no_wait if options.no_wait and layout.read_no_wait else layout.read
+    return read(sections[position].lines, options.rows, name)

@@ -1,7 +1,7 @@
 """Several shops in the matrix layout, each below a line with its name and a colon."""
 
 from gpusched.errors import InputError
-from gpusched.files.formats.contract import Format, Section, cut_at
+from gpusched.files.formats.format import Format, Section, cut_at
 from gpusched.files.formats.matrix import read_matrix
 from gpusched.files.lines import Line, Lines, skip_title
 from gpusched.model.wording import quoted

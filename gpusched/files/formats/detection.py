@@ -2,15 +2,15 @@
 
 from gpusched.errors import InputError
 from gpusched.files.formats.blocks import BLOCKS, is_block_name
-from gpusched.files.formats.contract import Format
 from gpusched.files.formats.due_first import DUE_FIRST
+from gpusched.files.formats.format import Format
 from gpusched.files.formats.grid import count_numbers, usual_width
+from gpusched.files.formats.job_shop import holds_routes
 from gpusched.files.formats.labelled import LABELLED, is_labelled
 from gpusched.files.formats.matrix import MATRIX
 from gpusched.files.formats.orlib import ORLIB, has_rules, is_instance_heading
 from gpusched.files.formats.pairs import PAIRS
 from gpusched.files.formats.reldue import RELDUE, is_reldue_mark
-from gpusched.files.formats.routes import holds_routes
 from gpusched.files.formats.setups_last import SETUPS_LAST
 from gpusched.files.formats.sizes import first_numbers, peek_sizes, without_bounds
 from gpusched.files.formats.ssd import SSD, is_ssd_mark

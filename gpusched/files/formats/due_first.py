@@ -1,6 +1,6 @@
 """The sizes, a row of due dates, then a row of times per job."""
 
-from gpusched.files.formats.contract import Format, require_job_rows
+from gpusched.files.formats.format import Format, require_job_rows
 from gpusched.files.formats.grid import read_grid
 from gpusched.files.formats.sizes import read_sizes
 from gpusched.files.lines import Line, Lines

@@ -6,7 +6,7 @@ No title is skipped here: with no sizes to hold the rows against, a spoilt first
 import re
 
 from gpusched.errors import InputError
-from gpusched.files.formats.contract import SAY_ROWS, Format
+from gpusched.files.formats.format import SAY_ROWS, Format
 from gpusched.files.formats.grid import by_job, read_grid, usual_width
 from gpusched.files.limits import require_within_limits
 from gpusched.files.lines import Line, Lines

@@ -3,7 +3,7 @@
 import logging
 
 from gpusched.errors import InputError
-from gpusched.files.formats.contract import SAY_ROWS, Format
+from gpusched.files.formats.format import SAY_ROWS, Format
 from gpusched.files.formats.grid import Grid, by_job, holds_grid, read_grid, usual_width
 from gpusched.files.formats.sizes import Sizes, read_sizes
 from gpusched.files.lines import Lines

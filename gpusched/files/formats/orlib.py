@@ -3,9 +3,9 @@
 import re
 
 from gpusched.errors import InputError
-from gpusched.files.formats.contract import Format, Section, cut_at
+from gpusched.files.formats.format import Format, Section, cut_at
+from gpusched.files.formats.job_shop import read_job_shop
 from gpusched.files.formats.pairs import read_pairs
-from gpusched.files.formats.routes import read_job_shop
 from gpusched.files.lines import Line, Lines, is_number
 
 _RULE = re.compile(r"\+{3,}+(?:\s*+(?:END OF DATA|EOF)\s*+\+*+)?", re.IGNORECASE)

@@ -1,8 +1,8 @@
 """The sizes, then for each job a row of (machine, time) pairs, with machines counted from 0 or from 1."""
 
-from gpusched.files.formats.contract import JOB_SHOP, Format, require_job_rows
+from gpusched.files.formats.format import JOB_SHOP, Format, require_job_rows
 from gpusched.files.formats.grid import Grid, read_grid, starts_of_rows
-from gpusched.files.formats.routes import holds_routes, read_job_shop
+from gpusched.files.formats.job_shop import holds_routes, read_job_shop
 from gpusched.files.formats.sizes import read_sizes, without_bounds
 from gpusched.files.lines import Lines
 from gpusched.model.shop import FlowShop
@@ -11,7 +11,7 @@ from gpusched.model.wording import counted
 _NO_ROUTES_HERE = "this is a job shop, which can have neither setups nor a Reldue part"
 
 
-def read_routes(lines: Lines, refusal: str = _NO_ROUTES_HERE) -> tuple[Grid, list[str]]:
+def read_pair_times(lines: Lines, refusal: str = _NO_ROUTES_HERE) -> tuple[Grid, list[str]]:
     """The times by job, and the machines' names in the sequence in which every job visits them."""
     sizes, body = read_sizes(lines)
     m = sizes.machines
@@ -40,7 +40,7 @@ def read_routes(lines: Lines, refusal: str = _NO_ROUTES_HERE) -> tuple[Grid, lis
 
 def read_pairs(lines: Lines, rows: str | None, name: str) -> FlowShop:
     require_job_rows(rows, "pairs")
-    times, machines = read_routes(without_bounds(lines), JOB_SHOP)
+    times, machines = read_pair_times(without_bounds(lines), JOB_SHOP)
     return FlowShop(times, machines=machines, name=name)
 
 

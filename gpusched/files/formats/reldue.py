@@ -3,9 +3,9 @@
 from typing import Any
 
 from gpusched.errors import InputError
-from gpusched.files.formats.contract import Format, require_job_rows
+from gpusched.files.formats.format import Format, require_job_rows
 from gpusched.files.formats.grid import read_grid, starts_of_rows
-from gpusched.files.formats.pairs import read_routes
+from gpusched.files.formats.pairs import read_pair_times
 from gpusched.files.formats.sizes import without_bounds
 from gpusched.files.lines import Line, Lines
 from gpusched.model.shop import FlowShop
@@ -23,7 +23,7 @@ def _read(lines: Lines, rows: str | None, name: str) -> FlowShop:
     mark = next((at for at, line in enumerate(lines) if is_reldue_mark(line)), 0)
     if not mark:
         raise InputError("No line after the times says 'Reldue'.")
-    times, machines = read_routes(lines[:mark])
+    times, machines = read_pair_times(lines[:mark])
     dates = read_dates(without_bounds(lines[mark:]), len(times))
     return FlowShop(times, machines=machines, name=name, **dates)
 

@@ -1,7 +1,7 @@
 """The sizes, a row of times per job, then for each machine its matrix of setups, with no headings."""
 
 from gpusched.errors import InputError
-from gpusched.files.formats.contract import SAY_ROWS, Format
+from gpusched.files.formats.format import SAY_ROWS, Format
 from gpusched.files.formats.grid import by_job, read_grid, read_setups
 from gpusched.files.formats.sizes import read_sizes
 from gpusched.files.limits import require_setups_within_limit

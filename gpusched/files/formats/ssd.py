@@ -7,9 +7,9 @@ import re
 from collections.abc import Sequence
 
 from gpusched.errors import InputError
-from gpusched.files.formats.contract import Format, cut_at, require_job_rows
+from gpusched.files.formats.format import Format, cut_at, require_job_rows
 from gpusched.files.formats.grid import Grid, read_setups
-from gpusched.files.formats.pairs import read_routes
+from gpusched.files.formats.pairs import read_pair_times
 from gpusched.files.formats.reldue import is_reldue_mark, read_dates
 from gpusched.files.formats.sizes import without_bounds
 from gpusched.files.limits import require_setups_within_limit
@@ -35,7 +35,7 @@ def _read(lines: Lines, rows: str | None, name: str) -> FlowShop:
         parts[kind] = without_bounds(part)
     if "setups" not in parts:
         raise InputError("No line after the times says 'SSD'.")
-    times, machines = read_routes(lines[: marks[0]])
+    times, machines = read_pair_times(lines[: marks[0]])
     setups = _read_matrices(parts["setups"], len(times), machines)
     dates = read_dates(parts["dates"], len(times)) if "dates" in parts else {}
     return FlowShop(times, setups=setups, machines=machines, name=name, **dates)

@@ -6,17 +6,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from gpusched.errors import InputError
-from gpusched.files.formats.contract import SAY_ROWS
+from gpusched.files.formats.format import SAY_ROWS
 from gpusched.files.limits import MAX_SIDE, require_within_limits
-from gpusched.files.tables.choices import Choices, settled_by
-from gpusched.files.tables.frame import Frame
-from gpusched.files.tables.headings import JOB_FACTS, Role, numbered_as, role_of, roles_of, whole_role
-from gpusched.files.tables.job_facts import find_job_facts, find_names, is_running
-from gpusched.files.tables.machines import find_machines
-from gpusched.files.tables.numbers import is_date, is_figure, is_nothing, is_number
+from gpusched.files.tables.headings import JOB_DATA, Role, numbered_as, role_of, roles_of, whole_role
+from gpusched.files.tables.job_data import counts_up, find_job_data, find_names
+from gpusched.files.tables.machine_columns import find_machines
+from gpusched.files.tables.numbers import is_date, is_missing, is_number, is_numeric
+from gpusched.files.tables.overrides import Overrides, remedy
+from gpusched.files.tables.region import Region
 from gpusched.files.tables.sheet import Sheet
-from gpusched.files.tables.table import Column, Table, question_sequence, spelt
-from gpusched.files.tables.totals import drop_other_rows
+from gpusched.files.tables.summary_rows import drop_non_jobs
+from gpusched.files.tables.table import Column, Table, check_sequence, in_full
 from gpusched.model.shop import FlowShop
 from gpusched.model.wording import counted, quoted
 
@@ -28,31 +28,31 @@ _ROWS_BY_CORNER = {
 }
 
 
-def read_by_job(frame: Frame, rows: str | None, choices: Choices, name: str) -> FlowShop:
-    table, names = _with_job_rows(frame, rows, choices)
+def read_by_job(region: Region, rows: str | None, overrides: Overrides, name: str) -> FlowShop:
+    table, names = _with_job_rows(region, rows, overrides)
     if len(table) > 2 * MAX_SIDE:  # too many even if every job has a subtotal
         require_within_limits("The table", len(table), len(table.columns))
-    drop_other_rows(table, names)
+    drop_non_jobs(table, names)
     require_within_limits(
         "The table", len(table), len([each for each in table.having(Role.UNKNOWN) if each is not names])
     )
-    facts = find_job_facts(table)
+    job_data = find_job_data(table)
     machines = find_machines(table, names)
     require_within_limits("The table", len(table), len(machines))
     jobs = _distinct_names(table, names) if names else None
-    table.require_one_unit([*machines, facts.due, facts.release])
-    table.expect_numbers([*machines, *facts.uses.values()])
+    table.require_one_unit([*machines, job_data.due, job_data.release])
+    table.expect_numbers([*machines, *job_data.uses.values()])
     times = [table.numbers(column, advice=_advice(table, column, machines)) for column in machines]
     shop = FlowShop(
         list(zip(*times, strict=True)),
         jobs=jobs,
         machines=[column.heading or str(number) for number, column in enumerate(machines, start=1)],
         name=name,
-        **facts.read(None, sum(map(sum, times))),
+        **job_data.read(None, sum(map(sum, times))),
     )
-    question_sequence(shop.machines, f"{table.sheet.column_word}s")
+    check_sequence(shop.machines, f"{table.sheet.column_word}s")
     summary = f"Read {counted(shop.num_jobs, 'job')}, a {table.sheet.row_word} each, on {_machines(shop)}"
-    table.report(summary, {"job names": names, **facts.uses}, machines)
+    table.report(summary, {"job names": names, **job_data.uses}, machines)
     return shop
 
 
@@ -62,39 +62,39 @@ def _advice(table: Table, column: Column, machines: Sequence[Column]) -> str:
     if at is None:
         return ""
     if not any(map(is_number, column.cells)):
-        return f", or {settled_by(column.handle)}"
+        return f", or {remedy(column.flag_name)}"
     if not any(other.cells[at] for other in machines):
-        return f": if this is no job, {settled_by(table.sheet.row_name(at))}"
-    return ": write 0 where a job has no work" if is_nothing(column.cells[at]) else ""
+        return f": if this is no job, {remedy(table.sheet.row_name(at))}"
+    return ": write 0 where a job has no work" if is_missing(column.cells[at]) else ""
 
 
 def _machines(shop: FlowShop) -> str:
-    return f"{counted(shop.num_machines, 'machine')}: {spelt(shop.machines)}"
+    return f"{counted(shop.num_machines, 'machine')}: {in_full(shop.machines)}"
 
 
-def _with_job_rows(frame: Frame, rows: str | None, choices: Choices) -> tuple[Table, Column | None]:
+def _with_job_rows(region: Region, rows: str | None, overrides: Overrides) -> tuple[Table, Column | None]:
     """The table, turned if need be, and the column of the jobs' names."""
-    headings, body = frame.headings, frame.body
+    headings, body = region.headings, region.body
     if headings is None:
         headings, body, rows = _without_headings(body, rows)
     if headings is None:
-        return _numbered(body.turned() if rows == "machines" else body, rows, choices)
+        return _numbered(body.turned() if rows == "machines" else body, rows, overrides)
     corner = _label_column(headings, body)
-    if (rows or _kind_of_rows(headings, body, corner, choices)) == "jobs":
-        table = Table(headings, body, choices)
+    if (rows or _kind_of_rows(headings, body, corner, overrides)) == "jobs":
+        table = Table(headings, body, overrides)
         names = find_names(table, distinct=True)
         if names is None and corner is not None and not table.columns[corner].is_given:
             column = table.columns[corner]
-            names = None if column.role is Role.INDEX and is_running(column.cells) else column
+            names = None if column.role is Role.INDEX and counts_up(column.cells) else column
         return table, names
-    turned = replace(body, cells=[headings, *body.cells], rows=[frame.heading_row, *body.rows]).turned()
+    turned = replace(body, cells=[headings, *body.cells], rows=[region.heading_row, *body.rows]).turned()
     if corner is None:
-        table = Table(["Job", *(f"{k + 1}" for k in range(len(body.rows)))], turned, choices)
+        table = Table(["Job", *(f"{k + 1}" for k in range(len(body.rows)))], turned, overrides)
     else:
         if corner + 1 == len(headings):
             raise InputError(f"No times follow the machines' names in {body.column_name(corner)}.")
         labels = ["", *turned.cells[corner][1:]]
-        table = Table(labels, turned.keeping(range(corner + 1, len(headings))), choices)
+        table = Table(labels, turned.with_rows(range(corner + 1, len(headings))), overrides)
         table.dropped += [turned.row_name(at, headings[at]) for at in range(corner)]
     table.columns[0].heading = ""
     return table, table.columns[0]
@@ -110,18 +110,18 @@ def _label_column(headings: Sequence[str], body: Sheet) -> int | None:
             break
         if role is Role.DOUBTFUL and (len(set(cells)) < len(cells) or any(map(is_date, cells))):
             break
-        if 2 * sum(not is_figure(cell) and bool(cell) for cell in cells) > len(cells) and not numbered_as(
+        if 2 * sum(not is_numeric(cell) and bool(cell) for cell in cells) > len(cells) and not numbered_as(
             heading
         ):
             return at
         if role in (Role.MACHINE, Role.STAGE, Role.JOB) or (at == 0 and (role is Role.INDEX or not heading)):
             found = at
-        elif not is_running(cells):
+        elif not counts_up(cells):
             break
     return found
 
 
-def _kind_of_rows(headings: Sequence[str], body: Sheet, corner: int | None, choices: Choices) -> str:
+def _kind_of_rows(headings: Sequence[str], body: Sheet, corner: int | None, overrides: Overrides) -> str:
     """Whether the rows are "jobs" or "machines", by the labels across and down, and by the corner cell.
 
     A corner such as `Job` may head its row or its column, so clear labels overrule it, with a warning.
@@ -130,7 +130,7 @@ def _kind_of_rows(headings: Sequence[str], body: Sheet, corner: int | None, choi
     down = [] if corner is None else [row[corner] for row in body.cells]
     role = Role.UNKNOWN
     if corner is not None:
-        is_given = choices.role_for(body.column_name(corner), headings[corner]) is Role.JOB
+        is_given = overrides.role_for(body.column_name(corner), headings[corner]) is Role.JOB
         role = Role.JOB if is_given else role_of(headings[corner])
     by_corner = _ROWS_BY_CORNER.get(role)
     sides = {"jobs": (across, down), "machines": (down, across)}
@@ -141,14 +141,16 @@ def _kind_of_rows(headings: Sequence[str], body: Sheet, corner: int | None, choi
     ]
     is_numbered = bool(told)
     if not told:
-        facts = {kind: _job_facts(machines, choices) for kind, (machines, _) in sides.items()}
+        job_data = {kind: _job_data(machines, overrides) for kind, (machines, _) in sides.items()}
         if by_corner == "jobs" or role in (Role.STAGE, Role.STEP):
-            facts = {kind: labels for kind, labels in facts.items() if not all(map(_fits_a_machine, labels))}
-        told = [kind for kind, labels in facts.items() if labels]
-    if len(told) == 1 and not (told == ["jobs"] and role is Role.MACHINE and _job_facts(across, choices)):
+            job_data = {
+                kind: labels for kind, labels in job_data.items() if not all(map(_fits_a_machine, labels))
+            }
+        told = [kind for kind, labels in job_data.items() if labels]
+    if len(told) == 1 and not (told == ["jobs"] and role is Role.MACHINE and _job_data(across, overrides)):
         kind, (machines, jobs) = told[0], sides[told[0]]
         is_sure = _are(jobs, Role.JOB) or (is_numbered and all(map(is_number, jobs)))
-        is_weak = not is_numbered and all(map(_fits_a_machine, _job_facts(machines, choices)))
+        is_weak = not is_numbered and all(map(_fits_a_machine, _job_data(machines, overrides)))
         if not is_sure and kind != (by_corner or ("jobs" if is_weak else kind)):
             _warn_of_rows(kind)
         return kind
@@ -157,7 +159,7 @@ def _kind_of_rows(headings: Sequence[str], body: Sheet, corner: int | None, choi
         return "machines"
     if told and role is not Role.JOB:
         raise InputError(f"The headings do not agree on whether the rows are jobs or machines: {SAY_ROWS}.")
-    named = by_corner == "jobs" or Role.JOB in (*roles_of(headings), *choices.roles.values())
+    named = by_corner == "jobs" or Role.JOB in (*roles_of(headings), *overrides.roles.values())
     if not named or (all(map(is_number, across)) and not any(map(is_number, down))):
         _warn_of_rows("jobs")
     return "jobs"
@@ -172,10 +174,10 @@ def _are(labels: Sequence[str], role: Role) -> bool:
     return 2 * sum(numbered_as(label) is role for label in labels) > len(labels)
 
 
-def _job_facts(labels: Sequence[str], choices: Choices) -> list[str]:
+def _job_data(labels: Sequence[str], overrides: Overrides) -> list[str]:
     """The labels such as `Due` and `Weight`, less those that the user has called jobs."""
-    facts = [label for label in labels if len(label) > 2 and whole_role(label) in JOB_FACTS]
-    return [label for label in facts if choices.roles.get(label.casefold()) is not Role.JOB]
+    job_data = [label for label in labels if len(label) > 2 and whole_role(label) in JOB_DATA]
+    return [label for label in job_data if overrides.roles.get(label.casefold()) is not Role.JOB]
 
 
 def _fits_a_machine(fact: str) -> bool:
@@ -185,7 +187,7 @@ def _fits_a_machine(fact: str) -> bool:
 
 def _without_headings(body: Sheet, rows: str | None) -> tuple[Sequence[str] | None, Sheet, str | None]:
     """Looks for what the first row or column of such a table may say."""
-    first, rest = body.cells[0], body.keeping(range(1, len(body.cells)))
+    first, rest = body.cells[0], body.with_rows(range(1, len(body.cells)))
     if _states_sizes(first, rest):
         n, m = int(first[0]), int(first[1])
         require_within_limits(f"Row {body.rows[0]}", n, m)
@@ -197,12 +199,12 @@ def _without_headings(body: Sheet, rows: str | None) -> tuple[Sequence[str] | No
                 f"{len(rest.columns)} cells follow."
             )
         return None, rest, rows or (told[0] if len(told) == 1 else _ask_rows())
-    if rest.cells and is_running(first) and all(map(is_number, first)) and len(first) > 2:
+    if rest.cells and counts_up(first) and all(map(is_number, first)) and len(first) > 2:
         if first[0] == "0" or len(first) > 4:
             logger.warning("Row %d counts up by one, so it was read as headings.", body.rows[0])
             return first, rest, rows or _ask_rows()
         logger.warning(
-            "Row %d was read as times; if it is headings, %s.", body.rows[0], settled_by(body.row_name(0))
+            "Row %d was read as times; if it is headings, %s.", body.rows[0], remedy(body.row_name(0))
         )
     labels = [row[0] for row in body.cells]
     kind = "machines" if _are(labels, Role.MACHINE) else "jobs" if _are(labels, Role.JOB) else None
@@ -219,13 +221,13 @@ def _ask_rows() -> str:
     raise InputError(f"The table has no headings to say whether its rows are jobs or machines: {SAY_ROWS}.")
 
 
-def _numbered(body: Sheet, rows: str | None, choices: Choices) -> tuple[Table, Column | None]:
+def _numbered(body: Sheet, rows: str | None, overrides: Overrides) -> tuple[Table, Column | None]:
     """A table without headings, but for the labels that its rows may have had."""
-    if rows == "machines" and body.cells[1:] and not any(map(is_figure, body.cells[0])):
-        return Table(body.cells[0], body.keeping(range(1, len(body.cells))), choices), None
-    has_names = rows == "jobs" and not any(is_figure(row[0]) for row in body.cells)
+    if rows == "machines" and body.cells[1:] and not any(map(is_numeric, body.cells[0])):
+        return Table(body.cells[0], body.with_rows(range(1, len(body.cells))), overrides), None
+    has_names = rows == "jobs" and not any(is_numeric(row[0]) for row in body.cells)
     numbers = [str(number + 1) for number in range(len(body.columns) - has_names)]
-    table = Table([""] * has_names + numbers, body, choices)
+    table = Table([""] * has_names + numbers, body, overrides)
     for column in table.columns[has_names:]:
         column.is_numbered = True
     return table, table.columns[0] if has_names else None

@@ -9,16 +9,16 @@ from itertools import pairwise
 from typing import Any
 
 from gpusched.errors import InputError
-from gpusched.files.formats.contract import JOB_SHOP
+from gpusched.files.formats.format import JOB_SHOP
 from gpusched.files.limits import require_within_limits
 from gpusched.files.lines import Number
-from gpusched.files.tables.choices import settled_by
-from gpusched.files.tables.headings import JOB_FACTS, Role, phrase_of, whole_role, words_of
-from gpusched.files.tables.job_facts import find_job_facts, find_names
-from gpusched.files.tables.numbers import is_number, rough
-from gpusched.files.tables.sheet import opening
+from gpusched.files.tables.headings import JOB_DATA, Role, phrase_of, whole_role, words_of
+from gpusched.files.tables.job_data import find_job_data, find_names
+from gpusched.files.tables.numbers import as_float, is_number
+from gpusched.files.tables.overrides import remedy
+from gpusched.files.tables.sheet import capital
 from gpusched.files.tables.shop_rules import RuleColumns
-from gpusched.files.tables.table import Column, Table, question_sequence, spelt
+from gpusched.files.tables.table import Column, Table, check_sequence, in_full
 from gpusched.model.job_shop import NoWaitJobShop
 from gpusched.model.shop import FlowShop, Shop
 from gpusched.model.wording import counted, quoted
@@ -34,20 +34,20 @@ _NUMBERED_STEP = re.compile(r"(\D*+)([0-9]{1,9})")
 def lists_operations(table: Table) -> bool:
     has_times = table.having(Role.TIME, Role.LIKELY)
     if has_times:
-        _demote_tasks(table)
+        _mark_step_columns(table)
     places = table.having(Role.MACHINE, Role.STAGE, Role.STEP)
     if not has_times:  # there `--role Oven=machine` marks a column of times
-        places = [column for column in places if not column.is_given or not column.has_figures]
+        places = [column for column in places if not column.is_given or not column.has_numeric]
     jobs = find_names(table, distinct=False) if places else None
     if jobs is None:
         return bool(places and has_times and len(set(places[0].cells)) < len(table))
     if 4 * len(set(jobs.cells)) <= 3 * len(table):
         return True
-    others = [column for column in table.having(Role.UNKNOWN) if column is not jobs and column.has_figures]
+    others = [column for column in table.having(Role.UNKNOWN) if column is not jobs and column.has_numeric]
     return bool(has_times) and not others and any(column.role is not Role.STEP for column in places)
 
 
-def _demote_tasks(table: Table) -> None:
+def _mark_step_columns(table: Table) -> None:
     """`Task` and `Order` name jobs, but beside `Job` they may count the steps of each."""
     named = table.having(Role.JOB)
     for column in [*named, *table.having(Role.INDEX)]:
@@ -66,13 +66,13 @@ def read_by_operation(table: Table, no_wait: bool, name: str) -> Shop:
     machines, steps = _find_places(table)
     times, spreads = _find_times(table)
     _fill_down(jobs, machines)
-    _drop_other_rows(table, jobs, machines)
+    _drop_non_operations(table, jobs, machines)
     if not table.is_exact and len(set(jobs.cells)) * len(set(machines.cells)) != len(table):
         _unify_spellings(jobs)
         _unify_spellings(machines)
-    facts = find_job_facts(table)
-    table.require_one_unit([times, *spreads.values(), facts.due, facts.release])
-    table.expect_numbers([times, *spreads.values(), *facts.uses.values(), *rules.setups])
+    job_data = find_job_data(table)
+    table.require_one_unit([times, *spreads.values(), job_data.due, job_data.release])
+    table.expect_numbers([times, *spreads.values(), *job_data.uses.values(), *rules.setups])
     states_no_wait = rules.is_no_wait()
     no_wait |= states_no_wait
 
@@ -81,16 +81,16 @@ def read_by_operation(table: Table, no_wait: bool, name: str) -> Shop:
     line = [visits[at] for at in max(routes.values(), key=len)]
     require_within_limits("The table", len(routes), max(len(line), len(set(visits)) if not no_wait else 0))
     work = table.numbers(times)
-    keywords = {"jobs": list(routes), "name": name, **facts.read(list(routes.values()), sum(work))}
+    keywords = {"jobs": list(routes), "name": name, **job_data.read(list(routes.values()), sum(work))}
     stated = rules.keywords(routes, visits)
-    fault = _why_no_line(table, routes, visits, steps)
+    fault = _why_no_flow_shop(table, routes, visits, steps)
     shop: Shop
     if fault is None and not states_no_wait:
         for key, numbers in _read_spreads(table, spreads, work).items():
             keywords[key] = _grid(routes, numbers)
         shop = FlowShop(_grid(routes, work), machines=line, **keywords, **stated)
         if not steps:
-            question_sequence(line, "rows")
+            check_sequence(line, "rows")
     elif no_wait:
         for key in stated:
             raise InputError(f"A no-wait shop cannot have {key.replace('_', '-')} columns: --ignore them.")
@@ -101,15 +101,15 @@ def read_by_operation(table: Table, no_wait: bool, name: str) -> Shop:
 
     by = "" if steps else ", in the sequence of the rows"
     summary = f"Read {counted(len(table), 'operation')} of {counted(len(routes), 'job')}{by}"
-    summary += f", on {counted(shop.num_machines, 'machine')}: {spelt(shop.machines)}"
+    summary += f", on {counted(shop.num_machines, 'machine')}: {in_full(shop.machines)}"
     if parts := ["no-wait"] * states_no_wait + [key.replace("_", "-") for key in stated]:
         summary += f". Rules: {', '.join(parts)}"
     uses = {"jobs": jobs, "machines": machines, "steps": steps, "times": times}
     uses |= {f"{key} times".replace("deviations times", "deviations"): each for key, each in spreads.items()}
     for column in table.having(Role.DOUBTFUL, Role.UNKNOWN):
-        if column not in uses.values() and column.has_figures:
-            logger.warning("%s was not used: --role says what a column holds.", opening(column.name))
-    table.report(summary, uses | facts.uses, rules.used)
+        if column not in uses.values() and column.has_numeric:
+            logger.warning("%s was not used: --role says what a column holds.", capital(column.name))
+    table.report(summary, uses | job_data.uses, rules.used)
     return shop
 
 
@@ -119,7 +119,7 @@ def _find_places(table: Table) -> tuple[Column, Column | None]:
     if machines is None:
         raise InputError("No column names the machines: head it Machine, or give --role HEADING=machine.")
     steps = table.single(Role.STEP)
-    if steps and (steps.is_given or steps.has_figures or _numbers_steps(steps)):
+    if steps and (steps.is_given or steps.has_numeric or _numbers_steps(steps)):
         return machines, steps
     return machines, next(filter(_numbers_steps, table.having(Role.STAGE)), None)
 
@@ -130,7 +130,7 @@ def _best_of(table: Table, role: Role) -> Column | None:
     if len(found) == 2 and not any(column.is_given for column in found):
         first, second = (column.cells for column in found)
         if len(set(zip(first, second, strict=True))) == len(set(first)) == len(set(second)):
-            return min(found, key=lambda column: (column.has_figures, "name" not in words_of(column.heading)))
+            return min(found, key=lambda column: (column.has_numeric, "name" not in words_of(column.heading)))
     return table.single(role)
 
 
@@ -153,7 +153,7 @@ def _find_times(table: Table) -> tuple[Column, dict[str, Column]]:
             column.role = Role.TIME
     likely, plain = table.single(Role.LIKELY), table.single(Role.TIME)
     if likely and plain and likely.is_given == plain.is_given:
-        raise InputError(f"Both {likely.name} and {plain.name} give the time: {settled_by(plain.handle)}.")
+        raise InputError(f"Both {likely.name} and {plain.name} give the time: {remedy(plain.flag_name)}.")
     times = plain if plain and plain.is_given else likely or plain
     if times is None:
         raise InputError("No column gives the times: head it Time or Likely, or give --role HEADING=time.")
@@ -174,10 +174,10 @@ def _fill_down(jobs: Column, machines: Column) -> None:
         jobs.cells = [above := job or above for job in jobs.cells]
 
 
-def _drop_other_rows(table: Table, jobs: Column, machines: Column) -> None:
+def _drop_non_operations(table: Table, jobs: Column, machines: Column) -> None:
     dropped = {}
     for at, labels in enumerate(zip(jobs.cells, machines.cells, strict=True)):
-        given = [table.choices.role_for(label) for label in labels]
+        given = [table.overrides.role_for(label) for label in labels]
         if Role.IGNORED in given:
             dropped[at] = labels[given.index(Role.IGNORED)]
         elif any(given) or table.is_exact:
@@ -186,10 +186,10 @@ def _drop_other_rows(table: Table, jobs: Column, machines: Column) -> None:
             dropped[at] = labels[1] or labels[0]
         elif not labels[1] and whole_role(labels[0]) is Role.TOTAL:
             dropped[at] = labels[0]
-        elif len(labels[1]) > 2 and whole_role(labels[1]) in JOB_FACTS:
+        elif len(labels[1]) > 2 and whole_role(labels[1]) in JOB_DATA:
             raise InputError(
                 f"{table.cell_name(at, machines)} holds {quoted(labels[1])}, which needs a column of its own "
-                f"unless it is a machine: {settled_by(labels[1], 'machine')}."
+                f"unless it is a machine: {remedy(labels[1], 'machine')}."
             )
     table.drop(dropped)
 
@@ -201,7 +201,7 @@ def _unify_spellings(column: Column) -> None:
     for name, _ in Counter(column.cells).most_common():
         spellings[name] = usual.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
     if changed := [f"{quoted(name)} as {quoted(one)}" for name, one in spellings.items() if name != one]:
-        logger.warning("Read %s in %s.", spelt(changed), column.name)
+        logger.warning("Read %s in %s.", in_full(changed), column.name)
         column.cells = [spellings[name] for name in column.cells]
 
 
@@ -225,13 +225,15 @@ def _routes(table: Table, jobs: Column, steps: Column | None) -> Routes:
 def _rank(table: Table, steps: Column, at: int) -> float:
     cell = steps.cells[at]
     if is_number(cell):
-        return rough(cell) or 0
+        return as_float(cell) or 0
     if form := _NUMBERED_STEP.fullmatch(cell):
         return int(form[2])
     raise table.fault(at, steps, f"should hold the number of a step, not {quoted(cell)}")
 
 
-def _why_no_line(table: Table, routes: Routes, visits: Sequence[str], steps: Column | None) -> str | None:
+def _why_no_flow_shop(
+    table: Table, routes: Routes, visits: Sequence[str], steps: Column | None
+) -> str | None:
     """What keeps the jobs from being those of a flow shop."""
     machines = dict.fromkeys(visits)
     leader, line = next((job, [visits[at] for at in rows]) for job, rows in routes.items())

@@ -11,11 +11,11 @@ import numpy as np
 
 from gpusched.errors import InputError
 from gpusched.files.limits import require_cells_within_limit
-from gpusched.files.tables.choices import Choices
-from gpusched.files.tables.frame import Frame, find_frame
-from gpusched.files.tables.headings import JOB_FACTS, Role, is_unit, role_of
-from gpusched.files.tables.numbers import is_figure
-from gpusched.files.tables.sheet import Sheet, Stored, cell_text
+from gpusched.files.tables.headings import JOB_DATA, Role, is_unit, role_of
+from gpusched.files.tables.numbers import is_numeric
+from gpusched.files.tables.overrides import Overrides
+from gpusched.files.tables.region import Region, find_region
+from gpusched.files.tables.sheet import Sheet, TypedNumber, cell_text
 
 _NAMING_JOBS = (Role.JOB, Role.LABEL)
 _NAMING_MACHINES = (Role.MACHINE, Role.STAGE, Role.STEP)
@@ -23,7 +23,7 @@ _NAMING_MACHINES = (Role.MACHINE, Role.STAGE, Role.STEP)
 Headed = tuple[str, Sequence[str]]  # a column's heading and its cells
 
 
-def read_dataframe(data: Any, choices: Choices, is_shop: bool, rows: str | None) -> Frame:
+def read_dataframe(data: Any, overrides: Overrides, is_shop: bool, rows: str | None) -> Region:
     """The index becomes the first columns. For a shop, `choices` learns which of them names the jobs."""
     require_cells_within_limit(data.size, data.shape[1])
     columns: list[Headed] = [
@@ -32,45 +32,45 @@ def read_dataframe(data: Any, choices: Choices, is_shop: bool, rows: str | None)
     index = _levels(data.index)
     if is_shop and index:
         is_turned = rows == "machines" or role_of(cell_text(data.columns.name)) in _NAMING_JOBS
-        index = _labels(index, columns, choices, _counts_rows(data.index), is_turned)
+        index = _labels(index, columns, overrides, _counts_rows(data.index), is_turned)
     lines = list(zip(*(cells for _, cells in index + columns), strict=True))
     filled = [at for at, line in enumerate(lines) if any(line[len(index) * _counts_rows(data.index) :])]
     if not filled or not columns:
         raise InputError("The frame holds no data.")
     body = Sheet([lines[at] for at in filled], [at + 2 for at in filled], range(1, len(lines[0]) + 1))
-    body = choices.without_places(body)
-    if not index and _is_default(data.columns) and not all(map(is_figure, body.cells[0])):
-        return find_frame(body)  # read with `header=None`, so any headings are among the rows
-    return Frame([heading for heading, _ in index + columns], body, heading_row=1)
+    body = overrides.without_ignored_rows(body)
+    if not index and _is_default(data.columns) and not all(map(is_numeric, body.cells[0])):
+        return find_region(body)  # read with `header=None`, so any headings are among the rows
+    return Region([heading for heading, _ in index + columns], body, heading_row=1)
 
 
 def _labels(
-    levels: list[Headed], columns: list[Headed], choices: Choices, counts_rows: bool, is_turned: bool
+    levels: list[Headed], columns: list[Headed], overrides: Overrides, counts_rows: bool, is_turned: bool
 ) -> list[Headed]:
     """The columns that an index stands for. Levels with no other role make one column of names."""
 
     def role(heading: str) -> Role:
-        return choices.roles.get(heading.casefold()) or role_of(heading)
+        return overrides.roles.get(heading.casefold()) or role_of(heading)
 
     roles = {role(heading) for heading, _ in levels + columns}
     if len(levels) == 2 and not levels[1][0] and Role.TIME in roles and roles.isdisjoint(_NAMING_MACHINES):
         return [("Job", levels[0][1]), ("Machine", levels[1][1])]  # as `stack` leaves them
-    own_roles = (*_NAMING_MACHINES, *JOB_FACTS, Role.TIME)
-    kept = [each for each in levels if role(each[0]) in own_roles or each[0].casefold() in choices.roles]
+    own_roles = (*_NAMING_MACHINES, *JOB_DATA, Role.TIME)
+    kept = [each for each in levels if role(each[0]) in own_roles or each[0].casefold() in overrides.roles]
     names = [each for each in levels if each not in kept]
     names = [each for each in names if role(each[0]) is Role.JOB] or names
     has_names = any(role(heading) in _NAMING_JOBS for heading, _ in columns)
-    if not names or Role.JOB in choices.roles.values():
+    if not names or Role.JOB in overrides.roles.values():
         return kept
-    if counts_rows and (has_names or (columns and not any(map(is_figure, columns[0][1])))):
+    if counts_rows and (has_names or (columns and not any(map(is_numeric, columns[0][1])))):
         return kept  # what sorting or filtering has left of a default index
     heading = names[0][0] if len(names) == 1 and role(names[0][0]) in _NAMING_JOBS else "index"
     cells = [" ".join(parts).strip() for parts in zip(*(cells for _, cells in names), strict=True)]
     if is_turned:
         heading = "Machine"
     elif not (has_names and roles.intersection(_NAMING_MACHINES)):  # else the index may name operations
-        choices.roles.setdefault("column a", Role.JOB)
-        choices.role_for("column A")  # the user did not give it, so it need not be used
+        overrides.roles.setdefault("column a", Role.JOB)
+        overrides.role_for("column A")  # the user did not give it, so it need not be used
     return [(heading, cells), *kept]
 
 
@@ -98,7 +98,7 @@ def _cells(column: Any) -> list[str]:
 
 def _text(value: object) -> str:
     if isinstance(value, Decimal):
-        return Stored(value)
+        return TypedNumber(value)
     # Through text, since widening a float32 would make 0.10000000149 of 0.1.
     return cell_text(float(str(value)) if isinstance(value, np.floating) else value)
 

@@ -10,7 +10,7 @@ from itertools import islice
 from gpusched.errors import InputError
 from gpusched.files.limits import require_cells_within_limit, require_lines_within_limit
 from gpusched.files.tables.headings import Role, role_of
-from gpusched.files.tables.numbers import is_figure
+from gpusched.files.tables.numbers import is_numeric
 from gpusched.files.tables.sheet import Sheet, trimmed
 
 _DELIMITERS = "\t;|,"  # of two that do equally well, the earlier is less likely to be part of a cell
@@ -53,33 +53,33 @@ def looks_delimited(text: str) -> bool:
     rows = _sample(text, delimiter)
     if _DECLARATION.match(text) or not rows:
         return bool(rows)
-    if all(map(is_figure, " ".join(rows[0]).split())) and len(rows[0]) == 1:
+    if all(map(is_numeric, " ".join(rows[0]).split())) and len(rows[0]) == 1:
         return False  # the sizes of a plain layout, whose rows may have decimal commas
     width, count = Counter(map(len, rows)).most_common(1)[0]
     first = next(row for row in rows if len(row) == width)
     if width < 2 or count <= max(1, len(rows) // 2):
         return False
     if delimiter in ",;|":
-        return any(is_figure(cell) for row in rows for cell in row[1:])
+        return any(is_numeric(cell) for row in rows for cell in row[1:])
     if first[0].startswith("#"):
         return False  # a comment
     named = role_of(first[0]) in (Role.JOB, Role.MACHINE, Role.LABEL, Role.INDEX)
-    return not any(map(is_figure, first)) and (named or delimiter == "\t")
+    return not any(map(is_numeric, first)) and (named or delimiter == "\t")
 
 
 def _delimiter_of(text: str) -> str:
     """The one that sets most numbers free. Counting delimiters would mistake decimal commas for them."""
 
-    def merit(delimiter: str) -> tuple[int, int]:
+    def score(delimiter: str) -> tuple[int, int]:
         split = [row for row in _sample(text, delimiter) if len(row) > 1]
-        return sum(is_figure(cell) for row in split for cell in row), len(split)
+        return sum(is_numeric(cell) for row in split for cell in row), len(split)
 
-    merits = {delimiter: merit(delimiter) for delimiter in _DELIMITERS}
-    best = max(merits, key=merits.__getitem__)
-    if not merits[best][1]:
+    scores = {delimiter: score(delimiter) for delimiter in _DELIMITERS}
+    best = max(scores, key=scores.__getitem__)
+    if not scores[best][1]:
         best = ";" if text.lstrip().startswith(";") else ","
-    spaced = merit(" ")
-    return " " if 2 * merits[best][1] < spaced[1] and spaced[0] > merits[best][0] == 0 else best
+    spaced = score(" ")
+    return " " if 2 * scores[best][1] < spaced[1] and spaced[0] > scores[best][0] == 0 else best
 
 
 def _sample(text: str, delimiter: str) -> list[list[str]]:
@@ -120,4 +120,4 @@ def _cell(field: str) -> str:
 def _is_comment(row: list[str]) -> bool:
     if row[0].startswith("```"):  # the fence around a table that was copied from a page
         return True
-    return row[0].startswith("# ") and not any(map(is_figure, row[1:])) and not all(row[1:] or [""])
+    return row[0].startswith("# ") and not any(map(is_numeric, row[1:])) and not all(row[1:] or [""])

@@ -36,7 +36,7 @@ class Role(StrEnum):
 
 
 GIVEN_ROLES = tuple(Role)[: tuple(Role).index(Role.IGNORED)]
-JOB_FACTS = (Role.DUE, Role.WEIGHT, Role.RELEASE, Role.PRIORITY)
+JOB_DATA = (Role.DUE, Role.WEIGHT, Role.RELEASE, Role.PRIORITY)
 SETUP_AFTER = "Setup after "  # and a job's name between apostrophes
 
 # In English, then Polish, German, French, Spanish, Italian and others, without accents. A hyphen joins words.
@@ -93,15 +93,15 @@ _PHRASES = {
 _ROLES = {phrase.replace("-", " "): role for role, phrases in _PHRASES.items() for phrase in phrases.split()}
 
 _IDENTIFYING = {"id", "no", "nr", "num", "number", "code", "name", "ref", "index", "idx", "numer", "nazwa"}
-_FILLING = _IDENTIFYING | {"the", "of", "date", "time", "duration", "day", "by", "estimate", "job", "order"}
-_ALARMING = {
+_FILLER = _IDENTIFYING | {"the", "of", "date", "time", "duration", "day", "by", "estimate", "job", "order"}
+_SUSPECT = {
     *("weight", "priority", "release", "arrival", "qty", "quantity", "price", "cost", "date", "sum", "id"),
     *("setup", "changeover", "przezbrojenie", "rustzeit", "average", "avg", "count", "termin", "slack"),
     *("due", "deadline", "total", "penalty", "rate", "cmax", "per", "latest", "promised", "pcs"),
 }
 # These put only a heading in doubt, as its last word or as its only one: a job may well be `Pallets`.
-_ALARMING_LAST = {"by", "at", "until", "left", "remaining", "size", "speed", "temp", "temperature"}
-_ALARMING_ALONE = {
+_SUSPECT_LAST = {"by", "at", "until", "left", "remaining", "size", "speed", "temp", "temperature"}
+_SUSPECT_ALONE = {
     *("sheets", "pages", "trays", "pallets", "boxes", "floors", "storeys", "staff", "people", "line"),
     *("area", "thickness", "diameter", "depth", "gsm"),
 }
@@ -121,7 +121,9 @@ _OTHER_UNIT = re.compile(
     r"|^area m[2²]$|\w (?:kg|m[²³]|°[cf])$",
     re.I,
 )
-_GLUED = re.compile(r"\b(job|order|machine|part|item|total|proc|processing)(?=(?:id|no|nr|name|time)\b)")
+_RUN_TOGETHER = re.compile(
+    r"\b(job|order|machine|part|item|total|proc|processing)(?=(?:id|no|nr|name|time)\b)"
+)
 _STANDARD_HOURS = re.compile(r"(?:std\.?|standard)[ _](?:hrs|hours|mins|minutes)", re.I)  # no deviation
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*+)[)\]]")
 _NUMBERED = {
@@ -135,7 +137,7 @@ _NUMBERED = {
 def words_of(heading: str) -> list[str]:
     """In lower case and without accents, parted also where `dueDate` or `M1` would be."""
     parted = re.sub(r"(?<=[a-z]{2})(?=[A-Z](?:[a-z]|D$))", " ", heading[:200])
-    plain = _GLUED.sub(r"\1 ", unicodedata.normalize("NFKD", parted.casefold().replace("ł", "l")))
+    plain = _RUN_TOGETHER.sub(r"\1 ", unicodedata.normalize("NFKD", parted.casefold().replace("ł", "l")))
     return re.findall(r"[^\W\d_]+|\d+", "".join(each for each in plain if not unicodedata.combining(each)))
 
 
@@ -162,7 +164,7 @@ def role_of(heading: str) -> Role:
     words = phrase_of(heading).split()
     if heading.endswith("#") or "%" in heading:
         return Role.IGNORED
-    if _ALARMING.intersection(words_of(" ".join(_BRACKETS.findall(heading)))):
+    if _SUSPECT.intersection(words_of(" ".join(_BRACKETS.findall(heading)))):
         return Role.DOUBTFUL
     if not words or numbered_as(heading):
         return Role.UNKNOWN
@@ -172,7 +174,7 @@ def role_of(heading: str) -> Role:
         return Role.TOTAL if "total" in words or words[0] in ("sum", "suma", "razem") else Role.DOUBTFUL
     if words[-1] in _IDENTIFYING or (words[0] in ("id", "nr", "numer", "kod") and not words[-1].isdigit()):
         return Role.LABEL
-    if _ALARMING & set(words) or words[-1] in _ALARMING_LAST or " ".join(words) in _ALARMING_ALONE:
+    if _SUSPECT & set(words) or words[-1] in _SUSPECT_LAST or " ".join(words) in _SUSPECT_ALONE:
         return Role.DOUBTFUL
     return Role.DOUBTFUL if words[:2] == ["set", "up"] else Role.UNKNOWN
 
@@ -205,7 +207,7 @@ def _whole(words: list[str]) -> Role | None:
         return role
     if len(words) == 2 and (first := _listed(words[:1])) and words[1] in _IDENTIFYING:
         return Role.LABEL if first is Role.IGNORED else first
-    core = [word for word in words if word not in _FILLING]
+    core = [word for word in words if word not in _FILLER]
     role = _listed(core) if core != words and len("".join(core)) > 1 else None
     if role in (Role.STAGE, Role.STEP, Role.MACHINE, Role.LABEL) and {"time", "duration"} & set(words):
         return Role.TIME

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from gpusched.errors import InputError
 from gpusched.files.lines import Number, read_word
-from gpusched.files.tables.sheet import StaleZero, Stored
+from gpusched.files.tables.sheet import StaleZero, TypedNumber
 from gpusched.model.rounding import LARGEST, PLACES, is_computed, round_computed
 from gpusched.model.wording import quoted
 
@@ -44,14 +44,14 @@ _DAY_ZERO = ("1899-", "1900-", "1901-", "1902-", "1904-")  # what a small number
 
 
 def is_number(cell: str) -> bool:
-    return (cell.isascii() and cell.isdigit()) or bool(_readings(cell))
+    return (cell.isascii() and cell.isdigit()) or bool(_parses(cell))
 
 
 def is_date(cell: str) -> bool:
     return not is_number(cell) and _DATE.fullmatch(cell) is not None
 
 
-def is_figure(cell: str) -> bool:
+def is_numeric(cell: str) -> bool:
     """Whether the cell is a number, or stands where one was meant: `1:30`, `5 min`, `=B2*2` or `#REF!`."""
     return (
         is_number(cell)
@@ -60,20 +60,20 @@ def is_figure(cell: str) -> bool:
     )
 
 
-def is_nothing(cell: str) -> bool:
+def is_missing(cell: str) -> bool:
     """Whether the cell is blank, or holds what people write for blank."""
     return _NOTHING.fullmatch(cell) is not None
 
 
-def rough(cell: str) -> float | None:
+def as_float(cell: str) -> float | None:
     """About what the cell is worth, for telling a total or a running number from times."""
     if cell.isascii() and cell.isdigit():
         return float(cell)
-    return next(map(float, _readings(cell).values()), None)
+    return next(map(float, _parses(cell).values()), None)
 
 
 @lru_cache(maxsize=2**16)
-def _readings(cell: str) -> dict[str, str]:
+def _parses(cell: str) -> dict[str, str]:
     """The number in plain digits, for each decimal mark with which the cell is one."""
     text = cell.replace("\u2212", "-").removeprefix("'")
     return {
@@ -98,7 +98,7 @@ class NumberReader:
         self._mark, self._reason = given, "--decimal says"
         if given is None:
             shown = next((cell for column in columns for cell in column if _shows_mark(cell)), None)
-            self._mark = implied if shown is None else next(iter(_readings(shown)))
+            self._mark = implied if shown is None else next(iter(_parses(shown)))
             self._reason = f"in {quoted(shown or '')}"
             self._is_implied = shown is None
         else:
@@ -113,7 +113,7 @@ class NumberReader:
             logger.warning("%s is a formula saved as 0. If that is not its result, %s.", name(where), _RESAVE)
         numbers: list[Number] = []
         for cell in cells:
-            number = None if isinstance(cell, Stored) else self._known.get(cell)
+            number = None if isinstance(cell, TypedNumber) else self._known.get(cell)
             if number is None:
                 where = len(numbers)
                 try:
@@ -125,7 +125,7 @@ class NumberReader:
                 if number < 0:
                     if not signed:
                         raise InputError(f"{name(where)} is negative ({cell}).")
-                elif not isinstance(cell, Stored):
+                elif not isinstance(cell, TypedNumber):
                     self._known[cell] = number
             numbers.append(number)
         return numbers
@@ -133,7 +133,7 @@ class NumberReader:
     def _read(self, cell: str, name: Namer, where: int, advice: str) -> Number:
         if not cell:
             raise InputError(f"{name(where)} is blank, and a blank is never taken for 0{advice}.")
-        digits = str(cell) if isinstance(cell, Stored) else self._digits(cell, advice)
+        digits = str(cell) if isinstance(cell, TypedNumber) else self._digits(cell, advice)
         if self._is_exact or not is_computed(digits) or not abs(float(digits)) < LARGEST:
             return read_word(digits, True)
         number, lost = round_computed(Decimal(repr(float(digits))))
@@ -143,21 +143,21 @@ class NumberReader:
         return read_word(f"{number.normalize():f}", True)
 
     def _digits(self, cell: str, advice: str) -> str:
-        readings = _readings(cell)
-        if not readings:
+        parses = _parses(cell)
+        if not parses:
             raise ValueError(_why_no_number(cell) + advice)
-        if len(set(readings.values())) == 1 and len(readings) == 2:
-            return readings["."]
+        if len(set(parses.values())) == 1 and len(parses) == 2:
+            return parses["."]
         if self._mark is None or (self._is_implied and self._mark not in cell):
             raise ValueError("may have decimals or thousands: give --decimal point or --decimal comma")
-        if self._mark not in readings:
+        if self._mark not in parses:
             mark = "point" if self._mark == "." else "comma"
             raise ValueError(f"does not have a decimal {mark} as {self._reason}: write all numbers one way")
-        return readings[self._mark]
+        return parses[self._mark]
 
 
 def _shows_mark(cell: str) -> bool:
-    return not cell.isdigit() and not isinstance(cell, Stored) and len(_readings(cell)) == 1
+    return not cell.isdigit() and not isinstance(cell, TypedNumber) and len(_parses(cell)) == 1
 
 
 def _why_no_number(cell: str) -> str:

@@ -5,14 +5,14 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from gpusched.errors import InputError
-from gpusched.files.formats.contract import choose
+from gpusched.files.formats.format import picked
 from gpusched.files.tables.by_job import read_by_job
 from gpusched.files.tables.by_operation import lists_operations, read_by_operation
-from gpusched.files.tables.choices import Choices
 from gpusched.files.tables.dataframe import read_dataframe
 from gpusched.files.tables.delimited import read_delimited
-from gpusched.files.tables.frame import Frame, find_frame
-from gpusched.files.tables.numbers import is_figure
+from gpusched.files.tables.numbers import is_numeric
+from gpusched.files.tables.overrides import Overrides
+from gpusched.files.tables.region import Region, find_region
 from gpusched.files.tables.scenarios import lists_scenarios
 from gpusched.files.tables.setups import lists_setups
 from gpusched.files.tables.sheet import WORKBOOK_SIGNATURE, DataFrame, Sheet
@@ -33,14 +33,14 @@ def read_shop(
     pick: str | int | None,
     rows: str | None,
     no_wait: bool,
-    choices: Choices,
+    overrides: Overrides,
     name: str,
 ) -> Shop:
-    with _framed(data, encoding, pick, choices, SHOP, rows) as (frame, is_picked):
+    with _open_region(data, encoding, pick, overrides, SHOP, rows) as (region, is_picked):
         if is_picked:
-            name = f"{name}#{frame.body.name}"
-        if frame.headings is not None:
-            table = Table(frame.headings, frame.body, choices)
+            name = f"{name}#{region.body.name}"
+        if region.headings is not None:
+            table = Table(region.headings, region.body, overrides)
             if (kind := _kind_of(table)) != SHOP:
                 raise InputError(
                     f"This is a table of {kind}: give it with --{kind}, beside the shop's own file."
@@ -49,46 +49,48 @@ def read_shop(
                 if rows is not None:
                     raise InputError("The table has a row per operation, so --rows cannot apply.")
                 return read_by_operation(table, no_wait, name)
-        return read_by_job(frame, rows, choices, name)
+        return read_by_job(region, rows, overrides, name)
 
 
 @contextmanager
-def side_table(data: bytes | DataFrame, encoding: str | None, choices: Choices, kind: str) -> Iterator[Table]:
+def side_table(
+    data: bytes | DataFrame, encoding: str | None, overrides: Overrides, kind: str
+) -> Iterator[Table]:
     """The table of setups or of scenarios. In a workbook it is found by its headings."""
-    with _framed(data, encoding, None, choices, kind) as (frame, _):
-        if frame.headings is None:
+    with _open_region(data, encoding, None, overrides, kind) as (region, _):
+        if region.headings is None:
             raise InputError(f"The table of {kind} has no headings.")
-        yield Table(frame.headings, frame.body, choices)
+        yield Table(region.headings, region.body, overrides)
 
 
 @contextmanager
-def _framed(
+def _open_region(
     data: bytes | DataFrame,
     encoding: str | None,
     pick: str | int | None,
-    choices: Choices,
+    overrides: Overrides,
     kind: str,
     rows: str | None = None,
-) -> Iterator[tuple[Frame, bool]]:
+) -> Iterator[tuple[Region, bool]]:
     """The frame, and whether its sheet was picked from several. Complaints about a sheet get its name."""
     if not isinstance(data, bytes):
-        yield read_dataframe(data, choices, kind == SHOP, rows), False
+        yield read_dataframe(data, overrides, kind == SHOP, rows), False
         return
     if data.startswith(WORKBOOK_SIGNATURE):
         book = Workbook(data)
         sheet, several = _pick_sheet(book, pick, kind), len(book.names) > 1
     else:
-        choose([None], pick, "table")
+        picked([None], pick, "table")
         sheet, several = read_delimited(decode(data, encoding, likely_code_page)), False
     try:
         if not sheet.cells:
             raise InputError("The sheet holds no data.")
-        frame = find_frame(choices.without_places(sheet))
+        region = find_region(overrides.without_ignored_rows(sheet))
         if several:
             logger.info("Reading the %s from the sheet %s.", kind, quoted(sheet.name or ""))
-        for sentence in frame.skipped:
+        for sentence in region.skipped:
             logger.warning("%s", sentence)
-        yield frame, several and pick is not None
+        yield region, several and pick is not None
     except InputError as fault:
         raise InputError(f"Sheet {quoted(sheet.name or '')}: {fault}") if several else fault from None
 
@@ -98,7 +100,7 @@ def _pick_sheet(book: Workbook, pick: str | int | None, kind: str) -> Sheet:
     if not book.names:
         raise InputError("The workbook has no sheet of cells.")
     if pick is not None or book.num_visible < 2:
-        return book.sheet(0 if pick is None else choose(book.names, pick, "sheet"))
+        return book.sheet(0 if pick is None else picked(book.names, pick, "sheet"))
     found: list[Sheet] = []
     for position in range(book.num_visible):
         if _kind_of_sheet(sheet := book.sheet(position)) == kind:
@@ -117,13 +119,13 @@ def _pick_sheet(book: Workbook, pick: str | int | None, kind: str) -> Sheet:
 
 
 def _kind_of_sheet(sheet: Sheet) -> str | None:
-    if sum(any(map(is_figure, row)) for row in sheet.cells) < 1 + (len(sheet.columns) < 3):
+    if sum(any(map(is_numeric, row)) for row in sheet.cells) < 1 + (len(sheet.columns) < 3):
         return None
     try:
-        frame = find_frame(sheet)
+        region = find_region(sheet)
     except InputError:
         return SHOP  # a faulty table must not make another sheet seem the only one
-    kind = SHOP if frame.headings is None else _kind_of(Table(frame.headings, frame.body, Choices()))
+    kind = SHOP if region.headings is None else _kind_of(Table(region.headings, region.body, Overrides()))
     named = (sheet.name or "").casefold() in ("setups", "setup", "changeovers", "changeover")
     return SETUPS if named else kind
 

@@ -6,9 +6,9 @@ import re
 from gpusched.errors import InputError
 from gpusched.files.lines import Number
 from gpusched.files.tables.headings import Role
-from gpusched.files.tables.job_facts import find_names
-from gpusched.files.tables.keyed import Names, find_times, headed
-from gpusched.files.tables.sheet import opening
+from gpusched.files.tables.job_data import find_names
+from gpusched.files.tables.sheet import capital
+from gpusched.files.tables.side_tables import Names, find_times, headed
 from gpusched.files.tables.table import Table
 from gpusched.model.shop import Shop
 from gpusched.model.wording import counted, quoted
@@ -38,7 +38,7 @@ def read_scenarios(table: Table, shop: Shop) -> list[list[list[Number]]]:
     if (chances := headed(table, _CHANCE.fullmatch)) and machines.find(chances.heading) is None:
         if len(set(chances.cells)) > 1:
             raise InputError(
-                f"{opening(chances.name)} cannot be used: scenarios count alike, so repeat likelier ones."
+                f"{capital(chances.name)} cannot be used: scenarios count alike, so repeat likelier ones."
             )
         keys.append(chances)
     parts = find_times(table, machines, keys, table.single(Role.TIME))

@@ -12,9 +12,9 @@ from gpusched.errors import InputError
 from gpusched.files.limits import require_setups_within_limit
 from gpusched.files.lines import Number
 from gpusched.files.tables.headings import Role, unit_of
-from gpusched.files.tables.keyed import Names, Times, find_machine_column, find_times, headed
-from gpusched.files.tables.sheet import opening
-from gpusched.files.tables.table import Column, Table, spelt
+from gpusched.files.tables.sheet import capital
+from gpusched.files.tables.side_tables import Names, Times, find_machine_column, find_times, headed
+from gpusched.files.tables.table import Column, Table, in_full
 from gpusched.model.shop import Shop
 from gpusched.model.wording import counted, quoted
 
@@ -68,7 +68,7 @@ def read_setups(table: Table, shop: Shop) -> NDArray[Any]:
     setups[absent] = 0
     if absent.any():
         logger.warning(
-            "No setups are listed for %s.", spelt([shop.machines[k] for k in np.flatnonzero(absent)])
+            "No setups are listed for %s.", in_full([shop.machines[k] for k in np.flatnonzero(absent)])
         )
     shared = ", the same on each" if m > 1 and all(key[0] < 0 for key in seen) else ""
     logger.info("Read the setups of %s%s.", counted(m - int(absent.sum()), "machine"), shared)
@@ -104,7 +104,7 @@ def _entries(table: Table, jobs: Names, machines: Names) -> Iterator[Entry]:
 def _require_unit_of_shop(column: Column, machines: Names) -> None:
     unit, others = unit_of(column.heading), set(map(unit_of, machines.names)) - {None}
     if unit and others and unit not in others:
-        raise InputError(f"{opening(column.name)} is in {unit}, but the shop's times are in {others.pop()}.")
+        raise InputError(f"{capital(column.name)} is in {unit}, but the shop's times are in {others.pop()}.")
 
 
 def _matrix(table: Table, jobs: Names, machines: Names) -> tuple[Column, list[tuple[Times, list[int]]]]:
@@ -116,6 +116,6 @@ def _matrix(table: Table, jobs: Names, machines: Names) -> tuple[Column, list[tu
             "The setups need the headings Machine, From, To and Time, or the jobs' names across."
         )
     if headed(table, _TURNED_CORNER.fullmatch) is before:
-        raise InputError(f"{opening(before.name)} must hold the previous jobs, with the next jobs across.")
+        raise InputError(f"{capital(before.name)} must hold the previous jobs, with the next jobs across.")
     on = machines.of_cells(table, place, ANY) if place else [-1] * len(table)
     return before, [(Times(column, on), [j] * len(table)) for j, column in jobs.of_headings(others).items()]

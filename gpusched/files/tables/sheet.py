@@ -23,13 +23,13 @@ def is_dataframe(source: object) -> TypeGuard[DataFrame]:
     return "pandas" in sys.modules and isinstance(source, sys.modules["pandas"].DataFrame)
 
 
-class Stored(str):
+class TypedNumber(str):
     """A number that a workbook holds as a number, so that its point can only be a decimal point."""
 
     __slots__ = ()
 
 
-class StaleZero(Stored):
+class StaleZero(TypedNumber):
     """A formula's saved 0 that may only be a placeholder for its result."""
 
     __slots__ = ()
@@ -76,7 +76,7 @@ class Sheet:
     def column_name(self, column: int, label: str = "") -> str:
         return f"{self.column_word} {self.column_mark(column)}" + (f" ({quoted(label)})" if label else "")
 
-    def keeping(self, rows: Sequence[int]) -> "Sheet":
+    def with_rows(self, rows: Sequence[int]) -> "Sheet":
         return replace(
             self, cells=[self.cells[at] for at in rows], rows=[self.rows[at] for at in rows], lengths=()
         )
@@ -115,7 +115,7 @@ def cell_text(value: object) -> str:
         case float() if value.is_integer() and abs(value) < 2**63:
             return str(int(value))
         case float():
-            return Stored(value) if value - value == 0 else "#NUM!"
+            return TypedNumber(value) if value - value == 0 else "#NUM!"
         case datetime.timedelta():
             minutes, seconds = divmod(round(value.total_seconds()), 60)
             return f"{minutes // 60}:{minutes % 60:02d}:{seconds:02d}"
@@ -129,6 +129,6 @@ def stands_apart(places: Sequence[int]) -> bool:
     return len(places) > 2 and places[-2] - places[0] == len(places) - 2 and places[-1] > places[-2] + 1
 
 
-def opening(words: str) -> str:
+def capital(words: str) -> str:
     """The words as the start of a sentence."""
     return words[0].upper() + words[1:]

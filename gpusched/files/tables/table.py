@@ -7,11 +7,11 @@ from functools import cached_property
 
 from gpusched.errors import InputError
 from gpusched.files.lines import Number
-from gpusched.files.tables.choices import Choices, handle_of, settled_by
 from gpusched.files.tables.exact import EXACT_JOB, unquote_name
 from gpusched.files.tables.headings import Role, numbered_as, phrase_of, roles_of, unit_of
-from gpusched.files.tables.numbers import NO_SAVED_VALUE, NumberReader, is_figure
-from gpusched.files.tables.sheet import Formula, Sheet, opening
+from gpusched.files.tables.numbers import NO_SAVED_VALUE, NumberReader, is_numeric
+from gpusched.files.tables.overrides import Overrides, flag_name, remedy
+from gpusched.files.tables.sheet import Formula, Sheet, capital
 from gpusched.model.wording import listed, quoted
 
 logger = logging.getLogger("gpusched")
@@ -34,21 +34,21 @@ class Column:
         )
 
     @property
-    def handle(self) -> str:
-        return self.place if self.is_numbered else handle_of(self.heading, self.place)
+    def flag_name(self) -> str:
+        return self.place if self.is_numbered else flag_name(self.heading, self.place)
 
     @property
-    def has_figures(self) -> bool:
-        return any(map(is_figure, self.cells))
+    def has_numeric(self) -> bool:
+        return any(map(is_numeric, self.cells))
 
     def doubt(self, complaint: str, *roles: str) -> InputError:
         """A refusal that offers to ignore the column, or to give it one of these roles."""
-        return InputError(f"{opening(self.name)} {complaint}: {settled_by(self.handle, *roles)}.")
+        return InputError(f"{capital(self.name)} {complaint}: {remedy(self.flag_name, *roles)}.")
 
 
 class Table:
-    def __init__(self, headings: Sequence[str], body: Sheet, choices: Choices) -> None:
-        self.sheet, self.choices = body, choices
+    def __init__(self, headings: Sequence[str], body: Sheet, overrides: Overrides) -> None:
+        self.sheet, self.overrides = body, overrides
         self.columns: list[Column] = []
         self.dropped: list[str] = []  # the rows that were left out, by name
         self._read: list[Column] = []
@@ -56,7 +56,7 @@ class Table:
         cells = zip(*body.cells, strict=True)
         for at, (heading, role, column) in enumerate(zip(headings, roles_of(headings), cells, strict=True)):
             place = body.column_name(at)
-            given = choices.role_for(place, heading)
+            given = overrides.role_for(place, heading)
             column = tuple(map(unquote_name, column)) if self.is_exact else column
             self.columns.append(Column(at, heading, place, given or role, given is not None, column))
 
@@ -72,9 +72,9 @@ class Table:
             found = [column for column in self.having(role) if any(column.cells)]
             found = [column for column in found if column.is_given] or found
             if found[1:]:
-                second = found[1].place if found[0].heading == found[1].heading else found[1].handle
+                second = found[1].place if found[0].heading == found[1].heading else found[1].flag_name
                 raise InputError(
-                    f"Both {found[0].name} and {found[1].name} give the {role}: {settled_by(second)}."
+                    f"Both {found[0].name} and {found[1].name} give the {role}: {remedy(second)}."
                 )
             if found:
                 return found[0]
@@ -89,14 +89,14 @@ class Table:
         if rows:
             self.dropped += [self.sheet.row_name(at, label) for at, label in rows.items()]
             kept = [at for at in range(len(self)) if at not in rows]
-            self.sheet = self.sheet.keeping(kept)
+            self.sheet = self.sheet.with_rows(kept)
             for column in self.columns:
                 column.cells = [column.cells[at] for at in kept]
 
     def cell_name(self, row: int, column: Column) -> str:
         """The file's row comes first, also where the table is turned."""
         parts = [self.sheet.row_name(row), column.name]
-        return opening(", ".join(reversed(parts) if self.sheet.is_turned else parts))
+        return capital(", ".join(reversed(parts) if self.sheet.is_turned else parts))
 
     def fault(self, row: int, column: Column, complaint: str) -> InputError:
         return InputError(f"{self.cell_name(row, column)} {complaint}.")
@@ -119,7 +119,7 @@ class Table:
     @cached_property
     def _reader(self) -> NumberReader:
         columns = (column.cells for column in self._read)
-        return NumberReader(columns, self.choices.decimal, self.sheet.decimal, self.is_exact)
+        return NumberReader(columns, self.overrides.decimal, self.sheet.decimal, self.is_exact)
 
     def numbers(self, column: Column, rows: Sequence[int] | None = None, *, advice: str = "") -> list[Number]:
         """Those of the whole column, or of these rows. Only a due date may be negative."""
@@ -136,19 +136,19 @@ class Table:
         if len(units) > 1:
             (unit, column), (other_unit, other), *_ = units.items()
             raise InputError(
-                f"{opening(column.name)} is in {unit}, but {other.name} is in {other_unit}: use one unit."
+                f"{capital(column.name)} is in {unit}, but {other.name} is in {other_unit}: use one unit."
             )
 
     def report(self, summary: str, uses: dict[str, Column | None], also: Iterable[Column] = ()) -> None:
         """Says what was read. `uses` has what each column gave; the rest, but for `also`, were ignored."""
-        self.choices.require_all_used()
+        self.overrides.require_all_used()
         used = {*uses.values(), *also}
         read = [f"{what} from {_short(column)}" for what, column in uses.items() if column]
         ignored = [_short(column) for column in self.columns if column not in used] + self.dropped
         sentences = [
             summary,
-            opening(", ".join(read)) if read else "",
-            f"Ignored: {spelt(ignored)}" * bool(ignored),
+            capital(", ".join(read)) if read else "",
+            f"Ignored: {in_full(ignored)}" * bool(ignored),
         ]
         logger.info("%s.", ". ".join(filter(None, sentences)))
         if hidden := [
@@ -157,7 +157,7 @@ class Table:
             logger.warning("Hidden %ss were read too: %s.", self.sheet.row_word, listed(hidden))
 
 
-def question_sequence(machines: Sequence[str], source: str) -> None:
+def check_sequence(machines: Sequence[str], source: str) -> None:
     """Sorting by name puts M10 before M2, and the line with it."""
     if all(numbered_as(machine) is Role.MACHINE for machine in machines):
         numbers = [int(phrase_of(machine).split()[-1]) for machine in machines]
@@ -165,7 +165,7 @@ def question_sequence(machines: Sequence[str], source: str) -> None:
             logger.warning("Jobs visit the machines in the sequence of the %s, not of their numbers.", source)
 
 
-def spelt(names: Sequence[str]) -> str:
+def in_full(names: Sequence[str]) -> str:
     """Every name, unless there are so many that nobody would check them."""
     return ", ".join(name[:80] for name in names) if len(names) <= 20 else listed(names)
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from gpusched.errors import InputError
 from gpusched.files.limits import MAX_BYTES
-from gpusched.files.shop_file import Reading, read_shop_table
+from gpusched.files.shop_file import ReadOptions, read_shop_table
 from gpusched.files.tables.exact import EXACT_JOB, quote_name
 from gpusched.files.tables.headings import SETUP_AFTER
 from gpusched.files.tables.shop_rules import MACHINE_NUMBER, MACHINE_RULES, NO_WAIT
@@ -42,7 +42,7 @@ def table_of(shop: Shop, write_rows: Callable[[Iterable[Sequence[object]], Binar
             if len(data := file.getvalue()) > MAX_BYTES:
                 raise InputError(f"The file would be larger than the limit of {MAX_BYTES >> 20} MiB.")
             with _captured_warnings() as warnings:
-                loaded = read_shop_table(data, Reading(), shop.name)
+                loaded = read_shop_table(data, ReadOptions(), shop.name)
         except InputError as fault:
             cause = f"The shop was not saved, since its table could not be loaded. {fault}"
             continue
@@ -54,9 +54,9 @@ def table_of(shop: Shop, write_rows: Callable[[Iterable[Sequence[object]], Binar
 
 
 def _by_job(shop: Shop) -> Rows:
-    ticks, facts = ticks_of(shop), _job_facts(shop)
-    jobs = zip(shop.jobs, *_exact(ticks.times.T, ticks.decimals), *facts.values(), strict=True)
-    return [["Job", *shop.machines, *facts], *jobs]
+    ticks, job_data = ticks_of(shop), _job_data(shop)
+    jobs = zip(shop.jobs, *_exact(ticks.times.T, ticks.decimals), *job_data.values(), strict=True)
+    return [["Job", *shop.machines, *job_data], *jobs]
 
 
 def _by_operation(shop: Shop, exact: bool = False) -> Rows:
@@ -84,7 +84,7 @@ def _by_operation(shop: Shop, exact: bool = False) -> Rows:
         ):
             if part is not None:
                 columns[heading] = _exact(part[jobs, steps], spreads.decimals)
-    columns |= {heading: [facts[j] for j in jobs] for heading, facts in _job_facts(shop).items()}
+    columns |= {heading: [job_data[j] for j in jobs] for heading, job_data in _job_data(shop).items()}
     for key, heading in MACHINE_RULES.items():
         if flagged := set(getattr(shop, key)):
             columns[heading] = ["yes" if k in flagged else "no" for k in machines]
@@ -96,16 +96,16 @@ def _by_operation(shop: Shop, exact: bool = False) -> Rows:
     return [list(columns), *zip(*columns.values(), strict=True)]
 
 
-def _job_facts(shop: Shop) -> dict[str, list[Any]]:
+def _job_data(shop: Shop) -> dict[str, list[Any]]:
     """The columns of due dates, weights and releases, less any that holds only the default."""
-    ticks, facts = ticks_of(shop), {}
+    ticks, job_data = ticks_of(shop), {}
     if ticks.due is not None:
-        facts["Due"] = _exact(ticks.due, ticks.decimals)
+        job_data["Due"] = _exact(ticks.due, ticks.decimals)
     if ticks.weight_decimals or (ticks.weights != 1).any():
-        facts["Weight"] = _exact(ticks.weights, ticks.weight_decimals)
+        job_data["Weight"] = _exact(ticks.weights, ticks.weight_decimals)
     if ticks.release.any():
-        facts["Release"] = _exact(ticks.release, ticks.decimals)
-    return facts
+        job_data["Release"] = _exact(ticks.release, ticks.decimals)
+    return job_data
 
 
 def _exact(ticks: Ints, decimals: int) -> list[Any]:

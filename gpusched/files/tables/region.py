@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from gpusched.errors import InputError
-from gpusched.files.tables.choices import settled_by
 from gpusched.files.tables.headings import Role, is_unit, role_of, whole_role
-from gpusched.files.tables.numbers import is_date, is_figure, is_nothing, is_number
-from gpusched.files.tables.sheet import Sheet, opening
+from gpusched.files.tables.numbers import is_date, is_missing, is_number, is_numeric
+from gpusched.files.tables.overrides import remedy
+from gpusched.files.tables.sheet import Sheet, capital
 from gpusched.model.wording import quoted
 
 _NAMING = (Role.JOB, Role.MACHINE, Role.STAGE, Role.LABEL, Role.INDEX)
@@ -18,14 +18,14 @@ Row = Sequence[str]
 
 
 @dataclass(frozen=True)
-class Frame:
+class Region:
     headings: Row | None
     body: Sheet
     heading_row: int = 0  # its number in the file
     skipped: Sequence[str] = ()  # sentences on what was passed over
 
 
-def find_frame(sheet: Sheet) -> Frame:
+def find_region(sheet: Sheet) -> Region:
     """Says nothing yet, so that a workbook's sheets can be tried in turn."""
     start, headings, heading_at = _find_headings(sheet)
     title = range(start if headings is None else heading_at)
@@ -35,49 +35,49 @@ def find_frame(sheet: Sheet) -> Frame:
         headings, start = _joined(headings, sheet.cells[start]), start + 1
     end = _end_of_rows(sheet, start)
     # Tables that were pasted together repeat their headings.
-    repeated = sheet.cells[heading_at] if headings is not None and not is_figure(headings[-1]) else None
+    repeated = sheet.cells[heading_at] if headings is not None and not is_numeric(headings[-1]) else None
     rows = [at for at in range(start, end) if sheet.cells[at] != repeated]
     if not rows:
         raise InputError(f"There are no rows of times below the headings in {sheet.row_name(heading_at)}.")
     if headings is not None and sheet.lengths:
-        _refuse_spilt_rows(sheet, heading_at, rows)
+        _refuse_long_rows(sheet, heading_at, rows)
 
     used = [
         at
         for at in range(len(sheet.columns))
         if (headings and headings[at]) or any(sheet.cells[row][at] for row in rows)
     ]
-    body = sheet.keeping(rows)
+    body = sheet.with_rows(rows)
     if len(used) < len(sheet.columns):
         cells = [[row[at] for at in used] for row in body.cells]
         body = replace(body, cells=cells, columns=[sheet.columns[at] for at in used])
         headings = headings and [headings[at] for at in used]
     spans = {"a title": title, "remarks": range(end, len(sheet.cells))}
     skipped = [_skipping(sheet, span, what) for what, span in spans.items() if span]
-    return Frame(headings, body, sheet.rows[heading_at], skipped)
+    return Region(headings, body, sheet.rows[heading_at], skipped)
 
 
 def _find_headings(sheet: Sheet) -> tuple[int, Row | None, int]:
     """The position of the first row below the headings, the headings if there are any, and their position."""
     top = sheet.cells[:_SAMPLE_ROWS]
-    widths = Counter(_filled(row) for row in top if any(map(is_figure, row)))
+    widths = Counter(_filled(row) for row in top if any(map(is_numeric, row)))
     if not widths:
         widest = max(range(len(top)), key=lambda at: _filled(top[at]))
         return widest + 1, top[widest], widest
     # A title may hold a number too, so the table's width is the one that most cells have.
     width = max(widths, key=lambda filled: (filled * widths[filled], filled))
-    full = [at for at, row in enumerate(top) if _filled(row) >= width and any(map(is_figure, row))]
+    full = [at for at, row in enumerate(top) if _filled(row) >= width and any(map(is_numeric, row))]
     # A title such as `Week,12` may be as wide as a narrow table.
     first = next((at for at in full if not _has_headings_below(top, at, width)), full[-1])
 
-    def merit(at: int) -> tuple[bool, bool, int]:
-        return not any(map(is_figure, top[at])), _is_named(top[at]), _filled(top[at])
+    def score(at: int) -> tuple[bool, bool, int]:
+        return not any(map(is_numeric, top[at])), _is_named(top[at]), _filled(top[at])
 
     above = [
         at for at in range(first) if 2 * _filled(top[at]) > width or _is_upper_tier(top[at], top[at + 1])
     ]
     above = [at for at in above if _could_head(top[at], top[first])]
-    best = max(reversed(above), key=merit, default=None)
+    best = max(reversed(above), key=score, default=None)
     is_weak = best is None or _filled(top[best]) < width - 1
     if not is_weak and _first(top[first]).casefold() in ("job", "machine"):
         is_weak = best is not None and not _is_named(top[best])
@@ -99,10 +99,10 @@ def _is_named(row: Row) -> bool:
 
 
 def _has_headings_below(top: Sequence[Row], at: int, width: int) -> bool:
-    if at > 0 and _filled(top[at - 1]) >= width - 1 > 0 and not any(map(is_figure, top[at - 1])):
+    if at > 0 and _filled(top[at - 1]) >= width - 1 > 0 and not any(map(is_numeric, top[at - 1])):
         return False
     return any(
-        _filled(row) >= width and not any(map(is_figure, row)) and whole_role(_first(row)) in _NAMING
+        _filled(row) >= width and not any(map(is_numeric, row)) and whole_role(_first(row)) in _NAMING
         for row in top[at + 1 : at + 4]
     )
 
@@ -113,13 +113,13 @@ def _first(row: Row) -> str:
 
 def _is_like(row: Row, data: Row) -> bool:
     """Whether the row has numbers in most places where a row of data has them."""
-    places = [at for at, cell in enumerate(data) if is_figure(cell)]
-    return 2 * sum(is_figure(row[at]) for at in places) > len(places)
+    places = [at for at, cell in enumerate(data) if is_numeric(cell)]
+    return 2 * sum(is_numeric(row[at]) for at in places) > len(places)
 
 
 def _could_head(row: Row, data: Row) -> bool:
     """Headings are words, or else numbers that follow a word such as `Job` or an empty corner."""
-    if _gives_units(row) or 2 * sum(map(is_nothing, filter(None, row))) > _filled(row):
+    if _gives_units(row) or 2 * sum(map(is_missing, filter(None, row))) > _filled(row):
         return False
     if not _is_like(row, data):
         return True
@@ -134,7 +134,7 @@ def _heads_by_numbers(top: Sequence[Row], at: int) -> bool:
         return False
     if not is_number(_first(row)) and role_of(_first(row)) in _NAMING and whole_role(_first(row)):
         return not (len(_first(row)) == 1 and _first(row).isalpha() and len(_first(below[0])) == 1)
-    words = [place for place, cell in enumerate(row) if cell and not is_figure(cell) and not is_date(cell)]
+    words = [place for place, cell in enumerate(row) if cell and not is_numeric(cell) and not is_date(cell)]
     over_numbers = sum(all(is_number(other[place]) for other in below) for place in words)
     return over_numbers >= 2 and 2 * over_numbers >= _filled(row)
 
@@ -143,12 +143,12 @@ def _refuse_data_in_title(sheet: Sheet, heading_at: int, data: Row) -> None:
     for at, row in enumerate(sheet.cells[:heading_at]):
         if sum(map(is_number, row)) > 2 and _is_like(row, data):
             name = sheet.row_name(at)
-            raise InputError(f"{opening(name)} holds numbers above the headings: {settled_by(name)}.")
+            raise InputError(f"{capital(name)} holds numbers above the headings: {remedy(name)}.")
 
 
 def _is_upper_tier(upper: Row, lower: Row) -> bool:
     """Whether `upper` heads what `lower` leaves blank, as in `Job,Times,,Due` over `,Saw,Mill,`."""
-    if any(map(is_figure, upper)) or any(map(is_figure, lower)) or _filled(upper) < 2:
+    if any(map(is_numeric, upper)) or any(map(is_numeric, lower)) or _filled(upper) < 2:
         return False
     corner = next(at for at, cell in enumerate(upper) if cell)
     return whole_role(upper[corner]) in _NAMING and lower[corner] in ("", upper[corner]) and upper != lower
@@ -178,7 +178,7 @@ def _end_of_rows(sheet: Sheet, start: int) -> int:
     end = len(sheet.cells)
     for at in range(end - 1, start, -1):
         row = sheet.cells[at]
-        if any(map(is_figure, row)) and (_filled(row) > 2 or not _first(row).endswith(":")):
+        if any(map(is_numeric, row)) and (_filled(row) > 2 or not _first(row).endswith(":")):
             break
         opener = _first(row).partition(":")
         marked = opener[0].startswith(("*", "(", "#")) or (opener[1] and not opener[2][:1].isdigit())
@@ -187,15 +187,15 @@ def _end_of_rows(sheet: Sheet, start: int) -> int:
     return end
 
 
-def _refuse_spilt_rows(sheet: Sheet, heading_at: int, rows: Sequence[int]) -> None:
+def _refuse_long_rows(sheet: Sheet, heading_at: int, rows: Sequence[int]) -> None:
     """A comma in a cell that is not quoted moves the rest of its row along."""
     length = sheet.lengths[heading_at]
     longer = [at for at in rows if sheet.lengths[at] > length]
     inside = sum(column <= length for column in sheet.columns)
-    last_is_words = 2 * sum(is_figure(sheet.cells[at][inside - 1]) for at in rows) <= len(rows)
+    last_is_words = 2 * sum(is_numeric(sheet.cells[at][inside - 1]) for at in rows) <= len(rows)
     for at in longer:
         row = sheet.cells[at]
-        if any(row[inside:]) or (last_is_words and is_figure(row[inside - 1])):
+        if any(row[inside:]) or (last_is_words and is_numeric(row[inside - 1])):
             raise InputError(
                 f"Row {sheet.rows[at]} has {sheet.lengths[at]} cells, but the headings in row "
                 f"{sheet.rows[heading_at]} have {length}: head each column, and quote cells with commas."

@@ -3,7 +3,7 @@
 import logging
 
 from gpusched.errors import InputError
-from gpusched.files.formats.contract import require_job_rows
+from gpusched.files.formats.format import require_job_rows
 from gpusched.files.formats.grid import Grid, holds_grid, read_grid, starts_of_rows
 from gpusched.files.formats.sizes import Sizes, read_sizes, without_bounds
 from gpusched.files.limits import require_within_limits

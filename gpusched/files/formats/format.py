@@ -36,7 +36,7 @@ def cut_at(lines: Lines, starts: Sequence[int]) -> list[Lines]:
     return [lines[start:end] for start, end in zip(starts, [*starts[1:], len(lines)], strict=True)]
 
 
-def choose(given_names: Sequence[str | None], pick: str | int | None, what: str = "instance") -> int:
+def picked(given_names: Sequence[str | None], pick: str | int | None, what: str = "instance") -> int:
     """The position of the picked instance or sheet. A name comes before a number."""
     names, count = [name for name in given_names if name], len(given_names)
     choices = f"a number from 1 to {count}" if count > 1 else "1"

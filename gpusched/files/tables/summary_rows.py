@@ -5,17 +5,17 @@ from collections.abc import Callable, Sequence
 from statistics import fmean
 
 from gpusched.errors import InputError
-from gpusched.files.tables.choices import handle_of, settled_by
-from gpusched.files.tables.headings import JOB_FACTS, Role, numbered_as, phrase_of, role_of, whole_role
-from gpusched.files.tables.numbers import is_figure, rough
-from gpusched.files.tables.sheet import opening, stands_apart
+from gpusched.files.tables.headings import JOB_DATA, Role, numbered_as, phrase_of, role_of, whole_role
+from gpusched.files.tables.numbers import as_float, is_numeric
+from gpusched.files.tables.overrides import flag_name, remedy
+from gpusched.files.tables.sheet import capital, stands_apart
 from gpusched.files.tables.table import Column, Table
 
 logger = logging.getLogger("gpusched")
 
 Summary = Callable[[Sequence[float]], float]
 
-_OF_A_JOB = (*JOB_FACTS, Role.QUANTITY, Role.DOUBTFUL, Role.TIME)
+_OF_A_JOB = (*JOB_DATA, Role.QUANTITY, Role.DOUBTFUL, Role.TIME)
 _OF_A_MACHINE = (Role.IGNORED, Role.INDEX, Role.LABEL, Role.STEP)  # as headings of a table that is turned
 _SUMMARIES: dict[Role, Sequence[Summary]] = {
     Role.TOTAL: (sum, fmean, len),
@@ -27,20 +27,20 @@ _MOST_CHECKED = 8  # columns
 _FOOT = 4  # the last rows, any of which may be a total under another name
 
 
-def drop_other_rows(table: Table, names: Column | None) -> None:
+def drop_non_jobs(table: Table, names: Column | None) -> None:
     times = [column for column in table.having(Role.UNKNOWN, Role.TIME, Role.MACHINE) if column is not names]
-    times = [column for column in times if column.heading and column.has_figures][:_MOST_CHECKED]
+    times = [column for column in times if column.heading and column.has_numeric][:_MOST_CHECKED]
     dropped: dict[int, str] = {}
     group_start = 0
     for at, row in enumerate(table.sheet.cells):
         label = names.cells[at] if names else ""
         label = label or next((cell for cell in row[:2] if whole_role(cell) is Role.TOTAL), "")
-        given = table.choices.role_for(table.sheet.row_name(at), label)
+        given = table.overrides.role_for(table.sheet.row_name(at), label)
         if given not in (None, Role.JOB, Role.IGNORED):
-            raise InputError(f"{opening(table.sheet.row_name(at, label))} can only be a job or be ignored.")
+            raise InputError(f"{capital(table.sheet.row_name(at, label))} can only be a job or be ignored.")
         if given is Role.IGNORED:
             dropped[at] = label
-        elif given is None and _is_other(table, times, at, label, dropped, group_start, names is not None):
+        elif given is None and _is_no_job(table, times, at, label, dropped, group_start, names is not None):
             dropped[at], group_start = label, at + 1
     last = len(table) - 1
     if stands_apart(table.sheet.rows) and last not in dropped:
@@ -57,10 +57,10 @@ def drop_other_rows(table: Table, names: Column | None) -> None:
 
 def _warn_of(table: Table, names: Column | None, at: int, oddity: str) -> None:
     name = table.sheet.row_name(at, names.cells[at] if names else "")
-    logger.warning("%s %s, but was read as a job.", opening(name), oddity)
+    logger.warning("%s %s, but was read as a job.", capital(name), oddity)
 
 
-def _is_other(
+def _is_no_job(
     table: Table,
     times: Sequence[Column],
     at: int,
@@ -79,9 +79,9 @@ def _is_other(
         return False
 
     def doubt(complaint: str, more: str = "") -> InputError:
-        handle = handle_of(label, table.sheet.row_name(at))
+        name = flag_name(label, table.sheet.row_name(at))
         return InputError(
-            f"{opening(table.sheet.row_name(at, label))} {complaint}: {settled_by(handle, 'job')}{more}."
+            f"{capital(table.sheet.row_name(at, label))} {complaint}: {remedy(name, 'job')}{more}."
         )
 
     def matches(summaries: Sequence[Summary]) -> bool:
@@ -89,7 +89,7 @@ def _is_other(
         groups = ([row for row in span if row != at and row not in dropped] for span in spans)
         return any(_sums_up(times, at, group, summary) for group in groups if group for summary in summaries)
 
-    has_numbers = any(rough(column.cells[at]) is not None for column in times)
+    has_numbers = any(as_float(column.cells[at]) is not None for column in times)
     if role in _SUMMARIES:
         if (role is Role.TOTAL and not has_numbers) or (
             (len(table) > 2 or role is Role.TOTAL) and matches(_SUMMARIES[role])
@@ -98,9 +98,9 @@ def _is_other(
         if role is Role.TOTAL:
             raise doubt("is called a total, but the other times do not add up to it")
     elif role in _OF_A_JOB or (role in _OF_A_MACHINE and table.sheet.is_turned):
-        if not any(is_figure(column.cells[at]) for column in times):
+        if not any(is_numeric(column.cells[at]) for column in times):
             return True
-        may_be_turned = role in JOB_FACTS and not table.sheet.is_turned
+        may_be_turned = role in JOB_DATA and not table.sheet.is_turned
         raise doubt("may not be a job", ", or --rows machines if the jobs stand across" * may_be_turned)
     if is_foot and at - len(dropped) >= (2 if len(times) > 2 else 3) and len(times) > 1 and matches([sum]):
         if named and not label:
@@ -111,9 +111,9 @@ def _is_other(
 
 def _sums_up(times: Sequence[Column], at: int, rows: Sequence[int], summary: Summary) -> bool:
     """Whether each number of the row is that summary of its column, but for rounding."""
-    stated = [(column, number) for column in times if (number := rough(column.cells[at])) is not None]
+    stated = [(column, number) for column in times if (number := as_float(column.cells[at])) is not None]
     for column, number in stated:
-        numbers = [min(1e30, abs(rough(column.cells[row]) or 0)) for row in rows]
+        numbers = [min(1e30, abs(as_float(column.cells[row]) or 0)) for row in rows]
         if abs(summary(numbers) - number) > (0.5 if summary is fmean else 1e-9 * number):
             return False
     return any(number for _, number in stated)

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusched.files.tables.choices import settled_by
 from gpusched.files.tables.headings import Role, numbered_as
-from gpusched.files.tables.numbers import rough
-from gpusched.files.tables.sheet import opening
+from gpusched.files.tables.numbers import as_float
+from gpusched.files.tables.overrides import remedy
+from gpusched.files.tables.sheet import capital
 from gpusched.files.tables.table import Column, Table
 
 logger = logging.getLogger("gpusched")
@@ -28,7 +28,7 @@ class Suspicion(NamedTuple):
     is_strong: bool = True
 
 
-def question_patterns(table: Table, machines: Sequence[Column], names: Column | None) -> None:
+def check_suspects(table: Table, machines: Sequence[Column], names: Column | None) -> None:
     times = np.array([[_or_nan(cell) for cell in column.cells] for column in machines])
     total, medians = times.sum(axis=0), np.median(times, axis=1)
     usual = np.sort(medians)[(len(medians) - 1) // 2]
@@ -45,25 +45,27 @@ def question_patterns(table: Table, machines: Sequence[Column], names: Column | 
         suspicion = None
         if at in (0, len(machines) - 1):
             peers = float(np.median(np.delete(medians, at)))
-            suspicion = _as_ids(column, own, others, may_name) or _as_facts(own, others, peers, len(machines))
+            suspicion = _as_ids(column, own, others, may_name) or _as_job_data(
+                own, others, peers, len(machines)
+            )
         if not (suspicion and suspicion.is_strong) and own.min() >= max(1000, _DWARFING * usual):
             suspicion = Suspicion(
                 "dwarfs the other times, so it may hold ids", [Role.JOB] if may_name else []
             )
         if suspicion:
-            _put(suspicion, column, len(table) + may_name)
+            _refuse_or_warn(suspicion, column, len(table) + may_name)
 
 
-def _put(suspicion: Suspicion, column: Column, evidence: int) -> None:
+def _refuse_or_warn(suspicion: Suspicion, column: Column, evidence: int) -> None:
     """Refuses the column or warns of it. `evidence` counts its rows, and one more if jobs lack names."""
     if suspicion.is_strong and evidence >= _SURE_ROWS:
         raise column.doubt(suspicion.reason, Role.MACHINE, *suspicion.roles)
     if evidence >= _SURE_ROWS - 1:
         logger.warning(
             "%s was read as a machine, but %s. If it is none, %s.",
-            opening(column.name),
+            capital(column.name),
             suspicion.reason,
-            settled_by(column.handle, *suspicion.roles),
+            remedy(column.flag_name, *suspicion.roles),
         )
 
 
@@ -84,7 +86,7 @@ def _as_ids(column: Column, own: Times, others: Times, may_name: bool) -> Suspic
     return None
 
 
-def _as_facts(own: Times, others: Times, peers: float, count: int) -> Suspicion | None:
+def _as_job_data(own: Times, others: Times, peers: float, count: int) -> Suspicion | None:
     if count > 2 and (own >= others).all() and own.min() < own.max():
         return Suspicion("is longer than all other times together, so it may hold due dates", [Role.DUE])
     if np.median(own) > _FAR_LARGER * peers > 0 and own.min() > 2 * peers:
@@ -95,5 +97,5 @@ def _as_facts(own: Times, others: Times, peers: float, count: int) -> Suspicion 
 
 
 def _or_nan(cell: str) -> float:
-    number = rough(cell)
+    number = as_float(cell)
     return number if number is not None and abs(number) < 1e30 else np.nan

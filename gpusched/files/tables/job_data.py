@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from gpusched.files.lines import Number
-from gpusched.files.tables.choices import settled_by
 from gpusched.files.tables.headings import Role, words_of
-from gpusched.files.tables.numbers import is_date, is_figure, is_nothing, is_number, rough
-from gpusched.files.tables.sheet import opening
+from gpusched.files.tables.numbers import as_float, is_date, is_missing, is_number, is_numeric
+from gpusched.files.tables.overrides import remedy
+from gpusched.files.tables.sheet import capital
 from gpusched.files.tables.table import Column, Table
 
 logger = logging.getLogger("gpusched")
@@ -18,7 +18,7 @@ _DATE_NUMBERS = ((40_000, 60_000), (2000_01_01, 2099_12_31))  # a spreadsheet's 
 
 
 @dataclass(frozen=True)
-class JobFacts:
+class JobData:
     table: Table
     due: Column | None
     weights: Column | None
@@ -30,30 +30,30 @@ class JobFacts:
 
     def read(self, rows_by_job: Sequence[Sequence[int]] | None, work: Number) -> dict[str, Any]:
         """Keywords for the shop, whose times add up to `work`. Without `rows_by_job`, each row is a job."""
-        facts = {}
+        job_data = {}
         for keyword in ("due", "weights", "release"):
             if column := getattr(self, keyword):
-                facts[keyword] = self._per_job(column, rows_by_job)
+                job_data[keyword] = self._per_job(column, rows_by_job)
                 if keyword != "weights" and not self.table.is_exact:
-                    _refuse_date_numbers(column, facts[keyword], work)
+                    _refuse_date_numbers(column, job_data[keyword], work)
         if self.weights and self.weights.role is Role.PRIORITY:
             logger.warning(
                 "%s was read as weights, so a larger number counts more. If 1 comes first, %s.",
-                opening(self.weights.name),
-                settled_by(self.weights.handle),
+                capital(self.weights.name),
+                remedy(self.weights.flag_name),
             )
-        return facts
+        return job_data
 
     def _per_job(self, column: Column, rows_by_job: Sequence[Sequence[int]] | None) -> list[Number]:
         """A job with several rows may have it in one of them, or the same in each."""
         advice = (
-            f", or {settled_by(column.handle)}"
+            f", or {remedy(column.flag_name)}"
             if not all(map(is_number, filter(None, column.cells[:5])))
             else ""
         )
         if rows_by_job is None:
             return self.table.numbers(column, advice=advice)
-        facts = []
+        job_data = []
         for rows in rows_by_job:
             stated = [at for at in rows if column.cells[at]] or [rows[0]]
             numbers = self.table.numbers(column, stated, advice=advice)
@@ -61,18 +61,18 @@ class JobFacts:
                 if number != numbers[0]:
                     other = f"{numbers[0]} in {self.table.sheet.row_name(stated[0])}"
                     raise self.table.fault(at, column, f"holds {number}, but the same job has {other}")
-            facts.append(numbers[0])
-        return facts
+            job_data.append(numbers[0])
+        return job_data
 
 
-def find_job_facts(table: Table) -> JobFacts:
+def find_job_data(table: Table) -> JobData:
     for column in table.having(Role.PRIORITY):
-        if not column.has_figures:
+        if not column.has_numeric:
             column.role = Role.IGNORED
     for column in table.having(Role.QUANTITY):
         if any(is_number(cell) and cell != "1" for cell in column.cells):
             logger.warning("The times were not multiplied by %s: each is for a whole job.", column.name)
-    return JobFacts(
+    return JobData(
         table, table.single(Role.DUE), table.single(Role.WEIGHT, Role.PRIORITY), table.single(Role.RELEASE)
     )
 
@@ -81,7 +81,7 @@ def find_names(table: Table, *, distinct: bool) -> Column | None:
     """The column that names the jobs best. `distinct` says whether each job has one row only."""
 
     def is_words(column: Column) -> bool:
-        return 2 * sum(not is_figure(cell) and not is_nothing(cell) for cell in column.cells) > len(table)
+        return 2 * sum(not is_numeric(cell) and not is_missing(cell) for cell in column.cells) > len(table)
 
     def rank(column: Column) -> tuple[bool, ...]:
         filled = [cell for cell in column.cells if cell]
@@ -89,7 +89,7 @@ def find_names(table: Table, *, distinct: bool) -> Column | None:
         plain = column.role is Role.JOB and words_of(column.heading) in (["job"], ["name"], ["job", "name"])
         return (
             not column.is_given,
-            is_running(filled) and distinct,
+            counts_up(filled) and distinct,
             repeats and not plain,
             column.role is not Role.JOB,
             2 * len(filled) <= len(table),
@@ -97,19 +97,19 @@ def find_names(table: Table, *, distinct: bool) -> Column | None:
 
     named = [column for column in table.having(Role.JOB, Role.LABEL) if any(column.cells)]
     best = min(named, key=rank, default=None)
-    if best and (best.is_given or not distinct or not is_running(best.cells)):
+    if best and (best.is_given or not distinct or not counts_up(best.cells)):
         return best
     for column in table.having(Role.UNKNOWN, Role.INDEX):
         if is_words(column) and not any(map(is_date, column.cells)):
             return best if best and len(set(column.cells)) < len(table) else column
-        if column.role is Role.UNKNOWN and column.heading and not is_running(column.cells):
+        if column.role is Role.UNKNOWN and column.heading and not counts_up(column.cells):
             break  # names stand before the times
     return best
 
 
-def is_running(cells: Sequence[str]) -> bool:
+def counts_up(cells: Sequence[str]) -> bool:
     """Whether the cells count up from 0 or from 1, as far as they are numbers."""
-    numbers = [number for number in map(rough, cells) if number is not None]
+    numbers = [number for number in map(as_float, cells) if number is not None]
     return 2 * len(numbers) > len(cells) and any(
         all(number == count for count, number in enumerate(numbers, start)) for start in (0, 1)
     )

@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Sequence
 
 from gpusched.errors import InputError
-from gpusched.files.tables.choices import role_flag
 from gpusched.files.tables.headings import (
     Role,
     is_identifier,
@@ -16,10 +15,11 @@ from gpusched.files.tables.headings import (
     spread_stem,
     words_of,
 )
-from gpusched.files.tables.job_facts import is_running
-from gpusched.files.tables.numbers import is_date, is_figure, is_nothing
-from gpusched.files.tables.patterns import question_patterns
-from gpusched.files.tables.sheet import opening, stands_apart
+from gpusched.files.tables.job_data import counts_up
+from gpusched.files.tables.numbers import is_date, is_missing, is_numeric
+from gpusched.files.tables.overrides import role_flag
+from gpusched.files.tables.sheet import capital, stands_apart
+from gpusched.files.tables.suspect_columns import check_suspects
 from gpusched.files.tables.table import Column, Table
 from gpusched.model.wording import listed, quoted
 
@@ -44,14 +44,14 @@ def find_machines(table: Table, names: Column | None) -> list[Column]:
     used = {names, *machines}
     for column in table.columns[machines[0].position :]:
         if column not in used and not column.is_given:
-            _question_gap(table, column, between=column.position < machines[-1].position)
-    _question_namesakes(table, machines, names)
-    question_patterns(table, machines, names)
-    _question_outsiders(table, machines)
+            _check_left_out(table, column, between=column.position < machines[-1].position)
+    _check_neighbours(table, machines, names)
+    check_suspects(table, machines, names)
+    _check_outliers(table, machines)
     seen: dict[str, Column] = {}
     for column in machines:
         if column.heading and (first := seen.setdefault(column.heading, column)) is not column:
-            raise InputError(f"{opening(column.name)} repeats the name of {first.place}.")
+            raise InputError(f"{capital(column.name)} repeats the name of {first.place}.")
     return machines
 
 
@@ -60,12 +60,12 @@ def _refuse_doubtful_headings(table: Table, names: Column | None) -> None:
     doubtful = [
         column
         for column in table.having(Role.DOUBTFUL, *_SPREADS)
-        if column is not names and column.has_figures and not column.is_given
+        if column is not names and column.has_numeric and not column.is_given
     ]
     if doubtful:
         first, *rest = doubtful
         is_last = not any(
-            each.has_figures for each in table.having(Role.UNKNOWN) if each.position > first.position
+            each.has_numeric for each in table.having(Role.UNKNOWN) if each.position > first.position
         )
         roles = [Role.MACHINE, Role.DUE] if is_last and not table.having(Role.DUE) else [Role.MACHINE]
         more = f" Do likewise for {listed([column.name for column in rest])}." if rest else ""
@@ -77,13 +77,13 @@ def _is_machine(table: Table, column: Column, names: Column | None) -> bool:
         return column.role in (Role.MACHINE, Role.TIME)
     if column.role is Role.UNKNOWN and numbered_as(column.heading) is Role.MACHINE:
         return True
-    if not column.has_figures:
+    if not column.has_numeric:
         return False
     if column.role not in (Role.UNKNOWN, Role.TIME, Role.MACHINE, Role.STAGE):
         return False
     before_names = names is not None and column.position < names.position
     is_index = not column.heading and (column.position == 0 or (column.cells[0] == "0" and len(table) > 2))
-    if (before_names or is_index) and is_running(column.cells):
+    if (before_names or is_index) and counts_up(column.cells):
         return False
     if not column.heading:
         row = next(at for at, cell in enumerate(column.cells) if cell)
@@ -96,19 +96,19 @@ def _is_machine(table: Table, column: Column, names: Column | None) -> bool:
         raise column.doubt("is hidden", Role.MACHINE)
     if column.role in (Role.MACHINE, Role.STAGE):
         raise column.doubt("may number the machines, or hold the times of one", Role.MACHINE)
-    words = sum(not is_figure(cell) and not is_nothing(cell) for cell in column.cells)
+    words = sum(not is_numeric(cell) and not is_missing(cell) for cell in column.cells)
     if words > 1 and 2 * words > len(table):
         raise column.doubt("holds both words and numbers")
     return True
 
 
-def _question_gap(table: Table, column: Column, between: bool) -> None:
+def _check_left_out(table: Table, column: Column, between: bool) -> None:
     """A column that is about to be left out, though it stands among the machines or after them."""
     if column.role is Role.UNKNOWN and column.heading:
-        if all(map(is_nothing, column.cells)):
+        if all(map(is_missing, column.cells)):
             if between or len(table) == 1 or any(column.cells):
                 raise column.doubt(f"has no times, from {table.sheet.row_name(0)} on")
-            logger.warning("%s is empty, so it is not a machine.", opening(column.name))
+            logger.warning("%s is empty, so it is not a machine.", capital(column.name))
         elif all(map(_ALMOST_A_TIME.fullmatch, column.cells)) and not any(map(is_date, column.cells)):
             raise column.doubt(
                 f"holds {quoted(column.cells[0])} in {table.sheet.row_name(0)}, not a plain number"
@@ -116,14 +116,14 @@ def _question_gap(table: Table, column: Column, between: bool) -> None:
         elif between and (len(table) == 1 or any(map(is_date, column.cells))):
             raise column.doubt(f"stands among the machines, but has no time in {table.sheet.row_name(0)}")
         elif between or len(table) == 1 or any(map(is_date, column.cells)):
-            logger.warning("%s holds no numbers, so it is not a machine.", opening(column.name))
+            logger.warning("%s holds no numbers, so it is not a machine.", capital(column.name))
     is_word = column.role is Role.LABEL or (between and column.role in (Role.IGNORED, Role.STEP, Role.JOB))
-    is_word |= between and column.role is Role.INDEX and not is_running(column.cells)
-    if is_word and not is_identifier(column.heading) and all(map(is_figure, column.cells)):
+    is_word |= between and column.role is Role.INDEX and not counts_up(column.cells)
+    if is_word and not is_identifier(column.heading) and all(map(is_numeric, column.cells)):
         raise column.doubt("stands with the machines, but may not be one", Role.MACHINE)
 
 
-def _question_namesakes(table: Table, machines: Sequence[Column], names: Column | None) -> None:
+def _check_neighbours(table: Table, machines: Sequence[Column], names: Column | None) -> None:
     """A machine may be called `Release`, `Count` or `Batch`. Only its place hints at that."""
     first, last = machines[0].position, machines[-1].position
     suspects = [column for column in table.columns[first:last] if column.role in (*_OF_A_JOB, Role.TOTAL)]
@@ -135,15 +135,15 @@ def _question_namesakes(table: Table, machines: Sequence[Column], names: Column 
         and "0" not in column.cells  # some job is released at the start, as a rule
     ]
     for column in suspects:
-        if column is not names and not column.is_given and all(map(is_figure, column.cells)):
+        if column is not names and not column.is_given and all(map(is_numeric, column.cells)):
             logger.warning(
                 "%s stands with the machines, but was not read as one. If it is one, give %s.",
-                opening(column.name),
-                role_flag(column.handle, Role.MACHINE),
+                capital(column.name),
+                role_flag(column.flag_name, Role.MACHINE),
             )
 
 
-def _question_outsiders(table: Table, machines: Sequence[Column]) -> None:
+def _check_outliers(table: Table, machines: Sequence[Column]) -> None:
     """A column that is named unlike the other machines, or that stands apart from them."""
     unlike = [column for column in machines if numbered_as(column.heading) is not Role.MACHINE]
     if 2 * len(unlike) < len(machines):
@@ -156,7 +156,7 @@ def _question_outsiders(table: Table, machines: Sequence[Column]) -> None:
         stands_apart([table.sheet.columns[column.position] for column in machines])
         and not machines[-1].is_given
     ):
-        logger.warning("%s stands apart, but was read as a machine.", opening(machines[-1].name))
+        logger.warning("%s stands apart, but was read as a machine.", capital(machines[-1].name))
 
 
 def _refuse_other_layouts(table: Table) -> None:
@@ -175,6 +175,6 @@ def _refuse_other_layouts(table: Table) -> None:
         is_nth_time = len(words) == 2 and words[1].isdigit() and role_of(words[0]) is Role.TIME
         if is_nth_time and any(stems[f"{word} {words[1]}"] for word in _ROUTE_WORDS):
             raise InputError(
-                f"{opening(column.name)} seems to be part of a route, which needs a row per operation, "
+                f"{capital(column.name)} seems to be part of a route, which needs a row per operation, "
                 "under the headings Job, Machine and Time."
             )

@@ -18,7 +18,7 @@ _TYPABLE = re.compile(r'[^"$`!\\]{1,40}')  # short, and the same between double 
 
 
 @dataclass
-class Choices:
+class Overrides:
     """A row or column goes by its heading, or by its place: `column C`, `row 7`."""
 
     roles: dict[str, Role] = field(default_factory=dict)  # by the name in lower case
@@ -32,14 +32,14 @@ class Choices:
                 return self.roles[key]
         return None
 
-    def without_places(self, sheet: Sheet) -> Sheet:
+    def without_ignored_rows(self, sheet: Sheet) -> Sheet:
         """Rows that are ignored by number go first of all, since they may hide the headings."""
         if not self.roles:
             return sheet
         kept = [at for at in range(len(sheet.rows)) if self.role_for(sheet.row_name(at)) is not Role.IGNORED]
         if not kept:
             raise InputError("Every row is ignored.")
-        return replace(sheet.keeping(kept), lengths=[sheet.lengths[at] for at in kept if sheet.lengths])
+        return replace(sheet.with_rows(kept), lengths=[sheet.lengths[at] for at in kept if sheet.lengths])
 
     def require_all_used(self) -> None:
         for key in self.roles:
@@ -48,7 +48,7 @@ class Choices:
                 raise InputError(f"{flag} names {quoted(key)}, but no column or row has that heading.")
 
 
-def read_choices(ignore: Iterable[str] | str | None, roles: Roles | None, decimal: str | None) -> Choices:
+def read_overrides(ignore: Iterable[str] | str | None, roles: Roles | None, decimal: str | None) -> Overrides:
     if decimal is not None and not (isinstance(decimal, str) and decimal in DECIMAL_MARKS):
         raise unknown("decimal mark", decimal, DECIMAL_MARKS)
     if isinstance(ignore, str):
@@ -58,15 +58,15 @@ def read_choices(ignore: Iterable[str] | str | None, roles: Roles | None, decima
     for name, role in pairs:
         if chosen.setdefault(trimmed(name).casefold(), role) is not role:
             raise InputError(f"{quoted(name)} is given two roles.")
-    return Choices(chosen, DECIMAL_MARKS[decimal] if decimal else None)
+    return Overrides(chosen, DECIMAL_MARKS[decimal] if decimal else None)
 
 
-def handle_of(label: str, place: str) -> str:
+def flag_name(label: str, place: str) -> str:
     """What the user calls a row or a column in a flag."""
     return label if _TYPABLE.fullmatch(label) else place
 
 
-def settled_by(name: str, *roles: str) -> str:
+def remedy(name: str, *roles: str) -> str:
     """The flags that say what a doubtful row or column is, as they would be typed."""
     ignoring = role_flag(name, Role.IGNORED) if "," in name else f"--ignore {_typed(name)}"
     return " or ".join([f"give {ignoring}", *(role_flag(name, role) for role in roles)])

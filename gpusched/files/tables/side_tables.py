@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from gpusched.errors import InputError
 from gpusched.files.tables.headings import Role, is_unit, phrase_of
-from gpusched.files.tables.sheet import opening, trimmed
+from gpusched.files.tables.sheet import capital, trimmed
 from gpusched.files.tables.table import Column, Table
 from gpusched.model.wording import listed, quoted
 
@@ -46,14 +46,14 @@ class Names:
         for column in columns:
             number = self.find(column.heading)
             if number is not None and found.setdefault(number, column) is not column:
-                raise InputError(f"{opening(column.name)} repeats the name of {found[number].place}.")
+                raise InputError(f"{capital(column.name)} repeats the name of {found[number].place}.")
             if (
                 number is None
-                and column.has_figures
+                and column.has_numeric
                 and column.role not in (Role.INDEX, Role.TOTAL, Role.IGNORED)
             ):
                 raise InputError(
-                    f"{opening(column.name)} is no {self.what} of the shop ({listed(self.names)})."
+                    f"{capital(column.name)} is no {self.what} of the shop ({listed(self.names)})."
                 )
         return found
 
