@@ -1,1 +1,1 @@
-"""Reading shops and results, writing results, and the tables that ship with the package."""
+"""Reads and writes shops and results. `loading` hands a shop to `formats` (plain text) or `tables`."""

@@ -67,7 +67,7 @@ def split_lines(text: str) -> list[Line]:
 
 
 def skip_title(title: Lines) -> None:
-    """Passes over the words above the data, and says so. What looks like data is refused instead."""
+    """Warns that these lines were skipped as a title, or refuses them if they look like data."""
     for line in title:
         if line.starts_with_number() or sum(map(is_number, line.text.split())) > max(2, line.width // 2):
             raise line.fault("holds numbers that belong to no known layout")
@@ -89,7 +89,7 @@ def _without_comment(line: str) -> str:
 
 @lru_cache(maxsize=2**16)
 def read_word(word: str, signed: bool) -> Number:
-    """A ValueError's message completes a sentence that ends in "which"."""
+    """The word as an exact number. A ValueError gives the reason as a phrase, such as "is negative"."""
     if _WITH_COMMA.fullmatch(word):
         raise ValueError("has a comma: write decimals with a point, and put spaces between numbers")
     if len(word) > _LONGEST_NUMBER or not is_number(word):

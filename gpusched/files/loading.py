@@ -3,7 +3,7 @@
 import logging
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from numbers import Integral
 from pathlib import Path
 from typing import Literal, TypedDict, Unpack, overload
@@ -13,16 +13,9 @@ import numpy as np
 from gpusched.errors import InputError, unknown
 from gpusched.files.catalogue import built_in, examples, generate
 from gpusched.files.formats import FORMAT_NAMES
-from gpusched.files.formats.format import ROWS
 from gpusched.files.lines import Number
-from gpusched.files.shop_file import (
-    ReadOptions,
-    Source,
-    read_scenarios_file,
-    read_setups_file,
-    read_shop_file,
-    read_shop_table,
-)
+from gpusched.files.options import ROWS, ReadOptions
+from gpusched.files.shop_file import Source, read_scenarios_file, read_setups_file, read_shop_file
 from gpusched.files.tables.overrides import Roles, read_overrides
 from gpusched.files.tables.sheet import is_dataframe
 from gpusched.model.job_shop import NoWaitJobShop, as_no_wait
@@ -141,15 +134,10 @@ def _refuse_other_rules(no_idle: object, setups: object, advice: str) -> None:
 def _find(source: Source, options: ReadOptions, has_setups: bool) -> Shop:
     if not isinstance(source, str | os.PathLike):
         layout = None if options.format == "table" else options.format
-        unusable = {
-            "pick": options.pick,
-            "format": layout,
-            "encoding": None if has_setups else options.encoding,
-        }
-        for option, given in unusable.items():
-            if given is not None:
-                raise InputError(f"The option {option} is for files, but this is a DataFrame.")
-        return read_shop_table(source, options, "shop")
+        encoding = None if has_setups else options.encoding
+        unusable = {"pick": options.pick, "format": layout, "encoding": encoding}
+        _refuse_file_options(unusable, "this is a DataFrame")
+        return read_shop_file(source, options)
     path, name = Path(source), source.lower() if isinstance(source, str) else ""
     if name in examples() or re.fullmatch(r"ta[0-9]{1,9}", name):
         if not path.is_file():
@@ -169,10 +157,14 @@ def _generate(name: str, options: ReadOptions, has_setups: bool) -> FlowShop:
     unusable["--ignore or --role"] = next(iter(options.overrides.roles), None)
     if not has_setups:
         unusable |= {"--encoding": options.encoding, "--decimal": options.overrides.decimal}
-    for option, given in unusable.items():
-        if given is not None:
-            raise InputError(f"The option {option} is for files, but {name} is a built-in instance.")
+    _refuse_file_options(unusable, f"{name} is a built-in instance")
     return generate(built_in()[name.lower()])
+
+
+def _refuse_file_options(options: Mapping[str, object], reason: str) -> None:
+    for option, given in options.items():
+        if given is not None:
+            raise InputError(f"The option {option} is for files, but {reason}.")
 
 
 def _require_source(source: object, complaint: str) -> None:

@@ -13,7 +13,7 @@ from gpusched.files.text import blaming
 
 
 def require_writable(path: Path, inputs: Iterable[Path]) -> None:
-    """Finds out now what would otherwise lose a result after a long search. Leaves nothing behind."""
+    """Raises if the file cannot be written or is an input, so that no search is run in vain."""
     with _writing(path) as target:
         if target.exists():
             if any(source.exists() and target.samefile(source) for source in inputs):
@@ -44,7 +44,7 @@ def write_file(path: Path, write: Callable[[BinaryIO], object]) -> None:
 
 @contextmanager
 def _writing(path: Path) -> Iterator[Path]:
-    """Gives the file behind any links, and turns the system's refusals into ours."""
+    """Yields the path with links resolved, and turns an OSError into an InputError."""
     with blaming(path):
         if "\0" in str(path):
             raise InputError("A file's name cannot hold a zero byte.")
@@ -59,7 +59,7 @@ def _writing(path: Path) -> Iterator[Path]:
 
 @contextmanager
 def _draft(target: Path) -> Iterator[Path]:
-    """A passing name in the target's own folder, because only a rename within a file system is atomic."""
+    """A temporary path beside the target, since a rename is atomic only within a file system."""
     draft = target.with_name(f".gpusched-{secrets.token_hex(8)}.tmp")
     try:
         yield draft

@@ -28,7 +28,7 @@ _DOS_END_OF_FILE = "\x1a"
 
 @contextmanager
 def blaming(path: Path) -> Iterator[None]:
-    """Puts the file's name before any complaint about it."""
+    """Puts the path before the message of any InputError."""
     try:
         yield
     except InputError as fault:

@@ -37,25 +37,25 @@ class Axis:
         numbered = tuple(map(str, range(count)))
         if keys == self.index and (self.labels is None or set(keys) != set(self.names)):
             return None
-        if _is_default(index):
+        if is_default(index):
             if self.index not in (None, keys) and set(keys) == set(self.index or ()):
                 self._warn(argument, "have a default index and go by position, but the times were reordered")
             return None
-        if not _are_row_numbers(index):
+        if not are_row_numbers(index):
             for key, uses in Counter(keys).most_common(1):
                 if uses > 1:
                     raise InputError(f"The {argument} have the {self.what} label {quoted(key)} {uses} times.")
         names = self.names if self.labels is None else _keys(self.labels)
         # Row numbers that a frame has kept through sorting say more about its rows than about any names.
-        for known in (self.index, names) if _are_row_numbers(index) else (names, self.index):
+        for known in (self.index, names) if are_row_numbers(index) else (names, self.index):
             if known and len(keys) == len(set(keys)) == count and set(keys) == set(known):
                 guessed = known == numbered or (known is names and self.labels is None)
-                if guessed and keys != known and _are_row_numbers(index):
+                if guessed and keys != known and are_row_numbers(index):
                     self._warn(argument, "are matched by the numbers in their index, not by position")
                 places = {key: at for at, key in enumerate(keys)}
                 return [places[key] for key in known]
         has_numbers = any(isinstance(label, Integral) for label in self.labels or ())
-        unrelated = self.labels is None or (_are_row_numbers(index) and not has_numbers)
+        unrelated = self.labels is None or (are_row_numbers(index) and not has_numbers)
         if unrelated and self.index in (None, numbered):
             if len(keys) == count:  # the caller refuses any other length
                 self._warn(argument, f"go by position, since the times lack their labels ({listed(keys)})")
@@ -98,7 +98,7 @@ def axis_of(what: str, count: int, given: Iterable[object] | None, index: Any = 
     """
     labels, keys = labels_of(given, count, what), None if index is None else _keys(index)
     if given is None:
-        if index is None or _is_default(index) or (_are_row_numbers(index) and not index.is_unique):
+        if index is None or is_default(index) or (are_row_numbers(index) and not index.is_unique):
             return Axis(what, names_of(labels, what), None, keys)
         blanks = index.to_frame().isna().all(axis=1)
         texts = [None if blank else key for key, blank in zip(_keys(index), blanks, strict=True)]
@@ -108,14 +108,14 @@ def axis_of(what: str, count: int, given: Iterable[object] | None, index: Any = 
         own = indexes_of(given)[0]
         if keys is None:
             keys = _keys(own)
-        elif not _is_default(own) and own.is_unique and set(_keys(own)) == set(keys):
+        elif not is_default(own) and own.is_unique and set(_keys(own)) == set(keys):
             by_key = dict(zip(_keys(own), labels, strict=True))
             labels = tuple(by_key[key] for key in keys)
     names, wanted = names_of(labels, what), _keys(labels)
-    if index is not None and keys is not None and not _is_default(index):
+    if index is not None and keys is not None and not is_default(index):
         if set(keys) == set(wanted):
             keys = wanted
-        elif not _are_row_numbers(index):
+        elif not are_row_numbers(index):
             moved = set(keys) - {key for key, name in zip(keys, wanted, strict=True) if key == name}
             if moved & set(wanted):
                 raise InputError(f"The labels of the times are not the given {what}s: {_gap(keys, wanted)}.")
@@ -136,7 +136,7 @@ def aligned(values: Any, argument: str, *axes: Axis | None) -> Any:
 
 def flagged(flags: Any, machines: Axis) -> Any:
     """The names of the machines that a labelled Series of flags marks. Anything else is left as it is."""
-    if not is_labelled(flags) or flags.ndim != 1 or _is_default(flags.index) or not flags.isin([0, 1]).all():
+    if not is_labelled(flags) or flags.ndim != 1 or is_default(flags.index) or not flags.isin([0, 1]).all():
         return flags
     if flags.dtype.kind != "b" and not set(_keys(flags.index)) <= set(machines.names):
         return flags
@@ -165,13 +165,13 @@ def _key(label: object) -> str:
     return str(int(label) if isinstance(label, float) and label.is_integer() else label)
 
 
-def _are_row_numbers(index: Any) -> bool:
+def are_row_numbers(index: Any) -> bool:
     """Whether the index may be what sorting, filtering or joining has left of a default one."""
     return index.name is None and index.dtype.kind in "iu"
 
 
-def _is_default(index: Any) -> bool:
-    return _are_row_numbers(index) and list(index) == list(range(len(index)))
+def is_default(index: Any) -> bool:
+    return are_row_numbers(index) and list(index) == list(range(len(index)))
 
 
 def _gap(keys: Sequence[str], known: Sequence[str]) -> str:

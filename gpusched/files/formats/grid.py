@@ -30,7 +30,7 @@ def read_grid(after: Line, lines: Lines, count: int, width: int, what: str, *, s
 
 
 def read_setups(after: Line, lines: Lines, jobs: int, machine: str) -> Grid:
-    """One machine's matrix. The shop judges the signs, since the diagonal may hold -1 for none."""
+    """One machine's matrix. Negative numbers pass, since the diagonal may hold -1."""
     try:
         return read_grid(after, lines, jobs, jobs, "job", signed=True)
     except InputError as fault:

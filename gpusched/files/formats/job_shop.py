@@ -1,4 +1,4 @@
-"""Pairs as a job shop has them: each job's own route, of any length, which may come back to a machine."""
+"""A job shop as (machine, time) pairs: a route per job, of any length, which may revisit a machine."""
 
 import logging
 

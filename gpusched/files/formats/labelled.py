@@ -1,15 +1,16 @@
 """Rows of times, each after a name and a colon, with no sizes.
 
-No title is skipped here: with no sizes to hold the rows against, a spoilt first row would pass for one.
+No title is skipped here: without sizes to check, a damaged first row would pass for one.
 """
 
 import re
 
 from gpusched.errors import InputError
-from gpusched.files.formats.format import SAY_ROWS, Format
+from gpusched.files.formats.format import Format
 from gpusched.files.formats.grid import by_job, read_grid, usual_width
 from gpusched.files.limits import require_within_limits
 from gpusched.files.lines import Line, Lines
+from gpusched.files.options import SAY_ROWS
 from gpusched.model.shop import FlowShop
 from gpusched.model.wording import counted, quoted
 

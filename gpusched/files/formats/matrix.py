@@ -3,10 +3,11 @@
 import logging
 
 from gpusched.errors import InputError
-from gpusched.files.formats.format import SAY_ROWS, Format
+from gpusched.files.formats.format import Format
 from gpusched.files.formats.grid import Grid, by_job, holds_grid, read_grid, usual_width
 from gpusched.files.formats.sizes import Sizes, read_sizes
 from gpusched.files.lines import Lines
+from gpusched.files.options import SAY_ROWS
 from gpusched.model.shop import FlowShop
 from gpusched.model.wording import counted
 

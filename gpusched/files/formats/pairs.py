@@ -1,10 +1,11 @@
 """The sizes, then for each job a row of (machine, time) pairs, with machines counted from 0 or from 1."""
 
-from gpusched.files.formats.format import JOB_SHOP, Format, require_job_rows
+from gpusched.files.formats.format import Format, require_job_rows
 from gpusched.files.formats.grid import Grid, read_grid, starts_of_rows
 from gpusched.files.formats.job_shop import holds_routes, read_job_shop
 from gpusched.files.formats.sizes import read_sizes, without_bounds
 from gpusched.files.lines import Lines
+from gpusched.files.options import JOB_SHOP
 from gpusched.model.shop import FlowShop
 from gpusched.model.wording import counted
 

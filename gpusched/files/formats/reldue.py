@@ -1,4 +1,4 @@
-"""Pairs, the word `Reldue`, then for each job its release, due date, an unused field and its weight."""
+"""The pairs layout, a line `Reldue`, then each job's release, due date, an unused field and weight."""
 
 from typing import Any
 

@@ -1,11 +1,12 @@
 """The sizes, a row of times per job, then for each machine its matrix of setups, with no headings."""
 
 from gpusched.errors import InputError
-from gpusched.files.formats.format import SAY_ROWS, Format
+from gpusched.files.formats.format import Format
 from gpusched.files.formats.grid import by_job, read_grid, read_setups
 from gpusched.files.formats.sizes import read_sizes
 from gpusched.files.limits import require_setups_within_limit
 from gpusched.files.lines import Lines
+from gpusched.files.options import SAY_ROWS
 from gpusched.model.shop import FlowShop
 
 

@@ -30,7 +30,7 @@ def read_sizes(lines: Lines) -> tuple[Sizes, Lines]:
 
 
 def peek_sizes(lines: Lines) -> tuple[Sizes, Lines]:
-    """The same without a word about the title, for telling layouts apart."""
+    """Like `read_sizes`, but neither checks the title nor warns of it."""
     lines = lines[first_numbers(lines) :]
     header = lines[:2] if [line.width for line in lines[:2]] == [1, 1] else lines[:1]
     if sum(line.width for line in header) != 2 or not header[0].starts_with_number():

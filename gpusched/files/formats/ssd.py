@@ -1,4 +1,4 @@
-"""Pairs, the word `SSD`, then for each machine a line such as `M0` and its matrix of setups.
+"""The pairs layout, a line `SSD`, then for each machine a line such as `M0` and its matrix of setups.
 
 The dates and weights of the reldue layout may stand before or after the setups.
 """

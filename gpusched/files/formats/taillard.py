@@ -7,10 +7,11 @@ import logging
 import re
 
 from gpusched.errors import InputError
-from gpusched.files.formats.format import SAY_ROWS, Format, Section, cut_at
+from gpusched.files.formats.format import Format, Section, cut_at
 from gpusched.files.formats.grid import by_job, read_grid
 from gpusched.files.formats.sizes import first_numbers, sizes_from
 from gpusched.files.lines import Line, Lines, skip_title
+from gpusched.files.options import SAY_ROWS
 from gpusched.model.shop import FlowShop
 from gpusched.model.wording import counted
 

@@ -6,9 +6,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from gpusched.errors import InputError
-from gpusched.files.formats.format import SAY_ROWS
 from gpusched.files.limits import MAX_SIDE, require_within_limits
-from gpusched.files.tables.headings import JOB_DATA, Role, numbered_as, role_of, roles_of, whole_role
+from gpusched.files.options import SAY_ROWS
+from gpusched.files.tables.headings import (
+    JOB_DATA,
+    JOB_NAMES,
+    MACHINE_NAMES,
+    Role,
+    numbered_as,
+    role_of,
+    roles_of,
+    whole_role,
+)
 from gpusched.files.tables.job_data import counts_up, find_job_data, find_names
 from gpusched.files.tables.machine_columns import find_machines
 from gpusched.files.tables.numbers import is_date, is_missing, is_number, is_numeric
@@ -16,16 +25,11 @@ from gpusched.files.tables.overrides import Overrides, remedy
 from gpusched.files.tables.region import Region
 from gpusched.files.tables.sheet import Sheet
 from gpusched.files.tables.summary_rows import drop_non_jobs
-from gpusched.files.tables.table import Column, Table, check_sequence, in_full
+from gpusched.files.tables.table import Column, Table, check_sequence, machines_of
 from gpusched.model.shop import FlowShop
 from gpusched.model.wording import counted, quoted
 
 logger = logging.getLogger("gpusched")
-
-_ROWS_BY_CORNER = {
-    **dict.fromkeys((Role.JOB, Role.LABEL), "jobs"),
-    **dict.fromkeys((Role.MACHINE, Role.STAGE, Role.STEP), "machines"),
-}
 
 
 def read_by_job(region: Region, rows: str | None, overrides: Overrides, name: str) -> FlowShop:
@@ -33,9 +37,7 @@ def read_by_job(region: Region, rows: str | None, overrides: Overrides, name: st
     if len(table) > 2 * MAX_SIDE:  # too many even if every job has a subtotal
         require_within_limits("The table", len(table), len(table.columns))
     drop_non_jobs(table, names)
-    require_within_limits(
-        "The table", len(table), len([each for each in table.having(Role.UNKNOWN) if each is not names])
-    )
+    require_within_limits("The table", len(table), len(set(table.having(Role.UNKNOWN)) - {names}))
     job_data = find_job_data(table)
     machines = find_machines(table, names)
     require_within_limits("The table", len(table), len(machines))
@@ -51,7 +53,7 @@ def read_by_job(region: Region, rows: str | None, overrides: Overrides, name: st
         **job_data.read(None, sum(map(sum, times))),
     )
     check_sequence(shop.machines, f"{table.sheet.column_word}s")
-    summary = f"Read {counted(shop.num_jobs, 'job')}, a {table.sheet.row_word} each, on {_machines(shop)}"
+    summary = f"Read {counted(shop.num_jobs, 'job')}, a {table.sheet.row_word} each, on {machines_of(shop)}"
     table.report(summary, {"job names": names, **job_data.uses}, machines)
     return shop
 
@@ -68,12 +70,8 @@ def _advice(table: Table, column: Column, machines: Sequence[Column]) -> str:
     return ": write 0 where a job has no work" if is_missing(column.cells[at]) else ""
 
 
-def _machines(shop: FlowShop) -> str:
-    return f"{counted(shop.num_machines, 'machine')}: {in_full(shop.machines)}"
-
-
 def _with_job_rows(region: Region, rows: str | None, overrides: Overrides) -> tuple[Table, Column | None]:
-    """The table, turned if need be, and the column of the jobs' names."""
+    """The table, transposed if its rows are machines, and the column of the jobs' names."""
     headings, body = region.headings, region.body
     if headings is None:
         headings, body, rows = _without_headings(body, rows)
@@ -89,7 +87,7 @@ def _with_job_rows(region: Region, rows: str | None, overrides: Overrides) -> tu
         return table, names
     turned = replace(body, cells=[headings, *body.cells], rows=[region.heading_row, *body.rows]).turned()
     if corner is None:
-        table = Table(["Job", *(f"{k + 1}" for k in range(len(body.rows)))], turned, overrides)
+        table = Table(["Job", *(str(k + 1) for k in range(len(body.rows)))], turned, overrides)
     else:
         if corner + 1 == len(headings):
             raise InputError(f"No times follow the machines' names in {body.column_name(corner)}.")
@@ -110,9 +108,8 @@ def _label_column(headings: Sequence[str], body: Sheet) -> int | None:
             break
         if role is Role.DOUBTFUL and (len(set(cells)) < len(cells) or any(map(is_date, cells))):
             break
-        if 2 * sum(not is_numeric(cell) and bool(cell) for cell in cells) > len(cells) and not numbered_as(
-            heading
-        ):
+        words = sum(bool(cell) and not is_numeric(cell) for cell in cells)
+        if 2 * words > len(cells) and not numbered_as(heading):
             return at
         if role in (Role.MACHINE, Role.STAGE, Role.JOB) or (at == 0 and (role is Role.INDEX or not heading)):
             found = at
@@ -132,7 +129,7 @@ def _kind_of_rows(headings: Sequence[str], body: Sheet, corner: int | None, over
     if corner is not None:
         is_given = overrides.role_for(body.column_name(corner), headings[corner]) is Role.JOB
         role = Role.JOB if is_given else role_of(headings[corner])
-    by_corner = _ROWS_BY_CORNER.get(role)
+    by_corner = "jobs" if role in JOB_NAMES else "machines" if role in MACHINE_NAMES else None
     sides = {"jobs": (across, down), "machines": (down, across)}
     told = [
         kind
@@ -186,7 +183,7 @@ def _fits_a_machine(fact: str) -> bool:
 
 
 def _without_headings(body: Sheet, rows: str | None) -> tuple[Sequence[str] | None, Sheet, str | None]:
-    """Looks for what the first row or column of such a table may say."""
+    """The headings if the first row proves to be such, the rows of data, and what those stand for."""
     first, rest = body.cells[0], body.with_rows(range(1, len(body.cells)))
     if _states_sizes(first, rest):
         n, m = int(first[0]), int(first[1])
@@ -222,7 +219,7 @@ def _ask_rows() -> str:
 
 
 def _numbered(body: Sheet, rows: str | None, overrides: Overrides) -> tuple[Table, Column | None]:
-    """A table without headings, but for the labels that its rows may have had."""
+    """Like `_with_job_rows` for a table without headings. Unlabelled machines get numbers."""
     if rows == "machines" and body.cells[1:] and not any(map(is_numeric, body.cells[0])):
         return Table(body.cells[0], body.with_rows(range(1, len(body.cells))), overrides), None
     has_names = rows == "jobs" and not any(is_numeric(row[0]) for row in body.cells)

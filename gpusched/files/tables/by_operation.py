@@ -9,16 +9,16 @@ from itertools import pairwise
 from typing import Any
 
 from gpusched.errors import InputError
-from gpusched.files.formats.format import JOB_SHOP
 from gpusched.files.limits import require_within_limits
 from gpusched.files.lines import Number
+from gpusched.files.options import JOB_SHOP
 from gpusched.files.tables.headings import JOB_DATA, Role, phrase_of, whole_role, words_of
 from gpusched.files.tables.job_data import find_job_data, find_names
 from gpusched.files.tables.numbers import as_float, is_number
 from gpusched.files.tables.overrides import remedy
 from gpusched.files.tables.sheet import capital
 from gpusched.files.tables.shop_rules import RuleColumns
-from gpusched.files.tables.table import Column, Table, check_sequence, in_full
+from gpusched.files.tables.table import Column, Table, check_sequence, in_full, machines_of
 from gpusched.model.job_shop import NoWaitJobShop
 from gpusched.model.shop import FlowShop, Shop
 from gpusched.model.wording import counted, quoted
@@ -37,18 +37,18 @@ def lists_operations(table: Table) -> bool:
         _mark_step_columns(table)
     places = table.having(Role.MACHINE, Role.STAGE, Role.STEP)
     if not has_times:  # there `--role Oven=machine` marks a column of times
-        places = [column for column in places if not column.is_given or not column.has_numeric]
+        places = [column for column in places if not column.is_given or not column.has_numbers]
     jobs = find_names(table, distinct=False) if places else None
     if jobs is None:
         return bool(places and has_times and len(set(places[0].cells)) < len(table))
     if 4 * len(set(jobs.cells)) <= 3 * len(table):
         return True
-    others = [column for column in table.having(Role.UNKNOWN) if column is not jobs and column.has_numeric]
+    others = [column for column in table.having(Role.UNKNOWN) if column is not jobs and column.has_numbers]
     return bool(has_times) and not others and any(column.role is not Role.STEP for column in places)
 
 
 def _mark_step_columns(table: Table) -> None:
-    """`Task` and `Order` name jobs, but beside `Job` they may count the steps of each."""
+    """Makes a column such as `Task` or `Order` a stage, if it tells apart the rows of each `Job`."""
     named = table.having(Role.JOB)
     for column in [*named, *table.having(Role.INDEX)]:
         jobs = next((other for other in named if other is not column and other.role is Role.JOB), None)
@@ -101,13 +101,13 @@ def read_by_operation(table: Table, no_wait: bool, name: str) -> Shop:
 
     by = "" if steps else ", in the sequence of the rows"
     summary = f"Read {counted(len(table), 'operation')} of {counted(len(routes), 'job')}{by}"
-    summary += f", on {counted(shop.num_machines, 'machine')}: {in_full(shop.machines)}"
+    summary += f", on {machines_of(shop)}"
     if parts := ["no-wait"] * states_no_wait + [key.replace("_", "-") for key in stated]:
         summary += f". Rules: {', '.join(parts)}"
     uses = {"jobs": jobs, "machines": machines, "steps": steps, "times": times}
     uses |= {f"{key} times".replace("deviations times", "deviations"): each for key, each in spreads.items()}
     for column in table.having(Role.DOUBTFUL, Role.UNKNOWN):
-        if column not in uses.values() and column.has_numeric:
+        if column not in uses.values() and column.has_numbers:
             logger.warning("%s was not used: --role says what a column holds.", capital(column.name))
     table.report(summary, uses | job_data.uses, rules.used)
     return shop
@@ -119,18 +119,18 @@ def _find_places(table: Table) -> tuple[Column, Column | None]:
     if machines is None:
         raise InputError("No column names the machines: head it Machine, or give --role HEADING=machine.")
     steps = table.single(Role.STEP)
-    if steps and (steps.is_given or steps.has_numeric or _numbers_steps(steps)):
+    if steps and (steps.is_given or steps.has_numbers or _numbers_steps(steps)):
         return machines, steps
     return machines, next(filter(_numbers_steps, table.having(Role.STAGE)), None)
 
 
 def _best_of(table: Table, role: Role) -> Column | None:
-    """Of `Machine no` and `Machine name`, the name."""
+    """The column with this role. Of a pair such as `Machine no` and `Machine name`, the name."""
     found = [column for column in table.having(role) if any(column.cells)]
     if len(found) == 2 and not any(column.is_given for column in found):
         first, second = (column.cells for column in found)
         if len(set(zip(first, second, strict=True))) == len(set(first)) == len(set(second)):
-            return min(found, key=lambda column: (column.has_numeric, "name" not in words_of(column.heading)))
+            return min(found, key=lambda column: (column.has_numbers, "name" not in words_of(column.heading)))
     return table.single(role)
 
 
@@ -147,9 +147,8 @@ def _find_times(table: Table) -> tuple[Column, dict[str, Column]]:
             if column.heading.casefold().endswith("min") and not column.is_given:  # not minutes, then
                 column.role = Role.LOW
     for column in table.having(Role.TOTAL):
-        if words_of(column.heading)[0] in ("mean", "average", "avg") and not table.having(
-            Role.TIME, Role.LIKELY
-        ):
+        is_mean = words_of(column.heading)[0] in ("mean", "average", "avg")
+        if is_mean and not table.having(Role.TIME, Role.LIKELY):
             column.role = Role.TIME
     likely, plain = table.single(Role.LIKELY), table.single(Role.TIME)
     if likely and plain and likely.is_given == plain.is_given:
@@ -166,7 +165,7 @@ def _find_times(table: Table) -> tuple[Column, dict[str, Column]]:
 
 
 def _fill_down(jobs: Column, machines: Column) -> None:
-    """A job may be named in its first row only, as in a pivot table, if every job is."""
+    """Fills in the jobs' names if each stands only in its job's first row, as in a pivot table."""
     named = [job for job, machine in zip(jobs.cells, machines.cells, strict=True) if machine]
     if "" in named and named[0] and len(set(named)) - 1 == len(named) - named.count(""):
         logger.warning("Each blank in %s was read as the job above it.", jobs.name)
@@ -176,20 +175,18 @@ def _fill_down(jobs: Column, machines: Column) -> None:
 
 def _drop_non_operations(table: Table, jobs: Column, machines: Column) -> None:
     dropped = {}
-    for at, labels in enumerate(zip(jobs.cells, machines.cells, strict=True)):
-        given = [table.overrides.role_for(label) for label in labels]
+    for at, (job, machine) in enumerate(zip(jobs.cells, machines.cells, strict=True)):
+        given = [table.overrides.role_for(job), table.overrides.role_for(machine)]
         if Role.IGNORED in given:
-            dropped[at] = labels[given.index(Role.IGNORED)]
+            dropped[at] = job if given[0] is Role.IGNORED else machine
         elif any(given) or table.is_exact:
             continue
-        elif whole_role(labels[1]) is Role.TOTAL or (not labels[1] and "total" in labels[0].casefold()):
-            dropped[at] = labels[1] or labels[0]
-        elif not labels[1] and whole_role(labels[0]) is Role.TOTAL:
-            dropped[at] = labels[0]
-        elif len(labels[1]) > 2 and whole_role(labels[1]) in JOB_DATA:
+        elif whole_role(machine or job) is Role.TOTAL or (not machine and "total" in job.casefold()):
+            dropped[at] = machine or job
+        elif len(machine) > 2 and whole_role(machine) in JOB_DATA:
             raise InputError(
-                f"{table.cell_name(at, machines)} holds {quoted(labels[1])}, which needs a column of its own "
-                f"unless it is a machine: {remedy(labels[1], 'machine')}."
+                f"{table.cell_name(at, machines)} holds {quoted(machine)}, which needs a column of its own "
+                f"unless it is a machine: {remedy(machine, 'machine')}."
             )
     table.drop(dropped)
 
@@ -234,7 +231,7 @@ def _rank(table: Table, steps: Column, at: int) -> float:
 def _why_no_flow_shop(
     table: Table, routes: Routes, visits: Sequence[str], steps: Column | None
 ) -> str | None:
-    """What keeps the jobs from being those of a flow shop."""
+    """Why the jobs do not all share one route, or None if they do."""
     machines = dict.fromkeys(visits)
     leader, line = next((job, [visits[at] for at in rows]) for job, rows in routes.items())
     for job, rows in routes.items():

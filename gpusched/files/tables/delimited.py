@@ -68,7 +68,7 @@ def looks_delimited(text: str) -> bool:
 
 
 def _delimiter_of(text: str) -> str:
-    """The one that sets most numbers free. Counting delimiters would mistake decimal commas for them."""
+    """The delimiter that yields the most numeric cells. Merely counting would favour decimal commas."""
 
     def score(delimiter: str) -> tuple[int, int]:
         split = [row for row in _sample(text, delimiter) if len(row) > 1]

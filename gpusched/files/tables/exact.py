@@ -6,6 +6,7 @@ change or run.
 """
 
 import re
+from contextlib import suppress
 from urllib.parse import quote, unquote
 
 from gpusched.files.tables.sheet import trimmed
@@ -22,8 +23,6 @@ def quote_name(name: str) -> str:
 def unquote_name(cell: str) -> str:
     """Reverses `quote_name`. Any other cell is returned as it is."""
     if len(cell) > 2 and cell[0] == cell[-1] == "'":
-        try:
+        with suppress(UnicodeError):
             return unquote(cell[1:-1], errors="surrogatepass")
-        except UnicodeError:
-            pass
     return cell

@@ -24,7 +24,7 @@ class Role(StrEnum):
     LIKELY = "likely"
     HIGH = "high"
     IGNORED = "ignored"
-    # Only headings give the rest.
+    # `--role` cannot give the rest.
     LABEL = "label"  # may name the jobs, if nothing better does
     INDEX = "index"
     STAGE = "stage"  # the machine, or the step if another column gives the machine
@@ -37,6 +37,8 @@ class Role(StrEnum):
 
 GIVEN_ROLES = tuple(Role)[: tuple(Role).index(Role.IGNORED)]
 JOB_DATA = (Role.DUE, Role.WEIGHT, Role.RELEASE, Role.PRIORITY)
+JOB_NAMES = (Role.JOB, Role.LABEL)
+MACHINE_NAMES = (Role.MACHINE, Role.STAGE, Role.STEP)
 SETUP_AFTER = "Setup after "  # and a job's name between apostrophes
 
 # In English, then Polish, German, French, Spanish, Italian and others, without accents. A hyphen joins words.
@@ -99,7 +101,7 @@ _SUSPECT = {
     *("setup", "changeover", "przezbrojenie", "rustzeit", "average", "avg", "count", "termin", "slack"),
     *("due", "deadline", "total", "penalty", "rate", "cmax", "per", "latest", "promised", "pcs"),
 }
-# These put only a heading in doubt, as its last word or as its only one: a job may well be `Pallets`.
+# Suspect only as the last word of a heading, or as its only one.
 _SUSPECT_LAST = {"by", "at", "until", "left", "remaining", "size", "speed", "temp", "temperature"}
 _SUSPECT_ALONE = {
     *("sheets", "pages", "trays", "pallets", "boxes", "floors", "storeys", "staff", "people", "line"),
@@ -135,7 +137,7 @@ _NUMBERED = {
 
 
 def words_of(heading: str) -> list[str]:
-    """In lower case and without accents, parted also where `dueDate` or `M1` would be."""
+    """The words in lower case and without accents. `dueDate` and `M1` are two words each."""
     parted = re.sub(r"(?<=[a-z]{2})(?=[A-Z](?:[a-z]|D$))", " ", heading[:200])
     plain = _RUN_TOGETHER.sub(r"\1 ", unicodedata.normalize("NFKD", parted.casefold().replace("ł", "l")))
     return re.findall(r"[^\W\d_]+|\d+", "".join(each for each in plain if not unicodedata.combining(each)))
@@ -181,7 +183,7 @@ def role_of(heading: str) -> Role:
 
 @lru_cache(maxsize=2**14)
 def whole_role(label: str) -> Role | None:
-    """A role that the label has as a whole, which is stricter: a job may well be called `Due diligence`."""
+    """Like `role_of`, but the whole label must match, since a job may be called `Due diligence`."""
     if "/" in label or "\\" in label:  # a corner such as `Job / Machine` names the rows first
         sides = [_whole(words_of(side)) for side in re.split(r"[/\\]", label, maxsplit=1)]
         if all(sides) and sides[0] in (Role.JOB, Role.LABEL, Role.MACHINE, Role.STAGE):
@@ -190,7 +192,7 @@ def whole_role(label: str) -> Role | None:
 
 
 def roles_of(headings: Sequence[str]) -> list[Role]:
-    """Those of a row of headings. `D` is a due date, but not in `A,B,C,D`, and perhaps not beside `S,M`."""
+    """The headings' roles. `D` is a due date, but not in `A,B,C,D`, and perhaps not beside `S,M`."""
     letters = {heading.casefold() for heading in headings if len(heading) == 1 and heading.isalpha()}
     roles = list(map(role_of, headings))
     if any(role_of(letter) is Role.UNKNOWN for letter in letters):
@@ -227,7 +229,7 @@ def _listed(words: list[str]) -> Role | None:
 
 
 def numbered_as(label: str) -> Role | None:
-    """What a label such as `M1`, `p_machine2` or `Job 3` names."""
+    """MACHINE for a label such as `M1` or `p_machine2`, JOB for one such as `Job 3`."""
     phrase = phrase_of(label)
     return next((role for role, form in _NUMBERED.items() if form.fullmatch(phrase)), None)
 
@@ -241,7 +243,7 @@ def is_identifier(heading: str) -> bool:
 
 
 def spread_stem(heading: str) -> str | None:
-    """What a heading such as `Saw low` or `sd_saw` is the spread of."""
+    """The machine in a heading that gives a spread: `saw` for `Saw low` or `sd_saw`."""
     words = words_of(heading) if "(min)" not in heading.casefold() else []
     for word, rest in ((words[-1:], words[:-1]), (words[:1], words[1:])):
         if rest and _listed(word) in (Role.LOW, Role.LIKELY, Role.HIGH, Role.DEVIATION):

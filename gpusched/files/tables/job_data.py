@@ -30,30 +30,27 @@ class JobData:
 
     def read(self, rows_by_job: Sequence[Sequence[int]] | None, work: Number) -> dict[str, Any]:
         """Keywords for the shop, whose times add up to `work`. Without `rows_by_job`, each row is a job."""
-        job_data = {}
+        found = {}
         for keyword in ("due", "weights", "release"):
             if column := getattr(self, keyword):
-                job_data[keyword] = self._per_job(column, rows_by_job)
+                found[keyword] = self._per_job(column, rows_by_job)
                 if keyword != "weights" and not self.table.is_exact:
-                    _refuse_date_numbers(column, job_data[keyword], work)
+                    _refuse_date_numbers(column, found[keyword], work)
         if self.weights and self.weights.role is Role.PRIORITY:
             logger.warning(
                 "%s was read as weights, so a larger number counts more. If 1 comes first, %s.",
                 capital(self.weights.name),
                 remedy(self.weights.flag_name),
             )
-        return job_data
+        return found
 
     def _per_job(self, column: Column, rows_by_job: Sequence[Sequence[int]] | None) -> list[Number]:
-        """A job with several rows may have it in one of them, or the same in each."""
-        advice = (
-            f", or {remedy(column.flag_name)}"
-            if not all(map(is_number, filter(None, column.cells[:5])))
-            else ""
-        )
+        """A number for each job. It stands in one of the job's rows, or is the same in several."""
+        seems_numeric = all(map(is_number, filter(None, column.cells[:5])))
+        advice = "" if seems_numeric else f", or {remedy(column.flag_name)}"
         if rows_by_job is None:
             return self.table.numbers(column, advice=advice)
-        job_data = []
+        per_job = []
         for rows in rows_by_job:
             stated = [at for at in rows if column.cells[at]] or [rows[0]]
             numbers = self.table.numbers(column, stated, advice=advice)
@@ -61,13 +58,13 @@ class JobData:
                 if number != numbers[0]:
                     other = f"{numbers[0]} in {self.table.sheet.row_name(stated[0])}"
                     raise self.table.fault(at, column, f"holds {number}, but the same job has {other}")
-            job_data.append(numbers[0])
-        return job_data
+            per_job.append(numbers[0])
+        return per_job
 
 
 def find_job_data(table: Table) -> JobData:
     for column in table.having(Role.PRIORITY):
-        if not column.has_numeric:
+        if not column.has_numbers:
             column.role = Role.IGNORED
     for column in table.having(Role.QUANTITY):
         if any(is_number(cell) and cell != "1" for cell in column.cells):
@@ -117,11 +114,8 @@ def counts_up(cells: Sequence[str]) -> bool:
 
 def _refuse_date_numbers(column: Column, dates: Sequence[Number], work: Number) -> None:
     earliest, latest = min(dates), max(dates)
-    if (
-        not column.is_given
-        and earliest > work
-        and any(a <= earliest and latest <= b for a, b in _DATE_NUMBERS)
-    ):
+    in_range = any(first <= earliest and latest <= last for first, last in _DATE_NUMBERS)
+    if in_range and earliest > work and not column.is_given:
         raise column.doubt(
             f"seems to hold calendar dates as numbers ({dates[0]}), not time from the start of the plan",
             column.role,

@@ -1,4 +1,4 @@
-"""Which columns of a table with a row per job are machines. Any doubt is put to the user."""
+"""Finds the machines' columns in a table with a row per job, and refuses or warns of doubtful ones."""
 
 import logging
 import re
@@ -30,7 +30,7 @@ _NO_MACHINE = "may not be a machine's times"
 _ALSO_WORK = ("release", "ready", "count", "colour", "color", "batch", "model", "building")
 _ROUTE_WORDS = ("machine", "m", "step", "op", "operation", "station")
 _ALMOST_A_TIME = re.compile(r"(?:[~<>≈]|ca\.?|about)? ?[0-9][0-9 .,:hms/+\u2013-]*+")
-_OF_A_JOB = (Role.DUE, Role.WEIGHT, Role.RELEASE)
+_NOT_BETWEEN = (Role.DUE, Role.WEIGHT, Role.RELEASE, Role.TOTAL)
 
 
 def find_machines(table: Table, names: Column | None) -> list[Column]:
@@ -56,16 +56,16 @@ def find_machines(table: Table, names: Column | None) -> list[Column]:
 
 
 def _refuse_doubtful_headings(table: Table, names: Column | None) -> None:
-    """Names them all at once, so that one more run settles them."""
+    """The error names every such column, so that the user can settle all at once."""
     doubtful = [
         column
         for column in table.having(Role.DOUBTFUL, *_SPREADS)
-        if column is not names and column.has_numeric and not column.is_given
+        if column is not names and column.has_numbers and not column.is_given
     ]
     if doubtful:
         first, *rest = doubtful
         is_last = not any(
-            each.has_numeric for each in table.having(Role.UNKNOWN) if each.position > first.position
+            each.has_numbers for each in table.having(Role.UNKNOWN) if each.position > first.position
         )
         roles = [Role.MACHINE, Role.DUE] if is_last and not table.having(Role.DUE) else [Role.MACHINE]
         more = f" Do likewise for {listed([column.name for column in rest])}." if rest else ""
@@ -77,7 +77,7 @@ def _is_machine(table: Table, column: Column, names: Column | None) -> bool:
         return column.role in (Role.MACHINE, Role.TIME)
     if column.role is Role.UNKNOWN and numbered_as(column.heading) is Role.MACHINE:
         return True
-    if not column.has_numeric:
+    if not column.has_numbers:
         return False
     if column.role not in (Role.UNKNOWN, Role.TIME, Role.MACHINE, Role.STAGE):
         return False
@@ -103,7 +103,7 @@ def _is_machine(table: Table, column: Column, names: Column | None) -> bool:
 
 
 def _check_left_out(table: Table, column: Column, between: bool) -> None:
-    """A column that is about to be left out, though it stands among the machines or after them."""
+    """Refuses or warns of an unused column that stands `between` the machines or after them."""
     if column.role is Role.UNKNOWN and column.heading:
         if all(map(is_missing, column.cells)):
             if between or len(table) == 1 or any(column.cells):
@@ -124,9 +124,9 @@ def _check_left_out(table: Table, column: Column, between: bool) -> None:
 
 
 def _check_neighbours(table: Table, machines: Sequence[Column], names: Column | None) -> None:
-    """A machine may be called `Release`, `Count` or `Batch`. Only its place hints at that."""
+    """Warns of a column such as `Release` or `Batch` beside the machines, since it may be one."""
     first, last = machines[0].position, machines[-1].position
-    suspects = [column for column in table.columns[first:last] if column.role in (*_OF_A_JOB, Role.TOTAL)]
+    suspects = [column for column in table.columns[first:last] if column.role in _NOT_BETWEEN]
     suspects += [
         column
         for column in table.columns
@@ -144,7 +144,7 @@ def _check_neighbours(table: Table, machines: Sequence[Column], names: Column | 
 
 
 def _check_outliers(table: Table, machines: Sequence[Column]) -> None:
-    """A column that is named unlike the other machines, or that stands apart from them."""
+    """Refuses an unnumbered machine among numbered ones, and warns of one after an empty column."""
     unlike = [column for column in machines if numbered_as(column.heading) is not Role.MACHINE]
     if 2 * len(unlike) < len(machines):
         for column in unlike:
@@ -152,15 +152,13 @@ def _check_outliers(table: Table, machines: Sequence[Column]) -> None:
                 raise column.doubt(
                     "is not numbered as the other machines are, so it may not be one", Role.MACHINE
                 )
-    if (
-        stands_apart([table.sheet.columns[column.position] for column in machines])
-        and not machines[-1].is_given
-    ):
+    places = [table.sheet.columns[column.position] for column in machines]
+    if stands_apart(places) and not machines[-1].is_given:
         logger.warning("%s stands apart, but was read as a machine.", capital(machines[-1].name))
 
 
 def _refuse_other_layouts(table: Table) -> None:
-    """Several columns for one operation, each of which would pass for a machine."""
+    """Refuses several columns for one operation, such as `Saw low` and `Saw high`."""
     open_columns = [column for column in table.columns if not column.is_given and column.heading]
     stems = Counter(
         spread_stem(column.heading) or " ".join(words_of(column.heading)) for column in open_columns

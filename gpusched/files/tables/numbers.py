@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from functools import lru_cache
+from itertools import chain
 
 from gpusched.errors import InputError
 from gpusched.files.lines import Number, read_word
@@ -66,7 +67,7 @@ def is_missing(cell: str) -> bool:
 
 
 def as_float(cell: str) -> float | None:
-    """About what the cell is worth, for telling a total or a running number from times."""
+    """The number by either decimal mark: good enough to spot a total or a running number."""
     if cell.isascii() and cell.isdigit():
         return float(cell)
     return next(map(float, _parses(cell).values()), None)
@@ -92,47 +93,39 @@ class NumberReader:
     def __init__(
         self, columns: Iterable[Sequence[str]], given: str | None, implied: str | None, is_exact: bool
     ) -> None:
-        """The mark is the `given` one, or the one that the cells show, or the one that the file implies."""
+        """The decimal mark is `given` by the user, else shown by the cells, else `implied` by the file."""
         self._known: dict[str, Number] = {}
         self._is_exact, self._has_rounded = is_exact, False
-        self._mark, self._reason = given, "--decimal says"
-        if given is None:
-            shown = next((cell for column in columns for cell in column if _shows_mark(cell)), None)
-            self._mark = implied if shown is None else next(iter(_parses(shown)))
-            self._reason = f"in {quoted(shown or '')}"
-            self._is_implied = shown is None
-        else:
-            self._is_implied = False
+        shown = None if given else next(filter(_shows_mark, chain.from_iterable(columns)), None)
+        self._mark = given or (next(iter(_parses(shown))) if shown else implied)
+        self._reason = f"in {quoted(shown)}" if shown else "--decimal says"
+        self._is_implied = not (given or shown)
 
     def read(
         self, cells: Sequence[str], name: Namer, *, signed: bool = False, advice: str = ""
     ) -> list[Number]:
-        """`advice` ends the message about a cell that is no number at all."""
+        """The cells as exact numbers. `advice` is added to the error for a cell that holds none."""
         if StaleZero in (kinds := list(map(type, cells))):
             where = kinds.index(StaleZero)
             logger.warning("%s is a formula saved as 0. If that is not its result, %s.", name(where), _RESAVE)
         numbers: list[Number] = []
-        for cell in cells:
-            number = None if isinstance(cell, TypedNumber) else self._known.get(cell)
-            if number is None:
-                where = len(numbers)
+        for at, cell in enumerate(cells):
+            if not cell:
+                raise InputError(f"{name(at)} is blank, and a blank is never taken for 0{advice}.")
+            is_text = not isinstance(cell, TypedNumber)
+            if not is_text or (number := self._known.get(cell)) is None:
                 try:
-                    number = self._read(cell, name, where, advice)
-                except InputError:
-                    raise
+                    number = self._read(cell, name, at, advice)
                 except ValueError as fault:
-                    raise InputError(f"{name(where)} holds {quoted(cell)}, which {fault}.") from None
-                if number < 0:
-                    if not signed:
-                        raise InputError(f"{name(where)} is negative ({cell}).")
-                elif not isinstance(cell, TypedNumber):
+                    raise InputError(f"{name(at)} holds {quoted(cell)}, which {fault}.") from None
+                if number < 0 and not signed:
+                    raise InputError(f"{name(at)} is negative ({cell}).")
+                if is_text and number >= 0:
                     self._known[cell] = number
             numbers.append(number)
         return numbers
 
     def _read(self, cell: str, name: Namer, where: int, advice: str) -> Number:
-        if not cell:
-            raise InputError(f"{name(where)} is blank, and a blank is never taken for 0{advice}.")
         digits = str(cell) if isinstance(cell, TypedNumber) else self._digits(cell, advice)
         if self._is_exact or not is_computed(digits) or not abs(float(digits)) < LARGEST:
             return read_word(digits, True)

@@ -1,4 +1,4 @@
-"""What the user has said about a table, to settle what its headings leave open."""
+"""The options `--ignore`, `--role` and `--decimal`, which overrule what a table's headings suggest."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -19,7 +19,7 @@ _TYPABLE = re.compile(r'[^"$`!\\]{1,40}')  # short, and the same between double 
 
 @dataclass
 class Overrides:
-    """A row or column goes by its heading, or by its place: `column C`, `row 7`."""
+    """Rows and columns are named by heading, or by place: `column C`, `row 7`."""
 
     roles: dict[str, Role] = field(default_factory=dict)  # by the name in lower case
     decimal: str | None = None
@@ -33,7 +33,7 @@ class Overrides:
         return None
 
     def without_ignored_rows(self, sheet: Sheet) -> Sheet:
-        """Rows that are ignored by number go first of all, since they may hide the headings."""
+        """Drops rows that are ignored by number. Call it first: they may be mistaken for headings."""
         if not self.roles:
             return sheet
         kept = [at for at in range(len(sheet.rows)) if self.role_for(sheet.row_name(at)) is not Role.IGNORED]
@@ -62,12 +62,12 @@ def read_overrides(ignore: Iterable[str] | str | None, roles: Roles | None, deci
 
 
 def flag_name(label: str, place: str) -> str:
-    """What the user calls a row or a column in a flag."""
+    """How a flag can name a row or column: by its label if a shell can take that, else by its place."""
     return label if _TYPABLE.fullmatch(label) else place
 
 
 def remedy(name: str, *roles: str) -> str:
-    """The flags that say what a doubtful row or column is, as they would be typed."""
+    """Advice such as `give --ignore Ship or --role Ship=due`."""
     ignoring = role_flag(name, Role.IGNORED) if "," in name else f"--ignore {_typed(name)}"
     return " or ".join([f"give {ignoring}", *(role_flag(name, role) for role in roles)])
 
@@ -97,9 +97,9 @@ def _pairs(roles: Roles | None) -> list[tuple[str, Role]]:
 
 
 def _texts(given: Any, what: str) -> list[str]:
-    if given is None or isinstance(given, str):
-        return [] if given is None else [given]
-    texts = list(given) if isinstance(given, Iterable) else [given]
+    if given is None:
+        return []
+    texts = [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
     if all(isinstance(text, str) for text in texts):
         return texts
     raise InputError(f"{what} must be text, or a list of it, not {given!r}.")

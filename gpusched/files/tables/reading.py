@@ -1,11 +1,11 @@
 """From the bytes of a file to the table that is wanted, and from that to a shop."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 from gpusched.errors import InputError
-from gpusched.files.formats.format import picked
+from gpusched.files.options import ReadOptions, picked
 from gpusched.files.tables.by_job import read_by_job
 from gpusched.files.tables.by_operation import lists_operations, read_by_operation
 from gpusched.files.tables.dataframe import read_dataframe
@@ -27,61 +27,46 @@ logger = logging.getLogger("gpusched")
 SHOP, SETUPS, SCENARIOS = "times", "setups", "scenarios"
 
 
-def read_shop(
-    data: bytes | DataFrame,
-    encoding: str | None,
-    pick: str | int | None,
-    rows: str | None,
-    no_wait: bool,
-    overrides: Overrides,
-    name: str,
-) -> Shop:
-    with _open_region(data, encoding, pick, overrides, SHOP, rows) as (region, is_picked):
+def read_shop_table(data: bytes | DataFrame, options: ReadOptions, name: str) -> Shop:
+    with _open_region(data, options, SHOP) as (region, is_picked):
         if is_picked:
             name = f"{name}#{region.body.name}"
         if region.headings is not None:
-            table = Table(region.headings, region.body, overrides)
+            table = Table(region.headings, region.body, options.overrides)
             if (kind := _kind_of(table)) != SHOP:
                 raise InputError(
                     f"This is a table of {kind}: give it with --{kind}, beside the shop's own file."
                 )
             if lists_operations(table):
-                if rows is not None:
+                if options.rows is not None:
                     raise InputError("The table has a row per operation, so --rows cannot apply.")
-                return read_by_operation(table, no_wait, name)
-        return read_by_job(region, rows, overrides, name)
+                return read_by_operation(table, options.no_wait, name)
+        return read_by_job(region, options.rows, options.overrides, name)
 
 
 @contextmanager
-def side_table(
-    data: bytes | DataFrame, encoding: str | None, overrides: Overrides, kind: str
-) -> Iterator[Table]:
-    """The table of setups or of scenarios. In a workbook it is found by its headings."""
-    with _open_region(data, encoding, None, overrides, kind) as (region, _):
+def side_table(data: bytes | DataFrame, options: ReadOptions, kind: str) -> Iterator[Table]:
+    """Opens a table of `SETUPS` or `SCENARIOS`. Of the options, only encoding and decimal mark apply."""
+    overrides = Overrides(decimal=options.overrides.decimal)
+    with _open_region(data, ReadOptions(encoding=options.encoding, overrides=overrides), kind) as (region, _):
         if region.headings is None:
             raise InputError(f"The table of {kind} has no headings.")
         yield Table(region.headings, region.body, overrides)
 
 
 @contextmanager
-def _open_region(
-    data: bytes | DataFrame,
-    encoding: str | None,
-    pick: str | int | None,
-    overrides: Overrides,
-    kind: str,
-    rows: str | None = None,
-) -> Iterator[tuple[Region, bool]]:
-    """The frame, and whether its sheet was picked from several. Complaints about a sheet get its name."""
+def _open_region(data: bytes | DataFrame, options: ReadOptions, kind: str) -> Iterator[tuple[Region, bool]]:
+    """Yields the table's cells, and whether `pick` chose among sheets. Errors get the sheet's name."""
+    pick, overrides = options.pick, options.overrides
     if not isinstance(data, bytes):
-        yield read_dataframe(data, overrides, kind == SHOP, rows), False
+        yield read_dataframe(data, overrides, kind == SHOP, options.rows), False
         return
     if data.startswith(WORKBOOK_SIGNATURE):
         book = Workbook(data)
         sheet, several = _pick_sheet(book, pick, kind), len(book.names) > 1
     else:
         picked([None], pick, "table")
-        sheet, several = read_delimited(decode(data, encoding, likely_code_page)), False
+        sheet, several = read_delimited(decode(data, options.encoding, likely_code_page)), False
     try:
         if not sheet.cells:
             raise InputError("The sheet holds no data.")
@@ -131,5 +116,4 @@ def _kind_of_sheet(sheet: Sheet) -> str | None:
 
 
 def _kind_of(table: Table) -> str:
-    tests: dict[str, Callable[[Table], bool]] = {SETUPS: lists_setups, SCENARIOS: lists_scenarios}
-    return next((kind for kind, test in tests.items() if test(table)), SHOP)
+    return SETUPS if lists_setups(table) else SCENARIOS if lists_scenarios(table) else SHOP

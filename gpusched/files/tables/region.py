@@ -22,11 +22,11 @@ class Region:
     headings: Row | None
     body: Sheet
     heading_row: int = 0  # its number in the file
-    skipped: Sequence[str] = ()  # sentences on what was passed over
+    skipped: Sequence[str] = ()  # warnings about the title and the remarks
 
 
 def find_region(sheet: Sheet) -> Region:
-    """Says nothing yet, so that a workbook's sheets can be tried in turn."""
+    """Logs nothing, so that a workbook's sheets can be tried in turn."""
     start, headings, heading_at = _find_headings(sheet)
     title = range(start if headings is None else heading_at)
     if headings is not None and title and _is_upper_tier(sheet.cells[heading_at - 1], headings):
@@ -42,11 +42,8 @@ def find_region(sheet: Sheet) -> Region:
     if headings is not None and sheet.lengths:
         _refuse_long_rows(sheet, heading_at, rows)
 
-    used = [
-        at
-        for at in range(len(sheet.columns))
-        if (headings and headings[at]) or any(sheet.cells[row][at] for row in rows)
-    ]
+    filled = [headings or [""] * len(sheet.columns), *(sheet.cells[at] for at in rows)]
+    used = [at for at in range(len(sheet.columns)) if any(row[at] for row in filled)]
     body = sheet.with_rows(rows)
     if len(used) < len(sheet.columns):
         cells = [[row[at] for at in used] for row in body.cells]
@@ -118,7 +115,7 @@ def _is_like(row: Row, data: Row) -> bool:
 
 
 def _could_head(row: Row, data: Row) -> bool:
-    """Headings are words, or else numbers that follow a word such as `Job` or an empty corner."""
+    """Whether `row` could head `data`: it holds words, or numbers after `Job` or an empty corner."""
     if _gives_units(row) or 2 * sum(map(is_missing, filter(None, row))) > _filled(row):
         return False
     if not _is_like(row, data):
@@ -174,7 +171,7 @@ def _joined(upper: Row, lower: Row) -> list[str]:
 
 
 def _end_of_rows(sheet: Sheet, start: int) -> int:
-    """Remarks are set off by an empty row or by their first word. Else they may be a job with no times."""
+    """Where the closing remarks begin: after an empty row, or with a mark such as `*` or `Note:`."""
     end = len(sheet.cells)
     for at in range(end - 1, start, -1):
         row = sheet.cells[at]
@@ -188,7 +185,7 @@ def _end_of_rows(sheet: Sheet, start: int) -> int:
 
 
 def _refuse_long_rows(sheet: Sheet, heading_at: int, rows: Sequence[int]) -> None:
-    """A comma in a cell that is not quoted moves the rest of its row along."""
+    """Refuses a row that is longer than the headings, as an unquoted comma makes it."""
     length = sheet.lengths[heading_at]
     longer = [at for at in rows if sheet.lengths[at] > length]
     inside = sum(column <= length for column in sheet.columns)

@@ -70,9 +70,7 @@ def read_scenarios(table: Table, shop: Shop) -> list[list[list[Number]]]:
             )
         return time
 
-    cells = [
-        [[time_of(name, j, k) for k in range(shop.num_machines)] for j in range(shop.num_jobs)]
-        for name in numbers
-    ]
+    n, m = shop.num_jobs, shop.num_machines
+    cells = [[[time_of(name, j, k) for k in range(m)] for j in range(n)] for name in numbers]
     logger.info("Read %s.", counted(len(cells), "scenario"))
     return cells

@@ -13,7 +13,7 @@ from gpusched.files.limits import require_setups_within_limit
 from gpusched.files.lines import Number
 from gpusched.files.tables.headings import Role, unit_of
 from gpusched.files.tables.sheet import capital
-from gpusched.files.tables.side_tables import Names, Times, find_machine_column, find_times, headed
+from gpusched.files.tables.side_tables import Names, Times, find_times, headed
 from gpusched.files.tables.table import Column, Table, in_full
 from gpusched.model.shop import Shop
 from gpusched.model.wording import counted, quoted
@@ -54,10 +54,9 @@ def read_setups(table: Table, shop: Shop) -> NDArray[Any]:
         setups[tuple(slice(None) if at < 0 else at for at in key)] = entry[3]
 
     diagonal = np.eye(n, dtype=bool)
-    for j in range(n):
-        for k in range(m):
-            if (k, j, j) not in seen:
-                setups[k, j, j] = 0
+    for k, j in np.ndindex(m, n):
+        if (k, j, j) not in seen:
+            setups[k, j, j] = 0
     missing = np.equal(setups, np.array(None)) & ~diagonal
     absent = missing.sum(axis=(1, 2)) == max(1, n * n - n)
     for k, i, j in np.argwhere(missing & (~absent | absent.all())[:, None, None])[:1]:
@@ -92,11 +91,7 @@ def _entries(table: Table, jobs: Names, machines: Names) -> Iterator[Entry]:
     for part, nexts in parts:
         # No job follows itself, so tables put anything there.
         cells = part.column.cells
-        rows = [
-            at
-            for at in range(len(table))
-            if previous[at] != nexts[at] or nexts[at] < 0 or cells[at].isdigit()
-        ]
+        rows = [at for at, j in enumerate(nexts) if previous[at] != j or j < 0 or cells[at].isdigit()]
         for at, time in zip(rows, table.numbers(part.column, rows), strict=True):
             yield part.machines[at], previous[at], nexts[at], time, at, part.column
 
@@ -109,7 +104,7 @@ def _require_unit_of_shop(column: Column, machines: Names) -> None:
 
 def _matrix(table: Table, jobs: Names, machines: Names) -> tuple[Column, list[tuple[Times, list[int]]]]:
     """The column of the previous jobs, and a column of times for each next job."""
-    place = find_machine_column(table)
+    place = table.single(Role.MACHINE, Role.STAGE)
     before, *others = [column for column in table.columns if column is not place] or table.columns
     if all(jobs.find(column.heading) is None for column in others):
         raise InputError(

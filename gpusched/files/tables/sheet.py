@@ -24,7 +24,7 @@ def is_dataframe(source: object) -> TypeGuard[DataFrame]:
 
 
 class TypedNumber(str):
-    """A number that a workbook holds as a number, so that its point can only be a decimal point."""
+    """A number that was not stored as text, so its point is surely a decimal point."""
 
     __slots__ = ()
 
@@ -43,7 +43,7 @@ class Formula(str):
 
 @dataclass(frozen=True)
 class Sheet:
-    """Cells are trimmed, and no row or column is empty. Once turned, the file's columns are its rows."""
+    """Trimmed cells without the file's empty rows and columns. `is_turned` means transposed."""
 
     cells: Sequence[Sequence[str]]
     rows: Sequence[int]  # each row's number in the file, from 1
@@ -65,16 +65,13 @@ class Sheet:
 
     def row_mark(self, row: int) -> str:
         """The number or the letters by which a spreadsheet shows it."""
-        return letters(self.rows[row]) if self.is_turned else str(self.rows[row])
-
-    def column_mark(self, column: int) -> str:
-        return str(self.columns[column]) if self.is_turned else letters(self.columns[column])
+        return (letters if self.is_turned else str)(self.rows[row])
 
     def row_name(self, row: int, label: str = "") -> str:
         return f"{self.row_word} {self.row_mark(row)}" + (f" ({quoted(label)})" if label else "")
 
-    def column_name(self, column: int, label: str = "") -> str:
-        return f"{self.column_word} {self.column_mark(column)}" + (f" ({quoted(label)})" if label else "")
+    def column_name(self, column: int) -> str:
+        return f"{self.column_word} {(str if self.is_turned else letters)(self.columns[column])}"
 
     def with_rows(self, rows: Sequence[int]) -> "Sheet":
         return replace(
@@ -101,7 +98,7 @@ def letters(column: int) -> str:
 
 
 def trimmed(text: str) -> str:
-    """The text on one line, with single plain spaces, none at its ends, and one spelling for each accent."""
+    """The text in Unicode NFC, stripped, with each run of white space as one space."""
     return " ".join(unicodedata.normalize("NFC", text).replace("\u200b", "").split())
 
 
@@ -125,10 +122,9 @@ def cell_text(value: object) -> str:
 
 
 def stands_apart(places: Sequence[int]) -> bool:
-    """Whether the last of these rows or columns is the only one that does not follow the one before."""
+    """Whether these row or column numbers are consecutive but for a gap before the last."""
     return len(places) > 2 and places[-2] - places[0] == len(places) - 2 and places[-1] > places[-2] + 1
 
 
 def capital(words: str) -> str:
-    """The words as the start of a sentence."""
-    return words[0].upper() + words[1:]
+    return words[:1].upper() + words[1:]

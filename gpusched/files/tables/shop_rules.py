@@ -48,13 +48,13 @@ class RuleColumns:
         return sorted(numbers, key=numbers.__getitem__)
 
     def keywords(self, routes: dict[str, list[int]], visits: Sequence[str]) -> dict[str, Any]:
-        """Those for `FlowShop`. `routes` has each job's rows, and `visits` each row's machine."""
+        """Keywords for `FlowShop`. `routes` has each job's rows, and `visits` each row's machine."""
         rules: dict[str, Any] = {key: self._flagged(each, visits) for key, each in self._by_machine.items()}
         rules["setups"] = self.setups and self._read_setups(routes)
         return {key: rule for key, rule in rules.items() if rule}
 
     def _flagged(self, column: Column, owners: Sequence[str]) -> list[str]:
-        """The owners of the rows that say yes. An owner's rows must agree, but some may be blank."""
+        """Of the `owners`, one for each row, those with a yes. An owner's filled rows must agree."""
         flags: dict[str, bool] = {}
         for at, (owner, cell) in enumerate(zip(owners, column.cells, strict=True)):
             if not cell:

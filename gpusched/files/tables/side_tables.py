@@ -1,7 +1,7 @@
-"""What the tables of setups and of scenarios share: times that name the jobs and machines of a known shop."""
+"""Matches the names in a table of setups or scenarios to the jobs and machines of a known shop."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from gpusched.errors import InputError
 from gpusched.files.tables.headings import Role, is_unit, phrase_of
@@ -41,25 +41,21 @@ class Names:
         return [numbers[cell] for cell in column.cells]
 
     def of_headings(self, columns: Sequence[Column]) -> dict[int, Column]:
-        """The columns that one of the names heads. Any other with numbers must be known to hold no times."""
+        """The columns by the job or machine that heads them. Refuses any other that may hold times."""
         found: dict[int, Column] = {}
         for column in columns:
             number = self.find(column.heading)
             if number is not None and found.setdefault(number, column) is not column:
                 raise InputError(f"{capital(column.name)} repeats the name of {found[number].place}.")
-            if (
-                number is None
-                and column.has_numeric
-                and column.role not in (Role.INDEX, Role.TOTAL, Role.IGNORED)
-            ):
+            is_harmless = column.role in (Role.INDEX, Role.TOTAL, Role.IGNORED) or not column.has_numbers
+            if number is None and not is_harmless:
                 raise InputError(
                     f"{capital(column.name)} is no {self.what} of the shop ({listed(self.names)})."
                 )
         return found
 
 
-@dataclass(frozen=True)
-class Times:
+class Times(NamedTuple):
     """A column of times, and the machine that each of its rows is for: -1 stands for every machine."""
 
     column: Column
@@ -70,7 +66,7 @@ def find_times(
     table: Table, machines: Names, keys: Sequence[Column], times: Column | None, wildcard: str | None = None
 ) -> list[Times]:
     """The one column of `times` beside a column of machines, or else a column for each machine."""
-    place = find_machine_column(table)
+    place = table.single(Role.MACHINE, Role.STAGE)
     if place and times:
         return [Times(times, machines.of_cells(table, place, wildcard))]
     if place:
@@ -79,10 +75,6 @@ def find_times(
     if times and all(machines.find(column.heading) is None for column in others):
         return [Times(times, [-1] * len(table))]
     return [Times(column, [k] * len(table)) for k, column in machines.of_headings(others).items()]
-
-
-def find_machine_column(table: Table) -> Column | None:
-    return table.single(Role.MACHINE, Role.STAGE)
 
 
 def headed(table: Table, fits: Callable[[str], object]) -> Column | None:

@@ -1,4 +1,4 @@
-"""Finds ids, totals and due dates under headings that say nothing, by their numbers."""
+"""Spots columns that pass for machines, but whose numbers look like ids, totals or due dates."""
 
 import logging
 import re
@@ -49,15 +49,13 @@ def check_suspects(table: Table, machines: Sequence[Column], names: Column | Non
                 own, others, peers, len(machines)
             )
         if not (suspicion and suspicion.is_strong) and own.min() >= max(1000, _DWARFING * usual):
-            suspicion = Suspicion(
-                "dwarfs the other times, so it may hold ids", [Role.JOB] if may_name else []
-            )
+            suspicion = Suspicion("dwarfs the other times, so it may hold ids", [Role.JOB] * may_name)
         if suspicion:
             _refuse_or_warn(suspicion, column, len(table) + may_name)
 
 
 def _refuse_or_warn(suspicion: Suspicion, column: Column, evidence: int) -> None:
-    """Refuses the column or warns of it. `evidence` counts its rows, and one more if jobs lack names."""
+    """`evidence` is the number of rows, plus one if the column could name the jobs."""
     if suspicion.is_strong and evidence >= _SURE_ROWS:
         raise column.doubt(suspicion.reason, Role.MACHINE, *suspicion.roles)
     if evidence >= _SURE_ROWS - 1:
@@ -72,7 +70,7 @@ def _refuse_or_warn(suspicion: Suspicion, column: Column, evidence: int) -> None
 def _as_ids(column: Column, own: Times, others: Times, may_name: bool) -> Suspicion | None:
     if len(set(column.cells)) < len(own) or not all(re.fullmatch("[0-9]+", cell) for cell in column.cells):
         return None
-    roles = [Role.JOB] if may_name else []
+    roles = [Role.JOB] * may_name
     if (np.diff(own) == 1).all():
         return Suspicion("counts up by one, so it may number the jobs", roles)
     padded = any(cell[0] == "0" and cell[1:] for cell in column.cells)

@@ -1,4 +1,4 @@
-"""A table's columns with their roles, and the account of how they were read."""
+"""A table's columns with their roles, and the note that tells the user how they were read."""
 
 import logging
 from collections.abc import Iterable, Sequence
@@ -12,7 +12,8 @@ from gpusched.files.tables.headings import Role, numbered_as, phrase_of, roles_o
 from gpusched.files.tables.numbers import NO_SAVED_VALUE, NumberReader, is_numeric
 from gpusched.files.tables.overrides import Overrides, flag_name, remedy
 from gpusched.files.tables.sheet import Formula, Sheet, capital
-from gpusched.model.wording import listed, quoted
+from gpusched.model.shop import Shop
+from gpusched.model.wording import counted, listed, quoted
 
 logger = logging.getLogger("gpusched")
 
@@ -29,16 +30,15 @@ class Column:
 
     @property
     def name(self) -> str:
-        return (
-            f"{self.place} ({quoted(self.heading)})" if self.heading and not self.is_numbered else self.place
-        )
+        is_headed = self.heading and not self.is_numbered
+        return f"{self.place} ({quoted(self.heading)})" if is_headed else self.place
 
     @property
     def flag_name(self) -> str:
         return self.place if self.is_numbered else flag_name(self.heading, self.place)
 
     @property
-    def has_numeric(self) -> bool:
+    def has_numbers(self) -> bool:
         return any(map(is_numeric, self.cells))
 
     def doubt(self, complaint: str, *roles: str) -> InputError:
@@ -83,9 +83,8 @@ class Table:
     def drop(self, rows: dict[int, str]) -> None:
         """Leaves out the rows at these positions, which have these labels."""
         if len(rows) == len(self):
-            raise InputError(
-                f"No {self.sheet.row_word} of times is left once totals and the like are left out."
-            )
+            word = self.sheet.row_word
+            raise InputError(f"No {word} of times is left once totals and the like are left out.")
         if rows:
             self.dropped += [self.sheet.row_name(at, label) for at, label in rows.items()]
             kept = [at for at in range(len(self)) if at not in rows]
@@ -122,7 +121,7 @@ class Table:
         return NumberReader(columns, self.overrides.decimal, self.sheet.decimal, self.is_exact)
 
     def numbers(self, column: Column, rows: Sequence[int] | None = None, *, advice: str = "") -> list[Number]:
-        """Those of the whole column, or of these rows. Only a due date may be negative."""
+        """The column's numbers, in all rows or in these. Only a due date may be negative."""
         places = range(len(self)) if rows is None else rows
         return self._reader.read(
             column.cells if rows is None else [column.cells[at] for at in rows],
@@ -140,33 +139,32 @@ class Table:
             )
 
     def report(self, summary: str, uses: dict[str, Column | None], also: Iterable[Column] = ()) -> None:
-        """Says what was read. `uses` has what each column gave; the rest, but for `also`, were ignored."""
+        """Logs the note. `uses` maps a purpose to its column. Columns not there or in `also` were ignored."""
         self.overrides.require_all_used()
         used = {*uses.values(), *also}
         read = [f"{what} from {_short(column)}" for what, column in uses.items() if column]
         ignored = [_short(column) for column in self.columns if column not in used] + self.dropped
-        sentences = [
-            summary,
-            capital(", ".join(read)) if read else "",
-            f"Ignored: {in_full(ignored)}" * bool(ignored),
-        ]
+        sentences = [summary, capital(", ".join(read)), f"Ignored: {in_full(ignored)}" * bool(ignored)]
         logger.info("%s.", ". ".join(filter(None, sentences)))
-        if hidden := [
-            self.sheet.row_mark(at) for at, row in enumerate(self.sheet.rows) if row in self.sheet.hidden_rows
-        ]:
+        rows = enumerate(self.sheet.rows)
+        if hidden := [self.sheet.row_mark(at) for at, row in rows if row in self.sheet.hidden_rows]:
             logger.warning("Hidden %ss were read too: %s.", self.sheet.row_word, listed(hidden))
 
 
 def check_sequence(machines: Sequence[str], source: str) -> None:
-    """Sorting by name puts M10 before M2, and the line with it."""
+    """Warns if numbered machines are out of sequence, as when sorting puts M10 before M2."""
     if all(numbered_as(machine) is Role.MACHINE for machine in machines):
         numbers = [int(phrase_of(machine).split()[-1]) for machine in machines]
         if numbers != sorted(numbers):
             logger.warning("Jobs visit the machines in the sequence of the %s, not of their numbers.", source)
 
 
+def machines_of(shop: Shop) -> str:
+    return f"{counted(shop.num_machines, 'machine')}: {in_full(shop.machines)}"
+
+
 def in_full(names: Sequence[str]) -> str:
-    """Every name, unless there are so many that nobody would check them."""
+    """The names between commas, shortened only beyond 20."""
     return ", ".join(name[:80] for name in names) if len(names) <= 20 else listed(names)
 
 

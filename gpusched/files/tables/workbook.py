@@ -58,22 +58,20 @@ class Workbook:
                 _fill_merged(rows, parser.merged_cells.mergeCell)
             numbers, columns = sorted(rows), sorted(set().union(*rows.values()))
             require_cells_within_limit(len(numbers) * len(columns))
-            spans = [
-                range(int(each["min"]), int(each["max"]) + 1) for each in _hidden(parser.column_dimensions)
-            ]
+            spans = [(int(each["min"]), int(each["max"])) for each in _hidden(parser.column_dimensions)]
             return Sheet(
                 [[rows[number].get(column, "") for column in columns] for number in numbers],
                 numbers,
                 columns,
                 self.names[position],
                 hidden_rows=frozenset(int(float(each["r"])) for each in _hidden(parser.row_dimensions)),
-                hidden_columns=frozenset(at for at in columns if any(at in span for span in spans)),
+                hidden_columns=frozenset(at for at in columns if any(a <= at <= b for a, b in spans)),
             )
 
 
 @contextmanager
 def _reading() -> Iterator[None]:
-    """openpyxl meets a damaged file with any exception, and warns of features that are no concern here."""
+    """Silences openpyxl's warnings, and reports any exception that it raises as a damaged file."""
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")
@@ -87,7 +85,7 @@ def _reading() -> Iterator[None]:
 
 
 def _sizes_of_parts(data: bytes) -> dict[str, int]:
-    """Refuses an archive that would swell. `zipfile` unpacks no more than these stated sizes."""
+    """Each part's stated size, beyond which `zipfile` unpacks nothing. Refuses zip bombs."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         parts = archive.infolist()
         if sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES:
@@ -112,7 +110,7 @@ def _sizes_of_parts(data: bytes) -> dict[str, int]:
 
 
 def _count_elements(source: IO[bytes], room: int) -> int:
-    """Counts without parsing, since a parser builds a whole row, however long, before it hands it over."""
+    """Counts XML elements up to `room` without a parser, which would hold a whole row in memory."""
     count = 0
     while chunk := source.read(_SMALL_PART):
         if b"<!DOCTYPE" in chunk:

@@ -13,9 +13,10 @@ import numpy as np
 
 from gpusched.errors import InputError
 from gpusched.files.limits import MAX_BYTES
-from gpusched.files.shop_file import ReadOptions, read_shop_table
+from gpusched.files.options import ReadOptions
 from gpusched.files.tables.exact import EXACT_JOB, quote_name
 from gpusched.files.tables.headings import SETUP_AFTER
+from gpusched.files.tables.reading import read_shop_table
 from gpusched.files.tables.shop_rules import MACHINE_NUMBER, MACHINE_RULES, NO_WAIT
 from gpusched.model.job_shop import NoWaitJobShop
 from gpusched.model.shop import Shop, spreads_of, ticks_of
@@ -119,13 +120,13 @@ def _exact(ticks: Ints, decimals: int) -> list[Any]:
 
 def _differences(shop: Shop, other: Shop) -> list[str]:
     """The public properties that differ. So a rule that the writer does not know is refused, not dropped."""
-
-    def same(one: object, two: object) -> bool:
-        return np.array_equal(one, two) if isinstance(one, np.ndarray) else one == two  # type: ignore[arg-type]
-
     kind = NoWaitJobShop if isinstance(shop, NoWaitJobShop) else type(other)
     keys = [key for key in dir(kind) if key[0] != "_" and isinstance(getattr(kind, key), property)]
-    return [key for key in keys if not same(getattr(shop, key), getattr(other, key, None))]
+    return [key for key in keys if not _same(getattr(shop, key), getattr(other, key, None))]
+
+
+def _same(one: Any, two: Any) -> bool:
+    return np.array_equal(one, two) if isinstance(one, np.ndarray) else one == two
 
 
 @contextmanager

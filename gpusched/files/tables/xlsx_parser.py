@@ -72,8 +72,8 @@ class SheetParser(WorkSheetParser):
             formula = Formula(f"={source.text or ''}")
             if value is None:
                 return column, "" if element.get("t") == "str" else formula  # the result may be empty text
-            if element.findtext(VALUE_TAG) in ("0", "0.0") and element.get("t") != "s" and formula != "=0":
-                self.zero_formulas.append((self.row_counter, column, formula))
-            elif formula != "=0":
+            if element.findtext(VALUE_TAG) not in ("0", "0.0") or element.get("t") == "s":
                 self.calculated_columns.add(column)
+            elif formula != "=0":
+                self.zero_formulas.append((self.row_counter, column, formula))
         return column, cell_text(unescaped(value) if isinstance(value, str) else value)
