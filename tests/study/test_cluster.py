@@ -84,7 +84,7 @@ def test_a_comparison_gives_the_same_values_whatever_befalls_it(cluster, tmp_pat
         comparison = gs.compare([SHOP, HARD], methods, out=tmp_path / folder, **options, **where)
         return [(run.instance, run.seed, run.value, run.order.tolist()) for run in comparison.runs]
 
-    locally = values("local")
+    locally = values("local", workers=1)
     assert len({str(run[3]) for run in locally}) == 8
     assert values("cluster", cluster=cluster.address) == locally
 

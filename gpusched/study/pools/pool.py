@@ -68,7 +68,7 @@ class Pool(ABC):
     def __init__(self) -> None:
         self.idle: list[Worker] = []
         self.busy: dict[Worker, Any] = {}  # with their tasks
-        self.bytes_moved = 0  # of tasks, news and answers
+        self.bytes_moved = 0  # of tasks, progress and results
         self._inbox: SimpleQueue[Message | BackendError] = SimpleQueue()
         self._warned: set[str] = set()
         self.clock, self._ticked_at = 0.0, monotonic()  # seconds spent in listening; deadlines go by it
