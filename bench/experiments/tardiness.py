@@ -37,12 +37,15 @@ def add_options(parser: ArgumentParser) -> None:
         "folder", type=Path, help="the instances of Vallada, Ruiz and Minella, as I_T_R_n_m_k.txt"
     )
     parser.add_argument("--all", action="store_true", help="all five replicates, and not just the first")
-    parser.add_argument("--only", default="", help="just the files whose name holds this text")
+    parser.add_argument(
+        "--only", nargs="+", default=[""], metavar="TEXT", help="just the files whose name holds one of these"
+    )
 
 
 def report(options: Namespace, runs: Runs) -> None:
     pattern = "I_*.txt" if options.all else "I_*_1.txt"
-    shops = [gs.load(path) for path in sorted(options.folder.glob(pattern)) if options.only in path.name]
+    paths = sorted(options.folder.glob(pattern))
+    shops = [gs.load(path) for path in paths if any(text in path.name for text in options.only)]
     if not shops:
         raise gs.InputError(f"No file in {options.folder} is named like {pattern} and was asked for.")
     starts, *others = runs.on_benchmarks(
