@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 import gpusched as gs
-from gpusched.model.problem import OBJECTIVES
 
 FLAGS = ["-O3", "-march=native"]
+
+C_OBJECTIVES = ("makespan", "flowtime", "tardiness")  # as baseline.c numbers them
 
 
 class _Shop(ctypes.Structure):
@@ -42,7 +43,7 @@ class Baseline:
     def __init__(self, shop: gs.FlowShop, objective: str) -> None:
         self._arrays = shop.times.astype(np.int32), np.asarray(shop.due, dtype=np.int32)
         addresses = (array.ctypes.data for array in self._arrays)
-        self._shop = _Shop(shop.num_jobs, shop.num_machines, OBJECTIVES.index(objective), *addresses)
+        self._shop = _Shop(shop.num_jobs, shop.num_machines, C_OBJECTIVES.index(objective), *addresses)
         self._baseline, self._annealer = _library("baseline"), _library("annealer")
 
     def evaluate(self, orders: NDArray[np.int32]) -> NDArray[np.int64]:
@@ -95,7 +96,7 @@ class ScenarioBaseline:
 
     def __init__(self, times: NDArray[np.integer]) -> None:
         self._times = np.ascontiguousarray(times, dtype=np.int32)
-        self._shop = _Shop(*times.shape[1:], OBJECTIVES.index("makespan"), self._times.ctypes.data, None)
+        self._shop = _Shop(*times.shape[1:], C_OBJECTIVES.index("makespan"), self._times.ctypes.data, None)
         self._total = _library("baseline").scenarios
         self._total.restype = ctypes.c_int64
 

@@ -30,7 +30,7 @@ def value_shift(problem: Problem) -> int:
 def bytes_per_node(problem: Problem) -> int:
     """The most memory that any backend needs for each unit of a beam's width."""
     n, m = problem.times.shape
-    fronts = 4 * m if problem.objective == "makespan" else m
+    fronts = 4 * m if problem.objective.is_makespan else m
     return 10 * n + 2 * fronts * (4 if problem.horizon < 2**30 else 8) + 256
 
 

@@ -15,7 +15,7 @@ from gpusched.cli.options import text_option
 from gpusched.files.formats import FORMAT_NAMES
 from gpusched.files.loading import load, load_scenarios
 from gpusched.files.options import ROWS
-from gpusched.model.problem import OBJECTIVES
+from gpusched.model.objectives import OBJECTIVES
 from gpusched.model.shop import Shop, ticks_of
 from gpusched.model.uncertain.uncertainty import DISTRIBUTIONS, MODELS
 

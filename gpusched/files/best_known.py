@@ -10,8 +10,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 
-from gpusched.errors import unknown
-from gpusched.model.problem import OBJECTIVES
+from gpusched.model.objectives import objective_named
 from gpusched.model.result import Result, score_of
 from gpusched.model.shop import Shop, ticks_of
 from gpusched.resources import shipped
@@ -67,13 +66,11 @@ def digest(shop: Shop, objective: str) -> str | None:
 
     It is None where no record can exist: the shop lacks due dates that it needs, or a number is not whole.
     """
-    ticks = ticks_of(shop)
-    if objective not in OBJECTIVES:
-        raise unknown("objective", objective, OBJECTIVES)
+    ticks, goal = ticks_of(shop), objective_named(objective)
     parts = [(ticks.times, ticks.decimals), (ticks.release, ticks.decimals)]
-    if objective != "makespan":
+    if not goal.is_makespan:
         parts.append((ticks.weights, ticks.weight_decimals))
-    if objective == "tardiness":
+    if goal.target == "due":
         if ticks.due is None:
             return None
         parts.append((ticks.due, ticks.decimals))

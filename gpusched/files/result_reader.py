@@ -7,12 +7,12 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from gpusched.errors import InputError, unknown
+from gpusched.errors import InputError
 from gpusched.files.limits import MAX_BYTES
 from gpusched.files.result_writer import RESULT_FORMAT
 from gpusched.files.text import blaming, decode, read_bytes
 from gpusched.model.claim import Claim, Operation
-from gpusched.model.problem import OBJECTIVES
+from gpusched.model.objectives import objective_named
 from gpusched.model.setup_claims import Setup
 from gpusched.model.shop import Shop, ticks_of
 from gpusched.model.uncertain.estimate import Estimate
@@ -79,9 +79,7 @@ def claim_of(document: object) -> Claim:
     if document["format"] != RESULT_FORMAT:
         raise InputError(f"The format is {quoted(document['format'])}, but only {RESULT_FORMAT} can be read.")
     where = "The result"
-    objective = member(document, "objective", str, where)
-    if objective not in OBJECTIVES:
-        raise unknown("objective", objective, OBJECTIVES)
+    objective = objective_named(member(document, "objective", str, where)).name
     order = _names(document, "order", "jobs")
     operations = member(document, "operations", list, where)
     return Claim(

@@ -42,7 +42,7 @@ def anchored(problem: Problem, start: Start) -> Problem:
     if setups is not None and not setups.any():
         setups = None
     ticks = Ticks(times, release, due, weights, setups, problem.no_idle, decimals=0, weight_decimals=0)
-    short = problem_of(ticks, problem.objective)
+    short = problem_of(ticks, problem.objective.name)
     offset = order_value(problem, start.order) - order_value(short, np.arange(len(jobs)))
     return replace(short, decimals=problem.decimals, whole=problem, offset=offset)
 

@@ -7,30 +7,23 @@ from numpy.typing import NDArray
 
 from gpusched.errors import InputError, unknown
 from gpusched.model.layers import Blend, Layers
+from gpusched.model.objectives import objective_named
+from gpusched.model.objectives.objective import Objective
 from gpusched.model.routes import DECODERS, PSEUDO_ACTIVE_REVERSE, SUPER_ACTIVE, Routes
 from gpusched.model.shop import Shop, ticks_of
 from gpusched.model.ticks import Ticks
 from gpusched.model.units import INT64_MAX, Ints, Numbers, in_units, number_in_units
 
-OBJECTIVES = ("makespan", "flowtime", "tardiness")
-
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Minimise, over the orders of the jobs, one of
+    """Minimise the objective over the orders of the jobs."""
 
-    - `makespan`: the last end;
-    - `flowtime`: the sum of weight * (end - release);
-    - `tardiness`: the sum of weight * max(0, end - due).
-
-    No job ends before its release, so both sums are the sum of weight * max(0, end - target).
-    """
-
-    objective: str
+    objective: Objective
     times: Ints  # [job, machine], or with routes [job, step]; with layers, the nominal times
     release: Ints
-    weights: Ints
-    targets: Ints  # the due dates for tardiness, which may be negative; else the releases
+    weights: Ints  # all 1 for makespan
+    targets: Ints  # the objective's dates; a due date may be negative
     horizon: int  # no end exceeds it, in any whole or partial order and in any layer
     ceiling: int  # no value exceeds it, of a layer or blended; below 2**63 - 1, which is free to mean "none"
     decimals: int  # values count in 10**-decimals of the user's unit
@@ -96,29 +89,26 @@ def make_problem(shop: Shop, objective: str, decoder: object = None) -> Problem:
     )
 
 
-def problem_of(ticks: Ticks, objective: str) -> Problem:
-    if not isinstance(objective, str) or objective not in OBJECTIVES:
-        raise unknown("objective", objective, OBJECTIVES)
-    if ticks.routes is not None and objective != "makespan":
-        raise InputError(f"A no-wait shop is solved for its makespan only, not for {objective}.")
-    targets = ticks.due if objective == "tardiness" else ticks.release
+def problem_of(ticks: Ticks, name: str) -> Problem:
+    objective = objective_named(name)
+    if ticks.routes is not None and not objective.is_makespan:
+        raise InputError(f"A no-wait shop is solved for its makespan only, not for {name}.")
+    targets = ticks.due if objective.target == "due" else ticks.release
     if targets is None:
-        raise InputError("The tardiness objective needs due dates, and this shop has none.")
+        raise InputError(f"The {name} objective needs due dates, and this shop has none.")
 
-    horizon = ceiling = ticks.horizon
-    if objective != "makespan":
-        jobs = zip(ticks.weights.tolist(), targets.tolist(), strict=True)
-        ceiling = sum(weight * max(0, horizon - target) for weight, target in jobs)
+    horizon, weights = ticks.horizon, np.ones_like(targets) if objective.is_makespan else ticks.weights
+    ceiling = objective.of(np.full(len(targets), horizon, object), targets, weights)
     if ceiling >= INT64_MAX:
         raise InputError(
-            f"The shop's {objective} may not fit in 64 bits: round the times and weights or use larger units."
+            f"The shop's {name} may not fit in 64 bits: round the times and weights or use larger units."
         )
-    decimals = ticks.value_decimals(objective)
+    decimals = ticks.value_decimals(name)
     return Problem(
         objective=objective,
         times=ticks.times,
         release=ticks.release,
-        weights=ticks.weights,
+        weights=weights,
         targets=targets,
         horizon=horizon,
         ceiling=ceiling,

@@ -129,6 +129,4 @@ def order_value(problem: Problem, order: Ints) -> int:
 
 
 def _value(ends: Ints, problem: Problem) -> int:
-    if problem.objective == "makespan":
-        return int(ends.max())
-    return int((problem.weights * np.maximum(ends.astype(object) - problem.targets, 0)).sum())
+    return problem.objective.of(ends.astype(object), problem.targets, problem.weights)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusched.errors import InputError
+from gpusched.model.objectives import objective_named
 from gpusched.model.routes import Routes
 from gpusched.model.units import INT64_MAX, Ints
 
@@ -24,8 +25,8 @@ class Ticks:
     routes: Routes | None = None  # of a no-wait shop, whose `times` are then [job, step]
 
     def value_decimals(self, objective: str) -> int:
-        """The objective's values count in 10 to the minus this. A sum multiplies times by weights."""
-        return self.decimals + (0 if objective == "makespan" else self.weight_decimals)
+        """The objective's values count in 10 to the minus this. Weights add their decimals."""
+        return self.decimals + (0 if objective_named(objective).is_makespan else self.weight_decimals)
 
     @cached_property
     def horizon(self) -> int:

@@ -1,6 +1,7 @@
 """A result's headline facts, each as a label and a line of text."""
 
 from gpusched.model.given_order import GIVEN
+from gpusched.model.objectives import objective_named
 from gpusched.model.result import Result, score_of
 from gpusched.model.shop import ticks_of
 from gpusched.model.uncertain.estimate_words import estimate_facts
@@ -24,7 +25,7 @@ def all_facts(result: Result, plan: Plan) -> dict[str, str]:
 def plan_facts(result: Result, plan: Plan) -> dict[str, str]:
     """What was planned, and how good the plan is."""
     facts = {"Shop": f"{plan.name}: {size(plan)}", **_rules(result, plan)}
-    if result.objective != "makespan":
+    if not objective_named(result.objective).is_makespan:
         facts["Last end"] = plan.text(max(plan.end))
     if plan.due:
         facts["Late jobs"] = _late_jobs(plan) + (
@@ -62,7 +63,7 @@ def key_figures(result: Result, plan: Plan) -> dict[str, str]:
     """The few that stand above a chart."""
     label = f"Nominal {result.objective}" if result.uncertain else result.objective.capitalize()
     figures = {label: _value(result) + (" (optimal)" if result.optimal else "")}
-    if result.objective != "makespan":
+    if not objective_named(result.objective).is_makespan:
         figures["Last end"] = plan.text(max(plan.end))
     return figures | ({"Late jobs": _late_jobs(plan)} if plan.due else {})
 

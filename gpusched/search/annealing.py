@@ -34,12 +34,12 @@ def annealing(
 def usual_temperature(problem: Problem) -> float:
     """A move shifts the ends of many jobs, so it changes a sum by more than it changes the makespan."""
     time, weight = float(mean(mean(problem.times))), float(mean(problem.weights))
-    ticks = 0.2 * time if problem.objective == "makespan" else math.sqrt(problem.num_jobs) * (time * weight)
+    ticks = 0.2 * time if problem.objective.is_makespan else math.sqrt(problem.num_jobs) * (time * weight)
     return max(1.0, ticks) / 10**problem.decimals
 
 
 def _last_temperature(problem: Problem, settings: Settings) -> float:
-    return settings["first_temperature"] / (16 if problem.objective == "makespan" else 32)
+    return settings["first_temperature"] / (16 if problem.objective.is_makespan else 32)
 
 
 def _validate(problem: Problem, settings: Settings) -> None:

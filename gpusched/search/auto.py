@@ -55,7 +55,7 @@ def _greedy_alone(run: Run) -> None:
 
 
 def _beam_and_greedy(run: Run) -> None:
-    jobs, makespan = run.problem.num_jobs, run.problem.objective == "makespan"
+    jobs, makespan = run.problem.num_jobs, run.problem.objective.is_makespan
     first_order(run)
     priced = Passes(run, "priced")
     priced.run(FIRST_WIDTH, run.iterations)

@@ -11,7 +11,7 @@ from gpusched.backends.beams import Beam, BeamTooWide, bytes_per_node
 from gpusched.errors import InputError
 from gpusched.model.problem import Problem
 from gpusched.search.arithmetic import Floats
-from gpusched.search.fits import FITS, varied
+from gpusched.search.fits import fit_for, varied
 from gpusched.search.guides import GUIDES
 from gpusched.search.neh import first_order
 from gpusched.search.parameters import Algorithm, Parameter, Settings, one_of, whole
@@ -45,7 +45,7 @@ class Passes:
 
     def __init__(self, run: Run, guide: str, memory: int = MEMORY_MB) -> None:
         self._run, self._guides = run, GUIDES[guide]
-        fit = FITS[run.problem.objective]
+        fit = fit_for(run.problem.objective)
         self._fit = fit if run.variation is None else varied(fit, run.variation)
         self._clock = _PassClock(run.problem.num_jobs)
         self.widest = max(1, (memory << 20) // bytes_per_node(run.problem))
@@ -128,8 +128,8 @@ def _validate(problem: Problem, settings: Settings) -> None:
     if not problem.plain:
         raise InputError(f"The beam algorithm cannot honour {problem.rule}: use auto or iterated-greedy.")
     guide = settings["guide"]
-    if guide != "priced" and problem.objective != "makespan":
-        raise InputError(f"The {guide} guide is for makespan, not for {problem.objective}: use priced.")
+    if guide != "priced" and not problem.objective.is_makespan:
+        raise InputError(f"The {guide} guide is for makespan, not for {problem.objective.name}: use priced.")
     if guide != "priced" and problem.times.size > MAX_OPERATIONS:
         raise InputError(f"The {guide} guide takes {MAX_OPERATIONS:,} operations at most: use priced.")
 

@@ -95,9 +95,7 @@ def blended_on_host(problem: Problem, order: Ints) -> int:
 
 def values_of(problem: Problem, ends: Ints) -> Ints:
     """The objective in each layer, from the jobs' ends in it."""
-    if problem.objective == "makespan":
-        return ends.max(axis=1)
-    return (np.maximum(ends - np.minimum(problem.targets, problem.horizon), 0) * problem.weights).sum(axis=1)
+    return problem.objective.of(ends, np.minimum(problem.targets, problem.horizon), problem.weights)
 
 
 class Sample:

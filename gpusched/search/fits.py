@@ -6,6 +6,7 @@ They were fitted by an evolution strategy on public instances; docs/algorithms.m
 from dataclasses import astuple, dataclass
 
 from gpusched.backends.draws import below, derive
+from gpusched.model.objectives.objective import Objective
 from gpusched.model.problem import Problem
 from gpusched.search.arithmetic import Floats
 
@@ -38,35 +39,39 @@ class Fit:
     extra: Trend  # sums: how far ahead a due date casts its shadow; makespan: the price of uneven times
 
 
-FITS = {
-    "makespan": Fit(
-        tilt=Trend(1.43, 1.31, -0.62, 0.25),
-        rim=Trend(-0.14, 0.04, -0.08, -0.16),
-        load=Trend(0.47, -0.04, 0.08, -0.04),
-        delay=Trend(0.78, 0.99, -1.55, -0.28),
-        size=Trend(1.18, -0.06, 0.09, 0.12),
-        profile=Trend(0.8, -0.11, -0.07, -0.04),
-        extra=Trend(-0.01, 0.03, -0.05, -0.02),
-    ),
-    "flowtime": Fit(
-        Trend(0.4, 0.38, 0.15, -0.59),
-        Trend(0),
-        Trend(0.4),
-        Trend(-0.11, 0, -0.15),
-        Trend(0.9),
-        Trend(0.84),
-        Trend(0),
-    ),
-    "tardiness": Fit(
-        Trend(0, 1.58, 0.13, -0.95),
-        Trend(0.14, 0.41),
-        Trend(0.33),
-        Trend(-0.08, -0.04, 0.1),
-        Trend(1.09),
-        Trend(0.88),
-        Trend(0.1),
-    ),
-}
+FOR_MAKESPAN = Fit(
+    tilt=Trend(1.43, 1.31, -0.62, 0.25),
+    rim=Trend(-0.14, 0.04, -0.08, -0.16),
+    load=Trend(0.47, -0.04, 0.08, -0.04),
+    delay=Trend(0.78, 0.99, -1.55, -0.28),
+    size=Trend(1.18, -0.06, 0.09, 0.12),
+    profile=Trend(0.8, -0.11, -0.07, -0.04),
+    extra=Trend(-0.01, 0.03, -0.05, -0.02),
+)
+FOR_RELEASES = Fit(
+    Trend(0.4, 0.38, 0.15, -0.59),
+    Trend(0),
+    Trend(0.4),
+    Trend(-0.11, 0, -0.15),
+    Trend(0.9),
+    Trend(0.84),
+    Trend(0),
+)
+FOR_DUE_DATES = Fit(
+    Trend(0, 1.58, 0.13, -0.95),
+    Trend(0.14, 0.41),
+    Trend(0.33),
+    Trend(-0.08, -0.04, 0.1),
+    Trend(1.09),
+    Trend(0.88),
+    Trend(0.1),
+)
+
+
+def fit_for(objective: Objective) -> Fit:
+    if objective.is_makespan:
+        return FOR_MAKESPAN
+    return FOR_DUE_DATES if objective.target == "due" else FOR_RELEASES
 
 
 # How far a variation may take each of a fit's trends, as its middle and early parts.

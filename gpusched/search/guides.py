@@ -46,7 +46,7 @@ def priced_guides(problem: Problem, order: Ints, fit: Fit) -> Iterator[Guide]:
     n, m = problem.times.shape
     stages = max(1, min(n, MAX_STAGES, MAX_STAGE_CELLS // (n * m)))
     positions = np.arange(stages) * n // stages
-    estimate = _two_ended_estimate if problem.objective == "makespan" else _forward_estimate
+    estimate = _two_ended_estimate if problem.objective.is_makespan else _forward_estimate
     delay, weights, prices = estimate(problem, order, positions, fit)
 
     value_weight = np.full_like(delay, 2.0 ** value_shift(problem))
@@ -55,7 +55,7 @@ def priced_guides(problem: Problem, order: Ints, fit: Fit) -> Iterator[Guide]:
     factors = np.rint(np.hstack([value_weight, front_weight]) * scale).astype(np.int64).tolist()
     whole_prices = np.clip(prices * scale, -(2.0**60) / n, 2.0**60 / n).astype(np.int64)
     for level, stage in enumerate(np.searchsorted(positions, np.arange(n), side="right") - 1):
-        backward = problem.objective == "makespan" and level % 2 == 1
+        backward = problem.objective.is_makespan and level % 2 == 1
         yield PricedGuide(backward, factors[stage][0], factors[stage][1], weights[stage], whole_prices[stage])
 
 
@@ -72,7 +72,7 @@ def _forward_estimate(
     ends = ends_in_order(problem.times[order], problem.release[order]).astype(np.float64)
     forecast = _smoothed(ends[:, -1], reach=n * 3 // 20)
     lateness: Floats = np.ones(n)
-    if problem.objective == "tardiness":
+    if problem.objective.target == "due":
         shadow = 1 + 2 * forecast[-1] * abs(fit.extra.at(np.arange(n) / n, problem)[:, 0])
         lateness = np.clip(0.5 + (forecast - problem.targets[order]) / shadow, 0, 1)
     behind = np.r_[np.cumsum((problem.weights[order] * lateness)[::-1])[::-1], 0][positions + 1, None]

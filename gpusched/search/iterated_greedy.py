@@ -38,7 +38,7 @@ class Greedy:
         # A step values the places of the removed jobs, and one neighbourhood at the very least.
         self._walk = Walk(
             run,
-            n * (self._rule.removed + (n if problem.objective == "makespan" else min(n, self._rule.window))),
+            n * (self._rule.removed + (n if problem.objective.is_makespan else min(n, self._rule.window))),
         )
 
     def until(self, share: float) -> None:
@@ -67,11 +67,11 @@ def typical_change(problem: Problem) -> float:
         setups = problem.setups[:, :64].reshape(problem.num_machines, -1)
         time += float(mean(mean(abs(setups - mean(setups)[:, None]))))
     time *= problem.unit // 10**problem.decimals
-    return time if problem.objective == "makespan" else time * float(mean(problem.weights))
+    return time if problem.objective.is_makespan else time * float(mean(problem.weights))
 
 
 def _by_objective(makespan: object, sums: object) -> object:
-    return lambda problem, _: makespan if problem.objective == "makespan" else sums
+    return lambda problem, _: makespan if problem.objective.is_makespan else sums
 
 
 ITERATED_GREEDY = Algorithm(

@@ -53,13 +53,13 @@ def _tabu_search(
 
 
 def _default_steps(problem: Problem, _: Settings) -> int:
-    return problem.num_jobs * (4 if problem.objective == "makespan" else 1)  # a sum's step costs n times more
+    return problem.num_jobs * (4 if problem.objective.is_makespan else 1)  # a sum's step costs n times more
 
 
 def _why_no_blocks(problem: Problem) -> str | None:
     """What lets a move within a block gain, if anything does."""
     causes = {
-        f"the objective {problem.objective}": problem.objective != "makespan",
+        f"the objective {problem.objective.name}": not problem.objective.is_makespan,
         "a no-wait shop": problem.routes is not None,
         "setups": problem.setups is not None,
         "no-idle machines": problem.no_idle.any(),

@@ -4,38 +4,27 @@ import numpy as np
 
 from gpusched.backends.contract import Halted, Orders
 from gpusched.backends.draws import shuffled
-from gpusched.model.problem import Problem
+from gpusched.model.objectives import OBJECTIVES
 from gpusched.model.units import Ints
 from gpusched.search.parameters import Algorithm, Parameter, one_of
 from gpusched.search.run import Run, Stream
 
-PRIORITY_FOR = {"makespan": "most-work", "flowtime": "least-work", "tardiness": "due"}
-# While no job is late every place ties, and only the latest keeps the jobs in order of due date.
-TIES_FOR = {"makespan": "earliest", "flowtime": "earliest", "tardiness": "latest"}
+PRIORITIES = {objective.priority.name: objective.priority for objective in OBJECTIVES.values()}
 
 INITIAL = Parameter("how the first orders are made", one_of(("neh", "random")), "neh")
 
 
 def neh(run: Run, *, priority: str, ties: str) -> None:
-    run.evaluate(built(run, by_priority(run.problem, priority)[None], ties), iteration=0)
-
-
-def by_priority(problem: Problem, priority: str) -> Ints:
-    """The jobs in the order in which NEH takes them; ties go by job number."""
-    work = problem.times.sum(axis=1)
-    keys = {"most-work": -work, "least-work": work, "due": problem.targets}
-    return np.argsort(keys[priority], kind="stable")
+    run.evaluate(built(run, PRIORITIES[priority].order(run.problem)[None], ties), iteration=0)
 
 
 def first_order(run: Run) -> None:
     """Gives the run a first value at little cost: by NEH for makespan, and for sums by priority alone."""
     problem = run.problem
-    if problem.objective == "makespan":
+    if problem.objective.is_makespan:
         first_orders(run, 1, "neh")
     else:
-        run.evaluate(
-            run.backend.upload(by_priority(problem, PRIORITY_FOR[problem.objective])[None]), iteration=0
-        )
+        run.evaluate(run.backend.upload(problem.objective.priority.order(problem)[None]), iteration=0)
 
 
 def first_orders(run: Run, count: int, initial: str) -> tuple[Orders, Ints]:
@@ -51,9 +40,7 @@ def first_orders(run: Run, count: int, initial: str) -> tuple[Orders, Ints]:
     elif run.start is not None:
         rows = np.tile(run.start, (count, 1))
     else:
-        one = built(
-            run, by_priority(problem, PRIORITY_FOR[problem.objective])[None], TIES_FOR[problem.objective]
-        )
+        one = built(run, problem.objective.priority.order(problem)[None], problem.objective.ties)
         rows = np.repeat(run.backend.download(one), count, axis=0)
     orders = run.backend.upload(rows)
     return orders, run.evaluate(orders, iteration=0)
@@ -81,14 +68,14 @@ NEH = Algorithm(
     "inserts the jobs one by one, each at its best place; takes no iterations",
     {
         "priority": Parameter(
-            "which jobs go first; due means by release unless the objective is tardiness",
-            one_of(tuple(PRIORITY_FOR.values())),
-            lambda problem, _: PRIORITY_FOR[problem.objective],
+            "which jobs go first; due means by release unless the objective has due dates",
+            one_of(PRIORITIES),
+            lambda problem, _: problem.objective.priority.name,
         ),
         "ties": Parameter(
             "which of several equally good places is taken",
             one_of(("earliest", "latest")),
-            lambda problem, _: TIES_FOR[problem.objective],
+            lambda problem, _: problem.objective.ties,
         ),
     },
     neh,

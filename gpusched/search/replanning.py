@@ -5,7 +5,7 @@ import numpy as np
 from gpusched.backends.contract import Move
 from gpusched.backends.moves import moved, randomly_moved
 from gpusched.model.start import Start
-from gpusched.search.neh import TIES_FOR, built
+from gpusched.search.neh import built
 from gpusched.search.no_wait.timetable import makespan
 from gpusched.search.run import Run, Stream
 
@@ -26,7 +26,7 @@ def resume(run: Run, start: Start) -> bool:
     if problem.routes is not None and start.starts is not None:
         run.improve(order, [(0, makespan(problem.routes, start.starts))], start.starts)
     planned = len(order) - (len(start.order) - start.planned)
-    orders = built(run, order[None].copy(), TIES_FOR[problem.objective], planned)
+    orders = built(run, order[None].copy(), problem.objective.ties, planned)
     run.start = run.backend.download(orders)[0]
     run.evaluate(orders, iteration=0)
     return len(order) > 1

@@ -50,7 +50,7 @@ def robust(run: Run, certain: Callable[[Run], None]) -> None:
         average.search(first_order)  # in case the time runs out
         try_every_order(run)
 
-    if problem.objective == "makespan":  # NEH matters most, so it may run past its share of the time
+    if problem.objective.is_makespan:  # NEH matters most, so it may run past its share of the time
         average.search(first_order)
         average.start = np.array(average.best_order, np.int32)
     if average.best_value > average.lower_bound:
@@ -89,7 +89,7 @@ def _average(problem: Problem, layers: Layers) -> Problem:
     ticks = Ticks(
         times, problem.release, problem.targets, problem.weights, problem.setups, problem.no_idle, 0, 0
     )
-    return replace(problem_of(ticks, problem.objective), decimals=problem.decimals)
+    return replace(problem_of(ticks, problem.objective.name), decimals=problem.decimals)
 
 
 def _share_of_the_time(run: Run, layers: Layers) -> float:

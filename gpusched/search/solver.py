@@ -147,7 +147,7 @@ def _checked_result(
     if task.uncertainty is not None:
         value, bound = None, lower_bound(nominal)
         with suppress(KeyboardInterrupt):  # a second Ctrl-C costs the estimate, and not the schedule
-            uncertain = estimate(shop, nominal.objective, schedule.order, task.uncertainty, task.seed)
+            uncertain = estimate(shop, nominal.objective.name, schedule.order, task.uncertainty, task.seed)
     value = schedule_value(schedule, nominal) if value is None else value
     if not history:
         only = uncertain.value if uncertain else number_in_units(value, nominal.decimals)

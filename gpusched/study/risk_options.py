@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from gpusched.errors import InputError
 from gpusched.model.claim import Claim
+from gpusched.model.objectives import objective_named
 from gpusched.model.problem import make_problem
 from gpusched.model.result import Result, score_of
 from gpusched.model.schedule import order_value
@@ -30,7 +31,7 @@ def read_jobs(shop: Shop, plan: GivenOrder) -> Ints:
         jobs = whole_order(shop, plan)
     except InputError as fault:
         raise InputError(f"The result is for other jobs: solve again with it as the start. {fault}") from None
-    if plan.objective == "tardiness" and shop.due is None:
+    if objective_named(plan.objective).target == "due" and shop.due is None:
         return jobs
     shop = with_room(shop, plan.objective, plan.uncertain and plan.uncertain.model)
     problem = make_problem(shop, plan.objective)

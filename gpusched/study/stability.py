@@ -16,6 +16,7 @@ from gpusched.backends.contract import Backend, GreedyRule
 from gpusched.backends.draws import derive
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import InputError
+from gpusched.model.objectives import objective_named
 from gpusched.model.problem import problem_of
 from gpusched.model.shop import Shop, ticks_of
 from gpusched.model.uncertain.resolution import Purpose
@@ -59,9 +60,9 @@ def stability(
 
 def require_measurable(shop: Shop, objective: str) -> None:
     require_waiting(shop, "The stability measure")
-    if objective == "tardiness":
+    if objective_named(objective).target == "due":
         raise InputError(
-            "Stability is a percentage of the best value, which for tardiness may be 0: "
+            f"Stability is a percentage of the best value, which for {objective} may be 0: "
             "measure it with the makespan or the flowtime objective."
         )
 

@@ -103,5 +103,5 @@ def check_found(task: Task, found: Found) -> None:
             raise ScheduleError("The order does not have the uncertain value that is claimed for it.")
         return
     value = schedule_value(schedule, problem) if claimed is None else claimed
-    for fault in find_faults(task.shop, problem.objective, order, *schedule_ticks(schedule), value):
+    for fault in find_faults(task.shop, problem.objective.name, order, *schedule_ticks(schedule), value):
         raise ScheduleError(fault)

@@ -8,7 +8,8 @@ import pytest
 
 import gpusched as gs
 from gpusched.model.given_order import result_of_order
-from gpusched.model.problem import OBJECTIVES, make_problem
+from gpusched.model.objectives import OBJECTIVES
+from gpusched.model.problem import make_problem
 from gpusched.model.result import Score
 from gpusched.model.schedule import earliest_schedule, schedule_value
 

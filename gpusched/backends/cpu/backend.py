@@ -127,7 +127,7 @@ class CpuBackend(Backend):
     def scan(self, orders: Orders, move: Move) -> Ints:
         count, n = orders.shape
         work = count * self._work.scans[move]
-        if move == Move.INSERT and self.problem.objective == "makespan":
+        if move == Move.INSERT and self.problem.objective.is_makespan:
             padded = np.empty((count, n * n + 2 * OVERHANG), dtype=np.int64)
             self.crew.run(scan_makespan_inserts, lambda t: (self.line(t), orders, padded), count, work)
             values = padded[:, OVERHANG:-OVERHANG]
@@ -200,7 +200,7 @@ class CpuBackend(Backend):
 
     def greedy_walkers(self, orders: Orders, rule: GreedyRule, seed: int) -> TolerantWalkers:
         n = self.problem.num_jobs
-        makespan, allowances = self.problem.objective == "makespan", np.zeros(ALLOWANCES, dtype=np.int64)
+        makespan, allowances = self.problem.objective.is_makespan, np.zeros(ALLOWANCES, dtype=np.int64)
 
         @cache
         def arguments(thread: int) -> tuple[Line, Greedy]:

@@ -23,7 +23,7 @@ class CpuBeam(Beam):
     def __init__(self, problem: Problem, crew: Crew, width: int, cutoff: int) -> None:
         n, m = problem.times.shape
         self._problem, self._crew, self._width = problem, crew, width
-        self._makespan = problem.objective == "makespan"
+        self._makespan = problem.objective.is_makespan
         table, _ = job_table(problem)
         if not self._makespan:  # a node's cost is that of its own jobs, so overdue targets must stay negative
             table[:n, m + TARGET] = np.where(

@@ -83,7 +83,7 @@ def job_table(problem: Problem) -> tuple[Ints, int]:
     n, m = problem.times.shape
     table = np.zeros((n + 1, m + EXTRA_COLUMNS), np.int64)
     table[:n, :m], table[:n, m + RELEASE], table[:n, m + WEIGHT] = problem.times, problem.release, 1
-    if problem.objective == "makespan":
+    if problem.objective.is_makespan:
         return table, 0
     table[:, m + TARGET] = [*np.clip(problem.targets, 0, problem.horizon), problem.horizon]
     table[:n, m + WEIGHT] = np.where(problem.targets < problem.horizon, problem.weights, 1)
@@ -92,7 +92,7 @@ def job_table(problem: Problem) -> tuple[Ints, int]:
 
 def make_line(problem: Problem, halt: Ints, tickets: Ints) -> Line:
     n, m = problem.times.shape
-    sums = problem.objective != "makespan"
+    sums = not problem.objective.is_makespan
     wide_table, base_cost = job_table(problem)
     weights = wide_table[:n, m + WEIGHT]
     time_type = narrowest(max(problem.horizon, int(weights.max())), np.uint16, np.int32, np.int64)

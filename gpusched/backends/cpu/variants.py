@@ -10,6 +10,8 @@ from gpusched.backends.cpu.no_wait import no_wait_line
 from gpusched.model.problem import Problem
 from gpusched.model.units import Ints
 
+KNOWN_OBJECTIVES = {("end", "max"), ("tardiness", "sum")}
+
 
 class Work(NamedTuple):
     """It settles how many threads a call gets, and whether the host watches the time meanwhile."""
@@ -21,6 +23,7 @@ class Work(NamedTuple):
 
 
 def open_line(problem: Problem, halt: Ints, tickets: Ints) -> tuple[Line, Work]:
+    problem.objective.require_known(KNOWN_OBJECTIVES, "cpu")
     n, m = problem.times.shape
     if problem.routes is not None:
         line, order = no_wait_line(problem, problem.routes, halt, tickets)
@@ -36,7 +39,7 @@ def open_line(problem: Problem, halt: Ints, tickets: Ints) -> tuple[Line, Work]:
 
 def _joins(problem: Problem, move: Move) -> bool:
     """Whether heads and tails value the move in O(m)."""
-    return problem.objective == "makespan" and move in (Move.INSERT, Move.ADJACENT)
+    return problem.objective.is_makespan and move in (Move.INSERT, Move.ADJACENT)
 
 
 def _work_in_lanes(problem: Problem, lanes: int) -> Work:
@@ -45,7 +48,7 @@ def _work_in_lanes(problem: Problem, lanes: int) -> Work:
     scans = {
         move: (move.count(n) / lanes + n) * job * (4 if _joins(problem, move) else n / 2) for move in Move
     }
-    traces = lanes if problem.objective == "makespan" else 1  # each job needs heads and tails of its own
+    traces = lanes if problem.objective.is_makespan else 1  # each job needs heads and tails of its own
     return Work(6 * n * m, scans, traces * scans[Move.INSERT] / n, 100 + n * m / 2)
 
 

@@ -75,7 +75,7 @@ def lay_out_flow(problem: Problem) -> FlowLayout:
     release, zeros = problem.release, np.zeros_like(problem.release)
 
     widest = problem.horizon
-    if problem.objective != "makespan":
+    if not problem.objective.is_makespan:
         # A job that can never cost anything may have any weight and target: neither must widen the types.
         costs = (problem.weights > 0) & (problem.targets < problem.horizon)
         weights, targets = problem.weights * costs, problem.targets * costs
@@ -94,7 +94,7 @@ def lay_out_flow(problem: Problem) -> FlowLayout:
     quads = -(-words.shape[2] // QUAD) | 1  # an odd number spreads the rows over the banks of shared memory
     table = np.pad(words, ((0, 0), (0, 0), (0, quads * QUAD - words.shape[2])))
     rules = None if problem.plain else rules_of(problem, len(sides), machines, strip, time_bytes)
-    sums = problem.objective != "makespan"
+    sums = not problem.objective.is_makespan
     return FlowLayout(
         problem.num_jobs, time_bytes, sums, not sums, table, goal, score_bytes, machines, strip, rules
     )

@@ -88,5 +88,5 @@ class LayeredLayout(WholeLayout):
 def lay_out_layers(problem: Problem, layers: Layers) -> LayeredLayout:
     require_at_most(problem.times.size, MAX_OPERATIONS, "operations with uncertain times")
     require_at_most(layers.times.size, MAX_CELLS, "times in all scenarios together")
-    sums = problem.objective != "makespan"
+    sums = not problem.objective.is_makespan
     return LayeredLayout(problem.num_jobs, bytes_for(problem.horizon), sums, not sums, problem, layers)

@@ -38,7 +38,7 @@ def rules_of(problem: Problem, sides: int, machines: int, strip: int, time_bytes
         header["no_idle"][0, side] = [(bits >> lane * strip) % 2**MASK_BITS for lane in range(WARP)]
     header["num_rows"] = 0 if problem.setups is None else problem.num_jobs + 1
     header["has_no_idle"] = no_idle.any()
-    passes = 2 if problem.objective == "tardiness" and no_idle.any() else 1
+    passes = 2 if problem.objective.target == "due" and no_idle.any() else 1
     return Rules(header, _setups(problem, sides, machines, time_bytes), passes * CELL_TICKS)
 
 

@@ -93,7 +93,7 @@ def _beam(backend: Backend, orders: Orders) -> Any:
 
 def _guide(problem: Problem, level: int) -> Guide:
     """For makespan, both kinds and both ends take turns."""
-    makespan, (n, m) = problem.objective == "makespan", problem.times.shape
+    makespan, (n, m) = problem.objective.is_makespan, problem.times.shape
     if makespan and level % 3 != 1:
         return IdleGuide(WHOLE_SHARE, level)
     draw = np.random.default_rng(level).integers
@@ -216,7 +216,7 @@ def _stand_in(problem: Problem) -> tuple[Hashable, Callable[[], Problem]]:
     With setups or no-idle machines a makespan and a sum share little code, and each is a variant. No-wait
     and layered shops of any size have the same kernels, so their stand-ins run the very ones.
     """
-    objective = "makespan" if problem.plain or problem.objective == "makespan" else "tardiness"
+    objective = "makespan" if problem.plain or problem.objective.is_makespan else "tardiness"
     unit = 1 if problem.horizon <= INT32_MAX else 2**32
     if problem.routes is not None:
         chained = problem.routes.chained

@@ -34,4 +34,4 @@ def tree_of(problem: Problem) -> Tree:
     values = np.concatenate((problem.weights, targets), dtype=np.int64)
     times = np.concatenate((problem.release, problem.times.sum(axis=0), problem.times.T.ravel()))
     table = np.concatenate((values.view(np.uint8), times.astype(f"i{time_bytes}").view(np.uint8)))
-    return Tree(np.pad(table, (0, -len(table) % QUAD)), problem.objective != "makespan", time_bytes)
+    return Tree(np.pad(table, (0, -len(table) % QUAD)), not problem.objective.is_makespan, time_bytes)

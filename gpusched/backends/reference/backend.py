@@ -82,7 +82,7 @@ class ReferenceBackend(Backend):
         return WalkerGroup(orders, seed, lambda order, key: TabuWalker(order, self._value, key, rule))
 
     def greedy_walkers(self, orders: Orders, rule: GreedyRule, seed: int) -> TolerantWalkers:
-        makespan = self.problem.objective == "makespan"
+        makespan = self.problem.objective.is_makespan
         return TolerantGroup(
             orders, seed, lambda order, key: GreedyWalker(order, self._value, key, rule, makespan)
         )

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from gpusched.backends.beams import WHOLE_SHARE, Beam, Guide, IdleGuide, PricedGuide, time_shift, value_shift
 from gpusched.backends.contract import Halted
-from gpusched.backends.reference.values import Order
+from gpusched.backends.moves import Order
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.problem import Problem
 
@@ -27,8 +27,9 @@ class Node:
 
 class ReferenceBeam(Beam):
     def __init__(self, problem: Problem, stopwatch: Stopwatch, width: int, cutoff: int) -> None:
+        problem.objective.require_known({("end", "max"), ("tardiness", "sum")}, "reference")
         self._stopwatch, self._width, self._cutoff = stopwatch, width, cutoff
-        self._makespan = problem.objective == "makespan"
+        self._makespan = problem.objective.is_makespan
         self._times, self._release = problem.times.tolist(), problem.release.tolist()
         self._weights, self._targets = problem.weights.tolist(), problem.targets.tolist()
         self._time_shift, self._value_shift = time_shift(problem), value_shift(problem)

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 from gpusched.backends.contract import MUTATION_ROUNDS, Breeding, Crossover
 from gpusched.backends.draws import below, derive
-from gpusched.backends.moves import randomly_moved
+from gpusched.backends.moves import Order, randomly_moved
 from gpusched.backends.reference.ranks import blended, decoded, rekeyed
-from gpusched.backends.reference.values import Order
 
 Genes = list[int]
 

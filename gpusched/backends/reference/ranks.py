@@ -1,8 +1,8 @@
 """The operators of rank coding (Makuchowski), on one key per job."""
 
 from gpusched.backends.draws import below
+from gpusched.backends.moves import Order
 from gpusched.backends.ranks import BLEND_BITS, KEY_RANGE, MOST_BLEND
-from gpusched.backends.reference.values import Order
 
 Keys = list[int]
 

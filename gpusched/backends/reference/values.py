@@ -19,14 +19,13 @@ def valuer(problem: Problem, stopwatch: Stopwatch) -> Valuer:
     if problem.routes is not None:
         return no_wait_valuer(problem.routes, problem.decoder, stopwatch)
     weights, targets = problem.weights.tolist(), problem.targets.tolist()
+    cost, combine = problem.objective.cost.of, sum if problem.objective.combine == "sum" else max
 
     def value(times: Columns, order: Order) -> int:
         if stopwatch.expired():
             raise Halted
-        ends = last_ends(problem, times, order)
-        if problem.objective == "makespan":
-            return max(ends, default=0)
-        return sum(weights[job] * max(0, end - targets[job]) for job, end in zip(order, ends, strict=True))
+        ends = zip(order, last_ends(problem, times, order), strict=True)
+        return combine([0, *(weights[job] * cost(end, targets[job]) for job, end in ends)])
 
     layers = problem.layers
     if layers is None:

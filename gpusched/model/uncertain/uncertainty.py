@@ -7,6 +7,7 @@ from fractions import Fraction
 from numbers import Integral
 
 from gpusched.errors import InputError, unknown
+from gpusched.model.objectives import objective_named
 from gpusched.model.shop import Shop, spreads_of, ticks_of
 from gpusched.model.uncertain.own_scenarios import OwnScenarios, read_scenarios, require_room
 
@@ -63,7 +64,7 @@ def choose_uncertainty(
         return _scenarios(shop, spread, distribution, scenarios, quantile)
 
     _refuse(for_scenarios, f"applies only with uncertainty scenarios, not {uncertainty}")
-    if objective != "makespan":
+    if not objective_named(objective).is_makespan:
         raise InputError(
             f"Uncertainty {uncertainty} ranks makespans only: for {objective} use uncertainty scenarios."
         )

@@ -28,7 +28,7 @@ PRUNED = 2**64 - 1
 
 def passed(backend, kind, width):
     search = backend.beam(width, INT64_MAX)
-    counts = [search.advance(guide) for guide in random_guides(SHOP, backend.problem.objective, kind)]
+    counts = [search.advance(guide) for guide in random_guides(SHOP, backend.problem.objective.name, kind)]
     return counts, search.best()
 
 

@@ -13,7 +13,8 @@ from gpusched.backends.cuda.plan import Route
 from gpusched.backends.cuda.samples import sample_problem
 from gpusched.backends.cuda.selftest import OPERATIONS, wrong_operations
 from gpusched.backends.stopwatch import Stopwatch
-from gpusched.model.problem import OBJECTIVES, make_problem
+from gpusched.model.objectives import OBJECTIVES
+from gpusched.model.problem import make_problem
 from tests.cuda.emulator import KernelFault
 from tests.cuda.on_device.test_greedy import on_the_cpu, walked
 from tests.search.outcomes import outcome

@@ -48,7 +48,7 @@ class GeneralSumLine(SumLine): ...
 def general_line(problem: Problem, line: Line) -> Line:
     """The plain line of the same problem, with its rules added."""
     (n, m), lanes, dtype = problem.times.shape, lanes_of(line), line.front.dtype
-    makespan, known = problem.objective == "makespan", problem.setups is not None
+    makespan, known = problem.objective.is_makespan, problem.setups is not None
     padded = n + -n % lanes
 
     def by_vector(table: Pointer, dtype: DTypeLike) -> Pointer:

@@ -38,7 +38,7 @@ def with_shortcut(problem: Problem, layers: Layers, line: Line) -> Line:
     if (
         count > FEW
         or layers.blend == Blend.RANK
-        or problem.objective != "makespan"
+        or not problem.objective.is_makespan
         or problem.setups is not None
     ):
         return line

@@ -70,7 +70,7 @@ class Scratch(NamedTuple):
 
 
 def layered_line(problem: Problem, layers: Layers, halt: Ints, tickets: Ints) -> Line:
-    (n, m), makespan = problem.times.shape, problem.objective == "makespan"
+    (n, m), makespan = problem.times.shape, problem.objective.is_makespan
     table, base_cost = job_table(problem)
     release, targets, weights = (table[:n, m + column] for column in (RELEASE, TARGET, WEIGHT))
     end_type = outcome_type = narrowest(problem.horizon, np.uint16, np.int32, np.int64)

@@ -1,0 +1,14 @@
+"""The table of objectives. Other code asks an objective about itself, and never compares its name."""
+
+from gpusched.errors import unknown
+from gpusched.model.objectives.makespan import MAKESPAN
+from gpusched.model.objectives.objective import Objective
+from gpusched.model.objectives.sums import FLOW_TIME, TOTAL_TARDINESS
+
+OBJECTIVES = {objective.name: objective for objective in (MAKESPAN, FLOW_TIME, TOTAL_TARDINESS)}
+
+
+def objective_named(name: object) -> Objective:
+    if not isinstance(name, str) or name not in OBJECTIVES:
+        raise unknown("objective", name, OBJECTIVES)
+    return OBJECTIVES[name]
