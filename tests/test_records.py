@@ -8,7 +8,7 @@ import gpusched as gs
 from bench.data_folder import file_of
 from gpusched.files.best_known import best_known
 from gpusched.model.checker import find_faults
-from gpusched.model.schedule import earliest_schedule, schedule_ticks
+from gpusched.model.schedule import earliest_schedule, operations_of
 from gpusched.resources import shipped
 from tests import oracle
 from tests.shared_data import shared_path
@@ -22,9 +22,7 @@ def test_a_record_stands(record):
     name, objective, value = record["name"], record["objective"], int(record["value"])
     shop = gs.load(shared_path(f"data/{file}") if (file := file_of(name)) else name)
     order = [int(job) - 1 for job in record["order"].split()]
-    assert not list(
-        find_faults(shop, objective, order, *schedule_ticks(earliest_schedule(shop, order)), value)
-    )
+    assert not list(find_faults(shop, objective, operations_of(earliest_schedule(shop, order)), value))
     assert (
         oracle.value(shop, objective, order)
         == value

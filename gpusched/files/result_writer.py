@@ -3,15 +3,14 @@
 import json
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
-from itertools import pairwise
 from typing import BinaryIO
 
 import numpy as np
 
 from gpusched.files.best_known import best_known, gap_percent
-from gpusched.model.operations import operations_of
+from gpusched.model.checker import successions
 from gpusched.model.result import Result, score_of
-from gpusched.model.schedule import setup_ticks
+from gpusched.model.schedule import operations_of
 from gpusched.model.shop import ticks_of
 from gpusched.model.units import exact_text
 
@@ -100,13 +99,14 @@ def _operations(result: Result) -> Iterator[str]:
 
 def _setups(result: Result) -> Iterator[str]:
     """Those that take any time."""
-    shop, (starts, ends) = result.schedule.shop, setup_ticks(result.schedule)
-    machines, decimals = [_json(name) for name in shop.machines], ticks_of(shop).decimals
-    for previous, job in pairwise(result.order):
-        change = f'"previous": {_json(shop.jobs[previous])}, "next": {_json(shop.jobs[job])}'
-        for machine, start, end in zip(machines, starts[job].tolist(), ends[job].tolist(), strict=True):
-            if start < end:
-                yield f'{{"machine": {machine}, {change}, {_span(start, end, decimals)}}}'
+    shop, each = result.schedule.shop, operations_of(result.schedule)
+    jobs, machines = [_json(name) for name in shop.jobs], [_json(name) for name in shop.machines]
+    decimals, (before, after) = ticks_of(shop).decimals, successions(each)
+    columns = (each.job, each.machine, each.setup_start, each.setup_end)
+    for i, j, k, start, end in np.column_stack([each.job[before], *(c[after] for c in columns)]).tolist():
+        if start < end:
+            change = f'"previous": {jobs[i]}, "next": {jobs[j]}'
+            yield f'{{"machine": {machines[k]}, {change}, {_span(start, end, decimals)}}}'
 
 
 def _span(start: int, end: int, decimals: int) -> str:

@@ -1,6 +1,7 @@
 """`load_result`, which turns a result file back into a `Result`."""
 
 import os
+from dataclasses import fields
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -11,8 +12,9 @@ from gpusched.errors import InputError
 from gpusched.files.result_reader import claim_of, exact_member, member, read_claim, read_document
 from gpusched.files.text import blaming
 from gpusched.model.bounds import lower_bound
-from gpusched.model.claim import Claim, claim_faults, claimed_shop, claimed_ticks, job_numbers
+from gpusched.model.claim import Claim, claim_faults, claimed_operations, claimed_shop
 from gpusched.model.given_order import GIVEN
+from gpusched.model.operations import Operations
 from gpusched.model.problem import make_problem
 from gpusched.model.result import Event, Improvement, Result, Score
 from gpusched.model.schedule import Schedule
@@ -61,16 +63,14 @@ def stored_plan(plan: Any, shop: Shop) -> Any:
 
 
 def _schedule(shop: Shop, claim: Claim) -> Schedule:
-    start, end = claimed_ticks(shop, claim)
-    if any(time.denominator != 1 or time >= INT64_MAX for time in end.flat):
+    table = claimed_operations(shop, claim)
+    if any(time.denominator != 1 or time >= INT64_MAX for time in table.end):
         raise InputError(
             f"The schedule holds, but its times do not fit 64 bits at the shop's {ticks_of(shop).decimals} "
             "decimal places: give the file to solve as the start."
         )
-    order = np.array(job_numbers(shop, claim.order), np.int64)
-    return Schedule(
-        shop, read_only(order), read_only(start.astype(np.int64)), read_only(end.astype(np.int64))
-    )
+    whole = {each.name: getattr(table, each.name).astype(np.int64) for each in fields(table)}
+    return Schedule(shop, read_only(table.job[table.firsts]), Operations(**whole))
 
 
 def _score(shop: Shop, claim: Claim) -> Score:

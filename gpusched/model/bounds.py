@@ -3,8 +3,9 @@
 import numpy as np
 
 from gpusched.model.objectives.makespan import one_machine_makespan
+from gpusched.model.operations import NO_MACHINE
 from gpusched.model.problem import Problem
-from gpusched.model.routes import NO_MACHINE, Routes
+from gpusched.model.routes import Routes
 
 
 def lower_bound(problem: Problem) -> int:

@@ -4,120 +4,115 @@ It builds no schedule and shares no code with the backends. It holds given start
 rules of the shop, so it accepts any feasible schedule, also one with needless waits.
 """
 
-from collections.abc import Iterator, Sequence
-from fractions import Fraction
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
+from gpusched.model.operations import Operations
 from gpusched.model.shop import Shop, ticks_of
-from gpusched.model.units import Exact, exact_text
+from gpusched.model.units import Exact, Ints, exact_text
 
 
-def find_faults(
-    shop: Shop,
-    objective: str,
-    order: Sequence[int],
-    start: NDArray[Any],
-    end: NDArray[Any],
-    value: int | Fraction,
-) -> Iterator[str]:
-    """Yields a sentence for each broken rule.
-
-    `start` and `end` are laid out as in a `Schedule`. They and `value` are in ticks. The arrays hold int64,
-    or Python integers and fractions.
-    """
-    if sorted(order) != list(range(shop.num_jobs)):
+def find_faults(shop: Shop, objective: str, table: Operations, value: Exact) -> Iterator[str]:
+    """Yields a sentence for each broken rule. `value` is in ticks."""
+    jobs = table.job[table.lasts]
+    if sorted(jobs.tolist()) != list(range(shop.num_jobs)):
         yield "The order does not hold every job exactly once."
         return
-    routes = ticks_of(shop).routes
-    yield from _job_faults(shop, start, end)
-    if routes is None:
-        yield from _machine_faults(shop, list(order), start, end)
-        yield from _gap_faults(shop, list(order), start, end)
+    yield from _job_faults(shop, table)
+    if ticks_of(shop).routes is None:
+        before, after = successions(table)
+        yield from _machine_faults(shop, table, before, after)
+        yield from _idle_faults(shop, table)
     else:
-        yield from _wait_faults(shop, start, end)
-        yield from _overlap_faults(shop, routes.machines, start, end)
-    yield from _value_faults(shop, objective, end[:, -1].tolist(), value)
+        yield from _wait_faults(shop, table)
+        yield from _machine_faults(shop, table, *successions(table, by_time=True))
+    yield from _value_faults(shop, objective, table.end[table.lasts][np.argsort(jobs)].tolist(), value)
 
 
-def _job_faults(shop: Shop, start: NDArray[Any], end: NDArray[Any]) -> Iterator[str]:
-    ticks, jobs = ticks_of(shop), shop.jobs
-    for j, k in np.argwhere((end < start) | (end - start != ticks.times)):
-        yield (
-            f"Job {jobs[j]} is on machine {_machine(shop, j, k)} from {_time(shop, start[j, k])} to "
-            f"{_time(shop, end[j, k])}, but its time there is {_time(shop, ticks.times[j, k])}."
-        )
-    for j in np.flatnonzero(start[:, 0] < ticks.release):
-        yield (
-            f"Job {jobs[j]} starts at {_time(shop, start[j, 0])}, "
-            f"before its release at {_time(shop, ticks.release[j])}."
-        )
-    for j, k in np.argwhere(start[:, 1:] < end[:, :-1]):
-        yield (
-            f"Job {jobs[j]} starts on machine {_machine(shop, j, k + 1)} at {_time(shop, start[j, k + 1])}, "
-            f"before it leaves machine {_machine(shop, j, k)} at {_time(shop, end[j, k])}."
-        )
+def handovers(table: Operations) -> tuple[Ints, Ints]:
+    """The entries of each two operations that follow each other in a job."""
+    before = np.flatnonzero(table.job[:-1] == table.job[1:])
+    return before, before + 1
 
 
-def _machine_faults(shop: Shop, order: list[int], start: NDArray[Any], end: NDArray[Any]) -> Iterator[str]:
-    for position, k in np.argwhere(start[order[1:]] < end[order[:-1]]):
-        before, after = order[position], order[position + 1]
-        yield _clash(shop, k, before, end[before, k], after, start[after, k])
+def successions(table: Operations, *, by_time: bool = False) -> tuple[Ints, Ints]:
+    """The same on a machine, which takes the jobs in the schedule's order, or else in any."""
+    rank = np.lexsort((table.end, table.start, table.machine) if by_time else (table.machine,))
+    pairs = np.flatnonzero(table.machine[rank[:-1]] == table.machine[rank[1:]])
+    pairs = pairs[np.argsort(rank[pairs])]
+    return rank[pairs], rank[pairs + 1]
 
 
-def _gap_faults(shop: Shop, order: list[int], start: NDArray[Any], end: NDArray[Any]) -> Iterator[str]:
-    """Between two jobs a machine needs time for the setup, and a no-idle machine may take no more."""
-    ticks = ticks_of(shop)
-    freed, taken = end[order[:-1]], start[order[1:]]
-    gaps = taken - freed
-    needed = np.zeros(gaps.shape, int) if ticks.setups is None else ticks.setups[:, order[:-1], order[1:]].T
-    for position, k in np.argwhere((taken >= freed) & ((gaps < needed) | (ticks.no_idle & (gaps > needed)))):
-        gap, setup = gaps[position, k], needed.item(position, k)
-        between = f"between jobs {shop.jobs[order[position]]} and {shop.jobs[order[position + 1]]}"
-        if gap < setup:
-            yield (
-                f"Machine {shop.machines[k]} has {_time(shop, gap)} {between}, "
-                f"but the setup takes {_time(shop, setup)}."
-            )
+def setup_times(shop: Shop, table: Operations, before: Ints, after: Ints) -> Ints:
+    """How long the setups between those operations take."""
+    setups = ticks_of(shop).setups
+    if setups is None:
+        return np.zeros_like(before)
+    return setups[table.machine[before], table.job[before], table.job[after]]
+
+
+def words_for(shop: Shop, table: Operations, at: int | np.integer) -> tuple[str, str, str, str]:
+    """An operation's job, machine, start and end, as text."""
+    start, end = time_text(shop, table.start[at]), time_text(shop, table.end[at])
+    return shop.jobs[table.job[at]], shop.machines[table.machine[at]], start, end
+
+
+def time_text(shop: Shop, ticks: Exact) -> str:
+    return exact_text(ticks, ticks_of(shop).decimals)
+
+
+def _job_faults(shop: Shop, table: Operations) -> Iterator[str]:
+    ticks, start, end = ticks_of(shop), table.start, table.end
+    times, release = ticks.times[table.job, table.stage], ticks.release[table.job]
+    for at in np.flatnonzero((end < start) | (end - start != times)):
+        job, machine, begun, done = words_for(shop, table, at)
+        time = time_text(shop, times[at])
+        yield f"Job {job} is on machine {machine} from {begun} to {done}, but its time there is {time}."
+    for at in table.firsts[(start < release)[table.firsts]]:
+        job, _, begun, _ = words_for(shop, table, at)
+        yield f"Job {job} starts at {begun}, before its release at {time_text(shop, release[at])}."
+    before, after = handovers(table)
+    for at in before[start[after] < end[before]]:
+        (job, old, _, done), (_, new, begun, _) = words_for(shop, table, at), words_for(shop, table, at + 1)
+        yield f"Job {job} starts on machine {new} at {begun}, before it leaves machine {old} at {done}."
+
+
+def _machine_faults(shop: Shop, table: Operations, before: Ints, after: Ints) -> Iterator[str]:
+    """An operation of no time may touch another, but not lie inside it."""
+    gaps, needed = table.start[after] - table.end[before], setup_times(shop, table, before, after)
+    clashes = table.start[after] < table.end[before]
+    for at in np.flatnonzero(clashes | (gaps < needed)):
+        old, machine, _, done = words_for(shop, table, before[at])
+        new, _, begun, _ = words_for(shop, table, after[at])
+        if clashes[at]:
+            yield f"Machine {machine} starts job {new} at {begun}, before it ends job {old} at {done}."
         else:
-            yield (
-                f"Machine {shop.machines[k]} may not stand idle, "
-                f"but does for {_time(shop, gap - setup)} {between}."
-            )
+            gap, setup = time_text(shop, gaps[at]), time_text(shop, needed[at])
+            yield f"Machine {machine} has {gap} between jobs {old} and {new}, but the setup takes {setup}."
 
 
-def _wait_faults(shop: Shop, start: NDArray[Any], end: NDArray[Any]) -> Iterator[str]:
-    for j, k in np.argwhere(start[:, 1:] > end[:, :-1]):
+def _idle_faults(shop: Shop, table: Operations) -> Iterator[str]:
+    """Between two jobs, a no-idle machine may take no more time than the setup does."""
+    before, after = successions(table)
+    idle = table.start[after] - table.end[before] - setup_times(shop, table, before, after)
+    for at in np.flatnonzero(ticks_of(shop).no_idle[table.machine[before]] & (idle > 0)):
+        (old, machine, _, _), new = words_for(shop, table, before[at]), shop.jobs[table.job[after[at]]]
+        time = time_text(shop, idle[at])
+        yield f"Machine {machine} may not stand idle, but does for {time} between jobs {old} and {new}."
+
+
+def _wait_faults(shop: Shop, table: Operations) -> Iterator[str]:
+    before, after = handovers(table)
+    for at in before[table.start[after] > table.end[before]]:
+        (job, old, _, done), (_, new, begun, _) = words_for(shop, table, at), words_for(shop, table, at + 1)
         yield (
-            f"Job {shop.jobs[j]} may not wait, but leaves machine {_machine(shop, j, k)} at "
-            f"{_time(shop, end[j, k])} and starts on machine {_machine(shop, j, k + 1)} at "
-            f"{_time(shop, start[j, k + 1])}."
+            f"Job {job} may not wait, but leaves machine {old} at {done} "
+            f"and starts on machine {new} at {begun}."
         )
 
 
-def _overlap_faults(
-    shop: Shop, machines: NDArray[Any], start: NDArray[Any], end: NDArray[Any]
-) -> Iterator[str]:
-    """Each machine may take the jobs in any order. An operation of no time may not lie inside another."""
-    real = machines >= 0
-    job, machine, start, end = np.nonzero(real)[0], machines[real], start[real], end[real]
-    rank = np.lexsort((end, start, machine))
-    before, after = rank[:-1], rank[1:]
-    for at in np.flatnonzero((machine[before] == machine[after]) & (start[after] < end[before])):
-        a, b = before[at], after[at]
-        yield _clash(shop, machine[a], job[a], end[a], job[b], start[b])
-
-
-def _clash(shop: Shop, machine: int, before: int, end: Exact, after: int, start: Exact) -> str:
-    return (
-        f"Machine {shop.machines[machine]} starts job {shop.jobs[after]} at {_time(shop, start)}, "
-        f"before it ends job {shop.jobs[before]} at {_time(shop, end)}."
-    )
-
-
-def _value_faults(shop: Shop, objective: str, ends: list[int], claimed: int | Fraction) -> Iterator[str]:
+def _value_faults(shop: Shop, objective: str, ends: list[int], claimed: Exact) -> Iterator[str]:
     ticks = ticks_of(shop)
     weights, decimals = ticks.weights.tolist(), ticks.value_decimals(objective)
     if objective == "makespan":
@@ -134,12 +129,3 @@ def _value_faults(shop: Shop, objective: str, ends: list[int], claimed: int | Fr
     if value != claimed:
         found, said = exact_text(value, decimals), exact_text(claimed, decimals)
         yield f"The schedule's {objective} is {found}, not {said}."
-
-
-def _machine(shop: Shop, job: int, step: int) -> str:
-    routes = ticks_of(shop).routes
-    return shop.machines[step if routes is None else routes.machines[job, step]]
-
-
-def _time(shop: Shop, ticks: int | Fraction) -> str:
-    return exact_text(ticks, ticks_of(shop).decimals)

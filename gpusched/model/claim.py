@@ -3,17 +3,16 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gpusched.errors import InputError
 from gpusched.model.checker import find_faults
 from gpusched.model.job_shop import as_no_wait
+from gpusched.model.operations import NO_MACHINE, Operations
 from gpusched.model.problem import make_problem
-from gpusched.model.routes import NO_MACHINE
-from gpusched.model.schedule import earliest_schedule, schedule_value
+from gpusched.model.schedule import earliest_schedule, schedule_value, tabulate
 from gpusched.model.setup_claims import Setup, setup_faults
 from gpusched.model.shop import FlowShop, Shop, ticks_of, with_no_idle
 from gpusched.model.uncertain.estimate import Estimate
@@ -122,8 +121,8 @@ def _routes(shop: Shop) -> list[list[int]]:
     return [[k for k in route if k != NO_MACHINE] for route in routes.machines.tolist()]
 
 
-def claimed_ticks(shop: Shop, claim: Claim) -> tuple[NDArray[Any], NDArray[Any]]:
-    """The exact starts and ends, laid out as in a `Schedule`, of a claim that lists each operation once."""
+def claimed_operations(shop: Shop, claim: Claim) -> Operations:
+    """In exact ticks. The claim must list each operation once."""
     ticks = ticks_of(shop)
     spans: dict[tuple[str, str], list[tuple[Exact, Exact]]] = defaultdict(list)
     for job, machine, begun, done in claim.operations:
@@ -135,13 +134,12 @@ def claimed_ticks(shop: Shop, claim: Claim) -> tuple[NDArray[Any], NDArray[Any]]
         for step, k in enumerate(route):
             start[j, step], end[j, step] = spans[shop.jobs[j], shop.machines[k]].pop()
         start[j, len(route) :] = end[j, len(route) :] = end[j, len(route) - 1]
-    return start, end
+    return tabulate(ticks, np.array(job_numbers(shop, claim.order)), start, end)
 
 
 def _schedule_faults(shop: Shop, claim: Claim) -> Iterator[str]:
-    start, end = claimed_ticks(shop, claim)
     value = claim.value * 10 ** ticks_of(shop).value_decimals(claim.objective)
-    yield from find_faults(shop, claim.objective, job_numbers(shop, claim.order), start, end, value)
+    yield from find_faults(shop, claim.objective, claimed_operations(shop, claim), value)
 
 
 def _setup_faults(shop: Shop, claim: Claim) -> Iterator[str]:

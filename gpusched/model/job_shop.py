@@ -11,8 +11,9 @@ import numpy as np
 from gpusched.errors import InputError
 from gpusched.model.cells import Table
 from gpusched.model.labels import Axis, aligned, axis_of, indexes_of
+from gpusched.model.operations import NO_MACHINE
 from gpusched.model.rounding import Reader
-from gpusched.model.routes import NO_MACHINE, Routes
+from gpusched.model.routes import Routes
 from gpusched.model.shop import FlowShop, Given, Shop, axes_of, ticks_of
 from gpusched.model.ticks import Ticks, fitting
 from gpusched.model.units import Ints, in_units, read_only

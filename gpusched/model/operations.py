@@ -1,35 +1,53 @@
-"""A schedule as a flat list of operations, which looks the same for every kind of shop."""
+"""A schedule as a table of operations, which looks the same for every kind of shop."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from gpusched.model.routes import NO_MACHINE
-from gpusched.model.schedule import Schedule, schedule_ticks
-from gpusched.model.shop import ticks_of
 from gpusched.model.units import Ints
+
+NO_MACHINE = -1  # in a table [job, stage] of machines, a stage that the job does not have
+
+Times = NDArray[Any]  # in ticks: int64, or in a schedule from a file, Python integers and fractions
 
 
 @dataclass(frozen=True, eq=False)
 class Operations:
-    """An entry for each operation, by the schedule's order and then by step. Times are in ticks.
-
-    `[job, step]` indexes the schedule's tables, also those of its setups.
-    """
+    """Columns with an entry for each operation, by the schedule's order of jobs and then by stage."""
 
     job: Ints
-    step: Ints
+    stage: Ints  # its place in the job's route
     machine: Ints
-    start: Ints
-    end: Ints
+    start: Times
+    end: Times
+    setup_start: Times  # of the setup before it; equal to `setup_end` if there is none
+    setup_end: Times
 
     def __len__(self) -> int:
         return len(self.job)
 
+    @cached_property
+    def firsts(self) -> Ints:
+        """The entry of each job's first operation."""
+        return np.flatnonzero(np.diff(self.job, prepend=-1))
 
-def operations_of(schedule: Schedule) -> Operations:
-    routes, (start, end) = ticks_of(schedule.shop).routes, schedule_ticks(schedule)
-    machines = np.indices(start.shape)[1] if routes is None else routes.machines
-    position, step = np.nonzero(machines[schedule.order] != NO_MACHINE)
-    job = schedule.order[position]
-    return Operations(job, step, machines[job, step], start[job, step], end[job, step])
+    @cached_property
+    def lasts(self) -> Ints:
+        return np.flatnonzero(np.diff(self.job, append=-1))
+
+    def by_job(self, column: Times) -> Times:
+        """A column of times as [job, stage], with a job's end at the stages that its route lacks."""
+        table = np.empty((len(self.lasts), self.stage.max() + 1), column.dtype)
+        table[self.job[self.lasts]] = self.end[self.lasts, None]
+        table[self.job, self.stage] = column
+        return table
+
+
+def operations_in(order: Ints, machines: Ints, *times: Times) -> Operations:
+    """From tables [job, stage]: the machines, and one for each column of times."""
+    position, stage = np.nonzero(machines[order] != NO_MACHINE)
+    job = order[position]
+    return Operations(job, stage, *(table[job, stage] for table in (machines, *times)))

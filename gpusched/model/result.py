@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from gpusched.errors import ScheduleError
 from gpusched.model.checker import find_faults
-from gpusched.model.schedule import Schedule, schedule_ticks
+from gpusched.model.schedule import Schedule, operations_of
 from gpusched.model.uncertain.estimate import Estimate
 from gpusched.model.units import Ints, number_in_units
 from gpusched.model.views import frame_view, html_view
@@ -88,8 +88,8 @@ class Result:
     events: tuple[Event, ...] = ()
 
     def __post_init__(self) -> None:
-        shop, (start, end) = self.schedule.shop, schedule_ticks(self.schedule)
-        for fault in find_faults(shop, self.objective, self.order.tolist(), start, end, self._score.value):
+        shop, table = self.schedule.shop, operations_of(self.schedule)
+        for fault in find_faults(shop, self.objective, table, self._score.value):
             raise ScheduleError(f"The result failed its check, which is a bug in gpusched. {fault}")
         if self._score.lower_bound > self._score.value:
             raise ScheduleError("The result is below its own lower bound, which is a bug in gpusched.")

@@ -1,14 +1,17 @@
 """The start and end of every operation."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from gpusched.model.operations import Operations, Times, operations_in
 from gpusched.model.orders import as_rows, require_permutations
 from gpusched.model.problem import Problem
-from gpusched.model.routes import NO_MACHINE, SUPER_ACTIVE
+from gpusched.model.routes import SUPER_ACTIVE
 from gpusched.model.shop import Shop, ticks_of
+from gpusched.model.ticks import Ticks
 from gpusched.model.units import Ints, Numbers, in_units, read_only
 
 
@@ -25,29 +28,55 @@ class Schedule:
 
     shop: Shop
     order: Ints
-    _start: Ints
-    _end: Ints
+    _operations: Operations
 
-    @property
+    @cached_property
     def start(self) -> Numbers:
-        return in_units(self._start, ticks_of(self.shop).decimals)
+        return self._by_job(self._operations.start)
 
-    @property
+    @cached_property
     def end(self) -> Numbers:
-        return in_units(self._end, ticks_of(self.shop).decimals)
+        return self._by_job(self._operations.end)
 
-    @property
+    @cached_property
     def setup_start(self) -> Numbers:
-        return in_units(setup_ticks(self)[0], ticks_of(self.shop).decimals)
+        return self._by_job(self._operations.setup_start)
 
-    @property
+    @cached_property
     def setup_end(self) -> Numbers:
-        return in_units(setup_ticks(self)[1], ticks_of(self.shop).decimals)
+        return self._by_job(self._operations.setup_end)
+
+    def _by_job(self, column: Ints) -> Numbers:
+        return read_only(in_units(self._operations.by_job(column), ticks_of(self.shop).decimals))
 
     def __repr__(self) -> str:
-        routes = ticks_of(self.shop).routes
-        count = self._end.size if routes is None else (routes.machines != NO_MACHINE).sum()
+        count = len(self._operations)
         return f"<Schedule of {self.shop.name!r}: {count} operations, ending at {self.end.max()}>"
+
+
+def operations_of(schedule: Schedule) -> Operations:
+    """The schedule in exact ticks, which are for the package and not for its users."""
+    return schedule._operations
+
+
+def job_starts(schedule: Schedule) -> Ints:
+    """When each job starts, in ticks."""
+    return schedule._operations.by_job(schedule._operations.start)[:, 0]
+
+
+def schedule_value(schedule: Schedule, problem: Problem) -> int:
+    return _value(schedule._operations.by_job(schedule._operations.end)[:, -1], problem)
+
+
+def tabulate(ticks: Ticks, order: Ints, start: Times, end: Times) -> Operations:
+    if ticks.routes is not None:
+        return operations_in(order, ticks.routes.machines, start, end, start, start)
+    setup_start = start.copy()
+    setup_start[order[1:]] = end[order[:-1]]
+    setup_end = setup_start.copy()
+    if (setups := setups_in_order(ticks.setups, order)) is not None:
+        setup_end[order] += setups
+    return operations_in(order, np.indices(start.shape)[1], start, end, setup_start, setup_end)
 
 
 def earliest_schedule(shop: Shop, order: ArrayLike, *, decoder: str = SUPER_ACTIVE) -> Schedule:
@@ -64,7 +93,7 @@ def earliest_schedule(shop: Shop, order: ArrayLike, *, decoder: str = SUPER_ACTI
     end = np.empty_like(ticks.times)
     setups = setups_in_order(ticks.setups, jobs)
     end[jobs] = ends_in_order(ticks.times[jobs], ticks.release[jobs], setups, ticks.no_idle)
-    return Schedule(shop, read_only(jobs), read_only(end - ticks.times), read_only(end))
+    return Schedule(shop, read_only(jobs), tabulate(ticks, jobs, end - ticks.times, end))
 
 
 def schedule_of_starts(shop: Shop, starts: ArrayLike) -> Schedule:
@@ -72,7 +101,7 @@ def schedule_of_starts(shop: Shop, starts: ArrayLike) -> Schedule:
     times, starts = ticks_of(shop).times, np.asarray(starts, np.int64)
     end = starts[:, None] + times.cumsum(axis=1)
     order = np.lexsort((end[:, -1], starts))
-    return Schedule(shop, read_only(order), read_only(end - times), read_only(end))
+    return Schedule(shop, read_only(order), tabulate(ticks_of(shop), order, end - times, end))
 
 
 def setups_in_order(setups: Ints | None, order: NDArray[np.integer]) -> Ints | None:
@@ -98,27 +127,6 @@ def ends_in_order(
             waits = waits[..., -1:]  # it does all its waiting before its first job
         arrival = ends[..., machine] = work + waits
     return ends
-
-
-def schedule_ticks(schedule: Schedule) -> tuple[Ints, Ints]:
-    """The exact starts and ends, which are for the package and not for its users."""
-    return schedule._start, schedule._end
-
-
-def setup_ticks(schedule: Schedule) -> tuple[Ints, Ints]:
-    """The same for the setup before each operation."""
-    if ticks_of(schedule.shop).routes is not None:
-        return schedule._start, schedule._start
-    order, start = schedule.order, schedule._start.copy()
-    start[order[1:]] = schedule._end[order[:-1]]
-    end, setups = start.copy(), setups_in_order(ticks_of(schedule.shop).setups, order)
-    if setups is not None:
-        end[order] += setups
-    return read_only(start), read_only(end)
-
-
-def schedule_value(schedule: Schedule, problem: Problem) -> int:
-    return _value(schedule._end[:, -1], problem)
 
 
 def order_value(problem: Problem, order: Ints) -> int:

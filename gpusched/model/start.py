@@ -15,7 +15,7 @@ from gpusched.errors import InputError
 from gpusched.model.checker import find_faults
 from gpusched.model.claim import Claim, job_numbers, order_faults
 from gpusched.model.result import Result
-from gpusched.model.schedule import Schedule, schedule_of_starts, schedule_ticks
+from gpusched.model.schedule import Schedule, job_starts, operations_of, schedule_of_starts
 from gpusched.model.shop import Shop, axes_of, ticks_of
 from gpusched.model.units import Exact, Ints
 from gpusched.model.wording import counted, listed, quoted
@@ -78,7 +78,7 @@ def _read(shop: Shop, plan: Any, what: str) -> tuple[list[str], Mapping[str, Exa
     timed = ticks_of(shop).routes is not None
     if isinstance(plan, Schedule):
         jobs, unit = plan.shop.jobs, 10 ** ticks_of(plan.shop).decimals
-        starts = zip(jobs, schedule_ticks(plan)[0][:, 0].tolist(), strict=True) if timed else ()
+        starts = zip(jobs, job_starts(plan).tolist(), strict=True) if timed else ()
         return [jobs[job] for job in plan.order], {job: Fraction(start, unit) for job, start in starts}
     if isinstance(plan, Claim):
         latest_first = sorted(plan.operations if timed else (), key=lambda each: -each.start)
@@ -142,9 +142,5 @@ def _no_wait_starts(shop: Shop, times: Mapping[str, Exact], added: list[int]) ->
     starts = np.zeros(shop.num_jobs, np.int64)
     starts[planned] = [start - first for start in whole]
     schedule = schedule_of_starts(shop, ticks.routes.fitted(starts, added))
-    start, end = schedule_ticks(schedule)
-    return (
-        None
-        if any(find_faults(shop, "makespan", schedule.order.tolist(), start, end, end.max()))
-        else start[:, 0]
-    )
+    table = operations_of(schedule)
+    return None if any(find_faults(shop, "makespan", table, table.end.max())) else job_starts(schedule)

@@ -156,18 +156,20 @@ class _Chart:
     def draw_operations(self) -> None:
         work, view, height = self.plan.operations, self.view, 0.78 * self.machines.pitch
         y = self.machines.middle(work.machine)
-        own = (work.position >= view.positions.start) & (work.position < view.positions.stop)
+        own = (self.plan.positions >= view.positions.start) & (self.plan.positions < view.positions.stop)
         raster = int(own.sum()) > _MOST_VECTORS
         self._draw_other_jobs(~own, height)
         left, right = self._bars(work.start, work.end)
-        for colour, chosen in self._colours(work.position):
+        for colour, chosen in self._colours(self.plan.positions):
             chosen &= own
             self.page.boxes(left[chosen], right[chosen], y[chosen], height, colour, raster=raster)
         setups = own & (work.setup_end > np.maximum(work.setup_start, view.first))
         edges = self._bars(work.setup_start[setups], work.setup_end[setups])
         self.page.boxes(*edges, y[setups], 0.4 * height, SETUP, raster=raster)
         if view.band == 1 and height >= _SMALLEST and np.count_nonzero(own) <= _MOST_LABELS:
-            for at, start, end, middle in zip(work.position[own], left[own], right[own], y[own], strict=True):
+            for at, start, end, middle in zip(
+                self.plan.positions[own], left[own], right[own], y[own], strict=True
+            ):
                 self._label(int(at), start, end, middle, height)
 
     def _draw_other_jobs(self, others: NDArray[np.bool_], height: float) -> None:

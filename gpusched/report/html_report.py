@@ -119,7 +119,7 @@ def _data(result: Result, plan: Plan) -> dict[str, object]:
         "machines": plan.machines,
         "jobs": {"name": plan.jobs, **{key: _exact(column) for key, column in dates.items() if column}},
         "operations": {
-            "job": work.position.tolist(),
+            "job": plan.positions.tolist(),
             "machine": work.machine.tolist(),
             **{key: _exact(column.tolist()) for key, column in times.items()},
         },

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from io import BytesIO
 
+from gpusched.model.operations import NO_MACHINE
 from gpusched.model.result import Result
-from gpusched.model.routes import NO_MACHINE
 from gpusched.model.shop import Shop, spreads_of, ticks_of
 from gpusched.model.units import exact_text
 from gpusched.model.views import html_view

@@ -30,7 +30,7 @@ def job_table(plan: Plan) -> Table:
         "Release": plan.release,
         "Start": plan.start,
         "End": plan.end,
-        "Setups": _totals(work.setup_end - work.setup_start, work.position) if plan.has_setups else None,
+        "Setups": _totals(work.setup_end - work.setup_start, plan.positions) if plan.has_setups else None,
         "Due": plan.due,
         "Late": plan.due and plan.late,
     }
@@ -82,7 +82,15 @@ def operation_table(plan: Plan) -> Table:
 
 def _operations(plan: Plan) -> Iterator[list[str]]:
     work, text = plan.operations, plan.text
-    columns = (work.position, work.step, work.machine, work.start, work.end, work.setup_start, work.setup_end)
+    columns = (
+        plan.positions,
+        work.stage,
+        work.machine,
+        work.start,
+        work.end,
+        work.setup_start,
+        work.setup_end,
+    )
     for first in range(0, len(work.start), _ROWS_AT_ONCE):
         batch = np.column_stack([column[first : first + _ROWS_AT_ONCE] for column in columns])
         for position, step, machine, start, end, setup_start, setup_end in batch.tolist():

@@ -7,7 +7,7 @@ from time import monotonic
 from gpusched.errors import InputError, ScheduleError
 from gpusched.model import result
 from gpusched.model.checker import find_faults
-from gpusched.model.schedule import schedule_ticks, schedule_value
+from gpusched.model.schedule import operations_of, schedule_value
 from gpusched.search.estimate import blended_on_host
 from gpusched.search.parameters import Settings
 from gpusched.search.run import Run
@@ -92,7 +92,7 @@ def check_found(task: Task, found: Found) -> None:
         schedule = schedule_of(task, found)
     except InputError:
         raise ScheduleError("The order does not hold every job exactly once.") from None
-    order, claimed = schedule.order.tolist(), found.value
+    claimed = found.value
     if claimed is not None and found.lower_bound > claimed:
         raise ScheduleError("The value is below its own lower bound.")
     if task.start and found.order[: task.start.kept].tolist() != task.start.order[: task.start.kept].tolist():
@@ -103,5 +103,5 @@ def check_found(task: Task, found: Found) -> None:
             raise ScheduleError("The order does not have the uncertain value that is claimed for it.")
         return
     value = schedule_value(schedule, problem) if claimed is None else claimed
-    for fault in find_faults(task.shop, problem.objective.name, order, *schedule_ticks(schedule), value):
+    for fault in find_faults(task.shop, problem.objective.name, operations_of(schedule), value):
         raise ScheduleError(fault)

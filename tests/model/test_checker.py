@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import gpusched as gs
-from gpusched.model.checker import find_faults
 from gpusched.model.claim import Claim, Operation, claim_faults
 from gpusched.model.schedule import earliest_schedule
+from tests.checking import faults_of
 
 SHOP = gs.FlowShop(
     [[3, 2], [1, 4]], release=[0, 1], due=[6, 9], weights=[2, 1], jobs=["A", "B"], machines=["X", "Y"]
@@ -78,7 +78,7 @@ def test_each_kind_of_fault_is_named(faulty, fault):
 
 def test_a_zero_time_is_still_a_visit_in_its_turn():
     start = np.array([[0], [2]])
-    faults = find_faults(gs.FlowShop([[5], [0]]), "makespan", [0, 1], start, np.array([[5], [2]]), 5)
+    faults = faults_of(gs.FlowShop([[5], [0]]), "makespan", [0, 1], start, np.array([[5], [2]]), 5)
     assert list(faults) == ["Machine 1 starts job 2 at 2, before it ends job 1 at 5."]
 
 
@@ -91,5 +91,5 @@ def test_no_operation_of_an_earliest_schedule_can_move_earlier_unnoticed(seed):
     for cell in range(-1, 15):
         shift = (np.arange(15) == cell).reshape(5, 3)
         start, end = schedule.start - shift, schedule.end - shift
-        faults = list(find_faults(shop, "makespan", order, start, end, int(end[:, -1].max())))
+        faults = list(faults_of(shop, "makespan", order, start, end, int(end[:, -1].max())))
         assert bool(faults) == shift.any()

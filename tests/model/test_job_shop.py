@@ -7,12 +7,11 @@ import numpy as np
 import pytest
 
 import gpusched as gs
-from gpusched.model.checker import find_faults
 from gpusched.model.job_shop import as_no_wait
-from gpusched.model.operations import operations_of
-from gpusched.model.schedule import earliest_schedule, schedule_of_starts, schedule_ticks
+from gpusched.model.schedule import earliest_schedule, operations_of, schedule_of_starts
 from gpusched.model.shop import ticks_of
 from tests import no_wait_oracle as oracle
+from tests.checking import faults_of
 from tests.shops import random_job_shop, random_orders
 
 
@@ -26,8 +25,8 @@ def small_shops():
 
 def faults(shop, starts):
     schedule = schedule_of_starts(shop, starts)
-    start, end = schedule_ticks(schedule)
-    return list(find_faults(shop, "makespan", schedule.order.tolist(), start, end, end.max()))
+    start, end = schedule.start, schedule.end
+    return list(faults_of(shop, "makespan", schedule.order.tolist(), start, end, end.max()))
 
 
 def test_a_difference_is_forbidden_exactly_when_the_jobs_collide():
@@ -75,7 +74,7 @@ def test_the_checker_finds_a_fault_exactly_when_jobs_collide():
 
 def test_the_checker_names_a_wait():
     shop = gs.NoWaitJobShop([[("Melt", 3), ("Cast", 2)]], jobs=["Slab"])
-    assert list(find_faults(shop, "makespan", [0], np.array([[0, 4]]), np.array([[3, 6]]), 6)) == [
+    assert list(faults_of(shop, "makespan", [0], np.array([[0, 4]]), np.array([[3, 6]]), 6)) == [
         "Job Slab may not wait, but leaves machine Melt at 3 and starts on machine Cast at 4."
     ]
 

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import gpusched as gs
-from gpusched.model.checker import find_faults
 from gpusched.model.claim import Claim, Operation, claim_faults
 from gpusched.model.schedule import earliest_schedule
 from gpusched.model.setup_claims import Setup
+from tests.checking import faults_of
 from tests.shops import RULES, random_orders, random_shop
 
 SHOP = gs.FlowShop(
@@ -76,7 +76,7 @@ def test_no_operation_of_an_earliest_schedule_can_start_sooner(rules):
 
         def faults(shift, shop=shop, order=order, schedule=schedule):
             start, end = schedule.start - shift, schedule.end - shift
-            return list(find_faults(shop, "makespan", order, start, end, int(end.max())))
+            return list(faults_of(shop, "makespan", order, start, end, int(end.max())))
 
         assert not faults(0)
         assert all(map(faults, np.eye(15, dtype=int).reshape(15, 5, 3)))

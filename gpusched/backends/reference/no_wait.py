@@ -6,7 +6,8 @@ from collections.abc import Callable
 from gpusched.backends.contract import Halted
 from gpusched.backends.moves import Order
 from gpusched.backends.stopwatch import Stopwatch
-from gpusched.model.routes import NO_MACHINE, PSEUDO_ACTIVE, SUPER_ACTIVE, Routes
+from gpusched.model.operations import NO_MACHINE
+from gpusched.model.routes import PSEUDO_ACTIVE, SUPER_ACTIVE, Routes
 
 Route = list[tuple[int, int]]  # machines and times
 

@@ -8,7 +8,8 @@ passes leave until late.
 import numpy as np
 
 from gpusched.backends.draws import below
-from gpusched.model.routes import NO_MACHINE, Routes
+from gpusched.model.operations import NO_MACHINE
+from gpusched.model.routes import Routes
 from gpusched.model.units import Ints
 from gpusched.search.no_wait.beam_pass import SURVEYED, Pass, Tables, beam_pass
 from gpusched.search.no_wait.tables import bytes_per_node, make_pass, make_tables, work_of

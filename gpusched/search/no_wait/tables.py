@@ -5,7 +5,8 @@ import numpy as np
 from gpusched.backends.cpu.lanes import VECTOR_BYTES
 from gpusched.backends.cpu.memory import Pointer, aligned_zeros
 from gpusched.backends.draws import derive
-from gpusched.model.routes import NO_MACHINE, Differences, Routes
+from gpusched.model.operations import NO_MACHINE
+from gpusched.model.routes import Differences, Routes
 from gpusched.model.units import Ints
 from gpusched.search.no_wait.beam_pass import CHILD, GAPS, MAX_SCORE, MIN_BUCKETS, PLACED, Pass, Tables
 from gpusched.search.no_wait.timetable import earlier_twins, lane_type

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from gpusched.model.routes import NO_MACHINE, Routes
+from gpusched.model.operations import NO_MACHINE
+from gpusched.model.routes import Routes
 from gpusched.model.units import Ints
 
 MAX_CLASHES = 2 * 10**6  # pairs of operations on one machine

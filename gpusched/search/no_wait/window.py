@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from gpusched.model.routes import NO_MACHINE, Routes
+from gpusched.model.operations import NO_MACHINE
+from gpusched.model.routes import Routes
 from gpusched.model.units import Ints
 
 SIDE = 32  # the items of a window at most, and the length of a row in its matrices

@@ -12,7 +12,7 @@ from gpusched.model.checker import find_faults
 from gpusched.model.claim import job_numbers
 from gpusched.model.comparison import ComparedRun
 from gpusched.model.result import Result, score_of
-from gpusched.model.schedule import Schedule, earliest_schedule, schedule_of_starts, schedule_ticks
+from gpusched.model.schedule import Schedule, earliest_schedule, job_starts, operations_of, schedule_of_starts
 from gpusched.model.shop import Shop, ticks_of
 from gpusched.model.units import exact_text, number_in_units, read_number
 from gpusched.study.pools.version import code_digest
@@ -32,7 +32,7 @@ def record_of(result: Result, method: str, seconds: float) -> Record:
         "order": [shop.jobs[job] for job in result.order],
     }
     if ticks_of(shop).routes is not None:
-        starts = schedule_ticks(result.schedule)[0][result.order, 0].tolist()
+        starts = job_starts(result.schedule)[result.order].tolist()
         record["starts"] = [exact_text(start, score.decimals) for start in starts]
     record |= {name: kind(getattr(result, name)) for name, kind in _FACTS.items()}
     return record | {"seconds": round(seconds, 6), "stopped_by": result.stopped_by, "code": code_digest()}
@@ -50,7 +50,7 @@ def checked_run(record: Record, shop: Shop, objective: str, /, **labels: Any) ->
     except (KeyError, TypeError, ValueError, OverflowError):
         raise ScheduleError("It is not a whole record of a run on this shop.") from None
     ticks = value * 10**decimals
-    for fault in find_faults(shop, objective, schedule.order.tolist(), *schedule_ticks(schedule), ticks):
+    for fault in find_faults(shop, objective, operations_of(schedule), ticks):
         raise ScheduleError(fault)
     return ComparedRun(
         value=number_in_units(int(ticks), decimals), _exact=value, order=schedule.order, **facts, **labels

@@ -13,8 +13,9 @@ from gpusched.backends.cpu.no_wait.intervals import make_ranges
 from gpusched.backends.cpu.no_wait.lists import make_lists
 from gpusched.backends.cpu.no_wait.masks import make_masks, mask_length
 from gpusched.backends.cpu.serial import serial_line
+from gpusched.model.operations import NO_MACHINE
 from gpusched.model.problem import Problem
-from gpusched.model.routes import NO_MACHINE, Routes
+from gpusched.model.routes import Routes
 from gpusched.model.units import Ints
 
 MOST_CLASHES = 500_000  # pairs of operations on one machine; so many are merged in about a tenth of a second

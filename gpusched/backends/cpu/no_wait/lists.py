@@ -12,7 +12,8 @@ from gpusched.backends.cpu.jit import inline
 from gpusched.backends.cpu.line import Line
 from gpusched.backends.cpu.memory import Pointer, aligned_zeros
 from gpusched.backends.cpu.no_wait.decoding import clear, earliest, occupy
-from gpusched.model.routes import NO_MACHINE, Routes
+from gpusched.model.operations import NO_MACHINE
+from gpusched.model.routes import Routes
 
 
 class Steps(NamedTuple):
