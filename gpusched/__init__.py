@@ -5,17 +5,17 @@ from gpusched.errors import BackendError, GpuschedError, InputError, ScheduleErr
 from gpusched.files.loading import load, load_scenarios
 from gpusched.files.stored_result import load_result
 from gpusched.model.comparison import ComparedRun, Comparison
-from gpusched.model.job_shop import NoWaitJobShop
+from gpusched.model.estimate import Estimate
 from gpusched.model.result import Event, Improvement, Result
 from gpusched.model.schedule import Schedule
-from gpusched.model.shop import FlowShop
-from gpusched.model.uncertain.estimate import Estimate
 from gpusched.report import frames, notebook  # noqa: F401  (they register the views of shops and results)
 from gpusched.saving import save
 from gpusched.simulating import risk
 from gpusched.solving import solve
 from gpusched.study.comparison.compare import compare
 from gpusched.study.risk import Risk
+from gpusched.variants.flow_shop import FlowShop
+from gpusched.variants.no_wait.shop import NoWaitJobShop
 
 __version__ = "0.1.0"
 

@@ -2,7 +2,7 @@
 //
 // Such a shop supplies `open`, SUMS and `value<LANES>(length, job_at)`, which a whole team calls and gets.
 // Every neighbour is then valued from its first job. It may set JOINS and offer shortcuts for inserts:
-// `side`, `spacing`, `save_heads`, `value_with_job` and `scan_later_places`, as in layered_joins.cuh.
+// `side`, `spacing`, `save_heads`, `value_with_job` and `scan_later_places`, as in scenario_joins.cuh.
 #pragma once
 #include "team.cuh"
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from gpusched.model.checker import find_faults
-from gpusched.model.schedule import tabulate
 from gpusched.model.shop import ticks_of
 
 
 def faults_of(shop, objective, order, start, end, value):
-    return find_faults(shop, objective, tabulate(ticks_of(shop), np.array(order), start, end), value)
+    ticks = ticks_of(shop)
+    return find_faults(shop, objective, ticks.variant.tabulate(ticks, np.array(order), start, end), value)

@@ -13,8 +13,8 @@ from printing import print_table
 import gpusched as gs
 from experiments.figures import Figures
 from experiments.runs import Runs
-from gpusched.model.routes import PSEUDO_ACTIVE, PSEUDO_ACTIVE_REVERSE, SUPER_ACTIVE
 from gpusched.search.presets import PRESETS
+from gpusched.variants.no_wait.routes import PSEUDO_ACTIVE, PSEUDO_ACTIVE_REVERSE, SUPER_ACTIVE
 
 # The paper's makespans: the optimum or for a hard instance its reference, GASA's, and PGA's or SGA's.
 SMALL = {

@@ -14,7 +14,7 @@ from experiments.figures import Figures
 from experiments.runs import Runs
 from experiments.tables import add_last, size_classes
 from gpusched.files.best_known import digest
-from gpusched.model.shop import with_no_idle
+from gpusched.variants.flow_shop import with_machine_rule
 
 INSTANCES = 110
 ITERATIONS = 1000
@@ -59,7 +59,7 @@ def report(options: Namespace, runs: Runs) -> None:
     for number in range(1, options.last + 1, 10 if options.sample else 1):
         shop = gs.load(options.folder / f"SDST50_ta{number:03}.txt")
         if not options.may_idle:
-            shop = with_no_idle(shop, range(1, shop.num_machines, 2))
+            shop = with_machine_rule(shop, "no_idle", range(1, shop.num_machines, 2))
         shops.append(shop)
     table = runs.of(shops, {"neh": {"algorithm": "neh", "iterations": 0}} | METHODS)
     changes = [

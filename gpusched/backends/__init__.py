@@ -4,6 +4,7 @@ import logging
 from numbers import Integral
 
 from gpusched.backends.contract import Backend
+from gpusched.backends.cores import usable_cores
 from gpusched.backends.cuda import cuda_if_sound, open_cuda
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import BackendError, InputError, unknown
@@ -41,9 +42,9 @@ def open_backend(
         raise InputError(f"The device must be a GPU's number, counted from 0, not {device!r}.")
     if device is not None and name not in ("auto", "cuda"):
         raise InputError(f"A device is a GPU, which the {name} backend does not use.")
-    if name == "cuda":
-        return open_cuda(problem, stopwatch, device)
-    if name == "auto" and (backend := cuda_if_sound(problem, stopwatch, device)):
+    opener = {"cuda": open_cuda, "auto": cuda_if_sound}.get(name)
+    if opener and (backend := opener(problem, stopwatch, device)):
+        backend.host_threads = int(threads or usable_cores())
         return backend
     if name != "reference":
         from gpusched.backends.cpu import CpuBackend

@@ -18,6 +18,7 @@ from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.orders import require_permutations
 from gpusched.model.problem import Problem
 from gpusched.model.units import Ints
+from gpusched.model.variant import StartsVariant
 
 # Permutations [B, n] in the backend's own memory. A search may take their length, slice their rows, and
 # assign one such slice to another. All else goes through the backend.
@@ -139,6 +140,8 @@ class Backend(ABC):
         self.problem = problem
         self.stopwatch = stopwatch
         self.threads = 1
+        self.host_threads = 1  # for a search that has kernels of its own, which run on the host
+        self.device: int | None = None  # its GPU
         self.concurrency = 1  # how many walkers it takes to keep the hardware busy
 
     def upload(self, rows: NDArray[Any]) -> Orders:
@@ -155,18 +158,17 @@ class Backend(ABC):
         return even_keys(self.download(orders))
 
     def decode(self, order: NDArray[np.integer]) -> Ints:
-        """For a no-wait shop and one order on the host, each job's start by the problem's decoder."""
-        routes = self.problem.routes
-        assert routes is not None
-        return routes.decode(order, self.problem.decoder)
+        """For a `StartsVariant` and one order on the host, each job's start."""
+        assert isinstance(self.problem.variant, StartsVariant)
+        return self.problem.variant.decode(order.astype(np.int64))
 
     @abstractmethod
     def evaluate(self, orders: Orders) -> Ints:
         """The value of each order: [B]."""
 
-    @abstractmethod
     def simulate(self, order: Orders) -> Ints:
-        """For a problem with layers and one order [1, n], when each job ends in each layer: [layer, job]."""
+        """With `Capability.SCENARIOS`, when each job of one order [1, n] ends in each: [scenario, job]."""
+        return self.problem.variant.module(self.name).simulate(self, order)
 
     @abstractmethod
     def scan(self, orders: Orders, move: Move) -> Ints:
@@ -207,4 +209,4 @@ class Backend(ABC):
 
     @abstractmethod
     def beam(self, width: int, cutoff: int) -> Beam:
-        """One pass of beam search on a plain shop, for an order whose value is below `cutoff`."""
+        """One pass of beam search, with `Capability.BEAMS`, for an order whose value is below `cutoff`."""

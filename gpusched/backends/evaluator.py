@@ -17,9 +17,9 @@ from gpusched.model.cells import Table
 from gpusched.model.orders import as_rows
 from gpusched.model.problem import make_problem
 from gpusched.model.shop import Shop, with_room
-from gpusched.model.uncertain.layering import uncertain_problem
-from gpusched.model.uncertain.uncertainty import choose_uncertainty
 from gpusched.model.units import Numbers
+from gpusched.variants.uncertain.layering import uncertain_problem
+from gpusched.variants.uncertain.uncertainty import choose_uncertainty
 
 
 class Evaluator:

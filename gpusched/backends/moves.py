@@ -1,9 +1,12 @@
 """The four moves, on a list. This is their definition."""
 
+from collections.abc import Callable
+
 from gpusched.backends.contract import Move
 from gpusched.backends.draws import below
 
 Order = list[int]
+Valuer = Callable[[Order], int]  # the value of an order of all the jobs, or of some
 
 
 def moved(order: Order, move: Move, i: int, j: int) -> Order:

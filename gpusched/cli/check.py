@@ -15,9 +15,9 @@ from gpusched.files.best_known import best_known
 from gpusched.files.result_reader import read_claim
 from gpusched.model.claim import Claim, claim_faults, claimed_shop
 from gpusched.model.shop import Shop, ticks_of
-from gpusched.model.uncertain.uncertainty import choose_uncertainty
 from gpusched.model.units import exact_text
 from gpusched.model.wording import counted, quoted
+from gpusched.variants.uncertain.uncertainty import choose_uncertainty
 
 logger = logging.getLogger("gpusched")
 
@@ -62,10 +62,9 @@ def _report_success(shop: Shop, claim: Claim) -> None:
     )
     if ticks_of(shop).setups is not None:
         show("There is time for every setup.")
-    if ticks_of(shop).routes is not None:
-        show("No job waits between its steps.")
-    if shop.no_idle:
-        show(f"These machines never stand idle: {', '.join(shop.machines[k] for k in shop.no_idle)}.")
+    for rule in ticks_of(shop).variant.rules:
+        names = ", ".join(shop.machines[k] for k in rule.machines)
+        show(f"{rule.verdict}: {names}." if names else f"{rule.verdict}.")
     if claim.lower_bound is None:
         return
     bound = exact_text(claim.lower_bound, 0)

@@ -9,10 +9,10 @@ from typing import Any
 from gpusched.cli.order_text import format_order
 from gpusched.cli.terminal import labelled, printable, table
 from gpusched.model.schedule import earliest_schedule
-from gpusched.model.shop import spreads_of
-from gpusched.model.uncertain.estimate_words import describe_times, with_error
 from gpusched.model.wording import counted
+from gpusched.report.estimate_words import describe_times, with_error
 from gpusched.study.risk import Risk
+from gpusched.variants.flow_shop import spreads_of
 
 RISK_FORMAT = "gpusched-risk/1"
 

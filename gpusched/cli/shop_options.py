@@ -17,7 +17,8 @@ from gpusched.files.loading import load, load_scenarios
 from gpusched.files.options import ROWS
 from gpusched.model.objectives import OBJECTIVES
 from gpusched.model.shop import Shop, ticks_of
-from gpusched.model.uncertain.uncertainty import DISTRIBUTIONS, MODELS
+from gpusched.model.variant import Capability
+from gpusched.variants.uncertain.uncertainty import DISTRIBUTIONS, MODELS
 
 logger = logging.getLogger("gpusched")
 
@@ -154,7 +155,7 @@ class ShopOptions:
         """The chosen objective. The default comes with a note if it leaves a part of the shop unused."""
         if self.objective is not None:
             return self.objective
-        if ticks_of(shop).routes is not None:  # it has no other objective
+        if not ticks_of(shop).variant.can(Capability.JOB_COSTS):
             return "makespan"
         if ticks_of(shop).due is not None:
             logger.info("The makespan does not depend on this shop's due dates; --objective tardiness does.")

@@ -78,11 +78,12 @@ def digest(shop: Shop, objective: str) -> str | None:
     if ticks.setups is not None:
         heading += " setups"
         parts.append((ticks.setups, ticks.decimals))
-    if shop.no_idle:
-        heading += f" no-idle {' '.join(map(str, shop.no_idle))};"
-    if ticks.routes is not None:
-        heading += " no-wait"
-        parts.append((ticks.routes.machines, 0))
+    for rule in ticks.variant.rules:
+        heading += f" {rule.key.replace('_', '-')}"
+        if rule.machines:
+            heading += f" {' '.join(map(str, rule.machines))};"
+        else:
+            parts.append((ticks.variant.machines(ticks), 0))
 
     fingerprint = hashlib.sha256(heading.encode())
     for numbers, decimals in parts:

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
-from gpusched.model.shop import FlowShop
 from gpusched.resources import shipped
+from gpusched.variants.flow_shop import FlowShop
 
 _MULTIPLIER = 16807
 _MODULUS = 2**31 - 1

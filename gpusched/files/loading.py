@@ -18,9 +18,10 @@ from gpusched.files.options import ROWS, ReadOptions
 from gpusched.files.shop_file import Source, read_scenarios_file, read_setups_file, read_shop_file
 from gpusched.files.tables.overrides import Roles, read_overrides
 from gpusched.files.tables.sheet import is_dataframe
-from gpusched.model.job_shop import NoWaitJobShop, as_no_wait
-from gpusched.model.no_idle import NoIdle, parse_no_idle
-from gpusched.model.shop import FlowShop, Shop, ticks_of, with_no_idle
+from gpusched.model.machine_lists import MachineList, parse_machines
+from gpusched.model.shop import Shop
+from gpusched.variants.flow_shop import FlowShop, with_machine_rule
+from gpusched.variants.no_wait.shop import NoWaitJobShop, as_no_wait
 
 logger = logging.getLogger("gpusched")
 
@@ -30,7 +31,7 @@ class _Options(TypedDict, total=False):
     format: str | None
     rows: str | None
     encoding: str | None
-    no_idle: NoIdle | str | None
+    no_idle: MachineList | str | None
     setups: Source | None
     ignore: Iterable[str] | str | None
     roles: Roles | None
@@ -52,7 +53,7 @@ def load(
     format: str | None = None,
     rows: str | None = None,
     encoding: str | None = None,
-    no_idle: NoIdle | str | None = None,
+    no_idle: MachineList | str | None = None,
     no_wait: bool = False,
     setups: Source | None = None,
     ignore: Iterable[str] | str | None = None,
@@ -93,21 +94,23 @@ def load(
     _check_arguments(pick, format, rows, encoding, no_wait)
     if setups is not None:
         _require_source(setups, "The setups must be given by the path of a table")
+    lists = {key: given for key, given in {"no_idle": no_idle}.items() if given is not None}
     if no_wait:
-        _refuse_other_rules(no_idle, setups, "give --no-wait or")
+        _refuse_other_rules(lists, setups, "give --no-wait or")
     options = ReadOptions(pick, format, rows, encoding, no_wait, read_overrides(ignore, roles, decimal))
 
     shop = _find(name_or_path, options, has_setups=setups is not None)
     if no_wait:
         return as_no_wait(shop)
     if not isinstance(shop, FlowShop):
-        _refuse_other_rules(no_idle, setups, "the table has a No-wait column, so leave out")
+        _refuse_other_rules(lists, setups, "the table has a No-wait column, so leave out")
         return shop
     if setups is not None:
         shop = read_setups_file(setups, shop, options)
-    if no_idle is None:
-        return shop
-    return with_no_idle(shop, parse_no_idle(no_idle, shop.machines) if isinstance(no_idle, str) else no_idle)
+    for key, given in lists.items():
+        machines = parse_machines(key, given, shop.machines) if isinstance(given, str) else given
+        shop = with_machine_rule(shop, key, machines)
+    return shop
 
 
 def load_scenarios(
@@ -119,16 +122,17 @@ def load_scenarios(
     """
     _require_source(path, "The scenarios must be given by the path of a table")
     _check_arguments(None, None, None, encoding, False)
-    if ticks_of(shop).routes is not None:
+    if isinstance(shop, NoWaitJobShop):
         raise InputError("A no-wait shop cannot have scenarios.")
     options = ReadOptions(encoding=encoding, overrides=read_overrides(None, None, decimal))
     return read_scenarios_file(path, shop, options)
 
 
-def _refuse_other_rules(no_idle: object, setups: object, advice: str) -> None:
-    for flag, given, what in (("--no-idle", no_idle, "no-idle machines"), ("--setups", setups, "setups")):
-        if given is not None:
-            raise InputError(f"A no-wait shop cannot have {what}: {advice} {flag}.")
+def _refuse_other_rules(lists: Iterable[str], setups: object, advice: str) -> None:
+    for rule in (key.replace("_", "-") for key in lists):
+        raise InputError(f"A no-wait shop cannot have {rule} machines: {advice} --{rule}.")
+    if setups is not None:
+        raise InputError(f"A no-wait shop cannot have setups: {advice} --setups.")
 
 
 def _find(source: Source, options: ReadOptions, has_setups: bool) -> Shop:

@@ -12,12 +12,13 @@ from gpusched.files.limits import MAX_BYTES
 from gpusched.files.result_writer import RESULT_FORMAT
 from gpusched.files.text import blaming, decode, read_bytes
 from gpusched.model.claim import Claim, Operation
+from gpusched.model.estimate import Estimate
 from gpusched.model.objectives import objective_named
 from gpusched.model.setup_claims import Setup
 from gpusched.model.shop import Shop, ticks_of
-from gpusched.model.uncertain.estimate import Estimate
 from gpusched.model.units import Exact
 from gpusched.model.wording import quoted
+from gpusched.variants.flow_shop import MACHINE_RULES
 
 _BYTES_PER_OPERATION = 256  # besides its names, and with room for any indentation
 _BYTES_PER_LETTER = 12  # as a pair of \u escapes
@@ -92,10 +93,15 @@ def claim_of(document: object) -> Claim:
         order=order,
         operations=[_operation(entry, f"Operation {at}") for at, entry in enumerate(operations, start=1)],
         setups=_setups(member(document, "setups", list, where)) if "setups" in document else None,
-        no_idle=_names(document, "no_idle", "machines") if "no_idle" in document else (),
-        no_wait="no_wait" in document and member(document, "no_wait", bool, where),
+        rules=_rules(document),
         uncertain=_uncertain(member(document, "uncertain", dict, where)) if "uncertain" in document else None,
     )
+
+
+def _rules(document: dict[str, Any]) -> dict[str, list[str]]:
+    listed = {key: _names(document, key, "machines") for key in MACHINE_RULES if key in document}
+    no_wait = "no_wait" in document and member(document, "no_wait", bool, "The result")
+    return {key: names for key, names in listed.items() if names} | ({"no_wait": []} if no_wait else {})
 
 
 def _uncertain(members: dict[str, Any]) -> Estimate:

@@ -56,8 +56,10 @@ def _summary(result: Result) -> dict[str, str]:
         gap = gap_percent(result, best)
         summary |= {"best_known": _json(best), "gap_percent": _json(gap and round(gap, 4))}
     facts = {
-        **({"no_idle": [shop.machines[k] for k in shop.no_idle]} if shop.no_idle else {}),
-        **({"no_wait": True} if ticks_of(shop).routes is not None else {}),
+        **{
+            rule.key: [shop.machines[k] for k in rule.machines] or True
+            for rule in ticks_of(shop).variant.rules
+        },
         "order": [shop.jobs[job] for job in result.order],
         **({"kept": result.kept} if result.kept else {}),
         "algorithm": result.algorithm,

@@ -16,7 +16,8 @@ from gpusched.files.lines import Number, split_lines
 from gpusched.files.options import ReadOptions, picked
 from gpusched.files.tables.sheet import WORKBOOK_SIGNATURE, DataFrame
 from gpusched.files.text import blaming, decode, read_bytes
-from gpusched.model.shop import FlowShop, Shop, with_setups
+from gpusched.model.shop import Shop
+from gpusched.variants.flow_shop import FlowShop, with_setups
 
 Source = str | os.PathLike[str] | DataFrame
 

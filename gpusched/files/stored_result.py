@@ -11,15 +11,14 @@ import numpy as np
 from gpusched.errors import InputError
 from gpusched.files.result_reader import claim_of, exact_member, member, read_claim, read_document
 from gpusched.files.text import blaming
-from gpusched.model.bounds import lower_bound
 from gpusched.model.claim import Claim, claim_faults, claimed_operations, claimed_shop
+from gpusched.model.estimate import Estimate
 from gpusched.model.given_order import GIVEN
 from gpusched.model.operations import Operations
 from gpusched.model.problem import make_problem
 from gpusched.model.result import Event, Improvement, Result, Score
 from gpusched.model.schedule import Schedule
 from gpusched.model.shop import Shop, ticks_of, with_room
-from gpusched.model.uncertain.estimate import Estimate
 from gpusched.model.units import INT64_MAX, read_only
 
 _RUN = {
@@ -75,7 +74,7 @@ def _schedule(shop: Shop, claim: Claim) -> Schedule:
 
 def _score(shop: Shop, claim: Claim) -> Score:
     problem = make_problem(shop, claim.objective)
-    bound = lower_bound(problem) if claim.lower_bound is None else claim.lower_bound * problem.unit // 1
+    bound = problem.lower_bound() if claim.lower_bound is None else claim.lower_bound * problem.unit // 1
     return Score(int(claim.value * problem.unit), bound, problem.decimals)
 
 

@@ -12,23 +12,15 @@ import numpy as np
 
 from gpusched.errors import InputError
 from gpusched.model.problem import Problem, problem_of
-from gpusched.model.schedule import ends_in_order, order_value, setups_in_order
 from gpusched.model.start import Start
-from gpusched.model.ticks import Ticks
 from gpusched.model.units import INT64_MAX, Ints
-
-
-def can_anchor(problem: Problem) -> bool:
-    """One job cannot stand for several if later jobs move them, or if their cost differs between layers."""
-    return problem.routes is None and problem.layers is None and not problem.no_idle.any()
 
 
 def anchored(problem: Problem, start: Start) -> Problem:
     """Job 0 is the anchor, and job i is the i-th free one of the start's order."""
-    kept, jobs = start.order[: start.kept], start.order[start.kept - 1 :]
-    front = ends_in_order(problem.times[kept], problem.release[kept], setups_in_order(problem.setups, kept))[
-        -1
-    ]
+    jobs = start.order[start.kept - 1 :]
+    table = problem.variant.timetable(problem.ticks, start.order)
+    front = table.by_job(table.end)[jobs[0]]
     lead, weight = problem.horizon - int(front[0]) + 1, max(1, sum(problem.weights[jobs[1:]].tolist()))
     if max(4 * problem.horizon, weight, lead + int(problem.targets.max())) >= INT64_MAX:
         raise InputError("With jobs kept, the schedules may not fit in 64 bits: use larger units.")
@@ -39,12 +31,10 @@ def anchored(problem: Problem, start: Start) -> Problem:
     times[0] = np.diff(front, prepend=front[0] - lead)
     weights[0], release[0], due[0] = weight, 0, times[0].sum()
     setups = None if problem.setups is None else np.ascontiguousarray(problem.setups[:, jobs[:, None], jobs])
-    if setups is not None and not setups.any():
-        setups = None
-    ticks = Ticks(times, release, due, weights, setups, problem.no_idle, decimals=0, weight_decimals=0)
+    ticks = replace(problem.ticks, times=times, release=release, due=due, weights=weights, setups=setups)
     short = problem_of(ticks, problem.objective.name)
-    offset = order_value(problem, start.order) - order_value(short, np.arange(len(jobs)))
-    return replace(short, decimals=problem.decimals, whole=problem, offset=offset)
+    offset = problem.value_of(table) - short.variant.host_value(short, np.arange(len(jobs)))
+    return replace(short, whole=problem, offset=offset)
 
 
 def unanchored(order: Ints, start: Start) -> Ints:

@@ -1,4 +1,4 @@
-"""The schedule checker.
+"""The schedule checker: the rules of all shops, and the tools with which each variant checks its own.
 
 It builds no schedule and shares no code with the backends. It holds given starts and ends against the
 rules of the shop, so it accepts any feasible schedule, also one with needless waits.
@@ -20,13 +20,7 @@ def find_faults(shop: Shop, objective: str, table: Operations, value: Exact) -> 
         yield "The order does not hold every job exactly once."
         return
     yield from _job_faults(shop, table)
-    if ticks_of(shop).routes is None:
-        before, after = successions(table)
-        yield from _machine_faults(shop, table, before, after)
-        yield from _idle_faults(shop, table)
-    else:
-        yield from _wait_faults(shop, table)
-        yield from _machine_faults(shop, table, *successions(table, by_time=True))
+    yield from ticks_of(shop).variant.faults(shop, table)
     yield from _value_faults(shop, objective, table.end[table.lasts][np.argsort(jobs)].tolist(), value)
 
 
@@ -78,7 +72,7 @@ def _job_faults(shop: Shop, table: Operations) -> Iterator[str]:
         yield f"Job {job} starts on machine {new} at {begun}, before it leaves machine {old} at {done}."
 
 
-def _machine_faults(shop: Shop, table: Operations, before: Ints, after: Ints) -> Iterator[str]:
+def machine_faults(shop: Shop, table: Operations, before: Ints, after: Ints) -> Iterator[str]:
     """An operation of no time may touch another, but not lie inside it."""
     gaps, needed = table.start[after] - table.end[before], setup_times(shop, table, before, after)
     clashes = table.start[after] < table.end[before]
@@ -90,26 +84,6 @@ def _machine_faults(shop: Shop, table: Operations, before: Ints, after: Ints) ->
         else:
             gap, setup = time_text(shop, gaps[at]), time_text(shop, needed[at])
             yield f"Machine {machine} has {gap} between jobs {old} and {new}, but the setup takes {setup}."
-
-
-def _idle_faults(shop: Shop, table: Operations) -> Iterator[str]:
-    """Between two jobs, a no-idle machine may take no more time than the setup does."""
-    before, after = successions(table)
-    idle = table.start[after] - table.end[before] - setup_times(shop, table, before, after)
-    for at in np.flatnonzero(ticks_of(shop).no_idle[table.machine[before]] & (idle > 0)):
-        (old, machine, _, _), new = words_for(shop, table, before[at]), shop.jobs[table.job[after[at]]]
-        time = time_text(shop, idle[at])
-        yield f"Machine {machine} may not stand idle, but does for {time} between jobs {old} and {new}."
-
-
-def _wait_faults(shop: Shop, table: Operations) -> Iterator[str]:
-    before, after = handovers(table)
-    for at in before[table.start[after] > table.end[before]]:
-        (job, old, _, done), (_, new, begun, _) = words_for(shop, table, at), words_for(shop, table, at + 1)
-        yield (
-            f"Job {job} may not wait, but leaves machine {old} at {done} "
-            f"and starts on machine {new} at {begun}."
-        )
 
 
 def _value_faults(shop: Shop, objective: str, ends: list[int], claimed: Exact) -> Iterator[str]:

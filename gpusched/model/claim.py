@@ -1,21 +1,19 @@
 """What somebody says about a schedule, by names and in the user's units, and whether it holds."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from gpusched.errors import InputError
 from gpusched.model.checker import find_faults
-from gpusched.model.job_shop import as_no_wait
+from gpusched.model.estimate import Estimate
 from gpusched.model.operations import NO_MACHINE, Operations
 from gpusched.model.problem import make_problem
-from gpusched.model.schedule import earliest_schedule, schedule_value, tabulate
+from gpusched.model.schedule import earliest_schedule, schedule_value
 from gpusched.model.setup_claims import Setup, setup_faults
-from gpusched.model.shop import FlowShop, Shop, ticks_of, with_no_idle
-from gpusched.model.uncertain.estimate import Estimate
+from gpusched.model.shop import Shop, ticks_of
 from gpusched.model.units import Exact, exact_text
 from gpusched.model.wording import counted, quoted
 
@@ -36,8 +34,9 @@ class Claim:
     order: Sequence[str]
     operations: Sequence[Operation]
     setups: Sequence[Setup] | None = None  # if they are not listed, it is enough that there is time for them
-    no_idle: Sequence[str] = ()
-    no_wait: bool = False
+    rules: Mapping[str, Sequence[str]] = field(
+        default_factory=dict
+    )  # by key, each with any machines it lists
     uncertain: Estimate | None = None  # it is not checked, but says how uncertain the times were taken to be
 
 
@@ -55,13 +54,8 @@ def claim_faults(shop: Shop, claim: Claim) -> Iterator[str]:
 
 
 def claimed_shop(shop: Shop, claim: Claim) -> Shop:
-    """The shop with the rules that the claim adds to it: no waiting, or machines that do not stand idle."""
-    named = {k for k, machine in enumerate(shop.machines) if machine in claim.no_idle}
-    if named and not isinstance(shop, FlowShop):
-        raise InputError("The result names no-idle machines, which a no-wait shop cannot have.")
-    if named and isinstance(shop, FlowShop):
-        shop = with_no_idle(shop, named.union(shop.no_idle))
-    return as_no_wait(shop) if claim.no_wait else shop
+    """The shop with the rules that the claim adds to it, such as machines that do not stand idle."""
+    return shop._with_rules(claim.rules) if claim.rules else shop
 
 
 def order_faults(shop: Shop, order: Sequence[str]) -> Iterator[str]:
@@ -89,9 +83,9 @@ def _numbering(names: Sequence[str]) -> dict[str, int]:
 def _listing_faults(shop: Shop, claim: Claim) -> Iterator[str]:
     yield from order_faults(shop, claim.order)
     jobs, machines = _numbering(shop.jobs), _numbering(shop.machines)
-    for machine in claim.no_idle:
-        if machine not in machines:
-            yield f"The no-idle machine {quoted(machine)} is no machine of this shop."
+    for key, named in claim.rules.items():
+        for machine in (machine for machine in named if machine not in machines):
+            yield f"The {key.replace('_', '-')} machine {quoted(machine)} is no machine of this shop."
     uses: list[Counter[int]] = [Counter() for _ in shop.jobs]
     strangers = set(claim.order) - jobs.keys()  # each is named once
     for at, (job, machine, _, _) in enumerate(claim.operations, start=1):
@@ -115,10 +109,8 @@ def _listing_faults(shop: Shop, claim: Claim) -> Iterator[str]:
 
 def _routes(shop: Shop) -> list[list[int]]:
     """Each job's machines in sequence."""
-    routes = ticks_of(shop).routes
-    if routes is None:
-        return [list(range(shop.num_machines))] * shop.num_jobs
-    return [[k for k in route if k != NO_MACHINE] for route in routes.machines.tolist()]
+    ticks = ticks_of(shop)
+    return [[k for k in route if k != NO_MACHINE] for route in ticks.variant.machines(ticks).tolist()]
 
 
 def claimed_operations(shop: Shop, claim: Claim) -> Operations:
@@ -134,7 +126,7 @@ def claimed_operations(shop: Shop, claim: Claim) -> Operations:
         for step, k in enumerate(route):
             start[j, step], end[j, step] = spans[shop.jobs[j], shop.machines[k]].pop()
         start[j, len(route) :] = end[j, len(route) :] = end[j, len(route) - 1]
-    return tabulate(ticks, np.array(job_numbers(shop, claim.order)), start, end)
+    return ticks.variant.tabulate(ticks, np.array(job_numbers(shop, claim.order)), start, end)
 
 
 def _schedule_faults(shop: Shop, claim: Claim) -> Iterator[str]:
@@ -143,7 +135,7 @@ def _schedule_faults(shop: Shop, claim: Claim) -> Iterator[str]:
 
 
 def _setup_faults(shop: Shop, claim: Claim) -> Iterator[str]:
-    if claim.setups and ticks_of(shop).routes is not None:
+    if claim.setups and ticks_of(shop).variant.has_rule("no_wait"):
         yield "The result lists setups, but a no-wait shop has none."
     elif ticks_of(shop).setups is None and any(setup.start != setup.end for setup in claim.setups or ()):
         yield "The result lists setups, but the shop has none: give --setups as for solve."

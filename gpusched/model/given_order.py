@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from gpusched.model.bounds import lower_bound
 from gpusched.model.problem import make_problem
 from gpusched.model.result import Result, Score
 from gpusched.model.schedule import earliest_schedule, schedule_value
@@ -15,5 +14,5 @@ GIVEN = "given"  # stands in a result where the name of an algorithm would
 def result_of_order(shop: Shop, objective: str, names: Sequence[str]) -> Result:
     problem = make_problem(shop, objective)
     schedule = earliest_schedule(shop, whole_order(shop, names))
-    score = Score(schedule_value(schedule, problem), lower_bound(problem), problem.decimals)
+    score = Score(schedule_value(schedule, problem), problem.lower_bound(), problem.decimals)
     return Result(schedule=schedule, objective=objective, _score=score, algorithm=GIVEN, backend="none")

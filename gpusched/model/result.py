@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from gpusched.errors import ScheduleError
 from gpusched.model.checker import find_faults
+from gpusched.model.estimate import Estimate
 from gpusched.model.schedule import Schedule, operations_of
-from gpusched.model.uncertain.estimate import Estimate
 from gpusched.model.units import Ints, number_in_units
 from gpusched.model.views import frame_view, html_view
 

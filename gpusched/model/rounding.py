@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gpusched.model.objectives import OBJECTIVES
 from gpusched.model.ticks import Ticks
 from gpusched.model.units import INT64_MAX, Decimals, Namer, read_exactly
+from gpusched.model.variant import Capability
 
 PLACES = 6
 LARGEST = 10**9  # from here on, a float has hardly more places than those
@@ -41,13 +43,13 @@ def has_room(ticks: Ticks, objective: object = None, uncertainty: object = None)
     latest = ticks.horizon * (1 if uncertainty is None else _ROOM_FOR_SCENARIOS)
     if uncertainty == "normal":
         latest = max(latest, ticks.horizon**2 * _ROOM_FOR_SQUARES)
-    targets: dict[str, list[Any]] = {"makespan": [], "flowtime": [ticks.release], "tardiness": [ticks.due]}
-    sums = (
-        (ticks.weights.astype(object) * np.maximum(latest - dates.astype(object), 0)).sum()
-        for dates in targets.get(str(objective), [ticks.release, ticks.due])
-        if dates is not None
+    wanted = [each for each in OBJECTIVES.values() if each.name == objective] or OBJECTIVES.values()
+    values = (
+        each.of(np.full(len(ticks.times), latest, object), *ticks.targets_and_weights(each))
+        for each in wanted
+        if ticks.variant.can(Capability.JOB_COSTS) and (each.target != "due" or ticks.due is not None)
     )
-    return max([latest, *sums]) < INT64_MAX
+    return max([latest, *values]) < INT64_MAX
 
 
 class Reader:

@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import compress
 from numbers import Integral
 from typing import Any
 
@@ -18,6 +17,7 @@ from gpusched.model.result import Result
 from gpusched.model.schedule import Schedule, job_starts, operations_of, schedule_of_starts
 from gpusched.model.shop import Shop, axes_of, ticks_of
 from gpusched.model.units import Exact, Ints
+from gpusched.model.variant import with_starts
 from gpusched.model.wording import counted, listed, quoted
 
 logger = logging.getLogger("gpusched")
@@ -56,7 +56,7 @@ def match_start(shop: Shop, plan: GivenOrder, keep: int) -> Start:
     for rule in sorted(_rules_of(plan) - _rules_of(shop)):
         logger.warning("The start was planned with --%s, and this run is not.", rule)
     kept = sum(name in numbers for name in names[:keep])
-    return Start(np.array(planned + added), len(planned), kept, _no_wait_starts(shop, times, added))
+    return Start(np.array(planned + added), len(planned), kept, _planned_starts(shop, times, added))
 
 
 def objective_of(plan: object) -> str | None:
@@ -75,7 +75,7 @@ def whole_order(shop: Shop, plan: GivenOrder) -> Ints:
 def _read(shop: Shop, plan: Any, what: str) -> tuple[list[str], Mapping[str, Exact]]:
     """The plan's jobs in order and, where a no-wait shop can use them, their starts in the user's units."""
     plan = plan.schedule if isinstance(plan, Result) else plan
-    timed = ticks_of(shop).routes is not None
+    timed = with_starts(ticks_of(shop).variant) is not None
     if isinstance(plan, Schedule):
         jobs, unit = plan.shop.jobs, 10 ** ticks_of(plan.shop).decimals
         starts = zip(jobs, job_starts(plan).tolist(), strict=True) if timed else ()
@@ -105,13 +105,12 @@ def _rules_of(plan: object) -> set[str]:
     plan = plan.schedule if isinstance(plan, Result) else plan
     plan = plan.shop if isinstance(plan, Schedule) else plan
     if isinstance(plan, Shop):
-        ticks = ticks_of(plan)
-        present = [ticks.setups is not None, bool(plan.no_idle), ticks.routes is not None]
+        rules, setups = [rule.key for rule in ticks_of(plan).variant.rules], ticks_of(plan).setups is not None
     elif isinstance(plan, Claim):
-        present = [plan.setups is not None, bool(plan.no_idle), plan.no_wait]
+        rules, setups = list(plan.rules), plan.setups is not None
     else:
-        present = []
-    return set(compress(("setups", "no-idle", "no-wait"), present))
+        return set()
+    return {key.replace("_", "-") for key in rules} | ({"setups"} if setups else set())
 
 
 def _name(shop: Shop, job: Any, what: str) -> str:
@@ -126,10 +125,10 @@ def _name(shop: Shop, job: Any, what: str) -> str:
     return shop.jobs[int(job)]
 
 
-def _no_wait_starts(shop: Shop, times: Mapping[str, Exact], added: list[int]) -> Ints | None:
+def _planned_starts(shop: Shop, times: Mapping[str, Exact], added: list[int]) -> Ints | None:
     """The plan's own starts, with each added job as early as it fits; None if the jobs would collide."""
     ticks = ticks_of(shop)
-    if ticks.routes is None or not times:
+    if not (variant := with_starts(ticks.variant)) or not times:
         return None
     planned = np.setdiff1d(np.arange(shop.num_jobs), added)
     if any(shop.jobs[job] not in times for job in planned):
@@ -141,6 +140,6 @@ def _no_wait_starts(shop: Shop, times: Mapping[str, Exact], added: list[int]) ->
         return None  # loading the order does better
     starts = np.zeros(shop.num_jobs, np.int64)
     starts[planned] = [start - first for start in whole]
-    schedule = schedule_of_starts(shop, ticks.routes.fitted(starts, added))
+    schedule = schedule_of_starts(shop, variant.fitted(starts, added))
     table = operations_of(schedule)
     return None if any(find_faults(shop, "makespan", table, table.end.max())) else job_starts(schedule)

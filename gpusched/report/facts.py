@@ -4,9 +4,10 @@ from gpusched.model.given_order import GIVEN
 from gpusched.model.objectives import objective_named
 from gpusched.model.result import Result, score_of
 from gpusched.model.shop import ticks_of
-from gpusched.model.uncertain.estimate_words import estimate_facts
 from gpusched.model.units import exact_text
+from gpusched.model.variant import Capability
 from gpusched.model.wording import counted
+from gpusched.report.estimate_words import estimate_facts
 from gpusched.report.plan import Plan
 
 _ENDINGS = {
@@ -74,10 +75,9 @@ def size(plan: Plan) -> str:
 
 def _rules(result: Result, plan: Plan) -> dict[str, str]:
     shop, facts = result.schedule.shop, {}
-    if ticks_of(shop).routes is not None:
-        facts["No wait"] = "a job never waits between two of its steps"
-    if shop.no_idle:
-        facts["No idle"] = ", ".join(plan.machines[k] for k in shop.no_idle)
+    for rule in ticks_of(shop).variant.rules:
+        label = rule.key.replace("_", " ").capitalize()
+        facts[label] = ", ".join(plan.machines[k] for k in rule.machines) or rule.summary
     if plan.has_setups:
         times = plan.operations.setup_end - plan.operations.setup_start
         facts["Setups"] = (
@@ -99,8 +99,8 @@ def _kept(result: Result) -> str:
 def _place(result: Result) -> str:
     if not result.on_host:
         return result.backend
-    no_wait = ticks_of(result.schedule.shop).routes is not None  # its host search values its own schedules
-    return "the host" if no_wait else f"the host, with values from {result.backend}"
+    alone = ticks_of(result.schedule.shop).variant.can(Capability.HOST_SOLVER)
+    return "the host" if alone else f"the host, with values from {result.backend}"
 
 
 def _late_jobs(plan: Plan) -> str:

@@ -10,8 +10,8 @@ from typing import BinaryIO
 from plotly.offline import get_plotlyjs
 
 from gpusched.model.result import Result
-from gpusched.model.uncertain.estimate_words import searched_value
 from gpusched.report import layout
+from gpusched.report.estimate_words import searched_value
 from gpusched.report.facts import all_facts, key_figures, size
 from gpusched.report.plan import Plan
 from gpusched.report.tables import Table, job_table, late_table, machine_table

@@ -7,13 +7,15 @@ from io import BytesIO
 
 from gpusched.model.operations import NO_MACHINE
 from gpusched.model.result import Result
-from gpusched.model.shop import Shop, spreads_of, ticks_of
+from gpusched.model.shop import Shop, ticks_of
 from gpusched.model.units import exact_text
+from gpusched.model.variant import Rule
 from gpusched.model.views import html_view
 from gpusched.model.wording import counted, listed
 from gpusched.report.facts import all_facts
 from gpusched.report.plan import Plan
 from gpusched.report.text import visible
+from gpusched.variants.flow_shop import spreads_of
 
 _MOST_JOBS, _MOST_STEPS = 10, 12
 _LONGEST_NAME, _LONGEST_FACT = 40, 300
@@ -35,7 +37,7 @@ def shop_html(shop: Shop) -> str:
     columns = {
         heading: (cells, decimals) for heading, (cells, decimals) in facts.items() if cells is not None
     }
-    headings = [shop.machines[s] if ticks.routes is None else f"Step {s + 1}" for s in steps]
+    headings = [shop.machines[s] if not ticks.variant.has_rule("no_wait") else f"Step {s + 1}" for s in steps]
     rows = [_row(["Job", *map(_cut, headings), *more, *columns], "th")]
     for j, job in enumerate(shop.jobs[:_MOST_JOBS]):
         own = [exact_text(int(cells[j]), decimals) for cells, decimals in columns.values()]
@@ -67,20 +69,25 @@ def _summary(shop: Shop) -> str:
     ticks = ticks_of(shop)
     parts = {
         f"{counted(shop.num_jobs, 'job')}, {counted(shop.num_machines, 'machine')}": True,
-        "no job waits": ticks.routes is not None,
         "setups": ticks.setups is not None,
         "uncertain times": spreads_of(shop) is not None,
-        f"no idle time on {listed([shop.machines[k] for k in shop.no_idle])}": bool(shop.no_idle),
+        **{_rule(shop, rule): True for rule in ticks.variant.rules},
     }
     return "; ".join(part for part, holds in parts.items() if holds)
+
+
+def _rule(shop: Shop, rule: Rule) -> str:
+    return (
+        rule.summary or f"{rule.key.replace('_', ' ')} on {listed([shop.machines[k] for k in rule.machines])}"
+    )
 
 
 def _step(shop: Shop, job: int, step: int) -> str:
     ticks = ticks_of(shop)
     time = exact_text(int(ticks.times[job, step]), ticks.decimals)
-    if ticks.routes is None:
+    if not ticks.variant.has_rule("no_wait"):
         return time
-    machine = ticks.routes.machines[job, step]
+    machine = ticks.variant.machines(ticks)[job, step]
     return "" if machine == NO_MACHINE else f"{_cut(shop.machines[machine])}: {time}"
 
 

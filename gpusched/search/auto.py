@@ -7,13 +7,12 @@ follows the outcome. An iteration is a step of iterated greedy; the passes are s
 
 import math
 
+from gpusched.model.variant import Capability
 from gpusched.search.beam import Passes
 from gpusched.search.exhaustive import try_every_order
 from gpusched.search.iterated_greedy import ITERATED_GREEDY, Greedy
 from gpusched.search.neh import first_order, first_orders
-from gpusched.search.no_wait import auto_no_wait
 from gpusched.search.parameters import Algorithm
-from gpusched.search.robust import robust
 from gpusched.search.run import Run, Stream
 
 FIRST_WIDTH = 4
@@ -35,11 +34,9 @@ WIDE_PASS_OF_THE_REST = 0.85
 
 
 def auto(run: Run) -> None:
-    if run.problem.routes is not None:
-        auto_no_wait(run)
-    elif run.problem.layers is not None:
-        robust(run, auto)
-    elif run.problem.plain:
+    if run.problem.can(Capability.OWN_SOLVER):
+        run.problem.variant.module("search").solve(run)
+    elif run.problem.can(Capability.BEAMS):
         _beam_and_greedy(run)
     else:
         _greedy_alone(run)
@@ -47,7 +44,6 @@ def auto(run: Run) -> None:
 
 
 def _greedy_alone(run: Run) -> None:
-    """Beams know no setups and no no-idle machines."""
     first_orders(run, 1, "neh")
     if run.problem.num_jobs <= EXHAUSTIBLE_JOBS:
         try_every_order(run)

@@ -10,6 +10,7 @@ import numpy as np
 from gpusched.backends.beams import Beam, BeamTooWide, bytes_per_node
 from gpusched.errors import InputError
 from gpusched.model.problem import Problem
+from gpusched.model.variant import Capability
 from gpusched.search.arithmetic import Floats
 from gpusched.search.fits import fit_for, varied
 from gpusched.search.guides import GUIDES
@@ -125,8 +126,10 @@ class _PassClock:
 
 
 def _validate(problem: Problem, settings: Settings) -> None:
-    if not problem.plain:
-        raise InputError(f"The beam algorithm cannot honour {problem.rule}: use auto or iterated-greedy.")
+    complaint = (
+        f"The beam algorithm cannot honour {problem.variant.description}: use auto or iterated-greedy."
+    )
+    problem.variant.require(Capability.BEAMS, complaint)
     guide = settings["guide"]
     if guide != "priced" and not problem.objective.is_makespan:
         raise InputError(f"The {guide} guide is for makespan, not for {problem.objective.name}: use priced.")

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusched.backends.contract import Move
-from gpusched.errors import InputError
 from gpusched.model.problem import Problem
 from gpusched.model.units import Ints
+from gpusched.model.variant import Capability
 from gpusched.search.critical_path import critical_path
 from gpusched.search.neh import first_orders
 from gpusched.search.parameters import Algorithm, Parameter, Settings, one_of
@@ -65,8 +65,8 @@ def _neighbours(order: Ints, move: Move, i: Ints, j: Ints) -> Ints:
 
 
 def _validate(problem: Problem, _: Settings) -> None:
-    if problem.routes is not None:
-        raise InputError("This search follows the critical path of a flow shop, which a no-wait shop lacks.")
+    complaint = f"This search follows the critical path of a flow shop, which {problem.variant.kind} lacks."
+    problem.variant.require(Capability.CRITICAL_PATH, complaint)
 
 
 BLOCK_TABU = Algorithm(

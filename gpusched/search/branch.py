@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 from gpusched.backends.contract import Halted
 from gpusched.model.problem import Problem
 from gpusched.model.units import Ints
-from gpusched.search.estimate import blended_on_host
 from gpusched.search.run import Run, Stop
 
 REPORT_SECONDS = 0.25
@@ -57,7 +56,7 @@ class Branch(Run):
         if not (self.history or trunk.history):
             trunk.best_order = order  # perhaps partly built
         elif not (trunk.history and np.array_equal(order, trunk.best_order)):
-            value = blended_on_host(trunk.problem, order)
+            value = trunk.problem.variant.host_value(trunk.problem, order)
             if value < trunk.best_value:
                 trunk.improve(order, [(trunk.iterations, value)])
         self._reported_at = self.stopwatch.elapsed()

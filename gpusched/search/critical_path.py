@@ -7,8 +7,8 @@ of which cancels a step. The path begins at a job's release, and its length is t
 from typing import NamedTuple
 
 from gpusched.model.problem import Problem
-from gpusched.model.schedule import ends_in_order, setups_in_order
 from gpusched.model.units import Ints
+from gpusched.variants.permutation.variant import flow_variant
 
 
 class Component(NamedTuple):
@@ -39,7 +39,7 @@ def critical_path(problem: Problem, order: Ints) -> list[Component]:
     follows return arcs only where it must.
     """
     times, release = problem.times[order], problem.release[order]
-    ends = ends_in_order(times, release, setups_in_order(problem.setups, order), problem.no_idle)
+    ends = flow_variant(problem).ends(problem.ticks, order)
     # The path can come onto a machine only with a job that does not wait there.
     prompt = ends - times
     prompt[:, 0] -= release

@@ -18,10 +18,10 @@ from gpusched.backends.beams import (
     value_shift,
 )
 from gpusched.model.problem import Problem
-from gpusched.model.schedule import ends_in_order
 from gpusched.model.units import Ints
 from gpusched.search.arithmetic import Floats, exp, mean, total
 from gpusched.search.fits import Fit
+from gpusched.variants.permutation.variant import flow_variant
 
 MAX_STAGES = 256  # a longer order uses each priced guide for several levels
 MAX_STAGE_CELLS = 10**8
@@ -69,7 +69,7 @@ def _forward_estimate(
     position, plus the delay that it brings to the late jobs behind it.
     """
     n, progress = problem.num_jobs, (positions + 1) / problem.num_jobs
-    ends = ends_in_order(problem.times[order], problem.release[order]).astype(np.float64)
+    ends = flow_variant(problem).ends(problem.ticks, order).astype(np.float64)
     forecast = _smoothed(ends[:, -1], reach=n * 3 // 20)
     lateness: Floats = np.ones(n)
     if problem.objective.target == "due":

@@ -6,12 +6,14 @@ from typing import Any
 from gpusched.backends.contract import MOVES, Move, Orders, Walkers
 from gpusched.errors import InputError
 from gpusched.model.problem import Problem
+from gpusched.model.variant import Capability
 from gpusched.search.genetic import breeding_parameters, breeding_rule, ranking, validate_breeding
 from gpusched.search.neh import first_orders
 from gpusched.search.parameters import SWITCH, Algorithm, Parameter, Settings, one_of, whole
 from gpusched.search.run import Run, Stream
 from gpusched.search.tabu import TENURE, tabu_rule
 from gpusched.search.walk import Walk
+from gpusched.variants.permutation.variant import flow_variant
 
 # A tabu list of moves is kept on the host, which takes so many values of neighbours at a time.
 GROUP_CELLS = 1 << 20
@@ -60,15 +62,14 @@ def _why_no_blocks(problem: Problem) -> str | None:
     """What lets a move within a block gain, if anything does."""
     causes = {
         f"the objective {problem.objective.name}": not problem.objective.is_makespan,
-        "a no-wait shop": problem.routes is not None,
         "setups": problem.setups is not None,
-        "no-idle machines": problem.no_idle.any(),
+        problem.variant.kind: not problem.can(Capability.CRITICAL_BLOCKS),
     }
     return next((cause for cause, present in causes.items() if present), None)
 
 
 def _default_blocks(problem: Problem, _: Settings) -> bool:
-    return not _why_no_blocks(problem) and (problem.layers is None or len(problem.layers) <= FEW_LAYERS)
+    return not _why_no_blocks(problem) and len(flow_variant(problem).time_tables(problem)) <= FEW_LAYERS
 
 
 def _validate(problem: Problem, settings: Settings) -> None:

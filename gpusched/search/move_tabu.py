@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from gpusched.backends.contract import Backend, Move, Orders, Walkers
 from gpusched.backends.cpu.jit import Kernel, routine
 from gpusched.model.units import INT64_MAX, Ints
+from gpusched.variants.permutation.variant import flow_variant
 
 Rows = NDArray[np.int32]
 
@@ -24,8 +25,7 @@ class MoveTabu:
         problem, n = backend.problem, backend.problem.num_jobs
         self.backend, self.length = backend, length
         self.cells = n * n + 3 * length  # what a walker holds
-        layers = problem.times[None] if problem.layers is None else problem.layers.times
-        self._times = np.ascontiguousarray(layers, np.int64) if blocks else None
+        self._times = flow_variant(problem).time_tables(problem).astype(np.int64, "C") if blocks else None
         self._release = np.ascontiguousarray(problem.release, np.int64)
         self._ends = np.empty(problem.times.shape, np.int64)
         cube, table, row = np.empty((0, 0, 0), np.int64), self._ends, self._release

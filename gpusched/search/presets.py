@@ -160,7 +160,7 @@ PRESETS = {
 def require_fit(name: str, shop: Shop, uncertainty: object) -> None:
     """Refuses a shop or a model of uncertainty that the preset is not for."""
     preset = PRESETS[name]
-    if preset.no_wait and ticks_of(shop).routes is None:
+    if preset.no_wait and not ticks_of(shop).variant.has_rule("no_wait"):
         raise InputError(
             f"The preset {name} is for no-wait shops, and the jobs of this shop may wait: "
             "use --no-wait, or in Python a NoWaitJobShop."

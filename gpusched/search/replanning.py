@@ -5,8 +5,8 @@ import numpy as np
 from gpusched.backends.contract import Move
 from gpusched.backends.moves import moved, randomly_moved
 from gpusched.model.start import Start
+from gpusched.model.variant import with_starts
 from gpusched.search.neh import built
-from gpusched.search.no_wait.timetable import makespan
 from gpusched.search.run import Run, Stream
 
 KICKS = 3  # random inserts that lead away from a local optimum
@@ -23,8 +23,9 @@ def resume(run: Run, start: Start) -> bool:
         run.evaluate(run.backend.upload(order[None]), iteration=0)
         _search_behind(run, start.kept)
         return False
-    if problem.routes is not None and start.starts is not None:
-        run.improve(order, [(0, makespan(problem.routes, start.starts))], start.starts)
+    if (variant := with_starts(problem.variant)) and start.starts is not None:
+        value = problem.value_of(variant.from_starts(problem.ticks, start.starts))
+        run.improve(order, [(0, value)], start.starts)
     planned = len(order) - (len(start.order) - start.planned)
     orders = built(run, order[None].copy(), problem.objective.ties, planned)
     run.start = run.backend.download(orders)[0]

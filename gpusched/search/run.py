@@ -11,10 +11,10 @@ from gpusched.backends.contract import Backend, Move, Orders
 from gpusched.backends.draws import derive
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import InputError
-from gpusched.model.bounds import lower_bound
 from gpusched.model.problem import Problem
 from gpusched.model.result import Event, Improvement
 from gpusched.model.units import INT64_MAX, Ints
+from gpusched.model.variant import with_starts
 
 Callback = Callable[[Improvement], object]
 
@@ -43,7 +43,7 @@ class Run:
         self.backend = backend
         self.problem = backend.problem
         self.stopwatch = backend.stopwatch
-        self.lower_bound = lower_bound(self.problem)
+        self.lower_bound = self.problem.lower_bound()
         self.best_order: ArrayLike = np.arange(
             self.problem.num_jobs
         )  # stands if the run ends before any offer
@@ -98,7 +98,7 @@ class Run:
 
         With `starts` it is the value of that no-wait schedule instead.
         """
-        if starts is None and self.problem.routes is not None and self.problem.routes.slow_to_load:
+        if starts is None and (variant := with_starts(self.problem.variant)) and variant.slow_to_decode:
             starts = self.backend.decode(np.asarray(order))  # now, and not once the time is up
         seconds = self.stopwatch.elapsed()
         news = [Improvement(iteration, self.problem.in_units(value), seconds) for iteration, value in gains]

@@ -14,17 +14,16 @@ from gpusched.backends.contract import Halted
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import BackendError
 from gpusched.model.anchor import unanchored
-from gpusched.model.bounds import lower_bound
 from gpusched.model.problem import make_problem
 from gpusched.model.result import Improvement, Result, Score
 from gpusched.model.schedule import Schedule, earliest_schedule, schedule_of_starts, schedule_value
 from gpusched.model.units import Ints, number_in_units
-from gpusched.search.estimate import estimate
-from gpusched.search.no_wait.timetable import one_by_one
+from gpusched.model.variant import with_starts
 from gpusched.search.parameters import Settings
 from gpusched.search.replanning import resume
 from gpusched.search.run import Callback, Run, Stop
 from gpusched.search.task import Task
+from gpusched.variants.uncertain.estimation import estimate
 
 logger = logging.getLogger("gpusched")
 
@@ -73,9 +72,7 @@ def begin(
 
     first = open_backend(backend, task.problem, stopwatch, threads=threads, device=device)
     run = Run(first, task.seed, task.iterations, callback)
-    run.open = partial(
-        open_backend, first.name, threads=threads, device=device if first.name == "cuda" else None
-    )
+    run.open = partial(open_backend, first.name, threads=threads, device=first.device)
     if task.start is not None and task.problem.whole is None:
         run.best_order, run.best_starts = task.start.order, task.start.starts
     return run
@@ -108,17 +105,17 @@ def search(task: Task, run: Run) -> str:
 def found_by(task: Task, run: Run) -> Found:
     order, whole = np.array(run.best_order, np.int64), task.problem.whole
     value = run.best_value + task.problem.offset if run.history else None
-    routes = task.problem.routes
-    if value is None and task.start is None and routes is not None and routes.slow_to_load:
-        return Found(order, one_by_one(routes), None, run.lower_bound)
+    variant = with_starts(task.problem.variant)
+    if value is None and task.start is None and variant and variant.slow_to_decode:
+        return Found(order, variant.quick_starts(), None, run.lower_bound)
     if whole is None or task.start is None:
         return Found(order, run.best_starts, value, run.lower_bound)
-    return Found(unanchored(order, task.start), None, value, lower_bound(whole))
+    return Found(unanchored(order, task.start), None, value, whole.lower_bound())
 
 
 def schedule_of(task: Task, found: Found) -> Schedule:
     if found.starts is None:
-        return earliest_schedule(task.shop, found.order, decoder=task.problem.decoder)
+        return earliest_schedule(task.shop, found.order, task.problem.variant)
     return schedule_of_starts(task.shop, found.starts)
 
 
@@ -145,7 +142,7 @@ def _checked_result(
     schedule = schedule_of(task, found)
     value, bound, uncertain = found.value, found.lower_bound, None
     if task.uncertainty is not None:
-        value, bound = None, lower_bound(nominal)
+        value, bound = None, nominal.lower_bound()
         with suppress(KeyboardInterrupt):  # a second Ctrl-C costs the estimate, and not the schedule
             uncertain = estimate(shop, nominal.objective.name, schedule.order, task.uncertainty, task.seed)
     value = schedule_value(schedule, nominal) if value is None else value

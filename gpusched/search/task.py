@@ -4,15 +4,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from gpusched.errors import InputError
-from gpusched.model.anchor import anchored, can_anchor
+from gpusched.model.anchor import anchored
 from gpusched.model.problem import Problem, make_problem
 from gpusched.model.shop import Shop, with_room
 from gpusched.model.start import GivenOrder, Start, match_start, objective_of
-from gpusched.model.uncertain.layering import uncertain_problem
-from gpusched.model.uncertain.uncertainty import Uncertainty, choose_uncertainty
+from gpusched.model.variant import Capability
 from gpusched.search.method import Method, choose_method
 from gpusched.search.parameters import PARAMETERS, Settings, number, whole
 from gpusched.search.presets import require_fit
+from gpusched.variants.uncertain.layering import uncertain_problem
+from gpusched.variants.uncertain.uncertainty import Uncertainty, choose_uncertainty
 
 DEFAULT_TIME_LIMIT = 10.0
 
@@ -39,7 +40,7 @@ class Task:
         """Whether the search runs on the host, whatever the backend."""
         algorithm, kept = self.method.algorithm, self.start and self.start.kept
         return algorithm.on_host or (
-            algorithm.name == "auto" and self.problem.routes is not None and not kept
+            algorithm.name == "auto" and self.problem.can(Capability.HOST_SOLVER) and not kept
         )
 
 
@@ -103,15 +104,10 @@ def starting_from(task: Task, start: Start | None) -> Task:
 
 
 def _keeping(problem: Problem, start: Start, method: Method) -> Problem:
-    if can_anchor(problem):
+    if problem.can(Capability.FROZEN_PREFIX):
         return anchored(problem, start)
-    if problem.routes is not None and not problem.routes.chained:
-        raise InputError(
-            "The option --keep needs jobs that cannot pass each other, and in this no-wait shop they can."
-        )
-    if problem.pseudo_active:
-        raise InputError("The pseudo-active decoder may reverse the order, so it cannot honour --keep.")
+    variant = problem.variant
+    variant.require(Capability.KEEPS_ORDER, f"The option --keep cannot be honoured in {variant.kind}.")
     if method.algorithm.name != "auto":
-        rule = "no-idle machines" if problem.no_idle.any() else problem.rule
-        raise InputError(f"With {rule}, only the auto algorithm can honour --keep.")
+        raise InputError(f"With {variant.description}, only the auto algorithm can honour --keep.")
     return problem

@@ -10,22 +10,22 @@ import numpy as np
 from gpusched.backends import open_backend
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.claim import Claim, claimed_shop
-from gpusched.model.problem import layered_problem, make_problem
+from gpusched.model.problem import make_problem
 from gpusched.model.result import Result
-from gpusched.model.schedule import order_value
 from gpusched.model.shop import Shop, with_room
 from gpusched.model.start import GivenOrder
-from gpusched.model.uncertain.layering import scenario_layers
-from gpusched.model.uncertain.resolution import Purpose
-from gpusched.model.uncertain.sampling import CHUNK_CELLS as HOST_CHUNK_CELLS
-from gpusched.model.uncertain.sampling import Scenarios
-from gpusched.model.uncertain.uncertainty import require_waiting
 from gpusched.model.units import INT64_MAX, Floats, Ints, in_units, read_only
-from gpusched.search.estimate import Sample, job_ends, scenario_values
 from gpusched.search.parameters import SWITCH
 from gpusched.search.task import SEED
 from gpusched.study import stability as hindsight
 from gpusched.study.risk_options import read_deadline, read_jobs, read_samples, read_times
+from gpusched.variants.uncertain.estimation import Sample, scenario_values
+from gpusched.variants.uncertain.layering import scenario_layers
+from gpusched.variants.uncertain.resolution import Purpose
+from gpusched.variants.uncertain.sampling import Scenarios
+from gpusched.variants.uncertain.uncertainty import require_waiting
+from gpusched.variants.uncertain.variant import CHUNK_CELLS as HOST_CHUNK_CELLS
+from gpusched.variants.uncertain.variant import job_ends, layered_problem
 
 CHUNK_CELLS, CHUNK_SCENARIOS = 1 << 22, 2048
 MOST_BINS = 16
@@ -160,7 +160,7 @@ def risk(
         shop=shop,
         order=jobs,
         objective=objective,
-        nominal=nominal.in_units(order_value(nominal, jobs)),
+        nominal=nominal.in_units(nominal.variant.host_value(nominal, jobs)),
         mean=sample.mean(),
         standard_error=sample.standard_error() if times.own is None else None,
         p50=p50,

@@ -9,13 +9,12 @@ from gpusched.model.claim import Claim
 from gpusched.model.objectives import objective_named
 from gpusched.model.problem import make_problem
 from gpusched.model.result import Result, score_of
-from gpusched.model.schedule import order_value
 from gpusched.model.shop import Shop, ticks_of, with_room
 from gpusched.model.start import GivenOrder, whole_order
-from gpusched.model.uncertain.uncertainty import Uncertainty, choose_uncertainty
 from gpusched.model.units import Ints, exact_text, read_number
-from gpusched.search.estimate import affordable_samples
 from gpusched.search.parameters import whole
+from gpusched.variants.uncertain.estimation import affordable_samples
+from gpusched.variants.uncertain.uncertainty import Uncertainty, choose_uncertainty
 
 logger = logging.getLogger("gpusched")
 
@@ -35,7 +34,7 @@ def read_jobs(shop: Shop, plan: GivenOrder) -> Ints:
         return jobs
     shop = with_room(shop, plan.objective, plan.uncertain and plan.uncertain.model)
     problem = make_problem(shop, plan.objective)
-    now, then = Fraction(order_value(problem, jobs), problem.unit), plan.value
+    now, then = Fraction(problem.variant.host_value(problem, jobs), problem.unit), plan.value
     if isinstance(plan, Result):
         then = score_of(plan).exact
     if now != then:

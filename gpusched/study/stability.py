@@ -19,11 +19,11 @@ from gpusched.errors import InputError
 from gpusched.model.objectives import objective_named
 from gpusched.model.problem import problem_of
 from gpusched.model.shop import Shop, ticks_of
-from gpusched.model.uncertain.resolution import Purpose
-from gpusched.model.uncertain.sampling import Scenarios
-from gpusched.model.uncertain.uncertainty import DRAWING_SPREAD, Uncertainty, require_waiting
 from gpusched.search.arithmetic import allowances
 from gpusched.search.iterated_greedy import ITERATED_GREEDY, typical_change
+from gpusched.variants.uncertain.resolution import Purpose
+from gpusched.variants.uncertain.sampling import Scenarios
+from gpusched.variants.uncertain.uncertainty import DRAWING_SPREAD, Uncertainty, require_waiting
 
 COPIES = 100
 PAPER = Uncertainty("scenarios", "normal", DRAWING_SPREAD)

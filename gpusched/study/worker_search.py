@@ -8,7 +8,7 @@ from gpusched.errors import InputError, ScheduleError
 from gpusched.model import result
 from gpusched.model.checker import find_faults
 from gpusched.model.schedule import operations_of, schedule_value
-from gpusched.search.estimate import blended_on_host
+from gpusched.model.variant import Capability
 from gpusched.search.parameters import Settings
 from gpusched.search.run import Run
 from gpusched.search.solver import Found, begin, found_by, schedule_of, search
@@ -97,9 +97,9 @@ def check_found(task: Task, found: Found) -> None:
         raise ScheduleError("The value is below its own lower bound.")
     if task.start and found.order[: task.start.kept].tolist() != task.start.order[: task.start.kept].tolist():
         raise ScheduleError("A kept job has moved.")
-    if problem.layers is not None:
+    if problem.can(Capability.SCENARIOS):
         # The worker's value is that under uncertainty. The nominal schedule is checked with the result.
-        if claimed is not None and blended_on_host(problem, schedule.order) != claimed:
+        if claimed is not None and problem.variant.host_value(problem, schedule.order) != claimed:
             raise ScheduleError("The order does not have the uncertain value that is claimed for it.")
         return
     value = schedule_value(schedule, problem) if claimed is None else claimed

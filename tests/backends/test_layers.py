@@ -8,9 +8,8 @@ import pytest
 
 import gpusched as gs
 from gpusched.backends.contract import Move
-from gpusched.model.layers import Blend, Layers
-from gpusched.model.problem import layered_problem
 from gpusched.model.shop import ticks_of
+from gpusched.variants.uncertain.variant import Blend, Layers, layered_problem
 from tests import oracle
 from tests.backends.operations import (
     SEARCHES,

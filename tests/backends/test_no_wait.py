@@ -5,9 +5,9 @@ import pytest
 
 import gpusched as gs
 from gpusched.backends.contract import Move
-from gpusched.model.job_shop import as_no_wait
 from gpusched.model.problem import make_problem
-from gpusched.model.routes import DECODERS
+from gpusched.variants.no_wait.routes import DECODERS
+from gpusched.variants.no_wait.shop import as_no_wait
 from tests import no_wait_oracle
 from tests.backends.operations import (
     SEARCHES,
@@ -129,7 +129,7 @@ def test_greedy_walkers_equal_the_reference_on_long_times(fast_backend, decoder)
 
 @EACH_DECODER
 def test_machine_lists_serve_small_shops_too(monkeypatch, decoder):
-    monkeypatch.setattr("gpusched.backends.cpu.no_wait.layout.MOST_CLASHES", 0)
+    monkeypatch.setattr("gpusched.variants.no_wait.cpu.MOST_CLASHES", 0)
     for seed in range(12):
         shop = random_job_shop(seed, 2 + seed // 2, 1 + seed % 4, longest=[2, 99][seed % 2])
         assert_equals_oracle("cpu", shop, decoder, moves=[Move.INSERT])

@@ -10,9 +10,9 @@ from importlib.metadata import files
 from unittest.mock import patch
 
 from gpusched.backends.cuda.kernels import CELLS, OPTIONS, SEARCHES, Kernel, source_of
-from gpusched.backends.cuda.layered_layout import LayeredLayout
 from gpusched.backends.cuda.layout import Layout
 from gpusched.backends.cuda.tree import Tree
+from gpusched.variants.uncertain.cuda import LayeredLayout
 
 TARGETS = (75, 80, 86, 89, 90, 120)
 

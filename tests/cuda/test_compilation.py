@@ -3,10 +3,12 @@
 import pytest
 
 from gpusched.backends.cuda.kernels import KERNELS, MAX_WARPS, STATIC_SHARED_BYTES, WARP, Kernel
-from gpusched.backends.cuda.samples import sample_layers, sample_no_wait, sample_problem
+from gpusched.backends.cuda.layout import lay_out
 from gpusched.backends.cuda.tree import tree_of
-from gpusched.backends.cuda.variants import lay_out
-from gpusched.model.layers import Blend
+from gpusched.variants.no_wait.samples import sample_no_wait
+from gpusched.variants.permutation.samples import sample_problem
+from gpusched.variants.uncertain.samples import sample_layers
+from gpusched.variants.uncertain.variant import Blend
 from tests.cuda.binaries import (
     SHOPLESS_KERNELS,
     TARGETS,

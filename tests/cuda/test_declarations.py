@@ -6,13 +6,15 @@ from gpusched.backends.beams import WHOLE_SHARE
 from gpusched.backends.contract import ALLOWANCES, DESCENT_MOVES, DESCENT_PASSES, Crossover, Move
 from gpusched.backends.cuda import kernels
 from gpusched.backends.cuda.kernels import STRUCTS, record_type, source_of
-from gpusched.backends.cuda.rules import HEADER
-from gpusched.backends.cuda.samples import sample_layers, sample_no_wait, sample_problem
+from gpusched.backends.cuda.layout import lay_out
 from gpusched.backends.cuda.tree import tree_of
-from gpusched.backends.cuda.variants import lay_out
 from gpusched.backends.ranks import BLEND_BITS, KEY_RANGE, MOST_BLEND
-from gpusched.model.layers import Blend
 from gpusched.resources import shipped
+from gpusched.variants.no_wait.samples import sample_no_wait
+from gpusched.variants.permutation.samples import sample_problem
+from gpusched.variants.setups.cuda import HEADER
+from gpusched.variants.uncertain.samples import sample_layers
+from gpusched.variants.uncertain.variant import Blend
 from tests.cuda import emulator
 from tests.cuda.binaries import SHOPLESS_KERNELS, beam_kernels, shop_kernels
 from tests.cuda.tools import GXX, require_tools, run_compiler

@@ -5,13 +5,12 @@ import pytest
 import gpusched as gs
 from gpusched.backends.contract import Halted, Move
 from gpusched.backends.cuda import pace
-from gpusched.backends.cuda.layout import Work
+from gpusched.backends.cuda.layout import Work, lay_out
 from gpusched.backends.cuda.plan import SAFE_TICKS, Planner, Route, descent_work, scan_work
 from gpusched.backends.cuda.probe import Card
-from gpusched.backends.cuda.samples import sample_problem
-from gpusched.backends.cuda.variants import lay_out
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.problem import make_problem
+from gpusched.variants.permutation.samples import sample_problem
 
 LARGE_CARD = Card(0, "large", 89, processors=128, shared_bytes=99 * 1024)
 LIMIT = 2**31 - 1

@@ -6,7 +6,6 @@ import pytest
 import gpusched as gs
 from gpusched.files.best_known import best_known, digest, records
 from gpusched.files.catalogue import built_in, examples
-from gpusched.model.bounds import lower_bound
 from gpusched.model.given_order import result_of_order
 from gpusched.model.problem import make_problem
 
@@ -30,7 +29,7 @@ def test_every_built_in_instance_is_found_by_its_numbers():
         shop = gs.load(name)
         for objective in ("makespan", "flowtime"):
             best = best_known(shop, objective)
-            assert best == by_name[name, objective] >= lower_bound(make_problem(shop, objective))
+            assert best == by_name[name, objective] >= make_problem(shop, objective).lower_bound()
 
 
 def test_a_name_earns_no_value_and_numbers_do(load, times):

@@ -3,7 +3,7 @@
 import pytest
 
 import gpusched as gs
-from gpusched.model.job_shop import NoWaitJobShop
+from gpusched.variants.no_wait.shop import NoWaitJobShop
 from tests.files.layouts import LAYOUTS, RULE, TIMES
 from tests.shared_data import shared_path
 

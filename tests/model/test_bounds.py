@@ -3,7 +3,6 @@ import pytest
 
 import gpusched as gs
 from gpusched.files.best_known import best_known
-from gpusched.model.bounds import lower_bound
 from gpusched.model.problem import make_problem
 from tests import oracle
 from tests.shared_data import shared_path
@@ -11,7 +10,7 @@ from tests.shops import OBJECTIVES, random_shop
 
 
 def bound(shop, objective):
-    return lower_bound(make_problem(shop, objective))
+    return make_problem(shop, objective).lower_bound()
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)

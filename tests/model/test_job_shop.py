@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import gpusched as gs
-from gpusched.model.job_shop import as_no_wait
 from gpusched.model.schedule import earliest_schedule, operations_of, schedule_of_starts
 from gpusched.model.shop import ticks_of
+from gpusched.variants.no_wait.shop import as_no_wait
 from tests import no_wait_oracle as oracle
 from tests.checking import faults_of
 from tests.shops import random_job_shop, random_orders
@@ -31,7 +31,7 @@ def faults(shop, starts):
 
 def test_a_difference_is_forbidden_exactly_when_the_jobs_collide():
     for shop in small_shops():
-        ranges, n = ticks_of(shop).routes.differences, shop.num_jobs
+        ranges, n = ticks_of(shop).variant.routes.differences, shop.num_jobs
         for i, j in permutations(range(n), 2):
             own = slice(*ranges.first[i * n + j : i * n + j + 2])
             low, high = ranges.low[own], ranges.high[own]
@@ -46,7 +46,7 @@ def test_a_difference_is_forbidden_exactly_when_the_jobs_collide():
 def test_loading_an_order_gives_the_oracle_s_schedule(decoder):
     for shop in small_shops():
         for order in random_orders(1, 6, shop.num_jobs).tolist():
-            schedule = earliest_schedule(shop, order, decoder=decoder)
+            schedule = earliest_schedule(shop, order, ticks_of(shop).variant.with_decoder(decoder))
             assert schedule.end.max() == oracle.value(shop, order, decoder)
             assert (
                 gs.Evaluator(shop, backend="reference", decoder=decoder).evaluate([order])

@@ -37,7 +37,7 @@ def claim(spans=(), **changes):
         claim(),
         claim(setups=None),
         claim(setups=[ON_Y, ON_X._replace(start=2, end=4), Setup("Z", "B", "A", 8, 8)]),
-        claim({"BZ": (8, 9)}, no_idle=["Z"]),
+        claim({"BZ": (8, 9)}, rules={"no_idle": ["Z"]}),
     ],
 )
 def test_feasible_schedules_pass(sound):
@@ -52,8 +52,8 @@ def test_feasible_schedules_pass(sound):
         (claim({"BX": (1 + HAIR, 2 + HAIR)}), "Machine X has 1.999"),
         (claim({"BY": (1, 2)}), "Machine Y may not stand idle, but does for 4.5 between jobs B and A."),
         (claim({"BY": (11 * HALF - HAIR, 13 * HALF - HAIR)}), "Machine Y may not stand idle"),
-        (claim(no_idle=["Z"]), "Machine Z may not stand idle, but does for 1 "),
-        (claim(no_idle=["W"]), "The no-idle machine 'W' is no machine"),
+        (claim(rules={"no_idle": ["Z"]}), "Machine Z may not stand idle, but does for 1 "),
+        (claim(rules={"no_idle": ["W"]}), "The no-idle machine 'W' is no machine"),
         (claim(setups=[ON_X]), "from job B to job A on machine Y is not listed"),
         (claim(setups=[ON_X, ON_Y, ON_X]), "on machine X is listed more than once"),
         (claim(setups=[ON_X._replace(end=2), ON_Y]), "on machine X runs from 1 to 2, but takes 2."),

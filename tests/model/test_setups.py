@@ -9,6 +9,7 @@ import pytest
 import gpusched as gs
 from gpusched.model.problem import make_problem
 from gpusched.model.schedule import earliest_schedule
+from gpusched.model.variant import Capability
 from tests import oracle
 from tests.shops import OBJECTIVES, RULES, random_orders, random_shop
 
@@ -83,9 +84,13 @@ def test_the_diagonal_is_not_read_and_a_time_there_gets_a_warning(caplog, mark):
 
 def test_empty_rules_leave_a_plain_shop():
     shop = gs.FlowShop(TIMES, setups=np.zeros((3, 2, 2)), no_idle=[])
-    assert (shop.setups, shop.no_idle, make_problem(shop, "makespan").plain) == (None, (), True)
+    assert (shop.setups, shop.no_idle, make_problem(shop, "makespan").can(Capability.BEAMS)) == (
+        None,
+        (),
+        True,
+    )
     for rule in ({"setups": SETUPS}, {"no_idle": [0]}):
-        assert not make_problem(gs.FlowShop(TIMES, **rule), "makespan").plain
+        assert not make_problem(gs.FlowShop(TIMES, **rule), "makespan").can(Capability.BEAMS)
 
 
 @pytest.mark.parametrize(

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 import gpusched as gs
-from gpusched.model.uncertain.layering import uncertain_problem
-from gpusched.model.uncertain.resolution import Purpose
-from gpusched.model.uncertain.sampling import LEVELS, STRATA, Scenarios
-from gpusched.model.uncertain.uncertainty import choose_uncertainty
+from gpusched.variants.uncertain.layering import uncertain_problem
+from gpusched.variants.uncertain.resolution import Purpose
+from gpusched.variants.uncertain.sampling import LEVELS, STRATA, Scenarios
+from gpusched.variants.uncertain.uncertainty import choose_uncertainty
 from tests import oracle, uncertain_oracle
 from tests.shops import OBJECTIVES, random_orders, random_shop
 

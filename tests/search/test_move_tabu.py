@@ -9,11 +9,11 @@ import pytest
 import gpusched as gs
 from gpusched.backends import open_backend
 from gpusched.backends.stopwatch import Stopwatch
-from gpusched.model.layers import Blend, Layers
-from gpusched.model.problem import layered_problem, make_problem
+from gpusched.model.problem import make_problem
 from gpusched.model.shop import ticks_of
 from gpusched.search import memetic
 from gpusched.search.move_tabu import MoveTabu
+from gpusched.variants.uncertain.variant import Blend, Layers, layered_problem
 from tests import oracle
 from tests.shops import random_job_shop, random_orders, random_shop
 

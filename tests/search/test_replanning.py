@@ -8,11 +8,11 @@ import pytest
 
 import gpusched as gs
 from gpusched.model.anchor import anchored, unanchored
-from gpusched.model.job_shop import as_no_wait
 from gpusched.model.problem import make_problem
-from gpusched.model.schedule import order_value, schedule_of_starts
+from gpusched.model.schedule import schedule_of_starts
 from gpusched.model.start import match_start
 from gpusched.search.algorithms import ALGORITHMS
+from gpusched.variants.no_wait.shop import as_no_wait
 from tests import no_wait_oracle, oracle
 from tests.shops import OBJECTIVES, random_orders, random_shop
 
@@ -34,7 +34,7 @@ def test_the_anchor_stands_exactly_for_the_kept_jobs(objective, setups):
         problem = anchored(make_problem(shop, objective), start)
         held, moved = [], []
         for order in map(np.array, permutations(range(problem.num_jobs))):
-            (moved if order[0] else held).append(order_value(problem, order))
+            (moved if order[0] else held).append(problem.variant.host_value(problem, order))
             if not order[0]:
                 plan = unanchored(order, start).tolist()
                 assert held[-1] + problem.offset == oracle.value(shop, objective, plan)

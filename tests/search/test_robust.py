@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import gpusched as gs
-from gpusched.search import robust
-from gpusched.search.estimate import Sample
+from gpusched.variants.uncertain import search as robust
+from gpusched.variants.uncertain.estimation import Sample
 from tests import oracle, uncertain_oracle
 from tests.shops import OBJECTIVES, random_shop
 

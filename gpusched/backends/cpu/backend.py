@@ -21,22 +21,20 @@ from gpusched.backends.contract import (
     TolerantWalkers,
     Walkers,
 )
+from gpusched.backends.cores import usable_cores
 from gpusched.backends.cpu.annealing import Annealing, advance_annealing
 from gpusched.backends.cpu.beam import CpuBeam
 from gpusched.backends.cpu.breeding import Generation, breed_children, mutate_repeats
-from gpusched.backends.cpu.crew import WORTH_WATCHING, Crew, usable_cores
+from gpusched.backends.cpu.crew import WORTH_WATCHING, Crew
 from gpusched.backends.cpu.greedy import Greedy, advance_greedy
-from gpusched.backends.cpu.layered import simulate_order
 from gpusched.backends.cpu.line import Line, lanes_of, with_own_scratch
 from gpusched.backends.cpu.memory import aligned_zeros
-from gpusched.backends.cpu.no_wait import DecodingLine, trace_order, traced_starts
 from gpusched.backends.cpu.placing import insert_jobs
 from gpusched.backends.cpu.population import CHECK_ROWS, check_orders, evaluate_orders
 from gpusched.backends.cpu.proposals import Proposals, make_proposals
 from gpusched.backends.cpu.scans import Neighbourhood, make_neighbourhood, scan_makespan_inserts, scan_orders
 from gpusched.backends.cpu.sweeps import OVERHANG
 from gpusched.backends.cpu.tabu import TabuState, advance_tabu
-from gpusched.backends.cpu.variants import open_line
 from gpusched.backends.cpu.walkers import AllowingWalkers, KernelWalkers
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.orders import require_permutations
@@ -46,6 +44,7 @@ from gpusched.model.units import Ints
 _JOB, _VALUE = np.dtype(np.int32), np.dtype(np.int64)  # NumPy takes these faster than the scalar types
 _NO_KEYS = np.empty((0, 0), np.int32)  # what kernels get without rank coding
 
+KNOWN_OBJECTIVES = {("end", "max"), ("tardiness", "sum")}
 SHORT_ORDER = 40  # Python checks one such order in less time than it takes to call a kernel
 
 
@@ -54,13 +53,17 @@ class CpuBackend(Backend):
 
     def __init__(self, problem: Problem, stopwatch: Stopwatch, threads: int | None) -> None:
         super().__init__(problem, stopwatch)
-        self.threads = self.concurrency = usable_cores() if threads is None else int(threads)
+        self.threads = self.host_threads = self.concurrency = (
+            usable_cores() if threads is None else int(threads)
+        )
         self.crew = Crew(self.threads, stopwatch)
-        line, self._work = open_line(problem, self.crew.halt, self.crew.tickets)
+        problem.objective.require_known(KNOWN_OBJECTIVES, self.name)
+        self._form = problem.variant.module(self.name)
+        line, self.work = self._form.prepare(problem, self.crew.halt, self.crew.tickets)
         self._lines = [line]
         self._neighbourhoods: dict[tuple[int, Move], Neighbourhood] = {}
         self._proposals: dict[int, Proposals] = {}
-        self._lanes = lanes_of(self._lines[0])
+        self.lanes = lanes_of(self._lines[0])
         self._jobs = list(range(min(problem.num_jobs, SHORT_ORDER)))
 
     def line(self, thread: int) -> Line:
@@ -94,20 +97,15 @@ class CpuBackend(Backend):
         return cells.astype(np.int32, copy=False)
 
     def decode(self, order: NDArray[np.integer]) -> Ints:
-        line = self._lines[0]
-        if not isinstance(line, DecodingLine):
-            return super().decode(order)
-        jobs = self.upload(order[None])[0]
-        self.crew.run(trace_order, lambda _: (line, jobs), 1, self._work.vector / self._lanes)
-        return traced_starts(line, jobs)
+        return self._form.decode(self, order)
 
     def evaluate(self, orders: Orders) -> Ints:
         values = np.empty(len(orders), _VALUE)
-        if len(orders) <= self._lanes and self._work.vector < WORTH_WATCHING:  # too little to share or watch
+        if len(orders) <= self.lanes and self.work.vector < WORTH_WATCHING:  # too little to share or watch
             self.crew.call(self._evaluation, (self._lines[0], orders, values))
             return values
-        vectors = -(-len(orders) // self._lanes)
-        work = vectors * self._work.vector
+        vectors = -(-len(orders) // self.lanes)
+        work = vectors * self.work.vector
         self.crew.run(evaluate_orders, lambda t: (self.line(t), orders, values), vectors, work)
         return values
 
@@ -117,16 +115,9 @@ class CpuBackend(Backend):
         arguments = (self._lines[0], np.empty((0, 0), _JOB), np.empty(0, _VALUE))
         return evaluate_orders.compiled_for(arguments, self.stopwatch)
 
-    def simulate(self, order: Orders) -> Ints:
-        assert self.problem.layers is not None
-        tables, work = self._lines[0].variant, self._work.vector / self._lanes
-        ends = np.empty((self.problem.num_jobs, tables.blending.width), dtype=np.int64)
-        self.crew.run(simulate_order, lambda t: (self.line(t), order, ends), tables.blocks, work)
-        return ends.T[: len(self.problem.layers)].copy()
-
     def scan(self, orders: Orders, move: Move) -> Ints:
         count, n = orders.shape
-        work = count * self._work.scans[move]
+        work = count * self.work.scans[move]
         if move == Move.INSERT and self.problem.objective.is_makespan:
             padded = np.empty((count, n * n + 2 * OVERHANG), dtype=np.int64)
             self.crew.run(scan_makespan_inserts, lambda t: (self.line(t), orders, padded), count, work)
@@ -140,7 +131,7 @@ class CpuBackend(Backend):
         return values.transpose(0, 2, 1) if move == Move.INSERT else values
 
     def insert_jobs(self, orders: Orders, start: int, stop: int, latest: bool) -> None:
-        work = len(orders) * (stop - start) * self._work.placing
+        work = len(orders) * (stop - start) * self.work.placing
         self.crew.run(insert_jobs, lambda t: (self.line(t), orders, start, stop, latest), len(orders), work)
 
     def breed(self, population: Orders, ranking: Ints, rule: Breeding, seed: int) -> Orders:
@@ -185,7 +176,7 @@ class CpuBackend(Backend):
             lambda t: (*self.proposer(t), state),
             orders,
             seed,
-            self._work.proposal,
+            self.work.proposal,
         )
 
     def tabu_walkers(self, orders: Orders, rule: TabuRule, seed: int) -> Walkers:
@@ -193,7 +184,7 @@ class CpuBackend(Backend):
         state = TabuState(
             rule.shortest, rule.longest, rule.gap, no_move, np.zeros(orders.shape, dtype=np.int64)
         )
-        work = self._work.scans[rule.move]
+        work = self.work.scans[rule.move]
         return KernelWalkers(
             self.crew, advance_tabu, lambda t: (*self.scanner(t, rule.move), state), orders, seed, work
         )
@@ -210,8 +201,8 @@ class CpuBackend(Backend):
                 rule.removed, rule.partial, rule.window, allowances, aligned_zeros(n, np.int32), moves
             )
 
-        descent = self._work.scans[Move.INSERT] * (8 if makespan else 4 * min(1, rule.window / n))
-        work = descent + rule.removed * self._work.placing
+        descent = self.work.scans[Move.INSERT] * (8 if makespan else 4 * min(1, rule.window / n))
+        work = descent + rule.removed * self.work.placing
         return AllowingWalkers(allowances, self.crew, advance_greedy, arguments, orders, seed, work)
 
     def beam(self, width: int, cutoff: int) -> Beam:

@@ -4,12 +4,10 @@ Numba's own `parallel=True` aborts when two Python threads enter it, and breaks 
 release the GIL and run on plain threads, which claim their work from a shared counter.
 """
 
-import math
 import os
 import weakref
 from collections.abc import Callable, Sequence
 from functools import partial
-from pathlib import Path
 from queue import SimpleQueue
 from threading import Lock, Thread
 from time import perf_counter
@@ -26,19 +24,6 @@ from gpusched.backends.stopwatch import Stopwatch
 WORTH_A_THREAD = 2e5  # waking a thread costs about as much as this
 WORTH_WATCHING = 3e7  # from here on, the caller stays in Python to see the time limit and Ctrl-C
 WATCH_SECONDS = 0.01
-
-
-def usable_cores() -> int:
-    """The cores that this process may run on, within its container's quota."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    for files in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):
-        try:
-            quota, period = map(int, " ".join(Path("/sys/fs/cgroup", f).read_text() for f in files).split())
-        except (OSError, ValueError):  # no such file, or a quota of "max"
-            continue
-        if quota > 0:
-            cores = min(cores, math.ceil(quota / period))
-    return cores
 
 
 class Crew:

@@ -1,4 +1,4 @@
-"""Appending jobs to a front: the flow shop recurrence, in every lane at once.
+"""Appending jobs to a front: in every lane at once. A variant supplies the recurrence.
 
 A *front* says when each machine is free. A *cost* is a vector that holds the objective of the jobs so far.
 A *route* says which pick comes at each position, so that one loop serves every neighbourhood.
@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from gpusched.backends.cpu.jit import generic, inline
 from gpusched.backends.cpu.lanes import Lanes, lane_count, load, maximum, store, widened, zeros
-from gpusched.backends.cpu.line import RELEASE, TARGET, WEIGHT, Line, MakespanLine, SumLine
+from gpusched.backends.cpu.line import TARGET, WEIGHT, Line, MakespanLine, SumLine
 from gpusched.backends.cpu.memory import Pointer
 from gpusched.backends.cpu.picks import Pick, cell, if_picked, same
 from gpusched.backends.cpu.prefixes import head_at, tail_at
@@ -66,41 +66,14 @@ def start_at(line: Line, front: Pointer, position: int) -> Lanes:
     return widened(zeros(front), line.costs) + line.costs[position]
 
 
-@inline
+@generic
 def append(line: Line, source: Pointer, front: Pointer, cost: Lanes, pick: Pick) -> Lanes:
     """Writes to `front` what `source` becomes after one more job, and returns the new cost."""
-    end = cell(pick, line.machines + RELEASE)
-    for k in range(line.machines):
-        end = maximum(end, load(source, k * lane_count(front))) + cell(pick, k)
-        store(front, k * lane_count(front), end)
-    return charged(line, cost, pick, end)
 
 
-@inline
+@generic
 def follow(line: Line, front: Pointer, cost: Lanes, route: Any, start: int, stop: int) -> Lanes:
-    """Appends the route's positions from `start` to `stop - 1`, and returns the new cost.
-
-    Four jobs go in each pass over the machines. That gives the core four chains of max and add to overlap,
-    for one load and one store of the front.
-    """
-    position, release = start, line.machines + RELEASE
-    while position + 4 <= stop:
-        a, b = pick_at(route, line, position), pick_at(route, line, position + 1)
-        c, d = pick_at(route, line, position + 2), pick_at(route, line, position + 3)
-        end_a, end_b, end_c, end_d = cell(a, release), cell(b, release), cell(c, release), cell(d, release)
-        for k in range(line.machines):
-            end_a = maximum(end_a, load(front, k * lane_count(front))) + cell(a, k)
-            end_b = maximum(end_b, end_a) + cell(b, k)
-            end_c = maximum(end_c, end_b) + cell(c, k)
-            end_d = maximum(end_d, end_c) + cell(d, k)
-            store(front, k * lane_count(front), end_d)
-        cost = charged(line, charged(line, cost, a, end_a), b, end_b)
-        cost = charged(line, charged(line, cost, c, end_c), d, end_d)
-        position += 4
-    while position < stop:
-        cost = append(line, front, front, cost, pick_at(route, line, position))
-        position += 1
-    return cost
+    """Appends the route's positions from `start` to `stop - 1`, and returns the new cost."""
 
 
 @generic

@@ -21,7 +21,7 @@ from gpusched.backends.cpu.lanes import (
     store,
     where,
 )
-from gpusched.backends.cpu.line import DELAY, RELEASE, TARGET, WEIGHT, Line, MakespanLine, SumLine
+from gpusched.backends.cpu.line import DELAY, TARGET, WEIGHT, Line, MakespanLine, SumLine
 from gpusched.backends.cpu.memory import Pointer, shifted
 from gpusched.backends.cpu.pairs import load_pair, reversed_lanes
 from gpusched.backends.cpu.picks import same
@@ -58,23 +58,15 @@ def _(line: Line, order: Pointer, count: int, kept: int) -> int:
     line.costs[0] = line.base_cost
     for position in range(kept, count, 2):
         row, row2 = same(line, order[position]).row, same(line, order[min(position + 1, count - 1)]).row
-        end, end2 = _extend_heads(line, position, row, row2)
+        end, end2 = extend_heads(line, position, row, row2)
         _charge(line, position, row, end)
         _charge(line, position + 1, row2, end2)
     return line.costs[count]
 
 
-@inline
-def _extend_heads(line: Line, position: int, row: Pointer, row2: Pointer) -> tuple[Lanes, Lanes]:
-    """Writes the two heads after `position`, and returns the two jobs' ends. Their chains overlap."""
-    head, after, after2 = head_at(line, position), head_at(line, position + 1), head_at(line, position + 2)
-    end, end2 = load_pair(row, line.machines + RELEASE), load_pair(row2, line.machines + RELEASE)
-    for k in range(line.machines):
-        end = maximum(end, load_pair(head, k)) + load_pair(row, k)
-        end2 = maximum(end2, end) + load_pair(row2, k)
-        store(after, 2 * k, end)
-        store(after2, 2 * k, end2)
-    return end, end2
+@generic
+def extend_heads(line: Line, position: int, row: Pointer, row2: Pointer) -> tuple[Lanes, Lanes]:  # type: ignore[empty-body]
+    """Writes the two heads after `position`, and returns the two jobs' ends."""
 
 
 @inline
@@ -101,7 +93,7 @@ def _(line: Line, order: Pointer, count: int, kept: int) -> int:
     forced = load_pair(line.heads, m)
     for position in range(0, count, 2):
         step, step2 = step_at(line, position), step_at(line, position + 1)
-        end, end2 = _extend_heads(line, position, step, step2)
+        end, end2 = extend_heads(line, position, step, step2)
         forced = maximum(forced, end + load_pair(step, m + DELAY))
         store(head_at(line, position + 1), 2 * m, forced)
         forced = maximum(forced, end2 + load_pair(step2, m + DELAY))

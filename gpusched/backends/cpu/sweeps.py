@@ -6,23 +6,21 @@ is a move forward in the mirrored shop. Each pair of lanes is a position i: the 
 forward, and the odd lane takes the job at n - 1 - i backward, over just as many places.
 """
 
-from gpusched.backends.cpu.jit import inline
+from gpusched.backends.cpu.jit import generic, inline
 from gpusched.backends.cpu.lanes import (
     VECTOR_BYTES,
     Lanes,
     lane_count,
     lane_numbers,
-    load,
-    maximum,
     store,
     store_where,
     widened,
 )
-from gpusched.backends.cpu.line import DELAY, RELEASE, Line
+from gpusched.backends.cpu.line import Line
 from gpusched.backends.cpu.memory import Pointer, shifted
 from gpusched.backends.cpu.pairs import doubled, even_lanes, odd_lanes_reversed, splat_pair
-from gpusched.backends.cpu.picks import Either, Own, Pick, Same, cell
-from gpusched.backends.cpu.prefixes import head_at, step_at, tail_at
+from gpusched.backends.cpu.picks import Either, Own, Pick, Same
+from gpusched.backends.cpu.prefixes import head_at, step_at
 from gpusched.backends.cpu.tickets import is_set
 from gpusched.backends.cpu.transpose import TRANSPOSE_BYTES, transpose_pairs
 
@@ -45,9 +43,9 @@ def sweep_inserts(line: Line, count: int, table: Pointer, stride: int) -> None:
             a, b, c = Same(step_at(line, j)), Same(step_at(line, j + 1)), Same(step_at(line, j + 2))
             if j < first + pairs:  # some lanes have not yet reached their job
                 picks = Either(pair > j - first, a, b), Either(pair > j + 1 - first, b, c)
-                value, value2, forced = _try_two_places(line, own, last - j, picks[0], picks[1], forced)
+                value, value2, forced = try_two_places(line, own, last - j, picks[0], picks[1], forced)
             else:
-                value, value2, forced = _try_two_places(line, own, last - j, b, c, forced)
+                value, value2, forced = try_two_places(line, own, last - j, b, c, forced)
             _record(line, table, stride, last, first, j, value)
             if j < last:
                 _record(line, table, stride, last, first, j + 1, value2)
@@ -63,8 +61,8 @@ def _own_jobs(line: Line, first: int) -> Own:
     return Own(line.tile)
 
 
-@inline
-def _try_two_places(
+@generic
+def try_two_places(  # type: ignore[empty-body]
     line: Line, own: Own, behind: int, job: Pick, job2: Pick, forced: Lanes
 ) -> tuple[Lanes, ...]:
     """The makespan of the head, the own job and the last `behind` jobs; then the head takes in `job`.
@@ -72,26 +70,6 @@ def _try_two_places(
     The same follows with `job2`, in the same pass over the machines. `forced` is the makespan that the head
     forces by itself.
     """
-    m, lanes = line.machines, lane_count(line.front)
-    tail, tail2 = tail_at(line, behind), tail_at(line, max(behind - 1, 0))
-    trial = trial2 = cell(own, m + RELEASE)
-    end, end2 = cell(job, m + RELEASE), cell(job2, m + RELEASE)
-    longest, longest2 = splat_pair(tail, m), splat_pair(tail2, m)
-    for k in range(m):
-        free, time = load(line.front, k * lanes), cell(own, k)
-        trial = maximum(trial, free) + time
-        longest = maximum(longest, trial + splat_pair(tail, k))
-        end = maximum(end, free) + cell(job, k)
-        trial2 = maximum(trial2, end) + time
-        longest2 = maximum(longest2, trial2 + splat_pair(tail2, k))
-        end2 = maximum(end2, end) + cell(job2, k)
-        store(line.front, k * lanes, end2)
-    delay, forced2 = cell(own, m + DELAY), maximum(forced, end + cell(job, m + DELAY))
-    return (
-        maximum(maximum(longest, forced), trial + delay),
-        maximum(maximum(longest2, forced2), trial2 + delay),
-        maximum(forced2, end2 + cell(job2, m + DELAY)),
-    )
 
 
 @inline

@@ -24,18 +24,19 @@ from gpusched.backends.cuda.breeding import next_generation
 from gpusched.backends.cuda.foreign import adopted
 from gpusched.backends.cuda.gpu import Array, Gpu, as_large_as_fits
 from gpusched.backends.cuda.greedy import DeviceGreedyWalkers
+from gpusched.backends.cuda.layout import lay_out
 from gpusched.backends.cuda.orders import DeviceOrders
 from gpusched.backends.cuda.plan import Route, insertion_work
 from gpusched.backends.cuda.probe import Card
 from gpusched.backends.cuda.shop import DeviceShop
 from gpusched.backends.cuda.steps import Search, Stepper
 from gpusched.backends.cuda.tabu import TabuWalkers
-from gpusched.backends.cuda.values import shape_of_values, simulated, write_values
-from gpusched.backends.cuda.variants import lay_out
+from gpusched.backends.cuda.values import shape_of_values, write_values
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.orders import as_rows, require_permutations
 from gpusched.model.problem import Problem
 from gpusched.model.units import Ints
+from gpusched.model.variant import Capability
 
 
 class CudaBackend(ArrayBackend):
@@ -45,9 +46,9 @@ class CudaBackend(ArrayBackend):
         self, problem: Problem, stopwatch: Stopwatch, card: Card, route: Route | None = None
     ) -> None:
         super().__init__(problem, stopwatch)
-        self._gpu = Gpu(card, stopwatch)
-        self._shop = DeviceShop(self._gpu, lay_out(problem), route or Route())
-        self.concurrency = self._shop.concurrency()
+        self.device, self._gpu = card.number, Gpu(card, stopwatch)
+        self.shop = DeviceShop(self._gpu, lay_out(problem), route or Route())
+        self.concurrency = self.shop.concurrency()
 
     def upload(self, rows: NDArray[Any]) -> DeviceOrders:
         return DeviceOrders(self._gpu, self._gpu.upload(super().upload(rows), np.int32))
@@ -61,17 +62,13 @@ class CudaBackend(ArrayBackend):
     def evaluate(self, orders: DeviceOrders) -> Ints:
         return self._values(orders.array, None)
 
-    def simulate(self, order: DeviceOrders) -> Ints:
-        assert self.problem.layers is not None
-        return simulated(self._shop, order.array, len(self.problem.layers))
-
     def scan(self, orders: DeviceOrders, move: Move) -> Ints:
         return self._values(orders.array, move)
 
     def insert_jobs(self, orders: DeviceOrders, start: int, stop: int, latest: bool) -> None:
         if start >= stop:
             return
-        shop = self._shop
+        shop = self.shop
         search = Search("Insertion", length=lambda step: step, work=partial(insertion_work, shop.layout))
         allocate = partial(Stepper, shop, search, range(start, stop))
         for rows, stepper in shop.batches(len(orders), shop.fronts_bytes, allocate):
@@ -84,38 +81,39 @@ class CudaBackend(ArrayBackend):
     def breed_ranked(
         self, population: DeviceOrders, keys: DeviceOrders, ranking: Ints, rule: Breeding, seed: int
     ) -> tuple[DeviceOrders, DeviceOrders]:
-        rows, new_keys = next_generation(self._shop, population.array, keys.array, ranking, rule, seed)
+        rows, new_keys = next_generation(self.shop, population.array, keys.array, ranking, rule, seed)
         return DeviceOrders(self._gpu, rows), DeviceOrders(self._gpu, new_keys)
 
     def annealing_walkers(self, orders: DeviceOrders, rule: AnnealingRule, seed: int) -> TolerantWalkers:
         keys = self.encode(orders).array if rule.ranked else None
-        return AnnealingWalkers(self._shop, orders.array, keys, rule, seed)
+        return AnnealingWalkers(self.shop, orders.array, keys, rule, seed)
 
     def tabu_walkers(self, orders: DeviceOrders, rule: TabuRule, seed: int) -> Walkers:
-        return TabuWalkers(self._shop, orders.array, rule, seed)
+        return TabuWalkers(self.shop, orders.array, rule, seed)
 
     def greedy_walkers(self, orders: DeviceOrders, rule: GreedyRule, seed: int) -> TolerantWalkers:
-        return DeviceGreedyWalkers(self._shop, orders.array, rule, seed)
+        return DeviceGreedyWalkers(self.shop, orders.array, rule, seed)
 
     def beam(self, width: int, cutoff: int) -> Beam:
-        if not self.problem.plain:
-            raise ValueError(f"A beam cannot honour {self.problem.rule}.")
-        return DeviceBeam(self._shop, self.problem, width, cutoff)
+        self.problem.variant.require(
+            Capability.BEAMS, f"A beam cannot honour {self.problem.variant.description}."
+        )
+        return DeviceBeam(self.shop, self.problem, width, cutoff)
 
     def values_in_units(self, given: Any, move: Move | None) -> Any:
         problem = self.problem
         if not isinstance(given, cupy.ndarray):
             return problem.all_in_units(self._values_of_host_rows(as_rows(given, problem.num_jobs), move))
-        orders = adopted(self._shop, given)
-        if problem.decimals or problem.layers is not None:  # only the host rounds them exactly
+        orders = adopted(self.shop, given)
+        if problem.decimals or problem.can(Capability.SCENARIOS):  # only the host rounds them exactly
             return self._gpu.upload(problem.all_in_units(self._values(orders, move)), np.float64)
         values = self._gpu.empty(shape_of_values(orders, move), np.int64)
-        write_values(self._shop, orders, move, values)
+        write_values(self.shop, orders, move, values)
         return values
 
     def _values(self, orders: Array, move: Move | None) -> Ints:
         values = np.empty(shape_of_values(orders, move), np.int64)
-        write_values(self._shop, orders, move, values)
+        write_values(self.shop, orders, move, values)
         return values
 
     def _values_of_host_rows(self, rows: NDArray[Any], move: Move | None) -> Ints:
@@ -125,7 +123,7 @@ class CudaBackend(ArrayBackend):
 
         def value_next(count: int) -> None:
             part = slice(done, done + count)
-            write_values(self._shop, self._gpu.upload(rows[part], np.int32), move, values[part])
+            write_values(self.shop, self._gpu.upload(rows[part], np.int32), move, values[part])
 
         while done < len(rows):
             size, _ = as_large_as_fits(size, value_next)

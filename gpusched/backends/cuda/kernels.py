@@ -4,6 +4,7 @@ CuPy checks no argument, so `Gpu.launch` checks each against these tables, and a
 against the C++ compiler's view of the source.
 """
 
+import posixpath
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -154,17 +155,7 @@ KERNELS = {
     "adopt": ("adopt.cu", "Batch batch, Strided given, int* seen_in, int* refused"),
 }
 
-# The file of each type that can be a template argument.
-VARIANTS = {
-    "FlowShop": "flow_shop.cuh",
-    "GeneralShop": "general_shop.cuh",
-    "NoWaitShop": "no_wait_shop.cuh",
-    "ChainedShop": "chained_shop.cuh",
-    "SummedLayers": "layered_shop.cuh",
-    "JoinedLayers": "layered_joins.cuh",
-    "SumTree": "trees.cuh",
-    "MakespanTree": "trees.cuh",
-}
+# The file of each search that can be a template argument.
 SEARCHES = {"Insertion": "insertion.cuh", "Tabu": "tabu.cuh"}
 
 
@@ -187,7 +178,7 @@ class Kernel:
         }
 
     def files(self) -> list[str]:
-        types = {**VARIANTS, **SEARCHES}
+        types = _variant_files() | SEARCHES
         return [KERNELS[self.name][0], *(types[w] for w in re.findall(r"\w+", self.expression) if w in types)]
 
 
@@ -209,12 +200,21 @@ def source_of(files: Iterable[str]) -> str:
         if name not in texts:
             includes, text = _read(name)
             for include in includes:
-                add(include)
+                add(posixpath.normpath(posixpath.join(posixpath.dirname(name), include)))
             texts[name] = f'#line 1 "{name}"\n{text}'
 
     for name in files:
         add(name)
     return "".join(texts.values())
+
+
+@cache
+def _variant_files() -> dict[str, str]:
+    """The file of each type that a header in `kernels/variants` declares."""
+    names = [f"variants/{path.name}" for path in sorted((shipped("kernels") / "variants").glob("*.cuh"))]
+    return {
+        kind: name for name in names for kind in re.findall(r"(?m)^(?:struct|using) (\w+)", _read(name)[1])
+    }
 
 
 @cache

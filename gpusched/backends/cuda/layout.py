@@ -2,14 +2,16 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpusched.backends.cuda.kernels import QUAD, WARP
 from gpusched.errors import BackendError
+from gpusched.model.problem import Problem
 
+KNOWN_OBJECTIVES = {("end", "max"), ("tardiness", "sum")}
 MAX_JOBS = 2**15  # a job's number fits 16 bits, and a pair of positions 31
 
 INT32_MAX = 2**31 - 1
@@ -27,6 +29,18 @@ class Work:
     tasks: int
     positions: int
     passes: int = 1
+
+
+StandIn = tuple[Problem, tuple[int | None, ...]]  # for the short self-test: a small shop, and teams to force
+
+
+class Sample(NamedTuple):
+    """A small shop for the long self-test, and how it is to be run."""
+
+    title: str
+    problem: Problem
+    lanes: int  # that share a front
+    staged: bool  # whether its jobs may go to shared memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,3 +127,9 @@ def as_bytes(numbers: Any, width: int) -> NDArray[np.uint8]:
 
 def rounded_up(number: int, unit: int) -> int:
     return -(-number // unit) * unit
+
+
+def lay_out(problem: Problem) -> Layout:
+    problem.objective.require_known(KNOWN_OBJECTIVES, "cuda")
+    require_at_most(problem.num_jobs, MAX_JOBS, "jobs")
+    return problem.variant.module("cuda").layout_of(problem)

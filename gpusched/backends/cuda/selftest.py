@@ -2,10 +2,13 @@
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from functools import partial
+from importlib import import_module
+from pkgutil import iter_modules
 from typing import Any
 
 import numpy as np
 
+from gpusched import variants
 from gpusched.backends.beams import MACHINE_WEIGHT_TOTAL, WHOLE_SHARE, Guide, IdleGuide, PricedGuide
 from gpusched.backends.contract import (
     ALLOWANCES,
@@ -20,18 +23,16 @@ from gpusched.backends.contract import (
     TabuRule,
 )
 from gpusched.backends.cuda.backend import CudaBackend
-from gpusched.backends.cuda.kernels import LAYER_STRIP, WARP
-from gpusched.backends.cuda.layout import INT32_MAX
+from gpusched.backends.cuda.kernels import WARP
+from gpusched.backends.cuda.layout import lay_out
 from gpusched.backends.cuda.plan import Route
 from gpusched.backends.cuda.probe import Card
-from gpusched.backends.cuda.samples import sample_layers, sample_no_wait, sample_problem
-from gpusched.backends.cuda.variants import lay_out
 from gpusched.backends.draws import shuffled
 from gpusched.backends.reference import ReferenceBackend
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import BackendError
-from gpusched.model.layers import Blend
 from gpusched.model.problem import Problem
+from gpusched.model.variant import Capability
 
 QUICK = ("evaluate", "insert jobs", "tabu insert", "anneal insert", "breed", "greedy", "beam", "simulate")
 SEED = 2**64 - 59  # every bit of it must reach the kernels
@@ -141,7 +142,7 @@ OPERATIONS: dict[str, Callable[[Backend, Orders], Any]] = {
 
 def operations_for(problem: Problem, names: Iterable[str] = OPERATIONS) -> list[str]:
     """Those of the named operations that such a shop has."""
-    has = {"beam": problem.plain, "simulate": problem.layers is not None}
+    has = {"beam": problem.can(Capability.BEAMS), "simulate": problem.can(Capability.SCENARIOS)}
     return [name for name in names if has.get(name, True)]
 
 
@@ -167,41 +168,15 @@ def wrong_operations(
     ]
 
 
-def _general_sample(objective: str) -> Problem:
-    return sample_problem(objective, 7, 20, released=True, setups=100, no_idle=True)
-
-
 def examine(card: Card) -> Iterator[tuple[str, int, list[str]]]:
     """The long test, which runs every kernel.
 
     Yields each kind of shop, the number of its operations, and those that are wrong.
     """
-    shops = {
-        "makespan": (sample_problem("makespan", 12, 20), 1, True),
-        "makespan with releases, a warp for each front": (
-            sample_problem("makespan", 7, 70, released=True),
-            WARP,
-            False,
-        ),
-        "tardiness": (sample_problem("tardiness", 12, 5, released=True), 1, False),
-        "flow time in 64 bits": (sample_problem("flowtime", 7, 3, unit=2**32), WARP, True),
-        "makespan with setups and no-idle machines": (_general_sample("makespan"), 1, True),
-        "tardiness with long setups and no-idle machines": (
-            sample_problem("tardiness", 7, 4, released=True, setups=300, no_idle=True),
-            WARP,
-            False,
-        ),
-        "no-wait job shop": (sample_no_wait(6, 3), WARP, False),
-        "no-wait flow shop": (sample_no_wait(7, 3, chained=True), 1, False),
-        "a quantile of the makespan over scenarios": (
-            sample_layers("makespan", 4, 2, WARP + 1, Blend.RANK, released=True, setups=100),
-            WARP,
-            False,
-        ),
-        "tardiness with normal times": (sample_layers("tardiness", 5, 9, 2, Blend.ROOT), 1, False),
-    }
+    folders = [folder.name for folder in iter_modules(variants.__path__) if folder.ispkg]
+    forms = [import_module(f"{variants.__name__}.{folder}.cuda") for folder in folders]
     stopwatch = Stopwatch()  # one for all, so that compilation is announced once
-    for title, (problem, lanes, staged) in shops.items():
+    for title, problem, lanes, staged in (sample for form in forms for sample in form.samples()):
         routes = (Route(lanes, fused, staged) for fused in (True, False))
         wrong = set().union(
             *(wrong_operations(problem, card, route, stopwatch=stopwatch) for route in routes)
@@ -210,36 +185,12 @@ def examine(card: Card) -> Iterator[tuple[str, int, list[str]]]:
         yield f"{title}, {memory} memory", len(operations_for(problem)), sorted(wrong)
 
 
-def _stand_in(problem: Problem) -> tuple[Hashable, Callable[[], Problem]]:
-    """The problem's variant, and a small shop of it.
-
-    With setups or no-idle machines a makespan and a sum share little code, and each is a variant. No-wait
-    and layered shops of any size have the same kernels, so their stand-ins run the very ones.
-    """
-    objective = "makespan" if problem.plain or problem.objective.is_makespan else "tardiness"
-    unit = 1 if problem.horizon <= INT32_MAX else 2**32
-    if problem.routes is not None:
-        chained = problem.routes.chained
-        sample = partial(sample_no_wait, 6, 3, chained=chained, decoder=problem.decoder, unit=unit)
-        return ("no-wait", chained, problem.decoder, unit), sample
-    if problem.layers is not None:
-        blend, abreast = problem.layers.blend, WARP in lay_out(problem).teams
-        count = WARP + 1 if abreast else 3
-        sample = partial(sample_layers, objective, 4, LAYER_STRIP + 1, count, blend)
-        return (objective, count, blend, unit), partial(sample, released=True, setups=100, unit=unit)
-    if problem.plain:
-        return "plain", partial(sample_problem, objective, 7, 20)
-    return objective, partial(_general_sample, objective)
-
-
 def require_sound(card: Card, problem: Problem, stopwatch: Stopwatch) -> None:
     """The short test that `auto` makes, once in a process for each variant of shop."""
-    variant, make_sample = _stand_in(problem)
+    sample, teams = problem.variant.module("cuda").stand_in(problem)
+    variant = lay_out(sample).shop(False), repr(sample.variant.identity)
     if (card, variant) in _sound:
         return
-    sample = make_sample()
-    # A decoder's two teams share little code, and the planner would give so small a shop only one of them.
-    teams = (None,) if sample.routes is None else lay_out(sample).teams
     found = (wrong_operations(sample, card, Route(lanes), QUICK, stopwatch=stopwatch) for lanes in teams)
     wrong = next(filter(None, found), None)
     if wrong:

@@ -39,23 +39,6 @@ def write_values(shop: DeviceShop, orders: Array, move: Move | None, out: Ints |
             out[rows] = gpu.download(values)
 
 
-def simulated(shop: DeviceShop, order: Array, num_layers: int) -> Ints:
-    """When each job of one order ends in each layer: [layer, job]."""
-    n = order.shape[1]
-    ends = np.empty((num_layers, n), np.int64)
-
-    def allocate(warps: int) -> Array:
-        return shop.gpu.empty(n * min(warps * WARP, num_layers), np.int64)
-
-    # A row is a warp's layers here.
-    for warps, room in shop.batches(ceil(num_layers / WARP), n * WARP * ends.itemsize, allocate):
-        layers = ends[warps.start * WARP : warps.stop * WARP]
-        part, grid = room[: layers.size], shop.planner.grid(warps.stop - warps.start)
-        shop.launch("simulate", (), grid, order, first=warps.start * WARP, count=len(layers), ends=part)
-        layers[:] = shop.gpu.download(part).reshape(n, -1).T
-    return ends
-
-
 def _evaluate(shop: DeviceShop, orders: Array, values: Array) -> None:
     planner, done = shop.planner, 0
     while done < len(orders):

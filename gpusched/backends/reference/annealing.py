@@ -3,10 +3,9 @@
 import numpy as np
 
 from gpusched.backends.contract import AnnealingRule
-from gpusched.backends.moves import Order, randomly_moved
+from gpusched.backends.moves import Order, Valuer, randomly_moved
 from gpusched.backends.ranks import even_keys
 from gpusched.backends.reference.ranks import decoded, rekeyed
-from gpusched.backends.reference.values import Valuer
 from gpusched.backends.reference.walkers import TolerantWalker
 
 

@@ -22,7 +22,6 @@ from gpusched.backends.reference.breeding import RANK_CODING, next_generation, o
 from gpusched.backends.reference.greedy import GreedyWalker
 from gpusched.backends.reference.ranks import decoded
 from gpusched.backends.reference.tabu import TabuWalker
-from gpusched.backends.reference.values import last_ends, valuer
 from gpusched.backends.reference.walkers import TolerantGroup, WalkerGroup
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.problem import Problem
@@ -34,17 +33,10 @@ class ReferenceBackend(Backend):
 
     def __init__(self, problem: Problem, stopwatch: Stopwatch) -> None:
         super().__init__(problem, stopwatch)
-        self._value = valuer(problem, stopwatch)
+        self._value = problem.variant.module(self.name).evaluator(problem, stopwatch)
 
     def evaluate(self, orders: Orders) -> Ints:
         return np.array([self._value(order) for order in orders.tolist()], dtype=np.int64)
-
-    def simulate(self, order: Orders) -> Ints:
-        assert self.problem.layers is not None
-        ends = np.empty((len(self.problem.layers), self.problem.num_jobs), dtype=np.int64)
-        for row, times in zip(ends, self.problem.layers.times, strict=True):
-            row[order[0]] = last_ends(self.problem, times.T.tolist(), order[0].tolist())
-        return ends
 
     def scan(self, orders: Orders, move: Move) -> Ints:
         count, n = orders.shape

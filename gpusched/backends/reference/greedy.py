@@ -2,8 +2,7 @@
 
 from gpusched.backends.contract import DESCENT_MOVES, DESCENT_PASSES, GreedyRule, Move
 from gpusched.backends.draws import below, derive
-from gpusched.backends.moves import Order, moved, neighbourhood
-from gpusched.backends.reference.values import Valuer
+from gpusched.backends.moves import Order, Valuer, moved, neighbourhood
 from gpusched.backends.reference.walkers import TolerantWalker
 
 

@@ -2,8 +2,7 @@
 
 from gpusched.backends.contract import Move, TabuRule
 from gpusched.backends.draws import below
-from gpusched.backends.moves import Order, moved, neighbourhood
-from gpusched.backends.reference.values import Valuer
+from gpusched.backends.moves import Order, Valuer, moved, neighbourhood
 from gpusched.backends.reference.walkers import Walker
 
 

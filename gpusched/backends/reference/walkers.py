@@ -8,8 +8,7 @@ import numpy as np
 
 from gpusched.backends.contract import ALLOWANCES, Orders, TolerantWalkers, Walkers
 from gpusched.backends.draws import below, derive
-from gpusched.backends.moves import Order
-from gpusched.backends.reference.values import Valuer
+from gpusched.backends.moves import Order, Valuer
 from gpusched.model.units import Ints
 
 

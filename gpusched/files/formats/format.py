@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from gpusched.errors import InputError
 from gpusched.files.lines import Lines
-from gpusched.model.job_shop import NoWaitJobShop
-from gpusched.model.shop import FlowShop
+from gpusched.variants.flow_shop import FlowShop
+from gpusched.variants.no_wait.shop import NoWaitJobShop
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from gpusched.files.formats.grid import read_grid, starts_of_rows
 from gpusched.files.formats.pairs import read_pair_times
 from gpusched.files.formats.sizes import without_bounds
 from gpusched.files.lines import Line, Lines
-from gpusched.model.shop import FlowShop
+from gpusched.variants.flow_shop import FlowShop
 
 _ABSENT = -1
 _FIELDS = 4

@@ -7,7 +7,7 @@ from gpusched.files.formats.sizes import read_sizes
 from gpusched.files.limits import require_setups_within_limit
 from gpusched.files.lines import Lines
 from gpusched.files.options import SAY_ROWS
-from gpusched.model.shop import FlowShop
+from gpusched.variants.flow_shop import FlowShop
 
 
 def _read(lines: Lines, rows: str | None, name: str) -> FlowShop:

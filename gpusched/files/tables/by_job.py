@@ -26,8 +26,8 @@ from gpusched.files.tables.region import Region
 from gpusched.files.tables.sheet import Sheet
 from gpusched.files.tables.summary_rows import drop_non_jobs
 from gpusched.files.tables.table import Column, Table, check_sequence, machines_of
-from gpusched.model.shop import FlowShop
 from gpusched.model.wording import counted, quoted
+from gpusched.variants.flow_shop import FlowShop
 
 logger = logging.getLogger("gpusched")
 

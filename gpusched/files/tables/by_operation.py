@@ -19,9 +19,10 @@ from gpusched.files.tables.overrides import remedy
 from gpusched.files.tables.sheet import capital
 from gpusched.files.tables.shop_rules import RuleColumns
 from gpusched.files.tables.table import Column, Table, check_sequence, in_full, machines_of
-from gpusched.model.job_shop import NoWaitJobShop
-from gpusched.model.shop import FlowShop, Shop
+from gpusched.model.shop import Shop
 from gpusched.model.wording import counted, quoted
+from gpusched.variants.flow_shop import FlowShop
+from gpusched.variants.no_wait.shop import NoWaitJobShop
 
 logger = logging.getLogger("gpusched")
 

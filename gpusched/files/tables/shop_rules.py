@@ -9,9 +9,10 @@ from gpusched.files.tables.exact import quote_name, unquote_name
 from gpusched.files.tables.headings import SETUP_AFTER, Role, is_setup_heading, words_of
 from gpusched.files.tables.table import Column, Table
 from gpusched.model.wording import quoted
+from gpusched.variants.flow_shop import MACHINE_RULES
 
 # The keywords of `FlowShop` that list machines, each with the heading of its column of yes and no.
-MACHINE_RULES = {"no_idle": "No-idle"}
+RULE_HEADINGS = {key: key.replace("_", "-").capitalize() for key in MACHINE_RULES}
 NO_WAIT = "No-wait"
 MACHINE_NUMBER = "Machine no"  # beside No-wait: where the machine stands in the shop's list
 
@@ -27,7 +28,7 @@ class RuleColumns:
         def find(heading: str) -> Column | None:
             return headed.get(tuple(words_of(heading)))
 
-        self._by_machine = {key: each for key, heading in MACHINE_RULES.items() if (each := find(heading))}
+        self._by_machine = {key: each for key, heading in RULE_HEADINGS.items() if (each := find(heading))}
         self._no_wait = find(NO_WAIT)
         self._numbers = find(MACHINE_NUMBER) if self._no_wait and table.having(Role.MACHINE)[1:] else None
         self.setups = [column for column in free if is_setup_heading(column.heading)]

@@ -17,11 +17,12 @@ from gpusched.files.options import ReadOptions
 from gpusched.files.tables.exact import EXACT_JOB, quote_name
 from gpusched.files.tables.headings import SETUP_AFTER
 from gpusched.files.tables.reading import read_shop_table
-from gpusched.files.tables.shop_rules import MACHINE_NUMBER, MACHINE_RULES, NO_WAIT
-from gpusched.model.job_shop import NoWaitJobShop
-from gpusched.model.shop import Shop, spreads_of, ticks_of
+from gpusched.files.tables.shop_rules import MACHINE_NUMBER, NO_WAIT, RULE_HEADINGS
+from gpusched.model.shop import Shop, ticks_of
 from gpusched.model.units import Ints, exact_text
 from gpusched.model.wording import listed
+from gpusched.variants.flow_shop import spreads_of
+from gpusched.variants.no_wait.shop import NoWaitJobShop
 
 logger = logging.getLogger("gpusched")
 
@@ -34,7 +35,7 @@ def table_of(shop: Shop, write_rows: Callable[[Iterable[Sequence[object]], Binar
     Reading each layout back spares the writer from knowing which names and numbers the reader would question.
     """
     layouts: list[Callable[[Shop], Rows]] = [_by_operation, partial(_by_operation, exact=True)]
-    has_rules = shop.setups is not None or any(getattr(shop, key) for key in MACHINE_RULES)
+    has_rules = shop.setups is not None or any(getattr(shop, key) for key in RULE_HEADINGS)
     if not (has_rules or spreads_of(shop) or isinstance(shop, NoWaitJobShop)):
         layouts.insert(0, _by_job)
     for layout in layouts:
@@ -86,7 +87,7 @@ def _by_operation(shop: Shop, exact: bool = False) -> Rows:
             if part is not None:
                 columns[heading] = _exact(part[jobs, steps], spreads.decimals)
     columns |= {heading: [job_data[j] for j in jobs] for heading, job_data in _job_data(shop).items()}
-    for key, heading in MACHINE_RULES.items():
+    for key, heading in RULE_HEADINGS.items():
         if flagged := set(getattr(shop, key)):
             columns[heading] = ["yes" if k in flagged else "no" for k in machines]
     if isinstance(shop, NoWaitJobShop):

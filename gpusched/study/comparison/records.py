@@ -15,6 +15,7 @@ from gpusched.model.result import Result, score_of
 from gpusched.model.schedule import Schedule, earliest_schedule, job_starts, operations_of, schedule_of_starts
 from gpusched.model.shop import Shop, ticks_of
 from gpusched.model.units import exact_text, number_in_units, read_number
+from gpusched.model.variant import with_starts
 from gpusched.study.pools.version import code_digest
 
 Record = Mapping[str, Any]
@@ -31,7 +32,7 @@ def record_of(result: Result, method: str, seconds: float) -> Record:
         "uncertain_value": result.uncertain and float(result.uncertain.value),
         "order": [shop.jobs[job] for job in result.order],
     }
-    if ticks_of(shop).routes is not None:
+    if with_starts(ticks_of(shop).variant):
         starts = job_starts(result.schedule)[result.order].tolist()
         record["starts"] = [exact_text(start, score.decimals) for start in starts]
     record |= {name: kind(getattr(result, name)) for name, kind in _FACTS.items()}
@@ -59,7 +60,7 @@ def checked_run(record: Record, shop: Shop, objective: str, /, **labels: Any) ->
 
 def _schedule(record: Record, shop: Shop) -> Schedule:
     ticks = ticks_of(shop)
-    if ticks.routes is None:
+    if not with_starts(ticks.variant):
         return earliest_schedule(shop, job_numbers(shop, record["order"]))
     starts = dict(zip(record["order"], record["starts"], strict=True))
     return schedule_of_starts(shop, [int(read_number(starts[job]) * 10**ticks.decimals) for job in shop.jobs])

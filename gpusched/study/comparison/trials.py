@@ -14,6 +14,7 @@ import numpy as np
 
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import BackendError, InputError
+from gpusched.model.problem import Problem
 from gpusched.model.shop import Shop
 from gpusched.search.solver import result_of
 from gpusched.search.task import Task, prepare
@@ -25,7 +26,6 @@ logger = logging.getLogger("gpusched")
 
 ATTEMPTS = 3  # a trial that loses so many workers is taken to be the cause
 
-_DERIVED = ("horizon", "ceiling")  # fields of a problem that follow from the others
 
 _warm: set[object] = set()  # in a worker, the kinds of run that it has loaded kernels for
 
@@ -82,7 +82,7 @@ def plan_trials(
 
 def _settings(task: Task, backend: str, threads: int) -> dict[str, Any]:
     """What a saved run must match to be reused. The scenarios of seed 0 stand for those of every seed."""
-    facts = _facts("jobs", task.shop.jobs), _facts("problem", task.problem)
+    facts = _facts("jobs", task.shop.jobs), _facts("problem", _identity(task.problem))
     return {
         "problem": hashlib.sha256(b"".join(fact for some in facts for fact in some)).hexdigest()[:24],
         "objective": task.method.objective,
@@ -95,11 +95,20 @@ def _settings(task: Task, backend: str, threads: int) -> dict[str, Any]:
     }
 
 
+def _identity(problem: Problem) -> dict[str, Any]:
+    """All that decides a run. The names are part of the stored format, since their hash is."""
+    numbers = {name: getattr(problem, name) for name in ("decimals", "release", "setups", "targets", "times")}
+    usual = {"objective": problem.objective.name, "no_idle": np.zeros(problem.num_machines, bool)}
+    return numbers | usual | {"weights": problem.ticks.weights} | problem.variant.identity
+
+
 def _facts(name: str, thing: Any) -> Iterator[bytes]:
     """The thing as bytes to hash. Empty fields are left out, so adding one keeps saved runs valid."""
     if is_dataclass(thing):
-        for part in sorted(each.name for each in fields(thing) if each.name not in _DERIVED):
-            yield from _facts(f"{name}.{part}", getattr(thing, part))
+        thing = {each.name: getattr(thing, each.name) for each in fields(thing)}
+    if isinstance(thing, dict):
+        for part in sorted(thing):
+            yield from _facts(f"{name}.{part}", thing[part])
     elif isinstance(thing, np.ndarray):
         yield f"{name} {thing.shape};".encode() + thing.astype("<i8").tobytes()
     elif thing:
@@ -114,7 +123,7 @@ def run_trial(trial: Trial, context: Context) -> Record:
         task.method.algorithm.name,
         str(task.settings),
         problem.objective,
-        problem.rule,
+        problem.variant.description,
         problem.times.shape,
     )
     if (backend, kind) not in _warm:

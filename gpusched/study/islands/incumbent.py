@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpusched.model.bounds import lower_bound
 from gpusched.model.result import Improvement
 from gpusched.search.run import Callback, Stop, is_true
 from gpusched.search.solver import Found
@@ -16,7 +15,7 @@ from gpusched.study.worker_search import Outcome
 class Incumbent:
     def __init__(self, task: Task, callback: Callback | None) -> None:
         self._problem, self._callback = task.problem.whole or task.problem, callback
-        self._bound = lower_bound(self._problem)
+        self._bound = self._problem.lower_bound()
         order, starts = (
             (task.start.order, task.start.starts) if task.start else (np.arange(task.shop.num_jobs), None)
         )

@@ -8,6 +8,7 @@ from typing import Any
 
 from gpusched.model.shop import Shop
 from gpusched.model.start import Start
+from gpusched.model.variant import Capability
 from gpusched.search.solver import Found
 from gpusched.search.task import Task, prepare, starting_from
 from gpusched.study.islands.epochs import Epoch
@@ -54,7 +55,7 @@ class Island:
         """Polishing is iterated greedy where `auto` would use beam search, and else the user's method."""
         if not self._tasks:
             own = self._tasks[False] = self._tasks[True] = prepare(self.shop, **self.keywords)
-            if own.method.algorithm.name == "auto" and own.problem.plain:
+            if own.method.algorithm.name == "auto" and own.problem.can(Capability.BEAMS):
                 self._tasks[True] = prepare(self.shop, **{**self.keywords, "algorithm": "iterated-greedy"})
         return self._tasks[polishing]
 

@@ -9,14 +9,14 @@ from gpusched.backends.beams import IdleGuide, bytes_per_node
 from gpusched.backends.cuda import beam, pace
 from gpusched.backends.cuda.backend import CudaBackend
 from gpusched.backends.cuda.gpu import Gpu
+from gpusched.backends.cuda.layout import lay_out
 from gpusched.backends.cuda.plan import Planner, Route
-from gpusched.backends.cuda.samples import sample_problem
 from gpusched.backends.cuda.selection import Selection
 from gpusched.backends.cuda.selftest import wrong_operations
-from gpusched.backends.cuda.variants import lay_out
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.problem import make_problem
 from gpusched.model.units import INT64_MAX
+from gpusched.variants.permutation.samples import sample_problem
 from tests.backends.test_beam import KINDS, random_guides
 from tests.cuda.pretend import install_from_environment
 from tests.search.outcomes import outcome

@@ -9,10 +9,11 @@ import gpusched as gs
 from gpusched.backends import open_backend
 from gpusched.backends.cuda import compiler, cuda_if_sound, selftest
 from gpusched.backends.cuda.kernels import KERNELS, source_of
-from gpusched.backends.cuda.samples import sample_layers, sample_no_wait
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.cli import main
-from gpusched.model.layers import Blend
+from gpusched.variants.no_wait.samples import sample_no_wait
+from gpusched.variants.uncertain.samples import sample_layers
+from gpusched.variants.uncertain.variant import Blend
 from tests.shops import random_shop
 
 SHOP = random_shop(5, 14, 5, extras=False)

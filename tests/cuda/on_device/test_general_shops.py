@@ -10,11 +10,11 @@ from gpusched.backends.cuda import compiler, pace
 from gpusched.backends.cuda.backend import CudaBackend
 from gpusched.backends.cuda.kernels import STATIC_SHARED_BYTES, source_of
 from gpusched.backends.cuda.plan import Route
-from gpusched.backends.cuda.samples import sample_problem
 from gpusched.backends.cuda.selftest import OPERATIONS, wrong_operations
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.objectives import OBJECTIVES
 from gpusched.model.problem import make_problem
+from gpusched.variants.permutation.samples import sample_problem
 from tests.cuda.emulator import KernelFault
 from tests.cuda.on_device.test_greedy import on_the_cpu, walked
 from tests.search.outcomes import outcome

@@ -8,10 +8,10 @@ from gpusched.backends.contract import ALLOWANCES, GreedyRule, Halted
 from gpusched.backends.cuda import pace
 from gpusched.backends.cuda.backend import CudaBackend
 from gpusched.backends.cuda.plan import Route
-from gpusched.backends.cuda.samples import sample_problem
 from gpusched.backends.cuda.selftest import wrong_operations
 from gpusched.backends.draws import shuffled
 from gpusched.backends.stopwatch import Stopwatch
+from gpusched.variants.permutation.samples import sample_problem
 
 RULE = GreedyRule(2, True, 6)
 

@@ -12,12 +12,12 @@ from gpusched.backends.cuda import compiler, pace
 from gpusched.backends.cuda.backend import CudaBackend
 from gpusched.backends.cuda.kernels import source_of
 from gpusched.backends.cuda.plan import Route
-from gpusched.backends.cuda.samples import sample_problem
 from gpusched.backends.cuda.selftest import OPERATIONS, wrong_operations
 from gpusched.backends.draws import shuffled
 from gpusched.backends.reference import ReferenceBackend
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.problem import make_problem
+from gpusched.variants.permutation.samples import sample_problem
 from tests import oracle
 from tests.cuda.emulator import KernelFault
 

@@ -11,12 +11,11 @@ from gpusched.backends.contract import Halted
 from gpusched.backends.cuda import pace
 from gpusched.backends.cuda.backend import CudaBackend
 from gpusched.backends.cuda.plan import Route
-from gpusched.backends.cuda.samples import sample_layers
 from gpusched.backends.cuda.selftest import wrong_operations
 from gpusched.backends.stopwatch import Stopwatch
-from gpusched.model.layers import Blend, Layers
-from gpusched.model.problem import layered_problem
 from gpusched.model.shop import ticks_of
+from gpusched.variants.uncertain.samples import sample_layers
+from gpusched.variants.uncertain.variant import Blend, Layers, layered_problem, layers_of
 from tests.cuda.on_device.test_general_shops import SEARCHES
 from tests.search.outcomes import outcome
 from tests.shops import random_orders, random_shop
@@ -73,7 +72,7 @@ def test_more_orders_and_jobs_than_a_warp_has_lanes(card):
 @pytest.mark.parametrize("objective", ["makespan", "flowtime"])
 @pytest.mark.everyday(objective="makespan")
 def test_the_few_layers_of_a_huge_shop_get_a_warp(machine, card, monkeypatch, objective):
-    monkeypatch.setattr("gpusched.backends.cuda.layered_layout.MOST_CELLS_IN_TURN", 23)
+    monkeypatch.setattr("gpusched.variants.uncertain.cuda.MOST_CELLS_IN_TURN", 23)
     assert wrong_operations(sample_layers(objective, 4, 3, 2, Blend.ROOT), card, Route(), VALUES) == []
     assert machine.launches[0].kernel.endswith(", 32>")
 
@@ -153,6 +152,6 @@ def test_a_long_valuation_is_halted_between_launches(machine, card, monkeypatch)
 
 def test_layers_too_large_to_value_in_one_launch_are_refused(card):
     problem = sample_layers("makespan", 32, 32, 1, Blend.SUM)
-    layers = replace(problem.layers, times=np.broadcast_to(problem.times, (2**15 + 1, 32, 32)))
+    layers = replace(layers_of(problem), times=np.broadcast_to(problem.times, (2**15 + 1, 32, 32)))
     with pytest.raises(gs.BackendError, match="33,554,432 times in all scenarios together"):
         CudaBackend(replace(problem, layers=layers), Stopwatch(), card)

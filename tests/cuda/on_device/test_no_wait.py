@@ -6,10 +6,10 @@ import pytest
 import gpusched as gs
 from gpusched.backends.cuda import pace
 from gpusched.backends.cuda.plan import Route
-from gpusched.backends.cuda.samples import sample_no_wait
 from gpusched.backends.cuda.selftest import wrong_operations
 from gpusched.model.problem import make_problem
-from gpusched.model.routes import DECODERS
+from gpusched.variants.no_wait.routes import DECODERS
+from gpusched.variants.no_wait.samples import sample_no_wait
 from tests.cuda.on_device.test_general_shops import SEARCHES
 from tests.search.outcomes import outcome
 from tests.shops import random_job_shop, random_orders

@@ -15,10 +15,10 @@ from gpusched.backends.cuda import pace
 from gpusched.backends.cuda.backend import CudaBackend
 from gpusched.backends.cuda.kernels import STATIC_SHARED_BYTES
 from gpusched.backends.cuda.plan import Route
-from gpusched.backends.cuda.samples import sample_problem
 from gpusched.backends.draws import shuffled
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.search.algorithms import ALGORITHMS
+from gpusched.variants.permutation.samples import sample_problem
 from tests.shops import random_orders, random_shop
 
 SHOP = random_shop(5, 14, 5, extras=False)

@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 
 import gpusched as gs
-from gpusched.search.no_wait import beam, flow_shop, timetable
-from gpusched.search.no_wait.annealing import anneal_parts
-from gpusched.search.no_wait.team import Team
 from gpusched.search.solver import begin
 from gpusched.search.task import prepare
+from gpusched.variants.no_wait import starts as timetable
+from gpusched.variants.no_wait.search import beam, flow_shop
+from gpusched.variants.no_wait.search.annealing import anneal_parts
+from gpusched.variants.no_wait.search.team import Team
 from tests.no_wait_oracle import collide, operations
 from tests.search.outcomes import outcome
 from tests.shared_data import shared_path
@@ -78,7 +79,7 @@ def test_a_short_run_reaches_the_prototypes_values(name, best_found):
 def test_the_beam_is_far_better_than_loading_at_random(factor):
     shop = job_shop(70, factor=factor)
     orders = np.argsort(np.random.default_rng(0).random((30, 70)))
-    routes = prepare(shop).problem.routes
+    routes = prepare(shop).problem.variant.routes
     loaded = min(timetable.makespan(routes, routes.super_active(order)) for order in orders)
     assert solve(shop, iterations=4).value < 0.8 * loaded
 

@@ -1,0 +1,39 @@
+"""About how many vector operations the kernels take."""
+
+from typing import NamedTuple
+
+from gpusched.backends.contract import Move
+from gpusched.backends.cpu.line import Line, lanes_of
+from gpusched.model.problem import Problem
+
+
+class Work(NamedTuple):
+    """It settles how many threads a call gets, and whether the host watches the time meanwhile."""
+
+    vector: float  # to value as many unrelated orders as a vector has lanes
+    scans: dict[Move, float]
+    placing: float  # to find one job's best place
+    proposal: float  # for one step of annealing
+
+
+def joins(problem: Problem, move: Move) -> bool:
+    """Whether heads and tails value the move in O(m)."""
+    return problem.objective.is_makespan and move in (Move.INSERT, Move.ADJACENT)
+
+
+def work_in_lanes(problem: Problem, lanes: int, per_cell: int = 1) -> Work:
+    """`per_cell` is what one job on one machine costs, against a plain shop."""
+    n, m = problem.times.shape
+    job = (m + 4) * per_cell
+    scans = {
+        move: (move.count(n) / lanes + n) * job * (4 if joins(problem, move) else n / 2) for move in Move
+    }
+    traces = lanes if problem.objective.is_makespan else 1  # each job needs heads and tails of its own
+    return Work(6 * n * m, scans, traces * scans[Move.INSERT] / n, 100 + n * m / 2)
+
+
+def serial_work(line: Line, order: float, moves: dict[Move, float]) -> Work:
+    """From the work of valuing an order, and one move of each kind."""
+    n = line.jobs
+    scans = {move: order + move.count(n) * moves[move] for move in Move}
+    return Work(order * lanes_of(line), scans, order + n * moves[Move.INSERT], 100 + order)

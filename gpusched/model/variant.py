@@ -1,0 +1,155 @@
+"""What sets one kind of shop apart from the others. Each kind has a folder in `gpusched/variants`."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from enum import Flag, auto
+from importlib import import_module
+from importlib.util import find_spec
+from types import ModuleType
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from gpusched.errors import BackendError, InputError
+from gpusched.model.operations import Operations, Times
+from gpusched.model.units import Ints
+
+if TYPE_CHECKING:
+    from gpusched.model.problem import Problem
+    from gpusched.model.shop import Shop
+    from gpusched.model.ticks import Ticks
+
+
+class Capability(Flag):
+    """What other code may rely on, if a variant declares it."""
+
+    JOB_COSTS = auto()  # it takes every objective, and not the makespan alone
+    BEAMS = auto()  # every backend has a beam search for it
+    CRITICAL_PATH = auto()  # the makespan is a longest path that takes the machines one after another
+    CRITICAL_BLOCKS = auto()  # unless there are setups, no move within a block of that path improves it
+    KEEPS_ORDER = auto()  # no job passes one that comes before it in the order
+    FROZEN_PREFIX = auto()  # one job can stand in for the first jobs of an order
+    UNCERTAIN_TIMES = auto()  # the times may be made uncertain
+    SCENARIOS = auto()  # they are: a value is a risk measure over scenarios, and backends can `simulate`
+    OWN_SOLVER = auto()  # `auto` is the function `solve` of the variant's module `search`
+    HOST_SOLVER = auto()  # which evaluates its schedules on the host
+
+
+class Rule(NamedTuple):
+    """A rule that an option adds to a shop, and that a result file states."""
+
+    key: str  # its keyword in Python, and its key in the file
+    machines: tuple[int, ...]  # those that it applies to; none if it is about the whole shop
+    verdict: str  # what `check` says of a schedule that keeps it
+    summary: str = ""  # what reports say, if it lists no machines
+
+
+class Variant(ABC):
+    """Tables of times are [job, stage], in ticks."""
+
+    @property
+    @abstractmethod
+    def description(self) -> str:
+        """What is special, as in "cannot honour setups"."""
+
+    @property
+    def kind(self) -> str:
+        return f"a shop with {self.description}"
+
+    @property
+    def capabilities(self) -> Capability:
+        return Capability(0)
+
+    @property
+    def refusals(self) -> Mapping[Capability, str]:
+        """Messages about capabilities that it lacks, where it has more to say than the one who asks."""
+        return {}
+
+    @property
+    def rules(self) -> tuple[Rule, ...]:
+        return ()
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        """Its own numbers, by the names under which stored comparisons have hashed them."""
+        return {rule.key: rule.machines for rule in self.rules}
+
+    @property
+    def divisor(self) -> int:
+        """A value is so many times the number of ticks that it stands for."""
+        return 1
+
+    @abstractmethod
+    def machines(self, ticks: "Ticks") -> Ints:
+        """Each job's machine at each stage, or `NO_MACHINE`."""
+
+    @abstractmethod
+    def horizon(self, ticks: "Ticks") -> int:
+        """No operation ends later than this, in any order of all the jobs or of some."""
+
+    @abstractmethod
+    def timetable(self, ticks: "Ticks", order: Ints) -> Operations:
+        """The schedule that an order stands for."""
+
+    @abstractmethod
+    def tabulate(self, ticks: "Ticks", order: Ints, start: Times, end: Times) -> Operations:
+        """The operations with these starts and ends, feasible or not."""
+
+    @abstractmethod
+    def faults(self, shop: "Shop", table: Operations) -> Iterator[str]:
+        """Its part of the checker: a sentence for each of its own rules that the schedule breaks."""
+
+    @abstractmethod
+    def lower_bound(self, problem: "Problem") -> int:
+        """A value that no schedule beats."""
+
+    def host_value(self, problem: "Problem", order: Ints) -> int:
+        """What a backend would give for the order, worked out with NumPy."""
+        return problem.value_of(self.timetable(problem.ticks, order))
+
+    def with_decoder(self, decoder: object) -> "Variant":
+        raise InputError("A decoder is for no-wait shops, and the jobs of this shop may wait.")
+
+    def can(self, capability: Capability) -> bool:
+        return capability in self.capabilities
+
+    def has_rule(self, key: str) -> bool:
+        return any(rule.key == key for rule in self.rules)
+
+    def require(self, capability: Capability, complaint: str) -> None:
+        if not self.can(capability):
+            raise InputError(self.refusals.get(capability, complaint))
+
+    def module(self, name: str) -> ModuleType:
+        """The module of that name in the variant's folder: its form for a backend, or its `search`."""
+        folder = type(self).__module__.rpartition(".")[0]
+        if not folder or find_spec(f"{folder}.{name}") is None:
+            raise BackendError(f"The {name} backend has no kernels for {self.description}.")
+        return import_module(f"{folder}.{name}")
+
+
+class StartsVariant(Variant):
+    """A variant whose schedule is given by each job's start. The starts need not come from any order."""
+
+    @property
+    @abstractmethod
+    def slow_to_decode(self) -> bool:
+        """Whether `decode` takes so long that it must not be left until the time is up."""
+
+    @abstractmethod
+    def decode(self, order: Ints) -> Ints:
+        """The starts that an order stands for."""
+
+    @abstractmethod
+    def quick_starts(self) -> Ints:
+        """Those of any feasible schedule, in next to no time."""
+
+    @abstractmethod
+    def fitted(self, starts: Ints, jobs: list[int]) -> Ints:
+        """The starts with each of these jobs in turn as early as it fits, and the others where they are."""
+
+    @abstractmethod
+    def from_starts(self, ticks: "Ticks", starts: Ints) -> Operations: ...
+
+
+def with_starts(variant: Variant) -> StartsVariant | None:
+    """The variant itself, if its schedules are given by starts."""
+    return variant if isinstance(variant, StartsVariant) else None

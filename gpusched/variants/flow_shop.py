@@ -1,0 +1,203 @@
+"""The public `FlowShop`, which takes the variant that its rules call for."""
+
+import logging
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from copy import copy
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusched.errors import InputError
+from gpusched.model.cells import Table, cells_of, uneven_row
+from gpusched.model.labels import aligned, axis_of, flagged, indexes_of, warn_of_other_columns
+from gpusched.model.machine_lists import MachineList, machine_mask
+from gpusched.model.rounding import Reader
+from gpusched.model.shop import Given, Shop, axes_of
+from gpusched.model.ticks import fitting
+from gpusched.model.units import Decimals, Ints, Numbers, in_units, read_only
+from gpusched.model.variant import Variant
+from gpusched.variants.permutation.variant import Permutation
+from gpusched.variants.setups.variant import SetupsAndNoIdle
+from gpusched.variants.uncertain.spreads import Spreads, read_spreads
+
+logger = logging.getLogger("gpusched")
+
+MACHINE_RULES = ("no_idle",)  # the keywords that list machines
+
+
+class FlowShop(Shop):
+    """Jobs that visit the same machines in the same sequence, and never overtake each other.
+
+    Parameters
+    ----------
+    times
+        Processing times, `[job][machine]`. A zero is still a visit. Decimals are kept exactly, and
+        computed floats are rounded only if they would not fit in 64 bits. A pandas frame names the jobs and
+        machines, and every pandas argument is matched to them by its labels. A default index is no label.
+    due
+        Each job's due date, which the tardiness objective needs. A negative one is already past.
+    weights
+        Each job's weight in flow time and tardiness; 1 by default.
+    release
+        The earliest start of each job; 0 by default.
+    setups
+        Changeover times, `[machine][previous][next]`. A setup may run before the next job arrives, and there
+        is none before the first job. No job follows itself, so the diagonal is not read.
+    no_idle
+        The machines that work without a gap from their first job to their last, setups included: "all", or
+        a list of names and of numbers from 0. Text is always a name and an integer always a number, so the
+        first unnamed machine is `0` or `"1"`.
+    deviations, low, high
+        How uncertain each time is, `[job][machine]`: its standard deviation, or the least and the most that
+        it can be. Only a run with `uncertainty`, and `risk`, look at them.
+    jobs, machines
+        Names; "1", "2", ... by default.
+    name
+        The shop's name in results.
+    """
+
+    def __init__(
+        self,
+        times: Table,
+        *,
+        due: Table | None = None,
+        weights: Table | None = None,
+        release: Table | None = None,
+        setups: Table | None = None,
+        no_idle: MachineList | None = None,
+        deviations: Table | None = None,
+        low: Table | None = None,
+        high: Table | None = None,
+        jobs: Iterable[object] | None = None,
+        machines: Iterable[object] | None = None,
+        name: str = "shop",
+    ) -> None:
+        cells = cells_of(times)
+        if cells.ndim != 2 or not cells.size:
+            raise InputError(
+                f"The times must be a table with a row per job and a time per machine{uneven_row(cells)}."
+            )
+        self._name = str(name)
+        rows, columns = indexes_of(times)
+        self._jobs = axis_of("job", cells.shape[0], jobs, rows)
+        self._machines = axis_of("machine", cells.shape[1], machines, columns)
+        if columns is not None:
+            warn_of_other_columns(columns, () if machines is None else self.machines)
+        if rows is not None or columns is not None:
+            cells = cells_of(aligned(times, "times", self._jobs, self._machines))
+        lists = {"no_idle": no_idle}
+        self._masks = {key: self._mask(key, lists[key], strict=machines is not None) for key in MACHINE_RULES}
+        given = self._tables(cells, due, weights, release, setups)
+        spreads = (
+            self._per_operation(deviations, "deviations"),
+            self._per_operation(low, "low times"),
+            self._per_operation(high, "high times"),
+        )
+        self._take(replace(given, spreads=spreads))
+
+    def _per_operation(self, table: Table | None, what: str) -> NDArray[Any] | None:
+        return None if table is None else cells_of(aligned(table, what, self._jobs, self._machines)).copy()
+
+    def _mask(self, key: str, given: MachineList | None, *, strict: bool) -> NDArray[np.bool_]:
+        """A number that is also a machine's label is refused if `strict`, and else counts from 0."""
+        given = flagged(given, self._machines)
+        if isinstance(given, Iterator):
+            given = list(given)
+        mask = machine_mask(key, given, self.machines, (strict and self._machines.labels) or self.machines)
+        if given is not None and self._machines.is_ambiguous(list(given)):
+            rule = key.replace("_", "-")
+            logger.warning(
+                "The %s machines are ambiguous, and were counted from 0: give names as text.", rule
+            )
+        return mask
+
+    def _variant(self, times: Ints, setups: Ints | None) -> Variant:
+        if setups is not None or self._masks["no_idle"].any():
+            return SetupsAndNoIdle(self._masks["no_idle"], setups is not None)
+        return Permutation()
+
+    def _with_rules(self, rules: Mapping[str, Sequence[str]]) -> Shop:
+        from gpusched.variants.no_wait.shop import as_no_wait  # which imports this module
+
+        shop = self
+        for key in rules.keys() & MACHINE_RULES:
+            named = {k for k, machine in enumerate(self.machines) if machine in rules[key]}
+            shop = with_machine_rule(shop, key, named.union(self._machines_with(key)))
+        return as_no_wait(shop) if "no_wait" in rules else shop
+
+    def _read(self, given: Given, reader: Reader) -> None:
+        def operation(j: int, k: int) -> str:
+            return f"job {self.jobs[j]} on machine {self.machines[k]}"
+
+        work = reader.read(given.times, lambda j, k: f"The time of {operation(j, k)}")
+        deviations, low, high = given.spreads
+        if reader.met_computed:  # alike, so that a low time that equals its time does not end up above it
+            low, high = (
+                None if edge is None else Reader(reader.places).rounded(edge, lambda *_: "")
+                for edge in (low, high)
+            )
+        self._ticks = fitting(self._on_one_scale(work, given, reader))
+        self._spreads = read_spreads(self._ticks, deviations, low, high, operation)
+
+    @property
+    def times(self) -> Numbers:
+        return read_only(in_units(self._ticks.times, self._ticks.decimals))
+
+    @property
+    def deviations(self) -> Numbers | None:
+        return self._spread("deviations")
+
+    @property
+    def low(self) -> Numbers | None:
+        return self._spread("low")
+
+    @property
+    def high(self) -> Numbers | None:
+        return self._spread("high")
+
+    def _spread(self, part: str) -> Numbers | None:
+        if self._spreads is None or (ticks := getattr(self._spreads, part)) is None:
+            return None
+        return read_only(in_units(ticks, self._spreads.decimals))
+
+
+def spreads_of(shop: Shop) -> Spreads | None:
+    """How uncertain the shop's times are, if its user has said so."""
+    return shop._spreads if isinstance(shop, FlowShop) else None
+
+
+def with_machine_rule(shop: FlowShop, key: str, machines: MachineList) -> FlowShop:
+    """The same shop, with that one of the `MACHINE_RULES` on these machines."""
+    changed, ticks = copy(shop), shop._ticks
+    mask = machine_mask(key, flagged(machines, axes_of(shop)[1]), shop.machines, shop.machines)
+    changed._masks, changed._coarser = shop._masks | {key: mask}, {}
+    changed._ticks = fitting(replace(ticks, variant=changed._variant(ticks.times, ticks.setups)))
+    return changed
+
+
+def with_setups(shop: FlowShop, table: Table) -> FlowShop:
+    """The same shop, with these setups in place of any that it has."""
+    changed, ticks, cells = copy(shop), shop._ticks, shop._setup_cells(table)
+    changes = Reader(None).read(cells, shop._setup_name)
+    changed._given, changed._coarser = shop._given and replace(shop._given, setups=cells), {}
+    decimals = max(ticks.decimals, changes.decimals)
+
+    def finer(numbers: Ints) -> Ints:
+        return Decimals(numbers, ticks.decimals, lambda *_: "A time or a date").ticks(decimals)
+
+    setups = changes.ticks(decimals) if changes.whole.any() else None
+    changed._ticks = fitting(
+        replace(
+            ticks,
+            times=finer(ticks.times),
+            release=finer(ticks.release),
+            due=None if ticks.due is None else finer(ticks.due),
+            setups=setups,
+            variant=shop._variant(ticks.times, setups),
+            decimals=decimals,
+        )
+    )
+    changed._spreads = shop._spreads and shop._spreads.at_least(decimals)
+    return changed

@@ -1,0 +1,63 @@
+"""Chooses how a no-wait shop's orders are decoded. All the ways give the same values."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusched.backends.contract import Move
+from gpusched.backends.cpu.backend import CpuBackend
+from gpusched.backends.cpu.line import Line
+from gpusched.backends.cpu.memory import aligned_zeros
+from gpusched.backends.cpu.serial import serial_line
+from gpusched.backends.cpu.work import Work, serial_work
+from gpusched.model.operations import NO_MACHINE
+from gpusched.model.problem import Problem
+from gpusched.model.units import Ints
+from gpusched.variants.no_wait.cpu.chain import ChainLine, make_chain
+from gpusched.variants.no_wait.cpu.decoding import Decoder, DecodingLine, Loading, trace_order, traced_starts
+from gpusched.variants.no_wait.cpu.intervals import make_ranges
+from gpusched.variants.no_wait.cpu.lists import make_lists
+from gpusched.variants.no_wait.cpu.masks import make_masks, mask_length
+from gpusched.variants.no_wait.routes import Routes
+from gpusched.variants.no_wait.variant import no_wait_of
+
+MOST_CLASHES = 500_000  # pairs of operations on one machine; so many are merged in about a tenth of a second
+LONGEST_MASK = 128  # in words; from here on ranges are faster
+MOST_MASK_WORDS = 1 << 21
+
+
+def prepare(problem: Problem, halt: Ints, tickets: Ints) -> tuple[Line, Work]:
+    variant = no_wait_of(problem)
+    routes, n, directions = variant.routes, problem.num_jobs, 1 + variant.pseudo_active
+    if routes.chained:
+        line = serial_line(ChainLine, problem, halt, tickets, *make_chain(routes, directions))
+        return line, serial_work(line, 4 * n * directions, dict.fromkeys(Move, 30))
+    make, work = _best_timetable(routes)
+    rules, timetable = make([routes, routes.mirrored] if variant.pseudo_active else [routes])
+    decoder = Decoder(directions, variant.reverse_loading, routes.lengths, rules)
+    loading = Loading(aligned_zeros(n, np.int32), aligned_zeros((directions, n), np.int64), timetable)
+    line = serial_line(DecodingLine, problem, halt, tickets, decoder, loading)
+    line, work = line._replace(machines=routes.num_machines), work * directions
+    return line, serial_work(line, work, dict.fromkeys(Move, work))
+
+
+def decode(backend: CpuBackend, order: NDArray[np.integer]) -> Ints:
+    line = backend.line(0)
+    if not isinstance(line, DecodingLine):
+        return no_wait_of(backend.problem).decode(order.astype(np.int64))
+    jobs = backend.upload(order[None])[0]
+    backend.crew.run(trace_order, lambda _: (line, jobs), 1, backend.work.vector / backend.lanes)
+    return traced_starts(line, jobs)
+
+
+def _best_timetable(routes: Routes) -> tuple[Callable[[list[Routes]], tuple[Any, Any]], int]:
+    """What makes it, and the work of loading an order into it."""
+    pairs, visits = len(routes.lengths) ** 2, np.bincount(routes.machines[routes.machines != NO_MACHINE])
+    clashes, words = int(visits @ visits), mask_length(routes)
+    if max(pairs, clashes) > MOST_CLASHES:
+        return make_lists, 8 * clashes
+    if words <= min(LONGEST_MASK, MOST_MASK_WORDS // pairs):
+        return make_masks, pairs * words // 4
+    return make_ranges, 30 * pairs

@@ -1,0 +1,108 @@
+"""Passes of the beam on the shop and on its mirror image, each with a guide of its own.
+
+A node's score is a weighted sum of its floor and its machines' ends, less the prices of the jobs that it has
+placed. A price is what the job is expected to add. It begins with the job's work, and rises for a job that
+passes leave until late.
+"""
+
+import numpy as np
+
+from gpusched.backends.draws import below
+from gpusched.model.operations import NO_MACHINE
+from gpusched.model.units import Ints
+from gpusched.variants.no_wait.routes import Routes
+from gpusched.variants.no_wait.search.beam_pass import SURVEYED, Pass, Tables, beam_pass
+from gpusched.variants.no_wait.search.tables import bytes_per_node, make_pass, make_tables, work_of
+from gpusched.variants.no_wait.search.team import Team
+from gpusched.variants.no_wait.starts import in_sequence, jobs_at_once, kinds_of, makespan, one_by_one
+
+# Tables grow with the square of the jobs, so a large shop is scheduled in batches.
+BATCH_JOBS, FEWEST_BATCH_JOBS = 200, 32
+MAX_PAIRS = 300_000  # of jobs in all batches
+OFFERS = 8  # while the batches take their turns
+PASS_BYTES, TEAM_BYTES = 2**27, 2**31
+
+# In thousandths. A guide draws each of the first three from its range.
+PACES = (0, 1600)  # the floor's weight, against that of all machines
+WORK_SHARES = (750, 1250)  # how much of a job's price follows its work
+LEANINGS = (-200, 600)  # how much prices favour the order of the best schedule, or shun it
+LEANING_JOBS = 20  # with more, leaning fades, as it would hide too many good successors
+LEARNING = 120  # the change in price for a job that waits throughout a pass
+
+
+class Beams:
+    def __init__(self, team: Team) -> None:
+        self._team = team
+        n = len(team.routes.times)
+        count = -(-n // min(BATCH_JOBS, max(FEWEST_BATCH_JOBS, MAX_PAIRS // n), jobs_at_once(team.routes)))
+        self._batches = [_Batch(team, np.arange(first, n, count)) for first in range(count)]
+
+    def widest(self) -> int:
+        budget = min(PASS_BYTES, TEAM_BYTES // self._team.size)
+        return max(1, budget // max(bytes_per_node(batch.tables[0]) for batch in self._batches))
+
+    def passes(self, width: int) -> list[Ints]:
+        """Each member passes over each batch. Offers the best, and returns those of the last batch."""
+        for some in np.array_split(range(len(self._batches)), min(OFFERS, len(self._batches))):
+            for number in some:
+                schedules = self._batches[number].passes(width)
+            blocks = [(batch.jobs, batch.best) for batch in self._batches]
+            self._team.offer(in_sequence(self._team.routes, blocks))
+        return schedules
+
+
+class _Batch:
+    def __init__(self, team: Team, jobs: Ints) -> None:
+        self._team, self.jobs = team, jobs
+        machines = team.routes.machines[jobs]
+        used = np.unique(machines[machines != NO_MACHINE])
+        renumbered = np.where(machines == NO_MACHINE, NO_MACHINE, np.searchsorted(used, machines))
+        self._routes = Routes(renumbered, team.routes.times[jobs], len(used))
+        self._kinds = kinds_of(self._routes)
+        self._learnt = np.zeros(len(jobs), np.int64)  # in thousandths of a mean price
+        self._made = team.key() & 1
+        self.tables: list[Tables] = []
+        self.best = one_by_one(self._routes)
+
+    def passes(self, width: int) -> list[Ints]:
+        team, routes = self._team, self._routes
+        team.run.iterations_left()
+        if not self.tables:
+            ranges = routes.work_out_differences(team.run.check_time)
+            self.tables = [make_tables(routes, ranges, mirrored) for mirrored in (False, True)]
+        if len(self.jobs) == len(team.best):
+            self.best = team.best
+        sides = [(self._made + member) % 2 for member in range(team.size)]
+        self._made += team.size
+        passes = [self._guided(side, width) for side in sides]
+        team.turn([(beam_pass, (self.tables[side], beam)) for side, beam in zip(sides, passes, strict=True)])
+        team.run.evaluations += team.size * width * len(self.jobs)
+
+        self._learn(np.sum([beam.waits for beam in passes], axis=0), team.size * SURVEYED * len(self.jobs))
+        schedules = [
+            makespan(routes, beam.starts) - routes.lengths - beam.starts if side else beam.starts
+            for side, beam in zip(sides, passes, strict=True)
+        ]
+        self.best = min([self.best, *schedules], key=lambda starts: makespan(routes, starts))
+        return schedules
+
+    def _guided(self, mirrored: int, width: int) -> Pass:
+        shop, key, n = self.tables[mirrored], self._team.key(), len(self.jobs)
+        pace, work_share, leaning = (
+            low + below(key, slot, high - low + 1)
+            for slot, (low, high) in enumerate((PACES, WORK_SHARES, LEANINGS))
+        )
+        leaning = leaning * min(n, LEANING_JOBS) ** 2 // n**2
+        weight, work = int(shop.weights.sum()), shop.weights @ (work_of(self._routes) >> shop.coarse)
+        middles = np.argsort(np.argsort(self.best + shop.lengths // 2, kind="stable"))
+        earliness = (2 * middles - n) * (1 if mirrored else -1)
+        shares = work_share * n * work // max(1, work.sum()) + self._learnt + leaning * earliness // (2 * n)
+        mean_price = (1000 + pace) * weight * (makespan(self._routes, self.best) >> shop.coarse) // (1000 * n)
+        return make_pass(shop, width, pace * weight // 1000, mean_price * shares // 1000, self._team.halt)
+
+    def _learn(self, waits: Ints, most: int) -> None:
+        """Twins wait for each other, so they share their lessons."""
+        totals = np.zeros(len(waits), np.int64)
+        np.add.at(totals, self._kinds, waits)
+        waits = totals[self._kinds] // np.bincount(self._kinds)[self._kinds]
+        self._learnt += (2 * LEARNING * (waits - waits.sum() // len(waits)) + most) // (2 * most)

@@ -1,0 +1,150 @@
+"""A no-wait flow shop as a travelling salesman's problem (Wismer 1972).
+
+City 0 is the empty shop and city j + 1 is job j. An arc costs the delay between two starts, or from the last
+start to the end, so a tour's length is the makespan of its order.
+"""
+
+from collections.abc import Iterator
+from itertools import count
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusched.model.units import Ints
+from gpusched.search.arithmetic import allowances
+from gpusched.variants.no_wait.routes import Routes
+from gpusched.variants.no_wait.search import subsets
+from gpusched.variants.no_wait.search.arborescence import cheapest_arborescence
+from gpusched.variants.no_wait.search.assignment import (
+    ASSIGNED,
+    CEILING,
+    DEPTH,
+    ENTERING,
+    LEAVING,
+    SUCCESSOR,
+    TOO_DEEP,
+    assign,
+    branch,
+    make_assignments,
+)
+from gpusched.variants.no_wait.search.team import Call, Team
+from gpusched.variants.no_wait.search.tours import Tour, improve, make_tour, nearest
+from gpusched.variants.no_wait.starts import earlier_twins, kinds_of
+
+MAX_JOBS = 3000  # a matrix of costs then takes 72 MB
+TURN_LOOKS = 10**7  # at an arc, by the assignment's search
+BRANCHING_TURNS = 2  # after so many, a small shop is left to dynamic programming
+TURN_KICKS = 10_000
+COOLING_TURNS = 12
+HOTTEST = 0.05  # as a share of the mean delay
+
+
+def keeps_order(routes: Routes) -> bool:
+    """Whether a flow shop's jobs visit all machines in one order, so that the shortest tour is optimal.
+
+    To pass another job between two machines, a job must take no time on either.
+    """
+    idle = routes.times == 0
+    return not (idle[:, 1:] & idle[:, :-1]).any()
+
+
+class Salesman:
+    """Every member improves a tour, but for one that works on the proof. A lone member does both by turns."""
+
+    def __init__(self, team: Team) -> None:
+        self._team, routes = team, team.routes
+        costs = self._costs = np.zeros((len(routes.times) + 1,) * 2, np.int64)
+        costs[1:, 1:], costs[1:, 0] = routes.delays, routes.lengths
+        self._offer(_nearest_first(costs))
+        self._tree = make_assignments(costs, _needless_arcs(routes))
+        self._proof = self._prove()
+        self._tours: list[Tour] = []
+        self._turns = 0
+
+    def turn(self) -> None:
+        team, size = self._team, len(self._costs)
+        proving = next(self._proof, None) if team.size > 1 or self._turns % 2 or not self._tours else None
+        if self._turns and not self._tours:  # the assignment is slow to come
+            self._start_tours(self._costs - self._costs[1:].min(axis=0))
+        warmth = 1 - (self._turns // 2 % COOLING_TURNS + 1) / COOLING_TURNS
+        table = allowances(HOTTEST * warmth * team.run.best_value / size)
+        kicks = min(TURN_KICKS * 200 // (size + 100), 100 * size)
+        calls: list[Call] = [(improve, (tour, table, kicks)) for tour in self._tours]
+        if proving:
+            member = self._turns % team.size
+            calls[member : member + 1] = [proving]
+        self._turns += 1
+        team.turn(calls)
+        team.run.evaluations += kicks * (len(calls) - bool(proving))
+        for tour in self._tours:
+            self._offer(tour.best)
+
+    def _prove(self) -> Iterator[Call]:
+        """Each call must have been made before the next is asked for."""
+        team, tree = self._team, self._tree
+        while tree.state[ASSIGNED] < tree.size:
+            yield assign, (tree, TURN_LOOKS)
+        # Less the duals, every tour is shorter by the bound, and a cheap arc is a promising one.
+        reduced = self._costs - tree.nodes[0, ENTERING]
+        reduced -= tree.nodes[0, LEAVING][:, None]
+        patched = _cycles(tree.nodes[0, SUCCESSOR])
+        self._offer(patched)
+        self._start_tours(reduced, patched)
+        if not keeps_order(team.routes):
+            return
+        team.raise_bound(int(tree.bounds[0]) + cheapest_arborescence(reduced, tree.banned))
+
+        small = tree.size - 1 <= subsets.MAX_JOBS
+        for _ in range(BRANCHING_TURNS) if small else count():
+            ceiling = tree.state[CEILING] = team.run.best_value
+            yield branch, (tree, TURN_LOOKS)
+            if tree.state[CEILING] < ceiling:
+                self._offer(_cycles(tree.found))
+            if tree.state[DEPTH] < 0 and not tree.state[TOO_DEEP]:
+                team.raise_bound(team.run.best_value)
+            if tree.state[DEPTH] < 0:
+                break
+        if small:
+            table = subsets.Subsets(self._costs)
+            for call in table.calls():
+                team.turn([call])
+            self._offer(table.tour())
+            team.raise_bound(team.run.best_value)
+
+    def _start_tours(self, costs: Ints, other: Ints | None = None) -> None:
+        """From the best schedule, and for every second member from the other tour."""
+        team, neighbours = self._team, nearest(costs)
+        best = np.r_[0, 1 + np.argsort(team.best, kind="stable")]
+        starts = [best if other is None or member % 2 else other for member in range(team.size)]
+        self._tours = [make_tour(costs, neighbours, cities, team.key()) for cities in starts]
+
+    def _offer(self, cities: Ints) -> None:
+        cities = np.roll(cities, -int(cities.argmin()))
+        starts = np.empty(len(cities) - 1, np.int64)
+        starts[cities[1:] - 1] = self._costs[cities[:-1], cities[1:]].cumsum()
+        self._team.offer(starts)
+
+
+def _needless_arcs(routes: Routes) -> NDArray[np.uint8]:
+    """Those from a city to itself, and those between twins but to the next."""
+    kinds, twins = np.r_[-1, kinds_of(routes)], earlier_twins(routes)
+    banned = kinds[:, None] == kinds
+    banned[1 + twins[twins >= 0], 1 + np.flatnonzero(twins >= 0)] = False
+    return banned.view(np.uint8)
+
+
+def _nearest_first(costs: Ints) -> Ints:
+    tour, left = [0], np.arange(1, len(costs))
+    while len(left):
+        tour.append(left[costs[tour[-1], left].argmin()])
+        left = left[left != tour[-1]]
+    return np.array(tour, np.int64)
+
+
+def _cycles(successors: Ints) -> Ints:
+    """The cities of each cycle in turn."""
+    cities: dict[int, None] = {}
+    for city in range(len(successors)):
+        while city not in cities:
+            cities[city], city = None, int(successors[city])
+    return np.array(list(cities), np.int64)

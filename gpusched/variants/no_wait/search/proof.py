@@ -1,0 +1,78 @@
+"""Branch and bound over all schedules of a shop that fits one window."""
+
+import numpy as np
+
+from gpusched.backends.cpu.jit import Kernel
+from gpusched.backends.cpu.memory import raw
+from gpusched.model.units import Ints
+from gpusched.variants.no_wait.search.branching import (
+    CEILING,
+    DEPTH,
+    TOO_DEEP,
+    Tree,
+    explore,
+    make_tree,
+    plant,
+)
+from gpusched.variants.no_wait.search.team import Team
+from gpusched.variants.no_wait.search.window import FIRST_JOB, ORIGIN, SIDE, SINK, Window
+from gpusched.variants.no_wait.starts import earlier_twins
+
+TURN_NODES = 10_000
+GIVEN_AWAY = (ORIGIN, ORIGIN, 1)  # a branch that fails at once
+UNPLANTED = -2  # as a depth
+
+
+class Proof:
+    """Each member has a tree. One that has run out of nodes takes over the largest branch of another."""
+
+    def __init__(self, team: Team) -> None:
+        self._team, self._window = team, Window(team.routes, team.best)
+        self._trees = [make_tree(self._window, int(self._window.starts[SINK])) for _ in range(team.size)]
+        for tree in self._trees:
+            tree.state[DEPTH] = -1
+        first, twins = self._trees[0], earlier_twins(team.routes)
+        first.state[DEPTH] = UNPLANTED
+        first.base[FIRST_JOB + twins[twins >= 0], FIRST_JOB + np.flatnonzero(twins >= 0)] = 0
+
+    def advance(self, nodes: int) -> None:
+        """Each member takes about so many nodes. Ends the run once the best schedule is proved."""
+        team = self._team
+        for _ in range(-(-nodes // TURN_NODES)):
+            busy = self._share_work()
+            if not busy:
+                return
+            ceiling = team.run.best_value - 1
+            for tree in busy:
+                tree.state[CEILING] = ceiling
+            arguments = (np.arange(SIDE), self._window.starts, min(nodes, TURN_NODES))
+            team.run.evaluations += sum(team.turn([(_advance, (tree, *arguments)) for tree in busy]))
+            for tree in busy:
+                if tree.state[CEILING] < ceiling:
+                    team.offer(tree.found[FIRST_JOB : tree.size])
+            if all(tree.state[DEPTH] < 0 and not tree.state[TOO_DEEP] for tree in self._trees):
+                team.raise_bound(team.run.best_value)
+
+    def _share_work(self) -> list[Tree]:
+        """Returns the trees that have work."""
+        branches = sorted(
+            (depth, number)
+            for number, tree in enumerate(self._trees)
+            for depth in range(tree.state[DEPTH])
+            if tuple(tree.branches[depth]) != GIVEN_AWAY
+        )
+        idle = [tree for tree in self._trees if tree.state[DEPTH] == -1]
+        for taker, (depth, number) in zip(idle, branches, strict=False):
+            giver = self._trees[number]
+            taker.nodes[0], taker.branches[0] = giver.nodes[depth], giver.branches[depth]
+            taker.failures[:], taker.state[DEPTH] = giver.failures, 0
+            giver.branches[depth] = GIVEN_AWAY
+        return [tree for tree in self._trees if tree.state[DEPTH] != -1]
+
+
+@Kernel
+def _advance(tree: Tree, groups: Ints, starts: Ints, budget: int) -> int:
+    tree = raw(tree)
+    if tree.state[DEPTH] == UNPLANTED:
+        plant(tree, raw(groups), raw(starts), tree.state[CEILING])
+    return explore(tree, budget, 0)

@@ -1,0 +1,113 @@
+"""Every job visits the machines in one sequence, and every machine takes the jobs in one order."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusched.model.checker import machine_faults, successions
+from gpusched.model.operations import Operations, Times, operations_in
+from gpusched.model.problem import Problem
+from gpusched.model.shop import Shop
+from gpusched.model.ticks import Ticks
+from gpusched.model.units import INT64_MAX, Ints
+from gpusched.model.variant import Capability, Variant
+
+
+class FlowVariant(Variant):
+    """What the variants of the permutation flow shop have in common. It declares no capability."""
+
+    def ends(self, ticks: Ticks, order: Ints) -> Ints:
+        """The earliest end of every operation, as [position, machine]."""
+        return ends_in_order(ticks.times[order], ticks.release[order], setups_in_order(ticks.setups, order))
+
+    def time_tables(self, problem: Problem) -> NDArray[Any]:
+        """The tables of times in which an order is evaluated, as [table, job, machine]."""
+        return problem.times[None]
+
+    def machines(self, ticks: Ticks) -> Ints:
+        return np.broadcast_to(np.arange(ticks.times.shape[1]), ticks.times.shape)
+
+    def horizon(self, ticks: Ticks) -> int:
+        """An end is a release plus a path through the grid of operations."""
+        return int(ticks.release.max()) + longest_path(ticks, slice(None))
+
+    def timetable(self, ticks: Ticks, order: Ints) -> Operations:
+        end = self.ends(ticks, order)[np.argsort(order)]
+        return self.tabulate(ticks, order, end - ticks.times, end)
+
+    def tabulate(self, ticks: Ticks, order: Ints, start: Times, end: Times) -> Operations:
+        setup_start = start.copy()
+        setup_start[order[1:]] = end[order[:-1]]
+        setup_end = setup_start.copy()
+        if (setups := setups_in_order(ticks.setups, order)) is not None:
+            setup_end[order] += setups
+        return operations_in(order, self.machines(ticks), start, end, setup_start, setup_end)
+
+    def faults(self, shop: Shop, table: Operations) -> Iterator[str]:
+        return machine_faults(shop, table, *successions(table))
+
+    def lower_bound(self, problem: Problem) -> int:
+        return problem.objective.bound(problem)
+
+
+class Permutation(FlowVariant):
+    """The plain flow shop, with no further rule."""
+
+    description = "unlimited buffers"
+    capabilities = (
+        Capability.JOB_COSTS
+        | Capability.BEAMS
+        | Capability.CRITICAL_PATH
+        | Capability.CRITICAL_BLOCKS
+        | Capability.KEEPS_ORDER
+        | Capability.FROZEN_PREFIX
+        | Capability.UNCERTAIN_TIMES
+    )
+
+
+def setups_in_order(setups: Ints | None, order: NDArray[np.integer]) -> Ints | None:
+    """The setup before every operation, as `[position, machine]`."""
+    # The first job is paired with itself, and the diagonal is zero.
+    return None if setups is None else setups[:, np.concatenate([order[:1], order[:-1]]), order].T
+
+
+def ends_in_order(
+    times: Ints, release: Ints, setups: Ints | None = None, no_idle: NDArray[np.bool_] | None = None
+) -> Ints:
+    """The earliest end of every operation, when the jobs run in the order of the rows.
+
+    `setups` is laid out like `times`, and holds the setup before each operation. `times` may also be a stack
+    of such tables.
+    """
+    ends, arrival = np.empty_like(times), release
+    for machine, column in enumerate(np.moveaxis(times, -1, 0)):
+        # A machine ends a job after all its work so far, plus the longest wait that an arrival has forced.
+        work = np.cumsum(column if setups is None else column + setups[:, machine], axis=-1)
+        waits = np.maximum.accumulate(arrival - (work - column), axis=-1)
+        if no_idle is not None and no_idle[machine]:
+            waits = waits[..., -1:]  # it does all its waiting before its first job
+        arrival = ends[..., machine] = work + waits
+    return ends
+
+
+def longest_path(ticks: Ticks, machines: slice) -> int:
+    """A bound on any path through the operations on those machines that only goes forward.
+
+    Each step of the path enters a new job or a new machine, so it costs at most that job's longest time with
+    a setup, or that machine's longest time. Nor can the path hold more than all the work.
+    """
+    times = ticks.times[:, machines]
+    steps = times.astype(np.uint64)  # wide enough for a time and a setup
+    if ticks.setups is not None:
+        steps += ticks.setups[machines].max(axis=1).T.astype(np.uint64)
+    longest = sum(times.max(axis=0).tolist()) + sum(steps.max(axis=1).tolist())
+    work = int(steps.sum()) if longest * steps.size <= INT64_MAX else steps.sum(dtype=object)
+    return min(longest, work)
+
+
+def flow_variant(problem: Problem) -> FlowVariant:
+    """For a search that has required a capability which only flow shops have."""
+    assert isinstance(problem.variant, FlowVariant)
+    return problem.variant

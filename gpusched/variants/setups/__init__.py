@@ -1,0 +1,1 @@
+"""The permutation flow shop with sequence-dependent setups, no-idle machines, or both."""

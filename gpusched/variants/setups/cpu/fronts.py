@@ -1,0 +1,168 @@
+"""Appending to a front, and joining it to a tail, with setups and no-idle machines.
+
+A no-idle machine that would wait for a job starts all its earlier work later instead. Every path to a later
+machine runs through it, so all that those have done shifts by as much. A front is therefore the machines'
+free times and one more number. For a head that is its *drift*, the total shift of the last machine so far.
+For a tail, built by the same rule with time running backward, it is the makespan that its releases force.
+
+`line.heads[p]` is the front of the first p jobs, and `line.tails[p]` that of the others, each number twice.
+"""
+
+from typing import Any, NamedTuple
+
+from numba import int64
+
+from gpusched.backends.cpu.jit import generic, inline
+from gpusched.backends.cpu.lanes import Lanes, first_lane, lanes_in, maximum, store, zeros
+from gpusched.backends.cpu.line import RELEASE, TARGET, WEIGHT, Line, job_at
+from gpusched.backends.cpu.memory import Pointer, shifted
+from gpusched.backends.cpu.pairs import load_pair
+from gpusched.backends.cpu.picks import cell, same
+from gpusched.backends.cpu.prefixes import head_at, tail_at, trace_as
+from gpusched.variants.setups.cpu.layout import GeneralMakespanLine, GeneralSumLine
+
+
+class Row(NamedTuple):
+    """A plain row, in every lane."""
+
+    numbers: Pointer
+
+
+class Pair(NamedTuple):
+    """A row of a pair table, in a vector of two lanes. In scalar code its maxima would become branches."""
+
+    row: Pointer
+
+
+class PlainPair(NamedTuple):
+    """Likewise for a plain row."""
+
+    numbers: Pointer
+
+
+@cell.of(Row)
+def _(pick: Row, column: int) -> Lanes:
+    return zeros(pick.numbers) + pick.numbers[column]
+
+
+@cell.of(Pair)
+def _(pick: Pair, column: int) -> Lanes:
+    return load_pair(pick.row, column)
+
+
+@cell.of(PlainPair)
+def _(pick: PlainPair, column: int) -> Lanes:
+    return load_pair(pick.numbers, 0) * 0 + pick.numbers[column]
+
+
+@inline
+def setup_start(line: Line, previous: int, job: int) -> int:
+    return (previous * (line.jobs + 1) + job) * line.variant.setup_stride
+
+
+@inline
+def setups_between(line: Line, previous: int, job: int) -> Pointer:
+    return shifted(line.variant.setups, setup_start(line, previous, job))
+
+
+@inline
+def _meet(no_idle: Pointer, k: int, arrival: Lanes, ready: Lanes, shift: Lanes) -> tuple[Lanes, Lanes]:
+    """When machine k starts a job, and the shift from then on."""
+    if no_idle is None:
+        return maximum(arrival, ready), shift
+    start = maximum(arrival, ready + shift)
+    return start, start - ready if no_idle[k] else shift
+
+
+@inline
+def extend(line: Line, source: Any, target: Pointer, setups: Any, job: Any, backward: bool) -> Lanes:
+    """Writes the front `source` with one more job to `target`, and returns the job's end. All three are
+    picks.
+    """
+    m, release = line.machines, cell(job, line.machines + RELEASE)
+    shift, lanes = release - release, lanes_in(release)
+    end = shift if backward else release
+    for visit in range(m):
+        k = m - 1 - visit if backward else visit
+        start, shift = _meet(line.variant.no_idle, k, end, cell(source, k) + cell(setups, k), shift)
+        end = start + cell(job, k)
+        store(target, k * lanes, end)
+    extra = cell(source, m) + shift
+    store(target, m * lanes, maximum(extra, end + release) if backward else extra)
+    return end
+
+
+@inline
+def joined(line: Line, head: Any, setups: Any, tail: Any) -> Lanes:
+    """The makespan of a head and a tail. A path that is longer elsewhere shifts a no-idle machine too."""
+    longest = cell(tail, line.machines)
+    shift = longest - longest
+    for k in range(line.machines):
+        longest, shift = _meet(
+            line.variant.no_idle, k, longest, cell(head, k) + cell(setups, k) + cell(tail, k), shift
+        )
+    return longest
+
+
+@inline
+def joined_by(line: Line, head: Any, before: Any, job: Any, after: Any, tail: Any, then: Any) -> Lanes:
+    """`extend` and `joined` in one pass: the makespan with `job` between a head and a tail.
+
+    Unless `then` is None, it holds the setups and the job that `line.front`, which is the head, takes in
+    next. That work comes almost free, while the pass waits for its setups and tails to be loaded.
+    """
+    m, no_idle = line.machines, line.variant.no_idle
+    end, longest = cell(job, m + RELEASE), cell(tail, m)
+    shift = tail_shift = next_shift = next_end = end - end
+    if then is not None:
+        next_end = cell(then[1], m + RELEASE)
+    for k in range(m):
+        free = cell(head, k)
+        start, shift = _meet(no_idle, k, end, free + cell(before, k), shift)
+        end = start + cell(job, k)
+        longest, tail_shift = _meet(no_idle, k, longest, end + cell(after, k) + cell(tail, k), tail_shift)
+        if then is not None:
+            start, next_shift = _meet(no_idle, k, next_end, free + cell(then[0], k), next_shift)
+            next_end = start + cell(then[1], k)
+            store(line.front, k * lanes_in(end), next_end)
+    return longest
+
+
+@trace_as.of(GeneralMakespanLine, GeneralSumLine)
+def _(line: Line, order: Pointer, count: int, kept: int) -> int:
+    """`line.costs[p]` is the end of the job at p, less the drift at that moment."""
+    for position in range(kept, count):
+        setups = PlainPair(setups_between(line, job_at(line, order, count, position - 1), order[position]))
+        head, after = head_at(line, position), head_at(line, position + 1)
+        end = extend(line, Pair(head), after, setups, Pair(same(line, order[position]).row), False)
+        line.costs[position] = first_lane(end) - after[2 * line.machines]
+    return finish_trace(line, order, count)
+
+
+@generic
+def finish_trace(line: Line, order: Pointer, count: int) -> int:  # type: ignore[empty-body]
+    """The traced order's value."""
+
+
+@finish_trace.of(GeneralMakespanLine)
+def _(line: Line, order: Pointer, count: int) -> int:
+    for k in range(2 * (line.machines + 1)):
+        tail_at(line, count)[k] = 0
+    for position in range(count - 1, -1, -1):
+        setups = PlainPair(setups_between(line, order[position], job_at(line, order, count, position + 1)))
+        tail, job = (
+            Pair(tail_at(line, position + 1)),
+            Pair(same(line, order[position]).row),
+        )
+        extend(line, tail, tail_at(line, position), setups, job, True)
+    return head_at(line, count)[2 * (line.machines - 1)]
+
+
+@finish_trace.of(GeneralSumLine)
+def _(line: Line, order: Pointer, count: int) -> int:
+    m, cost = line.machines, line.base_cost
+    drift = head_at(line, count)[2 * m]
+    for position in range(count):
+        row = same(line, order[position]).row
+        cost += max(0, int64(line.costs[position]) + drift - row[2 * (m + TARGET)]) * row[2 * (m + WEIGHT)]
+    return cost

@@ -1,0 +1,137 @@
+"""Scenarios in the form that `scenario_shop.cuh` and `scenario_joins.cuh` in `kernels/variants` read."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import ceil
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from gpusched.backends.cuda.kernels import LAYER_STRIP, QUAD, WARP
+from gpusched.backends.cuda.layout import (
+    INT32_MAX,
+    THREAD_OVERHEAD,
+    TYPE_NAMES,
+    Sample,
+    StandIn,
+    WholeLayout,
+    Work,
+    as_bytes,
+    bytes_for,
+    require_at_most,
+    rounded_up,
+)
+from gpusched.model.problem import Problem
+from gpusched.model.units import Ints
+from gpusched.variants.uncertain.samples import sample_layers
+from gpusched.variants.uncertain.variant import Blend, Layers, layers_of
+
+if TYPE_CHECKING:  # they import CuPy
+    from gpusched.backends.cuda.backend import CudaBackend
+    from gpusched.backends.cuda.orders import DeviceOrders
+
+# One order cannot be split between launches, so no thread may have much to do for it.
+MAX_OPERATIONS = 2**20
+MAX_CELLS = 2**25  # in all layers
+MOST_CELLS_IN_TURN = 2**18
+
+CELL_TICKS = 4  # every time comes from global memory
+FEWEST_ABREAST = WARP // 2  # with fewer layers a thread takes them in turn, unless the shop is huge
+
+
+@dataclass(frozen=True, eq=False)
+class LayeredLayout(WholeLayout):
+    struct = "LayerTables"
+
+    problem: Problem
+    layers: Layers
+
+    @property
+    def teams(self) -> tuple[int, ...]:
+        few = len(self.layers) < FEWEST_ABREAST and self.layers.times.size <= MOST_CELLS_IN_TURN
+        return (1,) if few else (WARP,)
+
+    @property
+    def front_bytes(self) -> int:
+        cells = self.joins * (self.problem.num_machines + 1) * len(self.layers)
+        return QUAD + rounded_up(cells * self.time_bytes, QUAD)
+
+    def shop(self, staged: bool) -> str:
+        return f"{'JoinedLayers' if self.joins else 'SummedLayers'}<{TYPE_NAMES[self.time_bytes]}>"
+
+    def round_ticks(self, work: Work, lanes: int) -> int:
+        machines = self.problem.num_machines
+        per_machine = work.passes * CELL_TICKS * (1 if self.problem.setups is None else 2)
+        per_job = machines * per_machine + ceil(machines / LAYER_STRIP) * THREAD_OVERHEAD
+        return ceil(len(self.layers) / lanes) * max(1, work.positions) * per_job
+
+    def workspace(self) -> dict[str, int]:
+        own_layers, machines = ceil(len(self.layers) / self.teams[0]), self.problem.num_machines
+        between_strips = self.num_jobs if machines > LAYER_STRIP else 0
+        heads = own_layers * (machines + 1) if self.joins else 0
+        return {
+            "values": own_layers if self.layers.blend == Blend.RANK else 0,
+            "times": rounded_up(max(between_strips, heads), 2),
+        }
+
+    def fields(self) -> dict[str, Any]:
+        problem, layers = self.problem, self.layers
+        # Without a weight, a job's lateness need not fit 64 bits.
+        dates = np.column_stack((problem.release, problem.targets * (problem.weights > 0), problem.weights))
+        setups = () if problem.setups is None else problem.setups.transpose(1, 2, 0)
+        return {
+            "times": as_bytes(layers.times.transpose(1, 2, 0), self.time_bytes),
+            "setups": as_bytes(setups, self.time_bytes),
+            "dates": as_bytes(dates, 8),
+            "blend": {
+                "weights": layers.weights.astype(np.int64),
+                "num_layers": len(layers),
+                "kind": layers.blend,
+                "rank": layers.rank,
+            },
+            "num_jobs": self.num_jobs,
+            "num_machines": problem.num_machines,
+            "has_setups": int(problem.setups is not None),
+        }
+
+
+def layout_of(problem: Problem) -> LayeredLayout:
+    layers = layers_of(problem)
+    require_at_most(problem.times.size, MAX_OPERATIONS, "operations with uncertain times")
+    require_at_most(layers.times.size, MAX_CELLS, "times in all scenarios together")
+    sums = not problem.objective.is_makespan
+    return LayeredLayout(problem.num_jobs, bytes_for(problem.horizon), sums, not sums, problem, layers)
+
+
+def simulate(backend: "CudaBackend", orders: "DeviceOrders") -> Ints:
+    shop, order, num_layers = backend.shop, orders.array, len(layers_of(backend.problem))
+    n = order.shape[1]
+    ends = np.empty((num_layers, n), np.int64)
+
+    def allocate(warps: int) -> Any:
+        return shop.gpu.empty(n * min(warps * WARP, num_layers), np.int64)
+
+    # A row is a warp's layers here.
+    for warps, room in shop.batches(ceil(num_layers / WARP), n * WARP * ends.itemsize, allocate):
+        layers = ends[warps.start * WARP : warps.stop * WARP]
+        part, grid = room[: layers.size], shop.planner.grid(warps.stop - warps.start)
+        shop.launch("simulate", (), grid, order, first=warps.start * WARP, count=len(layers), ends=part)
+        layers[:] = shop.gpu.download(part).reshape(n, -1).T
+    return ends
+
+
+def samples() -> Iterator[Sample]:
+    many = sample_layers("makespan", 4, 2, WARP + 1, Blend.RANK, released=True, setups=100)
+    yield Sample("a quantile of the makespan over scenarios", many, WARP, False)
+    yield Sample("tardiness with normal times", sample_layers("tardiness", 5, 9, 2, Blend.ROOT), 1, False)
+
+
+def stand_in(problem: Problem) -> StandIn:
+    """Shops of any size have the same kernels, so it runs the very ones."""
+    objective = "makespan" if problem.objective.is_makespan else "tardiness"
+    count, unit = (
+        WARP + 1 if WARP in layout_of(problem).teams else 3,
+        1 if problem.horizon <= INT32_MAX else 2**32,
+    )
+    options = {"released": True, "setups": 100, "unit": unit}
+    return sample_layers(objective, 4, LAYER_STRIP + 1, count, layers_of(problem).blend, **options), (None,)

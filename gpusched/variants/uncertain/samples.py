@@ -1,0 +1,21 @@
+"""Seeded shops with uncertain times, for the GPU's self-test and the tests."""
+
+import numpy as np
+
+from gpusched.model.problem import Problem
+from gpusched.model.shop import ticks_of
+from gpusched.variants.permutation.samples import sample_shop
+from gpusched.variants.uncertain.variant import Blend, Layers, layered_problem
+
+
+def sample_layers(
+    objective: str, jobs: int, machines: int, count: int, blend: Blend, **options: int
+) -> Problem:
+    """A `sample_shop` with `count` layers, in which each time is up to twice as long."""
+    ticks = ticks_of(sample_shop(jobs, machines, **options))
+    draw = np.random.default_rng([jobs, machines, count]).integers
+    times = draw(0, 2 * ticks.times + 1, (count, jobs, machines))
+    weights = draw(1, 5, count)
+    if blend == Blend.ROOT:
+        weights[2:] = 0  # it has no use for more layers
+    return layered_problem(ticks, objective, Layers(times, blend, weights, rank=count * 4 // 5))

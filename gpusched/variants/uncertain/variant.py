@@ -1,0 +1,105 @@
+"""Uncertain times as layers of certain ones, and how an order's values in the layers make one value."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusched.errors import InputError
+from gpusched.model.problem import Problem, problem_of
+from gpusched.model.ticks import Ticks
+from gpusched.model.units import INT64_MAX, Ints
+from gpusched.model.variant import Capability
+from gpusched.variants.permutation.variant import FlowVariant, ends_in_order, setups_in_order
+
+CHUNK_CELLS = 1 << 17  # so many times stay in a cache
+
+
+class Blend(IntEnum):
+    """Of the values v[s] in the layers."""
+
+    SUM = 0  # sum(weights * v): the fuzzy ranking, and the mean of scenarios
+    RANK = 1  # sorted(v)[rank]: a quantile of scenarios
+    ROOT = 2  # weights[0] * v[0] + isqrt(weights[1] * v[1]): the normal ranking, with variances in layer 1
+
+
+@dataclass(frozen=True, eq=False)
+class Layers(FlowVariant):
+    times: NDArray[Any]  # [layer, job, machine], none negative, in a signed integer type of any width
+    blend: Blend
+    weights: Ints  # by layer
+    rank: int = 0
+    divisor: int = 1
+
+    description = "uncertain times"
+    capabilities = (
+        Capability.JOB_COSTS
+        | Capability.CRITICAL_PATH
+        | Capability.CRITICAL_BLOCKS
+        | Capability.KEEPS_ORDER
+        | Capability.SCENARIOS
+        | Capability.OWN_SOLVER
+    )
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        return {"layers": self}
+
+    def lower_bound(self, problem: Problem) -> int:
+        return 0
+
+    def time_tables(self, problem: Problem) -> NDArray[Any]:
+        return self.times
+
+    def host_value(self, problem: Problem, order: Ints) -> int:
+        return self.blended(self.host_values(problem, order))
+
+    def host_values(self, problem: Problem, order: Ints) -> list[int]:
+        """The order's value in each layer."""
+        size, targets = (
+            max(1, CHUNK_CELLS // problem.times.size),
+            np.minimum(problem.targets, problem.horizon),
+        )
+        ends = [
+            job_ends(problem.ticks, self.times[at : at + size], order) for at in range(0, len(self), size)
+        ]
+        return problem.objective.of(np.concatenate(ends), targets, problem.weights).tolist()
+
+    def blended(self, values: Sequence[int]) -> int:
+        weights = self.weights.tolist()
+        if self.blend == Blend.RANK:
+            return sorted(values)[self.rank]
+        if self.blend == Blend.ROOT:
+            return weights[0] * values[0] + math.isqrt(weights[1] * values[1])
+        return sum(weight * value for weight, value in zip(weights, values, strict=True))
+
+
+def job_ends(shop: Ticks, times: NDArray[Any], order: Ints) -> NDArray[Any]:
+    """When each job ends, as [scenario, job], from times [scenario, job, machine] in the shop's ticks."""
+    in_order = times.take(order, axis=1).astype(shop.times.dtype, copy=False)
+    ends = ends_in_order(in_order, shop.release[order], setups_in_order(shop.setups, order))
+    return ends[..., -1].take(np.argsort(order), axis=1)
+
+
+def layers_of(problem: Problem) -> Layers:
+    assert isinstance(problem.variant, Layers)
+    return problem.variant
+
+
+def layered_problem(ticks: Ticks, objective: str, layers: Layers) -> Problem:
+    """`ticks` are the nominal numbers, on the scale of the layers. It is a flow shop that may stand idle."""
+    longest = problem_of(replace(ticks, times=layers.times.max(axis=0).astype(np.int64)), objective)
+    ceiling = max(longest.ceiling, layers.blended([longest.ceiling] * len(layers)))
+    squared = longest.ceiling * int(layers.weights[1]) if layers.blend == Blend.ROOT else 0
+    if max(ceiling, squared, longest.horizon) >= INT64_MAX:
+        raise InputError(
+            f"The uncertain {objective} may not fit in 64 bits: round the numbers or use larger units."
+        )
+    return replace(longest, variant=layers, ticks=ticks, times=ticks.times, ceiling=ceiling)

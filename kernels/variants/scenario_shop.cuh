@@ -1,0 +1,94 @@
+// The flow shop whose times come in layers: scenarios, or the parts of a fuzzy or normal time.
+//
+// In a warp a lane is a layer, and adjacent lanes read adjacent times. A thread takes the layers in turn.
+// The numbers of machines and layers, the blend and the setups are data, and need no compilation.
+#pragma once
+#include "risk_measures.cuh"
+
+struct LayerTables {
+  const void* times;   // Time [job][machine][layer]
+  const void* setups;  // Time [previous][next][machine], if there are any
+  const void* dates;   // Dates [job]
+  Blend blend;
+  Workspace workspace;
+  int num_jobs, num_machines, has_setups;
+};
+
+constexpr int LAYER_STRIP = 8;  // machines whose ends a thread holds in registers
+
+template <class TimeType, bool IS_SUM>
+struct LayeredShop : WholeOrders {
+  using Time = TimeType;
+  static constexpr bool SUMS = IS_SUM;
+
+  struct Dates {
+    Value release, target, weight;
+  };
+
+  LayerTables tables;
+
+  static DEVICE LayeredShop open(const void* tables, int, int) {
+    return {{}, *static_cast<const LayerTables*>(tables)};
+  }
+
+  DEVICE int num_layers() const { return tables.blend.num_layers; }
+  DEVICE const Dates& dates(int job) const { return static_cast<const Dates*>(tables.dates)[job]; }
+
+  DEVICE Column<const Time> times(int job, int layer) const {
+    const Time* all = static_cast<const Time*>(tables.times);
+    return {row_of(all, job * tables.num_machines, num_layers()) + layer, num_layers()};
+  }
+
+  DEVICE const Time* setups(int previous, int next) const {
+    const Time* all = static_cast<const Time*>(tables.setups);
+    return row_of(all, previous * tables.num_jobs + next, tables.num_machines);
+  }
+
+  template <int LANES, class ValueIn>
+  DEVICE Value blended(ValueIn value_in) const {
+    return tables.blend.of<LANES>(value_in, tables.workspace.own_values<Time>());
+  }
+
+  template <int LANES, class JobAt>
+  DEVICE Value value(int length, JobAt job_at) const {
+    return blended<LANES>([&](int layer) {
+      Value score = 0;
+      run(layer, length, job_at, [&](int job, Time end) {
+        score = SUMS ? score + dates(job).weight * max(end - dates(job).target, Value{0}) : end;
+      });
+      return score;
+    });
+  }
+
+  // Calls `finish(job, end)` for each job of an order, in one layer. All the jobs pass one strip of machines
+  // before the next, and wait between two strips in the workspace.
+  template <class JobAt, class Finish>
+  DEVICE void run(int layer, int length, JobAt job_at, Finish finish) const {
+    const Column<Time> waiting = tables.workspace.own_times<Time>();
+    for (int first = 0; first < tables.num_machines; first += LAYER_STRIP) {
+      const int left = tables.num_machines - first;
+      Time ends[LAYER_STRIP] = {};
+      for (int position = 0, previous = 0; position < length; position++) {
+        const int job = job_at(position);
+        if (tables.has_setups && position > 0) {
+          const Time* before = setups(previous, job) + first;
+#pragma unroll
+          for (int k = 0; k < LAYER_STRIP; k++) ends[k] += k < left ? before[k] : 0;
+        }
+        const Column<const Time> own = times(job, layer).from(first);
+        Time end = first == 0 ? static_cast<Time>(dates(job).release) : waiting[position];
+#pragma unroll
+        for (int k = 0; k < LAYER_STRIP; k++) end = ends[k] = max(end, ends[k]) + (k < left ? own[k] : 0);
+        if (left > LAYER_STRIP) {
+          waiting[position] = end;
+        } else {
+          finish(job, end);
+        }
+        previous = job;
+      }
+    }
+  }
+};
+
+template <class Time>
+using SummedLayers = LayeredShop<Time, true>;

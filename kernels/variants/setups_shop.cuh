@@ -1,0 +1,213 @@
+// The flow shop with setups, no-idle machines or both, as gpusched/variants/permutation/reference.py defines it.
+//
+// A front remembers its last job, from which the next is set up. A no-idle machine that would wait for a
+// job starts all its earlier work later instead. Every path to a later machine runs through it, so all that
+// those have done shifts by as much. The shifts of the last machine add up to the front's *drift*.
+//
+// Which machines may not idle, and whether there are setups at all, is data and needs no compilation.
+#pragma once
+#include "flow_shop.cuh"
+
+// `Plain` is the FlowShop of the same jobs, with dates. `Setup` is `unsigned char` or its `Time`.
+template <class Plain, class Setup>
+struct GeneralShop {
+  using Time = typename Plain::Time;
+  using Score = typename Plain::Score;
+  using Job = typename Plain::Job;
+  static constexpr int MACHINES = Plain::MACHINES, STRIP = Plain::STRIP;
+  static constexpr bool SUMS = Plain::SUMS, RESUMES = true, JOINS = Plain::JOINS, RECHARGES = SUMS;
+  static_assert(Plain::DATED, "a makespan is a delivery here");
+
+  static constexpr Time UNKNOWN = -1;
+
+  // A shift costs each late job as much again, so a sum can follow it. An early job's cost cannot be told.
+  enum Standing { ALL_LATE, SOME_EARLY, STALE };
+
+  struct Front : Plain::Front {
+    alignas(16) Score late_weight;  // this and the next two are for sums
+    Time drift;
+    int standing;
+    int last;  // here and among the setups, job j is j + 1, and 0 is none
+  };
+
+  template <class To, class From>
+  static DEVICE void copy_account(To& to, const From& from) {
+    to.late_weight = from.late_weight;
+    to.drift = from.drift;
+    to.standing = from.standing;
+  }
+
+  template <int WIDTH>
+  struct Strip : Plain::template Strip<WIDTH> {
+    using Ends = typename Plain::template Strip<WIDTH>;
+    static_assert(WIDTH <= 32, "a strip's no-idle machines are the bits of one word");
+    int last;
+    Score late_weight;  // this and the next two are kept by the last strip alone
+    Time drift;
+    int standing;
+
+    DEVICE bool is_stale() const { return standing == STALE; }
+
+    DEVICE void load(const Front& front) {
+      Ends::load(front);
+      last = front.last;
+      if constexpr (SUMS) copy_account(*this, front);
+    }
+
+    DEVICE void save(Front& front) const {
+      Ends::save(front);
+      if (!this->is_last()) return;
+      front.last = last;
+      if constexpr (SUMS) copy_account(front, *this);
+    }
+
+    // After another last job the next setup may be shorter.
+    DEVICE bool is_ahead_of(const Front& front) const {
+      return last != front.last || Ends::is_ahead_of(front);
+    }
+  };
+
+  // A path down the machines, and how far it has pushed the no-idle ones that it has met.
+  struct Relay {
+    Time end, shift;
+
+    // Meets a machine that would be ready at that time but for the shift.
+    DEVICE void meet(Time ready, bool no_idle) {
+      end = max(end, ready + shift);
+      if (no_idle) shift = end - ready;
+    }
+
+    DEVICE void pass_on() {
+      end = __shfl_up_sync(ALL_LANES, end, 1);
+      shift = __shfl_up_sync(ALL_LANES, shift, 1);
+    }
+  };
+
+  struct Span {
+    Relay job;      // as if it were appended
+    Relay longest;  // of the paths through the tail, which push the job and the head alike
+
+    DEVICE void pass_on() {
+      job.pass_on();
+      longest.pass_on();
+    }
+  };
+
+  // Between two jobs, on each machine.
+  struct alignas(16) Setups {
+    Setup times[MACHINES];
+  };
+
+  // It follows the jobs of every side, in global memory, and Setups [side][previous][next] follow it.
+  struct alignas(16) Rules {
+    unsigned no_idle[2][WARP];  // [side][strip]: a bit for each machine from the strip's first on
+    long long num_rows;         // of a side's setups, or 0 if there are none and one row of zeros serves all
+    long long has_no_idle;
+  };
+
+  Plain plain;
+  const Rules* rules;
+  int num_rows;
+  int which;         // side
+  Time final_drift;  // of the order that is being valued
+
+  static DEVICE GeneralShop open(const void* table, int num_jobs, int sides) {
+    const Job* after_jobs = static_cast<const Job*>(table) + (JOINS ? 2 : 1) * num_jobs;
+    const Rules* rules = reinterpret_cast<const Rules*>(after_jobs);
+    return {Plain::open(table, num_jobs, sides), rules, static_cast<int>(rules->num_rows), 0, UNKNOWN};
+  }
+
+  static DEVICE int spacing() { return 1; }
+
+  DEVICE GeneralShop side(int other) const { return {plain.side(other), rules, num_rows, other, UNKNOWN}; }
+
+  // The shop that charges each job for the end that it will have once the order has drifted so far.
+  // No drift is negative, but saying so lets the compiler drop the other way to charge.
+  DEVICE GeneralShop foreseeing(Time drift) const {
+    return {plain, rules, num_rows, which, max(drift, Time{0})};
+  }
+
+  // A no-idle machine that is free sooner waits longer, and so shifts the earlier jobs further.
+  DEVICE bool can_abandon() const { return !rules->has_no_idle; }
+
+  template <int WIDTH>
+  DEVICE void append(Strip<WIDTH>& strip, int number, Relay& relay) const {
+    const Job& job = plain.job(number);
+    const unsigned no_idle = no_idle_from(strip.first);
+    Time times[WIDTH], setups[WIDTH];
+    read_words(times, job.times() + strip.first);
+    read_setups(setups, strip.last, number + 1, strip.first);
+    if (strip.first == 0) relay = {job.release(), 0};
+#pragma unroll
+    for (int k = 0; k < WIDTH; k++) {
+      relay.meet(strip.ends[k] + setups[k], no_idle & 1u << k);
+      strip.ends[k] = relay.end += times[k];
+    }
+    strip.last = number + 1;
+    if (!strip.is_last()) return;
+    if constexpr (SUMS) {
+      charge(strip, job, relay);
+    } else {
+      strip.score = delivered(strip.score, job, relay);
+    }
+  }
+
+  template <int WIDTH>
+  DEVICE Score bridge(const Strip<WIDTH>& strip, int number, const Front& tail, Span& span) const {
+    const Job& job = plain.job(number);
+    const unsigned no_idle = no_idle_from(strip.first);
+    Time times[WIDTH], before[WIDTH], after[WIDTH], tail_ends[WIDTH];
+    read_words(times, job.times() + strip.first);
+    read_setups(before, strip.last, number + 1, strip.first);
+    read_setups(after, number + 1, tail.last, strip.first);
+    read_words(tail_ends, tail.ends + (MACHINES - WIDTH - strip.first));
+    if (strip.first == 0) span = {{job.release(), 0}, {tail.score, 0}};
+#pragma unroll
+    for (int k = 0; k < WIDTH; k++) {
+      span.job.meet(strip.ends[k] + before[k], no_idle & 1u << k);
+      span.job.end += times[k];
+      span.longest.meet(span.job.end + after[k] + tail_ends[WIDTH - 1 - k], no_idle & 1u << k);
+    }
+    if (!strip.is_last()) return 0;
+    return max(span.longest.end, delivered(strip.score, job, span.job) + span.longest.shift);
+  }
+
+  // What the last job of a saved front costs in a shop that foresees.
+  DEVICE Score cost_of_last(const Front& front) const {
+    const Time end = front.ends[MACHINES - 1] + (final_drift - front.drift);
+    return Plain::scored(0, plain.job(front.last - 1), end);
+  }
+
+  static DEVICE Score delivered(Score score, const Job& job, Relay relay) {
+    return Plain::scored(score + relay.shift, job, relay.end);
+  }
+
+  template <int WIDTH>
+  DEVICE void charge(Strip<WIDTH>& strip, const Job& job, Relay relay) const {
+    strip.drift += relay.shift;
+    if (final_drift != UNKNOWN) {
+      strip.score = Plain::scored(strip.score, job, relay.end + (final_drift - strip.drift));
+      return;
+    }
+    strip.score = Plain::scored(strip.score + strip.late_weight * relay.shift, job, relay.end);
+    if (relay.shift > 0 && strip.standing == SOME_EARLY) strip.standing = STALE;
+    if (relay.end >= job.target()) {
+      strip.late_weight += job.weight();
+    } else if (strip.standing == ALL_LATE) {
+      strip.standing = SOME_EARLY;
+    }
+  }
+
+  DEVICE unsigned no_idle_from(int first) const { return rules->no_idle[which][first / STRIP]; }
+
+  template <int WIDTH>
+  DEVICE void read_setups(Time (&times)[WIDTH], int previous, int next, int first) const {
+    const unsigned row = num_rows ? static_cast<unsigned>(which * num_rows + previous) * num_rows + next : 0;
+    const Setup* setups = reinterpret_cast<const Setups*>(rules + 1)[row].times + first;
+    if constexpr (sizeof(Setup) == 1) {
+      read_bytes<WIDTH == MACHINES>(times, setups);
+    } else {
+      read_words(times, setups);
+    }
+  }
+};
