@@ -4,6 +4,7 @@ A step is defined by `gpusched.backends.reference.annealing`.
 """
 
 import math
+from fractions import Fraction
 from typing import Any
 
 from gpusched.backends.contract import AnnealingRule
@@ -11,7 +12,7 @@ from gpusched.errors import InputError
 from gpusched.model.problem import Problem
 from gpusched.search.arithmetic import mean
 from gpusched.search.controller import Search, validate_walk, walk_or_control, walk_parameters
-from gpusched.search.cooling import CoolingWalk
+from gpusched.search.cooling import STAGES, CoolingWalk, temperatures
 from gpusched.search.parameters import CODING, Algorithm, Parameter, Settings, number
 from gpusched.search.run import Run, Stream
 
@@ -20,7 +21,8 @@ def annealing(
     run: Run, *, coding: str, first_temperature: float, last_temperature: float, **walking: Any
 ) -> None:
     ticks = run.problem.unit
-    walk = CoolingWalk(run, first_temperature * ticks, last_temperature * ticks)
+    ends = [Fraction(stage + 1, STAGES) for stage in range(STAGES)]
+    walk = CoolingWalk(run, 1, temperatures(first_temperature * ticks, last_temperature * ticks), ends)
     search = Search(
         Stream.ANNEALING,
         lambda orders, neighbourhood, seed: run.backend.annealing_walkers(

@@ -3,18 +3,16 @@ and Stützle 2017) and a temperature that falls over the budget. A step is defin
 `gpusched.backends.reference.greedy`.
 """
 
-import math
-
 import numpy as np
 
 from gpusched.backends.contract import GreedyRule
 from gpusched.model.problem import Problem
-from gpusched.search.arithmetic import allowances, exp, mean
+from gpusched.search.arithmetic import exp, mean
+from gpusched.search.cooling import CoolingWalk
 from gpusched.search.neh import first_orders
 from gpusched.search.parameters import SWITCH, Algorithm, Parameter, Settings, number, whole
 from gpusched.search.run import Run, Stream
 from gpusched.search.sizes import MAX_ROWS, require_room
-from gpusched.search.walk import Walk
 
 COOLING_STAGES = 16
 
@@ -36,28 +34,20 @@ class Greedy:
         run.chosen["walkers"] = self._walkers
         self._temperature = settings["temperature"] * typical_change(problem.whole or problem)
         # A step values the places of the removed jobs, and one neighbourhood at the very least.
-        self._walk = Walk(
-            run,
-            n * (self._rule.removed + (n if problem.objective.is_makespan else min(n, self._rule.window))),
-        )
+        places = n if problem.objective.is_makespan else min(n, self._rule.window)
+        self._evaluations = n * (self._rule.removed + places)
 
     def until(self, share: float) -> None:
         """Goes on until the run has spent that share of its budget."""
         run, start = self._run, self._run.spent()
         orders = run.backend.upload(np.tile(run.best_order, (self._walkers, 1)))
         walkers = run.backend.greedy_walkers(orders, self._rule, run.seed(Stream.GREEDY, run.iterations))
-        for stage in range(COOLING_STAGES):
-            walkers.allow(
-                allowances(self._temperature * exp(-self._settings["cooling"] * stage / (COOLING_STAGES - 1)))
-            )
-            end = start + (share - start) * (stage + 1) / COOLING_STAGES
-            while run.spent() < end:
-                steps = math.ceil(end * run.max_iterations) - run.iterations
-                self._walk.iterate(
-                    walkers,
-                    min(steps, run.iterations_left()),
-                    end * run.stopwatch.limit - run.stopwatch.elapsed(),
-                )
+        stages, fall = range(COOLING_STAGES), self._settings["cooling"]
+        temperatures = [self._temperature * exp(-fall * stage / (COOLING_STAGES - 1)) for stage in stages]
+        ends = [start + (share - start) * (stage + 1) / COOLING_STAGES for stage in stages]
+        walk = CoolingWalk(run, self._evaluations, temperatures, ends)
+        while not walk.is_over():
+            walk.iterate(walkers, run.iterations_left())
 
 
 def typical_change(problem: Problem) -> float:

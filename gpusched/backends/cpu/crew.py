@@ -52,24 +52,29 @@ class Crew:
         if threads <= 1 and work < WORTH_WATCHING:
             self.call(code, first)
         else:
-            calls = [first, *map(arguments, range(1, threads))]
-            self.call(self._run_together, (code, calls, work >= WORTH_WATCHING))
+            calls = [partial(code, *each) for each in (first, *map(arguments, range(1, threads)))]
+            self.call(self._run_together, (calls, work >= WORTH_WATCHING))
 
-    def call(self, code: Callable[..., Any], arguments: Sequence[Any]) -> None:
+    def run_each(self, calls: Sequence[tuple[Kernel, Sequence[Any]]]) -> list[Any]:
+        """Makes different calls side by side, while this thread watches the time. Returns their results."""
+        ready = [partial(kernel.compiled_for(given, self._stopwatch), *given) for kernel, given in calls]
+        return self.call(self._run_together, (ready, True))
+
+    def call(self, code: Callable[..., Any], arguments: Sequence[Any]) -> Any:
         """Makes the call on this thread, with the halt flag and the tickets cleared."""
         self._halt[0] = self._tickets[0] = 0
         started = perf_counter()
         try:
-            code(*arguments)
+            return code(*arguments)
         finally:
             self._stopwatch.kernel_seconds += perf_counter() - started
 
-    def _run_together(self, code: Callable[..., Any], calls: list[Sequence[Any]], watch: bool) -> None:
+    def _run_together(self, calls: list[Callable[[], Any]], watch: bool) -> list[Any]:
         """One call runs on this thread, unless this thread is to `watch` the time."""
         if self._process != os.getpid():  # a forked child has lost the threads
             self._process, self._queue, self._helpers = os.getpid(), SimpleQueue(), 0
-        tasks = [_Task(code, arguments) for arguments in (calls if watch else calls[1:])]
-        while self._helpers < len(tasks):
+        tasks = [_Task(call) for call in (calls if watch else calls[1:])]
+        while self._helpers < min(len(tasks), self.threads):
             Thread(target=_serve, args=(self._queue,), name="gpusched", daemon=True).start()
             weakref.finalize(self, self._queue.put, None)
             self._helpers += 1
@@ -77,7 +82,7 @@ class Crew:
             for task in tasks:
                 self._queue.put(task)
             if not watch:
-                code(*calls[0])
+                calls[0]()
             for task in tasks:
                 while not task.done.acquire(timeout=WATCH_SECONDS):
                     if watch and self._stopwatch.expired():
@@ -89,22 +94,24 @@ class Crew:
             for task in tasks:
                 task.call_off()
             raise
+        return [task.result for task in tasks]
 
 
 class _Task:
     """One call of a kernel. Handing it to a thread costs half of what an executor's future does."""
 
-    def __init__(self, code: Callable[..., Any], arguments: Sequence[Any]) -> None:
+    def __init__(self, call: Callable[[], Any]) -> None:
+        self.result: Any = None
         self.error: Exception | None = None
         self.done, self._running = Lock(), Lock()
         self.done.acquire()
-        self._call: Callable[[], Any] | None = partial(code, *arguments)
+        self._call: Callable[[], Any] | None = call
 
     def run(self) -> None:
         with self._running:
             try:
                 if self._call:
-                    self._call()
+                    self.result = self._call()
             except Exception as error:
                 self.error = error
             self._call = None

@@ -5,7 +5,6 @@ So the provers are also run alone, from a poor schedule.
 """
 
 import csv
-from contextlib import closing
 from itertools import product
 
 import numpy as np
@@ -43,9 +42,8 @@ def proved_alone(shop, search):
     """The value that the search proves, or None if it ends without a proof."""
     team = Team(begin(prepare(shop, iterations=10**5), backend="reference"))
     try:
-        with closing(team):
-            team.offer(one_by_one(team.routes))
-            search(team)
+        team.offer(one_by_one(team.routes))
+        search(team)
     except Stop as stop:
         reason = stop.args[0]
     else:

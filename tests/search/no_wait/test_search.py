@@ -1,7 +1,6 @@
 """The default solver on shops that are too large to prove. Every result has passed the schedule checker."""
 
 import threading
-from contextlib import closing
 
 import numpy as np
 import pytest
@@ -106,15 +105,15 @@ def test_a_flow_shop_beyond_the_tours_is_searched_as_a_job_shop(monkeypatch):
 @pytest.mark.parametrize("seed", range(6))
 def test_windows_shorten_a_schedule_and_keep_it_feasible(seed):
     routes = [*random_job_shop(seed, 40, 9, longest=[9, 99][seed % 2]).routes, [(0, 1), (9, 90), (1, 1)]]
-    with closing(Team(begin(prepare(gs.NoWaitJobShop(routes), iterations=99), backend="reference"))) as team:
-        team.offer(timetable.one_by_one(team.routes))
-        first = team.run.best_value
-        for jobs in (2, 5, 9, 9, 30):
-            anneal_parts(team, jobs, 1000)
-            placed = []
-            for route, start in zip(routes, team.best.tolist(), strict=True):
-                assert not collide(route, start, placed)
-                placed += operations(route, start)
+    team = Team(begin(prepare(gs.NoWaitJobShop(routes), iterations=99), backend="reference"))
+    team.offer(timetable.one_by_one(team.routes))
+    first = team.run.best_value
+    for jobs in (2, 5, 9, 9, 30):
+        anneal_parts(team, jobs, 1000)
+        placed = []
+        for route, start in zip(routes, team.best.tolist(), strict=True):
+            assert not collide(route, start, placed)
+            placed += operations(route, start)
     assert max(end for _, _, end in placed) == team.run.best_value < 0.9 * first
 
 

@@ -1,7 +1,5 @@
 """The default solver of no-wait shops. It runs on the host's threads, whatever the backend."""
 
-from contextlib import closing
-
 from gpusched.search.run import Run
 
 NODES_PER_TOUR_TURN = 10_000  # a turn of the tours costs about as much
@@ -14,14 +12,14 @@ def solve(run: Run) -> None:
     from gpusched.variants.no_wait.search.team import Team
     from gpusched.variants.no_wait.starts import one_by_one
 
-    with closing(Team(run)) as team:
-        routes = team.routes
-        team.offer(one_by_one(routes))
-        run.iterations_left()
-        salesman = Salesman(team) if routes.flow and len(routes.times) <= MAX_JOBS else None
-        while salesman and keeps_order(routes):
-            salesman.turn()
-        for nodes in job_shop_rounds(team):
-            if salesman:  # jobs seldom pass each other, so tours still deserve half of the work
-                for _ in range(1 + nodes // NODES_PER_TOUR_TURN):
-                    salesman.turn()
+    team = Team(run)
+    routes = team.routes
+    team.offer(one_by_one(routes))
+    run.iterations_left()
+    salesman = Salesman(team) if routes.flow and len(routes.times) <= MAX_JOBS else None
+    while salesman and keeps_order(routes):
+        salesman.turn()
+    for nodes in job_shop_rounds(team):
+        if salesman:  # jobs seldom pass each other, so tours still deserve half of the work
+            for _ in range(1 + nodes // NODES_PER_TOUR_TURN):
+                salesman.turn()

@@ -5,15 +5,12 @@ iteration. Its work is counted and never timed, and its results are read in the 
 """
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
-from time import perf_counter
 from typing import Any
 
 import numpy as np
 
-from gpusched.backends.cpu.crew import WATCH_SECONDS
+from gpusched.backends.cpu.crew import Crew
 from gpusched.backends.cpu.jit import Kernel
-from gpusched.backends.cpu.memory import aligned_zeros
 from gpusched.model.units import INT64_MAX, Ints
 from gpusched.search.run import Run, Stream
 from gpusched.variants.no_wait.starts import makespan
@@ -30,17 +27,13 @@ class Team:
         self.run, self.routes = run, no_wait_of(run.problem).routes
         threads = run.backend.host_threads
         self.size = min(threads, MAX_MEMBERS) if run.timed else UNTIMED_MEMBERS
-        self.halt = aligned_zeros(1, np.int64)  # long kernels poll it
-        self._pool = ThreadPoolExecutor(min(threads, self.size), "gpusched")
+        self._pool = Crew(threads, run.stopwatch)
+        self.halt = self._pool.halt  # long kernels poll it
         self._keys = 0
         if run.best_starts is not None:
             self.best = run.best_starts
         elif run.best_value < INT64_MAX:
             self.best = no_wait_of(run.problem).decode(np.asarray(run.best_order))
-
-    def close(self) -> None:
-        self.halt[0] = 1
-        self._pool.shutdown(cancel_futures=True)
 
     def key(self) -> int:
         """A new key for random draws."""
@@ -51,16 +44,9 @@ class Team:
         """Makes the calls, and returns their results. Meanwhile this thread watches the time and Ctrl-C."""
         run = self.run
         run.iterations_left()
-        code = [kernel.compiled_for(arguments, run.stopwatch) for kernel, arguments in calls]
-        started = perf_counter()
-        tasks = [self._pool.submit(entry, *call[1]) for entry, call in zip(code, calls, strict=True)]
-        try:
-            while wait(tasks, WATCH_SECONDS).not_done:
-                run.check_time()
-        finally:
-            run.stopwatch.kernel_seconds += perf_counter() - started
+        results = self._pool.run_each(calls)
         run.iterations += 1
-        return [task.result() for task in tasks]
+        return results
 
     def offer(self, starts: Ints) -> None:
         """Keeps the schedule if it is the best so far."""
