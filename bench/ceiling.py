@@ -7,9 +7,9 @@ import numba
 from numpy.typing import NDArray
 
 import gpusched as gs
-from gpusched.backends.cpu.lanes import lane_count, load, maximum, store
-from gpusched.backends.cpu.line import lanes_of, make_line
-from gpusched.backends.cpu.memory import aligned_zeros, raw
+from gpusched.backends.cpu.workspace import lanes_of, make_line
+from gpusched.backends.native.lanes import lane_count, load, maximum, store
+from gpusched.backends.native.memory import aligned_zeros, raw
 from gpusched.model.problem import make_problem
 
 CHAINS = 6

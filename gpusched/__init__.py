@@ -1,17 +1,17 @@
 """Finds the best order in which to run jobs through a production line."""
 
-from gpusched.backends.evaluator import Evaluator
+from gpusched.api.evaluator import Evaluator
+from gpusched.api.risk import risk
+from gpusched.api.save import save
+from gpusched.api.solve import solve
 from gpusched.errors import BackendError, GpuschedError, InputError, ScheduleError
 from gpusched.files.loading import load, load_scenarios
 from gpusched.files.stored_result import load_result
-from gpusched.model.comparison import ComparedRun, Comparison
-from gpusched.model.estimate import Estimate
-from gpusched.model.result import Event, Improvement, Result
+from gpusched.model.results.comparison import ComparedRun, Comparison
+from gpusched.model.results.estimate import Estimate
+from gpusched.model.results.result import Event, Improvement, Result
 from gpusched.model.schedule import Schedule
 from gpusched.report import frames, notebook  # noqa: F401  (they register the views of shops and results)
-from gpusched.saving import save
-from gpusched.simulating import risk
-from gpusched.solving import solve
 from gpusched.study.comparison.compare import compare
 from gpusched.study.risk import Risk
 from gpusched.variants.flow_shop import FlowShop

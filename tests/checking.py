@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpusched.model.checker import find_faults
+from gpusched.model.checking.checker import find_faults
 from gpusched.model.shop import ticks_of
 
 

@@ -7,9 +7,9 @@ import pytest
 import gpusched as gs
 from bench.data_folder import file_of
 from gpusched.files.best_known import best_known
-from gpusched.model.checker import find_faults
+from gpusched.model.checking.checker import find_faults
 from gpusched.model.schedule import earliest_schedule, operations_of
-from gpusched.resources import shipped
+from gpusched.support.resources import shipped
 from tests import oracle
 from tests.shared_data import shared_path
 

@@ -3,7 +3,7 @@
 import pytest
 
 import gpusched as gs
-from gpusched import saving
+from gpusched.api import save as saving
 from tests.report import plans
 
 BEGINNINGS = {

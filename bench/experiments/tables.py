@@ -7,7 +7,7 @@ import numpy as np
 from scipy import stats
 
 import gpusched as gs
-from gpusched.model import comparison
+from gpusched.model.results import comparison
 
 LEVEL = 0.05
 

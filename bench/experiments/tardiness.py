@@ -10,7 +10,7 @@ import gpusched as gs
 from experiments.runs import Runs
 from experiments.tables import is_lower, size_classes
 from gpusched.files.best_known import worst_known
-from gpusched.model.comparison import rdi
+from gpusched.model.results.comparison import rdi
 
 METHODS = ("SA", "XSA", "GA", "XGA")
 

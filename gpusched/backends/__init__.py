@@ -3,9 +3,9 @@
 import logging
 from numbers import Integral
 
-from gpusched.backends.contract import Backend
-from gpusched.backends.cores import usable_cores
 from gpusched.backends.cuda import cuda_if_sound, open_cuda
+from gpusched.backends.interface import Backend
+from gpusched.backends.native.cores import usable_cores
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import BackendError, InputError, unknown
 from gpusched.model.problem import Problem
@@ -48,7 +48,7 @@ def open_backend(
         return backend
     if name != "reference":
         from gpusched.backends.cpu import CpuBackend
-        from gpusched.backends.cpu.jit import require_compiler
+        from gpusched.backends.native.jit import require_compiler
 
         try:
             require_compiler()

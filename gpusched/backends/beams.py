@@ -8,8 +8,8 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 from gpusched.errors import BackendError
+from gpusched.model.numbers.units import Ints
 from gpusched.model.problem import Problem
-from gpusched.model.units import Ints
 
 # Guides see times and values only to so many leading bits, which keeps their arithmetic within 64.
 TIME_BITS = 19

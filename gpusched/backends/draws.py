@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from gpusched.model.units import Ints
+from gpusched.model.numbers.units import Ints
 
 GOLDEN = 0x9E3779B97F4A7C15
 MIX_FIRST = 0xBF58476D1CE4E5B9

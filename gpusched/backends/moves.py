@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from gpusched.backends.contract import Move
 from gpusched.backends.draws import below
+from gpusched.backends.interface import Move
 
 Order = list[int]
 Valuer = Callable[[Order], int]  # the value of an order of all the jobs, or of some

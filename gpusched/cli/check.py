@@ -13,10 +13,10 @@ from gpusched.cli.terminal import show
 from gpusched.errors import InputError
 from gpusched.files.best_known import best_known
 from gpusched.files.result_reader import read_claim
-from gpusched.model.claim import Claim, claim_faults, claimed_shop
+from gpusched.model.checking.reported import Claim, claim_faults, claimed_shop
+from gpusched.model.numbers.units import exact_text
 from gpusched.model.shop import Shop, ticks_of
-from gpusched.model.units import exact_text
-from gpusched.model.wording import counted, quoted
+from gpusched.support.wording import counted, quoted
 from gpusched.variants.uncertain.uncertainty import choose_uncertainty
 
 logger = logging.getLogger("gpusched")

@@ -13,9 +13,9 @@ from gpusched.cli.shop_options import ShopOptions, reads_shop
 from gpusched.cli.terminal import keep_quiet, show
 from gpusched.cli.values import read_numbers, read_settings
 from gpusched.files.shop_lists import load_all
-from gpusched.model.wording import counted
 from gpusched.search.task import DEFAULT_TIME_LIMIT
 from gpusched.study.comparison.methods import require_distinct
+from gpusched.support.wording import counted
 
 logger = logging.getLogger("gpusched")
 

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from gpusched.api.save import WRITERS, require_savable, save
 from gpusched.cli import exits
 from gpusched.cli.signals import finish_despite_sigterm
 from gpusched.cli.summary import describe
@@ -14,8 +15,7 @@ from gpusched.cli.terminal import emit, note, show
 from gpusched.errors import InputError
 from gpusched.files.catalogue import examples
 from gpusched.files.result_writer import json_pieces
-from gpusched.model.result import Result
-from gpusched.saving import WRITERS, require_savable, save
+from gpusched.model.results.result import Result
 
 logger = logging.getLogger("gpusched")
 

@@ -9,7 +9,7 @@ import numpy as np
 import typer
 
 import gpusched as gs
-from gpusched.backends.cuda.probe import NoGpu, count_devices, find_card, import_cupy, version_text
+from gpusched.backends.cuda.device.probe import NoGpu, count_devices, find_card, import_cupy, version_text
 from gpusched.backends.draws import shuffled
 from gpusched.cli import exits
 from gpusched.cli.terminal import show

@@ -8,7 +8,7 @@ import typer
 from gpusched.cli.delivery import AsJson, Outputs, deliver, writable_paths
 from gpusched.cli.order_text import parse_order
 from gpusched.cli.shop_options import ShopOptions, reads_shop
-from gpusched.model.given_order import result_of_order
+from gpusched.model.results.given_order import result_of_order
 from gpusched.search.task import SEED
 from gpusched.variants.uncertain.estimation import estimate
 from gpusched.variants.uncertain.uncertainty import choose_uncertainty

@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Iterable, Sequence
 
-from gpusched.model.name_list import split_names
+from gpusched.model.arguments.name_list import split_names
 
 
 def format_order(names: Iterable[str]) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from gpusched.files.best_known import best_known
-from gpusched.model.result import Improvement
+from gpusched.model.results.result import Improvement
 from gpusched.model.shop import Shop
 from gpusched.search.run import Callback
 

@@ -9,9 +9,9 @@ from typing import Any
 from gpusched.cli.order_text import format_order
 from gpusched.cli.terminal import labelled, printable, table
 from gpusched.model.schedule import earliest_schedule
-from gpusched.model.wording import counted
 from gpusched.report.estimate_words import describe_times, with_error
 from gpusched.study.risk import Risk
+from gpusched.support.wording import counted
 from gpusched.variants.flow_shop import spreads_of
 
 RISK_FORMAT = "gpusched-risk/1"

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from gpusched import solving
+from gpusched.api import solve as solving
 from gpusched.cli.delivery import AsJson, Outputs, deliver, writable_paths
 from gpusched.cli.options import BackendName, Device, Quiet, Threads
 from gpusched.cli.progress import live_progress

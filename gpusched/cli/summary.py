@@ -3,8 +3,8 @@
 from gpusched.cli.order_text import format_order
 from gpusched.cli.terminal import labelled, table
 from gpusched.files.best_known import best_known, gap_percent
-from gpusched.model.result import Result, score_of
-from gpusched.model.units import exact_text
+from gpusched.model.numbers.units import exact_text
+from gpusched.model.results.result import Result, score_of
 from gpusched.report.facts import plan_facts, search_facts
 from gpusched.report.plan import Plan
 from gpusched.report.tables import job_table

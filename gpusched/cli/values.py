@@ -8,9 +8,9 @@ from typing import Any
 from gpusched.cli.order_text import parse_order
 from gpusched.errors import InputError
 from gpusched.files.result_reader import read_claim
-from gpusched.model.claim import Claim
+from gpusched.model.checking.reported import Claim
 from gpusched.model.shop import Shop
-from gpusched.model.wording import quoted
+from gpusched.support.wording import quoted
 
 
 def read_numbers(kind: type[int] | type[float], **options: str | None) -> dict[str, Any]:

@@ -11,9 +11,9 @@ from fractions import Fraction
 from functools import cache
 
 from gpusched.model.objectives import objective_named
-from gpusched.model.result import Result, score_of
+from gpusched.model.results.result import Result, score_of
 from gpusched.model.shop import Shop, ticks_of
-from gpusched.resources import shipped
+from gpusched.support.resources import shipped
 
 
 @dataclass(frozen=True)

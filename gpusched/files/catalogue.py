@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gpusched.resources import shipped
+from gpusched.support.resources import shipped
 from gpusched.variants.flow_shop import FlowShop
 
 _MULTIPLIER = 16807

@@ -9,8 +9,8 @@ from functools import lru_cache
 
 from gpusched.errors import InputError
 from gpusched.files.limits import MAX_WORDS, require_lines_within_limit
-from gpusched.model.units import INT64_MAX, read_number
-from gpusched.model.wording import quoted
+from gpusched.model.numbers.units import INT64_MAX, read_number
+from gpusched.support.wording import quoted
 
 logger = logging.getLogger("gpusched")
 

@@ -18,7 +18,7 @@ from gpusched.files.options import ROWS, ReadOptions
 from gpusched.files.shop_file import Source, read_scenarios_file, read_setups_file, read_shop_file
 from gpusched.files.tables.overrides import Roles, read_overrides
 from gpusched.files.tables.sheet import is_dataframe
-from gpusched.model.machine_lists import MachineList, parse_machines
+from gpusched.model.arguments.machine_lists import MachineList, parse_machines
 from gpusched.model.shop import Shop
 from gpusched.variants.flow_shop import FlowShop, with_machine_rule
 from gpusched.variants.no_wait.shop import NoWaitJobShop, as_no_wait

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from gpusched.errors import InputError
 from gpusched.files.tables.overrides import Overrides
-from gpusched.model.wording import counted, listed, quoted
+from gpusched.support.wording import counted, listed, quoted
 
 ROWS = ("jobs", "machines")
 SAY_ROWS = "give --rows jobs or --rows machines"

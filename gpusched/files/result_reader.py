@@ -11,13 +11,13 @@ from gpusched.errors import InputError
 from gpusched.files.limits import MAX_BYTES
 from gpusched.files.result_writer import RESULT_FORMAT
 from gpusched.files.text import blaming, decode, read_bytes
-from gpusched.model.claim import Claim, Operation
-from gpusched.model.estimate import Estimate
+from gpusched.model.checking.reported import Claim, Operation
+from gpusched.model.checking.reported_setups import Setup
+from gpusched.model.numbers.units import Exact
 from gpusched.model.objectives import objective_named
-from gpusched.model.setup_claims import Setup
+from gpusched.model.results.estimate import Estimate
 from gpusched.model.shop import Shop, ticks_of
-from gpusched.model.units import Exact
-from gpusched.model.wording import quoted
+from gpusched.support.wording import quoted
 from gpusched.variants.flow_shop import MACHINE_RULES
 
 _BYTES_PER_OPERATION = 256  # besides its names, and with room for any indentation

@@ -8,11 +8,11 @@ from typing import BinaryIO
 import numpy as np
 
 from gpusched.files.best_known import best_known, gap_percent
-from gpusched.model.checker import successions
-from gpusched.model.result import Result, score_of
+from gpusched.model.checking.checker import successions
+from gpusched.model.numbers.units import exact_text
+from gpusched.model.results.result import Result, score_of
 from gpusched.model.schedule import operations_of
 from gpusched.model.shop import ticks_of
-from gpusched.model.units import exact_text
 
 RESULT_FORMAT = "gpusched-result/1"
 

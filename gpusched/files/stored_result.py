@@ -11,15 +11,15 @@ import numpy as np
 from gpusched.errors import InputError
 from gpusched.files.result_reader import claim_of, exact_member, member, read_claim, read_document
 from gpusched.files.text import blaming
-from gpusched.model.claim import Claim, claim_faults, claimed_operations, claimed_shop
-from gpusched.model.estimate import Estimate
-from gpusched.model.given_order import GIVEN
+from gpusched.model.checking.reported import Claim, claim_faults, claimed_operations, claimed_shop
+from gpusched.model.numbers.units import INT64_MAX, read_only
 from gpusched.model.operations import Operations
 from gpusched.model.problem import make_problem
-from gpusched.model.result import Event, Improvement, Result, Score
+from gpusched.model.results.estimate import Estimate
+from gpusched.model.results.given_order import GIVEN
+from gpusched.model.results.result import Event, Improvement, Result, Score
 from gpusched.model.schedule import Schedule
 from gpusched.model.shop import Shop, ticks_of, with_room
-from gpusched.model.units import INT64_MAX, read_only
 
 _RUN = {
     **dict.fromkeys(("algorithm", "preset", "backend", "stopped_by"), str),

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusched.model.units import Ints
+from gpusched.model.numbers.units import Ints
 
 NO_MACHINE = -1  # in a table [job, stage] of machines, a stage that the job does not have
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gpusched.errors import InputError
+from gpusched.model.numbers.ticks import Ticks
+from gpusched.model.numbers.units import INT64_MAX, Ints, Numbers, in_units, number_in_units
 from gpusched.model.objectives import objective_named
 from gpusched.model.objectives.objective import Objective
 from gpusched.model.operations import Operations
 from gpusched.model.shop import Shop, ticks_of
-from gpusched.model.ticks import Ticks
-from gpusched.model.units import INT64_MAX, Ints, Numbers, in_units, number_in_units
 from gpusched.model.variant import Capability, Variant
 
 

@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gpusched.model.arguments.orders import as_rows, require_permutations
+from gpusched.model.numbers.units import Ints, Numbers, in_units, read_only
 from gpusched.model.operations import Operations
-from gpusched.model.orders import as_rows, require_permutations
 from gpusched.model.problem import Problem
 from gpusched.model.shop import Shop, ticks_of
-from gpusched.model.units import Ints, Numbers, in_units, read_only
 from gpusched.model.variant import StartsVariant, Variant
 
 

@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusched.errors import InputError
-from gpusched.model.cells import Table, cells_of, is_row
-from gpusched.model.labels import Axis, aligned
-from gpusched.model.rounding import PLACES, Reader, has_room
-from gpusched.model.ticks import Ticks
-from gpusched.model.units import Decimals, Ints, Numbers, in_units, read_number, read_only
+from gpusched.model.arguments.cells import Table, cells_of, is_row
+from gpusched.model.arguments.labels import Axis, aligned
+from gpusched.model.numbers.rounding import PLACES, Reader, has_room
+from gpusched.model.numbers.ticks import Ticks
+from gpusched.model.numbers.units import Decimals, Ints, Numbers, in_units, read_number, read_only
+from gpusched.model.results.views import html_view
 from gpusched.model.variant import Variant
-from gpusched.model.views import html_view
 
 logger = logging.getLogger("gpusched")
 

@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 
 from gpusched.errors import InputError
-from gpusched.model.checker import find_faults
-from gpusched.model.claim import Claim, job_numbers, order_faults
-from gpusched.model.result import Result
+from gpusched.model.checking.checker import find_faults
+from gpusched.model.checking.reported import Claim, job_numbers, order_faults
+from gpusched.model.numbers.units import Exact, Ints
+from gpusched.model.results.result import Result
 from gpusched.model.schedule import Schedule, job_starts, operations_of, schedule_of_starts
 from gpusched.model.shop import Shop, axes_of, ticks_of
-from gpusched.model.units import Exact, Ints
 from gpusched.model.variant import with_starts
-from gpusched.model.wording import counted, listed, quoted
+from gpusched.support.wording import counted, listed, quoted
 
 logger = logging.getLogger("gpusched")
 

@@ -9,13 +9,13 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gpusched.errors import BackendError, InputError
+from gpusched.model.numbers.units import Ints
 from gpusched.model.operations import Operations, Times
-from gpusched.model.units import Ints
 
 if TYPE_CHECKING:
+    from gpusched.model.numbers.ticks import Ticks
     from gpusched.model.problem import Problem
     from gpusched.model.shop import Shop
-    from gpusched.model.ticks import Ticks
 
 
 class Capability(Flag):

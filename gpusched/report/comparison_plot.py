@@ -6,9 +6,9 @@ from typing import BinaryIO
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from gpusched.model.comparison import Analysis, size_classes
+from gpusched.model.results.comparison import Analysis, size_classes
 from gpusched.report.comparison_tables import MEASURES, reference_words
-from gpusched.report.lettering import Lettering
+from gpusched.report.fonts import Lettering
 from gpusched.report.text import visible
 
 _MARKERS = "osD^vP<>X*h"  # one more than there are colours, so that the pairs differ for long

@@ -7,10 +7,10 @@ from fractions import Fraction
 from statistics import fmean
 from textwrap import fill
 
-from gpusched.model.comparison import Analysis, ComparedRun, Standing, exact_value, size_classes
-from gpusched.model.units import exact_text
-from gpusched.model.wording import counted, listed
+from gpusched.model.numbers.units import exact_text
+from gpusched.model.results.comparison import Analysis, ComparedRun, Standing, exact_value, size_classes
 from gpusched.report.text import visible
+from gpusched.support.wording import counted, listed
 
 MEASURES = {"gap": "gap", "benchmark_rdi": "benchmark RDI", "rdi": "RDI"}
 _WIDTH = 100

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from itertools import chain
 from typing import BinaryIO
 
-from gpusched.model.result import Result
+from gpusched.model.results.result import Result
 from gpusched.report.plan import Plan
 from gpusched.report.tables import operation_table
 from gpusched.report.text import visible

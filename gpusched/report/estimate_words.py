@@ -2,8 +2,8 @@
 
 import math
 
-from gpusched.model.estimate import Estimate
-from gpusched.model.wording import counted
+from gpusched.model.results.estimate import Estimate
+from gpusched.support.wording import counted
 
 
 def estimate_facts(estimate: Estimate, objective: str) -> dict[str, str]:

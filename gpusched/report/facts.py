@@ -1,14 +1,14 @@
 """A result's headline facts, each as a label and a line of text."""
 
-from gpusched.model.given_order import GIVEN
+from gpusched.model.numbers.units import exact_text
 from gpusched.model.objectives import objective_named
-from gpusched.model.result import Result, score_of
+from gpusched.model.results.given_order import GIVEN
+from gpusched.model.results.result import Result, score_of
 from gpusched.model.shop import ticks_of
-from gpusched.model.units import exact_text
 from gpusched.model.variant import Capability
-from gpusched.model.wording import counted
 from gpusched.report.estimate_words import estimate_facts
 from gpusched.report.plan import Plan
+from gpusched.support.wording import counted
 
 _ENDINGS = {
     "optimal": "stopped at a proven optimum",

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from gpusched.model.result import Result
+from gpusched.model.results.result import Result
+from gpusched.model.results.views import frame_view
 from gpusched.model.shop import ticks_of
-from gpusched.model.views import frame_view
 from gpusched.report.plan import Plan
 from gpusched.report.tables import job_table, operation_table
 

@@ -8,9 +8,9 @@ from math import ceil
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpusched.model.units import Floats
-from gpusched.report.layout import FAINT, GRID, INK, LATE, PALETTE, SETUP, SLACK, numbers_are_clear
-from gpusched.report.lettering import Lettering
+from gpusched.model.numbers.units import Floats
+from gpusched.report.chart_style import FAINT, GRID, INK, LATE, PALETTE, SETUP, SLACK, numbers_are_clear
+from gpusched.report.fonts import Lettering
 from gpusched.report.page import Page
 from gpusched.report.plan import Plan
 

@@ -9,8 +9,8 @@ from typing import BinaryIO
 
 from plotly.offline import get_plotlyjs
 
-from gpusched.model.result import Result
-from gpusched.report import layout
+from gpusched.model.results.result import Result
+from gpusched.report import chart_style as layout
 from gpusched.report.estimate_words import searched_value
 from gpusched.report.facts import all_facts, key_figures, size
 from gpusched.report.plan import Plan

@@ -5,16 +5,16 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from io import BytesIO
 
+from gpusched.model.numbers.units import exact_text
 from gpusched.model.operations import NO_MACHINE
-from gpusched.model.result import Result
+from gpusched.model.results.result import Result
+from gpusched.model.results.views import html_view
 from gpusched.model.shop import Shop, ticks_of
-from gpusched.model.units import exact_text
 from gpusched.model.variant import Rule
-from gpusched.model.views import html_view
-from gpusched.model.wording import counted, listed
 from gpusched.report.facts import all_facts
 from gpusched.report.plan import Plan
 from gpusched.report.text import visible
+from gpusched.support.wording import counted, listed
 from gpusched.variants.flow_shop import spreads_of
 
 _MOST_JOBS, _MOST_STEPS = 10, 12

@@ -14,8 +14,8 @@ from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 from numpy.typing import ArrayLike, NDArray
 
-from gpusched.report.layout import INK
-from gpusched.report.lettering import Lettering
+from gpusched.report.chart_style import INK
+from gpusched.report.fonts import Lettering
 
 _POINTS_PER_INCH, _PIXELS_PER_INCH = 72, 160
 

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import BinaryIO
 
-from gpusched.model.result import Result
+from gpusched.model.results.result import Result
+from gpusched.report.chart_style import band_size, time_span
 from gpusched.report.facts import key_figures, size
+from gpusched.report.fonts import Lettering
 from gpusched.report.gantt import View, draw_gantt
-from gpusched.report.layout import band_size, time_span
-from gpusched.report.lettering import Lettering
 from gpusched.report.plan import Plan
 
 _MOST_ON_ONE_PAGE, _JOBS_PER_PAGE = 50, 25

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from gpusched.model.numbers.units import exact_text
 from gpusched.model.schedule import Schedule, operations_of
 from gpusched.model.shop import ticks_of
-from gpusched.model.units import exact_text
 from gpusched.report.text import visible
 
 

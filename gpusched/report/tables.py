@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpusched.model.units import Ints
+from gpusched.model.numbers.units import Ints
 from gpusched.report.plan import Plan
 
 _NAME_COLUMNS = ("Job", "Machine")

@@ -11,7 +11,7 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 from rich.cells import cell_len
 
-from gpusched.model.result import Result
+from gpusched.model.results.result import Result
 from gpusched.report.facts import all_facts
 from gpusched.report.plan import Plan
 from gpusched.report.tables import Table, job_table, machine_table, operation_table

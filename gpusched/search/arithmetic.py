@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusched.backends.contract import ALLOWANCES
-from gpusched.model.units import Ints
+from gpusched.backends.interface import ALLOWANCES
+from gpusched.model.numbers.units import Ints
 
 Floats = NDArray[np.float64]
 

@@ -130,3 +130,13 @@ PARAMETERS = Kind("a dictionary of names and values", lambda given: {} if given 
 CODING = Parameter(
     "whether the search changes the order itself, or a key for each job", one_of(("order", "rank")), "order"
 )
+
+
+MAX_ROWS = 10**6
+MAX_POSITIONS = 10**8
+
+
+def require_room(problem: Problem, parameter: str, rows: int) -> None:
+    if rows * problem.num_jobs > MAX_POSITIONS:
+        most = MAX_POSITIONS // problem.num_jobs
+        raise InputError(f"With {problem.num_jobs} jobs the parameter {parameter} may be {most:,} at most.")

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from gpusched.errors import InputError
 from gpusched.model.problem import Problem
 from gpusched.model.shop import Shop, ticks_of
-from gpusched.search.annealing import usual_temperature
+from gpusched.search.algorithms.annealing import usual_temperature
 from gpusched.search.parameters import Settings
 
 

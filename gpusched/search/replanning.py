@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from gpusched.backends.contract import Move
+from gpusched.backends.interface import Move
 from gpusched.backends.moves import moved, randomly_moved
 from gpusched.model.start import Start
 from gpusched.model.variant import with_starts
-from gpusched.search.neh import built
+from gpusched.search.algorithms.neh import built
 from gpusched.search.run import Run, Stream
 
 KICKS = 3  # random inserts that lead away from a local optimum

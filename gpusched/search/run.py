@@ -7,13 +7,13 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpusched.backends.contract import Backend, Move, Orders
 from gpusched.backends.draws import derive
+from gpusched.backends.interface import Backend, Move, Orders
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import InputError
+from gpusched.model.numbers.units import INT64_MAX, Ints
 from gpusched.model.problem import Problem
-from gpusched.model.result import Event, Improvement
-from gpusched.model.units import INT64_MAX, Ints
+from gpusched.model.results.result import Event, Improvement
 from gpusched.model.variant import with_starts
 
 Callback = Callable[[Improvement], object]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from gpusched.errors import InputError
-from gpusched.model.anchor import anchored
+from gpusched.model.frozen_prefix import anchored
 from gpusched.model.problem import Problem, make_problem
 from gpusched.model.shop import Shop, with_room
 from gpusched.model.start import GivenOrder, Start, match_start, objective_of
@@ -12,7 +12,7 @@ from gpusched.model.variant import Capability
 from gpusched.search.method import Method, choose_method
 from gpusched.search.parameters import PARAMETERS, Settings, number, whole
 from gpusched.search.presets import require_fit
-from gpusched.variants.uncertain.layering import uncertain_problem
+from gpusched.variants.uncertain.problems import uncertain_problem
 from gpusched.variants.uncertain.uncertainty import Uncertainty, choose_uncertainty
 
 DEFAULT_TIME_LIMIT = 10.0

@@ -9,18 +9,18 @@ import numpy as np
 
 from gpusched.backends import open_backend
 from gpusched.backends.stopwatch import Stopwatch
-from gpusched.model.claim import Claim, claimed_shop
+from gpusched.model.checking.reported import Claim, claimed_shop
+from gpusched.model.numbers.units import INT64_MAX, Floats, Ints, in_units, read_only
 from gpusched.model.problem import make_problem
-from gpusched.model.result import Result
+from gpusched.model.results.result import Result
 from gpusched.model.shop import Shop, with_room
 from gpusched.model.start import GivenOrder
-from gpusched.model.units import INT64_MAX, Floats, Ints, in_units, read_only
 from gpusched.search.parameters import SWITCH
 from gpusched.search.task import SEED
 from gpusched.study import stability as hindsight
 from gpusched.study.risk_options import read_deadline, read_jobs, read_samples, read_times
 from gpusched.variants.uncertain.estimation import Sample, scenario_values
-from gpusched.variants.uncertain.layering import scenario_layers
+from gpusched.variants.uncertain.problems import scenario_layers
 from gpusched.variants.uncertain.resolution import Purpose
 from gpusched.variants.uncertain.sampling import Scenarios
 from gpusched.variants.uncertain.uncertainty import require_waiting

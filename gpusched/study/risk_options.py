@@ -5,13 +5,13 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from gpusched.errors import InputError
-from gpusched.model.claim import Claim
+from gpusched.model.checking.reported import Claim
+from gpusched.model.numbers.units import Ints, exact_text, read_number
 from gpusched.model.objectives import objective_named
 from gpusched.model.problem import make_problem
-from gpusched.model.result import Result, score_of
+from gpusched.model.results.result import Result, score_of
 from gpusched.model.shop import Shop, ticks_of, with_room
 from gpusched.model.start import GivenOrder, whole_order
-from gpusched.model.units import Ints, exact_text, read_number
 from gpusched.search.parameters import whole
 from gpusched.variants.uncertain.estimation import affordable_samples
 from gpusched.variants.uncertain.uncertainty import Uncertainty, choose_uncertainty

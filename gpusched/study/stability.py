@@ -12,15 +12,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gpusched.backends import open_backend
-from gpusched.backends.contract import Backend, GreedyRule
 from gpusched.backends.draws import derive
+from gpusched.backends.interface import Backend, GreedyRule
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import InputError
 from gpusched.model.objectives import objective_named
 from gpusched.model.problem import problem_of
 from gpusched.model.shop import Shop, ticks_of
+from gpusched.search.algorithms.iterated_greedy import ITERATED_GREEDY, typical_change
 from gpusched.search.arithmetic import allowances
-from gpusched.search.iterated_greedy import ITERATED_GREEDY, typical_change
 from gpusched.variants.uncertain.resolution import Purpose
 from gpusched.variants.uncertain.sampling import Scenarios
 from gpusched.variants.uncertain.uncertainty import DRAWING_SPREAD, Uncertainty, require_waiting

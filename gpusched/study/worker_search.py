@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 from time import monotonic
 
 from gpusched.errors import InputError, ScheduleError
-from gpusched.model import result
-from gpusched.model.checker import find_faults
+from gpusched.model.checking.checker import find_faults
+from gpusched.model.results import result
 from gpusched.model.schedule import operations_of, schedule_value
 from gpusched.model.variant import Capability
 from gpusched.search.parameters import Settings
 from gpusched.search.run import Run
-from gpusched.search.solver import Found, begin, found_by, schedule_of, search
+from gpusched.search.runner import Found, begin, found_by, schedule_of, search
 from gpusched.search.task import Task
 from gpusched.study.pools.pool import Context, repeating
 

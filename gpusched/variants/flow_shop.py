@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusched.errors import InputError
-from gpusched.model.cells import Table, cells_of, uneven_row
-from gpusched.model.labels import aligned, axis_of, flagged, indexes_of, warn_of_other_columns
-from gpusched.model.machine_lists import MachineList, machine_mask
-from gpusched.model.rounding import Reader
+from gpusched.model.arguments.cells import Table, cells_of, uneven_row
+from gpusched.model.arguments.labels import aligned, axis_of, flagged, indexes_of, warn_of_other_columns
+from gpusched.model.arguments.machine_lists import MachineList, machine_mask
+from gpusched.model.numbers.rounding import Reader
+from gpusched.model.numbers.ticks import fitting
+from gpusched.model.numbers.units import Decimals, Ints, Numbers, in_units, read_only
 from gpusched.model.shop import Given, Shop, axes_of
-from gpusched.model.ticks import fitting
-from gpusched.model.units import Decimals, Ints, Numbers, in_units, read_only
 from gpusched.model.variant import Variant
 from gpusched.variants.permutation.variant import Permutation
 from gpusched.variants.setups.variant import SetupsAndNoIdle

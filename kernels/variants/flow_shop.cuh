@@ -14,7 +14,7 @@ enum class Goal {
   WEIGHTED_SUM,   // the sum of weight * max(0, end - target)
 };
 
-// The host chooses the parameters and packs the jobs: see gpusched/backends/cuda/layout.py.
+// The host chooses the parameters and packs the jobs: see gpusched/backends/cuda/launch/layout.py.
 template <class TimeType, class ScoreType, Goal GOAL, int NUM_MACHINES, int WARP_STRIP, int ROW, bool STAGED>
 struct FlowShop {
   using Time = TimeType;

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from gpusched.backends import open_backend
-from gpusched.backends.contract import ALLOWANCES, AnnealingRule, GreedyRule, Halted, Move, TabuRule
+from gpusched.backends.interface import ALLOWANCES, AnnealingRule, GreedyRule, Halted, Move, TabuRule
 from gpusched.backends.stopwatch import Stopwatch
 from tests import oracle
 from tests.shops import random_orders

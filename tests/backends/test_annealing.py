@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from gpusched.backends.contract import ALLOWANCES, AnnealingRule, Move
+from gpusched.backends.interface import ALLOWANCES, AnnealingRule, Move
 from gpusched.search.arithmetic import allowances
 from tests import oracle
 from tests.backends.opening import opened

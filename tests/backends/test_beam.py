@@ -6,8 +6,8 @@ import pytest
 from gpusched.backends import open_backend
 from gpusched.backends.beams import MACHINE_WEIGHT_TOTAL, WHOLE_SHARE, IdleGuide, PricedGuide
 from gpusched.backends.stopwatch import Stopwatch
+from gpusched.model.numbers.units import INT64_MAX
 from gpusched.model.problem import make_problem
-from gpusched.model.units import INT64_MAX
 from tests import oracle
 from tests.shops import random_shop
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import gpusched as gs
-from gpusched.backends.contract import GreedyRule, Move, TabuRule
+from gpusched.backends.interface import GreedyRule, Move, TabuRule
 from tests import oracle
 from tests.backends.test_operations import greedily_walked, opened, walked
 from tests.backends.test_values import assert_equals_oracle

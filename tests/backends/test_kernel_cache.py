@@ -12,8 +12,8 @@ import numba
 import pytest
 
 import gpusched
-from gpusched.backends.cpu.fingerprint import fingerprint
-from gpusched.backends.cpu.jit import Kernel
+from gpusched.backends.native.fingerprint import fingerprint
+from gpusched.backends.native.jit import Kernel
 from gpusched.backends.stopwatch import Stopwatch
 
 # A kernel, a variant that it does not import, and another variant. It returns 2 * 5 + 3 + 100 + 1000 + 7.
@@ -29,7 +29,7 @@ def three(): return 3
     "common": """
 from numba import int64
 from numba.extending import intrinsic
-from gpusched.backends.cpu.jit import generic, routine
+from gpusched.backends.native.jit import generic, routine
 from toy import host
 from toy.host import TABLE, Kind, describe, three
 @generic
@@ -170,7 +170,7 @@ def test_of_two_that_miss_the_cache_together_only_one_compiles(toy, monkeypatch)
         compiled.append(dispatcher.py_func)
         return compile_(dispatcher, signature)
 
-    monkeypatch.setattr("gpusched.backends.cpu.kernel_cache.LONGEST_WAIT_SECONDS", -1)  # no limit
+    monkeypatch.setattr("gpusched.backends.native.kernel_cache.LONGEST_WAIT_SECONDS", -1)  # no limit
     monkeypatch.setattr(filelock.FileLock, "acquire", meeting)
     monkeypatch.setattr(numba.core.registry.CPUDispatcher, "compile", counting)
     threads = [threading.Thread(target=lambda: results.append(run(*kernel)[0])) for _ in range(2)]
@@ -185,6 +185,6 @@ def test_a_lock_that_is_never_given_up_is_passed_over(toy, tmp_path, monkeypatch
     run(*toy())
     (path,) = tmp_path.rglob("*.nbc")
     path.unlink()
-    monkeypatch.setattr("gpusched.backends.cpu.kernel_cache.LONGEST_WAIT_SECONDS", 0)
+    monkeypatch.setattr("gpusched.backends.native.kernel_cache.LONGEST_WAIT_SECONDS", 0)
     with filelock.FileLock(path.with_suffix(".lock")):
         assert run(*toy()) == (TOTAL, True)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import gpusched as gs
-from gpusched.backends.contract import Move
+from gpusched.backends.interface import Move
 from gpusched.model.shop import ticks_of
 from gpusched.variants.uncertain.variant import Blend, Layers, layered_problem
 from tests import oracle

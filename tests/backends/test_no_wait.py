@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import gpusched as gs
-from gpusched.backends.contract import Move
+from gpusched.backends.interface import Move
 from gpusched.model.problem import make_problem
 from gpusched.variants.no_wait.routes import DECODERS
 from gpusched.variants.no_wait.shop import as_no_wait

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from gpusched.backends.contract import ALLOWANCES, Breeding, Crossover, GreedyRule, Move, TabuRule
+from gpusched.backends.interface import ALLOWANCES, Breeding, Crossover, GreedyRule, Move, TabuRule
 from tests import oracle
 from tests.backends.opening import opened
 from tests.shops import OBJECTIVES, random_orders, random_shop

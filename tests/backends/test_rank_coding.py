@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from gpusched.backends.contract import Breeding, Move
+from gpusched.backends.interface import Breeding, Move
 from gpusched.backends.ranks import KEY_RANGE
 from tests.backends.opening import opened
 from tests.shops import random_orders, random_shop

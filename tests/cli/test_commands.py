@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 import gpusched as gs
-from gpusched import solving
+from gpusched.api import solve as solving
 from gpusched.backends import BACKENDS
 from gpusched.cli import progress
 from gpusched.cli.order_text import format_order, parse_order

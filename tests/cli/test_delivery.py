@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from gpusched import InputError, saving
+from gpusched import InputError
+from gpusched.api import save as saving
 from gpusched.cli.delivery import writable_paths
 from gpusched.files.catalogue import examples
 

@@ -6,7 +6,7 @@ import pytest
 
 import gpusched as gs
 from gpusched.backends.cpu import CpuBackend
-from gpusched.backends.cuda.probe import NoGpu
+from gpusched.backends.cuda.device.probe import NoGpu
 
 
 @pytest.fixture

@@ -54,7 +54,7 @@ def test_ctrl_c_writes_the_best_schedule_and_exits_with_130(run):
     script = f"""
 import signal, sys
 from gpusched.cli import main
-from gpusched import solving
+from gpusched.api import solve as solving
 signal.signal(signal.SIGINT, signal.default_int_handler)
 solve = solving.solve
 interrupt = lambda new: signal.raise_signal({signal.SIGINT:d})

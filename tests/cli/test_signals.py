@@ -8,8 +8,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import gpusched as gs
-from gpusched import saving, solving
-from gpusched.search import solver
+from gpusched.api import save as saving
+from gpusched.api import solve as solving
+from gpusched.search import runner as solver
 
 SOLVE = "solve ta011 --backend reference --quiet -o r.json"
 ENDLESS = f"{SOLVE} --time-limit 10000"

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from importlib.metadata import files
 from unittest.mock import patch
 
-from gpusched.backends.cuda.kernels import CELLS, OPTIONS, SEARCHES, Kernel, source_of
-from gpusched.backends.cuda.layout import Layout
-from gpusched.backends.cuda.tree import Tree
+from gpusched.backends.cuda.beam.tree import Tree
+from gpusched.backends.cuda.device.kernels import CELLS, OPTIONS, SEARCHES, Kernel, source_of
+from gpusched.backends.cuda.launch.layout import Layout
 from gpusched.variants.uncertain.cuda import LayeredLayout
 
 TARGETS = (75, 80, 86, 89, 90, 120)

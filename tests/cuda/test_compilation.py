@@ -2,9 +2,9 @@
 
 import pytest
 
-from gpusched.backends.cuda.kernels import KERNELS, MAX_WARPS, STATIC_SHARED_BYTES, WARP, Kernel
-from gpusched.backends.cuda.layout import lay_out
-from gpusched.backends.cuda.tree import tree_of
+from gpusched.backends.cuda.beam.tree import tree_of
+from gpusched.backends.cuda.device.kernels import KERNELS, MAX_WARPS, STATIC_SHARED_BYTES, WARP, Kernel
+from gpusched.backends.cuda.launch.layout import lay_out
 from gpusched.variants.no_wait.samples import sample_no_wait
 from gpusched.variants.permutation.samples import sample_problem
 from gpusched.variants.uncertain.samples import sample_layers

@@ -3,13 +3,13 @@
 import pytest
 
 from gpusched.backends.beams import WHOLE_SHARE
-from gpusched.backends.contract import ALLOWANCES, DESCENT_MOVES, DESCENT_PASSES, Crossover, Move
-from gpusched.backends.cuda import kernels
-from gpusched.backends.cuda.kernels import STRUCTS, record_type, source_of
-from gpusched.backends.cuda.layout import lay_out
-from gpusched.backends.cuda.tree import tree_of
+from gpusched.backends.cuda.beam.tree import tree_of
+from gpusched.backends.cuda.device import kernels
+from gpusched.backends.cuda.device.kernels import STRUCTS, record_type, source_of
+from gpusched.backends.cuda.launch.layout import lay_out
+from gpusched.backends.interface import ALLOWANCES, DESCENT_MOVES, DESCENT_PASSES, Crossover, Move
 from gpusched.backends.ranks import BLEND_BITS, KEY_RANGE, MOST_BLEND
-from gpusched.resources import shipped
+from gpusched.support.resources import shipped
 from gpusched.variants.no_wait.samples import sample_no_wait
 from gpusched.variants.permutation.samples import sample_problem
 from gpusched.variants.setups.cuda import HEADER

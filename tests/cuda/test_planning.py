@@ -3,11 +3,11 @@
 import pytest
 
 import gpusched as gs
-from gpusched.backends.contract import Halted, Move
-from gpusched.backends.cuda import pace
-from gpusched.backends.cuda.layout import Work, lay_out
-from gpusched.backends.cuda.plan import SAFE_TICKS, Planner, Route, descent_work, scan_work
-from gpusched.backends.cuda.probe import Card
+from gpusched.backends.cuda.device.probe import Card
+from gpusched.backends.cuda.launch import pace
+from gpusched.backends.cuda.launch.layout import Work, lay_out
+from gpusched.backends.cuda.launch.plan import SAFE_TICKS, Planner, Route, descent_work, scan_work
+from gpusched.backends.interface import Halted, Move
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.problem import make_problem
 from gpusched.variants.permutation.samples import sample_problem

@@ -6,8 +6,8 @@ import pytest
 import gpusched as gs
 from gpusched.files.best_known import best_known, digest, records
 from gpusched.files.catalogue import built_in, examples
-from gpusched.model.given_order import result_of_order
 from gpusched.model.problem import make_problem
+from gpusched.model.results.given_order import result_of_order
 
 
 @pytest.fixture

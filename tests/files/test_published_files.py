@@ -8,7 +8,7 @@ import pytest
 
 import gpusched as gs
 from gpusched.files.best_known import best_known, worst_known
-from gpusched.model.given_order import result_of_order
+from gpusched.model.results.given_order import result_of_order
 from tests.shared_data import shared_path
 
 

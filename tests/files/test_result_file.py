@@ -11,11 +11,11 @@ import numpy as np
 import pytest
 
 import gpusched as gs
-from gpusched import saving
+from gpusched.api import save as saving
 from gpusched.files.result_reader import read_claim
 from gpusched.files.result_writer import json_pieces
-from gpusched.model.claim import claim_faults
-from gpusched.model.given_order import result_of_order
+from gpusched.model.checking.reported import claim_faults
+from gpusched.model.results.given_order import result_of_order
 
 # Written by version 0.1.0. It must never be edited: every later version has to accept it.
 SAMPLE = Path(__file__).parent / "samples" / "result-version-1.json"

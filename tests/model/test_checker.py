@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import gpusched as gs
-from gpusched.model.claim import Claim, Operation, claim_faults
+from gpusched.model.checking.reported import Claim, Operation, claim_faults
 from gpusched.model.schedule import earliest_schedule
 from tests.checking import faults_of
 

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import gpusched as gs
-from gpusched.model.given_order import result_of_order
 from gpusched.model.objectives import OBJECTIVES
 from gpusched.model.problem import make_problem
-from gpusched.model.result import Score
+from gpusched.model.results.given_order import result_of_order
+from gpusched.model.results.result import Score
 from gpusched.model.schedule import earliest_schedule, schedule_value
 
 SHOP = gs.FlowShop([[0.3, 0.2], [0.1, 0.4]], release=[0, 0.1], due=[0.6, 1], weights=[1.5, 2])

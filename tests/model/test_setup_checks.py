@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import gpusched as gs
-from gpusched.model.claim import Claim, Operation, claim_faults
+from gpusched.model.checking.reported import Claim, Operation, claim_faults
+from gpusched.model.checking.reported_setups import Setup
 from gpusched.model.schedule import earliest_schedule
-from gpusched.model.setup_claims import Setup
 from tests.checking import faults_of
 from tests.shops import RULES, random_orders, random_shop
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import gpusched as gs
-from gpusched.model.given_order import result_of_order
 from gpusched.model.problem import make_problem
+from gpusched.model.results.given_order import result_of_order
 
 TIMES = [[1, 2], [3, 4]]
 LARGEST = 2**63 - 2  # the one above it means "no value"

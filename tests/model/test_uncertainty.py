@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import gpusched as gs
-from gpusched.variants.uncertain.layering import uncertain_problem
+from gpusched.variants.uncertain.problems import uncertain_problem
 from gpusched.variants.uncertain.resolution import Purpose
 from gpusched.variants.uncertain.sampling import LEVELS, STRATA, Scenarios
 from gpusched.variants.uncertain.uncertainty import choose_uncertainty

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import gpusched as gs
+from gpusched.model.numbers.units import exact_text, in_units
 from gpusched.model.shop import ticks_of
-from gpusched.model.units import exact_text, in_units
 
 
 @pytest.mark.parametrize(

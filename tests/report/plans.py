@@ -1,7 +1,7 @@
 """Results to write, made without a search."""
 
 import gpusched as gs
-from gpusched.model.given_order import result_of_order
+from gpusched.model.results.given_order import result_of_order
 
 ODD_NAMES = [
     "=1+1",

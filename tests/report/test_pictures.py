@@ -12,8 +12,8 @@ import pytest
 from PIL import Image
 
 import gpusched as gs
-from gpusched.report.layout import INK, LATE, PALETTE, SETUP
-from gpusched.report.lettering import Lettering
+from gpusched.report.chart_style import INK, LATE, PALETTE, SETUP
+from gpusched.report.fonts import Lettering
 from tests.report import plans
 from tests.shops import random_shop
 

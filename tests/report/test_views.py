@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import pytest
 
 import gpusched as gs
-from gpusched.model.given_order import result_of_order
+from gpusched.model.results.given_order import result_of_order
 
 MARKUP = "<script>alert(1)</script>"
 

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import gpusched as gs
-from gpusched.backends.contract import Move
+from gpusched.backends.interface import Move
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.problem import make_problem
-from gpusched.search.blocks import Blocks
-from gpusched.search.critical_path import Component, critical_path
+from gpusched.search.algorithms.blocks import Blocks
+from gpusched.search.algorithms.critical_path import Component, critical_path
 from tests import oracle
 from tests.shops import random_orders, random_shop
 

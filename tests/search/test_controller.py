@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import gpusched as gs
-from gpusched.backends.contract import Walkers
-from gpusched.search import walk
-from gpusched.search.controller import Search, walk_or_control
+from gpusched.backends.interface import Walkers
 from gpusched.search.run import Run, Stop, Stream
+from gpusched.search.walking import walk
+from gpusched.search.walking.controller import Search, walk_or_control
 from tests import oracle
 from tests.backends.opening import opened
 from tests.search.outcomes import outcome

@@ -5,7 +5,7 @@ import pytest
 
 import gpusched as gs
 from gpusched.backends import stopwatch
-from gpusched.backends.cpu.walkers import AllowingWalkers
+from gpusched.backends.cpu.search.walkers import AllowingWalkers
 from tests.shops import OBJECTIVES, random_shop
 
 SHOP = random_shop(0, 30, 10, extras=False)

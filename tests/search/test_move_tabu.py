@@ -11,8 +11,8 @@ from gpusched.backends import open_backend
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.problem import make_problem
 from gpusched.model.shop import ticks_of
-from gpusched.search import memetic
-from gpusched.search.move_tabu import MoveTabu
+from gpusched.search.algorithms import memetic
+from gpusched.search.algorithms.move_tabu import MoveTabu
 from gpusched.variants.uncertain.variant import Blend, Layers, layered_problem
 from tests import oracle
 from tests.shops import random_job_shop, random_orders, random_shop

@@ -35,7 +35,7 @@ def reduced(name, backend, threads=1):
 
 @pytest.mark.parametrize("name", GENERAL)
 def test_every_backend_and_thread_count_repeats_the_reference(monkeypatch, fast_backend, name):
-    monkeypatch.setattr("gpusched.backends.cpu.crew.WORTH_A_THREAD", 1)
+    monkeypatch.setattr("gpusched.backends.native.thread_pool.WORTH_A_THREAD", 1)
     expected = reduced(name, "reference")
     paper, kinds = name.split("-")[0], {event.kind for event in expected.events}
     if paper == "nowait":

@@ -5,8 +5,8 @@ from functools import cache
 import pytest
 
 import gpusched as gs
-from gpusched.search import walk
 from gpusched.search.algorithms import ALGORITHMS
+from gpusched.search.walking import walk
 from tests import oracle
 from tests.search.outcomes import outcome
 from tests.shops import OBJECTIVES, random_job_shop, random_shop
@@ -51,7 +51,7 @@ def test_every_backend_repeats_the_reference(fast_backend, algorithm, objective,
 @pytest.mark.parametrize("decoder", ["super-active", "pseudo-active"])
 @pytest.mark.parametrize("algorithm", ON_ANY_SHOP)
 def test_a_no_wait_shop_repeats_too(monkeypatch, fast_backend, algorithm, decoder):
-    monkeypatch.setattr("gpusched.backends.cpu.crew.WORTH_A_THREAD", 1)
+    monkeypatch.setattr("gpusched.backends.native.thread_pool.WORTH_A_THREAD", 1)
     expected = solved(JOB_SHOP, algorithm, "makespan", "reference", decoder=decoder)
     assert algorithm == "neh" or len(expected.history) > 1
     assert outcome(solved(JOB_SHOP, algorithm, "makespan", fast_backend, 2, decoder=decoder)) == outcome(
@@ -61,7 +61,7 @@ def test_a_no_wait_shop_repeats_too(monkeypatch, fast_backend, algorithm, decode
 
 @pytest.mark.parametrize("algorithm", ON_ANY_SHOP)
 def test_an_uncertain_shop_repeats_too(monkeypatch, fast_backend, algorithm):
-    monkeypatch.setattr("gpusched.backends.cpu.crew.WORTH_A_THREAD", 1)
+    monkeypatch.setattr("gpusched.backends.native.thread_pool.WORTH_A_THREAD", 1)
     sampling = {"uncertainty": "scenarios", "scenarios": 5, "spread": 0.25}
     expected = solved(SHOP, algorithm, "makespan", "reference", **sampling)
     assert algorithm == "neh" or len(expected.history) > 1
@@ -73,7 +73,9 @@ def test_an_uncertain_shop_repeats_too(monkeypatch, fast_backend, algorithm):
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_every_thread_count_repeats_the_reference(monkeypatch, algorithm, objective, threads):
-    monkeypatch.setattr("gpusched.backends.cpu.crew.WORTH_A_THREAD", 1)  # or so small a shop would use one
+    monkeypatch.setattr(
+        "gpusched.backends.native.thread_pool.WORTH_A_THREAD", 1
+    )  # or so small a shop would use one
     expected = solved(WEIGHTED_SHOP, algorithm, objective, "reference")
     assert outcome(solved(WEIGHTED_SHOP, algorithm, objective, "cpu", threads)) == outcome(expected)
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import gpusched as gs
-from gpusched.model.anchor import anchored, unanchored
+from gpusched.model.frozen_prefix import anchored, unanchored
 from gpusched.model.problem import make_problem
 from gpusched.model.schedule import schedule_of_starts
 from gpusched.model.start import match_start

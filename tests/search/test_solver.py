@@ -7,7 +7,7 @@ import pytest
 
 import gpusched as gs
 from gpusched.search.algorithms import ALGORITHMS
-from gpusched.search.genetic import ranking
+from gpusched.search.algorithms.genetic import ranking
 from tests import oracle
 from tests.shops import OBJECTIVES, random_shop
 

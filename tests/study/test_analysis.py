@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from gpusched.model.comparison import ComparedRun
+from gpusched.model.results.comparison import ComparedRun
 from gpusched.report.comparison_plot import draw_comparison
 from gpusched.report.comparison_tables import markdown, shop_rows
 from gpusched.study.comparison.analysis import analyse, paired_test

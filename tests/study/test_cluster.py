@@ -18,7 +18,7 @@ pytest.importorskip("distributed")
 import psutil
 
 from gpusched.backends import stopwatch
-from gpusched.search.solver import Found
+from gpusched.search.runner import Found
 from gpusched.search.task import prepare
 from gpusched.study.islands import coordinator, epochs
 from gpusched.study.islands.coordinator import Coordinator
@@ -242,7 +242,7 @@ def test_a_start_outlasts_a_time_limit_too_short_for_any_search(cluster):
 
 def test_a_worker_that_claims_too_much_is_not_believed(cluster, caplog):
     def boast(lying):
-        from gpusched.search.solver import found_by
+        from gpusched.search.runner import found_by
         from gpusched.study import worker_search
 
         worker_search.found_by = (lambda *both: replace(found_by(*both), value=2000)) if lying else found_by
@@ -328,7 +328,7 @@ def test_what_is_refused_before_any_connection(monkeypatch):
 
 
 def test_a_local_cluster_keeps_to_loopback_replaces_a_worker_and_leaves_nothing(monkeypatch, caplog):
-    monkeypatch.setattr("gpusched.backends.cpu.crew.usable_cores", lambda: 1)
+    monkeypatch.setattr("gpusched.backends.native.thread_pool.usable_cores", lambda: 1)
     before, seen, hosts = set(psutil.Process().children()), [], set()
 
     def look_and_kill():
@@ -362,7 +362,7 @@ def test_islands_spend_the_whole_budget_and_repeat_no_search(iterations):
 def test_each_gpu_gets_a_worker(monkeypatch):
     from gpusched.study.pools.process_pool import local_workers
 
-    monkeypatch.setattr("gpusched.backends.cuda.probe.count_devices", lambda: 3)
-    monkeypatch.setattr("gpusched.backends.cpu.crew.usable_cores", lambda: 9)
+    monkeypatch.setattr("gpusched.backends.cuda.device.probe.count_devices", lambda: 3)
+    monkeypatch.setattr("gpusched.backends.native.thread_pool.usable_cores", lambda: 9)
     assert [worker.device for worker in local_workers("auto", None)] == [0, 1, 2]
     assert [(worker.device, worker.threads) for worker in local_workers("cpu", 4)] == [(None, 4)] * 2

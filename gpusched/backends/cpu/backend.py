@@ -8,7 +8,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusched.backends.beams import Beam
-from gpusched.backends.contract import (
+from gpusched.backends.cpu.beam.host import CpuBeam
+from gpusched.backends.cpu.evaluation.makespan_inserts import OVERHANG
+from gpusched.backends.cpu.evaluation.placing import insert_jobs
+from gpusched.backends.cpu.evaluation.population import CHECK_ROWS, check_orders, evaluate_orders
+from gpusched.backends.cpu.evaluation.proposals import Proposals, make_proposals
+from gpusched.backends.cpu.evaluation.scans import (
+    Neighbourhood,
+    make_neighbourhood,
+    scan_makespan_inserts,
+    scan_orders,
+)
+from gpusched.backends.cpu.search.annealing import Annealing, advance_annealing
+from gpusched.backends.cpu.search.breeding import Generation, breed_children, mutate_repeats
+from gpusched.backends.cpu.search.greedy import Greedy, advance_greedy
+from gpusched.backends.cpu.search.tabu import TabuState, advance_tabu
+from gpusched.backends.cpu.search.walkers import AllowingWalkers, KernelWalkers
+from gpusched.backends.cpu.workspace import Line, lanes_of, with_own_scratch
+from gpusched.backends.interface import (
     ALLOWANCES,
     AnnealingRule,
     Backend,
@@ -21,25 +38,13 @@ from gpusched.backends.contract import (
     TolerantWalkers,
     Walkers,
 )
-from gpusched.backends.cores import usable_cores
-from gpusched.backends.cpu.annealing import Annealing, advance_annealing
-from gpusched.backends.cpu.beam import CpuBeam
-from gpusched.backends.cpu.breeding import Generation, breed_children, mutate_repeats
-from gpusched.backends.cpu.crew import WORTH_WATCHING, Crew
-from gpusched.backends.cpu.greedy import Greedy, advance_greedy
-from gpusched.backends.cpu.line import Line, lanes_of, with_own_scratch
-from gpusched.backends.cpu.memory import aligned_zeros
-from gpusched.backends.cpu.placing import insert_jobs
-from gpusched.backends.cpu.population import CHECK_ROWS, check_orders, evaluate_orders
-from gpusched.backends.cpu.proposals import Proposals, make_proposals
-from gpusched.backends.cpu.scans import Neighbourhood, make_neighbourhood, scan_makespan_inserts, scan_orders
-from gpusched.backends.cpu.sweeps import OVERHANG
-from gpusched.backends.cpu.tabu import TabuState, advance_tabu
-from gpusched.backends.cpu.walkers import AllowingWalkers, KernelWalkers
+from gpusched.backends.native.cores import usable_cores
+from gpusched.backends.native.memory import aligned_zeros
+from gpusched.backends.native.thread_pool import WORTH_WATCHING, Crew
 from gpusched.backends.stopwatch import Stopwatch
-from gpusched.model.orders import require_permutations
+from gpusched.model.arguments.orders import require_permutations
+from gpusched.model.numbers.units import Ints
 from gpusched.model.problem import Problem
-from gpusched.model.units import Ints
 
 _JOB, _VALUE = np.dtype(np.int32), np.dtype(np.int64)  # NumPy takes these faster than the scalar types
 _NO_KEYS = np.empty((0, 0), np.int32)  # what kernels get without rank coding

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from gpusched.backends.contract import Move
-from gpusched.backends.cpu.line import Line, lanes_of
+from gpusched.backends.cpu.workspace import Line, lanes_of
+from gpusched.backends.interface import Move
 from gpusched.model.problem import Problem
 
 

@@ -2,8 +2,8 @@
 
 import logging
 
-from gpusched.backends.contract import Backend
-from gpusched.backends.cuda.probe import NoGpu, find_card
+from gpusched.backends.cuda.device.probe import NoGpu, find_card
+from gpusched.backends.interface import Backend
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import BackendError
 from gpusched.model.problem import Problem

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from typing import Any
 
-from gpusched.backends.contract import Backend, Move
+from gpusched.backends.interface import Backend, Move
 
 
 class ArrayBackend(Backend):

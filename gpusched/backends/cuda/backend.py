@@ -8,7 +8,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusched.backends.beams import Beam
-from gpusched.backends.contract import (
+from gpusched.backends.cuda.arrays import ArrayBackend
+from gpusched.backends.cuda.beam.host import DeviceBeam
+from gpusched.backends.cuda.device.foreign import adopted
+from gpusched.backends.cuda.device.gpu import Array, Gpu, as_large_as_fits
+from gpusched.backends.cuda.device.orders import DeviceOrders
+from gpusched.backends.cuda.device.probe import Card
+from gpusched.backends.cuda.launch.evaluation import shape_of_values, write_values
+from gpusched.backends.cuda.launch.layout import lay_out
+from gpusched.backends.cuda.launch.plan import Route, insertion_work
+from gpusched.backends.cuda.launch.shop import DeviceShop
+from gpusched.backends.cuda.launch.steps import Search, Stepper
+from gpusched.backends.cuda.search.annealing import AnnealingWalkers
+from gpusched.backends.cuda.search.breeding import next_generation
+from gpusched.backends.cuda.search.greedy import DeviceGreedyWalkers
+from gpusched.backends.cuda.search.tabu import TabuWalkers
+from gpusched.backends.interface import (
     AnnealingRule,
     Breeding,
     GreedyRule,
@@ -17,25 +32,10 @@ from gpusched.backends.contract import (
     TolerantWalkers,
     Walkers,
 )
-from gpusched.backends.cuda.annealing import AnnealingWalkers
-from gpusched.backends.cuda.arrays import ArrayBackend
-from gpusched.backends.cuda.beam import DeviceBeam
-from gpusched.backends.cuda.breeding import next_generation
-from gpusched.backends.cuda.foreign import adopted
-from gpusched.backends.cuda.gpu import Array, Gpu, as_large_as_fits
-from gpusched.backends.cuda.greedy import DeviceGreedyWalkers
-from gpusched.backends.cuda.layout import lay_out
-from gpusched.backends.cuda.orders import DeviceOrders
-from gpusched.backends.cuda.plan import Route, insertion_work
-from gpusched.backends.cuda.probe import Card
-from gpusched.backends.cuda.shop import DeviceShop
-from gpusched.backends.cuda.steps import Search, Stepper
-from gpusched.backends.cuda.tabu import TabuWalkers
-from gpusched.backends.cuda.values import shape_of_values, write_values
 from gpusched.backends.stopwatch import Stopwatch
-from gpusched.model.orders import as_rows, require_permutations
+from gpusched.model.arguments.orders import as_rows, require_permutations
+from gpusched.model.numbers.units import Ints
 from gpusched.model.problem import Problem
-from gpusched.model.units import Ints
 from gpusched.model.variant import Capability
 
 

@@ -10,7 +10,13 @@ import numpy as np
 
 from gpusched import variants
 from gpusched.backends.beams import MACHINE_WEIGHT_TOTAL, WHOLE_SHARE, Guide, IdleGuide, PricedGuide
-from gpusched.backends.contract import (
+from gpusched.backends.cuda.backend import CudaBackend
+from gpusched.backends.cuda.device.kernels import WARP
+from gpusched.backends.cuda.device.probe import Card
+from gpusched.backends.cuda.launch.layout import lay_out
+from gpusched.backends.cuda.launch.plan import Route
+from gpusched.backends.draws import shuffled
+from gpusched.backends.interface import (
     ALLOWANCES,
     MOVES,
     AnnealingRule,
@@ -22,12 +28,6 @@ from gpusched.backends.contract import (
     Orders,
     TabuRule,
 )
-from gpusched.backends.cuda.backend import CudaBackend
-from gpusched.backends.cuda.kernels import WARP
-from gpusched.backends.cuda.layout import lay_out
-from gpusched.backends.cuda.plan import Route
-from gpusched.backends.cuda.probe import Card
-from gpusched.backends.draws import shuffled
 from gpusched.backends.reference import ReferenceBackend
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import BackendError

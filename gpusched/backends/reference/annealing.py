@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpusched.backends.contract import AnnealingRule
+from gpusched.backends.interface import AnnealingRule
 from gpusched.backends.moves import Order, Valuer, randomly_moved
 from gpusched.backends.ranks import even_keys
 from gpusched.backends.reference.ranks import decoded, rekeyed

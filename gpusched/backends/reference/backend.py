@@ -3,7 +3,7 @@
 import numpy as np
 
 from gpusched.backends.beams import Beam
-from gpusched.backends.contract import (
+from gpusched.backends.interface import (
     AnnealingRule,
     Backend,
     Breeding,
@@ -24,8 +24,8 @@ from gpusched.backends.reference.ranks import decoded
 from gpusched.backends.reference.tabu import TabuWalker
 from gpusched.backends.reference.walkers import TolerantGroup, WalkerGroup
 from gpusched.backends.stopwatch import Stopwatch
+from gpusched.model.numbers.units import Ints
 from gpusched.model.problem import Problem
-from gpusched.model.units import Ints
 
 
 class ReferenceBackend(Backend):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from gpusched.backends.beams import WHOLE_SHARE, Beam, Guide, IdleGuide, PricedGuide, time_shift, value_shift
-from gpusched.backends.contract import Halted
+from gpusched.backends.interface import Halted
 from gpusched.backends.moves import Order
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.problem import Problem

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from gpusched.backends.contract import MUTATION_ROUNDS, Breeding, Crossover
 from gpusched.backends.draws import below, derive
+from gpusched.backends.interface import MUTATION_ROUNDS, Breeding, Crossover
 from gpusched.backends.moves import Order, randomly_moved
 from gpusched.backends.reference.ranks import blended, decoded, rekeyed
 

@@ -1,7 +1,7 @@
 """Iterated greedy (Ruiz and Stützle 2007)."""
 
-from gpusched.backends.contract import DESCENT_MOVES, DESCENT_PASSES, GreedyRule, Move
 from gpusched.backends.draws import below, derive
+from gpusched.backends.interface import DESCENT_MOVES, DESCENT_PASSES, GreedyRule, Move
 from gpusched.backends.moves import Order, Valuer, moved, neighbourhood
 from gpusched.backends.reference.walkers import TolerantWalker
 

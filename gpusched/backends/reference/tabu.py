@@ -1,7 +1,7 @@
 """Tabu search over a whole neighbourhood."""
 
-from gpusched.backends.contract import Move, TabuRule
 from gpusched.backends.draws import below
+from gpusched.backends.interface import Move, TabuRule
 from gpusched.backends.moves import Order, Valuer, moved, neighbourhood
 from gpusched.backends.reference.walkers import Walker
 

@@ -6,10 +6,10 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from gpusched.backends.contract import ALLOWANCES, Orders, TolerantWalkers, Walkers
 from gpusched.backends.draws import below, derive
+from gpusched.backends.interface import ALLOWANCES, Orders, TolerantWalkers, Walkers
 from gpusched.backends.moves import Order, Valuer
-from gpusched.model.units import Ints
+from gpusched.model.numbers.units import Ints
 
 
 class Walker(ABC):

@@ -4,7 +4,7 @@ from gpusched.errors import InputError
 from gpusched.files.formats.format import Format, Section, cut_at
 from gpusched.files.formats.matrix import read_matrix
 from gpusched.files.lines import Line, Lines, skip_title
-from gpusched.model.wording import quoted
+from gpusched.support.wording import quoted
 
 
 def is_block_name(line: Line) -> bool:

@@ -4,7 +4,7 @@ from gpusched.files.formats.format import Format, require_job_rows
 from gpusched.files.formats.grid import read_grid
 from gpusched.files.formats.sizes import read_sizes
 from gpusched.files.lines import Line, Lines
-from gpusched.model.wording import counted
+from gpusched.support.wording import counted
 from gpusched.variants.flow_shop import FlowShop
 
 

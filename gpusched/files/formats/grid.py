@@ -5,7 +5,7 @@ from itertools import accumulate, chain
 
 from gpusched.errors import InputError
 from gpusched.files.lines import Line, Lines, Number
-from gpusched.model.wording import counted
+from gpusched.support.wording import counted
 
 Grid = list[list[Number]]
 

@@ -8,7 +8,7 @@ from gpusched.files.formats.grid import Grid, holds_grid, read_grid, starts_of_r
 from gpusched.files.formats.sizes import Sizes, read_sizes, without_bounds
 from gpusched.files.limits import require_within_limits
 from gpusched.files.lines import Line, Lines, Number
-from gpusched.model.wording import counted
+from gpusched.support.wording import counted
 from gpusched.variants.no_wait.shop import NoWaitJobShop
 
 logger = logging.getLogger("gpusched")

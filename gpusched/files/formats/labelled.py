@@ -11,7 +11,7 @@ from gpusched.files.formats.grid import by_job, read_grid, usual_width
 from gpusched.files.limits import require_within_limits
 from gpusched.files.lines import Line, Lines
 from gpusched.files.options import SAY_ROWS
-from gpusched.model.wording import counted, quoted
+from gpusched.support.wording import counted, quoted
 from gpusched.variants.flow_shop import FlowShop
 
 _TELLING_LABELS = {

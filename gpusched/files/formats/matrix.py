@@ -8,7 +8,7 @@ from gpusched.files.formats.grid import Grid, by_job, holds_grid, read_grid, usu
 from gpusched.files.formats.sizes import Sizes, read_sizes
 from gpusched.files.lines import Lines
 from gpusched.files.options import SAY_ROWS
-from gpusched.model.wording import counted
+from gpusched.support.wording import counted
 from gpusched.variants.flow_shop import FlowShop
 
 logger = logging.getLogger("gpusched")

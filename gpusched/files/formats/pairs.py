@@ -6,7 +6,7 @@ from gpusched.files.formats.job_shop import holds_routes, read_job_shop
 from gpusched.files.formats.sizes import read_sizes, without_bounds
 from gpusched.files.lines import Lines
 from gpusched.files.options import JOB_SHOP
-from gpusched.model.wording import counted
+from gpusched.support.wording import counted
 from gpusched.variants.flow_shop import FlowShop
 
 _NO_ROUTES_HERE = "this is a job shop, which can have neither setups nor a Reldue part"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from gpusched.files.limits import require_within_limits
 from gpusched.files.lines import Line, Lines, skip_title
-from gpusched.model.wording import counted, quoted
+from gpusched.support.wording import counted, quoted
 
 _BOUND = re.compile(r"[LU]B[a-z_]*+[\s:=]*+-?[0-9.]++", re.IGNORECASE)
 

@@ -14,7 +14,7 @@ from gpusched.files.formats.reldue import is_reldue_mark, read_dates
 from gpusched.files.formats.sizes import without_bounds
 from gpusched.files.limits import require_setups_within_limit
 from gpusched.files.lines import Line, Lines
-from gpusched.model.wording import counted, quoted
+from gpusched.support.wording import counted, quoted
 from gpusched.variants.flow_shop import FlowShop
 
 _MACHINE = re.compile(r"M\s*+([0-9]{1,9})\s*+:?", re.IGNORECASE)

@@ -12,7 +12,7 @@ from gpusched.files.formats.grid import by_job, read_grid
 from gpusched.files.formats.sizes import first_numbers, sizes_from
 from gpusched.files.lines import Line, Lines, skip_title
 from gpusched.files.options import SAY_ROWS
-from gpusched.model.wording import counted
+from gpusched.support.wording import counted
 from gpusched.variants.flow_shop import FlowShop
 
 logger = logging.getLogger("gpusched")

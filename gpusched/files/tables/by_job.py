@@ -26,7 +26,7 @@ from gpusched.files.tables.region import Region
 from gpusched.files.tables.sheet import Sheet
 from gpusched.files.tables.summary_rows import drop_non_jobs
 from gpusched.files.tables.table import Column, Table, check_sequence, machines_of
-from gpusched.model.wording import counted, quoted
+from gpusched.support.wording import counted, quoted
 from gpusched.variants.flow_shop import FlowShop
 
 logger = logging.getLogger("gpusched")

@@ -20,7 +20,7 @@ from gpusched.files.tables.sheet import capital
 from gpusched.files.tables.shop_rules import RuleColumns
 from gpusched.files.tables.table import Column, Table, check_sequence, in_full, machines_of
 from gpusched.model.shop import Shop
-from gpusched.model.wording import counted, quoted
+from gpusched.support.wording import counted, quoted
 from gpusched.variants.flow_shop import FlowShop
 from gpusched.variants.no_wait.shop import NoWaitJobShop
 

@@ -16,7 +16,7 @@ from gpusched.files.tables.numbers import is_numeric
 from gpusched.files.tables.overrides import Overrides
 from gpusched.files.tables.region import Region, find_region
 from gpusched.files.tables.sheet import Sheet, TypedNumber, cell_text
-from gpusched.model.labels import are_row_numbers, is_default
+from gpusched.model.arguments.labels import are_row_numbers, is_default
 
 Headed = tuple[str, Sequence[str]]  # a column's heading and its cells
 

@@ -21,7 +21,7 @@ from gpusched.files.tables.overrides import role_flag
 from gpusched.files.tables.sheet import capital, stands_apart
 from gpusched.files.tables.suspect_columns import check_suspects
 from gpusched.files.tables.table import Column, Table
-from gpusched.model.wording import listed, quoted
+from gpusched.support.wording import listed, quoted
 
 logger = logging.getLogger("gpusched")
 

@@ -10,8 +10,8 @@ from itertools import chain
 from gpusched.errors import InputError
 from gpusched.files.lines import Number, read_word
 from gpusched.files.tables.sheet import StaleZero, TypedNumber
-from gpusched.model.rounding import LARGEST, PLACES, is_computed, round_computed
-from gpusched.model.wording import quoted
+from gpusched.model.numbers.rounding import LARGEST, PLACES, is_computed, round_computed
+from gpusched.support.wording import quoted
 
 logger = logging.getLogger("gpusched")
 

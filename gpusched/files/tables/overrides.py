@@ -9,8 +9,8 @@ from gpusched.errors import InputError, unknown
 from gpusched.files.tables.headings import GIVEN_ROLES, Role
 from gpusched.files.tables.numbers import DECIMAL_MARKS
 from gpusched.files.tables.sheet import Sheet, trimmed
-from gpusched.model.name_list import split_names
-from gpusched.model.wording import quoted
+from gpusched.model.arguments.name_list import split_names
+from gpusched.support.wording import quoted
 
 Roles = Mapping[str, str] | Iterable[str]
 

@@ -20,7 +20,7 @@ from gpusched.files.tables.table import Table
 from gpusched.files.tables.workbook import Workbook
 from gpusched.files.text import decode, likely_code_page
 from gpusched.model.shop import Shop
-from gpusched.model.wording import listed, quoted
+from gpusched.support.wording import listed, quoted
 
 logger = logging.getLogger("gpusched")
 

@@ -9,7 +9,7 @@ from gpusched.files.tables.headings import Role, is_unit, role_of, whole_role
 from gpusched.files.tables.numbers import is_date, is_missing, is_number, is_numeric
 from gpusched.files.tables.overrides import remedy
 from gpusched.files.tables.sheet import Sheet, capital
-from gpusched.model.wording import quoted
+from gpusched.support.wording import quoted
 
 _NAMING = (Role.JOB, Role.MACHINE, Role.STAGE, Role.LABEL, Role.INDEX)
 _SAMPLE_ROWS = 200

@@ -16,7 +16,7 @@ from gpusched.files.tables.sheet import capital
 from gpusched.files.tables.side_tables import Names, Times, find_times, headed
 from gpusched.files.tables.table import Column, Table, in_full
 from gpusched.model.shop import Shop
-from gpusched.model.wording import counted, quoted
+from gpusched.support.wording import counted, quoted
 
 logger = logging.getLogger("gpusched")
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Protocol, TypeGuard
 
-from gpusched.model.wording import quoted
+from gpusched.support.wording import quoted
 
 WORKBOOK_SIGNATURE = b"PK\x03\x04"
 

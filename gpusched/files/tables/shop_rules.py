@@ -8,7 +8,7 @@ from gpusched.files.limits import require_setups_within_limit
 from gpusched.files.tables.exact import quote_name, unquote_name
 from gpusched.files.tables.headings import SETUP_AFTER, Role, is_setup_heading, words_of
 from gpusched.files.tables.table import Column, Table
-from gpusched.model.wording import quoted
+from gpusched.support.wording import quoted
 from gpusched.variants.flow_shop import MACHINE_RULES
 
 # The keywords of `FlowShop` that list machines, each with the heading of its column of yes and no.

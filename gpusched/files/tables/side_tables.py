@@ -7,7 +7,7 @@ from gpusched.errors import InputError
 from gpusched.files.tables.headings import Role, is_unit, phrase_of
 from gpusched.files.tables.sheet import capital, trimmed
 from gpusched.files.tables.table import Column, Table
-from gpusched.model.wording import listed, quoted
+from gpusched.support.wording import listed, quoted
 
 
 class Names:

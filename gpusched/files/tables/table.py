@@ -13,7 +13,7 @@ from gpusched.files.tables.numbers import NO_SAVED_VALUE, NumberReader, is_numer
 from gpusched.files.tables.overrides import Overrides, flag_name, remedy
 from gpusched.files.tables.sheet import Formula, Sheet, capital
 from gpusched.model.shop import Shop
-from gpusched.model.wording import counted, listed, quoted
+from gpusched.support.wording import counted, listed, quoted
 
 logger = logging.getLogger("gpusched")
 

@@ -17,7 +17,7 @@ from gpusched.files.limits import (
     require_cells_within_limit,
 )
 from gpusched.files.tables.sheet import Sheet, StaleZero, letters
-from gpusched.model.wording import quoted
+from gpusched.support.wording import quoted
 
 _SMALL_PART = 2**20  # unpacks at once, however tightly it is packed
 _TIGHTEST_PACKING = 100  # spreadsheet programs reach about 20

@@ -18,9 +18,9 @@ from gpusched.files.tables.exact import EXACT_JOB, quote_name
 from gpusched.files.tables.headings import SETUP_AFTER
 from gpusched.files.tables.reading import read_shop_table
 from gpusched.files.tables.shop_rules import MACHINE_NUMBER, NO_WAIT, RULE_HEADINGS
+from gpusched.model.numbers.units import Ints, exact_text
 from gpusched.model.shop import Shop, ticks_of
-from gpusched.model.units import Ints, exact_text
-from gpusched.model.wording import listed
+from gpusched.support.wording import listed
 from gpusched.variants.flow_shop import spreads_of
 from gpusched.variants.no_wait.shop import NoWaitJobShop
 

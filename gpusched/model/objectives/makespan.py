@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from gpusched.model.numbers.units import Ints
 from gpusched.model.objectives.objective import END, Objective, Priority
 from gpusched.model.objectives.relaxation import relax
-from gpusched.model.units import Ints
 
 if TYPE_CHECKING:
     from gpusched.model.problem import Problem

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from gpusched.errors import BackendError
-from gpusched.model.units import Ints
+from gpusched.model.numbers.units import Ints
 
 if TYPE_CHECKING:
     from gpusched.model.problem import Problem

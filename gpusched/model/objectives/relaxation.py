@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from gpusched.model.units import Ints
+from gpusched.model.numbers.units import Ints
 
 if TYPE_CHECKING:
     from gpusched.model.problem import Problem

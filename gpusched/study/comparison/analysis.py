@@ -10,7 +10,7 @@ from fractions import Fraction
 from itertools import combinations
 from statistics import mean, variance
 
-from gpusched.model.comparison import Analysis, ComparedRun, PairedTest, Standing, exact_value, rdi
+from gpusched.model.results.comparison import Analysis, ComparedRun, PairedTest, Standing, exact_value, rdi
 
 
 def analyse(

@@ -7,7 +7,7 @@ from typing import Any
 
 from gpusched.errors import InputError
 from gpusched.files.shop_lists import load_all
-from gpusched.model.comparison import ComparedRun, Comparison
+from gpusched.model.results.comparison import ComparedRun, Comparison
 from gpusched.model.shop import Shop
 from gpusched.search.run import require_callback
 

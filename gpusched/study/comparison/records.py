@@ -8,13 +8,13 @@ from fractions import Fraction
 from typing import Any
 
 from gpusched.errors import ScheduleError
-from gpusched.model.checker import find_faults
-from gpusched.model.claim import job_numbers
-from gpusched.model.comparison import ComparedRun
-from gpusched.model.result import Result, score_of
+from gpusched.model.checking.checker import find_faults
+from gpusched.model.checking.reported import job_numbers
+from gpusched.model.numbers.units import exact_text, number_in_units, read_number
+from gpusched.model.results.comparison import ComparedRun
+from gpusched.model.results.result import Result, score_of
 from gpusched.model.schedule import Schedule, earliest_schedule, job_starts, operations_of, schedule_of_starts
 from gpusched.model.shop import Shop, ticks_of
-from gpusched.model.units import exact_text, number_in_units, read_number
 from gpusched.model.variant import with_starts
 from gpusched.study.pools.version import code_digest
 

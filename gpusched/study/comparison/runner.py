@@ -13,9 +13,8 @@ from gpusched.backends import require_hardware
 from gpusched.errors import BackendError, ScheduleError
 from gpusched.files.best_known import best_known, worst_known
 from gpusched.files.comparison_folder import ComparisonFolder
-from gpusched.model.comparison import ComparedRun, Comparison
+from gpusched.model.results.comparison import ComparedRun, Comparison
 from gpusched.model.shop import Shop
-from gpusched.model.wording import counted, listed
 from gpusched.report.comparison_tables import markdown, run_rows, shop_rows
 from gpusched.report.csv_writer import write_rows
 from gpusched.search.parameters import whole
@@ -25,6 +24,7 @@ from gpusched.study.comparison.records import Record, checked_run
 from gpusched.study.comparison.trials import Trial, plan_trials, run_trial, run_trials
 from gpusched.study.pools import open_pool, require_usable
 from gpusched.study.pools.version import code_digest
+from gpusched.support.wording import counted, listed
 
 PLOT = "plot.png"
 

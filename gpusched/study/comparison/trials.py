@@ -16,7 +16,7 @@ from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import BackendError, InputError
 from gpusched.model.problem import Problem
 from gpusched.model.shop import Shop
-from gpusched.search.solver import result_of
+from gpusched.search.runner import result_of
 from gpusched.search.task import Task, prepare
 from gpusched.study.comparison.records import Record, record_of
 from gpusched.study.pools.pool import WARM_UP_SECONDS, Context, Kind, Pool

@@ -9,12 +9,11 @@ from typing import Any
 from gpusched.backends import require_hardware
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import BackendError, InputError, ScheduleError
-from gpusched.model.result import Result
+from gpusched.model.results.result import Result
 from gpusched.model.shop import Shop
 from gpusched.model.start import Start
-from gpusched.model.wording import counted
 from gpusched.search.run import Callback, Stop
-from gpusched.search.solver import result_of
+from gpusched.search.runner import result_of
 from gpusched.search.task import Task, prepare
 from gpusched.study.islands.epochs import Epoch, epochs_of
 from gpusched.study.islands.incumbent import Incumbent
@@ -22,6 +21,7 @@ from gpusched.study.islands.island import Island, IslandTask, start_at
 from gpusched.study.pools import open_pool
 from gpusched.study.pools.pool import WARM_UP_SECONDS, Kind, Message, Pool, Worker
 from gpusched.study.worker_search import NO_TIME, Outcome, check_found
+from gpusched.support.wording import counted
 
 logger = logging.getLogger("gpusched")
 

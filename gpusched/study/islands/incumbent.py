@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpusched.model.result import Improvement
+from gpusched.model.results.result import Improvement
 from gpusched.search.run import Callback, Stop, is_true
-from gpusched.search.solver import Found
+from gpusched.search.runner import Found
 from gpusched.search.task import Task
 from gpusched.study.islands.epochs import ROUNDS, Epoch
 from gpusched.study.worker_search import Outcome

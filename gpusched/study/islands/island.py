@@ -9,7 +9,7 @@ from typing import Any
 from gpusched.model.shop import Shop
 from gpusched.model.start import Start
 from gpusched.model.variant import Capability
-from gpusched.search.solver import Found
+from gpusched.search.runner import Found
 from gpusched.search.task import Task, prepare, starting_from
 from gpusched.study.islands.epochs import Epoch
 from gpusched.study.pools.pool import Context

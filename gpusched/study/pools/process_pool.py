@@ -12,8 +12,8 @@ from gpusched.study.pools.pool import Context, Kind, Message, Pool, Work, Worker
 
 def local_workers(backend: str, threads: int | None) -> list[Worker]:
     """A worker for each GPU that the backend may use, or without any, for each `threads` cores."""
-    from gpusched.backends.cores import usable_cores
-    from gpusched.backends.cuda.probe import count_devices
+    from gpusched.backends.cuda.device.probe import count_devices
+    from gpusched.backends.native.cores import usable_cores
 
     if backend in ("auto", "cuda"):
         try:

@@ -4,7 +4,7 @@ import hashlib
 from functools import cache
 from pathlib import Path
 
-from gpusched.resources import shipped
+from gpusched.support.resources import shipped
 
 
 @cache

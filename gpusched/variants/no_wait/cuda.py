@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusched.backends.cuda.kernels import WARP
-from gpusched.backends.cuda.layout import (
+from gpusched.backends.cuda.device.kernels import WARP
+from gpusched.backends.cuda.launch.layout import (
     INT32_MAX,
     THREAD_OVERHEAD,
     TYPE_NAMES,

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from gpusched.backends.contract import Halted
+from gpusched.backends.interface import Halted
 from gpusched.backends.moves import Order, Valuer
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.operations import NO_MACHINE

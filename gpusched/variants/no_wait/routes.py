@@ -12,8 +12,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from gpusched.model.numbers.units import Ints
 from gpusched.model.operations import NO_MACHINE
-from gpusched.model.units import Ints
 
 # The pseudo-active decoders also load the mirrored shop: the first in the same order, the second in reverse.
 SUPER_ACTIVE, PSEUDO_ACTIVE, PSEUDO_ACTIVE_REVERSE = DECODERS = (

@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 
 from gpusched.errors import InputError
-from gpusched.model.cells import Table
-from gpusched.model.labels import Axis, aligned, axis_of, indexes_of
+from gpusched.model.arguments.cells import Table
+from gpusched.model.arguments.labels import Axis, aligned, axis_of, indexes_of
+from gpusched.model.numbers.rounding import Reader
+from gpusched.model.numbers.ticks import fitting
+from gpusched.model.numbers.units import Ints, in_units, read_only
 from gpusched.model.operations import NO_MACHINE
-from gpusched.model.rounding import Reader
 from gpusched.model.shop import Given, Shop, axes_of, ticks_of
-from gpusched.model.ticks import fitting
-from gpusched.model.units import Ints, in_units, read_only
 from gpusched.model.variant import Variant
-from gpusched.model.wording import counted, listed, quoted
+from gpusched.support.wording import counted, listed, quoted
 from gpusched.variants.flow_shop import FlowShop
 from gpusched.variants.no_wait.routes import Routes
 from gpusched.variants.no_wait.variant import NoWait

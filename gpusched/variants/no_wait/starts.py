@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from gpusched.model.numbers.units import Ints
 from gpusched.model.operations import NO_MACHINE
-from gpusched.model.units import Ints
 from gpusched.variants.no_wait.routes import Routes
 
 MAX_CLASHES = 2 * 10**6  # pairs of operations on one machine

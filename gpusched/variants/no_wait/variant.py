@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from gpusched.errors import unknown
-from gpusched.model.checker import handovers, machine_faults, successions, words_for
+from gpusched.model.checking.checker import handovers, machine_faults, successions, words_for
+from gpusched.model.numbers.ticks import Ticks
+from gpusched.model.numbers.units import Ints
 from gpusched.model.objectives.makespan import one_machine_makespan
 from gpusched.model.operations import NO_MACHINE, Operations, Times, operations_in
 from gpusched.model.problem import Problem
 from gpusched.model.shop import Shop
-from gpusched.model.ticks import Ticks
-from gpusched.model.units import Ints
 from gpusched.model.variant import Capability, Rule, StartsVariant, Variant
 from gpusched.variants.no_wait.routes import DECODERS, PSEUDO_ACTIVE_REVERSE, SUPER_ACTIVE, Routes
 from gpusched.variants.no_wait.starts import one_by_one

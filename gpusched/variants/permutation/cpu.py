@@ -4,17 +4,17 @@ backend's kernels need. A lane is an order or a move, as the calling kernel says
 
 from typing import Any
 
-from gpusched.backends.cpu.fronts import append, charged, follow, pick_at
-from gpusched.backends.cpu.lanes import Lanes, lane_count, load, maximum, store
-from gpusched.backends.cpu.line import DELAY, RELEASE, Line, MakespanLine, SumLine, lanes_of, make_line
-from gpusched.backends.cpu.memory import Pointer
-from gpusched.backends.cpu.pairs import load_pair, splat_pair
-from gpusched.backends.cpu.picks import Own, Pick, cell
-from gpusched.backends.cpu.prefixes import extend_heads, head_at, tail_at
-from gpusched.backends.cpu.sweeps import try_two_places
+from gpusched.backends.cpu.evaluation.fronts import append, charged, follow, pick_at
+from gpusched.backends.cpu.evaluation.heads_and_tails import extend_heads, head_at, tail_at
+from gpusched.backends.cpu.evaluation.lane_jobs import Own, Pick, cell
+from gpusched.backends.cpu.evaluation.makespan_inserts import try_two_places
 from gpusched.backends.cpu.work import Work, work_in_lanes
+from gpusched.backends.cpu.workspace import DELAY, RELEASE, Line, MakespanLine, SumLine, lanes_of, make_line
+from gpusched.backends.native.lanes import Lanes, lane_count, load, maximum, store
+from gpusched.backends.native.memory import Pointer
+from gpusched.backends.native.pairs import load_pair, splat_pair
+from gpusched.model.numbers.units import Ints
 from gpusched.model.problem import Problem
-from gpusched.model.units import Ints
 
 
 class PlainMakespanLine(MakespanLine): ...

@@ -7,8 +7,8 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusched.backends.cuda.kernels import QUAD, WARP
-from gpusched.backends.cuda.layout import (
+from gpusched.backends.cuda.device.kernels import QUAD, WARP
+from gpusched.backends.cuda.launch.layout import (
     THREAD_OVERHEAD,
     TYPE_NAMES,
     WARP_OVERHEAD,
@@ -21,8 +21,8 @@ from gpusched.backends.cuda.layout import (
     require_at_most,
     rounded_up,
 )
+from gpusched.model.numbers.units import Ints
 from gpusched.model.problem import Problem
-from gpusched.model.units import Ints
 from gpusched.variants.permutation.samples import sample_problem
 
 MAX_MACHINES = 1024

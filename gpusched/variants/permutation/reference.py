@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection
 from functools import partial
 from itertools import pairwise
 
-from gpusched.backends.contract import Halted
+from gpusched.backends.interface import Halted
 from gpusched.backends.moves import Order, Valuer
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.problem import Problem

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusched.model.checker import machine_faults, successions
+from gpusched.model.checking.checker import machine_faults, successions
+from gpusched.model.numbers.ticks import Ticks
+from gpusched.model.numbers.units import INT64_MAX, Ints
 from gpusched.model.operations import Operations, Times, operations_in
 from gpusched.model.problem import Problem
 from gpusched.model.shop import Shop
-from gpusched.model.ticks import Ticks
-from gpusched.model.units import INT64_MAX, Ints
 from gpusched.model.variant import Capability, Variant
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusched.backends.cuda.kernels import QUAD, WARP
-from gpusched.backends.cuda.layout import TYPE_NAMES, Sample, StandIn, Work, rounded_up
+from gpusched.backends.cuda.device.kernels import QUAD, WARP
+from gpusched.backends.cuda.launch.layout import TYPE_NAMES, Sample, StandIn, Work, rounded_up
 from gpusched.model.problem import Problem
 from gpusched.variants.permutation import cuda as permutation
 from gpusched.variants.permutation.cuda import FlowLayout

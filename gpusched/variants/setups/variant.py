@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusched.model.checker import setup_times, successions, time_text, words_for
+from gpusched.model.checking.checker import setup_times, successions, time_text, words_for
+from gpusched.model.numbers.ticks import Ticks
+from gpusched.model.numbers.units import Ints
 from gpusched.model.operations import Operations
 from gpusched.model.problem import Problem
 from gpusched.model.shop import Shop
-from gpusched.model.ticks import Ticks
-from gpusched.model.units import Ints
 from gpusched.model.variant import Capability, Rule
 from gpusched.variants.permutation.variant import FlowVariant, ends_in_order, longest_path, setups_in_order
 

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gpusched.backends.cuda.kernels import LAYER_STRIP, QUAD, WARP
-from gpusched.backends.cuda.layout import (
+from gpusched.backends.cuda.device.kernels import LAYER_STRIP, QUAD, WARP
+from gpusched.backends.cuda.launch.layout import (
     INT32_MAX,
     THREAD_OVERHEAD,
     TYPE_NAMES,
@@ -21,14 +21,14 @@ from gpusched.backends.cuda.layout import (
     require_at_most,
     rounded_up,
 )
+from gpusched.model.numbers.units import Ints
 from gpusched.model.problem import Problem
-from gpusched.model.units import Ints
 from gpusched.variants.uncertain.samples import sample_layers
 from gpusched.variants.uncertain.variant import Blend, Layers, layers_of
 
 if TYPE_CHECKING:  # they import CuPy
     from gpusched.backends.cuda.backend import CudaBackend
-    from gpusched.backends.cuda.orders import DeviceOrders
+    from gpusched.backends.cuda.device.orders import DeviceOrders
 
 # One order cannot be split between launches, so no thread may have much to do for it.
 MAX_OPERATIONS = 2**20

@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusched.model.estimate import Estimate
+from gpusched.model.numbers.ticks import Ticks
+from gpusched.model.numbers.units import INT64_MAX, Ints, number_in_units
 from gpusched.model.objectives import objective_named
 from gpusched.model.problem import Problem
+from gpusched.model.results.estimate import Estimate
 from gpusched.model.shop import Shop, ticks_of
-from gpusched.model.ticks import Ticks
-from gpusched.model.units import INT64_MAX, Ints, number_in_units
-from gpusched.variants.uncertain.layering import uncertain_problem
+from gpusched.variants.uncertain.problems import uncertain_problem
 from gpusched.variants.uncertain.resolution import Purpose
 from gpusched.variants.uncertain.sampling import Scenarios
 from gpusched.variants.uncertain.uncertainty import Uncertainty, rank_of

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusched.model.ticks import Ticks
-from gpusched.model.units import MAX_DECIMALS, Decimals, Namer
-from gpusched.model.wording import counted
+from gpusched.model.numbers.ticks import Ticks
+from gpusched.model.numbers.units import MAX_DECIMALS, Decimals, Namer
+from gpusched.support.wording import counted
 
 logger = logging.getLogger("gpusched")
 

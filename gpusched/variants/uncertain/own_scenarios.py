@@ -3,11 +3,11 @@
 from typing import Any, NamedTuple
 
 from gpusched.errors import InputError
-from gpusched.model.cells import cells_of, is_row
-from gpusched.model.labels import aligned
+from gpusched.model.arguments.cells import cells_of, is_row
+from gpusched.model.arguments.labels import aligned
+from gpusched.model.numbers.units import Ints, read_exactly
 from gpusched.model.shop import Shop, axes_of, ticks_of
-from gpusched.model.units import Ints, read_exactly
-from gpusched.model.wording import counted
+from gpusched.support.wording import counted
 from gpusched.variants.uncertain.floats import read_floats
 
 MAX_SCENARIOS = 16_384

@@ -4,11 +4,11 @@ from functools import cache, partial
 
 import numpy as np
 
-from gpusched.backends.contract import Backend, Orders
+from gpusched.backends.interface import Backend, Orders
 from gpusched.backends.moves import Valuer
 from gpusched.backends.stopwatch import Stopwatch
+from gpusched.model.numbers.units import Ints
 from gpusched.model.problem import Problem
-from gpusched.model.units import Ints
 from gpusched.variants.permutation.reference import last_ends, value_by
 from gpusched.variants.uncertain.variant import layers_of
 

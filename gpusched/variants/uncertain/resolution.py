@@ -11,10 +11,10 @@ from enum import IntEnum
 
 import numpy as np
 
+from gpusched.model.numbers.ticks import Ticks
+from gpusched.model.numbers.units import INT64_MAX, MAX_DECIMALS, Floats
 from gpusched.model.objectives import objective_named
 from gpusched.model.problem import problem_of
-from gpusched.model.ticks import Ticks
-from gpusched.model.units import INT64_MAX, MAX_DECIMALS, Floats
 
 logger = logging.getLogger("gpusched")
 

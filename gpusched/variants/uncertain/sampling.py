@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gpusched.model.numbers.ticks import Ticks
+from gpusched.model.numbers.units import INT64_MAX, Floats, Ints
 from gpusched.model.shop import Shop, ticks_of
-from gpusched.model.ticks import Ticks
-from gpusched.model.units import INT64_MAX, Floats, Ints
-from gpusched.model.wording import counted
+from gpusched.support.wording import counted
 from gpusched.variants.uncertain import resolution
 from gpusched.variants.uncertain.resolution import LARGEST, Purpose
 from gpusched.variants.uncertain.uncertainty import Uncertainty

@@ -14,14 +14,14 @@ from dataclasses import replace
 import numpy as np
 
 from gpusched.backends.draws import shuffled
+from gpusched.model.numbers.units import INT64_MAX
 from gpusched.model.problem import Problem, problem_of
-from gpusched.model.units import INT64_MAX
-from gpusched.search.auto import auto
-from gpusched.search.branch import Branch
-from gpusched.search.exhaustive import try_every_order
-from gpusched.search.iterated_greedy import ITERATED_GREEDY, Greedy
-from gpusched.search.neh import first_order
+from gpusched.search.algorithms.auto import auto
+from gpusched.search.algorithms.exhaustive import try_every_order
+from gpusched.search.algorithms.iterated_greedy import ITERATED_GREEDY, Greedy
+from gpusched.search.algorithms.neh import first_order
 from gpusched.search.run import Run, Stream
+from gpusched.search.subrun import Branch
 from gpusched.variants.uncertain.variant import Blend, Layers, layers_of
 
 # The least share of a time limit that goes to the mean times. It is larger for the normal and fuzzy rankings,

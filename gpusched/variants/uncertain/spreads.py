@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpusched.errors import InputError
-from gpusched.model.cells import Table, cells_of
-from gpusched.model.ticks import Ticks
-from gpusched.model.units import Decimals, Ints, exact_text, read_exactly
+from gpusched.model.arguments.cells import Table, cells_of
+from gpusched.model.numbers.ticks import Ticks
+from gpusched.model.numbers.units import Decimals, Ints, exact_text, read_exactly
 from gpusched.variants.uncertain.floats import read_floats
 
 

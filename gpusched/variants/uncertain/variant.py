@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusched.errors import InputError
+from gpusched.model.numbers.ticks import Ticks
+from gpusched.model.numbers.units import INT64_MAX, Ints
 from gpusched.model.problem import Problem, problem_of
-from gpusched.model.ticks import Ticks
-from gpusched.model.units import INT64_MAX, Ints
 from gpusched.model.variant import Capability
 from gpusched.variants.permutation.variant import FlowVariant, ends_in_order, setups_in_order
 

@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusched.errors import InputError
+from gpusched.model.numbers.ticks import Ticks
+from gpusched.model.numbers.units import MAX_DECIMALS, Decimals, Floats, Ints
 from gpusched.model.shop import Shop, ticks_of
-from gpusched.model.ticks import Ticks
-from gpusched.model.units import MAX_DECIMALS, Decimals, Floats, Ints
 from gpusched.variants.flow_shop import spreads_of
 from gpusched.variants.uncertain.resolution import decimals_until
 

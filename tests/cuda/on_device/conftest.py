@@ -5,7 +5,7 @@ import gc
 import pytest
 
 from gpusched import BackendError
-from gpusched.backends.cuda.probe import find_card
+from gpusched.backends.cuda.device.probe import find_card
 from tests.cuda.pretend import install_from_environment
 
 PRETEND = install_from_environment()
@@ -38,5 +38,5 @@ def machine(monkeypatch):
     monkeypatch.setattr(PRETEND, "settings", Settings())
     monkeypatch.setattr(selftest, "_sound", set())
     # Launches are sized by how long earlier ones took, and tests count them.
-    monkeypatch.setattr("gpusched.backends.cuda.gpu.perf_counter", lambda: 0.0)
+    monkeypatch.setattr("gpusched.backends.cuda.device.gpu.perf_counter", lambda: 0.0)
     return PRETEND.settings

@@ -3,9 +3,9 @@
 import numpy as np
 
 from gpusched.backends import open_backend
-from gpusched.backends.contract import AnnealingRule, Move
 from gpusched.backends.cuda.backend import CudaBackend
 from gpusched.backends.draws import shuffled
+from gpusched.backends.interface import AnnealingRule, Move
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.variants.permutation.samples import sample_problem
 

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import gpusched as gs
-from gpusched.backends.cuda.gpu import Gpu
-from gpusched.backends.cuda.kernels import CELLS, Kernel
+from gpusched.backends.cuda.device.gpu import Gpu
+from gpusched.backends.cuda.device.kernels import CELLS, Kernel
 from gpusched.backends.stopwatch import Stopwatch
 from tests.shops import MOVES, random_orders, random_shop
 

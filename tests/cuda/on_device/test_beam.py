@@ -6,16 +6,17 @@ import pytest
 import gpusched as gs
 from gpusched.backends import open_backend
 from gpusched.backends.beams import IdleGuide, bytes_per_node
-from gpusched.backends.cuda import beam, pace
 from gpusched.backends.cuda.backend import CudaBackend
-from gpusched.backends.cuda.gpu import Gpu
-from gpusched.backends.cuda.layout import lay_out
-from gpusched.backends.cuda.plan import Planner, Route
-from gpusched.backends.cuda.selection import Selection
+from gpusched.backends.cuda.beam import host as beam
+from gpusched.backends.cuda.beam.selection import Selection
+from gpusched.backends.cuda.device.gpu import Gpu
+from gpusched.backends.cuda.launch import pace
+from gpusched.backends.cuda.launch.layout import lay_out
+from gpusched.backends.cuda.launch.plan import Planner, Route
 from gpusched.backends.cuda.selftest import wrong_operations
 from gpusched.backends.stopwatch import Stopwatch
+from gpusched.model.numbers.units import INT64_MAX
 from gpusched.model.problem import make_problem
-from gpusched.model.units import INT64_MAX
 from gpusched.variants.permutation.samples import sample_problem
 from tests.backends.test_beam import KINDS, random_guides
 from tests.cuda.pretend import install_from_environment

@@ -7,8 +7,9 @@ import pytest
 
 import gpusched as gs
 from gpusched.backends import open_backend
-from gpusched.backends.cuda import compiler, cuda_if_sound, selftest
-from gpusched.backends.cuda.kernels import KERNELS, source_of
+from gpusched.backends.cuda import cuda_if_sound, selftest
+from gpusched.backends.cuda.device import compiler
+from gpusched.backends.cuda.device.kernels import KERNELS, source_of
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.cli import main
 from gpusched.variants.no_wait.samples import sample_no_wait

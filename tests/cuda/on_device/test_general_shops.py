@@ -5,12 +5,13 @@ import pytest
 
 import gpusched as gs
 from gpusched.backends import open_backend
-from gpusched.backends.contract import GreedyRule
-from gpusched.backends.cuda import compiler, pace
 from gpusched.backends.cuda.backend import CudaBackend
-from gpusched.backends.cuda.kernels import STATIC_SHARED_BYTES, source_of
-from gpusched.backends.cuda.plan import Route
+from gpusched.backends.cuda.device import compiler
+from gpusched.backends.cuda.device.kernels import STATIC_SHARED_BYTES, source_of
+from gpusched.backends.cuda.launch import pace
+from gpusched.backends.cuda.launch.plan import Route
 from gpusched.backends.cuda.selftest import OPERATIONS, wrong_operations
+from gpusched.backends.interface import GreedyRule
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.objectives import OBJECTIVES
 from gpusched.model.problem import make_problem

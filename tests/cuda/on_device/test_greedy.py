@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from gpusched.backends import open_backend
-from gpusched.backends.contract import ALLOWANCES, GreedyRule, Halted
-from gpusched.backends.cuda import pace
 from gpusched.backends.cuda.backend import CudaBackend
-from gpusched.backends.cuda.plan import Route
+from gpusched.backends.cuda.launch import pace
+from gpusched.backends.cuda.launch.plan import Route
 from gpusched.backends.cuda.selftest import wrong_operations
 from gpusched.backends.draws import shuffled
+from gpusched.backends.interface import ALLOWANCES, GreedyRule, Halted
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.variants.permutation.samples import sample_problem
 

@@ -7,13 +7,14 @@ import pytest
 
 import gpusched as gs
 from gpusched.backends import open_backend
-from gpusched.backends.contract import Breeding, Crossover, Move, TabuRule
-from gpusched.backends.cuda import compiler, pace
 from gpusched.backends.cuda.backend import CudaBackend
-from gpusched.backends.cuda.kernels import source_of
-from gpusched.backends.cuda.plan import Route
+from gpusched.backends.cuda.device import compiler
+from gpusched.backends.cuda.device.kernels import source_of
+from gpusched.backends.cuda.launch import pace
+from gpusched.backends.cuda.launch.plan import Route
 from gpusched.backends.cuda.selftest import OPERATIONS, wrong_operations
 from gpusched.backends.draws import shuffled
+from gpusched.backends.interface import Breeding, Crossover, Move, TabuRule
 from gpusched.backends.reference import ReferenceBackend
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.problem import make_problem
@@ -80,8 +81,8 @@ def test_ties_on_a_plateau(card, fused):
 @pytest.mark.everyday(goal="makespan")
 def test_the_shortest_launches_change_nothing(card, monkeypatch, goal, route):
     monkeypatch.setattr(pace.Pace, "allowance", lambda self, kernel: 1)
-    monkeypatch.setattr("gpusched.backends.cuda.plan.WARPS_PER_PROCESSOR", 1)
-    monkeypatch.setattr("gpusched.backends.cuda.plan.WAVES", 1)
+    monkeypatch.setattr("gpusched.backends.cuda.launch.plan.WARPS_PER_PROCESSOR", 1)
+    monkeypatch.setattr("gpusched.backends.cuda.launch.plan.WAVES", 1)
     assert wrong_operations(problem_for(goal, 12, 5), card, route) == []
     assert wrong_operations(problem_for(goal, 12, 5), card, route, ["evaluate"], count=150) == []
 

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 import gpusched as gs
-from gpusched.backends.contract import Halted
-from gpusched.backends.cuda import pace
 from gpusched.backends.cuda.backend import CudaBackend
-from gpusched.backends.cuda.plan import Route
+from gpusched.backends.cuda.launch import pace
+from gpusched.backends.cuda.launch.plan import Route
 from gpusched.backends.cuda.selftest import wrong_operations
+from gpusched.backends.interface import Halted
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.shop import ticks_of
 from gpusched.variants.uncertain.samples import sample_layers
@@ -100,7 +100,7 @@ def test_every_rank_among_ties(card, count):
 def test_the_shortest_launches_in_the_smallest_workspace(card, monkeypatch):
     """The emulator would see any warp that strays outside it, or into another's part."""
     monkeypatch.setattr(pace.Pace, "allowance", lambda self, kernel: 1)
-    monkeypatch.setattr("gpusched.backends.cuda.shop.MAX_WORKSPACE_BYTES", 1)
+    monkeypatch.setattr("gpusched.backends.cuda.launch.shop.MAX_WORKSPACE_BYTES", 1)
     problem = sample_layers("makespan", 6, 9, 33, Blend.RANK)
     steps = [*VALUES, "insert jobs", "tabu insert"]
     assert wrong_operations(problem, card, Route(fused=False), steps, count=2) == []

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import gpusched as gs
-from gpusched.backends.cuda import pace
-from gpusched.backends.cuda.plan import Route
+from gpusched.backends.cuda.launch import pace
+from gpusched.backends.cuda.launch.plan import Route
 from gpusched.backends.cuda.selftest import wrong_operations
 from gpusched.model.problem import make_problem
 from gpusched.variants.no_wait.routes import DECODERS
@@ -58,7 +58,7 @@ def test_the_scale_of_the_times_costs_no_memory(machine, card):
 def test_the_shortest_launches_in_the_smallest_workspace(card, monkeypatch):
     """The emulator would see any warp that strays outside it, or into another's part."""
     monkeypatch.setattr(pace.Pace, "allowance", lambda self, kernel: 1)
-    monkeypatch.setattr("gpusched.backends.cuda.shop.MAX_WORKSPACE_BYTES", 1)
+    monkeypatch.setattr("gpusched.backends.cuda.launch.shop.MAX_WORKSPACE_BYTES", 1)
     problem, steps = sample_no_wait(6, 3), ["scan insert", "insert jobs", "tabu insert", "anneal swap"]
     assert wrong_operations(problem, card, Route(32, False), steps, count=2) == []
     assert wrong_operations(problem, card, Route(1, True), ["evaluate"], count=600) == []

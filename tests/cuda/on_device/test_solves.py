@@ -10,12 +10,12 @@ import pytest
 
 import gpusched as gs
 from gpusched.backends import open_backend
-from gpusched.backends.contract import Halted, Move
-from gpusched.backends.cuda import pace
 from gpusched.backends.cuda.backend import CudaBackend
-from gpusched.backends.cuda.kernels import STATIC_SHARED_BYTES
-from gpusched.backends.cuda.plan import Route
+from gpusched.backends.cuda.device.kernels import STATIC_SHARED_BYTES
+from gpusched.backends.cuda.launch import pace
+from gpusched.backends.cuda.launch.plan import Route
 from gpusched.backends.draws import shuffled
+from gpusched.backends.interface import Halted, Move
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.search.algorithms import ALGORITHMS
 from gpusched.variants.permutation.samples import sample_problem
@@ -182,7 +182,7 @@ def test_the_quick_first_steps_of_neh_earn_no_longer_launches(card, monkeypatch)
 
 def test_launch_time_is_counted_and_slow_launches_are_cut_short(machine, monkeypatch):
     clock = count(step=50)  # so every launch seems to take 50 seconds
-    monkeypatch.setattr("gpusched.backends.cuda.gpu.perf_counter", lambda: next(clock))
+    monkeypatch.setattr("gpusched.backends.cuda.device.gpu.perf_counter", lambda: next(clock))
     stopwatch = Stopwatch()
     backend = open_backend("cuda", sample_problem("makespan", 14, 5), stopwatch)
     orders = backend.upload(shuffled(0, 1, 14))

@@ -12,12 +12,12 @@ import pytest
 
 import gpusched as gs
 from gpusched.search.run import Stop
-from gpusched.search.solver import begin
+from gpusched.search.runner import begin
 from gpusched.search.task import prepare
 from gpusched.variants.no_wait.search import assignment, flow_shop, proof, subsets
 from gpusched.variants.no_wait.search.arborescence import cheapest_arborescence
 from gpusched.variants.no_wait.search.branching import DEPTH, TOO_DEEP
-from gpusched.variants.no_wait.search.team import Team
+from gpusched.variants.no_wait.search.workers import Team
 from gpusched.variants.no_wait.starts import feasible, one_by_one
 from tests.search.no_wait.optimum import optimum, shortest_tour
 from tests.shared_data import shared_path

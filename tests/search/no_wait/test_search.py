@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 import gpusched as gs
-from gpusched.search.solver import begin
+from gpusched.search.runner import begin
 from gpusched.search.task import prepare
 from gpusched.variants.no_wait import starts as timetable
 from gpusched.variants.no_wait.search import beam, flow_shop
 from gpusched.variants.no_wait.search.annealing import anneal_parts
-from gpusched.variants.no_wait.search.team import Team
+from gpusched.variants.no_wait.search.workers import Team
 from tests.no_wait_oracle import collide, operations
 from tests.search.outcomes import outcome
 from tests.shared_data import shared_path

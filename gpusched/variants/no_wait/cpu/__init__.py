@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusched.backends.contract import Move
 from gpusched.backends.cpu.backend import CpuBackend
-from gpusched.backends.cpu.line import Line
-from gpusched.backends.cpu.memory import aligned_zeros
-from gpusched.backends.cpu.serial import serial_line
+from gpusched.backends.cpu.evaluation.serial import serial_line
 from gpusched.backends.cpu.work import Work, serial_work
+from gpusched.backends.cpu.workspace import Line
+from gpusched.backends.interface import Move
+from gpusched.backends.native.memory import aligned_zeros
+from gpusched.model.numbers.units import Ints
 from gpusched.model.operations import NO_MACHINE
 from gpusched.model.problem import Problem
-from gpusched.model.units import Ints
 from gpusched.variants.no_wait.cpu.chain import ChainLine, make_chain
 from gpusched.variants.no_wait.cpu.decoding import Decoder, DecodingLine, Loading, trace_order, traced_starts
 from gpusched.variants.no_wait.cpu.intervals import make_ranges

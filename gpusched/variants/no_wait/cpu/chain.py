@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 from numba import int64
 
-from gpusched.backends.cpu.jit import inline
-from gpusched.backends.cpu.line import Line, MakespanLine, narrowest
-from gpusched.backends.cpu.memory import Pointer, aligned_zeros, shifted
+from gpusched.backends.cpu.evaluation.heads_and_tails import trace_as
+from gpusched.backends.cpu.evaluation.serial import SerialLine, value_addition, value_changed, value_move
 from gpusched.backends.cpu.moves import INSERT, SWAP
-from gpusched.backends.cpu.prefixes import trace_as
-from gpusched.backends.cpu.serial import SerialLine, value_addition, value_changed, value_move
-from gpusched.model.units import INT64_MAX
+from gpusched.backends.cpu.workspace import Line, MakespanLine, narrowest
+from gpusched.backends.native.jit import inline
+from gpusched.backends.native.memory import Pointer, aligned_zeros, shifted
+from gpusched.model.numbers.units import INT64_MAX
 from gpusched.variants.no_wait.routes import Routes
 
 

@@ -10,13 +10,13 @@ import numpy as np
 from numba import int64
 from numpy.typing import NDArray
 
-from gpusched.backends.cpu.jit import Kernel, generic, routine
-from gpusched.backends.cpu.line import Line, MakespanLine
-from gpusched.backends.cpu.memory import Pointer, raw, shifted
-from gpusched.backends.cpu.prefixes import trace, trace_as
-from gpusched.backends.cpu.serial import SerialLine, value_changed
-from gpusched.backends.cpu.tickets import is_set
-from gpusched.model.units import INT64_MAX, Ints
+from gpusched.backends.cpu.evaluation.heads_and_tails import trace, trace_as
+from gpusched.backends.cpu.evaluation.serial import SerialLine, value_changed
+from gpusched.backends.cpu.workspace import Line, MakespanLine
+from gpusched.backends.native.jit import Kernel, generic, routine
+from gpusched.backends.native.memory import Pointer, raw, shifted
+from gpusched.backends.native.work_counter import is_set
+from gpusched.model.numbers.units import INT64_MAX, Ints
 
 
 class DecodingLine(SerialLine, MakespanLine): ...  # type: ignore[misc]

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusched.backends.cpu.jit import inline
-from gpusched.backends.cpu.lanes import lane_count, load, mask_bits
-from gpusched.backends.cpu.line import Line
-from gpusched.backends.cpu.memory import Pointer, aligned_zeros, lowest_bit, shifted
+from gpusched.backends.cpu.workspace import Line
+from gpusched.backends.native.jit import inline
+from gpusched.backends.native.lanes import lane_count, load, mask_bits
+from gpusched.backends.native.memory import Pointer, aligned_zeros, lowest_bit, shifted
 from gpusched.variants.no_wait.cpu.decoding import clear, earliest, occupy
 from gpusched.variants.no_wait.routes import Routes
 

@@ -9,7 +9,7 @@ def solve(run: Run) -> None:
     # Only now, because Numba is slow to import.
     from gpusched.variants.no_wait.search.flow_shop import MAX_JOBS, Salesman, keeps_order
     from gpusched.variants.no_wait.search.job_shop import job_shop_rounds
-    from gpusched.variants.no_wait.search.team import Team
+    from gpusched.variants.no_wait.search.workers import Team
     from gpusched.variants.no_wait.starts import one_by_one
 
     team = Team(run)

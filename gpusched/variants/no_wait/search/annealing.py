@@ -3,12 +3,12 @@
 import numpy as np
 
 from gpusched.backends.draws import below
-from gpusched.model.units import Ints
+from gpusched.model.numbers.units import Ints
 from gpusched.search.arithmetic import allowances
 from gpusched.variants.no_wait.search.branching import make_tree
 from gpusched.variants.no_wait.search.resolving import make_chain, resolve
-from gpusched.variants.no_wait.search.team import Team
 from gpusched.variants.no_wait.search.window import SINK, Window
+from gpusched.variants.no_wait.search.workers import Team
 from gpusched.variants.no_wait.starts import feasible, makespan
 
 TURN_NODES = 10_000

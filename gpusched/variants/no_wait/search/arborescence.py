@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusched.model.units import INT64_MAX, Ints
+from gpusched.model.numbers.units import INT64_MAX, Ints
 
 
 def cheapest_arborescence(costs: Ints, banned: NDArray[np.uint8]) -> int:

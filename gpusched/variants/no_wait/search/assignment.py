@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusched.backends.cpu.jit import Kernel, inline, routine
-from gpusched.backends.cpu.memory import Pointer, aligned_zeros, copy, raw, shifted
-from gpusched.model.units import Ints
+from gpusched.backends.native.jit import Kernel, inline, routine
+from gpusched.backends.native.memory import Pointer, aligned_zeros, copy, raw, shifted
+from gpusched.model.numbers.units import Ints
 
 MAX_DEPTH = 512
 NONE = -1

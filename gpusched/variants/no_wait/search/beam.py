@@ -8,12 +8,12 @@ passes leave until late.
 import numpy as np
 
 from gpusched.backends.draws import below
+from gpusched.model.numbers.units import Ints
 from gpusched.model.operations import NO_MACHINE
-from gpusched.model.units import Ints
 from gpusched.variants.no_wait.routes import Routes
 from gpusched.variants.no_wait.search.beam_pass import SURVEYED, Pass, Tables, beam_pass
 from gpusched.variants.no_wait.search.tables import bytes_per_node, make_pass, make_tables, work_of
-from gpusched.variants.no_wait.search.team import Team
+from gpusched.variants.no_wait.search.workers import Team
 from gpusched.variants.no_wait.starts import in_sequence, jobs_at_once, kinds_of, makespan, one_by_one
 
 # Tables grow with the square of the jobs, so a large shop is scheduled in batches.

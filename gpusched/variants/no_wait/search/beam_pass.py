@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 from numba import int64
 
-from gpusched.backends.cpu.jit import Kernel, inline, routine
-from gpusched.backends.cpu.lanes import (
+from gpusched.backends.native.draws import derive
+from gpusched.backends.native.jit import Kernel, inline, routine
+from gpusched.backends.native.lanes import (
     Lanes,
     lane_count,
     load,
@@ -26,9 +27,8 @@ from gpusched.backends.cpu.lanes import (
     widened,
     zeros,
 )
-from gpusched.backends.cpu.memory import Pointer, copy, lowest_bit, raw, shifted
-from gpusched.backends.cpu.moves import derive
-from gpusched.backends.cpu.tickets import is_set
+from gpusched.backends.native.memory import Pointer, copy, lowest_bit, raw, shifted
+from gpusched.backends.native.work_counter import is_set
 
 # A node is a row of `facts`, and a row of `actives`: a job, its start and its slack for each.
 FLOOR, PAID, SET_KEY, ACTIVE, PLACED = range(5)  # PLACED begins a bit for each job

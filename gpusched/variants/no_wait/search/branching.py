@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusched.backends.cpu.jit import inline, routine
-from gpusched.backends.cpu.lanes import lane_count, load, mask_bits, maximum, store
-from gpusched.backends.cpu.memory import Pointer, aligned_zeros, copy, lowest_bit, shifted
+from gpusched.backends.native.jit import inline, routine
+from gpusched.backends.native.lanes import lane_count, load, mask_bits, maximum, store
+from gpusched.backends.native.memory import Pointer, aligned_zeros, copy, lowest_bit, shifted
 from gpusched.variants.no_wait.search.window import FIRST_JOB, ORIGIN, SIDE, SINK, Window
 from gpusched.variants.no_wait.starts import lane_type
 

@@ -10,7 +10,7 @@ from itertools import count
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusched.model.units import Ints
+from gpusched.model.numbers.units import Ints
 from gpusched.search.arithmetic import allowances
 from gpusched.variants.no_wait.routes import Routes
 from gpusched.variants.no_wait.search import subsets
@@ -27,8 +27,8 @@ from gpusched.variants.no_wait.search.assignment import (
     branch,
     make_assignments,
 )
-from gpusched.variants.no_wait.search.team import Call, Team
 from gpusched.variants.no_wait.search.tours import Tour, improve, make_tour, nearest
+from gpusched.variants.no_wait.search.workers import Call, Team
 from gpusched.variants.no_wait.starts import earlier_twins, kinds_of
 
 MAX_JOBS = 3000  # a matrix of costs then takes 72 MB

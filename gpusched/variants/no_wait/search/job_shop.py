@@ -9,8 +9,8 @@ from itertools import count
 from gpusched.variants.no_wait.search.annealing import anneal_parts, anneal_whole
 from gpusched.variants.no_wait.search.beam import Beams
 from gpusched.variants.no_wait.search.proof import Proof
-from gpusched.variants.no_wait.search.team import Team
 from gpusched.variants.no_wait.search.window import WINDOW_JOBS
+from gpusched.variants.no_wait.search.workers import Team
 from gpusched.variants.no_wait.starts import jobs_at_once
 
 FIRST_WIDTH = 4

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from gpusched.backends.cpu.jit import Kernel
-from gpusched.backends.cpu.memory import raw
-from gpusched.model.units import Ints
+from gpusched.backends.native.jit import Kernel
+from gpusched.backends.native.memory import raw
+from gpusched.model.numbers.units import Ints
 from gpusched.variants.no_wait.search.branching import (
     CEILING,
     DEPTH,
@@ -14,8 +14,8 @@ from gpusched.variants.no_wait.search.branching import (
     make_tree,
     plant,
 )
-from gpusched.variants.no_wait.search.team import Team
 from gpusched.variants.no_wait.search.window import FIRST_JOB, ORIGIN, SIDE, SINK, Window
+from gpusched.variants.no_wait.search.workers import Team
 from gpusched.variants.no_wait.starts import earlier_twins
 
 TURN_NODES = 10_000

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from numba import int64
 
-from gpusched.backends.contract import ALLOWANCES
-from gpusched.backends.cpu.jit import Kernel, inline
-from gpusched.backends.cpu.memory import Pointer, aligned_zeros, copy, raw
-from gpusched.backends.cpu.moves import below, derive
-from gpusched.model.units import Ints
+from gpusched.backends.interface import ALLOWANCES
+from gpusched.backends.native.draws import below, derive
+from gpusched.backends.native.jit import Kernel, inline
+from gpusched.backends.native.memory import Pointer, aligned_zeros, copy, raw
+from gpusched.model.numbers.units import Ints
 from gpusched.variants.no_wait.search.branching import (
     CEILING,
     CELLS,

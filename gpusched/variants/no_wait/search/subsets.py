@@ -7,10 +7,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gpusched.backends.cpu.jit import Kernel
-from gpusched.backends.cpu.memory import lowest_bit
-from gpusched.model.units import Ints
-from gpusched.variants.no_wait.search.team import Call
+from gpusched.backends.native.jit import Kernel
+from gpusched.backends.native.memory import lowest_bit
+from gpusched.model.numbers.units import Ints
+from gpusched.variants.no_wait.search.workers import Call
 
 MAX_JOBS = 20  # the table then takes 168 MB
 TURN_SUBSETS = 2**16

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from gpusched.backends.cpu.lanes import VECTOR_BYTES
-from gpusched.backends.cpu.memory import Pointer, aligned_zeros
 from gpusched.backends.draws import derive
+from gpusched.backends.native.lanes import VECTOR_BYTES
+from gpusched.backends.native.memory import Pointer, aligned_zeros
+from gpusched.model.numbers.units import Ints
 from gpusched.model.operations import NO_MACHINE
-from gpusched.model.units import Ints
 from gpusched.variants.no_wait.routes import Differences, Routes
 from gpusched.variants.no_wait.search.beam_pass import (
     CHILD,

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusched.backends.contract import ALLOWANCES
-from gpusched.backends.cpu.jit import Kernel, inline, routine
-from gpusched.backends.cpu.memory import Pointer, aligned_zeros, copy, raw
-from gpusched.backends.cpu.moves import below, derive, round_from
-from gpusched.model.units import Ints
+from gpusched.backends.interface import ALLOWANCES
+from gpusched.backends.native.draws import below, derive, round_from
+from gpusched.backends.native.jit import Kernel, inline, routine
+from gpusched.backends.native.memory import Pointer, aligned_zeros, copy, raw
+from gpusched.model.numbers.units import Ints
 
 NEIGHBOURS = 10
 LONGEST_KICKED = 12  # cities in a stretch

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from gpusched.model.numbers.units import Ints
 from gpusched.model.operations import NO_MACHINE
-from gpusched.model.units import Ints
 from gpusched.variants.no_wait.routes import Routes
 
 SIDE = 32  # the items of a window at most, and the length of a row in its matrices

@@ -12,14 +12,14 @@ from typing import Any, NamedTuple
 
 from numba import int64
 
-from gpusched.backends.cpu.jit import generic, inline
-from gpusched.backends.cpu.lanes import Lanes, first_lane, lanes_in, maximum, store, zeros
-from gpusched.backends.cpu.line import RELEASE, TARGET, WEIGHT, Line, job_at
-from gpusched.backends.cpu.memory import Pointer, shifted
-from gpusched.backends.cpu.pairs import load_pair
-from gpusched.backends.cpu.picks import cell, same
-from gpusched.backends.cpu.prefixes import head_at, tail_at, trace_as
-from gpusched.variants.setups.cpu.layout import GeneralMakespanLine, GeneralSumLine
+from gpusched.backends.cpu.evaluation.heads_and_tails import head_at, tail_at, trace_as
+from gpusched.backends.cpu.evaluation.lane_jobs import cell, same
+from gpusched.backends.cpu.workspace import RELEASE, TARGET, WEIGHT, Line, job_at
+from gpusched.backends.native.jit import generic, inline
+from gpusched.backends.native.lanes import Lanes, first_lane, lanes_in, maximum, store, zeros
+from gpusched.backends.native.memory import Pointer, shifted
+from gpusched.backends.native.pairs import load_pair
+from gpusched.variants.setups.cpu.tables import GeneralMakespanLine, GeneralSumLine
 
 
 class Row(NamedTuple):

@@ -7,20 +7,20 @@ afterwards.
 
 from typing import Any
 
-from gpusched.backends.cpu.fronts import charged
-from gpusched.backends.cpu.inserts import scan_inserts
-from gpusched.backends.cpu.jit import generic, inline, routine
-from gpusched.backends.cpu.lanes import Lanes, lane_count, load, store, widened, zeros
-from gpusched.backends.cpu.line import EXTRA_COLUMNS, RELEASE, TARGET, WEIGHT, Line, job_at
-from gpusched.backends.cpu.memory import Pointer, shifted
+from gpusched.backends.cpu.evaluation.fronts import charged
+from gpusched.backends.cpu.evaluation.heads_and_tails import head_at, tail_at
+from gpusched.backends.cpu.evaluation.inserts import scan_inserts
+from gpusched.backends.cpu.evaluation.lane_jobs import Own, Same, cell, gather, gathered, same
+from gpusched.backends.cpu.evaluation.placing import Placing, store_within, value_places
+from gpusched.backends.cpu.evaluation.population import value_orders
+from gpusched.backends.cpu.evaluation.proposals import Proposals, value_unrelated_moves
+from gpusched.backends.cpu.evaluation.scans import Neighbourhood, fill_table
 from gpusched.backends.cpu.moves import ADJACENT, INSERT, INVERT
-from gpusched.backends.cpu.picks import Own, Same, cell, gather, gathered, same
-from gpusched.backends.cpu.placing import Placing, store_within, value_places
-from gpusched.backends.cpu.population import value_orders
-from gpusched.backends.cpu.prefixes import head_at, tail_at
-from gpusched.backends.cpu.proposals import Proposals, value_unrelated_moves
-from gpusched.backends.cpu.scans import Neighbourhood, fill_table
-from gpusched.backends.cpu.tickets import is_set
+from gpusched.backends.cpu.workspace import EXTRA_COLUMNS, RELEASE, TARGET, WEIGHT, Line, job_at
+from gpusched.backends.native.jit import generic, inline, routine
+from gpusched.backends.native.lanes import Lanes, lane_count, load, store, widened, zeros
+from gpusched.backends.native.memory import Pointer, shifted
+from gpusched.backends.native.work_counter import is_set
 from gpusched.variants.setups.cpu.fronts import (
     Row,
     extend,
@@ -28,7 +28,7 @@ from gpusched.variants.setups.cpu.fronts import (
     setup_start,
     setups_between,
 )
-from gpusched.variants.setups.cpu.layout import GeneralMakespanLine, GeneralSumLine
+from gpusched.variants.setups.cpu.tables import GeneralMakespanLine, GeneralSumLine
 
 END = RELEASE  # the column of `by_position` that holds an end, less the drift
 

@@ -2,15 +2,15 @@
 
 from typing import NamedTuple
 
-from gpusched.backends.cpu.inserts import scan_inserts
-from gpusched.backends.cpu.jit import inline
-from gpusched.backends.cpu.lanes import Lanes, lane_count, lane_numbers, load_beside, store, widened, zeros
-from gpusched.backends.cpu.line import EXTRA_COLUMNS, Line, job_at
-from gpusched.backends.cpu.memory import Pointer, shifted
-from gpusched.backends.cpu.picks import Either, Own, Same, cell, gather, same
-from gpusched.backends.cpu.placing import Placing, store_within, value_places
-from gpusched.backends.cpu.prefixes import head_at, tail_at
-from gpusched.backends.cpu.tickets import is_set
+from gpusched.backends.cpu.evaluation.heads_and_tails import head_at, tail_at
+from gpusched.backends.cpu.evaluation.inserts import scan_inserts
+from gpusched.backends.cpu.evaluation.lane_jobs import Either, Own, Same, cell, gather, same
+from gpusched.backends.cpu.evaluation.placing import Placing, store_within, value_places
+from gpusched.backends.cpu.workspace import EXTRA_COLUMNS, Line, job_at
+from gpusched.backends.native.jit import inline
+from gpusched.backends.native.lanes import Lanes, lane_count, lane_numbers, load_beside, store, widened, zeros
+from gpusched.backends.native.memory import Pointer, shifted
+from gpusched.backends.native.work_counter import is_set
 from gpusched.variants.setups.cpu.fronts import (
     Row,
     extend,
@@ -18,7 +18,7 @@ from gpusched.variants.setups.cpu.fronts import (
     setup_start,
     setups_between,
 )
-from gpusched.variants.setups.cpu.layout import GeneralMakespanLine
+from gpusched.variants.setups.cpu.tables import GeneralMakespanLine
 
 
 class Narrow(NamedTuple):

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from gpusched.backends.contract import Move, Orders
 from gpusched.backends.cpu.backend import CpuBackend
-from gpusched.backends.cpu.line import Line
 from gpusched.backends.cpu.work import Work, joins, serial_work
+from gpusched.backends.cpu.workspace import Line
+from gpusched.backends.interface import Move, Orders
+from gpusched.model.numbers.units import Ints
 from gpusched.model.problem import Problem
-from gpusched.model.units import Ints
 from gpusched.variants.uncertain.cpu import sweeps  # noqa: F401
+from gpusched.variants.uncertain.cpu.evaluation import simulate_order
 from gpusched.variants.uncertain.cpu.few import with_shortcut
-from gpusched.variants.uncertain.cpu.layout import layered_line
-from gpusched.variants.uncertain.cpu.values import simulate_order
+from gpusched.variants.uncertain.cpu.tables import layered_line
 from gpusched.variants.uncertain.variant import layers_of
 
 

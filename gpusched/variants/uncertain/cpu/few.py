@@ -9,17 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusched.backends.cpu.inserts import scan_inserts
-from gpusched.backends.cpu.lanes import lane_count, load, load_beside, store, widened
-from gpusched.backends.cpu.line import Line, lanes_of
-from gpusched.backends.cpu.memory import Pointer, aligned_zeros
-from gpusched.backends.cpu.prefixes import trace
-from gpusched.backends.cpu.serial import fill_inserts
-from gpusched.backends.cpu.tickets import is_set
+from gpusched.backends.cpu.evaluation.heads_and_tails import trace
+from gpusched.backends.cpu.evaluation.inserts import scan_inserts
+from gpusched.backends.cpu.evaluation.serial import fill_inserts
+from gpusched.backends.cpu.workspace import Line, lanes_of
+from gpusched.backends.native.lanes import lane_count, load, load_beside, store, widened
+from gpusched.backends.native.memory import Pointer, aligned_zeros
+from gpusched.backends.native.work_counter import is_set
 from gpusched.model.problem import Problem
 from gpusched.variants.permutation.cpu import plain_line
-from gpusched.variants.uncertain.cpu.blends import ROOT, root
-from gpusched.variants.uncertain.cpu.layout import LayeredMakespanLine
+from gpusched.variants.uncertain.cpu.risk_measures import ROOT, root
+from gpusched.variants.uncertain.cpu.tables import LayeredMakespanLine
 from gpusched.variants.uncertain.variant import Blend, Layers
 
 FEW = 4

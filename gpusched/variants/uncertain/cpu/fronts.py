@@ -4,10 +4,19 @@ A head is when each machine is free. A tail is the time from when each machine s
 done, and then the makespan that their releases force. The job numbered `jobs` stands for "none".
 """
 
-from gpusched.backends.cpu.jit import inline
-from gpusched.backends.cpu.lanes import Lanes, lane_count, load, load_beside, maximum, store, widened, zeros
-from gpusched.backends.cpu.line import Line
-from gpusched.backends.cpu.memory import Pointer, shifted
+from gpusched.backends.cpu.workspace import Line
+from gpusched.backends.native.jit import inline
+from gpusched.backends.native.lanes import (
+    Lanes,
+    lane_count,
+    load,
+    load_beside,
+    maximum,
+    store,
+    widened,
+    zeros,
+)
+from gpusched.backends.native.memory import Pointer, shifted
 
 
 @inline

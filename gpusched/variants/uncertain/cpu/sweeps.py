@@ -4,14 +4,14 @@ A job that moves forward carries the head of the order without it, and is tried 
 tail. One that moves backward carries a tail.
 """
 
-from gpusched.backends.cpu.jit import inline
-from gpusched.backends.cpu.line import Line, job_at
-from gpusched.backends.cpu.memory import Pointer
-from gpusched.backends.cpu.serial import fill_inserts, tightened
-from gpusched.backends.cpu.tickets import is_set
+from gpusched.backends.cpu.evaluation.serial import fill_inserts, tightened
+from gpusched.backends.cpu.workspace import Line, job_at
+from gpusched.backends.native.jit import inline
+from gpusched.backends.native.memory import Pointer
+from gpusched.backends.native.work_counter import is_set
+from gpusched.variants.uncertain.cpu.evaluation import keep, value_kept
 from gpusched.variants.uncertain.cpu.fronts import append, head_at, joined_by, prepend, tail_at
-from gpusched.variants.uncertain.cpu.layout import SOURCES, LayeredMakespanLine
-from gpusched.variants.uncertain.cpu.values import keep, value_kept
+from gpusched.variants.uncertain.cpu.tables import SOURCES, LayeredMakespanLine
 
 
 @fill_inserts.of(LayeredMakespanLine)

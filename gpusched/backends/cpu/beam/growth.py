@@ -1,0 +1,127 @@
+"""The three kernels of a beam's level: shortlist the children, merge the shortlists, build the chosen."""
+
+from typing import Any, NamedTuple
+
+from gpusched.backends.cpu.beam.levels import (
+    PREFIX_WORK,
+    UNPLACED_WORK,
+    Level,
+    MakespanLevel,
+    Nodes,
+    SumLevel,
+    columns_of,
+    machine_at,
+)
+from gpusched.backends.cpu.beam.ranking import Children, rank_children
+from gpusched.backends.cpu.beam.shortlist import Shortlist, cut
+from gpusched.backends.cpu.workspace import RELEASE, TARGET, WEIGHT
+from gpusched.backends.native.jit import Kernel, generic, inline
+from gpusched.backends.native.lanes import lane_count, load_beside, mask_bits
+from gpusched.backends.native.memory import Pointer, copy, count_bits, lowest_bit, raw, shifted
+from gpusched.backends.native.work_counter import claimed, is_set
+from gpusched.model.numbers.units import INT64_MAX
+
+BUILD_NODES = 256  # a thread claims so many at a time
+
+
+class Parts(NamedTuple):
+    """The nodes are split into runs, each with a shortlist. An entry is parent << 32 | slot << 1 | end."""
+
+    number: int
+    width: int
+    capacity: int  # of each shortlist
+    shortlists: Shortlist
+    lengths: Pointer  # [part]
+    alive: Pointer  # [part]: how many children the cutoff left
+
+
+@inline
+def _shortlist(parts: Parts, part: int) -> Shortlist:
+    (ranks, entries, scratch), start = parts.shortlists, part * parts.capacity
+    return Shortlist(shifted(ranks, start), shifted(entries, start), shifted(scratch, start))
+
+
+@Kernel
+def shortlist_children(arrays: Level, ranking: Any, scratch: Children, runs: Parts) -> None:
+    """A thread claims one part at a time. Once its shortlist has been cut, few children pass the limit."""
+    level, guide, children, parts = raw(arrays), raw(ranking), raw(scratch), raw(runs)
+    lanes = lane_count(level.columns)
+    for part in claimed(level.tickets, parts.number, 1):
+        shortlist, length, alive, limit = _shortlist(parts, part), 0, 0, INT64_MAX
+        for node in range(level.size * part // parts.number, level.size * (part + 1) // parts.number):
+            if is_set(level.halt):
+                return
+            side, offset = rank_children(guide, level, node, children, limit)
+            for vector in range(level.vectors):
+                bits = children.alive[side * level.vectors + vector]
+                alive += count_bits(bits)
+                bits &= mask_bits(load_beside(children.ranks, vector * lanes, level.columns) + offset < limit)
+                while bits:
+                    slot, bits = vector * lanes + lowest_bit(bits), bits & bits - 1
+                    shortlist.ranks[length] = children.ranks[slot] + offset
+                    shortlist.entries[length] = node << 32 | slot << 1 | side
+                    length += 1
+            if length >= 2 * parts.width:
+                limit, length = cut(shortlist, length, parts.width), parts.width
+        if length > parts.width:
+            cut(shortlist, length, parts.width)
+        parts.lengths[part], parts.alive[part] = min(length, parts.width), alive
+
+
+@Kernel
+def merge_shortlists(runs: Parts) -> None:
+    """Runs on one thread, and leaves the best of all in the first shortlist."""
+    parts = raw(runs)
+    merged, length = _shortlist(parts, 0), parts.lengths[0]
+    for part in range(1, parts.number):
+        copy(shifted(merged.ranks, length), _shortlist(parts, part).ranks, parts.lengths[part])
+        copy(shifted(merged.entries, length), _shortlist(parts, part).entries, parts.lengths[part])
+        length += parts.lengths[part]
+    if length > parts.width:
+        cut(merged, length, parts.width)
+
+
+@Kernel
+def build_children(arrays: Level, entries: Pointer, target: Nodes) -> None:
+    level, children = raw(arrays), raw(target)
+    lanes, parents, length, vectors = lane_count(level.columns), level.nodes, level.node_length, level.vectors
+    for start in claimed(level.tickets, len(entries), BUILD_NODES):
+        if is_set(level.halt):
+            return
+        for child in range(start, min(start + BUILD_NODES, len(entries))):
+            parent, slot, side = entries[child] >> 32, (entries[child] & 0xFFFFFFFF) >> 1, entries[child] & 1
+            blocks = shifted(children.blocks, child * length)
+            copy(blocks, shifted(parents.blocks, parent * length), length)
+            copy(shifted(children.free, child * vectors), shifted(parents.free, parent * vectors), vectors)
+            children.free[child * vectors + slot // lanes] ^= 1 << slot % lanes
+            job = shifted(columns_of(level, slot // lanes), slot % lanes)
+            children.values[child] = _place(level, blocks, job, side, parents.values[parent])
+
+
+@generic
+def _place(level: Level, blocks: Pointer, job: Pointer, side: int, value: int) -> int:  # type: ignore[empty-body]
+    """Updates a node's blocks and returns its new value. The job's columns are a vector apart."""
+
+
+@_place.of(SumLevel)
+def _(level: Level, blocks: Pointer, job: Pointer, side: int, value: int) -> int:
+    m, lanes = level.machines, lane_count(job)
+    end = job[(m + RELEASE) * lanes]
+    for k in range(m):
+        blocks[k] = end = max(end, blocks[k]) + job[k * lanes]
+    return value + job[(m + WEIGHT) * lanes] * max(0, end - job[(m + TARGET) * lanes])
+
+
+@_place.of(MakespanLevel)
+def _(level: Level, blocks: Pointer, job: Pointer, side: int, value: int) -> int:
+    m, lanes = level.machines, lane_count(job)
+    release = job[(m + RELEASE) * lanes]
+    end = release * (1 - side)
+    for visit in range(m):
+        k = machine_at(level, side, visit)
+        start, time, unplaced = max(end, blocks[side * m + k]), job[k * lanes], blocks[UNPLACED_WORK * m + k]
+        value = max(value, start + unplaced + blocks[(1 - side) * m + k])
+        blocks[side * m + k] = end = start + time
+        blocks[UNPLACED_WORK * m + k] = unplaced - time
+        blocks[PREFIX_WORK * m + k] += time * (1 - side)
+    return max(value, end + release * side)

@@ -1,0 +1,139 @@
+"""The host's side of a pass of beam search."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusched.backends.beams import Beam, Guide, PricedGuide, time_shift, value_shift
+from gpusched.backends.cpu.beam.growth import Parts, build_children, merge_shortlists, shortlist_children
+from gpusched.backends.cpu.beam.levels import UNPLACED_WORK, Level, MakespanLevel, Nodes, SumLevel
+from gpusched.backends.cpu.beam.ranking import Children, Idle, Priced, PricedMakespan, PricedSum
+from gpusched.backends.cpu.beam.shortlist import Shortlist
+from gpusched.backends.cpu.workspace import TARGET, WEIGHT, job_table, narrowest
+from gpusched.backends.native.lanes import VECTOR_BYTES
+from gpusched.backends.native.memory import aligned_zeros
+from gpusched.backends.native.thread_pool import WORTH_A_THREAD, Crew
+from gpusched.model.numbers.units import Ints
+from gpusched.model.problem import Problem
+
+MAX_PARTS = 16  # each has a shortlist as long as the whole beam, and they are merged on one thread
+LEVELS_BETWEEN_REPACKS = 4
+
+
+class CpuBeam(Beam):
+    def __init__(self, problem: Problem, crew: Crew, width: int, cutoff: int) -> None:
+        n, m = problem.times.shape
+        self._problem, self._crew, self._width = problem, crew, width
+        self._makespan = problem.objective.is_makespan
+        table, _ = job_table(problem)
+        if not self._makespan:  # a node's cost is that of its own jobs, so overdue targets must stay negative
+            table[:n, m + TARGET] = np.where(
+                table[:n, m + WEIGHT] > 0, np.minimum(problem.targets, problem.horizon), 0
+            )
+        dtype = narrowest(
+            max(problem.horizon - min(0, int(table.min())), int(table.max())), np.int32, np.int64
+        )
+        self._table, self._lanes = table.astype(dtype), VECTOR_BYTES // dtype.itemsize
+        self._empty_ends = {0, 1}  # the same for all nodes, because those ends are filled first
+        self._trail: list[tuple[Ints, Ints]] = []  # for each level, its entries and the jobs in its slots
+
+        slots, length = n + -n % self._lanes, 4 * m if self._makespan else m
+        self._spare, nodes = (
+            Nodes(
+                np.empty(width * length, dtype),
+                np.empty(width, np.int64),
+                np.empty(width * slots // self._lanes, f"<u{self._lanes // 8}"),
+            )
+            for _ in range(2)
+        )
+        work = problem.times.sum(axis=0).astype(dtype)
+        nodes.blocks[:length], nodes.values[0] = 0, 0
+        if self._makespan:
+            nodes.blocks[UNPLACED_WORK * m : (UNPLACED_WORK + 1) * m] = work
+        shifts = time_shift(problem), value_shift(problem)
+        kind = MakespanLevel if self._makespan else SumLevel
+        self._level: Level = kind(
+            m, 1, length, 0, cutoff, *shifts, None, work, nodes, crew.halt, crew.tickets
+        )
+        self._give_slots(np.arange(n), np.ones((1, n), np.uint8))
+
+        parts, capacity = min(crew.threads, MAX_PARTS), 2 * width + slots
+        shortlists = Shortlist(*np.empty((3, parts * capacity), np.int64))
+        self._parts = Parts(parts, width, capacity, shortlists, *np.zeros((2, parts), np.int64))
+        self._scratch = [
+            Children(
+                aligned_zeros(slots, np.int64),
+                aligned_zeros(2 * slots, dtype),
+                aligned_zeros(2 * slots // self._lanes, np.int64),
+            )
+            for _ in range(parts)
+        ]
+
+    def advance(self, guide: Guide) -> int:
+        level, ranking, crew = self._level, self._laid_out(guide), self._crew
+        work = (
+            level.size
+            * (level.vectors + 2)
+            * (level.machines + 8)
+            * (5 if isinstance(ranking, Priced) else 30)
+        )
+        parts = self._parts._replace(number=max(1, min(self._parts.number, int(work / WORTH_A_THREAD))))
+        crew.run(shortlist_children, lambda t: (level, ranking, self._scratch[t], parts), parts.number, work)
+        if parts.number > 1:
+            crew.run(merge_shortlists, lambda _: (parts,), 1, 0)
+        alive = sum(parts.alive[: parts.number].tolist())
+        entries = parts.shortlists.entries[: min(alive, self._width)].copy()
+        work = len(entries) * 8 * (level.machines + 8)
+        crew.run(build_children, lambda _: (level, entries, self._spare), len(entries), work)
+
+        self._trail.append((entries, self._jobs))
+        self._level = level._replace(size=len(entries), nodes=self._spare)
+        self._spare = level.nodes
+        if alive and len(self._trail) % LEVELS_BETWEEN_REPACKS == 0:
+            self._drop_unused_slots()
+        return alive
+
+    def best(self) -> tuple[list[int], int]:
+        values = self._level.nodes.values[: self._level.size]
+        node = int(values.argmin())
+        value = int(values[node])
+        ends: tuple[list[int], list[int]] = [], []
+        for entries, jobs in reversed(self._trail):
+            node, choice = divmod(int(entries[node]), 1 << 32)
+            ends[choice & 1].append(int(jobs[choice >> 1]))
+        return ends[0][::-1] + ends[1], value
+
+    def _laid_out(self, guide: Guide) -> Priced | Idle:
+        if not isinstance(guide, PricedGuide):
+            empty_end = min(self._empty_ends, default=-1)
+            self._empty_ends.discard(empty_end)
+            return Idle(guide.base, guide.slope, empty_end)
+        self._empty_ends.discard(guide.backward)
+        weights, prices = (
+            guide.machine_weights.astype(self._table.dtype),
+            guide.prices.take(self._jobs, mode="clip"),
+        )
+        kind = PricedMakespan if self._makespan else PricedSum
+        return kind(int(guide.backward), guide.value_weight, guide.front_weight, weights, prices)
+
+    def _drop_unused_slots(self) -> None:
+        level = self._level
+        free = level.nodes.free[: level.size * level.vectors].reshape(level.size, level.vectors)
+        used = np.flatnonzero(
+            np.unpackbits(np.bitwise_or.reduce(free).astype(free.dtype).view(np.uint8), bitorder="little")
+        )
+        if 0 < len(used) <= self._lanes * (level.vectors - 1 - level.vectors // 16):
+            self._give_slots(
+                self._jobs[used],
+                np.unpackbits(free.view(np.uint8), axis=1, bitorder="little").take(used, axis=1),
+            )
+
+    def _give_slots(self, jobs: Ints, free: NDArray[np.uint8]) -> None:
+        """`free[node, i]` says whether `jobs[i]` is unplaced. The blank job fills up the last vector."""
+        padding, level = -len(jobs) % self._lanes, self._level
+        self._jobs = np.r_[jobs, np.full(padding, self._problem.num_jobs)]
+        vectors = len(self._jobs) // self._lanes
+        columns = aligned_zeros((vectors, self._table.shape[1], self._lanes), self._table.dtype)
+        columns[:] = self._table[self._jobs].reshape(vectors, self._lanes, -1).transpose(0, 2, 1)
+        bits = np.packbits(np.pad(free, ((0, 0), (0, padding))), axis=1, bitorder="little")
+        level.nodes.free[: len(free) * vectors] = bits.ravel().view(level.nodes.free.dtype)
+        self._level = level._replace(vectors=vectors, columns=columns.ravel())

@@ -1,0 +1,1 @@
+"""Kernels that evaluate orders and their neighbours."""

@@ -1,0 +1,112 @@
+"""Which job each lane appends next.
+
+A *pick* is one step for all the lanes. Most picks are the same job everywhere, or one of two, so their times
+are broadcast and nothing is gathered.
+"""
+
+from typing import Any, NamedTuple
+
+from gpusched.backends.cpu.workspace import EXTRA_COLUMNS, Line
+from gpusched.backends.native.jit import generic, inline, routine
+from gpusched.backends.native.lanes import VECTOR_BYTES, Lanes, lane_count, load, where
+from gpusched.backends.native.memory import Pointer, shifted
+from gpusched.backends.native.pairs import splat_pair
+from gpusched.backends.native.transpose import TRANSPOSE_BYTES, transpose
+
+
+class Same(NamedTuple):
+    """One job in every lane, as a row of a pair table."""
+
+    row: Pointer
+
+
+class Either(NamedTuple):
+    """One pick in the lanes of the mask, and another in the rest."""
+
+    mask: Lanes
+    inside: Any
+    outside: Any
+
+
+class Only(NamedTuple):
+    """A pick in the lanes of the mask. The others append nothing."""
+
+    mask: Lanes
+    inside: Any
+
+
+class Own(NamedTuple):
+    """A different job in each lane."""
+
+    tile: Pointer
+
+
+Pick = Same | Either | Only | Own
+
+
+@generic
+def cell(pick: Pick, column: int) -> Lanes:
+    """One column of the row of each lane's job."""
+
+
+@cell.of(Same)
+def _(pick: Same, column: int) -> Lanes:
+    return splat_pair(pick.row, column)
+
+
+@cell.of(Either)
+def _(pick: Either, column: int) -> Lanes:
+    return where(pick.mask, cell(pick.inside, column), cell(pick.outside, column))
+
+
+@cell.of(Only)
+def _(pick: Only, column: int) -> Lanes:
+    return where(pick.mask, cell(pick.inside, column), 0)
+
+
+@cell.of(Own)
+def _(pick: Own, column: int) -> Lanes:
+    return load(pick.tile, column * lane_count(pick.tile))
+
+
+@generic
+def if_picked(pick: Pick, charge: Lanes) -> Lanes:
+    """The charge in the lanes that append a job, and 0 in the others."""
+
+
+@if_picked.of(Same, Either, Own)
+def _(pick: Pick, charge: Lanes) -> Lanes:
+    return charge
+
+
+@if_picked.of(Only)
+def _(pick: Only, charge: Lanes) -> Lanes:
+    return where(pick.mask, charge, 0)
+
+
+@inline
+def same(line: Line, job: int) -> Same:
+    return Same(shifted(line.twin_rows, 2 * job * (line.machines + EXTRA_COLUMNS)))
+
+
+@inline
+def gather(tile: Pointer, rows: Pointer, starts: Pointer, columns: int) -> Own:
+    """Gives each lane the row that begins at its start. Columns are taken 16 bytes at a time."""
+    lanes = lane_count(tile)
+    for column in range(0, columns, lanes * TRANSPOSE_BYTES // VECTOR_BYTES):
+        transpose(shifted(tile, column * lanes), shifted(rows, column), starts)
+    return Own(tile)
+
+
+@inline
+def gathered(line: Line) -> Own:
+    """The jobs whose rows begin at `line.starts`. There is one tile, so this replaces the last such pick."""
+    return gather(line.tile, line.rows, line.starts, line.row_length)
+
+
+@routine
+def own_jobs(line: Line, jobs: Pointer, count: int) -> Own:
+    """The first of `count` jobs, one to a lane. Lanes that are left over repeat the last job."""
+    for lane in range(lane_count(line.tile)):
+        line.starts[lane] = jobs[min(lane, count - 1)] * line.row_length
+    return gathered(line)

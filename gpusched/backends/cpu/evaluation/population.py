@@ -1,0 +1,74 @@
+"""Kernels over unrelated orders."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusched.backends.cpu.evaluation.fronts import append, start_empty
+from gpusched.backends.cpu.evaluation.lane_jobs import gathered
+from gpusched.backends.cpu.workspace import Line
+from gpusched.backends.native.jit import Kernel, generic
+from gpusched.backends.native.lanes import Lanes, lane_count, store
+from gpusched.backends.native.memory import Pointer, raw, shifted
+from gpusched.backends.native.work_counter import claimed, is_set
+
+SHARES = 128  # a batch is claimed in about so many parts
+CHECK_ROWS = 128  # rows are checked so many at a time
+
+
+@Kernel
+def evaluate_orders(arrays: Line, orders: NDArray[np.int32], values: NDArray[np.int64]) -> None:
+    """A lane is an order. A thread claims long runs of a large batch, which keeps the prefetcher ahead."""
+    line = raw(arrays)
+    lanes = lane_count(line.front)
+    share = lanes * (1 + len(orders) // (SHARES * lanes))
+    for start in claimed(line.tickets, len(orders), share):
+        for first in range(start, min(start + share, len(orders)), lanes):
+            if is_set(line.halt):
+                return
+            count = min(lanes, len(orders) - first)
+            store(line.values, 0, value_orders(line, shifted(raw(orders), first * line.jobs), count))
+            for lane in range(count):
+                values[first + lane] = line.values[lane]
+
+
+@generic
+def value_orders(line: Line, orders: Pointer, count: int) -> Lanes:
+    """The values of `count` orders that follow each other in memory."""
+
+
+@value_orders.of(Line)
+def _(line: Line, orders: Pointer, count: int) -> Lanes:
+    cost = start_empty(line, line.front)
+    for position in range(line.jobs):
+        for lane in range(count):
+            line.starts[lane] = orders[lane * line.jobs + position] * line.row_length
+        cost = append(line, line.front, line.front, cost, gathered(line))
+    return cost
+
+
+@Kernel
+def check_orders(
+    tickets: NDArray[np.int64], rows: NDArray[Any], marks: NDArray[np.uint8], faulty: NDArray[Any]
+) -> None:
+    """Sets `faulty[0]` if a row is no permutation. `marks` is scratch for `CHECK_ROWS` rows."""
+    n, seen = rows.shape[1], raw(marks)
+    for first in claimed(raw(tickets), len(rows), CHECK_ROWS):
+        cells, count = shifted(raw(rows), first * n), min(CHECK_ROWS, len(rows) - first) * n
+        lowest = highest = cells[0]
+        for index in range(count):
+            lowest, highest = min(lowest, cells[index]), max(highest, cells[index])
+            seen[index] = 0
+        if lowest < 0 or highest >= n:
+            faulty[0] = True
+            return
+        for row in range(0, count, n):
+            jobs, seen_in_row = shifted(cells, row), shifted(seen, row)
+            for position in range(n):
+                seen_in_row[jobs[position]] = 1
+        all_seen = seen[0]
+        for index in range(count):
+            all_seen = min(all_seen, seen[index])
+        if not all_seen:
+            faulty[0] = True

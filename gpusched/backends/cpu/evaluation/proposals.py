@@ -1,0 +1,144 @@
+"""Values unrelated moves on one order together. A lane is a move.
+
+The lanes' orders differ, yet nothing is gathered. They are merged into one *parade* of jobs, in which each
+job is appended by some lanes and passed over by the rest. For inserts the parade is the order itself, and
+one more job for each lane.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpusched.backends.cpu.evaluation.fronts import follow, pick_at, start_empty
+from gpusched.backends.cpu.evaluation.lane_jobs import Only, Pick, same
+from gpusched.backends.cpu.moves import INVERT, SWAP
+from gpusched.backends.cpu.workspace import Line, lanes_of
+from gpusched.backends.native.jit import generic, inline, routine
+from gpusched.backends.native.lanes import Lanes, lane_count, mask_of, store
+from gpusched.backends.native.memory import Pointer, aligned_zeros, lowest_bit
+
+
+class Parade(NamedTuple):
+    jobs: Pointer
+    takers: Pointer  # for each job, a bit for each lane that appends it
+
+
+@pick_at.of(Parade)
+def _(route: Parade, line: Line, position: int) -> Pick:
+    return Only(mask_of(route.takers[position], line.front), same(line, route.jobs[position]))
+
+
+class Proposals(NamedTuple):
+    """One thread's moves (i, j), and its scratch."""
+
+    i: Pointer  # [lanes]
+    j: Pointer
+    lows: Pointer  # [jobs]: a bit for each lane whose move begins at this position; zeros between calls
+    highs: Pointer  # likewise for where it ends
+    parade: Parade
+
+
+def make_proposals(line: Line) -> Proposals:
+    n, lanes = line.jobs, lanes_of(line)
+    longest = 3 * n + 2 * lanes
+    i, j, lows, highs, jobs, takers = (
+        aligned_zeros(s, np.int64) for s in (lanes, lanes, n, n, longest, longest)
+    )
+    return Proposals(i, j, lows, highs, Parade(jobs, takers))
+
+
+@generic
+def steps_at_once(line: Line) -> int:  # type: ignore[empty-body]
+    """How many moves cost little more to value than one."""
+
+
+@steps_at_once.of(Line)
+def _(line: Line) -> int:
+    return lane_count(line.front)
+
+
+@generic
+def note_change(line: Line, order: Pointer, kept: int) -> None:
+    """A proposal was accepted, which left the first `kept` jobs as they were."""
+
+
+@note_change.of(Line)
+def _(line: Line, order: Pointer, kept: int) -> None:
+    pass
+
+
+@routine
+def value_proposals(line: Line, moves: Proposals, order: Pointer, move: int, count: int) -> Pointer:
+    """The values after the first `count` moves, or with none, that of the order itself."""
+    store(line.values, 0, value_unrelated_moves(line, moves, order, move, count))
+    return line.values
+
+
+@generic
+def value_unrelated_moves(line: Line, moves: Proposals, order: Pointer, move: int, count: int) -> Lanes: ...
+
+
+@value_unrelated_moves.of(Line)
+def _(line: Line, moves: Proposals, order: Pointer, move: int, count: int) -> Lanes:
+    for lane in range(count):
+        moves.lows[min(moves.i[lane], moves.j[lane])] |= 1 << lane
+        moves.highs[max(moves.i[lane], moves.j[lane])] |= 1 << lane
+    if move == INVERT:
+        length = _line_up_inversions(moves, order, line.jobs)
+    else:
+        length = _line_up_transfers(moves, order, line.jobs, move, count)
+    for lane in range(count):
+        moves.lows[min(moves.i[lane], moves.j[lane])] = moves.highs[max(moves.i[lane], moves.j[lane])] = 0
+    return follow(line, line.front, start_empty(line, line.front), moves.parade, 0, length)
+
+
+@inline
+def _join(parade: Parade, length: int, job: int, takers: int) -> int:
+    """Adds the job unless no lane takes it, and returns the parade's new length."""
+    parade.jobs[length], parade.takers[length] = job, takers
+    return length + (takers != 0)
+
+
+@inline
+def _line_up_transfers(moves: Proposals, order: Pointer, n: int, move: int, count: int) -> int:
+    """A move takes a job from one of its ends to the other. A swap does so in both directions."""
+    forward, backward = -1, -1
+    if move != SWAP:
+        forward = 0
+        for lane in range(count):
+            forward |= (moves.i[lane] < moves.j[lane]) << lane
+        backward = ~forward
+    length = 0
+    for position in range(n):
+        low, high = moves.lows[position], moves.highs[position]
+        length = _join_arrivals(moves, length, order, position, low & backward)
+        length = _join(moves.parade, length, order[position], ~(low & forward | high & backward))
+        length = _join_arrivals(moves, length, order, position, high & forward)
+    return length
+
+
+@inline
+def _join_arrivals(moves: Proposals, length: int, order: Pointer, position: int, lanes: int) -> int:
+    """Each of the lanes takes the job from the other end of its move."""
+    while lanes:
+        lane = lowest_bit(lanes)
+        length = _join(moves.parade, length, order[moves.i[lane] + moves.j[lane] - position], 1 << lane)
+        lanes &= lanes - 1
+    return length
+
+
+@inline
+def _line_up_inversions(moves: Proposals, order: Pointer, n: int) -> int:
+    """The order passes three times: for the heads, backward for the stretches, and for the tails."""
+    length, before, inside, after = 0, -1, 0, 0
+    for position in range(n):
+        before &= ~moves.lows[position]
+        length = _join(moves.parade, length, order[position], before)
+    for position in range(n - 1, -1, -1):
+        inside |= moves.highs[position]
+        length = _join(moves.parade, length, order[position], inside)
+        inside &= ~moves.lows[position]
+    for position in range(n):
+        length = _join(moves.parade, length, order[position], after)
+        after |= moves.highs[position]
+    return length

@@ -1,0 +1,139 @@
+"""Whole neighbourhoods. A move is a type here, so a run compiles only the scans that it uses."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusched.backends.cpu.evaluation.exchanges import scan_adjacent, scan_inversions, scan_swaps
+from gpusched.backends.cpu.evaluation.heads_and_tails import trace
+from gpusched.backends.cpu.evaluation.inserts import scan_inserts
+from gpusched.backends.cpu.evaluation.makespan_inserts import OVERHANG
+from gpusched.backends.cpu.workspace import Line, lanes_of
+from gpusched.backends.interface import Move
+from gpusched.backends.native.jit import Kernel, generic, routine
+from gpusched.backends.native.memory import Pointer, aligned_zeros, raw, shifted
+from gpusched.backends.native.work_counter import claimed, is_set
+
+
+class Neighbourhood(NamedTuple):
+    """One thread's table of values. The move (i, j) is at `table[j * stride + i]`."""
+
+    move: int
+    table: Pointer
+    stride: int
+
+
+class Inserts(Neighbourhood): ...
+
+
+class Swaps(Neighbourhood): ...
+
+
+class AdjacentSwaps(Neighbourhood): ...
+
+
+class Inversions(Neighbourhood): ...
+
+
+def make_neighbourhood(line: Line, move: Move) -> Neighbourhood:
+    kind = {Move.INSERT: Inserts, Move.SWAP: Swaps, Move.ADJACENT: AdjacentSwaps, Move.INVERT: Inversions}[
+        move
+    ]
+    width = line.jobs + -line.jobs % lanes_of(line)
+    stride = 0 if move == Move.ADJACENT else width
+    return kind(int(move), aligned_zeros((line.jobs - 1) * stride + width, line.values.dtype), stride)
+
+
+@generic
+def _fill(moves: Neighbourhood, line: Line, order: Pointer) -> None: ...
+
+
+@_fill.of(Inserts)
+def _(moves: Neighbourhood, line: Line, order: Pointer) -> None:
+    scan_inserts(line, order, line.jobs, moves.table, moves.stride)
+
+
+@_fill.of(Swaps)
+def _(moves: Neighbourhood, line: Line, order: Pointer) -> None:
+    scan_swaps(line, order, moves.table, moves.stride)
+
+
+@_fill.of(AdjacentSwaps)
+def _(moves: Neighbourhood, line: Line, order: Pointer) -> None:
+    scan_adjacent(line, order, moves.table)
+
+
+@_fill.of(Inversions)
+def _(moves: Neighbourhood, line: Line, order: Pointer) -> None:
+    scan_inversions(line, order, moves.table, moves.stride)
+
+
+@generic
+def fill_table(line: Line, moves: Neighbourhood, order: Pointer) -> None:
+    """The order must have been traced."""
+
+
+@fill_table.of(Line)
+def _(line: Line, moves: Neighbourhood, order: Pointer) -> None:
+    _fill(moves, line, order)
+
+
+@routine
+def scan(moves: Neighbourhood, line: Line, order: Pointer) -> int:
+    """Fills the table, unless it is halted, and returns the order's own value."""
+    value = trace(line, order, line.jobs, 0)
+    fill_table(line, moves, order)
+    return value
+
+
+@generic
+def _export(moves: Neighbourhood, n: int, value: int, out: Pointer) -> None:
+    """Copies the table to `out[j][i]`, as the contract lays it out but for the transposition."""
+
+
+@_export.of(Inserts)
+def _(moves: Neighbourhood, n: int, value: int, out: Pointer) -> None:
+    for j in range(n):
+        for i in range(n):
+            out[j * n + i] = moves.table[j * moves.stride + i]
+
+
+@_export.of(Swaps, Inversions)
+def _(moves: Neighbourhood, n: int, value: int, out: Pointer) -> None:
+    for j in range(n):
+        out[j * n + j] = value
+        for i in range(j):
+            out[j * n + i] = out[i * n + j] = moves.table[j * moves.stride + i]
+
+
+@_export.of(AdjacentSwaps)
+def _(moves: Neighbourhood, n: int, value: int, out: Pointer) -> None:
+    for i in range(n - 1):
+        out[i] = moves.table[i]
+
+
+@Kernel
+def scan_orders(
+    arrays: Line, tables: Neighbourhood, orders: NDArray[np.int32], values: NDArray[np.int64]
+) -> None:
+    """A thread claims one order at a time. `values` has a flat row for each."""
+    line, moves = raw(arrays), raw(tables)
+    for row in claimed(line.tickets, len(orders), 1):
+        if is_set(line.halt):
+            return
+        value = scan(moves, line, shifted(raw(orders), row * line.jobs))
+        _export(moves, line.jobs, value, shifted(raw(values), row * values.shape[1]))
+
+
+@Kernel
+def scan_makespan_inserts(arrays: Line, orders: NDArray[np.int32], values: NDArray[np.int64]) -> None:
+    """Writes straight to the caller's rows, which have an overhang. Copying would add a sixth to the time."""
+    line = raw(arrays)
+    n = line.jobs
+    for row in claimed(line.tickets, len(orders), 1):
+        if is_set(line.halt):
+            return
+        order = shifted(raw(orders), row * n)
+        trace(line, order, n, 0)
+        scan_inserts(line, order, n, shifted(raw(values), row * values.shape[1] + OVERHANG), n)

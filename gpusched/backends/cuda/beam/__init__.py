@@ -1,0 +1,1 @@
+"""The host side of beam search on the GPU."""

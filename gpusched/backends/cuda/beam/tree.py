@@ -1,0 +1,37 @@
+"""A problem in the form that `kernels/trees.cuh` reads."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusched.backends.cuda.device.kernels import QUAD
+from gpusched.backends.cuda.launch.layout import TYPE_NAMES, bytes_for
+from gpusched.model.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Tree:
+    table: NDArray[np.uint8]  # a whole number of quads
+    sums: bool
+    time_bytes: int
+
+    @property
+    def machine_bytes(self) -> int:
+        """What a node holds for each machine."""
+        return self.time_bytes * (1 if self.sums else 4)
+
+    def type_name(self, staged: bool) -> str:
+        """The C++ type, with its table in shared memory or not."""
+        return (
+            f"{'Sum' if self.sums else 'Makespan'}Tree<{TYPE_NAMES[self.time_bytes]}, {str(staged).lower()}>"
+        )
+
+
+def tree_of(problem: Problem) -> Tree:
+    time_bytes = bytes_for(problem.horizon)
+    targets = problem.targets * (problem.weights > 0)  # without a weight, a lateness need not fit 64 bits
+    values = np.concatenate((problem.weights, targets), dtype=np.int64)
+    times = np.concatenate((problem.release, problem.times.sum(axis=0), problem.times.T.ravel()))
+    table = np.concatenate((values.view(np.uint8), times.astype(f"i{time_bytes}").view(np.uint8)))
+    return Tree(np.pad(table, (0, -len(table) % QUAD)), not problem.objective.is_makespan, time_bytes)

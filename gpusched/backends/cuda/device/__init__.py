@@ -1,0 +1,1 @@
+"""The GPU itself: finding it, its memory, and compiling and calling kernels."""

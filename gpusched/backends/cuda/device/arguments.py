@@ -1,0 +1,48 @@
+"""Checks a kernel's arguments, and gives each the exact bytes that the kernel expects."""
+
+from collections.abc import Mapping
+from functools import cache
+from operator import index
+from typing import Any
+
+import cupy
+import numpy as np
+
+from gpusched.backends.cuda.device.kernels import ADDRESS, ELEMENTS, SCALARS, STRUCTS, Fields, record_type
+
+
+def packed(fields: Fields, given: Mapping[str, Any], device: int) -> tuple[Any, ...]:
+    """A pointer is given as a CuPy array, an integer as any integer in range, and a struct as a dict."""
+    numbers = _numbers(fields, given, device)
+    return tuple(
+        np.array([number], record_type(kind)) if kind in STRUCTS else SCALARS.get(kind, ADDRESS).type(number)
+        for kind, number in zip(fields.values(), numbers, strict=True)
+    )
+
+
+def _numbers(fields: Fields, given: Mapping[str, Any], device: int) -> tuple[Any, ...]:
+    if fields.keys() != given.keys():
+        raise TypeError(f"Expected the arguments {', '.join(fields)}, not {', '.join(given)}.")
+    return tuple(_number(name, kind, given[name], device) for name, kind in fields.items())
+
+
+def _number(name: str, kind: str, value: Any, device: int) -> Any:
+    if kind in STRUCTS:
+        return _numbers(STRUCTS[kind], value, device)
+    if kind in SCALARS:
+        number = index(value)
+        if number not in _range(kind):
+            raise TypeError(f"The argument {name} is {number}, which does not fit {kind}.")
+        return number
+    dtype = ELEMENTS[kind.removeprefix("const ").removesuffix("*")]
+    if not isinstance(value, cupy.ndarray) or value.dtype != dtype or not value.flags.c_contiguous:
+        raise TypeError(f"The argument {name} must be a C-contiguous CuPy array of {dtype}.")
+    if value.data.device_id != device:
+        raise TypeError(f"The argument {name} is on GPU {value.data.device_id}, not on GPU {device}.")
+    return value.data.ptr
+
+
+@cache
+def _range(kind: str) -> range:
+    limits = np.iinfo(SCALARS[kind])
+    return range(limits.min, limits.max + 1)

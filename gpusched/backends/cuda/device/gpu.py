@@ -1,0 +1,117 @@
+"""One GPU: its memory and its launches. All use of the device goes through here.
+
+So the right device is always current, and whatever CUDA raises reaches the caller as a `BackendError`.
+CuPy's own kernels are never used: each would cost a compilation, and none would be covered by our proofs.
+"""
+
+import gc
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from time import perf_counter
+from typing import Any, TypeAlias, TypeVar
+
+import cupy
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from gpusched.backends.cuda.device.arguments import packed
+from gpusched.backends.cuda.device.compiler import CUDA_ERRORS, load
+from gpusched.backends.cuda.device.kernels import MAX_WARPS, WARP, Kernel
+from gpusched.backends.cuda.device.probe import Card, brief
+from gpusched.backends.stopwatch import Stopwatch
+from gpusched.errors import BackendError
+
+Array: TypeAlias = cupy.ndarray
+Room = TypeVar("Room")
+
+_OUT_OF_MEMORY = 2  # the status in both the runtime and the driver
+
+
+class OutOfMemory(BackendError):
+    """Unlike a fault, this leaves the device usable."""
+
+
+class Gpu:
+    def __init__(self, card: Card, stopwatch: Stopwatch) -> None:
+        self.card = card
+        self.stopwatch = stopwatch
+        self.bytes_allocated = 0  # in all, including what has been freed since
+
+    def empty(self, shape: int | tuple[int, ...], dtype: DTypeLike) -> Array:
+        with self._current():
+            array = cupy.empty(shape, dtype)
+        self.bytes_allocated += array.nbytes
+        return array
+
+    def fill(self, array: Array, byte: int) -> Array:
+        with self._current():
+            array.data.memset_async(byte, array.nbytes)
+        return array
+
+    def upload(self, host: NDArray[Any], dtype: DTypeLike) -> Array:
+        return self.write(self.empty(host.shape, dtype), host)
+
+    def write(self, array: Array, host: NDArray[Any]) -> Array:
+        """Waits for the copy, since another stream may be current when the array is next used."""
+        if array.size:
+            with self._current():
+                array.set(np.ascontiguousarray(host, array.dtype))
+                cupy.cuda.get_current_stream().synchronize()
+        return array
+
+    def download(self, array: Array) -> NDArray[Any]:
+        with self._current():
+            return array.get()
+
+    def copy(self, target: Array, source: Array) -> Array:
+        """Copies between contiguous arrays of one size that do not overlap."""
+        with self._current():
+            target.data.copy_from_device_async(source.data, source.nbytes)
+        return target
+
+    def clone(self, array: Array) -> Array:
+        return self.copy(self.empty(array.shape, array.dtype), array)
+
+    def launch(
+        self, kernel: Kernel, blocks: int, warps: int, arguments: Mapping[str, Any], shared_bytes: int = 0
+    ) -> float:
+        """Runs blocks of `warps` warps, and returns the seconds that they took.
+
+        It waits for them, so that no queue of launches can add up to trip a display's watchdog.
+        """
+        if blocks < 1 or not 1 <= warps <= MAX_WARPS:  # CuPy would turn an empty grid into one block
+            raise ValueError(f"Cannot launch {blocks} blocks of {warps} warps.")
+        with self._current():
+            loaded = load(kernel, self.card, self.stopwatch)
+            values = packed(loaded.parameters, arguments, self.card.number)
+            started = perf_counter()
+            loaded.function((blocks,), (warps * WARP,), values, shared_mem=shared_bytes)
+            cupy.cuda.get_current_stream().synchronize()
+            seconds = perf_counter() - started
+        self.stopwatch.kernel_seconds += seconds
+        return seconds
+
+    @contextmanager
+    def _current(self) -> Iterator[None]:
+        number = self.card.number
+        try:
+            with cupy.cuda.Device(number):
+                yield
+        except (cupy.cuda.memory.OutOfMemoryError, *CUDA_ERRORS) as error:
+            if isinstance(error, MemoryError) or error.status == _OUT_OF_MEMORY:
+                raise OutOfMemory(
+                    f"GPU {number} is out of memory: free some, hold fewer orders, or use the cpu backend."
+                ) from error
+            raise BackendError(f"GPU {number} failed ({brief(error)}).") from error
+
+
+def as_large_as_fits(size: int, allocate: Callable[[int], Room]) -> tuple[int, Room]:
+    """Halves `size` until there is memory for `allocate(size)`. Returns the size and what was allocated."""
+    while True:
+        try:
+            return size, allocate(size)
+        except OutOfMemory:
+            if size <= 1:
+                raise
+        gc.collect()  # on newer Pythons, a cycle through the error keeps the failed attempt's arrays alive
+        size = (size + 1) // 2

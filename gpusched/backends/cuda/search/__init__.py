@@ -1,0 +1,1 @@
+"""The host side of the searches that run on the GPU."""

@@ -1,0 +1,68 @@
+"""What all walkers on the device have in common."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from gpusched.backends.cuda.device.gpu import Array
+from gpusched.backends.cuda.device.orders import DeviceOrders
+from gpusched.backends.cuda.launch.evaluation import write_values
+from gpusched.backends.cuda.launch.shop import DeviceShop
+from gpusched.backends.interface import ALLOWANCES, TolerantWalkers, Walkers
+from gpusched.model.numbers.units import Ints
+
+# Takes some rows through their steps, given the fields of their `Walkers` in `kernels/walkers.cuh`.
+Runner = Callable[[slice, dict[str, Any]], None]
+
+
+class DeviceWalkers(Walkers):
+    looping = False  # whether warps loop over the walkers, which then have no fronts
+
+    def __init__(self, shop: DeviceShop, orders: Array, seed: int) -> None:
+        gpu = shop.gpu
+        self._shop, self._seed = shop, seed
+        self._orders = gpu.clone(orders)
+        self.orders = DeviceOrders(gpu, self._orders)
+        self.best_orders = DeviceOrders(gpu, gpu.clone(orders))
+        self._best_values = gpu.empty(len(orders), np.int64)
+        write_values(shop, orders, None, self._best_values)
+        self._steps_taken = 0
+
+    @abstractmethod
+    def _runner(self, steps: int, size: int) -> Runner:
+        """Allocates the scratch memory for up to `size` rows at a time."""
+
+    def advance(self, steps: int) -> Ints:
+        shop = self._shop
+
+        def allocate(size: int) -> tuple[Runner, Array]:
+            return self._runner(steps, size), shop.gpu.empty((size, steps), np.int64)
+
+        trace = np.empty((len(self._orders), steps), np.int64)
+        bytes_per_row = steps * trace.itemsize + (0 if self.looping else shop.fronts_bytes)
+        for rows, (run, part) in shop.batches(len(trace), bytes_per_row, allocate, looping=self.looping):
+            walkers = {
+                "best_orders": self.best_orders.array[rows],
+                "best_values": self._best_values[rows],
+                "trace": part,
+                "seed": self._seed,
+                "steps_before": self._steps_taken,
+                "rows_before": rows.start,
+                "steps": steps,
+            }
+            run(rows, walkers)
+            trace[rows] = shop.gpu.download(part[: rows.stop - rows.start])
+        self._steps_taken += steps
+        return trace
+
+
+class TolerantDeviceWalkers(DeviceWalkers, TolerantWalkers):
+    def __init__(self, shop: DeviceShop, orders: Array, seed: int) -> None:
+        super().__init__(shop, orders, seed)
+        self._values = shop.gpu.clone(self._best_values)
+        self._allowances = shop.gpu.fill(shop.gpu.empty(ALLOWANCES, np.int64), 0)
+
+    def allow(self, allowances: Ints) -> None:
+        self._shop.gpu.write(self._allowances, allowances)

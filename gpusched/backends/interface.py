@@ -1,0 +1,212 @@
+"""What a backend does. Algorithms see this and nothing of the backend behind it.
+
+The `reference` backend is the definition of every operation, down to its random draws and its ties. Any
+other backend gives exactly the same answers.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusched.backends.beams import Beam
+from gpusched.backends.ranks import even_keys
+from gpusched.backends.stopwatch import Stopwatch
+from gpusched.model.arguments.orders import require_permutations
+from gpusched.model.numbers.units import Ints
+from gpusched.model.problem import Problem
+from gpusched.model.variant import StartsVariant
+
+# Permutations [B, n] in the backend's own memory. A search may take their length, slice their rows, and
+# assign one such slice to another. All else goes through the backend.
+Orders = Any
+Keys = Any  # the rank coding [B, job] of some orders, in the backend's memory; `download` takes it too
+
+
+class Move(IntEnum):
+    """What the move (i, j) does to an order."""
+
+    INSERT = 0  # the job at position i ends up at position j
+    SWAP = 1  # the jobs at i and j change places
+    ADJACENT = 2  # the same, with j = i + 1
+    INVERT = 3  # the stretch from i to j is reversed
+
+    def count(self, num_jobs: int) -> int:
+        """How many moves an order has."""
+        pairs = num_jobs * (num_jobs - 1)
+        return {Move.INSERT: pairs, Move.ADJACENT: num_jobs - 1}.get(self, pairs // 2)
+
+
+class Crossover(IntEnum):
+    """What a child keeps of its first parent. The other jobs come from the second."""
+
+    PMX = 0  # the middle; the rest keep their positions in the second parent where they can
+    ONE_POINT = 1  # the start; the rest follow the second parent's order
+    MX = 2  # the middle; likewise
+    LRX = 3  # both ends; likewise
+
+
+MOVES = {move.name.lower(): move for move in Move}
+CROSSOVERS = {crossover.name.lower().replace("_", "-"): crossover for crossover in Crossover}
+
+# Automatic mutation gives up after this many rounds: a small shop has fewer orders than a population rows.
+MUTATION_ROUNDS = 4
+
+
+@dataclass(frozen=True)
+class Breeding:
+    """How one generation is made from the last."""
+
+    elite: int  # so many of the best are copied to the first rows; children fill the others
+    pools: tuple[int, int]  # each of the two parents is drawn from so many of the best
+    crossovers: tuple[Crossover, ...]  # used in turn, row by row
+    mutation: Move
+    chance: int  # of a mutation for each child, out of 2**32
+    automatic: bool  # whether a child that equals an earlier row is mutated as well
+
+
+@dataclass(frozen=True)
+class TabuRule:
+    """A job that has been moved is tabu for `shortest` to `longest` steps, drawn anew each time."""
+
+    move: Move
+    shortest: int
+    longest: int
+    gap: int = 0  # an insert takes its job further than so many places: 0, or 1 if n is 3 or more
+
+
+@dataclass(frozen=True)
+class AnnealingRule:
+    """What a step of annealing proposes."""
+
+    move: Move
+    gap: int = 0  # as in `TabuRule`
+    ranked: bool = False  # whether a random job gets a random key instead; the move is then an insert
+
+
+@dataclass(frozen=True)
+class GreedyRule:
+    """One step of iterated greedy."""
+
+    removed: int  # how many jobs are taken out and put back, from 1 to n - 1
+    partial: bool  # whether the remaining jobs are improved before that
+    window: int  # for a sum objective, the local search tries a job at so many places around its own
+
+
+# A local search ends after so many moves (makespan) or passes over the jobs (sums), to bound a step's time.
+DESCENT_MOVES = 32
+DESCENT_PASSES = 8
+
+# A walker draws one of so many allowances, and accepts an order that is worse by no more than that.
+ALLOWANCES = 1024
+
+
+class Halted(Exception):
+    """The time ran out inside an operation, which was abandoned. Orders are still permutations."""
+
+
+class Walkers(ABC):
+    """Independent searches that can be resumed. How their steps are split into calls changes nothing."""
+
+    orders: Orders  # where each walker is now
+    best_orders: Orders  # for each walker, the first order at which it had its best value
+
+    @abstractmethod
+    def advance(self, steps: int) -> Ints:
+        """Takes `steps` steps, at least one, and returns each walker's best value after each: [B, steps]."""
+
+
+class TolerantWalkers(Walkers):
+    """Walkers that accept a worse order now and then."""
+
+    @abstractmethod
+    def allow(self, allowances: Ints) -> None:
+        """Sets the `ALLOWANCES` for the steps to come. Until then they are all 0."""
+
+
+class Backend(ABC):
+    """Values orders of one problem. Values are int64 ticks and come back as NumPy arrays.
+
+    An operation that runs long may raise `Halted` once the stopwatch has expired. One whose device fails
+    raises `BackendError`. A backend serves one caller at a time.
+    """
+
+    name: ClassVar[str]
+
+    def __init__(self, problem: Problem, stopwatch: Stopwatch) -> None:
+        self.problem = problem
+        self.stopwatch = stopwatch
+        self.threads = 1
+        self.host_threads = 1  # for a search that has kernels of its own, which run on the host
+        self.device: int | None = None  # its GPU
+        self.concurrency = 1  # how many walkers it takes to keep the hardware busy
+
+    def upload(self, rows: NDArray[Any]) -> Orders:
+        """Takes integer rows [B, n] if all are permutations. The result may share their memory."""
+        require_permutations(rows)
+        return np.ascontiguousarray(rows, dtype=np.int32)
+
+    def download(self, orders: Orders) -> NDArray[np.int32]:
+        """A copy of the orders on the host."""
+        return np.array(orders)
+
+    def encode(self, orders: Orders) -> Keys:
+        """Evenly spaced keys for the orders."""
+        return even_keys(self.download(orders))
+
+    def decode(self, order: NDArray[np.integer]) -> Ints:
+        """For a `StartsVariant` and one order on the host, each job's start."""
+        assert isinstance(self.problem.variant, StartsVariant)
+        return self.problem.variant.decode(order.astype(np.int64))
+
+    @abstractmethod
+    def evaluate(self, orders: Orders) -> Ints:
+        """The value of each order: [B]."""
+
+    def simulate(self, order: Orders) -> Ints:
+        """With `Capability.SCENARIOS`, when each job of one order [1, n] ends in each: [scenario, job]."""
+        return self.problem.variant.module(self.name).simulate(self, order)
+
+    @abstractmethod
+    def scan(self, orders: Orders, move: Move) -> Ints:
+        """The value after each move (i, j) on each order: [B, n, n], or [B, n - 1] for adjacent swaps.
+
+        The diagonal holds the order's own value. Swaps and inversions are symmetric.
+        """
+
+    @abstractmethod
+    def insert_jobs(self, orders: Orders, start: int, stop: int, latest: bool) -> None:
+        """Builds up each order in place, as NEH does.
+
+        For each position from `start` to `stop - 1` in turn, its job goes where it gives the jobs up to that
+        position their lowest value. A tie goes to the earliest place, or with `latest` to the latest.
+        """
+
+    @abstractmethod
+    def breed(self, population: Orders, ranking: Ints, rule: Breeding, seed: int) -> Orders:
+        """The next generation. `ranking` lists the rows from best to worst; n is 2 or more."""
+
+    @abstractmethod
+    def breed_ranked(
+        self, population: Orders, keys: Keys, ranking: Ints, rule: Breeding, seed: int
+    ) -> tuple[Orders, Keys]:
+        """The same on rank coding, whose own crossover and mutation take the place of the rule's."""
+
+    @abstractmethod
+    def annealing_walkers(self, orders: Orders, rule: AnnealingRule, seed: int) -> TolerantWalkers:
+        """An annealing chain from a copy of each order; n is 2 or more."""
+
+    @abstractmethod
+    def tabu_walkers(self, orders: Orders, rule: TabuRule, seed: int) -> Walkers:
+        """A tabu search from a copy of each order; n is 2 or more."""
+
+    @abstractmethod
+    def greedy_walkers(self, orders: Orders, rule: GreedyRule, seed: int) -> TolerantWalkers:
+        """An iterated greedy search from a copy of each order."""
+
+    @abstractmethod
+    def beam(self, width: int, cutoff: int) -> Beam:
+        """One pass of beam search, with `Capability.BEAMS`, for an order whose value is below `cutoff`."""

@@ -1,0 +1,85 @@
+"""How kernels are declared and compiled.
+
+Compiled code allocates nothing and counts no references: the host owns every array.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numba
+import numpy as np
+from numba import types
+from numba.extending import overload
+
+from gpusched.backends.native.jit_options import INNER_OPTIONS, KERNEL_OPTIONS
+from gpusched.backends.native.kernel_cache import CacheEntry
+from gpusched.backends.stopwatch import Stopwatch
+from gpusched.errors import BackendError
+
+
+def require_compiler() -> None:
+    """Kernels are written in LLVM's vectors and pointers, so they cannot run as plain Python."""
+    if numba.config.DISABLE_JIT:
+        raise BackendError("NUMBA_DISABLE_JIT turns off the compiler that the CPU's kernels need: unset it.")
+
+
+def routine(function: Callable[..., Any]) -> Any:
+    """A function that kernels call."""
+    return numba.njit(**INNER_OPTIONS)(function)
+
+
+def inline(function: Callable[..., Any]) -> Any:
+    """A function that kernels call, so small or so hot that it must leave no call behind."""
+    return numba.njit(forceinline=True, **INNER_OPTIONS)(function)
+
+
+def generic(declaration: Callable[..., Any]) -> Any:
+    """An inline function with one version for each class of its first argument, a NamedTuple.
+
+    `@function.of(Class, ...)` adds a version, which subclasses inherit. The choice is made at compile time,
+    so only the versions in use are compiled.
+    """
+    versions: dict[type, Callable[..., Any]] = {}
+
+    def of(*classes: type) -> Callable[[Callable[..., Any]], None]:
+        return lambda version: versions.update(dict.fromkeys(classes, version))
+
+    @overload(declaration, jit_options=INNER_OPTIONS | {"forceinline": True}, strict=False)
+    def choose(*arguments: Any) -> Callable[..., Any] | None:
+        return next(
+            (versions[kind] for kind in arguments[0].instance_class.__mro__ if kind in versions), None
+        )
+
+    vars(declaration).update(of=of, versions=versions)
+    return declaration
+
+
+class Kernel:
+    """A function that Python calls, and that runs without the GIL. Its arrays must be C-ordered."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._dispatcher = numba.njit(nogil=True, **KERNEL_OPTIONS)(function)
+        self._code: dict[tuple[Any, ...], Callable[..., Any]] = {}
+
+    def compiled_for(self, arguments: Sequence[object], stopwatch: Stopwatch) -> Callable[..., Any]:
+        """The machine code for arguments of exactly these types. It does not check them again."""
+        signature = tuple(map(_type_of, arguments))
+        if signature not in self._code:
+            require_compiler()
+            entry = CacheEntry(self._dispatcher, signature)
+            self._code[signature] = entry.load() or self._compile(signature, entry, stopwatch)
+        return self._code[signature]
+
+    def _compile(self, signature: tuple[Any, ...], entry: CacheEntry, stopwatch: Stopwatch) -> Any:
+        with stopwatch.compiling(), entry.locked():
+            code = entry.load()  # another process may have compiled it meanwhile
+            if not code:
+                code = self._dispatcher.compile(signature)
+                entry.save(signature)
+        return code
+
+
+def _type_of(argument: Any) -> Any:
+    if isinstance(argument, np.ndarray):
+        return types.Array(numba.from_dtype(argument.dtype), argument.ndim, "C")
+    return numba.typeof(argument)

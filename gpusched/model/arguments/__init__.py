@@ -1,0 +1,1 @@
+"""Reads what Python users pass: tables, labels, lists of machines and orders."""

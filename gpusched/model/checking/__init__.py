@@ -1,0 +1,1 @@
+"""The checker, for our own schedules and for those that a file reports."""

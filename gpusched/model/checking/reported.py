@@ -1,0 +1,166 @@
+"""What somebody says about a schedule, by names and in the user's units, and whether it holds."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from gpusched.model.checking.checker import find_faults
+from gpusched.model.checking.reported_setups import Setup, setup_faults
+from gpusched.model.numbers.units import Exact, exact_text
+from gpusched.model.operations import NO_MACHINE, Operations
+from gpusched.model.problem import make_problem
+from gpusched.model.results.estimate import Estimate
+from gpusched.model.schedule import earliest_schedule, schedule_value
+from gpusched.model.shop import Shop, ticks_of
+from gpusched.support.wording import counted, quoted
+
+
+class Operation(NamedTuple):
+    job: str
+    machine: str
+    start: Exact
+    end: Exact
+
+
+@dataclass(frozen=True)
+class Claim:
+    objective: str
+    value: Exact
+    lower_bound: Exact | None
+    optimal: bool | None
+    order: Sequence[str]
+    operations: Sequence[Operation]
+    setups: Sequence[Setup] | None = None  # if they are not listed, it is enough that there is time for them
+    rules: Mapping[str, Sequence[str]] = field(
+        default_factory=dict
+    )  # by key, each with any machines it lists
+    uncertain: Estimate | None = None  # it is not checked, but says how uncertain the times were taken to be
+
+
+def claim_faults(shop: Shop, claim: Claim) -> Iterator[str]:
+    """Yields a sentence for each fault. A claim without one may still overstate its lower bound."""
+    # Times are judged only once each is known to belong to one operation, and the bound only once they hold.
+    shop = claimed_shop(shop, claim)
+    for stage in (_listing_faults, _schedule_faults, _setup_faults, _bound_faults):
+        faulty = False
+        for fault in stage(shop, claim):
+            faulty = True
+            yield fault
+        if faulty:
+            return
+
+
+def claimed_shop(shop: Shop, claim: Claim) -> Shop:
+    """The shop with the rules that the claim adds to it, such as machines that do not stand idle."""
+    return shop._with_rules(claim.rules) if claim.rules else shop
+
+
+def order_faults(shop: Shop, order: Sequence[str]) -> Iterator[str]:
+    """Yields a sentence for each name that keeps `order` from listing every job once."""
+    uses, jobs = Counter(order), set(shop.jobs)
+    for job, count in uses.items():
+        if job not in jobs:
+            yield f"The order holds {quoted(job)}, which is no job of this shop."
+        elif count > 1:
+            yield f"The order holds job {job} {'twice' if count == 2 else f'{count} times'}."
+    for job in shop.jobs:
+        if job not in uses:
+            yield f"The order lacks job {job}."
+
+
+def job_numbers(shop: Shop, order: Sequence[str]) -> list[int]:
+    numbers = _numbering(shop.jobs)
+    return [numbers[job] for job in order]
+
+
+def _numbering(names: Sequence[str]) -> dict[str, int]:
+    return {name: number for number, name in enumerate(names)}
+
+
+def _listing_faults(shop: Shop, claim: Claim) -> Iterator[str]:
+    yield from order_faults(shop, claim.order)
+    jobs, machines = _numbering(shop.jobs), _numbering(shop.machines)
+    for key, named in claim.rules.items():
+        for machine in (machine for machine in named if machine not in machines):
+            yield f"The {key.replace('_', '-')} machine {quoted(machine)} is no machine of this shop."
+    uses: list[Counter[int]] = [Counter() for _ in shop.jobs]
+    strangers = set(claim.order) - jobs.keys()  # each is named once
+    for at, (job, machine, _, _) in enumerate(claim.operations, start=1):
+        if job in strangers:
+            continue
+        if job not in jobs:
+            strangers.add(job)
+            yield f"Operation {at} is for {quoted(job)}, which is no job of this shop."
+        elif machine not in machines:
+            yield f"Operation {at} is on {quoted(machine)}, which is no machine of this shop."
+        else:
+            uses[jobs[job]][machines[machine]] += 1
+    visits = [Counter(route) for route in _routes(shop)]
+    for j, row in enumerate(uses):
+        for k in sorted(row.keys() | visits[j].keys()):
+            if row[k] != visits[j][k]:
+                count = counted(row[k], "operation") if row[k] else "no operation"
+                needed = "" if visits[j][k] == 1 else f", but its route has {visits[j][k] or 'none'}"
+                yield f"Job {shop.jobs[j]} has {count} on machine {shop.machines[k]}{needed}."
+
+
+def _routes(shop: Shop) -> list[list[int]]:
+    """Each job's machines in sequence."""
+    ticks = ticks_of(shop)
+    return [[k for k in route if k != NO_MACHINE] for route in ticks.variant.machines(ticks).tolist()]
+
+
+def claimed_operations(shop: Shop, claim: Claim) -> Operations:
+    """In exact ticks. The claim must list each operation once."""
+    ticks = ticks_of(shop)
+    spans: dict[tuple[str, str], list[tuple[Exact, Exact]]] = defaultdict(list)
+    for job, machine, begun, done in claim.operations:
+        spans[job, machine].append((begun * 10**ticks.decimals, done * 10**ticks.decimals))
+    for visits in spans.values():
+        visits.sort(reverse=True)  # a job's visits to one machine are taken in the sequence of their times
+    start, end = np.empty((2, *ticks.times.shape), dtype=object)
+    for j, route in enumerate(_routes(shop)):
+        for step, k in enumerate(route):
+            start[j, step], end[j, step] = spans[shop.jobs[j], shop.machines[k]].pop()
+        start[j, len(route) :] = end[j, len(route) :] = end[j, len(route) - 1]
+    return ticks.variant.tabulate(ticks, np.array(job_numbers(shop, claim.order)), start, end)
+
+
+def _schedule_faults(shop: Shop, claim: Claim) -> Iterator[str]:
+    value = claim.value * 10 ** ticks_of(shop).value_decimals(claim.objective)
+    yield from find_faults(shop, claim.objective, claimed_operations(shop, claim), value)
+
+
+def _setup_faults(shop: Shop, claim: Claim) -> Iterator[str]:
+    if claim.setups and ticks_of(shop).variant.has_rule("no_wait"):
+        yield "The result lists setups, but a no-wait shop has none."
+    elif ticks_of(shop).setups is None and any(setup.start != setup.end for setup in claim.setups or ()):
+        yield "The result lists setups, but the shop has none: give --setups as for solve."
+    elif claim.setups is not None:
+        spans = {(job, machine): (start, end) for job, machine, start, end in claim.operations}
+        yield from setup_faults(shop, job_numbers(shop, claim.order), spans, claim.setups)
+
+
+def _bound_faults(shop: Shop, claim: Claim) -> Iterator[str]:
+    if claim.lower_bound is None:
+        if claim.optimal:
+            yield "The result is called optimal, but gives no lower bound."
+        return
+    bound, value = exact_text(claim.lower_bound, 0), exact_text(claim.value, 0)
+    if claim.lower_bound > claim.value:
+        yield f"The lower bound {bound} is above the value {value}."
+        return
+    if claim.optimal and claim.lower_bound < claim.value:
+        yield f"The result is called optimal, but its lower bound {bound} is below its value {value}."
+    if claim.optimal is False and claim.lower_bound == claim.value:
+        yield f"The result is called not optimal, but its lower bound equals its value {value}."
+    problem = make_problem(shop, claim.objective)
+    unhindered = schedule_value(earliest_schedule(shop, job_numbers(shop, claim.order)), problem)
+    if unhindered < claim.lower_bound * 10**problem.decimals:
+        yield (
+            f"The lower bound {bound} is false: without needless waits, "
+            f"the same order gives {exact_text(unhindered, problem.decimals)}."
+        )

@@ -1,0 +1,43 @@
+"""Holds the first jobs in place by a change of the problem, so that no search needs to know.
+
+The kept jobs become one job, the *anchor*, which leaves each machine when the last of them does. It also
+spends a *lead* on the first machine, longer than any schedule, and no other job is released before that. So
+every order with the anchor first is better than every order without, and is valued like the plan that it
+stands for, up to a constant.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gpusched.errors import InputError
+from gpusched.model.numbers.units import INT64_MAX, Ints
+from gpusched.model.problem import Problem, problem_of
+from gpusched.model.start import Start
+
+
+def anchored(problem: Problem, start: Start) -> Problem:
+    """Job 0 is the anchor, and job i is the i-th free one of the start's order."""
+    jobs = start.order[start.kept - 1 :]
+    table = problem.variant.timetable(problem.ticks, start.order)
+    front = table.by_job(table.end)[jobs[0]]
+    lead, weight = problem.horizon - int(front[0]) + 1, max(1, sum(problem.weights[jobs[1:]].tolist()))
+    if max(4 * problem.horizon, weight, lead + int(problem.targets.max())) >= INT64_MAX:
+        raise InputError("With jobs kept, the schedules may not fit in 64 bits: use larger units.")
+
+    times, weights = problem.times[jobs], problem.weights[jobs]
+    release = lead + np.maximum(problem.release[jobs] - front[0], 0)
+    due = lead + np.maximum(problem.targets[jobs], front[0]) - front[0]
+    times[0] = np.diff(front, prepend=front[0] - lead)
+    weights[0], release[0], due[0] = weight, 0, times[0].sum()
+    setups = None if problem.setups is None else np.ascontiguousarray(problem.setups[:, jobs[:, None], jobs])
+    ticks = replace(problem.ticks, times=times, release=release, due=due, weights=weights, setups=setups)
+    short = problem_of(ticks, problem.objective.name)
+    offset = problem.value_of(table) - short.variant.host_value(short, np.arange(len(jobs)))
+    return replace(short, whole=problem, offset=offset)
+
+
+def unanchored(order: Ints, start: Start) -> Ints:
+    """The order of all the jobs that an order of the anchored problem stands for."""
+    assert order[0] == 0
+    return np.r_[start.order[: start.kept], start.order[start.kept - 1 + order[1:]]]

@@ -1,0 +1,1 @@
+"""The user's numbers as exact integers."""

@@ -1,0 +1,45 @@
+"""A shop's numbers as exact integers."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from gpusched.errors import InputError
+from gpusched.model.numbers.units import INT64_MAX, Ints
+from gpusched.model.objectives import objective_named
+from gpusched.model.objectives.objective import Objective
+from gpusched.model.variant import Variant
+
+
+@dataclass(frozen=True, eq=False)
+class Ticks:
+    times: Ints  # [job, stage]
+    release: Ints
+    due: Ints | None
+    weights: Ints
+    setups: Ints | None  # [machine, previous, next] with a zero diagonal; None if there is none above zero
+    decimals: int  # times, setups, releases and due dates count in 10**-decimals of the user's unit
+    weight_decimals: int
+    variant: Variant
+
+    def value_decimals(self, objective: str) -> int:
+        """The objective's values count in 10 to the minus this. Weights add their decimals."""
+        return self.decimals + (0 if objective_named(objective).is_makespan else self.weight_decimals)
+
+    def targets_and_weights(self, objective: Objective) -> tuple[Ints, Ints]:
+        """What the objective measures each job's end against, and what it weighs the job by."""
+        targets = self.due if objective.target == "due" else self.release
+        if targets is None:
+            raise InputError(f"The {objective.name} objective needs due dates, and this shop has none.")
+        return targets, np.ones_like(targets) if objective.is_makespan else self.weights
+
+    @cached_property
+    def horizon(self) -> int:
+        return self.variant.horizon(self)
+
+
+def fitting(ticks: Ticks, latest: int = INT64_MAX - 1) -> Ticks:
+    if ticks.horizon > latest:
+        raise InputError("The shop's schedules may not fit in 64 bits: round the times or use a larger unit.")
+    return ticks

@@ -1,0 +1,106 @@
+"""Iterated greedy (Ruiz and Stützle 2007), with local search on the partial order (Dubois-Lacoste, Pagnozzi
+and Stützle 2017) and a temperature that falls over the budget. A step is defined by
+`gpusched.backends.reference.greedy`.
+"""
+
+import numpy as np
+
+from gpusched.backends.interface import GreedyRule
+from gpusched.model.problem import Problem
+from gpusched.search.algorithms.neh import first_orders
+from gpusched.search.arithmetic import exp, mean
+from gpusched.search.parameters import (
+    MAX_ROWS,
+    SWITCH,
+    Algorithm,
+    Parameter,
+    Settings,
+    number,
+    require_room,
+    whole,
+)
+from gpusched.search.run import Run, Stream
+from gpusched.search.walking.cooling import CoolingWalk
+
+COOLING_STAGES = 16
+
+
+def iterated_greedy(run: Run, **settings: object) -> None:
+    first_orders(run, 1, "neh")
+    Greedy(run, settings).until(1)
+    run.iterations_left()
+
+
+class Greedy:
+    """Stretches of iterated greedy within one run. Each starts from the run's best order, and cools."""
+
+    def __init__(self, run: Run, settings: Settings) -> None:
+        problem, n = run.problem, run.problem.num_jobs
+        self._run, self._settings = run, settings
+        self._rule = GreedyRule(min(settings["removed"], n - 1), settings["partial"], settings["window"])
+        self._walkers = settings["walkers"] or (run.backend.concurrency if run.timed else 1)
+        run.chosen["walkers"] = self._walkers
+        self._temperature = settings["temperature"] * typical_change(problem.whole or problem)
+        # A step values the places of the removed jobs, and one neighbourhood at the very least.
+        places = n if problem.objective.is_makespan else min(n, self._rule.window)
+        self._evaluations = n * (self._rule.removed + places)
+
+    def until(self, share: float) -> None:
+        """Goes on until the run has spent that share of its budget."""
+        run, start = self._run, self._run.spent()
+        orders = run.backend.upload(np.tile(run.best_order, (self._walkers, 1)))
+        walkers = run.backend.greedy_walkers(orders, self._rule, run.seed(Stream.GREEDY, run.iterations))
+        stages, fall = range(COOLING_STAGES), self._settings["cooling"]
+        temperatures = [self._temperature * exp(-fall * stage / (COOLING_STAGES - 1)) for stage in stages]
+        ends = [start + (share - start) * (stage + 1) / COOLING_STAGES for stage in stages]
+        walk = CoolingWalk(run, self._evaluations, temperatures, ends)
+        while not walk.is_over():
+            walk.iterate(walkers, run.iterations_left())
+
+
+def typical_change(problem: Problem) -> float:
+    """The temperature's unit: a time's mean distance from its machine's mean, by the mean weight for sums."""
+    time = float(mean(mean(abs(problem.times - mean(problem.times, axis=0)))))
+    if problem.setups is not None:  # and a setup's, to judge by those after the first jobs
+        setups = problem.setups[:, :64].reshape(problem.num_machines, -1)
+        time += float(mean(mean(abs(setups - mean(setups)[:, None]))))
+    time *= problem.unit // 10**problem.decimals
+    return time if problem.objective.is_makespan else time * float(mean(problem.weights))
+
+
+def _by_objective(makespan: object, sums: object) -> object:
+    return lambda problem, _: makespan if problem.objective.is_makespan else sums
+
+
+ITERATED_GREEDY = Algorithm(
+    "iterated-greedy",
+    "takes jobs out, puts them back and improves the result; an iteration is a step of every walker",
+    {
+        "walkers": Parameter(
+            "how many run side by side; 0 means one, or under a time limit enough to fill the hardware",
+            whole(0, MAX_ROWS),
+            0,
+        ),
+        "removed": Parameter(
+            "how many jobs a step takes out, if the shop has more", whole(1, 10**6), _by_objective(2, 8)
+        ),
+        "partial": Parameter(
+            "whether the rest is improved before those go back", SWITCH, _by_objective(True, False)
+        ),
+        "window": Parameter(
+            "for sum objectives, at how many places around its own a job is tried", whole(1, 10**6), 32
+        ),
+        "temperature": Parameter(
+            "the first temperature, in mean deviations of the times from their machine's mean",
+            number("a number of 0 or more", lambda temperature: temperature >= 0),
+            _by_objective(0.2, 10.0),
+        ),
+        "cooling": Parameter(
+            "the temperature falls by the factor e to this power",
+            number("a number from 0 to 20", lambda cooling: 0 <= cooling <= 20),
+            1.6,
+        ),
+    },
+    iterated_greedy,
+    lambda problem, settings: require_room(problem, "walkers", settings["walkers"]),
+)

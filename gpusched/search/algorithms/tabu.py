@@ -1,0 +1,45 @@
+"""Tabu search (Glover 1989) over a whole neighbourhood, by many walkers at once.
+
+A step is defined by `gpusched.backends.reference.tabu`.
+"""
+
+from typing import Any
+
+from gpusched.backends.interface import Move, TabuRule
+from gpusched.model.problem import Problem
+from gpusched.search.parameters import Algorithm, Parameter, Settings, whole
+from gpusched.search.run import Run, Stream
+from gpusched.search.walking.controller import Search, validate_walk, walk_or_control, walk_parameters
+from gpusched.search.walking.walk import Walk
+
+
+def tabu(run: Run, *, tenure: int, **walking: Any) -> None:
+    search = Search(
+        Stream.TABU,
+        lambda orders, neighbourhood, seed: run.backend.tabu_walkers(
+            orders, tabu_rule(tenure, *neighbourhood), seed
+        ),
+        lambda neighbourhood: Walk(run, neighbourhood.move.count(run.problem.num_jobs - neighbourhood.gap)),
+    )
+    walk_or_control(run, search, walking)
+
+
+def tabu_rule(tenure: int, move: Move, gap: int = 0) -> TabuRule:
+    return TabuRule(move, shortest=tenure - tenure // 2, longest=tenure + tenure // 2, gap=gap)
+
+
+def _default_tenure(problem: Problem, _: Settings) -> int:
+    return max(1, problem.num_jobs // 3)
+
+
+TENURE = Parameter(
+    "for how many steps a moved job is tabu, give or take half", whole(0, 10**6), _default_tenure
+)
+
+TABU = Algorithm(
+    "tabu",
+    "tabu search over the whole neighbourhood; an iteration is a step of every walker",
+    {"tenure": TENURE, **walk_parameters(walkers=4, window=3)},
+    tabu,
+    validate_walk,
+)

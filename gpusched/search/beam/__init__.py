@@ -1,0 +1,1 @@
+"""Beam search: its passes, and the guides that rank partial orders."""

@@ -1,0 +1,133 @@
+"""Guides: how a beam search ranks the partial orders of each level.
+
+The *priced* guides estimate the final value to first order. A later front costs so much per unit on each
+machine, and each unplaced job has a price: the least that it can still add.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gpusched.backends.beams import (
+    MACHINE_WEIGHT_TOTAL,
+    WHOLE_SHARE,
+    Guide,
+    IdleGuide,
+    PricedGuide,
+    time_shift,
+    value_shift,
+)
+from gpusched.model.numbers.units import Ints
+from gpusched.model.problem import Problem
+from gpusched.search.arithmetic import Floats, exp, mean, total
+from gpusched.search.beam.coefficients import Fit
+from gpusched.variants.permutation.variant import flow_variant
+
+MAX_STAGES = 256  # a longer order uses each priced guide for several levels
+MAX_STAGE_CELLS = 10**8
+RELEASE_PRICE = 0.25  # for makespan, this draws the jobs that are released late to the suffix
+
+
+def walpha_guides(problem: Problem, order: Ints, fit: Fit) -> Iterator[Guide]:
+    """Libralesso et al. (2022): idle time leads near the root, and the bound near the leaves."""
+    n = problem.num_jobs
+    return (IdleGuide(placed * WHOLE_SHARE, n - placed) for placed in range(1, n + 1))
+
+
+def gap_guides(problem: Problem, order: Ints, fit: Fit) -> Iterator[Guide]:
+    """Their gap guide in the limit of a close cutoff, where it is used: the bound leads, and idle time breaks
+    ties.
+    """
+    return (IdleGuide(1 << 43, 1) for _ in range(problem.num_jobs))
+
+
+def priced_guides(problem: Problem, order: Ints, fit: Fit) -> Iterator[Guide]:
+    """For a sum objective, `order` is the forecast of when positions end and of which jobs are late."""
+    n, m = problem.times.shape
+    stages = max(1, min(n, MAX_STAGES, MAX_STAGE_CELLS // (n * m)))
+    positions = np.arange(stages) * n // stages
+    estimate = _two_ended_estimate if problem.objective.is_makespan else _forward_estimate
+    delay, weights, prices = estimate(problem, order, positions, fit)
+
+    value_weight = np.full_like(delay, 2.0 ** value_shift(problem))
+    front_weight = delay * 2.0 ** time_shift(problem) / MACHINE_WEIGHT_TOTAL
+    scale = 2.0**24 / np.maximum(value_weight, front_weight)
+    factors = np.rint(np.hstack([value_weight, front_weight]) * scale).astype(np.int64).tolist()
+    whole_prices = np.clip(prices * scale, -(2.0**60) / n, 2.0**60 / n).astype(np.int64)
+    for level, stage in enumerate(np.searchsorted(positions, np.arange(n), side="right") - 1):
+        backward = problem.objective.is_makespan and level % 2 == 1
+        yield PricedGuide(backward, factors[stage][0], factors[stage][1], weights[stage], whole_prices[stage])
+
+
+GUIDES = {"priced": priced_guides, "walpha": walpha_guides, "gap": gap_guides}
+
+
+def _forward_estimate(
+    problem: Problem, order: Ints, positions: Ints, fit: Fit
+) -> tuple[Floats, Ints, Floats]:
+    """A job's price is the cheapest way to fit it into the rest of the forecast: its own cost at some
+    position, plus the delay that it brings to the late jobs behind it.
+    """
+    n, progress = problem.num_jobs, (positions + 1) / problem.num_jobs
+    ends = flow_variant(problem).ends(problem.ticks, order).astype(np.float64)
+    forecast = _smoothed(ends[:, -1], reach=n * 3 // 20)
+    lateness: Floats = np.ones(n)
+    if problem.objective.target == "due":
+        shadow = 1 + 2 * forecast[-1] * abs(fit.extra.at(np.arange(n) / n, problem)[:, 0])
+        lateness = np.clip(0.5 + (forecast - problem.targets[order]) / shadow, 0, 1)
+    behind = np.r_[np.cumsum((problem.weights[order] * lateness)[::-1])[::-1], 0][positions + 1, None]
+    delay = behind * exp(fit.delay.at(progress, problem))
+
+    weights = _machine_weights(problem, progress, fit, 1)
+    size, profile = _deviations(problem, weights)
+    pace = (mean(ends[-1]) - mean(ends[0])) / max(1, n - 1)
+    room = pace + fit.size.at(progress, problem) * size + fit.profile.at(progress, problem) * profile
+    earliest = np.where(problem.release > 0, problem.release + problem.times.sum(axis=1), 0)
+    wait = np.maximum(0, earliest - forecast[positions, None])
+    own = problem.weights * np.maximum(0, forecast[positions, None] + wait - problem.targets)
+    costs = np.vstack([own + delay * (room + wait), np.zeros(n)])
+    prices = np.minimum.accumulate(costs[-2::-1])[::-1]
+    return delay, np.stack([weights, 0 * weights], axis=1), np.vstack([prices[1:], prices[-1:]])
+
+
+def _two_ended_estimate(problem: Problem, _: Ints, positions: Ints, fit: Fit) -> tuple[Floats, Ints, Floats]:
+    """Jobs go to the two ends in turn. A job's price is its work, less a rebate if it suits one of them."""
+    progress = (positions + 1) / problem.num_jobs
+    delay = exp(fit.delay.at(progress, problem))
+    weights = [_machine_weights(problem, progress, fit, direction) for direction in (1, -1)]
+    size, forward = _deviations(problem, weights[0])
+    backward = _deviations(problem, weights[1])[1]
+    uneven = problem.times - mean(problem.times)[:, None]
+    prices = (
+        fit.size.at(progress, problem) * size
+        + (forward + backward) / 2
+        - fit.profile.at(progress, problem) * abs(forward - backward) / 2
+        + fit.extra.at(progress, problem) * np.sqrt(mean(uneven * uneven))
+        + RELEASE_PRICE * problem.release
+    )
+    return delay, np.stack(weights, axis=1), delay * prices
+
+
+def _machine_weights(problem: Problem, progress: Floats, fit: Fit, direction: int) -> Ints:
+    n, m = problem.times.shape
+    nearness = direction * (m - 1 - 2 * np.arange(m)) / max(1, m - 1)
+    loads = mean(problem.times, axis=0)
+    noise = np.sqrt(mean(mean((problem.times - loads) * (problem.times - loads))) / n)
+    excess = (loads - loads.max()) / (noise + 1e-9)  # in standard errors
+    exponent = fit.tilt.at(progress, problem) * nearness + fit.rim.at(progress, problem) * nearness * nearness
+    weights = exp(exponent + fit.load.at(progress, problem) * excess)
+    return (weights / total(weights)[:, None] * MACHINE_WEIGHT_TOTAL).astype(np.int64)
+
+
+def _deviations(problem: Problem, weights: Ints) -> tuple[Floats, Floats]:
+    """How much longer each job is than the average: over all machines alike, and beyond that as weighted."""
+    shift = time_shift(problem)
+    weighted = np.einsum("sk,jk->sj", weights, problem.times >> shift) * 2.0**shift / MACHINE_WEIGHT_TOTAL
+    size = mean(problem.times) - mean(mean(problem.times))
+    return size, weighted - mean(weighted)[:, None] - size
+
+
+def _smoothed(numbers: Floats, reach: int) -> Floats:
+    """A moving average that keeps both ends, by reflecting the numbers through them."""
+    sums = np.r_[0, np.cumsum(np.pad(numbers, reach, mode="reflect", reflect_type="odd"))]
+    return (sums[2 * reach + 1 :] - sums[: -2 * reach - 1]) / (2 * reach + 1)

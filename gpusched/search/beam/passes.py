@@ -1,0 +1,155 @@
+"""Iterative beam search (Libralesso, Focke, Secardin and Jost 2022): ever wider passes, each of which must
+beat the best order so far. A pass is defined by `gpusched.backends.reference.beam`.
+"""
+
+import logging
+import math
+
+import numpy as np
+
+from gpusched.backends.beams import Beam, BeamTooWide, bytes_per_node
+from gpusched.errors import InputError
+from gpusched.model.problem import Problem
+from gpusched.model.variant import Capability
+from gpusched.search.algorithms.neh import first_order
+from gpusched.search.arithmetic import Floats
+from gpusched.search.beam.coefficients import fit_for, varied
+from gpusched.search.beam.guides import GUIDES
+from gpusched.search.parameters import Algorithm, Parameter, Settings, one_of, whole
+from gpusched.search.run import Run
+
+logger = logging.getLogger("gpusched")
+
+MEMORY_MB = 512
+MAX_OPERATIONS = 1 << 25  # beyond this an idle guide's rank could overflow
+
+SAFETY = 0.8  # an unfinished pass yields nothing, so a pass plans to take only this share of its time
+NODE_OVERHEAD = 48  # a node costs as much as so many children
+OVERHEAD_OF_QUICKEST_LEVEL = 0.9  # the share of its time that is taken to be fixed
+
+
+def beam(run: Run, *, guide: str, width: int, growth: int, memory: int) -> None:
+    passes = Passes(run, guide, memory)
+    first_order(run)
+    for iteration in run.each_iteration():
+        fitting = passes.width_for(run.stopwatch.remaining())
+        if fitting < growth * width:  # the last pass takes all the time that is left
+            width = fitting
+        if min(width, passes.widest) <= passes.width:
+            return
+        passes.run(width, iteration)
+        width *= growth
+
+
+class Passes:
+    """The passes of one run with one kind of guide."""
+
+    def __init__(self, run: Run, guide: str, memory: int = MEMORY_MB) -> None:
+        self._run, self._guides = run, GUIDES[guide]
+        fit = fit_for(run.problem.objective)
+        self._fit = fit if run.variation is None else varied(fit, run.variation)
+        self._clock = _PassClock(run.problem.num_jobs)
+        self.widest = max(1, (memory << 20) // bytes_per_node(run.problem))
+        self.width = 0  # of the latest pass
+        self.made = 0
+
+    def run(self, width: int, iteration: int, variation: int | None = None) -> bool:
+        """Makes a pass, and says whether it found a better order. Dropping no node proves the optimum.
+
+        With a `variation` key the guide is changed a little at random, and stays so if the pass succeeds.
+        """
+        run, fit = self._run, self._fit if variation is None else varied(self._fit, variation)
+        self.made += 1
+        moments, parents, dropped = [run.stopwatch.elapsed()], [1], False
+        beam = self._open(width)
+        for level, guide in enumerate(self._guides(run.problem, np.asarray(run.best_order), fit)):
+            run.check_time()
+            children = beam.advance(guide)
+            run.evaluations += parents[-1] * (run.problem.num_jobs - level)
+            dropped = dropped or children > self.width
+            parents.append(min(children, self.width))
+            moments.append(run.stopwatch.elapsed())
+            if not children:
+                break
+        self._clock.learn(np.diff(moments), parents[:-1])
+
+        if parents[-1]:
+            self._fit, (order, value) = fit, beam.best()
+            run.lower_bound = run.lower_bound if dropped else value
+            run.improve(order, [(iteration, value)])
+        if not dropped:
+            run.prove_optimal(iteration)
+        return parents[-1] > 0
+
+    def width_for(self, seconds: float) -> int:
+        """The width whose pass should end within `seconds`, to judge by the latest pass."""
+        return self._clock.width_for(SAFETY * seconds)
+
+    def _open(self, width: int) -> Beam:
+        """A beam of that width, or else the widest that the device holds, to a factor of two."""
+        wanted = self.width = min(width, self.widest)
+        while True:
+            try:
+                beam = self._run.backend.beam(self.width, self._run.best_value)
+            except BeamTooWide:
+                if self.width == 1:
+                    raise
+                self.widest = self.width = self.width // 2
+                continue
+            if self.width < wanted:
+                logger.warning("The GPU cannot hold a beam of width %d, so it has %d.", wanted, self.width)
+            return beam
+
+
+class _PassClock:
+    """Models a pass's time as a fixed part per level, and a part for each node and child."""
+
+    def __init__(self, num_jobs: int) -> None:
+        self._node_costs = np.arange(num_jobs, 0, -1) + NODE_OVERHEAD
+        self._fixed_seconds = self._seconds_per_width = 0.0
+
+    def learn(self, seconds: Floats, parents: list[int]) -> None:
+        """From the time and the number of nodes of each level. The first also has the set-up, and is left
+        out.
+        """
+        if len(seconds) < 2:
+            return
+        seconds, per_level = seconds[1:], seconds[1:].min() * OVERHEAD_OF_QUICKEST_LEVEL
+        effort = (self._node_costs[: len(parents)] * parents)[1:].sum()
+        self._fixed_seconds = per_level * len(self._node_costs)
+        self._seconds_per_width = (seconds - per_level).sum() / effort * self._node_costs.sum()
+
+    def width_for(self, seconds: float) -> int:
+        if seconds == math.inf or not self._seconds_per_width:
+            return 2**62
+        return int(max(0, seconds - self._fixed_seconds) / self._seconds_per_width)
+
+
+def _validate(problem: Problem, settings: Settings) -> None:
+    complaint = (
+        f"The beam algorithm cannot honour {problem.variant.description}: use auto or iterated-greedy."
+    )
+    problem.variant.require(Capability.BEAMS, complaint)
+    guide = settings["guide"]
+    if guide != "priced" and not problem.objective.is_makespan:
+        raise InputError(f"The {guide} guide is for makespan, not for {problem.objective.name}: use priced.")
+    if guide != "priced" and problem.times.size > MAX_OPERATIONS:
+        raise InputError(f"The {guide} guide takes {MAX_OPERATIONS:,} operations at most: use priced.")
+
+
+BEAM = Algorithm(
+    "beam",
+    "iterative beam search, which can prove an optimum; an iteration is a pass",
+    {
+        "guide": Parameter(
+            "how partial orders are ranked; walpha and gap need makespan", one_of(GUIDES), "priced"
+        ),
+        "width": Parameter("how many partial orders the first pass keeps", whole(1, 10**9), 4),
+        "growth": Parameter("each pass is so many times wider than the last", whole(2, 1000), 4),
+        "memory": Parameter(
+            "the megabytes that a pass may use, which caps its width", whole(1, 10**6), MEMORY_MB
+        ),
+    },
+    beam,
+    _validate,
+)

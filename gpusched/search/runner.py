@@ -1,0 +1,170 @@
+"""Carries out a task in this process: opens a backend, searches, and checks what was found."""
+
+import logging
+import math
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from gpusched.backends import open_backend
+from gpusched.backends.interface import Halted
+from gpusched.backends.stopwatch import Stopwatch
+from gpusched.errors import BackendError
+from gpusched.model.frozen_prefix import unanchored
+from gpusched.model.numbers.units import Ints, number_in_units
+from gpusched.model.problem import make_problem
+from gpusched.model.results.result import Improvement, Result, Score
+from gpusched.model.schedule import Schedule, earliest_schedule, schedule_of_starts, schedule_value
+from gpusched.model.variant import with_starts
+from gpusched.search.parameters import Settings
+from gpusched.search.replanning import resume
+from gpusched.search.run import Callback, Run, Stop
+from gpusched.search.task import Task
+from gpusched.variants.uncertain.estimation import estimate
+
+logger = logging.getLogger("gpusched")
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """A run's best so far, in the terms of the shop. Values are the search's own, uncertain if it is."""
+
+    order: Ints
+    starts: Ints | None  # as in `Run`
+    value: int | None  # None until a backend has valued an order
+    lower_bound: int  # for all orders, also those that move a kept job
+
+
+def solve_task(task: Task, stopwatch: Stopwatch | None = None, **hardware: Any) -> Result:
+    """The keywords are those of `begin`."""
+    run = begin(task, stopwatch, **hardware)
+    stopped_by = search(task, run)
+    return result_of(
+        task,
+        found_by(task, run),
+        run.stopwatch,
+        history=tuple(run.history),
+        chosen=run.chosen,
+        backend=run.backend.name,
+        threads=run.backend.threads,
+        iterations=run.iterations,
+        evaluations=run.evaluations,
+        stopped_by=stopped_by,
+        events=tuple(run.events),
+    )
+
+
+def begin(
+    task: Task,
+    stopwatch: Stopwatch | None = None,
+    *,
+    backend: str = "auto",
+    threads: int | None = None,
+    device: int | None = None,
+    callback: Callback | None = None,
+) -> Run:
+    """The time limit counts from when the stopwatch was made, or else from now."""
+    stopwatch = stopwatch or Stopwatch()
+    stopwatch.limit = math.inf if task.time_limit is None else task.time_limit
+
+    first = open_backend(backend, task.problem, stopwatch, threads=threads, device=device)
+    run = Run(first, task.seed, task.iterations, callback)
+    run.open = partial(open_backend, first.name, threads=threads, device=first.device)
+    if task.start is not None and task.problem.whole is None:
+        run.best_order, run.best_starts = task.start.order, task.start.starts
+    return run
+
+
+def search(task: Task, run: Run) -> str:
+    """Runs the algorithm, and says what stopped it."""
+    try:
+        if task.start is None or resume(run, task.start):
+            task.method.algorithm.search(run, **task.settings)
+    except Stop as stop:
+        return stop.args[0]
+    except Halted:
+        return "time_limit"
+    except KeyboardInterrupt:
+        return "interrupt"
+    except MemoryError:
+        if not run.history:
+            raise
+        logger.warning("The search ran out of memory. The result is the best schedule from before that.")
+        return "fault"
+    except BackendError as fault:
+        if not run.history:  # the backend never worked, so there is no search to report
+            raise
+        logger.warning("%s The result is the best schedule from before the fault.", fault)
+        return "fault"
+    return "finished"
+
+
+def found_by(task: Task, run: Run) -> Found:
+    order, whole = np.array(run.best_order, np.int64), task.problem.whole
+    value = run.best_value + task.problem.offset if run.history else None
+    variant = with_starts(task.problem.variant)
+    if value is None and task.start is None and variant and variant.slow_to_decode:
+        return Found(order, variant.quick_starts(), None, run.lower_bound)
+    if whole is None or task.start is None:
+        return Found(order, run.best_starts, value, run.lower_bound)
+    return Found(unanchored(order, task.start), None, value, whole.lower_bound())
+
+
+def schedule_of(task: Task, found: Found) -> Schedule:
+    if found.starts is None:
+        return earliest_schedule(task.shop, found.order, task.problem.variant)
+    return schedule_of_starts(task.shop, found.starts)
+
+
+def result_of(task: Task, found: Found, stopwatch: Stopwatch, **facts: Any) -> Result:
+    """Builds the schedule and checks it against the value found. `facts` are other fields of the result."""
+    try:
+        return _checked_result(task, found, stopwatch, **facts)
+    except KeyboardInterrupt:  # one that comes just after the search must not cost its result
+        facts["stopped_by"] = "interrupt"
+        return _checked_result(task, found, stopwatch, **facts)
+
+
+def _checked_result(
+    task: Task,
+    found: Found,
+    stopwatch: Stopwatch,
+    *,
+    history: tuple[Improvement, ...],
+    chosen: Settings,
+    stopped_by: str,
+    **facts: Any,
+) -> Result:
+    shop, nominal = task.shop, make_problem(task.shop, task.method.objective)
+    schedule = schedule_of(task, found)
+    value, bound, uncertain = found.value, found.lower_bound, None
+    if task.uncertainty is not None:
+        value, bound = None, nominal.lower_bound()
+        with suppress(KeyboardInterrupt):  # a second Ctrl-C costs the estimate, and not the schedule
+            uncertain = estimate(shop, nominal.objective.name, schedule.order, task.uncertainty, task.seed)
+    value = schedule_value(schedule, nominal) if value is None else value
+    if not history:
+        only = uncertain.value if uncertain else number_in_units(value, nominal.decimals)
+        history = (Improvement(0, only, stopwatch.elapsed()),)
+    if stopped_by == "optimal" and value > bound:  # it is so for the kept jobs or the uncertain times only
+        stopped_by = "finished"
+    return Result(
+        schedule=schedule,
+        objective=task.method.objective,
+        _score=Score(value, bound, nominal.decimals),
+        uncertain=uncertain,
+        algorithm=task.method.algorithm.name,
+        preset=task.preset,
+        parameters=task.settings | chosen | ({"decoder": task.decoder} if task.decoder else {}),
+        on_host=task.on_host,
+        kept=task.start.kept if task.start else 0,
+        seed=task.seed,
+        seconds=stopwatch.elapsed(),
+        compile_seconds=stopwatch.compile_seconds,
+        stopped_by=stopped_by,
+        history=history,
+        **facts,
+    )

@@ -1,0 +1,1 @@
+"""What the local searches share: time slices, cooling and neighbourhood control."""

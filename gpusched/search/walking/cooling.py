@@ -1,0 +1,54 @@
+"""Cooling: the walkers' temperature falls in stages over a part of the run's budget."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from gpusched.search.arithmetic import allowances
+from gpusched.search.run import Run
+from gpusched.search.walking.walk import Walk
+
+# There is a power of two of falls, because only square roots are the same on every machine.
+_HALVINGS = 8
+STAGES = 2**_HALVINGS + 1
+
+
+def temperatures(first: float, last: float) -> list[float]:
+    """That of each of `STAGES` stages of geometric cooling."""
+    factor = last / first
+    for _ in range(_HALVINGS):
+        factor = math.sqrt(factor)
+    stages = [first]
+    while len(stages) < STAGES:
+        stages.append(stages[-1] * factor)
+    return stages
+
+
+class CoolingWalk(Walk):
+    """Stage s has `temperatures[s]`, and lasts until the run has spent the share `ends[s]` of its budget."""
+
+    def __init__(
+        self, run: Run, evaluations: int, temperatures: Sequence[float], ends: Sequence[float | Fraction]
+    ) -> None:
+        super().__init__(run, evaluations)
+        self._temperatures, self._ends, self._stage = temperatures, ends, 0
+
+    def is_over(self) -> bool:
+        return self._has_reached(self._ends[-1])
+
+    def iterate(self, walkers: Any, most: int, seconds: float = math.inf) -> int:
+        run = self._run
+        while self._stage + 1 < len(self._ends) and self._has_reached(self._ends[self._stage]):
+            self._stage += 1
+        walkers.allow(allowances(self._temperatures[self._stage]))
+        end = self._ends[self._stage]
+        seconds = min(seconds, end * run.stopwatch.limit - run.stopwatch.elapsed())
+        return super().iterate(walkers, min(most, self._steps_until(end)), seconds)
+
+    def _steps_until(self, share: float | Fraction) -> int:
+        return math.ceil(share * self._run.max_iterations) - self._run.iterations
+
+    def _has_reached(self, share: float | Fraction) -> bool:
+        by_time = self._run.stopwatch.elapsed() / self._run.stopwatch.limit >= share
+        return by_time or (self._steps_until(share) <= 0 and self._run.spent() >= float(share))

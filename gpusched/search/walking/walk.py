@@ -1,0 +1,75 @@
+"""Advances walkers in slices of time, and reports their gains as if it had looked after every step."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from gpusched.backends.interface import Walkers
+from gpusched.model.numbers.units import Ints
+from gpusched.search.run import Run
+
+SLICE_SECONDS = 0.05
+MAX_TRACE_CELLS = 1 << 20
+
+
+class Walk:
+    """Paces one kind of walker, whose every step values `evaluations` orders."""
+
+    def __init__(self, run: Run, evaluations: int) -> None:
+        self._run = run
+        self._evaluations = evaluations
+        self._steps_per_second = 0.0  # as measured on the latest slice
+
+    def to_the_end(self, walkers: Walkers) -> None:
+        """Spends the rest of the budget, with a step as an iteration."""
+        while True:
+            self.iterate(walkers, self._run.iterations_left())
+
+    def for_steps(self, walkers: Walkers, steps: int) -> int:
+        """Takes `steps` steps, at least one, each as an iteration. Returns the walkers' best value."""
+        run, end = self._run, self._run.iterations + steps
+        while run.iterations < end:
+            best = self.iterate(walkers, min(end - run.iterations, run.iterations_left()))
+        return best
+
+    def iterate(self, walkers: Walkers, most: int, seconds: float = math.inf) -> int:
+        """One slice of `most` steps and `seconds` at most, but one step at least, with a step as an
+        iteration. Returns the walkers' best value.
+        """
+        run = self._run
+        trace = self._slice(walkers, most, lambda step: run.iterations + step + 1, seconds)
+        run.iterations += trace.shape[1]
+        return int(trace[:, -1].min())
+
+    def within_iteration(self, walkers: Walkers, steps: int, iteration: int) -> Ints:
+        """Takes `steps` steps, at least one, as part of one iteration. Returns each walker's best value."""
+        while steps:
+            self._run.check_time()
+            trace = self._slice(walkers, steps, lambda step: iteration)
+            steps -= trace.shape[1]
+        return trace[:, -1]
+
+    def _slice(
+        self, walkers: Walkers, most: int, iteration_of: Callable[[int], int], seconds: float = math.inf
+    ) -> Ints:
+        run, count = self._run, len(walkers.best_orders)
+        seconds = min(seconds, SLICE_SECONDS, run.stopwatch.remaining())
+        steps = max(1, min(int(self._steps_per_second * seconds), most, MAX_TRACE_CELLS // count))
+        started = run.stopwatch.elapsed()
+        trace = walkers.advance(steps)
+        self._steps_per_second = steps / max(run.stopwatch.elapsed() - started, 1e-6)
+
+        best = trace.min(axis=0)
+        if best[-1] >= run.best_value:
+            run.evaluations += count * steps * self._evaluations
+            return trace
+        gains = np.flatnonzero(best < np.minimum(np.r_[run.best_value, best[:-1]], run.best_value)).tolist()
+        needed = gains[-1] + 1 if best[-1] <= run.lower_bound else steps
+        run.evaluations += count * needed * self._evaluations
+        row = int(
+            trace[:, gains[-1]].argmin()
+        )  # the first walker to reach the value, which it has not beaten since
+        order = run.backend.download(walkers.best_orders[row : row + 1])[0]
+        run.improve(order, [(iteration_of(step), int(best[step])) for step in gains])
+        return trace

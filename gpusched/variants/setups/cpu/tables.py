@@ -1,0 +1,91 @@
+"""A general line's tables. The blank job stands for "none" in them, and needs no setup."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from gpusched.backends.cpu.workspace import EXTRA_COLUMNS, Line, MakespanLine, SumLine, job_table, lanes_of
+from gpusched.backends.native.memory import Pointer, aligned_zeros
+from gpusched.model.problem import Problem
+from gpusched.variants.setups.variant import no_idle_of
+
+
+class Rules(NamedTuple):
+    """Without setups, both strides are 0, and each table of them is one row of zeros."""
+
+    no_idle: Pointer  # [machines], or None if there is no such machine, which compiles the rule away
+    setups: Pointer  # [previous][next][machines]
+    setup_stride: int
+    # For makespan: the jobs by number, a vector of them at a time.
+    own_rows: Pointer  # [vector][machines + EXTRA_COLUMNS][lanes]
+    setups_in: Pointer  # [vector][previous][machines][lanes]
+    setups_out: Pointer  # [vector][next][machines][lanes]
+    vector_stride: int
+
+
+class Scratch(NamedTuple):
+    tiles: Pointer  # [TILES][columns][lanes]
+    starts: Pointer  # [lanes]
+    jobs: Pointer  # [lanes]: those that come next
+    previous: Pointer  # [lanes]: those that came last
+    sources: Pointer  # [lanes]: each lane's move (i, j)
+    targets: Pointer
+    positions: Pointer  # [jobs + lanes]: where each job is in the order
+    # For makespan, each lane's tails: [jobs + 1][machines + 1][lanes].
+    # For sums, each lane's ends, targets and weights: [jobs][EXTRA_COLUMNS][lanes].
+    by_position: Pointer
+
+
+TILES = 6
+
+
+class GeneralMakespanLine(MakespanLine): ...
+
+
+class GeneralSumLine(SumLine): ...
+
+
+def general_line(problem: Problem, line: Line) -> Line:
+    """The plain line of the same problem, with its rules added."""
+    (n, m), lanes, dtype = problem.times.shape, lanes_of(line), line.front.dtype
+    makespan, known = problem.objective.is_makespan, problem.setups is not None
+    padded, no_idle = n + -n % lanes, no_idle_of(problem)
+
+    def by_vector(table: Pointer, dtype: DTypeLike) -> Pointer:
+        """[rows][jobs][columns] as [vector][rows][columns][lanes]."""
+        table = np.pad(table[:, :n], ((0, 0), (0, padded - n), (0, 0))) if makespan else table[:, :0]
+        parts = table.reshape(len(table), -1, lanes, table.shape[2]).transpose(1, 0, 3, 2)
+        laid_out = aligned_zeros(parts.shape, dtype)
+        laid_out[:] = parts
+        return laid_out.ravel()
+
+    setups = aligned_zeros((n + 1, n + 1, m) if known else (1, 1, m), dtype)
+    setups_in = setups_out = aligned_zeros(m * lanes, np.uint8)
+    if problem.setups is not None:
+        setups[:n, :n] = problem.setups.transpose(1, 2, 0)
+        small = np.uint8 if setups.max() < 256 else dtype  # a scan is as fast as it can read these two
+        setups_in, setups_out = by_vector(setups, small), by_vector(setups.transpose(1, 0, 2), small)
+    rules = Rules(
+        no_idle=no_idle.astype(np.uint8) if no_idle.any() else None,
+        setups=setups.ravel(),
+        setup_stride=m * known,
+        own_rows=by_vector(job_table(problem)[0][None], dtype),
+        setups_in=setups_in,
+        setups_out=setups_out,
+        vector_stride=m * lanes * known,
+    )
+    scratch = Scratch(
+        tiles=aligned_zeros(TILES * len(line.tile), dtype),
+        starts=aligned_zeros(lanes, np.uint32 if setups.size < 2**32 else np.uint64),
+        jobs=aligned_zeros(lanes, np.int32),
+        previous=aligned_zeros(lanes, np.int32),
+        sources=aligned_zeros(lanes, np.int32),
+        targets=aligned_zeros(lanes, np.int32),
+        positions=aligned_zeros(n + lanes, np.int32),
+        by_position=aligned_zeros((n + 1) * (m + 1 if makespan else EXTRA_COLUMNS) * lanes, dtype),
+    )
+    kind = GeneralMakespanLine if makespan else GeneralSumLine
+    return kind(
+        *line._replace(variant=rules, variant_scratch=scratch, front=aligned_zeros(len(line.tile), dtype))
+    )

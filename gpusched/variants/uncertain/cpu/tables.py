@@ -1,0 +1,126 @@
+"""A layered line's tables. The layers come in *blocks*, each of which fills a vector.
+
+The last block is filled up with layers of zero times. They have no weight, and rank below all the others.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpusched.backends.cpu.evaluation.serial import SerialLine, serial_line
+from gpusched.backends.cpu.workspace import (
+    RELEASE,
+    TARGET,
+    WEIGHT,
+    Line,
+    MakespanLine,
+    SumLine,
+    job_table,
+    narrowest,
+)
+from gpusched.backends.native.lanes import VECTOR_BYTES
+from gpusched.backends.native.memory import Pointer, aligned_zeros
+from gpusched.model.numbers.units import Ints
+from gpusched.model.problem import Problem
+from gpusched.variants.uncertain.variant import Blend, Layers
+
+SOURCES = 8  # so many jobs are moved, or orders valued, while a block is in the cache
+
+
+class LayeredLine(SerialLine):
+    __slots__ = ()
+
+
+class LayeredMakespanLine(LayeredLine, MakespanLine): ...  # type: ignore[misc]
+
+
+class LayeredSumLine(LayeredLine, SumLine): ...  # type: ignore[misc]
+
+
+class Blending(NamedTuple):
+    kind: int
+    width: int  # the number of layers, filled up
+    weights: Pointer  # [width]
+    unweighted: int  # so many of the first layers, in whole vectors, need no multiplication
+    rank: int  # among all
+
+
+class Tables(NamedTuple):
+    """Reading the times is most of the work, so they may have fewer bits than an end."""
+
+    blocks: int
+    times: Pointer  # [blocks][jobs][machines][lanes]
+    release: Pointer  # [jobs], in the type of an end
+    targets: Pointer  # likewise
+    weights: Pointer  # [jobs], in the type of an outcome
+    base_cost: int
+    setups: Pointer  # [previous][next][machines] with the blank job, or None, which compiles them away
+    blending: Blending
+
+
+class Scratch(NamedTuple):
+    trial: Pointer  # [jobs]
+    front: Pointer  # [machines + 1][lanes]
+    heads: Pointer  # [1 + blocks * jobs][machines][lanes]
+    tails: Pointer  # for makespan: [1 + blocks * jobs][machines + 1][lanes]
+    costs: Pointer  # for sums: [blocks][jobs + 1][lanes], those of the jobs before each position
+    outcomes: Pointer  # [rows][width]: an order's value in each layer
+    shortcut: Any  # see `few`
+
+
+def layered_line(problem: Problem, layers: Layers, halt: Ints, tickets: Ints) -> Line:
+    (n, m), makespan = problem.times.shape, problem.objective.is_makespan
+    table, base_cost = job_table(problem)
+    release, targets, weights = (table[:n, m + column] for column in (RELEASE, TARGET, WEIGHT))
+    end_type = outcome_type = narrowest(problem.horizon, np.uint16, np.int32, np.int64)
+    if not makespan:
+        ceiling = base_cost + int(weights @ (problem.horizon - targets))
+        outcome_type = np.promote_types(narrowest(ceiling, np.int32, np.int64), end_type)
+    lanes = VECTOR_BYTES // end_type.itemsize
+    blocks = -(-len(layers) // lanes)
+
+    setups = None
+    if problem.setups is not None:
+        setups = aligned_zeros((n + 1, n + 1, m), end_type)
+        setups[:n, :n] = problem.setups.transpose(1, 2, 0)
+    tables = Tables(
+        blocks=blocks,
+        times=_by_block(layers.times, blocks, lanes, end_type),
+        release=release.astype(end_type),
+        targets=targets.astype(end_type),
+        weights=weights.astype(outcome_type),
+        base_cost=base_cost,
+        setups=None if setups is None else setups.ravel(),
+        blending=_blending(layers, blocks * lanes),
+    )
+    fronts = blocks * (n + 1) * lanes
+    scratch = Scratch(
+        trial=aligned_zeros(n, np.int32),
+        front=aligned_zeros((m + 1) * lanes, end_type),
+        heads=aligned_zeros(fronts * m, end_type),
+        tails=aligned_zeros(fronts * (m + 1) if makespan else 0, end_type),
+        costs=aligned_zeros(0 if makespan else fronts, outcome_type),
+        outcomes=aligned_zeros(SOURCES * (n if makespan else 1) * blocks * lanes, outcome_type),
+        shortcut=None,
+    )
+    kind = LayeredMakespanLine if makespan else LayeredSumLine
+    return serial_line(kind, problem, halt, tickets, tables, scratch)
+
+
+def _by_block(times: NDArray[Any], blocks: int, lanes: int, end_type: np.dtype[Any]) -> Pointer:
+    stored = narrowest(int(times.max()), np.uint8, np.uint16, end_type)
+    laid_out = aligned_zeros((blocks, times[0].size, lanes), stored)
+    for block, first in zip(laid_out, range(0, len(times), lanes), strict=True):
+        part = times[first : first + lanes]
+        block[:, : len(part)] = part.astype(stored).reshape(len(part), -1).T
+    return laid_out.ravel()
+
+
+def _blending(layers: Layers, width: int) -> Blending:
+    weights = aligned_zeros(width, np.int64)
+    if layers.blend != Blend.RANK:
+        weights[: len(layers)] = layers.weights
+    ones = int(np.r_[weights != 1, True].argmax())
+    unweighted = ones - ones % (VECTOR_BYTES // weights.itemsize)
+    return Blending(int(layers.blend), width, weights, unweighted, int(layers.rank) + width - len(layers))
