@@ -3,7 +3,7 @@
    follow one chain. */
 #include "baseline.c"
 
-enum { ALLOWANCES = 1024 };
+enum { THRESHOLDS = 1024 };
 
 static inline uint64_t derive(uint64_t key, uint64_t counter) {
     key += (counter + 1) * 0x9E3779B97F4A7C15u;
@@ -21,7 +21,7 @@ static inline void reinsert(int32_t *order, int i, int j) {
     order[j] = job;
 }
 
-/* `tables` is [stages][ALLOWANCES]. Leaves the best order in `best_order`, and counts the accepted steps. */
+/* `tables` is [stages][THRESHOLDS]. Leaves the best order in `best_order`, and counts the accepted steps. */
 int64_t anneal(const Shop *shop, int32_t *best_order, uint64_t seed, int64_t steps, int stages, const int64_t *tables) {
     Shop s = *shop;
     Trace now = new_trace(s), trial = new_trace(s);
@@ -32,7 +32,7 @@ int64_t anneal(const Shop *shop, int32_t *best_order, uint64_t seed, int64_t ste
     for (int64_t step = 0; step < steps; step++) {
         uint64_t key = derive(seed, step);
         int other = below(key, 0, s.n - 1), i = below(key, 1, s.n), j = other + (other >= i);
-        int64_t limit = now.costs[s.n] + tables[step * stages / steps * ALLOWANCES + below(key, 4, ALLOWANCES)];
+        int64_t limit = now.costs[s.n] + tables[step * stages / steps * THRESHOLDS + below(key, 4, THRESHOLDS)];
         reinsert(order, i, j);
 
         int low = i < j ? i : j, p = low;

@@ -7,7 +7,7 @@ import numba
 from numpy.typing import NDArray
 
 import gpusched as gs
-from gpusched.backends.cpu.workspace import lanes_of, make_line
+from gpusched.backends.cpu.workspace import lanes_of, make_workspace
 from gpusched.backends.native.lanes import lane_count, load, maximum, store
 from gpusched.backends.native.memory import aligned_zeros, raw
 from gpusched.model.problem import make_problem
@@ -31,6 +31,6 @@ def _spin(array: NDArray[Any], turns: int) -> None:
 
 def ceiling(shop: gs.FlowShop) -> tuple[Callable[[], None], int, int]:
     """A call to time, how many cells it computes, and the bits of each, at the width that the shop gets."""
-    line = make_line(make_problem(shop, "makespan"), aligned_zeros(1, int), aligned_zeros(1, int))
+    line = make_workspace(make_problem(shop, "makespan"), aligned_zeros(1, int), aligned_zeros(1, int))
     array = aligned_zeros(2 * lanes_of(line), line.front.dtype)
     return lambda: _spin(array, TURNS), CHAINS * TURNS * lanes_of(line), 8 * array.itemsize

@@ -11,7 +11,7 @@
 struct Annealing {
   Walkers walkers;
   Value* values;            // [count]: of the batch's orders
-  const Value* allowances;  // [ALLOWANCES]
+  const Value* thresholds;  // [THRESHOLDS]
   int* keys;                // [count][num_jobs], if ranked
   int move, gap, ranked;
 
@@ -52,7 +52,7 @@ KERNEL anneal(Batch batch, Annealing rule, int first_step, int last_step) {
       const Value trial = Us::in_warp() < ahead ? Us::whole_value(shop, batch.num_jobs, job_at) : 0;
       const Value worse_by = trial - rule.values[row];
       const bool accepted =
-          Us::in_warp() < ahead && Us::has_score() && worse_by <= allowance(rule.allowances, key);
+          Us::in_warp() < ahead && Us::has_score() && worse_by <= threshold(rule.thresholds, key);
 
       const unsigned votes = __ballot_sync(ALL_LANES, accepted);
       const int first_voter = __popc(~votes & (votes - 1)), rejected = votes ? first_voter / LANES : ahead;

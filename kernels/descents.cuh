@@ -32,9 +32,9 @@ struct SteepDescent {
   DEVICE SteepDescent(const Sequence<Shop>& jobs, Descent& done, Key key)
       : jobs(jobs), done(done), ties(MoveTies::drawn(key, 2 * done.tried, jobs.length)) {}
 
-  DEVICE Candidate propose(Crew crew) const {
+  DEVICE Candidate propose(Slice slice) const {
     Candidate best = {static_cast<Key>(jobs.value()), 0};
-    scan_moves<Us>(jobs, INSERT, crew, [&](int i, int j, Value value) {
+    scan_moves<Us>(jobs, INSERT, slice, [&](int i, int j, Value value) {
       const Key rank = value;
       if (rank <= best.rank) best.keep_better({rank, ties.tie_of(i, j)});
     });
@@ -70,9 +70,9 @@ struct JobByJobDescent {
   }
 
   // The 128 bits of a candidate hold the job's turn, the value and the place, in that order.
-  DEVICE Candidate propose(Crew crew) const {
+  DEVICE Candidate propose(Slice slice) const {
     Candidate best = Candidate::none();
-    share_out<Us>(at_once * window, crew, [&](int task) {
+    share_out<Us>(at_once * window, slice, [&](int task) {
       const int turn = task / window, i = positions.position_at(done.tried + turn);
       const int j = max(0, min(i - window / 2, jobs.length - window)) + task % window;
       if (i == j) return;

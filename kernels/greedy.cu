@@ -33,7 +33,7 @@ struct Greedy {
   Walkers walkers;
   int* orders;              // [count][num_jobs]: where each walker stands
   Value* values;            // [count]: of those
-  const Value* allowances;  // [ALLOWANCES]
+  const Value* thresholds;  // [THRESHOLDS]
   Effort placing, descending;
   int removed, partial, window;
 };
@@ -88,7 +88,7 @@ struct GreedyWalker {
 
   template <class Search>
   DEVICE void descend(int length, const Search& search) {
-    if (!completes_scan(search.propose(crew(rule.descending)), rule.descending)) return;
+    if (!completes_scan(search.propose(slice(rule.descending)), rule.descending)) return;
     const Outcome outcome = search.conclude(at.best);
     if (outcome.gains) {
       make_move<Block>(trial(), INSERT, outcome.i, outcome.j);
@@ -104,7 +104,7 @@ struct GreedyWalker {
   DEVICE void place(const Sequence<Shop>& jobs, Key key) {
     const Circle places = Circle::drawn(key, jobs.length, jobs.length + 1);
     Candidate best = Candidate::none();
-    scan_places<Us>(jobs, trial()[jobs.length], crew(rule.placing), [&](int, int place, Value value) {
+    scan_places<Us>(jobs, trial()[jobs.length], slice(rule.placing), [&](int, int place, Value value) {
       best.keep_better({static_cast<Key>(value), static_cast<Key>(places.distance_to(place))});
     });
     if (!completes_scan(best, rule.placing)) return;
@@ -117,14 +117,14 @@ struct GreedyWalker {
 
   DEVICE void judge(Value value, Key key) {
     const Value before = rule.values[row];
-    const bool accepted = value - before <= allowance(rule.allowances, key);
+    const bool accepted = value - before <= threshold(rule.thresholds, key);
     if (accepted) copy<Block>(order(), trial(), trials.num_jobs);
     rule.walkers.record<Block>(row, at.step, order(), trials.num_jobs, accepted ? value : before);
     if (accepted && Block::rank() == 0) rule.values[row] = value;
     at = {{}, {}, at.step + 1};
   }
 
-  DEVICE Crew crew(Effort effort) const {
+  DEVICE Slice slice(Effort effort) const {
     return {at.part * Block::warps() + Warp::in_block(), effort.parts * Block::warps()};
   }
 

@@ -12,9 +12,9 @@ struct Insertion {
 
   template <class Us, class Shop>
   DEVICE Candidate propose(const Sequence<Shop>& jobs, const Batch& batch, int row, int step,
-                           Crew crew) const {
+                           Slice slice) const {
     Candidate best = Candidate::none();
-    scan_places<Us>(jobs, batch.order(row)[step], crew, [&](int, int place, Value value) {
+    scan_places<Us>(jobs, batch.order(row)[step], slice, [&](int, int place, Value value) {
       best.keep_better({static_cast<Key>(value), static_cast<Key>(tie_of(place, step))});
     });
     return best;

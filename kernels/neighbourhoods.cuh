@@ -8,7 +8,7 @@
 #include "moves.cuh"
 
 // A warp's place among those that share one neighbourhood. It takes every `size`-th round.
-struct Crew {
+struct Slice {
   int member, size;
 };
 
@@ -17,14 +17,14 @@ struct Share {
   int warps, part, parts;
 
   DEVICE int row() const { return Warp::in_grid() / warps; }
-  DEVICE Crew crew() const { return {part * warps + Warp::in_grid() % warps, parts * warps}; }
+  DEVICE Slice slice() const { return {part * warps + Warp::in_grid() % warps, parts * warps}; }
 };
 
 // Calls `work(task)` for this team's share of the tasks 0 to `count - 1`.
 template <class Us, class Work>
-DEVICE void share_out(int count, Crew crew, Work work) {
+DEVICE void share_out(int count, Slice slice, Work work) {
   const int rounds = (count + Us::PER_WARP - 1) / Us::PER_WARP;
-  for (int round = crew.member; round < rounds; round += crew.size) {
+  for (int round = slice.member; round < rounds; round += slice.size) {
     const int task = round * Us::PER_WARP + Us::in_warp();
     if (task < count) work(task);
   }
@@ -50,9 +50,9 @@ DEVICE Value value_after(const Sequence<Shop>& jobs, Moved moved) {
 
 // A task is one move. Only an insert is reported both as (i, j) and as (j, i).
 template <class Us, class Shop, class Report>
-DEVICE void scan_move_by_move(const Sequence<Shop>& jobs, int move, Crew crew, Report report) {
+DEVICE void scan_move_by_move(const Sequence<Shop>& jobs, int move, Slice slice, Report report) {
   const int n = jobs.length, pairs = move == ADJACENT ? n - 1 : n * (n - 1) / 2;
-  share_out<Us>(move == INSERT ? 2 * pairs : pairs, crew, [&](int task) {
+  share_out<Us>(move == INSERT ? 2 * pairs : pairs, slice, [&](int task) {
     const bool backward = task >= pairs;
     const int pair = backward ? task - pairs : task;
     // The triangle of pairs, folded so that its rows `a` and `n - 2 - a` make one line of n.
@@ -68,9 +68,9 @@ DEVICE void scan_move_by_move(const Sequence<Shop>& jobs, int move, Crew crew, R
 // A task is all the later places for one job: it runs the head on without the job, and at each place
 // bridges the job to the order's own tail. The earlier places are the later ones of the mirror image.
 template <class Us, class Shop, class Report>
-DEVICE void scan_joined_inserts(const Sequence<Shop>& whole, Crew crew, Report report) {
+DEVICE void scan_joined_inserts(const Sequence<Shop>& whole, Slice slice, Report report) {
   const int last = whole.length - 1;
-  for (int round = crew.member; round / 2 * Us::PER_WARP < last; round += crew.size) {
+  for (int round = slice.member; round / 2 * Us::PER_WARP < last; round += slice.size) {
     const int mirrored = round % 2, lowest = round / 2 * Us::PER_WARP, i = lowest + Us::in_warp();
     if (i >= last) continue;
     const Sequence<Shop> jobs = whole.side(mirrored);
@@ -95,17 +95,17 @@ DEVICE void scan_joined_inserts(const Sequence<Shop>& whole, Crew crew, Report r
 }
 
 template <class Us, class Shop, class Report>
-DEVICE void scan_moves(const Sequence<Shop>& jobs, int move, Crew crew, Report report) {
+DEVICE void scan_moves(const Sequence<Shop>& jobs, int move, Slice slice, Report report) {
   if constexpr (Shop::JOINS) {
-    if (move == INSERT) return scan_joined_inserts<Us>(jobs, crew, report);
+    if (move == INSERT) return scan_joined_inserts<Us>(jobs, slice, report);
   }
-  scan_move_by_move<Us>(jobs, move, crew, report);
+  scan_move_by_move<Us>(jobs, move, slice, report);
 }
 
 // A task is one place for a job that is not in the sequence. It is reported as the move (length, place).
 template <class Us, class Shop, class Report>
-DEVICE void scan_places(const Sequence<Shop>& jobs, int newcomer, Crew crew, Report report) {
-  share_out<Us>(jobs.length + 1, crew, [&](int place) {
+DEVICE void scan_places(const Sequence<Shop>& jobs, int newcomer, Slice slice, Report report) {
+  share_out<Us>(jobs.length + 1, slice, [&](int place) {
     Value value;
     if constexpr (Shop::RESUMES && Shop::JOINS) {
       value = Us::bridge(jobs.shop, Us::resume(jobs.heads[place]), newcomer, jobs.tail_from(place));

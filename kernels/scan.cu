@@ -12,10 +12,10 @@ KERNEL scan(Batch batch, void* fronts, Share share, int move, Value* values) {
   const auto jobs = Sequence<Shop>::of(shop, batch, fronts, row, n);
   Value* table = row_of(values, row, move == ADJACENT ? n - 1 : n * n);
 
-  scan_moves<Team<Shop, LANES>>(jobs, move, share.crew(), [&](int i, int j, Value value) {
+  scan_moves<Team<Shop, LANES>>(jobs, move, share.slice(), [&](int i, int j, Value value) {
     table[move == ADJACENT ? i : i * n + j] = value;
     if (move == SWAP || move == INVERT) table[j * n + i] = value;
   });
   if (move == ADJACENT) return;
-  share_out<Team<Shop, 1>>(n, share.crew(), [&](int i) { table[i * n + i] = jobs.value(); });
+  share_out<Team<Shop, 1>>(n, share.slice(), [&](int i) { table[i * n + i] = jobs.value(); });
 }

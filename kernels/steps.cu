@@ -2,7 +2,7 @@
 //
 // A `Search` is a struct that the host passes by value, with three methods:
 //   length(batch, step)                          how many jobs of each order need fronts;
-//   propose<Us>(jobs, batch, row, step, crew)    the best candidate among this thread's share of the moves;
+//   propose<Us>(jobs, batch, row, step, slice)    the best candidate among this thread's share of the moves;
 //   commit(batch, row, step, best)               makes the move; a whole block calls it.
 // Small steps run many to a launch in `walk`. Large ones are spread over the card by `save_fronts`,
 // `propose` and `commit`.
@@ -15,11 +15,11 @@ template <class Shop, int LANES, class Search>
 KERNEL walk(Batch batch, void* fronts, Search search, int first_step, int last_step) {
   const Shop shop = Shop::open(batch.jobs, batch.num_jobs, Sequence<Shop>::SIDES);
   const int row = blockIdx.x;
-  const Crew crew{Warp::in_block(), Block::warps()};
+  const Slice slice{Warp::in_block(), Block::warps()};
   for (int step = first_step; step < last_step; step++) {
     const auto jobs = Sequence<Shop>::of(shop, batch, fronts, row, search.length(batch, step));
     jobs.save_in_block(0, 0);
-    const Candidate best = search.template propose<Team<Shop, LANES>>(jobs, batch, row, step, crew);
+    const Candidate best = search.template propose<Team<Shop, LANES>>(jobs, batch, row, step, slice);
     search.commit(batch, row, step, best_in_block(best));
     __syncthreads();
   }
@@ -34,7 +34,7 @@ KERNEL propose(Batch batch, void* fronts, Share share, Search search, int step, 
   if (row >= batch.count) return;
   const auto jobs = Sequence<Shop>::of(shop, batch, fronts, row, search.length(batch, step));
   Candidate best =
-      best_in_warp(search.template propose<Team<Shop, LANES>>(jobs, batch, row, step, share.crew()));
+      best_in_warp(search.template propose<Team<Shop, LANES>>(jobs, batch, row, step, share.slice()));
   if (Warp::rank() != 0) return;
   if (share.part > 0) best.keep_better(candidates[Warp::in_grid()]);
   candidates[Warp::in_grid()] = best;

@@ -15,7 +15,7 @@ struct Tabu {
 
   template <class Us, class Shop>
   DEVICE Candidate propose(const Sequence<Shop>& jobs, const Batch& batch, int row, int step,
-                           Crew crew) const {
+                           Slice slice) const {
     const int n = batch.num_jobs;
     const MoveTies ties = MoveTies::drawn(walkers.key_of(row, step), 0, n);
     const Value record = walkers.best_values[row];
@@ -24,7 +24,7 @@ struct Tabu {
     };
 
     Candidate best = Candidate::none();
-    scan_moves<Us>(jobs, move, crew, [&](int i, int j, Value value) {
+    scan_moves<Us>(jobs, move, slice, [&](int i, int j, Value value) {
       if (static_cast<Key>(value) > best.rank || max(i, j) - min(i, j) <= gap) return;
       const bool forbidden = value >= record && (is_tabu(i) || (move != INSERT && is_tabu(j)));
       best.keep_better({static_cast<Key>(value) | (forbidden ? FORBIDDEN : 0), ties.tie_of(i, j)});

@@ -2,10 +2,10 @@
 #pragma once
 #include "draws.cuh"
 
-constexpr int ALLOWANCES = 1024;
+constexpr int THRESHOLDS = 1024;
 
 // By how much the step with this key may worsen the value.
-DEVICE Value allowance(const Value* allowances, Key key) { return allowances[below(key, 4, ALLOWANCES)]; }
+DEVICE Value threshold(const Value* thresholds, Key key) { return thresholds[below(key, 4, THRESHOLDS)]; }
 
 // Rows count from the start of a batch, and steps from the start of a call.
 struct Walkers {

@@ -100,8 +100,8 @@ class GreedyRule:
 DESCENT_MOVES = 32
 DESCENT_PASSES = 8
 
-# A walker draws one of so many allowances, and accepts an order that is worse by no more than that.
-ALLOWANCES = 1024
+# A walker draws one of so many thresholds, and accepts an order that is worse by no more than that.
+THRESHOLDS = 1024
 
 
 class Halted(Exception):
@@ -119,12 +119,12 @@ class Walkers(ABC):
         """Takes `steps` steps, at least one, and returns each walker's best value after each: [B, steps]."""
 
 
-class TolerantWalkers(Walkers):
+class ThresholdWalkers(Walkers):
     """Walkers that accept a worse order now and then."""
 
     @abstractmethod
-    def allow(self, allowances: Ints) -> None:
-        """Sets the `ALLOWANCES` for the steps to come. Until then they are all 0."""
+    def set_thresholds(self, thresholds: Ints) -> None:
+        """Sets the `THRESHOLDS` for the steps to come. Until then they are all 0."""
 
 
 class Backend(ABC):
@@ -196,7 +196,7 @@ class Backend(ABC):
         """The same on rank coding, whose own crossover and mutation take the place of the rule's."""
 
     @abstractmethod
-    def annealing_walkers(self, orders: Orders, rule: AnnealingRule, seed: int) -> TolerantWalkers:
+    def annealing_walkers(self, orders: Orders, rule: AnnealingRule, seed: int) -> ThresholdWalkers:
         """An annealing chain from a copy of each order; n is 2 or more."""
 
     @abstractmethod
@@ -204,7 +204,7 @@ class Backend(ABC):
         """A tabu search from a copy of each order; n is 2 or more."""
 
     @abstractmethod
-    def greedy_walkers(self, orders: Orders, rule: GreedyRule, seed: int) -> TolerantWalkers:
+    def greedy_walkers(self, orders: Orders, rule: GreedyRule, seed: int) -> ThresholdWalkers:
         """An iterated greedy search from a copy of each order."""
 
     @abstractmethod

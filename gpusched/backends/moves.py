@@ -6,7 +6,7 @@ from gpusched.backends.draws import below
 from gpusched.backends.interface import Move
 
 Order = list[int]
-Valuer = Callable[[Order], int]  # the value of an order of all the jobs, or of some
+Evaluate = Callable[[Order], int]  # the value of an order of all the jobs, or of some
 
 
 def moved(order: Order, move: Move, i: int, j: int) -> Order:

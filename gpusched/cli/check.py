@@ -12,8 +12,8 @@ from gpusched.cli.shop_options import ShopOptions, reads_shop
 from gpusched.cli.terminal import show
 from gpusched.errors import InputError
 from gpusched.files.best_known import best_known
-from gpusched.files.result_reader import read_claim
-from gpusched.model.checking.reported import Claim, claim_faults, claimed_shop
+from gpusched.files.result_reader import read_reported
+from gpusched.model.checking.reported import ReportedSchedule, reported_faults, reported_shop
 from gpusched.model.numbers.units import exact_text
 from gpusched.model.shop import Shop, ticks_of
 from gpusched.support.wording import counted, quoted
@@ -35,40 +35,40 @@ def check(
     optimality again.
     """
     shop = source.load()
-    claim = read_claim(Path(result), shop)
-    if source.objective not in (None, claim.objective):
+    reported = read_reported(Path(result), shop)
+    if source.objective not in (None, reported.objective):
         raise InputError(
-            f"The result's objective is {claim.objective}, not {quoted(source.objective or '')}."
+            f"The result's objective is {reported.objective}, not {quoted(source.objective or '')}."
         )
 
-    uncertain = choose_uncertainty(shop, claim.objective, **source.uncertain(shop)) or claim.uncertain
+    uncertain = choose_uncertainty(shop, reported.objective, **source.uncertain(shop)) or reported.uncertain
 
-    faults = list(islice(claim_faults(shop, claim), _MOST_FAULTS_SHOWN + 1))
+    faults = list(islice(reported_faults(shop, reported), _MOST_FAULTS_SHOWN + 1))
     if faults:
         if len(faults) > _MOST_FAULTS_SHOWN:
             faults[-1] = "There are more faults."
         show(f"Faulty: {result} does not hold for {shop.name}.", *(f"  {fault}" for fault in faults))
         return exits.FAULT
-    _report_success(claimed_shop(shop, claim), claim)
+    _report_success(reported_shop(shop, reported), reported)
     if uncertain:
         show("This is with the nominal times. No uncertain value is checked; gpusched risk gives one.")
     return exits.SUCCESS
 
 
-def _report_success(shop: Shop, claim: Claim) -> None:
+def _report_success(shop: Shop, reported: ReportedSchedule) -> None:
     show(
-        f"Valid: {counted(len(claim.operations), 'operation')} make a feasible schedule for {shop.name}, "
-        f"with {claim.objective} {exact_text(claim.value, 0)}."
+        f"Valid: {counted(len(reported.operations), 'operation')} make a feasible schedule for {shop.name}, "
+        f"with {reported.objective} {exact_text(reported.value, 0)}."
     )
     if ticks_of(shop).setups is not None:
         show("There is time for every setup.")
     for rule in ticks_of(shop).variant.rules:
         names = ", ".join(shop.machines[k] for k in rule.machines)
         show(f"{rule.verdict}: {names}." if names else f"{rule.verdict}.")
-    if claim.lower_bound is None:
+    if reported.lower_bound is None:
         return
-    bound = exact_text(claim.lower_bound, 0)
-    said = "The claim of optimality" if claim.optimal else f"The lower bound {bound}"
+    bound = exact_text(reported.lower_bound, 0)
+    said = "The claim of optimality" if reported.optimal else f"The lower bound {bound}"
     show(f"{said} agrees with that value, but this check does not prove it again.")
-    if (best := best_known(shop, claim.objective)) is not None and best < claim.lower_bound:
+    if (best := best_known(shop, reported.objective)) is not None and best < reported.lower_bound:
         logger.warning("The lower bound %s contradicts the published value %d for this shop.", bound, best)

@@ -12,7 +12,7 @@ from gpusched.cli.shop_options import ShopOptions, reads_shop
 from gpusched.cli.terminal import emit, keep_quiet, show
 from gpusched.cli.values import read_numbers, read_plan
 from gpusched.errors import InputError
-from gpusched.files.result_reader import read_claim
+from gpusched.files.result_reader import read_reported
 from gpusched.study import risk as study
 
 
@@ -55,7 +55,7 @@ def risk(
         raise InputError("The option --quantile does not apply to risk, which shows P50, P80 and P95.")
     numbers = read_numbers(int, samples=samples, seed=seed, threads=threads, device=device)
     shop = source.load()
-    plan = read_plan(order or "", shop) if result is None else read_claim(Path(result), shop)
+    plan = read_plan(order or "", shop) if result is None else read_reported(Path(result), shop)
     times = source.uncertain(shop)
     del times["quantile"]
     analysis = study.risk(

@@ -7,8 +7,8 @@ from typing import Any
 
 from gpusched.cli.order_text import parse_order
 from gpusched.errors import InputError
-from gpusched.files.result_reader import read_claim
-from gpusched.model.checking.reported import Claim
+from gpusched.files.result_reader import read_reported
+from gpusched.model.checking.reported import ReportedSchedule
 from gpusched.model.shop import Shop
 from gpusched.support.wording import quoted
 
@@ -44,8 +44,8 @@ def names_a_result(text: str) -> bool:
     return text.lower().endswith(".json") or os.path.isfile(text)  # noqa: PTH113
 
 
-def read_plan(text: str, shop: Shop) -> Claim | list[str]:
+def read_plan(text: str, shop: Shop) -> ReportedSchedule | list[str]:
     """An order, or the result in a file."""
     if text not in shop.jobs and names_a_result(text):
-        return read_claim(Path(text), shop)
+        return read_reported(Path(text), shop)
     return parse_order(text, shop.jobs)

@@ -11,7 +11,7 @@ from gpusched.errors import InputError
 from gpusched.files.limits import MAX_BYTES
 from gpusched.files.result_writer import RESULT_FORMAT
 from gpusched.files.text import blaming, decode, read_bytes
-from gpusched.model.checking.reported import Claim, Operation
+from gpusched.model.checking.reported import Operation, ReportedSchedule
 from gpusched.model.checking.reported_setups import Setup
 from gpusched.model.numbers.units import Exact
 from gpusched.model.objectives import objective_named
@@ -34,11 +34,11 @@ _KINDS: dict[Any, str] = {
 }
 
 
-def read_claim(path: Path, shop: Shop) -> Claim:
+def read_reported(path: Path, shop: Shop) -> ReportedSchedule:
     """What the file says. `shop` only sets how large a file may be."""
     document = read_document(path, shop)
     with blaming(path):
-        return claim_of(document)
+        return reported_in(document)
 
 
 def read_document(path: Path, shop: Shop) -> Any:
@@ -74,7 +74,7 @@ def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
     return members
 
 
-def claim_of(document: object) -> Claim:
+def reported_in(document: object) -> ReportedSchedule:
     if not isinstance(document, dict) or not isinstance(document.get("format"), str):
         raise InputError(f'The file is no result: it lacks "format": "{RESULT_FORMAT}".')
     if document["format"] != RESULT_FORMAT:
@@ -83,7 +83,7 @@ def claim_of(document: object) -> Claim:
     objective = objective_named(member(document, "objective", str, where)).name
     order = _names(document, "order", "jobs")
     operations = member(document, "operations", list, where)
-    return Claim(
+    return ReportedSchedule(
         objective=objective,
         value=exact_member(document, "value", where),
         lower_bound=None

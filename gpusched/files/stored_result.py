@@ -9,9 +9,14 @@ from typing import Any
 import numpy as np
 
 from gpusched.errors import InputError
-from gpusched.files.result_reader import claim_of, exact_member, member, read_claim, read_document
+from gpusched.files.result_reader import exact_member, member, read_document, read_reported, reported_in
 from gpusched.files.text import blaming
-from gpusched.model.checking.reported import Claim, claim_faults, claimed_operations, claimed_shop
+from gpusched.model.checking.reported import (
+    ReportedSchedule,
+    reported_faults,
+    reported_operations,
+    reported_shop,
+)
 from gpusched.model.numbers.units import INT64_MAX, read_only
 from gpusched.model.operations import Operations
 from gpusched.model.problem import make_problem
@@ -45,24 +50,24 @@ def load_result(path: str | os.PathLike[str], shop: Shop) -> Result:
         raise InputError(f"The path must be text or a Path, not {type(path).__name__}.")
     document = read_document(Path(path), shop)
     with blaming(Path(path)):
-        claim = claim_of(document)
-        shop = with_room(shop, claim.objective, claim.uncertain and claim.uncertain.model)
-        for fault in claim_faults(shop, claim):
+        reported = reported_in(document)
+        shop = with_room(shop, reported.objective, reported.uncertain and reported.uncertain.model)
+        for fault in reported_faults(shop, reported):
             raise InputError(f"The result does not hold for {shop.name}. {fault}")
-        shop = claimed_shop(shop, claim)
-        schedule, score = _schedule(shop, claim), _score(shop, claim)
-        facts = _facts(document, float if score.decimals or claim.uncertain else int)
-        return Result(schedule=schedule, objective=claim.objective, _score=score, **facts)
+        shop = reported_shop(shop, reported)
+        schedule, score = _schedule(shop, reported), _score(shop, reported)
+        facts = _facts(document, float if score.decimals or reported.uncertain else int)
+        return Result(schedule=schedule, objective=reported.objective, _score=score, **facts)
 
 
 def stored_plan(plan: Any, shop: Shop) -> Any:
     """What a result file says, if `plan` is the path of one, or else `plan`. The shop may have changed."""
     named = isinstance(plan, str) and (plan.lower().endswith(".json") or os.path.isfile(plan))  # noqa: PTH113
-    return read_claim(Path(plan), shop) if named or isinstance(plan, os.PathLike) else plan
+    return read_reported(Path(plan), shop) if named or isinstance(plan, os.PathLike) else plan
 
 
-def _schedule(shop: Shop, claim: Claim) -> Schedule:
-    table = claimed_operations(shop, claim)
+def _schedule(shop: Shop, reported: ReportedSchedule) -> Schedule:
+    table = reported_operations(shop, reported)
     if any(time.denominator != 1 or time >= INT64_MAX for time in table.end):
         raise InputError(
             f"The schedule holds, but its times do not fit 64 bits at the shop's {ticks_of(shop).decimals} "
@@ -72,10 +77,12 @@ def _schedule(shop: Shop, claim: Claim) -> Schedule:
     return Schedule(shop, read_only(table.job[table.firsts]), Operations(**whole))
 
 
-def _score(shop: Shop, claim: Claim) -> Score:
-    problem = make_problem(shop, claim.objective)
-    bound = problem.lower_bound() if claim.lower_bound is None else claim.lower_bound * problem.unit // 1
-    return Score(int(claim.value * problem.unit), bound, problem.decimals)
+def _score(shop: Shop, reported: ReportedSchedule) -> Score:
+    problem = make_problem(shop, reported.objective)
+    bound = (
+        problem.lower_bound() if reported.lower_bound is None else reported.lower_bound * problem.unit // 1
+    )
+    return Score(int(reported.value * problem.unit), bound, problem.decimals)
 
 
 def _facts(document: dict[str, Any], value: type) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from gpusched.model.problem import Problem, problem_of
 from gpusched.model.start import Start
 
 
-def anchored(problem: Problem, start: Start) -> Problem:
+def with_frozen_prefix(problem: Problem, start: Start) -> Problem:
     """Job 0 is the anchor, and job i is the i-th free one of the start's order."""
     jobs = start.order[start.kept - 1 :]
     table = problem.variant.timetable(problem.ticks, start.order)
@@ -37,7 +37,7 @@ def anchored(problem: Problem, start: Start) -> Problem:
     return replace(short, whole=problem, offset=offset)
 
 
-def unanchored(order: Ints, start: Start) -> Ints:
-    """The order of all the jobs that an order of the anchored problem stands for."""
+def whole_order_of(order: Ints, start: Start) -> Ints:
+    """The order of all the jobs that an order of the with_frozen_prefix problem stands for."""
     assert order[0] == 0
     return np.r_[start.order[: start.kept], start.order[start.kept - 1 + order[1:]]]

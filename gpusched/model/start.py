@@ -12,7 +12,7 @@ import numpy as np
 
 from gpusched.errors import InputError
 from gpusched.model.checking.checker import find_faults
-from gpusched.model.checking.reported import Claim, job_numbers, order_faults
+from gpusched.model.checking.reported import ReportedSchedule, job_numbers, order_faults
 from gpusched.model.numbers.units import Exact, Ints
 from gpusched.model.results.result import Result
 from gpusched.model.schedule import Schedule, job_starts, operations_of, schedule_of_starts
@@ -22,7 +22,7 @@ from gpusched.support.wording import counted, listed, quoted
 
 logger = logging.getLogger("gpusched")
 
-GivenOrder = Result | Schedule | Claim | Iterable[int] | Iterable[str]
+GivenOrder = Result | Schedule | ReportedSchedule | Iterable[int] | Iterable[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +61,7 @@ def match_start(shop: Shop, plan: GivenOrder, keep: int) -> Start:
 
 def objective_of(plan: object) -> str | None:
     """What an earlier result was solved for. A run from it keeps that, unless it is given another."""
-    return plan.objective if isinstance(plan, Result | Claim) else None
+    return plan.objective if isinstance(plan, Result | ReportedSchedule) else None
 
 
 def whole_order(shop: Shop, plan: GivenOrder) -> Ints:
@@ -80,7 +80,7 @@ def _read(shop: Shop, plan: Any, what: str) -> tuple[list[str], Mapping[str, Exa
         jobs, unit = plan.shop.jobs, 10 ** ticks_of(plan.shop).decimals
         starts = zip(jobs, job_starts(plan).tolist(), strict=True) if timed else ()
         return [jobs[job] for job in plan.order], {job: Fraction(start, unit) for job, start in starts}
-    if isinstance(plan, Claim):
+    if isinstance(plan, ReportedSchedule):
         latest_first = sorted(plan.operations if timed else (), key=lambda each: -each.start)
         return list(plan.order), {each.job: each.start for each in latest_first}
     unordered = isinstance(plan, str | bytes | set | frozenset | Mapping)
@@ -106,7 +106,7 @@ def _rules_of(plan: object) -> set[str]:
     plan = plan.shop if isinstance(plan, Schedule) else plan
     if isinstance(plan, Shop):
         rules, setups = [rule.key for rule in ticks_of(plan).variant.rules], ticks_of(plan).setups is not None
-    elif isinstance(plan, Claim):
+    elif isinstance(plan, ReportedSchedule):
         rules, setups = list(plan.rules), plan.setups is not None
     else:
         return set()

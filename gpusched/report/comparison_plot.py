@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from gpusched.model.results.comparison import Analysis, size_classes
 from gpusched.report.comparison_tables import MEASURES, reference_words
-from gpusched.report.fonts import Lettering
+from gpusched.report.fonts import Fonts
 from gpusched.report.text import visible
 
 _MARKERS = "osD^vP<>X*h"  # one more than there are colours, so that the pairs differ for long
@@ -60,17 +60,15 @@ def draw_comparison(analysis: Analysis, title: str) -> Figure:
     axes.set_title(title, loc="left", fontsize=11)
 
     names = [visible(method) for method in methods]
-    lettering = Lettering(names)
+    fonts = Fonts(names)
     legend = figure.legend(
         marks,
         ["method"] * len(marks),
         loc="outside right upper",
         frameon=False,
-        prop=lettering.font(_FONT_SIZE),
+        prop=fonts.font(_FONT_SIZE),
     )
     # Set afterwards, because a legend would hide a name that starts with _ and read $x$ as a formula.
     for text, name in zip(legend.get_texts(), names, strict=True):
-        text.set(
-            text=lettering.drawable(lettering.shortened(name, _FONT_SIZE, _NAME_POINTS)), parse_math=False
-        )
+        text.set(text=fonts.drawable(fonts.shortened(name, _FONT_SIZE, _NAME_POINTS)), parse_math=False)
     return figure

@@ -16,7 +16,7 @@ _BUNDLED = "DejaVu Sans"  # comes with Matplotlib, so that a chart looks the sam
 _MOST_LETTERS = 300  # no line has room for more
 
 
-class Lettering:
+class Fonts:
     """The bundled font, and installed ones for the letters that it lacks."""
 
     def __init__(self, texts: Iterable[str]) -> None:

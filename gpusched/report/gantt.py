@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from gpusched.model.numbers.units import Floats
 from gpusched.report.chart_style import FAINT, GRID, INK, LATE, PALETTE, SETUP, SLACK, numbers_are_clear
-from gpusched.report.fonts import Lettering
+from gpusched.report.fonts import Fonts
 from gpusched.report.page import Page
 from gpusched.report.plan import Plan
 
@@ -54,8 +54,8 @@ class _Rows:
         return self.top + self.pitch * (np.asarray(row) + 0.5)
 
 
-def draw_gantt(plan: Plan, view: View, lettering: Lettering) -> Page:
-    chart = _Chart(plan, view, lettering)
+def draw_gantt(plan: Plan, view: View, fonts: Fonts) -> Page:
+    chart = _Chart(plan, view, fonts)
     chart.draw_header()
     chart.draw_row_names()
     chart.draw_time_axis()
@@ -65,22 +65,19 @@ def draw_gantt(plan: Plan, view: View, lettering: Lettering) -> Page:
 
 
 class _Chart:
-    def __init__(self, plan: Plan, view: View, lettering: Lettering) -> None:
-        self.plan, self.view, self.lettering = plan, view, lettering
+    def __init__(self, plan: Plan, view: View, fonts: Fonts) -> None:
+        self.plan, self.view, self.fonts = plan, view, fonts
         machines, jobs = len(plan.machines), len(view.positions)
         self.machines = _Rows(_HEADER, min(30, max(300 / machines, min(10, 600 / machines))), machines)
         job_pitch = min(17, max(220 / jobs, 9.5)) if view.band == 1 else 380 / jobs
         self.jobs = _Rows(self.machines.bottom + _AXIS, job_pitch, jobs)
-        self.page = Page(_WIDTH, self.jobs.bottom + _AXIS, lettering)
+        self.page = Page(_WIDTH, self.jobs.bottom + _AXIS, fonts)
         self.job_size = min(_NAME_SIZE, 0.75 * job_pitch * view.band)
         self.numbered = numbers_are_clear(plan)
-        self.indent = lettering.width(f"{len(plan.jobs)}", self.job_size) + 7 if self.numbered else 0
+        self.indent = fonts.width(f"{len(plan.jobs)}", self.job_size) + 7 if self.numbered else 0
         widths = [
-            *(lettering.width(name, _NAME_SIZE) for name in [*plan.machines, "Machines"]),
-            *(
-                self.indent + lettering.width(plan.jobs[at], self.job_size)
-                for at in view.positions[:: view.band]
-            ),
+            *(fonts.width(name, _NAME_SIZE) for name in [*plan.machines, "Machines"]),
+            *(self.indent + fonts.width(plan.jobs[at], self.job_size) for at in view.positions[:: view.band]),
         ]
         self.left, self.right = _MARGIN + min(max(widths), _WIDEST_NAME) + 12, _WIDTH - _MARGIN - 6
 
@@ -92,12 +89,12 @@ class _Chart:
 
     def draw_header(self) -> None:
         plan, page, room = self.plan, self.page, _WIDTH - 2 * _MARGIN
-        page.text(_MARGIN, 26, self.lettering.shortened(plan.name, 15, room), 15)
-        page.text(_MARGIN, 45, self.lettering.shortened(self.view.caption, 9, room), 9, colour=FAINT)
+        page.text(_MARGIN, 26, self.fonts.shortened(plan.name, 15, room), 15)
+        page.text(_MARGIN, 45, self.fonts.shortened(self.view.caption, 9, room), 9, colour=FAINT)
         x, y = float(self.right), _HEADER - 10
         for label in reversed(self._legend()):
             page.text(x, y, label, 8, align="right", colour=FAINT)
-            x -= self.lettering.width(label, 8) + 4
+            x -= self.fonts.width(label, 8) + 4
             if label in ("Setup", "Late"):
                 page.boxes(x - 12, x, y, *((6, SETUP) if label == "Setup" else (3, LATE)))
             elif label in ("Due", "Release"):
@@ -122,7 +119,7 @@ class _Chart:
         every = ceil(8 / self.machines.pitch)
         size = min(_NAME_SIZE, 0.75 * self.machines.pitch * every)
         for machine in range(0, len(plan.machines), every):
-            name = self.lettering.shortened(plan.machines[machine], size, room)
+            name = self.fonts.shortened(plan.machines[machine], size, room)
             page.text(_MARGIN, float(self.machines.middle(machine)), name, size)
         size = self.job_size
         for row in range(0, self.jobs.count, view.band):
@@ -134,14 +131,14 @@ class _Chart:
                 break
             if self.numbered:
                 page.text(_MARGIN + self.indent - 7, y, str(at + 1), size, align="right", colour=FAINT)
-            name = self.lettering.shortened(plan.jobs[at], size, room - self.indent)
+            name = self.fonts.shortened(plan.jobs[at], size, room - self.indent)
             page.text(
                 _MARGIN + self.indent, y, name, size, colour=LATE if view.band == 1 and plan.late[at] else INK
             )
 
     def draw_time_axis(self) -> None:
         view, page = self.view, self.page
-        room = self.lettering.width("0" * (len(str(max(view.last, 10**self.plan.decimals))) + 1), 8) + 24
+        room = self.fonts.width("0" * (len(str(max(view.last, 10**self.plan.decimals))) + 1), 8) + 24
         step = _round_step((view.last - view.first) * max(room, 50) / (self.right - self.left))
         times = range(-(-view.first // step) * step, view.last + 1, step)
         places = self.x(times)
@@ -150,7 +147,7 @@ class _Chart:
             page.boxes(self.left, self.right, rows.bottom + 1, 0.5, SLACK)
             for time, x in zip(times, places.tolist(), strict=True):
                 label = self.plan.text(time)
-                x = min(x, _WIDTH - 4 - self.lettering.width(label, 8) / 2)
+                x = min(x, _WIDTH - 4 - self.fonts.width(label, 8) / 2)
                 page.text(x, rows.bottom + 10, label, 8, align="center", colour=FAINT)
 
     def draw_operations(self) -> None:
@@ -193,7 +190,7 @@ class _Chart:
         """The job's name on one line or two, or else its number, at the largest size that fits."""
 
         def size_for(lines: list[str]) -> float:
-            widest = max(0.1, *(self.lettering.width(line, 1) for line in lines))
+            widest = max(0.1, *(self.fonts.width(line, 1) for line in lines))
             return int(2 * min(8, (right - left - 2) / widest, height / (1.2 * len(lines) - 0.2))) / 2
 
         name = self.plan.jobs[at]

@@ -15,7 +15,7 @@ from matplotlib.transforms import Affine2D
 from numpy.typing import ArrayLike, NDArray
 
 from gpusched.report.chart_style import INK
-from gpusched.report.fonts import Lettering
+from gpusched.report.fonts import Fonts
 
 _POINTS_PER_INCH, _PIXELS_PER_INCH = 72, 160
 
@@ -25,12 +25,12 @@ Outline = Sequence[tuple[float, float]]
 class Page:
     """Shapes cover those drawn before them, and text covers all shapes."""
 
-    def __init__(self, width: float, height: float, lettering: Lettering) -> None:
+    def __init__(self, width: float, height: float, fonts: Fonts) -> None:
         size = (width / _POINTS_PER_INCH, height / _POINTS_PER_INCH)
         self._figure = Figure(figsize=size, facecolor="white", edgecolor="white", frameon=True)
         self._figure.set_layout_engine("none")
         self._points = Affine2D().scale(1 / width, -1 / height).translate(0, 1) + self._figure.transFigure
-        self._lettering = lettering
+        self._lettering = fonts
 
     def text(
         self, x: float, y: float, text: str, size: float, *, align: str = "left", colour: str = INK

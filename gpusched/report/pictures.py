@@ -6,7 +6,7 @@ from typing import BinaryIO
 from gpusched.model.results.result import Result
 from gpusched.report.chart_style import band_size, time_span
 from gpusched.report.facts import key_figures, size
-from gpusched.report.fonts import Lettering
+from gpusched.report.fonts import Fonts
 from gpusched.report.gantt import View, draw_gantt
 from gpusched.report.plan import Plan
 
@@ -26,24 +26,24 @@ def write_pdf(result: Result, file: BinaryIO) -> None:
     """The whole plan on one page. If that is too crowded to print, pages of a few jobs each follow it."""
     from matplotlib.backends.backend_pdf import PdfPages
 
-    plan, lettering, overview = _prepare(result)
+    plan, fonts, overview = _prepare(result)
     paged = len(plan.jobs) > _MOST_ON_ONE_PAGE and len(plan.operations) <= _MOST_PAGED_OPERATIONS
     with PdfPages(file, metadata={"Title": plan.name}) as pdf:
         for view in (overview, *(_details(plan) if paged else ())):
-            draw_gantt(plan, view, lettering).save(pdf, "pdf")
+            draw_gantt(plan, view, fonts).save(pdf, "pdf")
 
 
 def _write_overview(result: Result, file: BinaryIO, kind: str) -> None:
-    plan, lettering, overview = _prepare(result)
-    draw_gantt(plan, overview, lettering).save(file, kind)
+    plan, fonts, overview = _prepare(result)
+    draw_gantt(plan, overview, fonts).save(file, kind)
 
 
-def _prepare(result: Result) -> tuple[Plan, Lettering, View]:
+def _prepare(result: Result) -> tuple[Plan, Fonts, View]:
     plan = Plan(result.schedule)
     figures = (f"{label}: {figure}" for label, figure in key_figures(result, plan).items())
     caption = "   \N{MIDDLE DOT}   ".join([size(plan), *figures])
     overview = View(caption, range(len(plan.jobs)), *time_span(plan), band_size(plan))
-    return plan, Lettering([plan.name, *plan.jobs, *plan.machines]), overview
+    return plan, Fonts([plan.name, *plan.jobs, *plan.machines]), overview
 
 
 def _details(plan: Plan) -> Iterator[View]:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusched.backends.interface import ALLOWANCES
+from gpusched.backends.interface import THRESHOLDS
 from gpusched.model.numbers.units import Ints
 
 Floats = NDArray[np.float64]
@@ -38,12 +38,12 @@ def mean(numbers: Any, axis: int = -1) -> Any:
     return total(numbers, axis) / np.shape(numbers)[axis]
 
 
-def allowances(temperature: float) -> Ints:
+def thresholds(temperature: float) -> Ints:
     """Boltzmann acceptance as a table: a share exp(-d / temperature) of its entries is d or more."""
     return np.minimum(temperature * _exponential_quantiles(), 2.0**62).astype(np.int64)
 
 
 @cache
 def _exponential_quantiles() -> Floats:
-    shares = (_DIGITS.divide(Decimal(2 * entry + 1), 2 * ALLOWANCES) for entry in range(ALLOWANCES))
+    shares = (_DIGITS.divide(Decimal(2 * entry + 1), 2 * THRESHOLDS) for entry in range(THRESHOLDS))
     return -np.array([float(_DIGITS.ln(share)) for share in shares])

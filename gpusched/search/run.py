@@ -93,7 +93,9 @@ class Run:
             self.improve(self.backend.download(orders[row : row + 1])[0], [(iteration, int(values[row]))])
         return values
 
-    def improve(self, order: ArrayLike, gains: Sequence[tuple[int, int]], starts: Ints | None = None) -> None:
+    def improve(
+        self, order: ArrayLike, improvements: Sequence[tuple[int, int]], starts: Ints | None = None
+    ) -> None:
         """Records ever lower (iteration, value) pairs, the last of which is the value of `order`.
 
         With `starts` it is the value of that no-wait schedule instead.
@@ -101,12 +103,14 @@ class Run:
         if starts is None and (variant := with_starts(self.problem.variant)) and variant.slow_to_decode:
             starts = self.backend.decode(np.asarray(order))  # now, and not once the time is up
         seconds = self.stopwatch.elapsed()
-        news = [Improvement(iteration, self.problem.in_units(value), seconds) for iteration, value in gains]
-        self.best_order, self.best_starts, self.best_value = order, starts, gains[-1][1]
+        news = [
+            Improvement(iteration, self.problem.in_units(value), seconds) for iteration, value in improvements
+        ]
+        self.best_order, self.best_starts, self.best_value = order, starts, improvements[-1][1]
         self.history += news
         answers = [] if self._callback is None else [self._callback(new) for new in news]
         if self.best_value <= self.lower_bound or any(map(is_true, answers)):
-            self.iterations = gains[-1][0]
+            self.iterations = improvements[-1][0]
             raise Stop("optimal" if self.best_value <= self.lower_bound else "callback")
 
     def note(self, kind: str, move: Move) -> None:

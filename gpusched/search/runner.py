@@ -13,7 +13,7 @@ from gpusched.backends import open_backend
 from gpusched.backends.interface import Halted
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import BackendError
-from gpusched.model.frozen_prefix import unanchored
+from gpusched.model.frozen_prefix import whole_order_of
 from gpusched.model.numbers.units import Ints, number_in_units
 from gpusched.model.problem import make_problem
 from gpusched.model.results.result import Improvement, Result, Score
@@ -110,7 +110,7 @@ def found_by(task: Task, run: Run) -> Found:
         return Found(order, variant.quick_starts(), None, run.lower_bound)
     if whole is None or task.start is None:
         return Found(order, run.best_starts, value, run.lower_bound)
-    return Found(unanchored(order, task.start), None, value, whole.lower_bound())
+    return Found(whole_order_of(order, task.start), None, value, whole.lower_bound())
 
 
 def schedule_of(task: Task, found: Found) -> Schedule:

@@ -13,7 +13,7 @@ from gpusched.search.run import Run, Stop
 REPORT_SECONDS = 0.25
 
 
-class Branch(Run):
+class SubRun(Run):
     """It has the trunk's seed and clock, and as many iterations again, which the trunk does not count. The
     trunk takes its best order if that is better by the trunk's own measure.
     """
@@ -44,8 +44,10 @@ class Branch(Run):
             self._report()
         return "finished"
 
-    def improve(self, order: ArrayLike, gains: Sequence[tuple[int, int]], starts: Ints | None = None) -> None:
-        super().improve(order, gains, starts)
+    def improve(
+        self, order: ArrayLike, improvements: Sequence[tuple[int, int]], starts: Ints | None = None
+    ) -> None:
+        super().improve(order, improvements, starts)
         if self.timed and self.stopwatch.elapsed() - self._reported_at > REPORT_SECONDS:  # to show progress
             self._report()
 

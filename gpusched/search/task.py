@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from gpusched.errors import InputError
-from gpusched.model.frozen_prefix import anchored
+from gpusched.model.frozen_prefix import with_frozen_prefix
 from gpusched.model.problem import Problem, make_problem
 from gpusched.model.shop import Shop, with_room
 from gpusched.model.start import GivenOrder, Start, match_start, objective_of
@@ -105,7 +105,7 @@ def starting_from(task: Task, start: Start | None) -> Task:
 
 def _keeping(problem: Problem, start: Start, method: Method) -> Problem:
     if problem.can(Capability.FROZEN_PREFIX):
-        return anchored(problem, start)
+        return with_frozen_prefix(problem, start)
     variant = problem.variant
     variant.require(Capability.KEEPS_ORDER, f"The option --keep cannot be honoured in {variant.kind}.")
     if method.algorithm.name != "auto":

@@ -9,7 +9,7 @@ import numpy as np
 
 from gpusched.backends import open_backend
 from gpusched.backends.stopwatch import Stopwatch
-from gpusched.model.checking.reported import Claim, claimed_shop
+from gpusched.model.checking.reported import ReportedSchedule, reported_shop
 from gpusched.model.numbers.units import INT64_MAX, Floats, Ints, in_units, read_only
 from gpusched.model.problem import make_problem
 from gpusched.model.results.result import Result
@@ -20,12 +20,12 @@ from gpusched.search.task import SEED
 from gpusched.study import stability as hindsight
 from gpusched.study.risk_options import read_deadline, read_jobs, read_samples, read_times
 from gpusched.variants.uncertain.estimation import Sample, scenario_values
-from gpusched.variants.uncertain.problems import scenario_layers
+from gpusched.variants.uncertain.problems import measured
 from gpusched.variants.uncertain.resolution import Purpose
-from gpusched.variants.uncertain.sampling import Scenarios
+from gpusched.variants.uncertain.sampling import Sampler
 from gpusched.variants.uncertain.uncertainty import require_waiting
 from gpusched.variants.uncertain.variant import CHUNK_CELLS as HOST_CHUNK_CELLS
-from gpusched.variants.uncertain.variant import job_ends, layered_problem
+from gpusched.variants.uncertain.variant import job_ends, scenario_problem
 
 CHUNK_CELLS, CHUNK_SCENARIOS = 1 << 22, 2048
 MOST_BINS = 16
@@ -120,10 +120,12 @@ def risk(
     stability
         Whether to measure too what the order loses to orders that are chosen with hindsight.
     """
-    require_waiting(claimed_shop(shop, order) if isinstance(order, Claim) else shop, "A risk analysis")
+    require_waiting(
+        reported_shop(shop, order) if isinstance(order, ReportedSchedule) else shop, "A risk analysis"
+    )
     jobs = read_only(read_jobs(shop, order))
     if objective is None:
-        objective = order.objective if isinstance(order, Result | Claim) else "makespan"
+        objective = order.objective if isinstance(order, Result | ReportedSchedule) else "makespan"
     shop = with_room(shop, objective, "scenarios")
     nominal = make_problem(shop, objective)
     times = read_times(shop, objective, order, uncertainty, spread, distribution, scenarios)
@@ -132,7 +134,7 @@ def risk(
     if stability := SWITCH.checked("The option stability", stability):
         hindsight.require_measurable(shop, objective)
 
-    source, values = Scenarios(shop, objective, times, seed, Purpose.ESTIMATE), []
+    source, values = Sampler(shop, objective, times, seed, Purpose.ESTIMATE), []
     hardware: dict[str, Any] = {"threads": threads, "device": device}
     tally = _Tally(source, limit)
     if not source.fits_64_bits:
@@ -141,7 +143,7 @@ def risk(
     for chunk in source.chunks(samples, max(1, min(CHUNK_SCENARIOS, cells // source.ticks.times.size))):
         if source.fits_64_bits:
             # Only the ends are wanted, and the largest makespan is the one value that cannot overflow.
-            problem = layered_problem(source.ticks, "makespan", scenario_layers(chunk, Fraction(1)))
+            problem = scenario_problem(source.ticks, "makespan", measured(chunk, Fraction(1)))
             engine = open_backend(backend, problem, Stopwatch(), **hardware)
             backend = engine.name  # "auto" is settled once
             ends = engine.simulate(engine.upload(jobs[None]))
@@ -184,7 +186,7 @@ def risk(
 class _Tally:
     """Running totals over scenarios: each job's ends, how often it is late, and deadlines met."""
 
-    def __init__(self, source: Scenarios, deadline: Fraction | None) -> None:
+    def __init__(self, source: Sampler, deadline: Fraction | None) -> None:
         ticks = source.ticks
         self._deadline = None if deadline is None else int(deadline * 10**ticks.decimals)
         if self._deadline is not None and source.fits_64_bits:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from gpusched.errors import InputError
-from gpusched.model.checking.reported import Claim
+from gpusched.model.checking.reported import ReportedSchedule
 from gpusched.model.numbers.units import Ints, exact_text, read_number
 from gpusched.model.objectives import objective_named
 from gpusched.model.problem import make_problem
@@ -24,7 +24,7 @@ DEFAULT_CELLS = 100_000_000  # a shop with more than 10,000 operations gets fewe
 
 def read_jobs(shop: Shop, plan: GivenOrder) -> Ints:
     """The plan's order of jobs. It warns if the plan is a result whose value does not fit this shop."""
-    if not isinstance(plan, Result | Claim):
+    if not isinstance(plan, Result | ReportedSchedule):
         return whole_order(shop, plan)
     try:
         jobs = whole_order(shop, plan)
@@ -58,7 +58,11 @@ def read_times(
 ) -> Uncertainty:
     if own is not None and not isinstance(own, Iterable):
         raise InputError("For a risk analysis, scenarios are times of your own: to draw some, give samples.")
-    made_for = plan.uncertain if isinstance(plan, Result | Claim) and model is None and own is None else None
+    made_for = (
+        plan.uncertain
+        if isinstance(plan, Result | ReportedSchedule) and model is None and own is None
+        else None
+    )
     if made_for is not None:
         spread = made_for.spread if spread is None else spread
         if made_for.model == "fuzzy" and spread is None and distribution is None:

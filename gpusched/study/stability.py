@@ -20,9 +20,9 @@ from gpusched.model.objectives import objective_named
 from gpusched.model.problem import problem_of
 from gpusched.model.shop import Shop, ticks_of
 from gpusched.search.algorithms.iterated_greedy import ITERATED_GREEDY, typical_change
-from gpusched.search.arithmetic import allowances
+from gpusched.search.arithmetic import thresholds
 from gpusched.variants.uncertain.resolution import Purpose
-from gpusched.variants.uncertain.sampling import Scenarios
+from gpusched.variants.uncertain.sampling import Sampler
 from gpusched.variants.uncertain.uncertainty import DRAWING_SPREAD, Uncertainty, require_waiting
 
 COPIES = 100
@@ -46,7 +46,7 @@ def stability(
 ) -> float:
     """In percent. Every order meets the same drawn copies for a seed, or else the user's own scenarios."""
     require_measurable(shop, objective)
-    scenarios = Scenarios(shop, objective, uncertainty, seed, Purpose.COPIES)
+    scenarios = Sampler(shop, objective, uncertainty, seed, Purpose.COPIES)
     count = copies if uncertainty.own is None else uncertainty.count
     steps = steps or max(1, min(STEPS, WORK // (shop.num_jobs * ticks_of(shop).times.size)))
     stopwatch, excesses = Stopwatch(), []
@@ -75,6 +75,6 @@ def _excess(engine: Backend, order: ArrayLike, steps: int, seed: int) -> float:
     own = int(engine.evaluate(orders)[0])
     rule = GreedyRule(min(settings["removed"], problem.num_jobs - 1), settings["partial"], settings["window"])
     walkers = engine.greedy_walkers(orders, rule, seed)
-    walkers.allow(allowances(settings["temperature"] * typical_change(problem)))
+    walkers.set_thresholds(thresholds(settings["temperature"] * typical_change(problem)))
     best = min(own, int(walkers.advance(steps)[0, -1]))
     return 100 * (own - best) / max(1, best)

@@ -2,7 +2,7 @@
 #pragma once
 #include "../whole_orders.cuh"
 
-enum BlendKind { SUM, RANK, ROOT };
+enum MeasureKind { SUM, RANK, ROOT };
 
 // The root, rounded down, found a bit at a time. No float could hold all 63 bits of the square.
 DEVICE Value integer_root(Value square) {
@@ -14,9 +14,9 @@ DEVICE Value integer_root(Value square) {
   return static_cast<Value>(root);
 }
 
-struct Blend {
-  const Value* weights;  // [num_layers]
-  int num_layers, kind, rank;
+struct RiskMeasure {
+  const Value* weights;  // [num_scenarios]
+  int num_scenarios, kind, rank;
 
   // A lane takes every LANES-th layer. The whole team calls it, and gets the result. A rank needs a cell of
   // `kept` for each of a lane's layers.
@@ -24,7 +24,7 @@ struct Blend {
   DEVICE Value of(ValueIn value_in, Column<Value> kept) const {
     Value sum = 0;
     int count = 0;
-    for (int layer = Warp::rank() % LANES; layer < num_layers; layer += LANES) {
+    for (int layer = Warp::rank() % LANES; layer < num_scenarios; layer += LANES) {
       const Value value = value_in(layer);
       if (kind == RANK) {
         kept[count++] = value;

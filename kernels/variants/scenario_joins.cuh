@@ -6,30 +6,30 @@
 #include "scenario_shop.cuh"
 
 template <class Time>
-struct JoinedLayers : LayeredShop<Time, false> {
-  using Layers = LayeredShop<Time, false>;
+struct JoinedScenarios : ScenarioShop<Time, false> {
+  using Scenarios = ScenarioShop<Time, false>;
   using Front = WholeOrders::Front;
-  using Layers::tables;
+  using Scenarios::tables;
   static constexpr bool JOINS = true;
   static constexpr int NO_JOB = -1;
   static constexpr int AT_ONCE = 4;  // machines whose loads overlap, which none can across a store to a front
 
   int mirrored;
 
-  static DEVICE JoinedLayers open(const void* tables, int num_jobs, int sides) {
-    return {Layers::open(tables, num_jobs, sides), 0};
+  static DEVICE JoinedScenarios open(const void* tables, int num_jobs, int sides) {
+    return {Scenarios::open(tables, num_jobs, sides), 0};
   }
 
-  DEVICE JoinedLayers side(int which) const { return {*this, which}; }
+  DEVICE JoinedScenarios side(int which) const { return {*this, which}; }
 
   // Each `Front` is followed by Time [machine and one more][layer].
   DEVICE int spacing() const {
     constexpr int PER_FRONT = sizeof(Front) / sizeof(Time);
-    return 1 + ((tables.num_machines + 1) * this->num_layers() + PER_FRONT - 1) / PER_FRONT;
+    return 1 + ((tables.num_machines + 1) * this->num_scenarios() + PER_FRONT - 1) / PER_FRONT;
   }
 
   DEVICE Column<Time> saved(Front* fronts, int count, int layer) const {
-    return {reinterpret_cast<Time*>(fronts + count * spacing() + 1) + layer, this->num_layers()};
+    return {reinterpret_cast<Time*>(fronts + count * spacing() + 1) + layer, this->num_scenarios()};
   }
 
   // Saves the heads after the first `from` jobs. A whole warp calls it, and a lane is a layer.

@@ -5,19 +5,19 @@
 #pragma once
 #include "risk_measures.cuh"
 
-struct LayerTables {
+struct ScenarioTables {
   const void* times;   // Time [job][machine][layer]
   const void* setups;  // Time [previous][next][machine], if there are any
   const void* dates;   // Dates [job]
-  Blend blend;
+  RiskMeasure blend;
   Workspace workspace;
   int num_jobs, num_machines, has_setups;
 };
 
-constexpr int LAYER_STRIP = 8;  // machines whose ends a thread holds in registers
+constexpr int SCENARIO_STRIP = 8;  // machines whose ends a thread holds in registers
 
 template <class TimeType, bool IS_SUM>
-struct LayeredShop : WholeOrders {
+struct ScenarioShop : WholeOrders {
   using Time = TimeType;
   static constexpr bool SUMS = IS_SUM;
 
@@ -25,18 +25,18 @@ struct LayeredShop : WholeOrders {
     Value release, target, weight;
   };
 
-  LayerTables tables;
+  ScenarioTables tables;
 
-  static DEVICE LayeredShop open(const void* tables, int, int) {
-    return {{}, *static_cast<const LayerTables*>(tables)};
+  static DEVICE ScenarioShop open(const void* tables, int, int) {
+    return {{}, *static_cast<const ScenarioTables*>(tables)};
   }
 
-  DEVICE int num_layers() const { return tables.blend.num_layers; }
+  DEVICE int num_scenarios() const { return tables.blend.num_scenarios; }
   DEVICE const Dates& dates(int job) const { return static_cast<const Dates*>(tables.dates)[job]; }
 
   DEVICE Column<const Time> times(int job, int layer) const {
     const Time* all = static_cast<const Time*>(tables.times);
-    return {row_of(all, job * tables.num_machines, num_layers()) + layer, num_layers()};
+    return {row_of(all, job * tables.num_machines, num_scenarios()) + layer, num_scenarios()};
   }
 
   DEVICE const Time* setups(int previous, int next) const {
@@ -65,21 +65,21 @@ struct LayeredShop : WholeOrders {
   template <class JobAt, class Finish>
   DEVICE void run(int layer, int length, JobAt job_at, Finish finish) const {
     const Column<Time> waiting = tables.workspace.own_times<Time>();
-    for (int first = 0; first < tables.num_machines; first += LAYER_STRIP) {
+    for (int first = 0; first < tables.num_machines; first += SCENARIO_STRIP) {
       const int left = tables.num_machines - first;
-      Time ends[LAYER_STRIP] = {};
+      Time ends[SCENARIO_STRIP] = {};
       for (int position = 0, previous = 0; position < length; position++) {
         const int job = job_at(position);
         if (tables.has_setups && position > 0) {
           const Time* before = setups(previous, job) + first;
 #pragma unroll
-          for (int k = 0; k < LAYER_STRIP; k++) ends[k] += k < left ? before[k] : 0;
+          for (int k = 0; k < SCENARIO_STRIP; k++) ends[k] += k < left ? before[k] : 0;
         }
         const Column<const Time> own = times(job, layer).from(first);
         Time end = first == 0 ? static_cast<Time>(dates(job).release) : waiting[position];
 #pragma unroll
-        for (int k = 0; k < LAYER_STRIP; k++) end = ends[k] = max(end, ends[k]) + (k < left ? own[k] : 0);
-        if (left > LAYER_STRIP) {
+        for (int k = 0; k < SCENARIO_STRIP; k++) end = ends[k] = max(end, ends[k]) + (k < left ? own[k] : 0);
+        if (left > SCENARIO_STRIP) {
           waiting[position] = end;
         } else {
           finish(job, end);
@@ -91,4 +91,4 @@ struct LayeredShop : WholeOrders {
 };
 
 template <class Time>
-using SummedLayers = LayeredShop<Time, true>;
+using SummedScenarios = ScenarioShop<Time, true>;

@@ -10,7 +10,7 @@
 
 // `Plain` is the FlowShop of the same jobs, with dates. `Setup` is `unsigned char` or its `Time`.
 template <class Plain, class Setup>
-struct GeneralShop {
+struct SetupsShop {
   using Time = typename Plain::Time;
   using Score = typename Plain::Score;
   using Job = typename Plain::Job;
@@ -111,7 +111,7 @@ struct GeneralShop {
   int which;         // side
   Time final_drift;  // of the order that is being valued
 
-  static DEVICE GeneralShop open(const void* table, int num_jobs, int sides) {
+  static DEVICE SetupsShop open(const void* table, int num_jobs, int sides) {
     const Job* after_jobs = static_cast<const Job*>(table) + (JOINS ? 2 : 1) * num_jobs;
     const Rules* rules = reinterpret_cast<const Rules*>(after_jobs);
     return {Plain::open(table, num_jobs, sides), rules, static_cast<int>(rules->num_rows), 0, UNKNOWN};
@@ -119,11 +119,11 @@ struct GeneralShop {
 
   static DEVICE int spacing() { return 1; }
 
-  DEVICE GeneralShop side(int other) const { return {plain.side(other), rules, num_rows, other, UNKNOWN}; }
+  DEVICE SetupsShop side(int other) const { return {plain.side(other), rules, num_rows, other, UNKNOWN}; }
 
   // The shop that charges each job for the end that it will have once the order has drifted so far.
   // No drift is negative, but saying so lets the compiler drop the other way to charge.
-  DEVICE GeneralShop foreseeing(Time drift) const {
+  DEVICE SetupsShop foreseeing(Time drift) const {
     return {plain, rules, num_rows, which, max(drift, Time{0})};
   }
 

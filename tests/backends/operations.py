@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from gpusched.backends import open_backend
-from gpusched.backends.interface import ALLOWANCES, AnnealingRule, GreedyRule, Halted, Move, TabuRule
+from gpusched.backends.interface import THRESHOLDS, AnnealingRule, GreedyRule, Halted, Move, TabuRule
 from gpusched.backends.stopwatch import Stopwatch
 from tests import oracle
 from tests.shops import random_orders
@@ -38,7 +38,7 @@ def _walk(kind, rule, slices):
     def walked(engine, orders):
         walkers = getattr(engine, f"{kind}_walkers")(orders, rule(engine.problem.num_jobs), 2**63 + 3)
         if kind != "tabu":
-            walkers.allow(np.arange(ALLOWANCES) % 3 * (int(engine.evaluate(orders)[0]) // 40))
+            walkers.set_thresholds(np.arange(THRESHOLDS) % 3 * (int(engine.evaluate(orders)[0]) // 40))
         traces = [walkers.advance(steps).tolist() for steps in slices]
         return traces, engine.download(walkers.orders).tolist(), engine.download(walkers.best_orders).tolist()
 

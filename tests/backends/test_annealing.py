@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pytest
 
-from gpusched.backends.interface import ALLOWANCES, AnnealingRule, Move
-from gpusched.search.arithmetic import allowances
+from gpusched.backends.interface import THRESHOLDS, AnnealingRule, Move
+from gpusched.search.arithmetic import thresholds
 from tests import oracle
 from tests.backends.opening import opened
 from tests.shops import OBJECTIVES, random_orders, random_shop
@@ -16,15 +16,15 @@ RULES = {
     "far insert": AnnealingRule(Move.INSERT, gap=1),
     "rank": AnnealingRule(Move.INSERT, ranked=True),
 }
-ANYTHING = np.full(ALLOWANCES, 2**62)
+ANYTHING = np.full(THRESHOLDS, 2**62)
 
 
 def annealed(name, shop, objective, rows, rule, stages):
-    """The trace, the last orders and the best ones, after stages of (allowances, steps)."""
+    """The trace, the last orders and the best ones, after stages of (thresholds, steps)."""
     engine, traces = opened(name, shop, objective), []
     walkers = engine.annealing_walkers(engine.upload(rows), rule, 2**63 + 11)
     for table, steps in stages:
-        walkers.allow(table)
+        walkers.set_thresholds(table)
         traces.append(walkers.advance(steps))
     return np.hstack(traces).tolist(), *(
         engine.download(o).tolist() for o in (walkers.orders, walkers.best_orders)
@@ -59,7 +59,7 @@ def test_a_step_is_taken_exactly_if_it_is_within_the_allowance(backend, name):
     ]
     rise = min(rise for rise in rises if rise > 0)
     for allowed in (rise - 1, rise):
-        taken = after_one_step(backend, shop, start, RULES[name], np.full(ALLOWANCES, allowed), 30)
+        taken = after_one_step(backend, shop, start, RULES[name], np.full(THRESHOLDS, allowed), 30)
         assert taken == [order if by <= allowed else start for order, by in zip(proposed, rises, strict=True)]
 
 
@@ -68,7 +68,7 @@ def test_a_worse_order_is_accepted_with_boltzmanns_chance(backend):
     (low, start), (high, _) = sorted(
         (oracle.value(shop, "flowtime", order), order) for order in ([0, 1], [1, 0])
     )
-    orders = after_one_step(backend, shop, start, RULES["swap"], allowances(high - low), count)
+    orders = after_one_step(backend, shop, start, RULES["swap"], thresholds(high - low), count)
     assert sum(order != start for order in orders) / count == pytest.approx(1 / math.e, abs=0.05)
 
 
@@ -78,7 +78,7 @@ def test_a_worse_order_is_accepted_with_boltzmanns_chance(backend):
 @pytest.mark.everyday(longest=[3, 99])
 def test_chains_equal_the_reference_however_they_are_sliced(fast_backend, objective, name, jobs, longest):
     """The hot stage accepts most steps, and in the cold one a whole vector of them fails."""
-    shop, hot, cold = random_shop(2, jobs, 4, longest=longest), allowances(30 * longest), allowances(0)
+    shop, hot, cold = random_shop(2, jobs, 4, longest=longest), thresholds(30 * longest), thresholds(0)
     walk = (shop, objective, random_orders(3, 2, jobs), RULES[name])
     sliced = annealed(fast_backend, *walk, [(hot, 1), (hot, 29), (cold, 3), (cold, 167)])
     assert sliced == annealed("reference", *walk, [(hot, 30), (cold, 170)])

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from gpusched.backends.interface import ALLOWANCES, Breeding, Crossover, GreedyRule, Move, TabuRule
+from gpusched.backends.interface import THRESHOLDS, Breeding, Crossover, GreedyRule, Move, TabuRule
 from tests import oracle
 from tests.backends.opening import opened
 from tests.shops import OBJECTIVES, random_orders, random_shop
@@ -160,7 +160,7 @@ def greedily_walked(name, shop, objective, rule, slices, allowance, count=2):
     engine = opened(name, shop, objective)
     walkers = engine.greedy_walkers(engine.upload(random_orders(10, count, shop.num_jobs)), rule, 2**63 + 9)
     first = walkers.advance(1)
-    walkers.allow(np.arange(ALLOWANCES) % 3 * allowance)
+    walkers.set_thresholds(np.arange(THRESHOLDS) % 3 * allowance)
     trace = np.hstack([first, *(walkers.advance(steps) for steps in slices)])
     return trace.tolist(), engine.download(walkers.best_orders).tolist()
 

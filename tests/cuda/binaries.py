@@ -12,7 +12,7 @@ from unittest.mock import patch
 from gpusched.backends.cuda.beam.tree import Tree
 from gpusched.backends.cuda.device.kernels import CELLS, OPTIONS, SEARCHES, Kernel, source_of
 from gpusched.backends.cuda.launch.layout import Layout
-from gpusched.variants.uncertain.cuda import LayeredLayout
+from gpusched.variants.uncertain.cuda import ScenarioLayout
 
 TARGETS = (75, 80, 86, 89, 90, 120)
 
@@ -27,7 +27,7 @@ def shop_kernels(layout: Layout, staged: bool) -> list[Kernel]:
     """Every kernel that the backend can launch for such a shop, but for those of a beam."""
     shop = layout.shop(staged)
     kernels = [Kernel("save_fronts", (shop,))]
-    if isinstance(layout, LayeredLayout):
+    if isinstance(layout, ScenarioLayout):
         kernels.append(Kernel("simulate", (shop,)))
     for lanes in layout.teams:
         kernels += [Kernel(name, (shop, lanes)) for name in ("evaluate", "scan", "anneal", "greedy")]

@@ -7,8 +7,8 @@ from gpusched.backends.cuda.device.kernels import KERNELS, MAX_WARPS, STATIC_SHA
 from gpusched.backends.cuda.launch.layout import lay_out
 from gpusched.variants.no_wait.samples import sample_no_wait
 from gpusched.variants.permutation.samples import sample_problem
-from gpusched.variants.uncertain.samples import sample_layers
-from gpusched.variants.uncertain.variant import Blend
+from gpusched.variants.uncertain.samples import sample_scenarios
+from gpusched.variants.uncertain.variant import RiskMeasure
 from tests.cuda.binaries import (
     SHOPLESS_KERNELS,
     TARGETS,
@@ -75,9 +75,11 @@ GROUPS = {
         *some_kernels({("walk", 1, "Tabu")}, sample_no_wait(3, 3, chained=True, unit=2**32)),
     ],
     "layers": [
-        *some_kernels({("greedy", WARP)}, sample_layers("makespan", 3, 3, WARP, Blend.SUM, unit=2**32)),
         *some_kernels(
-            {("simulate",), ("anneal", 1)}, sample_layers("flowtime", 3, 3, 3, Blend.SUM, unit=2**32)
+            {("greedy", WARP)}, sample_scenarios("makespan", 3, 3, WARP, RiskMeasure.SUM, unit=2**32)
+        ),
+        *some_kernels(
+            {("simulate",), ("anneal", 1)}, sample_scenarios("flowtime", 3, 3, 3, RiskMeasure.SUM, unit=2**32)
         ),
     ],
 }

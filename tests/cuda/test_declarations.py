@@ -7,14 +7,14 @@ from gpusched.backends.cuda.beam.tree import tree_of
 from gpusched.backends.cuda.device import kernels
 from gpusched.backends.cuda.device.kernels import STRUCTS, record_type, source_of
 from gpusched.backends.cuda.launch.layout import lay_out
-from gpusched.backends.interface import ALLOWANCES, DESCENT_MOVES, DESCENT_PASSES, Crossover, Move
+from gpusched.backends.interface import DESCENT_MOVES, DESCENT_PASSES, THRESHOLDS, Crossover, Move
 from gpusched.backends.ranks import BLEND_BITS, KEY_RANGE, MOST_BLEND
 from gpusched.support.resources import shipped
 from gpusched.variants.no_wait.samples import sample_no_wait
 from gpusched.variants.permutation.samples import sample_problem
 from gpusched.variants.setups.cuda import HEADER
-from gpusched.variants.uncertain.samples import sample_layers
-from gpusched.variants.uncertain.variant import Blend
+from gpusched.variants.uncertain.samples import sample_scenarios
+from gpusched.variants.uncertain.variant import RiskMeasure
 from tests.cuda import emulator
 from tests.cuda.binaries import SHOPLESS_KERNELS, beam_kernels, shop_kernels
 from tests.cuda.tools import GXX, require_tools, run_compiler
@@ -38,7 +38,7 @@ def test_a_false_claim_is_noticed():
 def test_kernels_take_the_declared_parameters():
     problem = sample_problem("makespan", 3, 3)
     every = [*SHOPLESS_KERNELS, *shop_kernels(lay_out(problem), True), *beam_kernels(tree_of(problem), True)]
-    every += shop_kernels(lay_out(sample_layers("makespan", 3, 3, 3, Blend.SUM)), False)
+    every += shop_kernels(lay_out(sample_scenarios("makespan", 3, 3, 3, RiskMeasure.SUM)), False)
     require_true(
         f"__is_same(decltype({kernel.expression}), void({', '.join(kernel.parameters().values())}))"
         for kernel in every
@@ -69,12 +69,12 @@ def test_constants_agree():
     numbers = {
         **Move.__members__,
         **Crossover.__members__,
-        **Blend.__members__,
+        **RiskMeasure.__members__,
         "WARP": kernels.WARP,
         "MAX_WARPS": kernels.MAX_WARPS,
-        "LAYER_STRIP": kernels.LAYER_STRIP,
+        "SCENARIO_STRIP": kernels.SCENARIO_STRIP,
         "DIGIT_BITS": kernels.DIGIT_BITS,
-        "ALLOWANCES": ALLOWANCES,
+        "THRESHOLDS": THRESHOLDS,
         "DESCENT_MOVES": DESCENT_MOVES,
         "DESCENT_PASSES": DESCENT_PASSES,
         "WHOLE_SHARE": WHOLE_SHARE,

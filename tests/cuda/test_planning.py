@@ -6,7 +6,7 @@ import gpusched as gs
 from gpusched.backends.cuda.device.probe import Card
 from gpusched.backends.cuda.launch import pace
 from gpusched.backends.cuda.launch.layout import Work, lay_out
-from gpusched.backends.cuda.launch.plan import SAFE_TICKS, Planner, Route, descent_work, scan_work
+from gpusched.backends.cuda.launch.plan import SAFE_TICKS, Override, Planner, descent_work, scan_work
 from gpusched.backends.interface import Halted, Move
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.problem import make_problem
@@ -43,7 +43,7 @@ def test_a_shop_beyond_the_limits_is_refused():
 
 def planned(objective, jobs, machines):
     layout = lay_out(sample_problem(objective, jobs, machines))
-    return layout, Planner(layout, LARGE_CARD, Route())
+    return layout, Planner(layout, LARGE_CARD, Override())
 
 
 @pytest.mark.parametrize(

@@ -12,9 +12,9 @@ import pytest
 
 import gpusched as gs
 from gpusched.api import save as saving
-from gpusched.files.result_reader import read_claim
+from gpusched.files.result_reader import read_reported
 from gpusched.files.result_writer import json_pieces
-from gpusched.model.checking.reported import claim_faults
+from gpusched.model.checking.reported import reported_faults
 from gpusched.model.results.given_order import result_of_order
 
 # Written by version 0.1.0. It must never be edited: every later version has to accept it.
@@ -34,7 +34,7 @@ def parsed(result):
 
 
 def test_the_version_1_sample_still_passes():
-    assert list(claim_faults(SHOP, read_claim(SAMPLE, SHOP))) == []
+    assert list(reported_faults(SHOP, read_reported(SAMPLE, SHOP))) == []
 
 
 def test_every_key_of_the_version_1_sample_is_still_written():
@@ -53,7 +53,7 @@ def test_digits_that_no_float_holds_survive(tmp_path):
         parsed(result)["value"] == parsed(result)["operations"][1]["end"] == Decimal("0.300000000000000001")
     )
     gs.save(result, tmp_path / "r.json")
-    assert list(claim_faults(shop, read_claim(tmp_path / "r.json", shop))) == []
+    assert list(reported_faults(shop, read_reported(tmp_path / "r.json", shop))) == []
 
 
 def test_a_gap_is_written_only_for_a_known_instance(result):
@@ -145,7 +145,7 @@ def test_what_is_no_result_is_refused(tmp_path, old, new, cause):
     path = tmp_path / "r.json"
     path.write_text(SAMPLE.read_text().replace(old, new, 1))
     with pytest.raises(gs.InputError, match=cause):
-        read_claim(path, SHOP)
+        read_reported(path, SHOP)
 
 
 def test_any_json_gives_faults_or_our_own_error(tmp_path):
@@ -158,7 +158,7 @@ def test_any_json_gives_faults_or_our_own_error(tmp_path):
         part[key] = rng.choice(strangers)
         path.write_text(json.dumps(document), encoding=rng.choice(["utf-8", "utf-16"]))
         try:
-            outcomes.add("faulty" if list(claim_faults(SHOP, read_claim(path, SHOP))) else "valid")
+            outcomes.add("faulty" if list(reported_faults(SHOP, read_reported(path, SHOP))) else "valid")
         except gs.InputError:
             outcomes.add("no result")
     assert outcomes == {"valid", "faulty", "no result"}
@@ -171,8 +171,8 @@ def test_the_released_samples_of_other_shops_are_accepted():
         "uncertain": gs.FlowShop([[3, 2], [1, 4], [2, 2]]),
     }
     claims = {
-        kind: read_claim(SAMPLE.with_name(f"result-version-1-{kind}.json"), shop)
+        kind: read_reported(SAMPLE.with_name(f"result-version-1-{kind}.json"), shop)
         for kind, shop in shops.items()
     }
-    assert not [fault for kind, shop in shops.items() for fault in claim_faults(shop, claims[kind])]
+    assert not [fault for kind, shop in shops.items() for fault in reported_faults(shop, claims[kind])]
     assert (claims["no-wait"].no_wait, claims["uncertain"].uncertain.spread) == (True, 0.25)

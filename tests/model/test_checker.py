@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import gpusched as gs
-from gpusched.model.checking.reported import Claim, Operation, claim_faults
+from gpusched.model.checking.reported import Operation, ReportedSchedule, reported_faults
 from gpusched.model.schedule import earliest_schedule
 from tests.checking import faults_of
 
@@ -20,7 +20,7 @@ HAIR = Fraction(1, 10**30)
 
 def claim(spans=(), **changes):
     operations = [Operation(*names, *span) for names, span in (SPANS | dict(spans)).items() if span]
-    return replace(Claim("makespan", 8, 7, False, ["B", "A"], operations), **changes)
+    return replace(ReportedSchedule("makespan", 8, 7, False, ["B", "A"], operations), **changes)
 
 
 @pytest.mark.parametrize(
@@ -37,7 +37,7 @@ def claim(spans=(), **changes):
     ],
 )
 def test_feasible_schedules_pass(sound):
-    assert list(claim_faults(SHOP, sound)) == []
+    assert list(reported_faults(SHOP, sound)) == []
 
 
 @pytest.mark.parametrize(
@@ -73,7 +73,7 @@ def test_feasible_schedules_pass(sound):
     ],
 )
 def test_each_kind_of_fault_is_named(faulty, fault):
-    assert next(claim_faults(SHOP, faulty)) == fault
+    assert next(reported_faults(SHOP, faulty)) == fault
 
 
 def test_a_zero_time_is_still_a_visit_in_its_turn():

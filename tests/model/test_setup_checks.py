@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import gpusched as gs
-from gpusched.model.checking.reported import Claim, Operation, claim_faults
+from gpusched.model.checking.reported import Operation, ReportedSchedule, reported_faults
 from gpusched.model.checking.reported_setups import Setup
 from gpusched.model.schedule import earliest_schedule
 from tests.checking import faults_of
@@ -28,7 +28,9 @@ ON_X, ON_Y = Setup("X", "B", "A", 1, 3), Setup("Y", "B", "A", 13 * HALF, 7)
 
 def claim(spans=(), **changes):
     operations = [Operation(*names, *span) for names, span in (SPANS | dict(spans)).items()]
-    return replace(Claim("makespan", 10, None, None, ["B", "A"], operations, [ON_X, ON_Y]), **changes)
+    return replace(
+        ReportedSchedule("makespan", 10, None, None, ["B", "A"], operations, [ON_X, ON_Y]), **changes
+    )
 
 
 @pytest.mark.parametrize(
@@ -41,7 +43,7 @@ def claim(spans=(), **changes):
     ],
 )
 def test_feasible_schedules_pass(sound):
-    assert list(claim_faults(SHOP, sound)) == []
+    assert list(reported_faults(SHOP, sound)) == []
 
 
 @pytest.mark.parametrize(
@@ -63,7 +65,7 @@ def test_feasible_schedules_pass(sound):
     ],
 )
 def test_each_fault_is_named(faulty, fault):
-    (found,) = claim_faults(SHOP, faulty)
+    (found,) = reported_faults(SHOP, faulty)
     assert fault in found
 
 

@@ -11,7 +11,7 @@ import pytest
 import gpusched as gs
 from gpusched.variants.uncertain.problems import uncertain_problem
 from gpusched.variants.uncertain.resolution import Purpose
-from gpusched.variants.uncertain.sampling import LEVELS, STRATA, Scenarios
+from gpusched.variants.uncertain.sampling import LEVELS, STRATA, Sampler
 from gpusched.variants.uncertain.uncertainty import choose_uncertainty
 from tests import oracle, uncertain_oracle
 from tests.shops import OBJECTIVES, random_orders, random_shop
@@ -32,7 +32,7 @@ def makespans(times):
 def drawn(shop, count, purpose=Purpose.ESTIMATE, size=None, seed=0, **options):
     """In the user's units."""
     uncertainty = choose_uncertainty(shop, "makespan", uncertainty="scenarios", **options)
-    scenarios = Scenarios(shop, "makespan", uncertainty, seed, purpose)
+    scenarios = Sampler(shop, "makespan", uncertainty, seed, purpose)
     return np.concatenate(list(scenarios.chunks(count, size))) / 10**scenarios.ticks.decimals
 
 

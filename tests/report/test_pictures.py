@@ -13,7 +13,7 @@ from PIL import Image
 
 import gpusched as gs
 from gpusched.report.chart_style import INK, LATE, PALETTE, SETUP
-from gpusched.report.fonts import Lettering
+from gpusched.report.fonts import Fonts
 from tests.report import plans
 from tests.shops import random_shop
 
@@ -91,17 +91,17 @@ def test_a_large_plan_makes_a_small_svg_file(tmp_path):
 
 def test_a_letter_comes_from_another_font_or_is_shown_as_its_code(tmp_path, caplog):
     # Of the fonts that come with Matplotlib, only STIX has the first. No font has the second.
-    lettering = Lettering(["\u210a\U000e01ef"])
-    assert lettering.drawable("a\u210a\U000e01ef") == "a\u210a\\U000e01ef"
+    fonts = Fonts(["\u210a\U000e01ef"])
+    assert fonts.drawable("a\u210a\U000e01ef") == "a\u210a\\U000e01ef"
     assert "No installed font has" in caplog.text
     gs.save(plans.in_order(gs.FlowShop([[1]], jobs=["\u210a門"])), tmp_path / "plan.png")
 
 
 def test_a_long_name_keeps_both_ends_and_fits():
-    name, lettering = f"Order 17 {'W' * 500} left", Lettering(["Order 17 W left"])
-    short = lettering.shortened(name, 9, 150)
+    name, fonts = f"Order 17 {'W' * 500} left", Fonts(["Order 17 W left"])
+    short = fonts.shortened(name, 9, 150)
     assert (short[:8], short[-4:]) == ("Order 17", "left")
-    assert 100 < lettering.width(short, 9) <= 150
+    assert 100 < fonts.width(short, 9) <= 150
 
 
 def test_charts_neither_feel_nor_change_a_programs_settings_in_any_thread(tmp_path):

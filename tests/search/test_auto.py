@@ -10,7 +10,7 @@ import pytest
 
 import gpusched as gs
 from gpusched.files.best_known import best_known
-from gpusched.search.arithmetic import allowances, exp
+from gpusched.search.arithmetic import exp, thresholds
 from tests import oracle
 from tests.shops import OBJECTIVES, random_orders, random_shop
 
@@ -131,8 +131,8 @@ def test_the_name_of_a_shop_does_not_matter():
 
 
 def test_allowances_follow_boltzmann():
-    table = allowances(1000)
+    table = thresholds(1000)
     for worse_by in (1, 500, 1000, 3000):
         assert (table >= worse_by).mean() == pytest.approx(math.exp(-worse_by / 1000), abs=0.001)
-    assert not allowances(0).any()
+    assert not thresholds(0).any()
     assert exp(np.array([-2, 0, 1.5])) == pytest.approx(np.exp([-2, 0, 1.5]), rel=0.002)

@@ -5,7 +5,7 @@ import pytest
 
 import gpusched as gs
 from gpusched.backends import stopwatch
-from gpusched.backends.cpu.search.walkers import AllowingWalkers
+from gpusched.backends.cpu.search.walkers import ThresholdKernelWalkers
 from tests.shops import OBJECTIVES, random_shop
 
 SHOP = random_shop(0, 30, 10, extras=False)
@@ -13,14 +13,14 @@ SHOP = random_shop(0, 30, 10, extras=False)
 
 @pytest.fixture
 def slices(monkeypatch):
-    """The temperature and the steps of each slice. The mean of a table of allowances is its temperature."""
-    seen, advance = [], AllowingWalkers.advance
+    """The temperature and the steps of each slice. The mean of a table of thresholds is its temperature."""
+    seen, advance = [], ThresholdKernelWalkers.advance
 
     def watched(walkers, steps):
-        seen.append((walkers.allowances.mean(), steps))
+        seen.append((walkers.thresholds.mean(), steps))
         return advance(walkers, steps)
 
-    monkeypatch.setattr(AllowingWalkers, "advance", watched)
+    monkeypatch.setattr(ThresholdKernelWalkers, "advance", watched)
     return seen
 
 

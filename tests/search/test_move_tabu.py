@@ -13,7 +13,7 @@ from gpusched.model.problem import make_problem
 from gpusched.model.shop import ticks_of
 from gpusched.search.algorithms import memetic
 from gpusched.search.algorithms.move_tabu import MoveTabu
-from gpusched.variants.uncertain.variant import Blend, Layers, layered_problem
+from gpusched.variants.uncertain.variant import RiskMeasure, Scenarios, scenario_problem
 from tests import oracle
 from tests.shops import random_job_shop, random_orders, random_shop
 
@@ -96,9 +96,11 @@ def test_nor_does_it_in_any_layer_of_an_uncertain_shop():
     skipped = 0
     for seed in range(30):
         shops = [random_shop(2 * seed + layer, 10, 3, extras=False) for layer in (0, 1)]
-        layers = Layers(np.array([shop.times for shop in shops], np.int16), Blend.SUM, np.array([1, 3]))
+        layers = Scenarios(
+            np.array([shop.times for shop in shops], np.int16), RiskMeasure.SUM, np.array([1, 3])
+        )
         order = random_orders(seed, 1, 10)[0].tolist()
-        moves = skipped_moves(search_on(layered_problem(ticks_of(shops[0]), "makespan", layers)), order)
+        moves = skipped_moves(search_on(scenario_problem(ticks_of(shops[0]), "makespan", layers)), order)
         for shop, move in product(shops, moves):
             neighbour = oracle.neighbour(order, "insert", *move)
             assert oracle.value(shop, "makespan", neighbour) >= oracle.value(shop, "makespan", order)

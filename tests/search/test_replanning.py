@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import gpusched as gs
-from gpusched.model.frozen_prefix import anchored, unanchored
+from gpusched.model.frozen_prefix import whole_order_of, with_frozen_prefix
 from gpusched.model.problem import make_problem
 from gpusched.model.schedule import schedule_of_starts
 from gpusched.model.start import match_start
@@ -31,12 +31,12 @@ def test_the_anchor_stands_exactly_for_the_kept_jobs(objective, setups):
     for seed in range(12):
         shop = random_shop(seed, 6, 1 + seed % 4, setups=setups)
         start = match_start(shop, random_orders(seed, 1, 6)[0], 2 + seed % 3)
-        problem = anchored(make_problem(shop, objective), start)
+        problem = with_frozen_prefix(make_problem(shop, objective), start)
         held, moved = [], []
         for order in map(np.array, permutations(range(problem.num_jobs))):
             (moved if order[0] else held).append(problem.variant.host_value(problem, order))
             if not order[0]:
-                plan = unanchored(order, start).tolist()
+                plan = whole_order_of(order, start).tolist()
                 assert held[-1] + problem.offset == oracle.value(shop, objective, plan)
         assert max(held) < min(moved)
 

@@ -1,4 +1,6 @@
-"""The contract's operations: each lays out its arrays, estimates its work, and hands a kernel to the crew."""
+"""The contract's operations: each lays out its arrays, estimates its work, and hands a kernel to the thread
+pool.
+"""
 
 from collections.abc import Callable
 from functools import cache, cached_property
@@ -23,10 +25,10 @@ from gpusched.backends.cpu.search.annealing import Annealing, advance_annealing
 from gpusched.backends.cpu.search.breeding import Generation, breed_children, mutate_repeats
 from gpusched.backends.cpu.search.greedy import Greedy, advance_greedy
 from gpusched.backends.cpu.search.tabu import TabuState, advance_tabu
-from gpusched.backends.cpu.search.walkers import AllowingWalkers, KernelWalkers
-from gpusched.backends.cpu.workspace import Line, lanes_of, with_own_scratch
+from gpusched.backends.cpu.search.walkers import KernelWalkers, ThresholdKernelWalkers
+from gpusched.backends.cpu.workspace import Workspace, lanes_of, with_own_scratch
 from gpusched.backends.interface import (
-    ALLOWANCES,
+    THRESHOLDS,
     AnnealingRule,
     Backend,
     Breeding,
@@ -35,12 +37,12 @@ from gpusched.backends.interface import (
     Move,
     Orders,
     TabuRule,
-    TolerantWalkers,
+    ThresholdWalkers,
     Walkers,
 )
 from gpusched.backends.native.cores import usable_cores
 from gpusched.backends.native.memory import aligned_zeros
-from gpusched.backends.native.thread_pool import WORTH_WATCHING, Crew
+from gpusched.backends.native.thread_pool import WORTH_WATCHING, ThreadPool
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.arguments.orders import require_permutations
 from gpusched.model.numbers.units import Ints
@@ -61,30 +63,30 @@ class CpuBackend(Backend):
         self.threads = self.host_threads = self.concurrency = (
             usable_cores() if threads is None else int(threads)
         )
-        self.crew = Crew(self.threads, stopwatch)
+        self.pool = ThreadPool(self.threads, stopwatch)
         problem.objective.require_known(KNOWN_OBJECTIVES, self.name)
         self._form = problem.variant.module(self.name)
-        line, self.work = self._form.prepare(problem, self.crew.halt, self.crew.tickets)
-        self._lines = [line]
+        space, self.work = self._form.prepare(problem, self.pool.halt, self.pool.counter)
+        self._spaces = [space]
         self._neighbourhoods: dict[tuple[int, Move], Neighbourhood] = {}
         self._proposals: dict[int, Proposals] = {}
-        self.lanes = lanes_of(self._lines[0])
+        self.lanes = lanes_of(self._spaces[0])
         self._jobs = list(range(min(problem.num_jobs, SHORT_ORDER)))
 
-    def line(self, thread: int) -> Line:
-        while len(self._lines) <= thread:
-            self._lines.append(with_own_scratch(self._lines[0]))
-        return self._lines[thread]
+    def space(self, thread: int) -> Workspace:
+        while len(self._spaces) <= thread:
+            self._spaces.append(with_own_scratch(self._spaces[0]))
+        return self._spaces[thread]
 
-    def scanner(self, thread: int, move: Move) -> tuple[Line, Neighbourhood]:
+    def scanner(self, thread: int, move: Move) -> tuple[Workspace, Neighbourhood]:
         if (thread, move) not in self._neighbourhoods:
-            self._neighbourhoods[thread, move] = make_neighbourhood(self._lines[0], move)
-        return self.line(thread), self._neighbourhoods[thread, move]
+            self._neighbourhoods[thread, move] = make_neighbourhood(self._spaces[0], move)
+        return self.space(thread), self._neighbourhoods[thread, move]
 
-    def proposer(self, thread: int) -> tuple[Line, Proposals]:
+    def proposer(self, thread: int) -> tuple[Workspace, Proposals]:
         if thread not in self._proposals:
-            self._proposals[thread] = make_proposals(self._lines[0])
-        return self.line(thread), self._proposals[thread]
+            self._proposals[thread] = make_proposals(self._spaces[0])
+        return self.space(thread), self._proposals[thread]
 
     def upload(self, rows: NDArray[Any]) -> Orders:
         if rows.shape == (1, len(self._jobs)) and sorted(rows.tolist()[0]) == self._jobs:
@@ -93,9 +95,9 @@ class CpuBackend(Backend):
         if rows.dtype != np.int32 or not (rows.flags.c_contiguous and rows.flags.aligned):
             # Casting to int64 makes an outsized uint64 negative, so no stranger can pass for a job.
             cells = np.require(rows, np.int32 if np.can_cast(rows.dtype, np.int32) else np.int64, ["C", "A"])
-        faulty, tickets, marks = np.zeros(1, dtype=bool), self.crew.tickets, CHECK_ROWS * rows.shape[1]
-        self.crew.run(
-            check_orders, lambda _: (tickets, cells, np.empty(marks, np.uint8), faulty), len(rows), rows.size
+        faulty, counter, marks = np.zeros(1, dtype=bool), self.pool.counter, CHECK_ROWS * rows.shape[1]
+        self.pool.run(
+            check_orders, lambda _: (counter, cells, np.empty(marks, np.uint8), faulty), len(rows), rows.size
         )
         if faulty[0]:
             require_permutations(rows)  # names the fault
@@ -107,17 +109,17 @@ class CpuBackend(Backend):
     def evaluate(self, orders: Orders) -> Ints:
         values = np.empty(len(orders), _VALUE)
         if len(orders) <= self.lanes and self.work.vector < WORTH_WATCHING:  # too little to share or watch
-            self.crew.call(self._evaluation, (self._lines[0], orders, values))
+            self.pool.call(self._evaluation, (self._spaces[0], orders, values))
             return values
         vectors = -(-len(orders) // self.lanes)
         work = vectors * self.work.vector
-        self.crew.run(evaluate_orders, lambda t: (self.line(t), orders, values), vectors, work)
+        self.pool.run(evaluate_orders, lambda t: (self.space(t), orders, values), vectors, work)
         return values
 
     @cached_property
     def _evaluation(self) -> Callable[..., Any]:
         """Looked up once, since that takes as long as valuing a small order."""
-        arguments = (self._lines[0], np.empty((0, 0), _JOB), np.empty(0, _VALUE))
+        arguments = (self._spaces[0], np.empty((0, 0), _JOB), np.empty(0, _VALUE))
         return evaluate_orders.compiled_for(arguments, self.stopwatch)
 
     def scan(self, orders: Orders, move: Move) -> Ints:
@@ -125,11 +127,11 @@ class CpuBackend(Backend):
         work = count * self.work.scans[move]
         if move == Move.INSERT and self.problem.objective.is_makespan:
             padded = np.empty((count, n * n + 2 * OVERHANG), dtype=np.int64)
-            self.crew.run(scan_makespan_inserts, lambda t: (self.line(t), orders, padded), count, work)
+            self.pool.run(scan_makespan_inserts, lambda t: (self.space(t), orders, padded), count, work)
             values = padded[:, OVERHANG:-OVERHANG]
         else:
             values = np.empty((count, n - 1 if move == Move.ADJACENT else n * n), dtype=np.int64)
-            self.crew.run(scan_orders, lambda t: (*self.scanner(t, move), orders, values), count, work)
+            self.pool.run(scan_orders, lambda t: (*self.scanner(t, move), orders, values), count, work)
         if move == Move.ADJACENT:
             return values
         values = values.reshape(count, n, n)
@@ -137,7 +139,7 @@ class CpuBackend(Backend):
 
     def insert_jobs(self, orders: Orders, start: int, stop: int, latest: bool) -> None:
         work = len(orders) * (stop - start) * self.work.placing
-        self.crew.run(insert_jobs, lambda t: (self.line(t), orders, start, stop, latest), len(orders), work)
+        self.pool.run(insert_jobs, lambda t: (self.space(t), orders, start, stop, latest), len(orders), work)
 
     def breed(self, population: Orders, ranking: Ints, rule: Breeding, seed: int) -> Orders:
         return self.breed_ranked(population, _NO_KEYS, ranking, rule, seed)[0]
@@ -163,20 +165,20 @@ class CpuBackend(Backend):
             np.empty_like(keys),
         )
         work = 3 * population.size
-        self.crew.run(
-            breed_children, lambda t: (self.line(t), np.empty(2 * n + 1, np.int32), plan), size, work
+        self.pool.run(
+            breed_children, lambda t: (self.space(t), np.empty(2 * n + 1, np.int32), plan), size, work
         )
         if rule.automatic:
             hashes, slots = np.empty(size, np.uint32), np.empty(2 << size.bit_length(), np.int32)
-            self.crew.run(mutate_repeats, lambda t: (self.line(t), plan, hashes, slots), 1, population.size)
+            self.pool.run(mutate_repeats, lambda t: (self.space(t), plan, hashes, slots), 1, population.size)
         return plan.children, plan.keys
 
-    def annealing_walkers(self, orders: Orders, rule: AnnealingRule, seed: int) -> TolerantWalkers:
+    def annealing_walkers(self, orders: Orders, rule: AnnealingRule, seed: int) -> ThresholdWalkers:
         keys = self.encode(orders) if rule.ranked else _NO_KEYS
-        state = Annealing(int(rule.move), rule.gap, rule.ranked, np.zeros(ALLOWANCES, dtype=np.int64), keys)
-        return AllowingWalkers(
-            state.allowances,
-            self.crew,
+        state = Annealing(int(rule.move), rule.gap, rule.ranked, np.zeros(THRESHOLDS, dtype=np.int64), keys)
+        return ThresholdKernelWalkers(
+            state.thresholds,
+            self.pool,
             advance_annealing,
             lambda t: (*self.proposer(t), state),
             orders,
@@ -185,30 +187,30 @@ class CpuBackend(Backend):
         )
 
     def tabu_walkers(self, orders: Orders, rule: TabuRule, seed: int) -> Walkers:
-        no_move = int(np.iinfo(self._lines[0].values.dtype).max)
+        no_move = int(np.iinfo(self._spaces[0].values.dtype).max)
         state = TabuState(
             rule.shortest, rule.longest, rule.gap, no_move, np.zeros(orders.shape, dtype=np.int64)
         )
         work = self.work.scans[rule.move]
         return KernelWalkers(
-            self.crew, advance_tabu, lambda t: (*self.scanner(t, rule.move), state), orders, seed, work
+            self.pool, advance_tabu, lambda t: (*self.scanner(t, rule.move), state), orders, seed, work
         )
 
-    def greedy_walkers(self, orders: Orders, rule: GreedyRule, seed: int) -> TolerantWalkers:
+    def greedy_walkers(self, orders: Orders, rule: GreedyRule, seed: int) -> ThresholdWalkers:
         n = self.problem.num_jobs
-        makespan, allowances = self.problem.objective.is_makespan, np.zeros(ALLOWANCES, dtype=np.int64)
+        makespan, thresholds = self.problem.objective.is_makespan, np.zeros(THRESHOLDS, dtype=np.int64)
 
         @cache
-        def arguments(thread: int) -> tuple[Line, Greedy]:
+        def arguments(thread: int) -> tuple[Workspace, Greedy]:
             # Sums use no table, so they get the smallest.
-            line, moves = self.scanner(thread, Move.INSERT if makespan else Move.ADJACENT)
-            return line, Greedy(
-                rule.removed, rule.partial, rule.window, allowances, aligned_zeros(n, np.int32), moves
+            space, moves = self.scanner(thread, Move.INSERT if makespan else Move.ADJACENT)
+            return space, Greedy(
+                rule.removed, rule.partial, rule.window, thresholds, aligned_zeros(n, np.int32), moves
             )
 
         descent = self.work.scans[Move.INSERT] * (8 if makespan else 4 * min(1, rule.window / n))
         work = descent + rule.removed * self.work.placing
-        return AllowingWalkers(allowances, self.crew, advance_greedy, arguments, orders, seed, work)
+        return ThresholdKernelWalkers(thresholds, self.pool, advance_greedy, arguments, orders, seed, work)
 
     def beam(self, width: int, cutoff: int) -> Beam:
-        return CpuBeam(self.problem, self.crew, width, cutoff)
+        return CpuBeam(self.problem, self.pool, width, cutoff)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from gpusched.backends.cpu.workspace import Line, lanes_of
+from gpusched.backends.cpu.workspace import Workspace, lanes_of
 from gpusched.backends.interface import Move
 from gpusched.model.problem import Problem
 
@@ -32,8 +32,8 @@ def work_in_lanes(problem: Problem, lanes: int, per_cell: int = 1) -> Work:
     return Work(6 * n * m, scans, traces * scans[Move.INSERT] / n, 100 + n * m / 2)
 
 
-def serial_work(line: Line, order: float, moves: dict[Move, float]) -> Work:
+def serial_work(space: Workspace, order: float, moves: dict[Move, float]) -> Work:
     """From the work of valuing an order, and one move of each kind."""
-    n = line.jobs
+    n = space.jobs
     scans = {move: order + move.count(n) * moves[move] for move in Move}
-    return Work(order * lanes_of(line), scans, order + n * moves[Move.INSERT], 100 + order)
+    return Work(order * lanes_of(space), scans, order + n * moves[Move.INSERT], 100 + order)

@@ -18,7 +18,7 @@ EXTRA_COLUMNS = 3
 DELAY = 1  # in mirror rows, which have no target
 
 
-class Line(NamedTuple):
+class Workspace(NamedTuple):
     """Times have the narrowest type that holds every end, and values the narrowest that holds every value.
 
     The job numbered `jobs` is a blank: appending it changes neither a front nor a cost.
@@ -36,7 +36,7 @@ class Line(NamedTuple):
     mirror_rows: Pointer  # pair table [jobs][mirror_length]: see `_mirror_rows`
     mirror_length: int
     halt: Pointer  # set by the host when the kernel must give up
-    tickets: Pointer  # the counter from which threads claim rows
+    counter: Pointer  # the counter from which threads claim rows
     variant: Any  # what a shop variant adds: a NamedTuple, or nothing
     # Scratch.
     variant_scratch: Any
@@ -52,11 +52,11 @@ class Line(NamedTuple):
     values: Pointer  # [jobs + lanes]: a value for each position
 
 
-class MakespanLine(Line):
+class MakespanWorkspace(Workspace):
     """The value is the last end, so a front can be joined to a tail without running the jobs between."""
 
 
-class SumLine(Line):
+class CostWorkspace(Workspace):
     """The value is the sum of weight * max(0, end - target)."""
 
 
@@ -65,14 +65,14 @@ def narrowest(largest: int, *dtypes: Any) -> np.dtype[Any]:
     return next(np.dtype(dtype) for dtype in dtypes if largest < np.iinfo(dtype).max)
 
 
-def lanes_of(line: Line) -> int:
-    return VECTOR_BYTES // line.front.itemsize
+def lanes_of(space: Workspace) -> int:
+    return VECTOR_BYTES // space.front.itemsize
 
 
 @inline
-def job_at(line: Line, order: Pointer, count: int, position: int) -> int:
+def job_at(space: Workspace, order: Pointer, count: int, position: int) -> int:
     """The blank job stands before and after the order."""
-    return order[position] if 0 <= position < count else line.jobs
+    return order[position] if 0 <= position < count else space.jobs
 
 
 def job_table(problem: Problem) -> tuple[Ints, int]:
@@ -90,7 +90,7 @@ def job_table(problem: Problem) -> tuple[Ints, int]:
     return table, int((table[:n, m + WEIGHT] * np.maximum(-problem.targets, 0)).sum())
 
 
-def make_line(problem: Problem, halt: Ints, tickets: Ints) -> Line:
+def make_workspace(problem: Problem, halt: Ints, counter: Ints) -> Workspace:
     n, m = problem.times.shape
     sums = not problem.objective.is_makespan
     wide_table, base_cost = job_table(problem)
@@ -107,7 +107,7 @@ def make_line(problem: Problem, halt: Ints, tickets: Ints) -> Line:
 
     lanes = VECTOR_BYTES // time_type.itemsize
     mirror_rows = _mirror_rows(table[: 0 if sums else n, : m + 1], lanes)
-    return (SumLine if sums else MakespanLine)(
+    return (CostWorkspace if sums else MakespanWorkspace)(
         jobs=n,
         machines=m,
         weighted=weighted,
@@ -120,7 +120,7 @@ def make_line(problem: Problem, halt: Ints, tickets: Ints) -> Line:
         mirror_rows=mirror_rows.ravel(),
         mirror_length=mirror_rows.shape[1],
         halt=halt,
-        tickets=tickets,
+        counter=counter,
         variant=None,
         variant_scratch=None,
         front=aligned_zeros(m * lanes, time_type),
@@ -149,15 +149,15 @@ def _mirror_rows(table: NDArray[Any], lanes: int) -> NDArray[Any]:
     return pairs
 
 
-def with_own_scratch(line: Line) -> Line:
-    """The same line for another thread."""
-    scratch = Line._fields[Line._fields.index("variant_scratch") :]
-    return line._replace(**{name: _fresh(getattr(line, name)) for name in scratch})
+def with_own_scratch(space: Workspace) -> Workspace:
+    """The same workspace for another thread."""
+    scratch = Workspace._fields[Workspace._fields.index("variant_scratch") :]
+    return space._replace(**{name: _fresh(getattr(space, name)) for name in scratch})
 
 
 def _fresh(scratch: Any) -> Any:
     if isinstance(scratch, np.ndarray):
         return aligned_zeros(scratch.shape, scratch.dtype)
-    if isinstance(scratch, Line):
+    if isinstance(scratch, Workspace):
         return with_own_scratch(scratch)
     return scratch and type(scratch)(*map(_fresh, scratch))

@@ -16,7 +16,7 @@ from gpusched.backends.cuda.device.orders import DeviceOrders
 from gpusched.backends.cuda.device.probe import Card
 from gpusched.backends.cuda.launch.evaluation import shape_of_values, write_values
 from gpusched.backends.cuda.launch.layout import lay_out
-from gpusched.backends.cuda.launch.plan import Route, insertion_work
+from gpusched.backends.cuda.launch.plan import Override, insertion_work
 from gpusched.backends.cuda.launch.shop import DeviceShop
 from gpusched.backends.cuda.launch.steps import Search, Stepper
 from gpusched.backends.cuda.search.annealing import AnnealingWalkers
@@ -29,7 +29,7 @@ from gpusched.backends.interface import (
     GreedyRule,
     Move,
     TabuRule,
-    TolerantWalkers,
+    ThresholdWalkers,
     Walkers,
 )
 from gpusched.backends.stopwatch import Stopwatch
@@ -43,11 +43,11 @@ class CudaBackend(ArrayBackend):
     name = "cuda"
 
     def __init__(
-        self, problem: Problem, stopwatch: Stopwatch, card: Card, route: Route | None = None
+        self, problem: Problem, stopwatch: Stopwatch, card: Card, override: Override | None = None
     ) -> None:
         super().__init__(problem, stopwatch)
         self.device, self._gpu = card.number, Gpu(card, stopwatch)
-        self.shop = DeviceShop(self._gpu, lay_out(problem), route or Route())
+        self.shop = DeviceShop(self._gpu, lay_out(problem), override or Override())
         self.concurrency = self.shop.concurrency()
 
     def upload(self, rows: NDArray[Any]) -> DeviceOrders:
@@ -84,14 +84,14 @@ class CudaBackend(ArrayBackend):
         rows, new_keys = next_generation(self.shop, population.array, keys.array, ranking, rule, seed)
         return DeviceOrders(self._gpu, rows), DeviceOrders(self._gpu, new_keys)
 
-    def annealing_walkers(self, orders: DeviceOrders, rule: AnnealingRule, seed: int) -> TolerantWalkers:
+    def annealing_walkers(self, orders: DeviceOrders, rule: AnnealingRule, seed: int) -> ThresholdWalkers:
         keys = self.encode(orders).array if rule.ranked else None
         return AnnealingWalkers(self.shop, orders.array, keys, rule, seed)
 
     def tabu_walkers(self, orders: DeviceOrders, rule: TabuRule, seed: int) -> Walkers:
         return TabuWalkers(self.shop, orders.array, rule, seed)
 
-    def greedy_walkers(self, orders: DeviceOrders, rule: GreedyRule, seed: int) -> TolerantWalkers:
+    def greedy_walkers(self, orders: DeviceOrders, rule: GreedyRule, seed: int) -> ThresholdWalkers:
         return DeviceGreedyWalkers(self.shop, orders.array, rule, seed)
 
     def beam(self, width: int, cutoff: int) -> Beam:

@@ -14,11 +14,11 @@ from gpusched.backends.cuda.backend import CudaBackend
 from gpusched.backends.cuda.device.kernels import WARP
 from gpusched.backends.cuda.device.probe import Card
 from gpusched.backends.cuda.launch.layout import lay_out
-from gpusched.backends.cuda.launch.plan import Route
+from gpusched.backends.cuda.launch.plan import Override
 from gpusched.backends.draws import shuffled
 from gpusched.backends.interface import (
-    ALLOWANCES,
     MOVES,
+    THRESHOLDS,
     AnnealingRule,
     Backend,
     Breeding,
@@ -55,9 +55,9 @@ def _tabu(move: Move, backend: Backend, orders: Orders, gap: int = 0) -> Any:
 def _anneal(rule: AnnealingRule, backend: Backend, orders: Orders) -> Any:
     """Half the worse steps are accepted at first, and then none, for more steps than a warp has teams."""
     walkers = backend.annealing_walkers(orders, rule, SEED)
-    walkers.allow(np.arange(ALLOWANCES) % 2 * backend.problem.ceiling)
+    walkers.set_thresholds(np.arange(THRESHOLDS) % 2 * backend.problem.ceiling)
     hot = walkers.advance(6)
-    walkers.allow(np.zeros(ALLOWANCES, np.int64))
+    walkers.set_thresholds(np.zeros(THRESHOLDS, np.int64))
     cold = walkers.advance(WARP + 2)
     return np.hstack((hot, cold, backend.download(walkers.orders), backend.download(walkers.best_orders)))
 
@@ -72,7 +72,7 @@ def _greedy(backend: Backend, orders: Orders) -> Any:
     problem = backend.problem
     walkers = backend.greedy_walkers(orders, GreedyRule(min(3, problem.num_jobs - 1), True, 5), SEED)
     first = walkers.advance(1)
-    walkers.allow(np.arange(ALLOWANCES) % 2 * problem.horizon)
+    walkers.set_thresholds(np.arange(THRESHOLDS) % 2 * problem.horizon)
     return np.hstack((first, walkers.advance(2), backend.download(walkers.best_orders)))
 
 
@@ -149,7 +149,7 @@ def operations_for(problem: Problem, names: Iterable[str] = OPERATIONS) -> list[
 def wrong_operations(
     problem: Problem,
     card: Card,
-    route: Route,
+    override: Override,
     names: Iterable[str] = OPERATIONS,
     *,
     count: int = 3,
@@ -157,7 +157,7 @@ def wrong_operations(
 ) -> list[str]:
     """The operations for which the GPU differs from the reference, on `count` random orders."""
     backends = (
-        CudaBackend(problem, stopwatch or Stopwatch(), card, route),
+        CudaBackend(problem, stopwatch or Stopwatch(), card, override),
         ReferenceBackend(problem, Stopwatch()),
     )
     rows = shuffled(SEED, count, problem.num_jobs)
@@ -177,9 +177,9 @@ def examine(card: Card) -> Iterator[tuple[str, int, list[str]]]:
     forms = [import_module(f"{variants.__name__}.{folder}.cuda") for folder in folders]
     stopwatch = Stopwatch()  # one for all, so that compilation is announced once
     for title, problem, lanes, staged in (sample for form in forms for sample in form.samples()):
-        routes = (Route(lanes, fused, staged) for fused in (True, False))
+        routes = (Override(lanes, fused, staged) for fused in (True, False))
         wrong = set().union(
-            *(wrong_operations(problem, card, route, stopwatch=stopwatch) for route in routes)
+            *(wrong_operations(problem, card, override, stopwatch=stopwatch) for override in routes)
         )
         memory = "shared" if staged else "global"
         yield f"{title}, {memory} memory", len(operations_for(problem)), sorted(wrong)
@@ -191,7 +191,7 @@ def require_sound(card: Card, problem: Problem, stopwatch: Stopwatch) -> None:
     variant = lay_out(sample).shop(False), repr(sample.variant.identity)
     if (card, variant) in _sound:
         return
-    found = (wrong_operations(sample, card, Route(lanes), QUICK, stopwatch=stopwatch) for lanes in teams)
+    found = (wrong_operations(sample, card, Override(lanes), QUICK, stopwatch=stopwatch) for lanes in teams)
     wrong = next(filter(None, found), None)
     if wrong:
         raise BackendError(

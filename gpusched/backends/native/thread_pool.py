@@ -26,12 +26,12 @@ WORTH_WATCHING = 3e7  # from here on, the caller stays in Python to see the time
 WATCH_SECONDS = 0.01
 
 
-class Crew:
+class ThreadPool:
     def __init__(self, threads: int, stopwatch: Stopwatch) -> None:
         self.threads = threads
         self.halt = aligned_zeros(1, np.int64)
-        self.tickets = aligned_zeros(1, np.int64)
-        self._halt, self._tickets = self.halt.data, self.tickets.data  # quicker to write to
+        self.counter = aligned_zeros(1, np.int64)
+        self._halt, self._counter = self.halt.data, self.counter.data  # quicker to write to
         self._stopwatch = stopwatch
         self._code: dict[tuple[object, ...], Callable[..., Any]] = {}
         self._queue: SimpleQueue[_Task | None] = SimpleQueue()
@@ -43,7 +43,7 @@ class Crew:
     ) -> None:
         """Calls the kernel with each thread's `arguments`, to do `work` that splits into so many `pieces`."""
         first = arguments(0)
-        # A crew serves one line, so a NamedTuple's class settles the types of its fields.
+        # A thread pool serves one workspace, so a NamedTuple's class settles the types of its fields.
         key: tuple[object, ...] = (kernel,)
         for value in first:
             key += (value.dtype if type(value) is np.ndarray else type(value),)
@@ -61,8 +61,8 @@ class Crew:
         return self.call(self._run_together, (ready, True))
 
     def call(self, code: Callable[..., Any], arguments: Sequence[Any]) -> Any:
-        """Makes the call on this thread, with the halt flag and the tickets cleared."""
-        self._halt[0] = self._tickets[0] = 0
+        """Makes the call on this thread, with the halt flag and the work counter cleared."""
+        self._halt[0] = self._counter[0] = 0
         started = perf_counter()
         try:
             return code(*arguments)

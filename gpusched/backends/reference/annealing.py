@@ -3,14 +3,14 @@
 import numpy as np
 
 from gpusched.backends.interface import AnnealingRule
-from gpusched.backends.moves import Order, Valuer, randomly_moved
+from gpusched.backends.moves import Evaluate, Order, randomly_moved
 from gpusched.backends.ranks import even_keys
 from gpusched.backends.reference.ranks import decoded, rekeyed
-from gpusched.backends.reference.walkers import TolerantWalker
+from gpusched.backends.reference.walkers import ThresholdWalker
 
 
-class AnnealingWalker(TolerantWalker):
-    def __init__(self, order: Order, value: Valuer, key: int, rule: AnnealingRule) -> None:
+class AnnealingWalker(ThresholdWalker):
+    def __init__(self, order: Order, value: Evaluate, key: int, rule: AnnealingRule) -> None:
         super().__init__(order, value, key)
         self.rule = rule
 
@@ -19,8 +19,8 @@ class AnnealingWalker(TolerantWalker):
         return trial if self.accepts(trial, key) else self.order
 
 
-class RankedWalker(TolerantWalker):
-    def __init__(self, order: Order, value: Valuer, key: int) -> None:
+class RankedWalker(ThresholdWalker):
+    def __init__(self, order: Order, value: Evaluate, key: int) -> None:
         super().__init__(order, value, key)
         self.keys = even_keys(np.array([order]))[0].tolist()
 

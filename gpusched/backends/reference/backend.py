@@ -12,7 +12,7 @@ from gpusched.backends.interface import (
     Move,
     Orders,
     TabuRule,
-    TolerantWalkers,
+    ThresholdWalkers,
     Walkers,
 )
 from gpusched.backends.moves import moved, neighbourhood
@@ -22,7 +22,7 @@ from gpusched.backends.reference.breeding import RANK_CODING, next_generation, o
 from gpusched.backends.reference.greedy import GreedyWalker
 from gpusched.backends.reference.ranks import decoded
 from gpusched.backends.reference.tabu import TabuWalker
-from gpusched.backends.reference.walkers import TolerantGroup, WalkerGroup
+from gpusched.backends.reference.walkers import ThresholdGroup, WalkerGroup
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.numbers.units import Ints
 from gpusched.model.problem import Problem
@@ -65,17 +65,17 @@ class ReferenceBackend(Backend):
         rows = next_generation(keys[ranking].tolist(), RANK_CODING, rule, seed)
         return np.array([decoded(row) for row in rows], dtype=np.int32), np.array(rows, dtype=np.int32)
 
-    def annealing_walkers(self, orders: Orders, rule: AnnealingRule, seed: int) -> TolerantWalkers:
+    def annealing_walkers(self, orders: Orders, rule: AnnealingRule, seed: int) -> ThresholdWalkers:
         if rule.ranked:
-            return TolerantGroup(orders, seed, lambda order, key: RankedWalker(order, self._value, key))
-        return TolerantGroup(orders, seed, lambda order, key: AnnealingWalker(order, self._value, key, rule))
+            return ThresholdGroup(orders, seed, lambda order, key: RankedWalker(order, self._value, key))
+        return ThresholdGroup(orders, seed, lambda order, key: AnnealingWalker(order, self._value, key, rule))
 
     def tabu_walkers(self, orders: Orders, rule: TabuRule, seed: int) -> Walkers:
         return WalkerGroup(orders, seed, lambda order, key: TabuWalker(order, self._value, key, rule))
 
-    def greedy_walkers(self, orders: Orders, rule: GreedyRule, seed: int) -> TolerantWalkers:
+    def greedy_walkers(self, orders: Orders, rule: GreedyRule, seed: int) -> ThresholdWalkers:
         makespan = self.problem.objective.is_makespan
-        return TolerantGroup(
+        return ThresholdGroup(
             orders, seed, lambda order, key: GreedyWalker(order, self._value, key, rule, makespan)
         )
 

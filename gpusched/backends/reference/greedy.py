@@ -2,12 +2,12 @@
 
 from gpusched.backends.draws import below, derive
 from gpusched.backends.interface import DESCENT_MOVES, DESCENT_PASSES, GreedyRule, Move
-from gpusched.backends.moves import Order, Valuer, moved, neighbourhood
-from gpusched.backends.reference.walkers import TolerantWalker
+from gpusched.backends.moves import Evaluate, Order, moved, neighbourhood
+from gpusched.backends.reference.walkers import ThresholdWalker
 
 
-class GreedyWalker(TolerantWalker):
-    def __init__(self, order: Order, value: Valuer, key: int, rule: GreedyRule, makespan: bool) -> None:
+class GreedyWalker(ThresholdWalker):
+    def __init__(self, order: Order, value: Evaluate, key: int, rule: GreedyRule, makespan: bool) -> None:
         super().__init__(order, value, key)
         self.rule = rule
         self.descend = self._descend_steeply if makespan else self._descend_job_by_job

@@ -2,12 +2,12 @@
 
 from gpusched.backends.draws import below
 from gpusched.backends.interface import Move, TabuRule
-from gpusched.backends.moves import Order, Valuer, moved, neighbourhood
+from gpusched.backends.moves import Evaluate, Order, moved, neighbourhood
 from gpusched.backends.reference.walkers import Walker
 
 
 class TabuWalker(Walker):
-    def __init__(self, order: Order, value: Valuer, key: int, rule: TabuRule) -> None:
+    def __init__(self, order: Order, value: Evaluate, key: int, rule: TabuRule) -> None:
         super().__init__(order, value, key)
         self.rule = rule
         self.free_from = [0] * len(order)  # the step from which each job may move again

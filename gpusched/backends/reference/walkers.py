@@ -7,13 +7,13 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from gpusched.backends.draws import below, derive
-from gpusched.backends.interface import ALLOWANCES, Orders, TolerantWalkers, Walkers
-from gpusched.backends.moves import Order, Valuer
+from gpusched.backends.interface import THRESHOLDS, Orders, ThresholdWalkers, Walkers
+from gpusched.backends.moves import Evaluate, Order
 from gpusched.model.numbers.units import Ints
 
 
 class Walker(ABC):
-    def __init__(self, order: Order, value: Valuer, key: int) -> None:
+    def __init__(self, order: Order, value: Evaluate, key: int) -> None:
         self.value, self.key = value, key
         self.order = self.best_order = order
         self.best_value = value(order)
@@ -30,13 +30,13 @@ class Walker(ABC):
             self.best_order, self.best_value = self.order, self.value(self.order)
 
 
-class TolerantWalker(Walker):
+class ThresholdWalker(Walker):
     """Accepts a worse order now and then."""
 
-    allowances: Sequence[int] = (0,) * ALLOWANCES
+    thresholds: Sequence[int] = (0,) * THRESHOLDS
 
     def accepts(self, trial: Order, key: int) -> bool:
-        return self.value(trial) - self.value(self.order) <= self.allowances[below(key, 4, ALLOWANCES)]
+        return self.value(trial) - self.value(self.order) <= self.thresholds[below(key, 4, THRESHOLDS)]
 
 
 W = TypeVar("W", bound=Walker)
@@ -57,8 +57,8 @@ class WalkerGroup(Walkers, Generic[W]):
         return trace
 
 
-class TolerantGroup(WalkerGroup[TolerantWalker], TolerantWalkers):
-    def allow(self, allowances: Ints) -> None:
-        table = allowances.tolist()
+class ThresholdGroup(WalkerGroup[ThresholdWalker], ThresholdWalkers):
+    def set_thresholds(self, thresholds: Ints) -> None:
+        table = thresholds.tolist()
         for walker in self.walkers:
-            walker.allowances = table
+            walker.thresholds = table

@@ -26,7 +26,7 @@ class Operation(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Claim:
+class ReportedSchedule:
     objective: str
     value: Exact
     lower_bound: Exact | None
@@ -40,22 +40,22 @@ class Claim:
     uncertain: Estimate | None = None  # it is not checked, but says how uncertain the times were taken to be
 
 
-def claim_faults(shop: Shop, claim: Claim) -> Iterator[str]:
-    """Yields a sentence for each fault. A claim without one may still overstate its lower bound."""
+def reported_faults(shop: Shop, reported: ReportedSchedule) -> Iterator[str]:
+    """Yields a sentence for each fault. A schedule without one may still overstate its lower bound."""
     # Times are judged only once each is known to belong to one operation, and the bound only once they hold.
-    shop = claimed_shop(shop, claim)
+    shop = reported_shop(shop, reported)
     for stage in (_listing_faults, _schedule_faults, _setup_faults, _bound_faults):
         faulty = False
-        for fault in stage(shop, claim):
+        for fault in stage(shop, reported):
             faulty = True
             yield fault
         if faulty:
             return
 
 
-def claimed_shop(shop: Shop, claim: Claim) -> Shop:
-    """The shop with the rules that the claim adds to it, such as machines that do not stand idle."""
-    return shop._with_rules(claim.rules) if claim.rules else shop
+def reported_shop(shop: Shop, reported: ReportedSchedule) -> Shop:
+    """The shop with the rules that the result adds to it, such as machines that do not stand idle."""
+    return shop._with_rules(reported.rules) if reported.rules else shop
 
 
 def order_faults(shop: Shop, order: Sequence[str]) -> Iterator[str]:
@@ -80,15 +80,15 @@ def _numbering(names: Sequence[str]) -> dict[str, int]:
     return {name: number for number, name in enumerate(names)}
 
 
-def _listing_faults(shop: Shop, claim: Claim) -> Iterator[str]:
-    yield from order_faults(shop, claim.order)
+def _listing_faults(shop: Shop, reported: ReportedSchedule) -> Iterator[str]:
+    yield from order_faults(shop, reported.order)
     jobs, machines = _numbering(shop.jobs), _numbering(shop.machines)
-    for key, named in claim.rules.items():
+    for key, named in reported.rules.items():
         for machine in (machine for machine in named if machine not in machines):
             yield f"The {key.replace('_', '-')} machine {quoted(machine)} is no machine of this shop."
     uses: list[Counter[int]] = [Counter() for _ in shop.jobs]
-    strangers = set(claim.order) - jobs.keys()  # each is named once
-    for at, (job, machine, _, _) in enumerate(claim.operations, start=1):
+    strangers = set(reported.order) - jobs.keys()  # each is named once
+    for at, (job, machine, _, _) in enumerate(reported.operations, start=1):
         if job in strangers:
             continue
         if job not in jobs:
@@ -113,11 +113,11 @@ def _routes(shop: Shop) -> list[list[int]]:
     return [[k for k in route if k != NO_MACHINE] for route in ticks.variant.machines(ticks).tolist()]
 
 
-def claimed_operations(shop: Shop, claim: Claim) -> Operations:
-    """In exact ticks. The claim must list each operation once."""
+def reported_operations(shop: Shop, reported: ReportedSchedule) -> Operations:
+    """In exact ticks. The reported schedule must list each operation once."""
     ticks = ticks_of(shop)
     spans: dict[tuple[str, str], list[tuple[Exact, Exact]]] = defaultdict(list)
-    for job, machine, begun, done in claim.operations:
+    for job, machine, begun, done in reported.operations:
         spans[job, machine].append((begun * 10**ticks.decimals, done * 10**ticks.decimals))
     for visits in spans.values():
         visits.sort(reverse=True)  # a job's visits to one machine are taken in the sequence of their times
@@ -126,40 +126,40 @@ def claimed_operations(shop: Shop, claim: Claim) -> Operations:
         for step, k in enumerate(route):
             start[j, step], end[j, step] = spans[shop.jobs[j], shop.machines[k]].pop()
         start[j, len(route) :] = end[j, len(route) :] = end[j, len(route) - 1]
-    return ticks.variant.tabulate(ticks, np.array(job_numbers(shop, claim.order)), start, end)
+    return ticks.variant.tabulate(ticks, np.array(job_numbers(shop, reported.order)), start, end)
 
 
-def _schedule_faults(shop: Shop, claim: Claim) -> Iterator[str]:
-    value = claim.value * 10 ** ticks_of(shop).value_decimals(claim.objective)
-    yield from find_faults(shop, claim.objective, claimed_operations(shop, claim), value)
+def _schedule_faults(shop: Shop, reported: ReportedSchedule) -> Iterator[str]:
+    value = reported.value * 10 ** ticks_of(shop).value_decimals(reported.objective)
+    yield from find_faults(shop, reported.objective, reported_operations(shop, reported), value)
 
 
-def _setup_faults(shop: Shop, claim: Claim) -> Iterator[str]:
-    if claim.setups and ticks_of(shop).variant.has_rule("no_wait"):
+def _setup_faults(shop: Shop, reported: ReportedSchedule) -> Iterator[str]:
+    if reported.setups and ticks_of(shop).variant.has_rule("no_wait"):
         yield "The result lists setups, but a no-wait shop has none."
-    elif ticks_of(shop).setups is None and any(setup.start != setup.end for setup in claim.setups or ()):
+    elif ticks_of(shop).setups is None and any(setup.start != setup.end for setup in reported.setups or ()):
         yield "The result lists setups, but the shop has none: give --setups as for solve."
-    elif claim.setups is not None:
-        spans = {(job, machine): (start, end) for job, machine, start, end in claim.operations}
-        yield from setup_faults(shop, job_numbers(shop, claim.order), spans, claim.setups)
+    elif reported.setups is not None:
+        spans = {(job, machine): (start, end) for job, machine, start, end in reported.operations}
+        yield from setup_faults(shop, job_numbers(shop, reported.order), spans, reported.setups)
 
 
-def _bound_faults(shop: Shop, claim: Claim) -> Iterator[str]:
-    if claim.lower_bound is None:
-        if claim.optimal:
+def _bound_faults(shop: Shop, reported: ReportedSchedule) -> Iterator[str]:
+    if reported.lower_bound is None:
+        if reported.optimal:
             yield "The result is called optimal, but gives no lower bound."
         return
-    bound, value = exact_text(claim.lower_bound, 0), exact_text(claim.value, 0)
-    if claim.lower_bound > claim.value:
+    bound, value = exact_text(reported.lower_bound, 0), exact_text(reported.value, 0)
+    if reported.lower_bound > reported.value:
         yield f"The lower bound {bound} is above the value {value}."
         return
-    if claim.optimal and claim.lower_bound < claim.value:
+    if reported.optimal and reported.lower_bound < reported.value:
         yield f"The result is called optimal, but its lower bound {bound} is below its value {value}."
-    if claim.optimal is False and claim.lower_bound == claim.value:
+    if reported.optimal is False and reported.lower_bound == reported.value:
         yield f"The result is called not optimal, but its lower bound equals its value {value}."
-    problem = make_problem(shop, claim.objective)
-    unhindered = schedule_value(earliest_schedule(shop, job_numbers(shop, claim.order)), problem)
-    if unhindered < claim.lower_bound * 10**problem.decimals:
+    problem = make_problem(shop, reported.objective)
+    unhindered = schedule_value(earliest_schedule(shop, job_numbers(shop, reported.order)), problem)
+    if unhindered < reported.lower_bound * 10**problem.decimals:
         yield (
             f"The lower bound {bound} is false: without needless waits, "
             f"the same order gives {exact_text(unhindered, problem.decimals)}."

@@ -78,17 +78,17 @@ def _beam_and_greedy(run: Run) -> None:
     greedy.until(1)
 
 
-def _climb(run: Run, passes: Passes, share: float, *, after_a_loss: float = 1, gained: bool = True) -> bool:
-    """Widens the passes up to the share, which `after_a_loss` caps while the last pass has not `gained`.
+def _climb(run: Run, passes: Passes, share: float, *, after_a_loss: float = 1, improved: bool = True) -> bool:
+    """Widens the passes up to the share, which `after_a_loss` caps while the last pass has not `improved`.
 
     Says whether the beam still has promise: the last pass gained, or the budget is so small for the shop that
     none was affordable.
     """
     while True:
-        allowed = share if gained else min(share, after_a_loss)
+        allowed = share if improved else min(share, after_a_loss)
         if _affordable(run, passes, allowed) < 2 * passes.width:
-            return gained
-        gained = _widen(run, passes, allowed, most=MAX_GROWTH * passes.width)
+            return improved
+        improved = _widen(run, passes, allowed, most=MAX_GROWTH * passes.width)
 
 
 def _widen(run: Run, passes: Passes, share: float, most: float = math.inf) -> bool:
@@ -104,14 +104,14 @@ def _vary(run: Run, passes: Passes, share: float, patience: int, until: float) -
         width = min(_affordable(run, passes, share), MAX_GROWTH * passes.width)
         if width < 2 * FIRST_WIDTH:  # such a pass is all overhead
             return
-        gained = passes.run(width, run.iterations, variation=run.seed(Stream.START, passes.made))
-        failures = 0 if gained else failures + 1
+        improved = passes.run(width, run.iterations, variation=run.seed(Stream.START, passes.made))
+        failures = 0 if improved else failures + 1
 
 
 def _try_to_prove(run: Run) -> None:
     """Where one machine decides the makespan, the gap guide finds the optimum and prunes all else."""
     gap = Passes(run, "gap")
-    _climb(run, gap, MEDIUM_PASS, after_a_loss=SHORT_PASS, gained=gap.run(1, run.iterations))
+    _climb(run, gap, MEDIUM_PASS, after_a_loss=SHORT_PASS, improved=gap.run(1, run.iterations))
 
 
 def _affordable(run: Run, passes: Passes, share: float) -> int:

@@ -18,7 +18,7 @@ from gpusched.variants.permutation.variant import flow_variant
 # A tabu list of moves is kept on the host, which takes so many values of neighbours at a time.
 GROUP_CELLS = 1 << 20
 # The host traces a critical path in each layer of an uncertain shop, which for many would outlast the scan.
-FEW_LAYERS = 3
+FEW_SCENARIOS = 3
 
 
 def memetic(run: Run, *, population: int, initial: str, steps: int, **settings: Any) -> None:
@@ -69,7 +69,7 @@ def _why_no_blocks(problem: Problem) -> str | None:
 
 
 def _default_blocks(problem: Problem, _: Settings) -> bool:
-    return not _why_no_blocks(problem) and len(flow_variant(problem).time_tables(problem)) <= FEW_LAYERS
+    return not _why_no_blocks(problem) and len(flow_variant(problem).time_tables(problem)) <= FEW_SCENARIOS
 
 
 def _validate(problem: Problem, settings: Settings) -> None:

@@ -27,7 +27,7 @@ class Trend:
 
 
 @dataclass(frozen=True)
-class Fit:
+class Coefficients:
     """The first three are exponents of the machines' weights."""
 
     tilt: Trend  # favours the machines that a job visits first
@@ -39,7 +39,7 @@ class Fit:
     extra: Trend  # sums: how far ahead a due date casts its shadow; makespan: the price of uneven times
 
 
-FOR_MAKESPAN = Fit(
+FOR_MAKESPAN = Coefficients(
     tilt=Trend(1.43, 1.31, -0.62, 0.25),
     rim=Trend(-0.14, 0.04, -0.08, -0.16),
     load=Trend(0.47, -0.04, 0.08, -0.04),
@@ -48,7 +48,7 @@ FOR_MAKESPAN = Fit(
     profile=Trend(0.8, -0.11, -0.07, -0.04),
     extra=Trend(-0.01, 0.03, -0.05, -0.02),
 )
-FOR_RELEASES = Fit(
+FOR_RELEASES = Coefficients(
     Trend(0.4, 0.38, 0.15, -0.59),
     Trend(0),
     Trend(0.4),
@@ -57,7 +57,7 @@ FOR_RELEASES = Fit(
     Trend(0.84),
     Trend(0),
 )
-FOR_DUE_DATES = Fit(
+FOR_DUE_DATES = Coefficients(
     Trend(0, 1.58, 0.13, -0.95),
     Trend(0.14, 0.41),
     Trend(0.33),
@@ -68,7 +68,7 @@ FOR_DUE_DATES = Fit(
 )
 
 
-def fit_for(objective: Objective) -> Fit:
+def coefficients_for(objective: Objective) -> Coefficients:
     if objective.is_makespan:
         return FOR_MAKESPAN
     return FOR_DUE_DATES if objective.target == "due" else FOR_RELEASES
@@ -78,7 +78,7 @@ def fit_for(objective: Objective) -> Fit:
 REACH = (0.5, 0.35, 0.25, 0.3, 0.12, 0.3, 0.04)
 
 
-def varied(fit: Fit, key: int) -> Fit:
+def varied(coefficients: Coefficients, key: int) -> Coefficients:
     """A random fit near this one. The best fit differs from shop to shop."""
 
     def shaken(number: int, trend: tuple[float, ...]) -> Trend:
@@ -87,4 +87,4 @@ def varied(fit: Fit, key: int) -> Fit:
         )
         return Trend(trend[0] + middle, trend[1] + early, *trend[2:])
 
-    return Fit(*(shaken(number, trend) for number, trend in enumerate(astuple(fit))))
+    return Coefficients(*(shaken(number, trend) for number, trend in enumerate(astuple(coefficients))))

@@ -20,7 +20,7 @@ from gpusched.backends.beams import (
 from gpusched.model.numbers.units import Ints
 from gpusched.model.problem import Problem
 from gpusched.search.arithmetic import Floats, exp, mean, total
-from gpusched.search.beam.coefficients import Fit
+from gpusched.search.beam.coefficients import Coefficients
 from gpusched.variants.permutation.variant import flow_variant
 
 MAX_STAGES = 256  # a longer order uses each priced guide for several levels
@@ -28,26 +28,26 @@ MAX_STAGE_CELLS = 10**8
 RELEASE_PRICE = 0.25  # for makespan, this draws the jobs that are released late to the suffix
 
 
-def walpha_guides(problem: Problem, order: Ints, fit: Fit) -> Iterator[Guide]:
+def walpha_guides(problem: Problem, order: Ints, coefficients: Coefficients) -> Iterator[Guide]:
     """Libralesso et al. (2022): idle time leads near the root, and the bound near the leaves."""
     n = problem.num_jobs
     return (IdleGuide(placed * WHOLE_SHARE, n - placed) for placed in range(1, n + 1))
 
 
-def gap_guides(problem: Problem, order: Ints, fit: Fit) -> Iterator[Guide]:
+def gap_guides(problem: Problem, order: Ints, coefficients: Coefficients) -> Iterator[Guide]:
     """Their gap guide in the limit of a close cutoff, where it is used: the bound leads, and idle time breaks
     ties.
     """
     return (IdleGuide(1 << 43, 1) for _ in range(problem.num_jobs))
 
 
-def priced_guides(problem: Problem, order: Ints, fit: Fit) -> Iterator[Guide]:
+def priced_guides(problem: Problem, order: Ints, coefficients: Coefficients) -> Iterator[Guide]:
     """For a sum objective, `order` is the forecast of when positions end and of which jobs are late."""
     n, m = problem.times.shape
     stages = max(1, min(n, MAX_STAGES, MAX_STAGE_CELLS // (n * m)))
     positions = np.arange(stages) * n // stages
     estimate = _two_ended_estimate if problem.objective.is_makespan else _forward_estimate
-    delay, weights, prices = estimate(problem, order, positions, fit)
+    delay, weights, prices = estimate(problem, order, positions, coefficients)
 
     value_weight = np.full_like(delay, 2.0 ** value_shift(problem))
     front_weight = delay * 2.0 ** time_shift(problem) / MACHINE_WEIGHT_TOTAL
@@ -63,7 +63,7 @@ GUIDES = {"priced": priced_guides, "walpha": walpha_guides, "gap": gap_guides}
 
 
 def _forward_estimate(
-    problem: Problem, order: Ints, positions: Ints, fit: Fit
+    problem: Problem, order: Ints, positions: Ints, coefficients: Coefficients
 ) -> tuple[Floats, Ints, Floats]:
     """A job's price is the cheapest way to fit it into the rest of the forecast: its own cost at some
     position, plus the delay that it brings to the late jobs behind it.
@@ -73,15 +73,19 @@ def _forward_estimate(
     forecast = _smoothed(ends[:, -1], reach=n * 3 // 20)
     lateness: Floats = np.ones(n)
     if problem.objective.target == "due":
-        shadow = 1 + 2 * forecast[-1] * abs(fit.extra.at(np.arange(n) / n, problem)[:, 0])
+        shadow = 1 + 2 * forecast[-1] * abs(coefficients.extra.at(np.arange(n) / n, problem)[:, 0])
         lateness = np.clip(0.5 + (forecast - problem.targets[order]) / shadow, 0, 1)
     behind = np.r_[np.cumsum((problem.weights[order] * lateness)[::-1])[::-1], 0][positions + 1, None]
-    delay = behind * exp(fit.delay.at(progress, problem))
+    delay = behind * exp(coefficients.delay.at(progress, problem))
 
-    weights = _machine_weights(problem, progress, fit, 1)
+    weights = _machine_weights(problem, progress, coefficients, 1)
     size, profile = _deviations(problem, weights)
     pace = (mean(ends[-1]) - mean(ends[0])) / max(1, n - 1)
-    room = pace + fit.size.at(progress, problem) * size + fit.profile.at(progress, problem) * profile
+    room = (
+        pace
+        + coefficients.size.at(progress, problem) * size
+        + coefficients.profile.at(progress, problem) * profile
+    )
     earliest = np.where(problem.release > 0, problem.release + problem.times.sum(axis=1), 0)
     wait = np.maximum(0, earliest - forecast[positions, None])
     own = problem.weights * np.maximum(0, forecast[positions, None] + wait - problem.targets)
@@ -90,32 +94,37 @@ def _forward_estimate(
     return delay, np.stack([weights, 0 * weights], axis=1), np.vstack([prices[1:], prices[-1:]])
 
 
-def _two_ended_estimate(problem: Problem, _: Ints, positions: Ints, fit: Fit) -> tuple[Floats, Ints, Floats]:
+def _two_ended_estimate(
+    problem: Problem, _: Ints, positions: Ints, coefficients: Coefficients
+) -> tuple[Floats, Ints, Floats]:
     """Jobs go to the two ends in turn. A job's price is its work, less a rebate if it suits one of them."""
     progress = (positions + 1) / problem.num_jobs
-    delay = exp(fit.delay.at(progress, problem))
-    weights = [_machine_weights(problem, progress, fit, direction) for direction in (1, -1)]
+    delay = exp(coefficients.delay.at(progress, problem))
+    weights = [_machine_weights(problem, progress, coefficients, direction) for direction in (1, -1)]
     size, forward = _deviations(problem, weights[0])
     backward = _deviations(problem, weights[1])[1]
     uneven = problem.times - mean(problem.times)[:, None]
     prices = (
-        fit.size.at(progress, problem) * size
+        coefficients.size.at(progress, problem) * size
         + (forward + backward) / 2
-        - fit.profile.at(progress, problem) * abs(forward - backward) / 2
-        + fit.extra.at(progress, problem) * np.sqrt(mean(uneven * uneven))
+        - coefficients.profile.at(progress, problem) * abs(forward - backward) / 2
+        + coefficients.extra.at(progress, problem) * np.sqrt(mean(uneven * uneven))
         + RELEASE_PRICE * problem.release
     )
     return delay, np.stack(weights, axis=1), delay * prices
 
 
-def _machine_weights(problem: Problem, progress: Floats, fit: Fit, direction: int) -> Ints:
+def _machine_weights(problem: Problem, progress: Floats, coefficients: Coefficients, direction: int) -> Ints:
     n, m = problem.times.shape
     nearness = direction * (m - 1 - 2 * np.arange(m)) / max(1, m - 1)
     loads = mean(problem.times, axis=0)
     noise = np.sqrt(mean(mean((problem.times - loads) * (problem.times - loads))) / n)
     excess = (loads - loads.max()) / (noise + 1e-9)  # in standard errors
-    exponent = fit.tilt.at(progress, problem) * nearness + fit.rim.at(progress, problem) * nearness * nearness
-    weights = exp(exponent + fit.load.at(progress, problem) * excess)
+    exponent = (
+        coefficients.tilt.at(progress, problem) * nearness
+        + coefficients.rim.at(progress, problem) * nearness * nearness
+    )
+    weights = exp(exponent + coefficients.load.at(progress, problem) * excess)
     return (weights / total(weights)[:, None] * MACHINE_WEIGHT_TOTAL).astype(np.int64)
 
 

@@ -13,7 +13,7 @@ from gpusched.model.problem import Problem
 from gpusched.model.variant import Capability
 from gpusched.search.algorithms.neh import first_order
 from gpusched.search.arithmetic import Floats
-from gpusched.search.beam.coefficients import fit_for, varied
+from gpusched.search.beam.coefficients import coefficients_for, varied
 from gpusched.search.beam.guides import GUIDES
 from gpusched.search.parameters import Algorithm, Parameter, Settings, one_of, whole
 from gpusched.search.run import Run
@@ -46,8 +46,8 @@ class Passes:
 
     def __init__(self, run: Run, guide: str, memory: int = MEMORY_MB) -> None:
         self._run, self._guides = run, GUIDES[guide]
-        fit = fit_for(run.problem.objective)
-        self._fit = fit if run.variation is None else varied(fit, run.variation)
+        coefficients = coefficients_for(run.problem.objective)
+        self._coefficients = coefficients if run.variation is None else varied(coefficients, run.variation)
         self._clock = _PassClock(run.problem.num_jobs)
         self.widest = max(1, (memory << 20) // bytes_per_node(run.problem))
         self.width = 0  # of the latest pass
@@ -58,11 +58,14 @@ class Passes:
 
         With a `variation` key the guide is changed a little at random, and stays so if the pass succeeds.
         """
-        run, fit = self._run, self._fit if variation is None else varied(self._fit, variation)
+        run, coefficients = (
+            self._run,
+            self._coefficients if variation is None else varied(self._coefficients, variation),
+        )
         self.made += 1
         moments, parents, dropped = [run.stopwatch.elapsed()], [1], False
         beam = self._open(width)
-        for level, guide in enumerate(self._guides(run.problem, np.asarray(run.best_order), fit)):
+        for level, guide in enumerate(self._guides(run.problem, np.asarray(run.best_order), coefficients)):
             run.check_time()
             children = beam.advance(guide)
             run.evaluations += parents[-1] * (run.problem.num_jobs - level)
@@ -74,7 +77,7 @@ class Passes:
         self._clock.learn(np.diff(moments), parents[:-1])
 
         if parents[-1]:
-            self._fit, (order, value) = fit, beam.best()
+            self._coefficients, (order, value) = coefficients, beam.best()
             run.lower_bound = run.lower_bound if dropped else value
             run.improve(order, [(iteration, value)])
         if not dropped:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from gpusched.search.arithmetic import allowances
+from gpusched.search.arithmetic import thresholds
 from gpusched.search.run import Run
 from gpusched.search.walking.walk import Walk
 
@@ -41,7 +41,7 @@ class CoolingWalk(Walk):
         run = self._run
         while self._stage + 1 < len(self._ends) and self._has_reached(self._ends[self._stage]):
             self._stage += 1
-        walkers.allow(allowances(self._temperatures[self._stage]))
+        walkers.set_thresholds(thresholds(self._temperatures[self._stage]))
         end = self._ends[self._stage]
         seconds = min(seconds, end * run.stopwatch.limit - run.stopwatch.elapsed())
         return super().iterate(walkers, min(most, self._steps_until(end)), seconds)

@@ -64,12 +64,14 @@ class Walk:
         if best[-1] >= run.best_value:
             run.evaluations += count * steps * self._evaluations
             return trace
-        gains = np.flatnonzero(best < np.minimum(np.r_[run.best_value, best[:-1]], run.best_value)).tolist()
-        needed = gains[-1] + 1 if best[-1] <= run.lower_bound else steps
+        improvements = np.flatnonzero(
+            best < np.minimum(np.r_[run.best_value, best[:-1]], run.best_value)
+        ).tolist()
+        needed = improvements[-1] + 1 if best[-1] <= run.lower_bound else steps
         run.evaluations += count * needed * self._evaluations
         row = int(
-            trace[:, gains[-1]].argmin()
+            trace[:, improvements[-1]].argmin()
         )  # the first walker to reach the value, which it has not beaten since
         order = run.backend.download(walkers.best_orders[row : row + 1])[0]
-        run.improve(order, [(iteration_of(step), int(best[step])) for step in gains])
+        run.improve(order, [(iteration_of(step), int(best[step])) for step in improvements])
         return trace

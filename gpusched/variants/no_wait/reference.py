@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from gpusched.backends.interface import Halted
-from gpusched.backends.moves import Order, Valuer
+from gpusched.backends.moves import Evaluate, Order
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.operations import NO_MACHINE
 from gpusched.model.problem import Problem
@@ -13,7 +13,7 @@ from gpusched.variants.no_wait.variant import no_wait_of
 Route = list[tuple[int, int]]  # machines and times
 
 
-def evaluator(problem: Problem, stopwatch: Stopwatch) -> Valuer:
+def evaluator(problem: Problem, stopwatch: Stopwatch) -> Evaluate:
     routes, decoder = no_wait_of(problem).routes, no_wait_of(problem).decoder
     forward = [
         [step for step in zip(machines, times, strict=True) if step[0] != NO_MACHINE]

@@ -5,7 +5,7 @@ from functools import partial
 from itertools import pairwise
 
 from gpusched.backends.interface import Halted
-from gpusched.backends.moves import Order, Valuer
+from gpusched.backends.moves import Evaluate, Order
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.problem import Problem
 
@@ -13,7 +13,7 @@ Columns = list[list[int]]  # times, by machine and job
 LastEnds = Callable[[Columns, Order], list[int]]  # when each job leaves the last machine, by position
 
 
-def evaluator(problem: Problem, stopwatch: Stopwatch) -> Valuer:
+def evaluator(problem: Problem, stopwatch: Stopwatch) -> Evaluate:
     return partial(value_by(problem, stopwatch, partial(last_ends, problem)), problem.times.T.tolist())
 
 

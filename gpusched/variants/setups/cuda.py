@@ -21,7 +21,7 @@ HEADER = np.dtype([("no_idle", np.uint32, (2, WARP)), ("num_rows", np.int64), ("
 
 
 @dataclass(frozen=True, eq=False)
-class GeneralLayout(FlowLayout):
+class SetupsLayout(FlowLayout):
     rows = 2  # setups take as many registers again
 
     header: NDArray[np.void]  # the kernels' `Rules`
@@ -41,10 +41,10 @@ class GeneralLayout(FlowLayout):
         )
 
     def shop(self, staged: bool) -> str:
-        return f"GeneralShop<{super().shop(staged)}, {TYPE_NAMES[self.setups.itemsize]}>"
+        return f"SetupsShop<{super().shop(staged)}, {TYPE_NAMES[self.setups.itemsize]}>"
 
 
-def layout_of(problem: Problem) -> GeneralLayout:
+def layout_of(problem: Problem) -> SetupsLayout:
     plain = permutation.layout_of(problem, dated=True)
     machines, strip = plain.machines, plain.strip  # with idle ones at the end, or first in the mirror image
     no_idle = np.pad(no_idle_of(problem), (0, machines - problem.num_machines))
@@ -56,7 +56,7 @@ def layout_of(problem: Problem) -> GeneralLayout:
     header["has_no_idle"] = no_idle.any()
     passes = 2 if problem.objective.target == "due" and no_idle.any() else 1
     setups = _setups(problem, plain.sides, machines, plain.time_bytes)
-    return GeneralLayout(**vars(plain), header=header, setups=setups, cell_ticks=passes * CELL_TICKS)
+    return SetupsLayout(**vars(plain), header=header, setups=setups, cell_ticks=passes * CELL_TICKS)
 
 
 def _setups(problem: Problem, sides: int, machines: int, time_bytes: int) -> NDArray[np.integer]:

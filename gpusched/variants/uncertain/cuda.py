@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gpusched.backends.cuda.device.kernels import LAYER_STRIP, QUAD, WARP
+from gpusched.backends.cuda.device.kernels import QUAD, SCENARIO_STRIP, WARP
 from gpusched.backends.cuda.launch.layout import (
     INT32_MAX,
     THREAD_OVERHEAD,
@@ -23,8 +23,8 @@ from gpusched.backends.cuda.launch.layout import (
 )
 from gpusched.model.numbers.units import Ints
 from gpusched.model.problem import Problem
-from gpusched.variants.uncertain.samples import sample_layers
-from gpusched.variants.uncertain.variant import Blend, Layers, layers_of
+from gpusched.variants.uncertain.samples import sample_scenarios
+from gpusched.variants.uncertain.variant import RiskMeasure, Scenarios, scenarios_of
 
 if TYPE_CHECKING:  # they import CuPy
     from gpusched.backends.cuda.backend import CudaBackend
@@ -40,11 +40,11 @@ FEWEST_ABREAST = WARP // 2  # with fewer layers a thread takes them in turn, unl
 
 
 @dataclass(frozen=True, eq=False)
-class LayeredLayout(WholeLayout):
-    struct = "LayerTables"
+class ScenarioLayout(WholeLayout):
+    struct = "ScenarioTables"
 
     problem: Problem
-    layers: Layers
+    layers: Scenarios
 
     @property
     def teams(self) -> tuple[int, ...]:
@@ -57,20 +57,20 @@ class LayeredLayout(WholeLayout):
         return QUAD + rounded_up(cells * self.time_bytes, QUAD)
 
     def shop(self, staged: bool) -> str:
-        return f"{'JoinedLayers' if self.joins else 'SummedLayers'}<{TYPE_NAMES[self.time_bytes]}>"
+        return f"{'JoinedScenarios' if self.joins else 'SummedScenarios'}<{TYPE_NAMES[self.time_bytes]}>"
 
     def round_ticks(self, work: Work, lanes: int) -> int:
         machines = self.problem.num_machines
         per_machine = work.passes * CELL_TICKS * (1 if self.problem.setups is None else 2)
-        per_job = machines * per_machine + ceil(machines / LAYER_STRIP) * THREAD_OVERHEAD
+        per_job = machines * per_machine + ceil(machines / SCENARIO_STRIP) * THREAD_OVERHEAD
         return ceil(len(self.layers) / lanes) * max(1, work.positions) * per_job
 
     def workspace(self) -> dict[str, int]:
         own_layers, machines = ceil(len(self.layers) / self.teams[0]), self.problem.num_machines
-        between_strips = self.num_jobs if machines > LAYER_STRIP else 0
+        between_strips = self.num_jobs if machines > SCENARIO_STRIP else 0
         heads = own_layers * (machines + 1) if self.joins else 0
         return {
-            "values": own_layers if self.layers.blend == Blend.RANK else 0,
+            "values": own_layers if self.layers.blend == RiskMeasure.RANK else 0,
             "times": rounded_up(max(between_strips, heads), 2),
         }
 
@@ -85,7 +85,7 @@ class LayeredLayout(WholeLayout):
             "dates": as_bytes(dates, 8),
             "blend": {
                 "weights": layers.weights.astype(np.int64),
-                "num_layers": len(layers),
+                "num_scenarios": len(layers),
                 "kind": layers.blend,
                 "rank": layers.rank,
             },
@@ -95,24 +95,24 @@ class LayeredLayout(WholeLayout):
         }
 
 
-def layout_of(problem: Problem) -> LayeredLayout:
-    layers = layers_of(problem)
+def layout_of(problem: Problem) -> ScenarioLayout:
+    layers = scenarios_of(problem)
     require_at_most(problem.times.size, MAX_OPERATIONS, "operations with uncertain times")
     require_at_most(layers.times.size, MAX_CELLS, "times in all scenarios together")
     sums = not problem.objective.is_makespan
-    return LayeredLayout(problem.num_jobs, bytes_for(problem.horizon), sums, not sums, problem, layers)
+    return ScenarioLayout(problem.num_jobs, bytes_for(problem.horizon), sums, not sums, problem, layers)
 
 
 def simulate(backend: "CudaBackend", orders: "DeviceOrders") -> Ints:
-    shop, order, num_layers = backend.shop, orders.array, len(layers_of(backend.problem))
+    shop, order, num_scenarios = backend.shop, orders.array, len(scenarios_of(backend.problem))
     n = order.shape[1]
-    ends = np.empty((num_layers, n), np.int64)
+    ends = np.empty((num_scenarios, n), np.int64)
 
     def allocate(warps: int) -> Any:
-        return shop.gpu.empty(n * min(warps * WARP, num_layers), np.int64)
+        return shop.gpu.empty(n * min(warps * WARP, num_scenarios), np.int64)
 
     # A row is a warp's layers here.
-    for warps, room in shop.batches(ceil(num_layers / WARP), n * WARP * ends.itemsize, allocate):
+    for warps, room in shop.batches(ceil(num_scenarios / WARP), n * WARP * ends.itemsize, allocate):
         layers = ends[warps.start * WARP : warps.stop * WARP]
         part, grid = room[: layers.size], shop.planner.grid(warps.stop - warps.start)
         shop.launch("simulate", (), grid, order, first=warps.start * WARP, count=len(layers), ends=part)
@@ -121,9 +121,11 @@ def simulate(backend: "CudaBackend", orders: "DeviceOrders") -> Ints:
 
 
 def samples() -> Iterator[Sample]:
-    many = sample_layers("makespan", 4, 2, WARP + 1, Blend.RANK, released=True, setups=100)
+    many = sample_scenarios("makespan", 4, 2, WARP + 1, RiskMeasure.RANK, released=True, setups=100)
     yield Sample("a quantile of the makespan over scenarios", many, WARP, False)
-    yield Sample("tardiness with normal times", sample_layers("tardiness", 5, 9, 2, Blend.ROOT), 1, False)
+    yield Sample(
+        "tardiness with normal times", sample_scenarios("tardiness", 5, 9, 2, RiskMeasure.ROOT), 1, False
+    )
 
 
 def stand_in(problem: Problem) -> StandIn:
@@ -134,4 +136,6 @@ def stand_in(problem: Problem) -> StandIn:
         1 if problem.horizon <= INT32_MAX else 2**32,
     )
     options = {"released": True, "setups": 100, "unit": unit}
-    return sample_layers(objective, 4, LAYER_STRIP + 1, count, layers_of(problem).blend, **options), (None,)
+    return sample_scenarios(
+        objective, 4, SCENARIO_STRIP + 1, count, scenarios_of(problem).blend, **options
+    ), (None,)

@@ -19,9 +19,9 @@ from gpusched.model.results.estimate import Estimate
 from gpusched.model.shop import Shop, ticks_of
 from gpusched.variants.uncertain.problems import uncertain_problem
 from gpusched.variants.uncertain.resolution import Purpose
-from gpusched.variants.uncertain.sampling import Scenarios
+from gpusched.variants.uncertain.sampling import Sampler
 from gpusched.variants.uncertain.uncertainty import Uncertainty, rank_of
-from gpusched.variants.uncertain.variant import job_ends, layers_of
+from gpusched.variants.uncertain.variant import job_ends, scenarios_of
 
 SAMPLES = 10_000
 # The estimate comes after the time limit, so a large shop gets fewer draws: about so many times in all.
@@ -39,7 +39,7 @@ def estimate(
 
     cells, drawn = ticks_of(shop).times.size, uncertainty.own is None
     count = (samples or affordable_samples(cells, CELLS)) if drawn else uncertainty.count
-    scenarios = Scenarios(shop, objective, uncertainty, seed, Purpose.ESTIMATE)
+    scenarios = Sampler(shop, objective, uncertainty, seed, Purpose.ESTIMATE)
     ticks = scenarios.ticks
     values = [
         scenario_values(ticks, objective, job_ends(ticks, times, order)) for times in scenarios.chunks(count)
@@ -99,9 +99,9 @@ class Sample:
 
 
 def _ranking(problem: Problem, order: Ints, known: Estimate) -> Estimate:
-    assert layers_of(problem) is not None
-    makespans = layers_of(problem).host_values(problem, order)
-    ranked = replace(known, value=problem.in_units(layers_of(problem).blended(makespans)))
+    assert scenarios_of(problem) is not None
+    makespans = scenarios_of(problem).host_values(problem, order)
+    ranked = replace(known, value=problem.in_units(scenarios_of(problem).blended(makespans)))
     if known.model == "normal":
         return ranked
     low, likely, high = (number_in_units(makespan, problem.decimals) for makespan in makespans)

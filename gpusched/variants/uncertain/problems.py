@@ -13,9 +13,9 @@ from gpusched.model.numbers.units import INT64_MAX, MAX_DECIMALS
 from gpusched.model.problem import Problem
 from gpusched.model.shop import Shop, ticks_of
 from gpusched.variants.uncertain.resolution import Purpose
-from gpusched.variants.uncertain.sampling import Scenarios
+from gpusched.variants.uncertain.sampling import Sampler
 from gpusched.variants.uncertain.uncertainty import Uncertainty, rank_of
-from gpusched.variants.uncertain.variant import Blend, Layers, layered_problem
+from gpusched.variants.uncertain.variant import RiskMeasure, Scenarios, scenario_problem
 from gpusched.variants.uncertain.variation import finer, too_large, triangles, variances
 
 # The paper ranks by C + 0.25 sqrt(C2), with C2 the recurrence on squared times, and its deviations are p/30.
@@ -31,17 +31,17 @@ def uncertain_problem(shop: Shop, objective: str, uncertainty: Uncertainty, seed
             with suppress(InputError):
                 return ranking(shop, uncertainty.spread, most)
         return ranking(shop, uncertainty.spread, 0)
-    scenarios = Scenarios(shop, objective, uncertainty, seed, Purpose.SEARCH)
+    scenarios = Sampler(shop, objective, uncertainty, seed, Purpose.SEARCH)
     times = np.concatenate([_narrow(chunk) for chunk in scenarios.chunks(uncertainty.count)])
-    return layered_problem(scenarios.ticks, objective, scenario_layers(times, uncertainty.quantile))
+    return scenario_problem(scenarios.ticks, objective, measured(times, uncertainty.quantile))
 
 
-def scenario_layers(times: NDArray[Any], quantile: Fraction | None) -> Layers:
-    """Layers whose value is the scenarios' mean, or that quantile."""
+def measured(times: NDArray[Any], quantile: Fraction | None) -> Scenarios:
+    """Scenarios whose value is the scenarios' mean, or that quantile."""
     ones = np.ones(len(times), np.int64)
     if quantile is None:
-        return Layers(times, Blend.SUM, ones, divisor=len(times))
-    return Layers(times, Blend.RANK, ones, rank=rank_of(quantile, len(times)))
+        return Scenarios(times, RiskMeasure.SUM, ones, divisor=len(times))
+    return Scenarios(times, RiskMeasure.RANK, ones, rank=rank_of(quantile, len(times)))
 
 
 def _normal(shop: Shop, spread: Fraction | None, most: int) -> Problem:
@@ -55,8 +55,8 @@ def _normal(shop: Shop, spread: Fraction | None, most: int) -> Problem:
     weights = [steps * factor.denominator, (steps * factor.numerator) ** 2]
     if max(weights) >= INT64_MAX:
         raise too_large()
-    return layered_problem(
-        ticks, "makespan", Layers(times, Blend.ROOT, np.array(weights), divisor=weights[0])
+    return scenario_problem(
+        ticks, "makespan", Scenarios(times, RiskMeasure.ROOT, np.array(weights), divisor=weights[0])
     )
 
 
@@ -66,7 +66,9 @@ def _fuzzy(shop: Shop, spread: Fraction | None, most: int) -> Problem:
     if (above > INT64_MAX - ticks.times).any():
         raise too_large()
     times = np.stack([np.maximum(ticks.times - below, 0), ticks.times, ticks.times + above])
-    return layered_problem(ticks, "makespan", Layers(times, Blend.SUM, np.array([1, 2, 1]), divisor=4))
+    return scenario_problem(
+        ticks, "makespan", Scenarios(times, RiskMeasure.SUM, np.array([1, 2, 1]), divisor=4)
+    )
 
 
 def _narrow(times: NDArray[np.int64]) -> NDArray[Any]:

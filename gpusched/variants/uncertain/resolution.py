@@ -38,7 +38,7 @@ LARGEST = INT64_MAX // 2  # scaled numbers stay below this, so that two of them 
 
 
 def estimate_decimals(deviations: Floats) -> int:
-    """`deviations` are in the shop's ticks. No limit of 64 bits applies: see `Scenarios.fits_64_bits`."""
+    """`deviations` are in the shop's ticks. No limit of 64 bits applies: see `Sampler.fits_64_bits`."""
     smallest = deviations[deviations > 0].min(initial=np.inf)
     return decimals_until(lambda scale: smallest * scale >= ESTIMATE_TICKS, 2 * MAX_DECIMALS)
 

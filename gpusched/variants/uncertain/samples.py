@@ -5,17 +5,17 @@ import numpy as np
 from gpusched.model.problem import Problem
 from gpusched.model.shop import ticks_of
 from gpusched.variants.permutation.samples import sample_shop
-from gpusched.variants.uncertain.variant import Blend, Layers, layered_problem
+from gpusched.variants.uncertain.variant import RiskMeasure, Scenarios, scenario_problem
 
 
-def sample_layers(
-    objective: str, jobs: int, machines: int, count: int, blend: Blend, **options: int
+def sample_scenarios(
+    objective: str, jobs: int, machines: int, count: int, blend: RiskMeasure, **options: int
 ) -> Problem:
     """A `sample_shop` with `count` layers, in which each time is up to twice as long."""
     ticks = ticks_of(sample_shop(jobs, machines, **options))
     draw = np.random.default_rng([jobs, machines, count]).integers
     times = draw(0, 2 * ticks.times + 1, (count, jobs, machines))
     weights = draw(1, 5, count)
-    if blend == Blend.ROOT:
+    if blend == RiskMeasure.ROOT:
         weights[2:] = 0  # it has no use for more layers
-    return layered_problem(ticks, objective, Layers(times, blend, weights, rank=count * 4 // 5))
+    return scenario_problem(ticks, objective, Scenarios(times, blend, weights, rank=count * 4 // 5))

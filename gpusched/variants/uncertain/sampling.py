@@ -38,7 +38,7 @@ LEVELS = 4096
 STRATA = 64  # a search's scenarios come in Latin hypercubes of this size
 
 
-class Scenarios:
+class Sampler:
     """The user's own scenarios, or any number of drawn ones.
 
     Attributes

@@ -21,12 +21,12 @@ from gpusched.search.algorithms.exhaustive import try_every_order
 from gpusched.search.algorithms.iterated_greedy import ITERATED_GREEDY, Greedy
 from gpusched.search.algorithms.neh import first_order
 from gpusched.search.run import Run, Stream
-from gpusched.search.subrun import Branch
-from gpusched.variants.uncertain.variant import Blend, Layers, layers_of
+from gpusched.search.subrun import SubRun
+from gpusched.variants.uncertain.variant import RiskMeasure, Scenarios, scenarios_of
 
 # The least share of a time limit that goes to the mean times. It is larger for the normal and fuzzy rankings,
 # whose two or three layers lead to nearly the same order.
-SHARE_WITH_SCENARIOS, SHARE_WITH_A_RANKING, RANKING_LAYERS = 0.2, 0.6, 3
+SHARE_WITH_SCENARIOS, SHARE_WITH_A_RANKING, RANKING_SCENARIOS = 0.2, 0.6, 3
 WORK_PER_SECOND = 1.5e9  # operations that one core evaluates, roughly; used only to divide a time limit
 
 MANY_JOBS = 50  # from this size on, single moves come first: a step of iterated greedy takes too long
@@ -34,8 +34,8 @@ EXHAUSTIBLE_JOBS, EXHAUSTIBLE_VALUES = 9, 25_000_000  # limits on trying every o
 
 
 def solve(run: Run) -> None:
-    problem, layers = run.problem, layers_of(run.problem)
-    average = Branch(run, _average(problem, layers))
+    problem, layers = run.problem, scenarios_of(run.problem)
+    average = SubRun(run, _average(problem, layers))
     if _is_certain(layers):
         ending = average.search(auto)
         run.iterations = average.iterations
@@ -75,9 +75,9 @@ def _reinsert(run: Run) -> None:
         run.iterations += 1
 
 
-def _average(problem: Problem, layers: Layers) -> Problem:
+def _average(problem: Problem, layers: Scenarios) -> Problem:
     times = problem.times
-    if layers.blend != Blend.ROOT:
+    if layers.blend != RiskMeasure.ROOT:
         count = int(layers.weights.sum())
         total = np.full(times.shape, count // 2, np.int64 if problem.horizon * count < 2**62 else object)
         for weight, layer in zip(layers.weights.tolist(), layers.times, strict=True):
@@ -86,21 +86,21 @@ def _average(problem: Problem, layers: Layers) -> Problem:
     return problem_of(replace(problem.ticks, times=times), problem.objective.name)
 
 
-def _share_of_the_time(run: Run, layers: Layers) -> float:
+def _share_of_the_time(run: Run, layers: Scenarios) -> float:
     """The fewer passes over the layers the time allows, the more of it goes to the average times."""
     work = run.problem.num_jobs * layers.times.size
     passes = max(0, run.stopwatch.remaining()) * WORK_PER_SECOND / work
-    least = SHARE_WITH_A_RANKING if len(layers) <= RANKING_LAYERS else SHARE_WITH_SCENARIOS
+    least = SHARE_WITH_A_RANKING if len(layers) <= RANKING_SCENARIOS else SHARE_WITH_SCENARIOS
     return max(least, 1 / (1 + math.sqrt(passes)))
 
 
-def _is_certain(layers: Layers) -> bool:
-    if layers.blend == Blend.ROOT:
+def _is_certain(layers: Scenarios) -> bool:
+    if layers.blend == RiskMeasure.ROOT:
         return not layers.times[1].any()
     return all(np.array_equal(times, layers.times[0]) for times in layers.times[1:])
 
 
-def _is_exhaustible(run: Run, layers: Layers) -> bool:
+def _is_exhaustible(run: Run, layers: Scenarios) -> bool:
     """Whether every order can be tried within the budget. An iteration counts as 4 n**2 orders."""
     n = run.problem.num_jobs
     if n > EXHAUSTIBLE_JOBS:

@@ -19,7 +19,7 @@ from gpusched.variants.permutation.variant import FlowVariant, ends_in_order, se
 CHUNK_CELLS = 1 << 17  # so many times stay in a cache
 
 
-class Blend(IntEnum):
+class RiskMeasure(IntEnum):
     """Of the values v[s] in the layers."""
 
     SUM = 0  # sum(weights * v): the fuzzy ranking, and the mean of scenarios
@@ -28,9 +28,9 @@ class Blend(IntEnum):
 
 
 @dataclass(frozen=True, eq=False)
-class Layers(FlowVariant):
+class Scenarios(FlowVariant):
     times: NDArray[Any]  # [layer, job, machine], none negative, in a signed integer type of any width
-    blend: Blend
+    blend: RiskMeasure
     weights: Ints  # by layer
     rank: int = 0
     divisor: int = 1
@@ -74,9 +74,9 @@ class Layers(FlowVariant):
 
     def blended(self, values: Sequence[int]) -> int:
         weights = self.weights.tolist()
-        if self.blend == Blend.RANK:
+        if self.blend == RiskMeasure.RANK:
             return sorted(values)[self.rank]
-        if self.blend == Blend.ROOT:
+        if self.blend == RiskMeasure.ROOT:
             return weights[0] * values[0] + math.isqrt(weights[1] * values[1])
         return sum(weight * value for weight, value in zip(weights, values, strict=True))
 
@@ -88,16 +88,16 @@ def job_ends(shop: Ticks, times: NDArray[Any], order: Ints) -> NDArray[Any]:
     return ends[..., -1].take(np.argsort(order), axis=1)
 
 
-def layers_of(problem: Problem) -> Layers:
-    assert isinstance(problem.variant, Layers)
+def scenarios_of(problem: Problem) -> Scenarios:
+    assert isinstance(problem.variant, Scenarios)
     return problem.variant
 
 
-def layered_problem(ticks: Ticks, objective: str, layers: Layers) -> Problem:
+def scenario_problem(ticks: Ticks, objective: str, layers: Scenarios) -> Problem:
     """`ticks` are the nominal numbers, on the scale of the layers. It is a flow shop that may stand idle."""
     longest = problem_of(replace(ticks, times=layers.times.max(axis=0).astype(np.int64)), objective)
     ceiling = max(longest.ceiling, layers.blended([longest.ceiling] * len(layers)))
-    squared = longest.ceiling * int(layers.weights[1]) if layers.blend == Blend.ROOT else 0
+    squared = longest.ceiling * int(layers.weights[1]) if layers.blend == RiskMeasure.ROOT else 0
     if max(ceiling, squared, longest.horizon) >= INT64_MAX:
         raise InputError(
             f"The uncertain {objective} may not fit in 64 bits: round the numbers or use larger units."

@@ -12,7 +12,7 @@ from gpusched.backends.cuda.beam.selection import Selection
 from gpusched.backends.cuda.device.gpu import Gpu
 from gpusched.backends.cuda.launch import pace
 from gpusched.backends.cuda.launch.layout import lay_out
-from gpusched.backends.cuda.launch.plan import Planner, Route
+from gpusched.backends.cuda.launch.plan import Override, Planner
 from gpusched.backends.cuda.selftest import wrong_operations
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.numbers.units import INT64_MAX
@@ -33,10 +33,10 @@ def passed(backend, kind, width):
     return counts, search.best()
 
 
-def require_equal(card, objective, kind, width, route=None):
+def require_equal(card, objective, kind, width, override=None):
     problem = make_problem(SHOP, objective)
     expected = passed(open_backend("cpu", problem, Stopwatch()), kind, width)
-    assert passed(CudaBackend(problem, Stopwatch(), card, route), kind, width) == expected
+    assert passed(CudaBackend(problem, Stopwatch(), card, override), kind, width) == expected
 
 
 @pytest.mark.parametrize("fused", [True, False], ids=["one block", "many blocks"])
@@ -45,7 +45,7 @@ def test_the_selection_equals_a_stable_sort(card, fused, spread):
     gpu, rng = Gpu(card, Stopwatch()), np.random.default_rng(spread % 1000)
     keys = rng.integers(PRUNED - spread, PRUNED, 1500, dtype=np.uint64)
     keys[rng.random(len(keys)) < 0.2] = PRUNED
-    planner = Planner(lay_out(sample_problem("makespan", 2, 2)), card, Route(fused=fused))
+    planner = Planner(lay_out(sample_problem("makespan", 2, 2)), card, Override(fused=fused))
     for width in (1, 33, 700, 1500):
         selection = Selection(gpu, planner, width, 600)
         for first in range(0, len(keys), 600):
@@ -56,14 +56,15 @@ def test_the_selection_equals_a_stable_sort(card, fused, spread):
         assert gpu.download(selection.numbers[: len(selection)]).tolist() == expected.tolist()
 
 
-@pytest.mark.parametrize("route", [Route(fused=True), Route(fused=False, staged=False)], ids=str)
+@pytest.mark.parametrize("route", [Override(fused=True), Override(fused=False, staged=False)], ids=str)
 @pytest.mark.parametrize("objective", ["makespan", "tardiness"])
-@pytest.mark.everyday(route=Route(fused=True))
-def test_guides_of_both_kinds_in_one_pass(card, objective, route):
+@pytest.mark.everyday(override=Override(fused=True))
+def test_guides_of_both_kinds_in_one_pass(card, objective, override):
     """With 35 jobs a node has first more children than a warp has lanes, and then ever fewer."""
     for jobs in (1, 2, 35):
         assert (
-            wrong_operations(sample_problem(objective, jobs, 5, released=True), card, route, ["beam"]) == []
+            wrong_operations(sample_problem(objective, jobs, 5, released=True), card, override, ["beam"])
+            == []
         )
 
 

@@ -13,8 +13,8 @@ from gpusched.backends.cuda.device.kernels import KERNELS, source_of
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.cli import main
 from gpusched.variants.no_wait.samples import sample_no_wait
-from gpusched.variants.uncertain.samples import sample_layers
-from gpusched.variants.uncertain.variant import Blend
+from gpusched.variants.uncertain.samples import sample_scenarios
+from gpusched.variants.uncertain.variant import RiskMeasure
 from tests.shops import random_shop
 
 SHOP = random_shop(5, 14, 5, extras=False)
@@ -72,14 +72,14 @@ def test_auto_tests_the_variant_that_it_is_about_to_run(machine, monkeypatch, ca
         ),
         (sample_no_wait(5, 3), sample_no_wait(5, 3, chained=True), "min(own, reversed)", "own"),
         (
-            sample_layers("makespan", 3, 3, 2, Blend.SUM),
-            sample_layers("makespan", 3, 3, 2, Blend.ROOT),
+            sample_scenarios("makespan", 3, 3, 2, RiskMeasure.SUM),
+            sample_scenarios("makespan", 3, 3, 2, RiskMeasure.ROOT),
             "integer_root(term)",
             "term",
         ),
         (
-            sample_layers("makespan", 3, 3, 5, Blend.RANK),
-            sample_layers("makespan", 3, 3, 99, Blend.RANK),
+            sample_scenarios("makespan", 3, 3, 5, RiskMeasure.RANK),
+            sample_scenarios("makespan", 3, 3, 99, RiskMeasure.RANK),
             "Warp::sum(up_to_middle, LANES)",
             "(Warp::sum(up_to_middle, LANES) + 1)",
         ),

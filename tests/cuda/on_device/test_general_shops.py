@@ -9,7 +9,7 @@ from gpusched.backends.cuda.backend import CudaBackend
 from gpusched.backends.cuda.device import compiler
 from gpusched.backends.cuda.device.kernels import STATIC_SHARED_BYTES, source_of
 from gpusched.backends.cuda.launch import pace
-from gpusched.backends.cuda.launch.plan import Route
+from gpusched.backends.cuda.launch.plan import Override
 from gpusched.backends.cuda.selftest import OPERATIONS, wrong_operations
 from gpusched.backends.interface import GreedyRule
 from gpusched.backends.stopwatch import Stopwatch
@@ -39,7 +39,7 @@ def problem_for(objective, jobs, rules="both"):
 def test_either_team(card, objective, rules, lanes):
     for jobs in (2, 7):
         problem = problem_for(objective, jobs, rules)
-        assert wrong_operations(problem, card, Route(lanes, True), SEARCHES, count=2) == []
+        assert wrong_operations(problem, card, Override(lanes, True), SEARCHES, count=2) == []
 
 
 @pytest.mark.parametrize("objective", ["makespan", "tardiness"])
@@ -47,15 +47,15 @@ def test_either_team(card, objective, rules, lanes):
 def test_steps_spread_over_the_shortest_launches(card, monkeypatch, objective):
     monkeypatch.setattr(pace.Pace, "allowance", lambda self, kernel: 1)
     steps = ["insert jobs", "tabu insert", "greedy"]
-    assert wrong_operations(problem_for(objective, 9), card, Route(1, False), steps, count=2) == []
+    assert wrong_operations(problem_for(objective, 9), card, Override(1, False), steps, count=2) == []
 
 
 @pytest.mark.parametrize("lanes", [1, 32])
 @pytest.mark.everyday(lanes=1)
 def test_more_orders_and_jobs_than_a_warp_has_lanes(card, lanes):
     problem = problem_for("tardiness", 35)
-    assert wrong_operations(problem, card, Route(lanes), ["evaluate"], count=35) == []
-    assert wrong_operations(problem, card, Route(lanes), ["scan adjacent"], count=1) == []
+    assert wrong_operations(problem, card, Override(lanes), ["evaluate"], count=35) == []
+    assert wrong_operations(problem, card, Override(lanes), ["scan adjacent"], count=1) == []
 
 
 @pytest.mark.parametrize(
@@ -69,7 +69,7 @@ def test_more_orders_and_jobs_than_a_warp_has_lanes(card, lanes):
 @pytest.mark.everyday(machines=69)
 def test_strips_and_widths(card, machines, setups, lanes):
     problem = sample_problem("makespan", 4, machines, released=True, setups=setups, no_idle=True)
-    assert wrong_operations(problem, card, Route(lanes), VALUES, count=2) == []
+    assert wrong_operations(problem, card, Override(lanes), VALUES, count=2) == []
 
 
 @pytest.mark.parametrize("longest", [255, 256])
@@ -85,7 +85,7 @@ def test_the_longest_setup_that_fits_a_byte(card, longest):
 def test_no_move_that_gains_is_abandoned(card, objective, rules):
     """The orders are long enough for several checks."""
     problem, rule = problem_for(objective, 45, rules), GreedyRule(2, False, 9)
-    backend = CudaBackend(problem, Stopwatch(), card, Route(1))
+    backend = CudaBackend(problem, Stopwatch(), card, Override(1))
     assert walked(backend, rule, steps=1) == on_the_cpu(problem, rule, steps=1)
 
 
@@ -93,7 +93,7 @@ def test_a_move_that_gains_only_by_the_next_setup_is_not_abandoned(card):
     """Setups dwarf the times, and are alike on every machine, so a front is often behind on all of them."""
     setups = np.random.default_rng(0).integers(0, 99, (20, 20)) * (1 - np.eye(20, dtype=int))
     problem = make_problem(gs.FlowShop(np.ones((20, MACHINES), int), setups=[setups] * MACHINES), "flowtime")
-    assert wrong_operations(problem, card, Route(1), ["greedy"]) == []
+    assert wrong_operations(problem, card, Override(1), ["greedy"]) == []
 
 
 @pytest.mark.parametrize(
@@ -128,4 +128,4 @@ def test_charging_the_heads_without_a_barrier_is_caught(machine, card, monkeypat
     monkeypatch.setattr(compiler, "source_of", lambda files: source_of(files).replace(*seeded))
     monkeypatch.setattr(compiler, "_loaded", {})
     with pytest.raises(KernelFault, match="race"):
-        wrong_operations(problem_for("tardiness", 35), card, Route(1), ["scan adjacent"])
+        wrong_operations(problem_for("tardiness", 35), card, Override(1), ["scan adjacent"])

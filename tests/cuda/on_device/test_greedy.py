@@ -6,10 +6,10 @@ import pytest
 from gpusched.backends import open_backend
 from gpusched.backends.cuda.backend import CudaBackend
 from gpusched.backends.cuda.launch import pace
-from gpusched.backends.cuda.launch.plan import Route
+from gpusched.backends.cuda.launch.plan import Override
 from gpusched.backends.cuda.selftest import wrong_operations
 from gpusched.backends.draws import shuffled
-from gpusched.backends.interface import ALLOWANCES, GreedyRule, Halted
+from gpusched.backends.interface import THRESHOLDS, GreedyRule, Halted
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.variants.permutation.samples import sample_problem
 
@@ -20,7 +20,7 @@ def walked(backend, rule=RULE, count=1, steps=2):
     problem = backend.problem
     orders = backend.upload(shuffled(1, count, problem.num_jobs))
     walkers = backend.greedy_walkers(orders, rule, 7)
-    walkers.allow(np.arange(ALLOWANCES) % 2 * problem.horizon)
+    walkers.set_thresholds(np.arange(THRESHOLDS) % 2 * problem.horizon)
     return walkers.advance(steps).tolist(), backend.download(walkers.best_orders).tolist()
 
 
@@ -42,7 +42,7 @@ def shortest_turns(monkeypatch):
 def test_either_team_equals_the_reference(card, objective, released, lanes):
     for jobs in (2, 3, 11):
         problem = sample_problem(objective, jobs, 5, released=released)
-        assert wrong_operations(problem, card, Route(lanes), ["greedy"], count=2) == []
+        assert wrong_operations(problem, card, Override(lanes), ["greedy"], count=2) == []
 
 
 @pytest.mark.parametrize(("objective", "released"), [("flowtime", False), ("tardiness", True)])
@@ -51,7 +51,7 @@ def test_either_team_equals_the_reference(card, objective, released, lanes):
 def test_abandoned_moves_change_nothing(card, objective, released, lanes, window):
     """The orders are long enough for several checks, and a scan tries several jobs at once."""
     problem, rule = sample_problem(objective, 45, 5, released=released), GreedyRule(2, False, window)
-    backend = CudaBackend(problem, Stopwatch(), card, Route(lanes))
+    backend = CudaBackend(problem, Stopwatch(), card, Override(lanes))
     assert walked(backend, rule, steps=1) == on_the_cpu(problem, rule, steps=1)
 
 
@@ -60,14 +60,14 @@ def test_abandoned_moves_change_nothing(card, objective, released, lanes, window
 def test_a_scan_in_several_launches_changes_nothing(card, shortest_turns, objective):
     """A block has eight teams, so every scan has several parts."""
     problem, rule = sample_problem(objective, 11, 5), GreedyRule(2, True, 10)
-    backend = CudaBackend(problem, Stopwatch(), card, Route(32))
+    backend = CudaBackend(problem, Stopwatch(), card, Override(32))
     assert walked(backend, rule, count=2) == on_the_cpu(problem, rule, count=2)
 
 
 def test_a_long_step_is_halted_between_launches(machine, card, shortest_turns, monkeypatch):
     stopwatch = Stopwatch(7.5)
     monkeypatch.setattr(stopwatch, "elapsed", lambda: len(machine.launches))  # a second for each
-    backend = CudaBackend(sample_problem("makespan", 100, 5), stopwatch, card, Route(32))
+    backend = CudaBackend(sample_problem("makespan", 100, 5), stopwatch, card, Override(32))
     start = shuffled(1, 1, 100)
     walkers = backend.greedy_walkers(backend.upload(start), RULE, 7)
     with pytest.raises(Halted):

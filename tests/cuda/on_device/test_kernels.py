@@ -11,7 +11,7 @@ from gpusched.backends.cuda.backend import CudaBackend
 from gpusched.backends.cuda.device import compiler
 from gpusched.backends.cuda.device.kernels import source_of
 from gpusched.backends.cuda.launch import pace
-from gpusched.backends.cuda.launch.plan import Route
+from gpusched.backends.cuda.launch.plan import Override
 from gpusched.backends.cuda.selftest import OPERATIONS, wrong_operations
 from gpusched.backends.draws import shuffled
 from gpusched.backends.interface import Breeding, Crossover, Move, TabuRule
@@ -37,8 +37,8 @@ def problem_for(goal, jobs, machines, **more):
     return sample_problem(objective, jobs, machines, **options, **more)
 
 
-def both(problem, card, route=None):
-    return CudaBackend(problem, Stopwatch(), card, route), ReferenceBackend(problem, Stopwatch())
+def both(problem, card, override=None):
+    return CudaBackend(problem, Stopwatch(), card, override), ReferenceBackend(problem, Stopwatch())
 
 
 @pytest.mark.parametrize("fused", [True, False], ids=["fused", "spread"])
@@ -50,41 +50,43 @@ def both(problem, card, route=None):
 def test_every_team_and_way_to_step(card, goal, lanes, fused):
     """With 35 jobs the inserts of one order take more than a warp of threads."""
     for jobs in (2, 3, 35 if lanes == 1 else 10):
-        assert wrong_operations(problem_for(goal, jobs, 5), card, Route(lanes, fused), STEPPED, count=2) == []
+        assert (
+            wrong_operations(problem_for(goal, jobs, 5), card, Override(lanes, fused), STEPPED, count=2) == []
+        )
 
 
 @pytest.mark.parametrize(
     ("goal", "machines", "options", "route"),
     [
-        ("releases", 33, {}, Route(1, True)),  # an idle machine is added
-        ("releases", 33, {}, Route(32, False, staged=False)),
-        ("makespan", 64, {}, Route(32, True)),  # every lane has a strip
-        ("tardiness", 65, {"weight": 2**22}, Route(32, False)),
-        ("releases", 35, {"unit": 2**40}, Route(32, True, staged=False)),
-        ("makespan", 1, {"unit": 2**40}, Route(32, False)),
-        ("makespan", 1024, {}, Route(32, True)),
+        ("releases", 33, {}, Override(1, True)),  # an idle machine is added
+        ("releases", 33, {}, Override(32, False, staged=False)),
+        ("makespan", 64, {}, Override(32, True)),  # every lane has a strip
+        ("tardiness", 65, {"weight": 2**22}, Override(32, False)),
+        ("releases", 35, {"unit": 2**40}, Override(32, True, staged=False)),
+        ("makespan", 1, {"unit": 2**40}, Override(32, False)),
+        ("makespan", 1024, {}, Override(32, True)),
     ],
 )
 @pytest.mark.exhaustive
-def test_strips_and_widths(card, goal, machines, options, route):
-    assert wrong_operations(problem_for(goal, 5, machines, **options), card, route, count=2) == []
+def test_strips_and_widths(card, goal, machines, options, override):
+    assert wrong_operations(problem_for(goal, 5, machines, **options), card, override, count=2) == []
 
 
 @pytest.mark.parametrize("fused", [True, False], ids=["fused", "spread"])
 def test_ties_on_a_plateau(card, fused):
     problem = make_problem(gs.FlowShop(np.random.default_rng(0).integers(0, 2, (12, 5))), "makespan")
-    assert wrong_operations(problem, card, Route(1, fused), count=9) == []
+    assert wrong_operations(problem, card, Override(1, fused), count=9) == []
 
 
-@pytest.mark.parametrize("route", [Route(1, True), Route(1, False), Route(32, False)], ids=str)
+@pytest.mark.parametrize("route", [Override(1, True), Override(1, False), Override(32, False)], ids=str)
 @pytest.mark.parametrize("goal", ["makespan", "tardiness"])
 @pytest.mark.everyday(goal="makespan")
-def test_the_shortest_launches_change_nothing(card, monkeypatch, goal, route):
+def test_the_shortest_launches_change_nothing(card, monkeypatch, goal, override):
     monkeypatch.setattr(pace.Pace, "allowance", lambda self, kernel: 1)
     monkeypatch.setattr("gpusched.backends.cuda.launch.plan.WARPS_PER_PROCESSOR", 1)
     monkeypatch.setattr("gpusched.backends.cuda.launch.plan.WAVES", 1)
-    assert wrong_operations(problem_for(goal, 12, 5), card, route) == []
-    assert wrong_operations(problem_for(goal, 12, 5), card, route, ["evaluate"], count=150) == []
+    assert wrong_operations(problem_for(goal, 12, 5), card, override) == []
+    assert wrong_operations(problem_for(goal, 12, 5), card, override, ["evaluate"], count=150) == []
 
 
 @pytest.mark.parametrize("mutation", Move)
@@ -114,7 +116,7 @@ def test_moves_that_are_longer_than_a_block(card, fused):
         backend.insert_jobs(built, 599, 600, latest=False)
         return [backend.download(orders)[0].tolist() for orders in (walkers.best_orders, built)]
 
-    walked, built = moved(CudaBackend(problem, Stopwatch(), card, Route(1, fused)))
+    walked, built = moved(CudaBackend(problem, Stopwatch(), card, Override(1, fused)))
     assert [walked, built] == moved(open_backend("cpu", problem, Stopwatch()))
     assert walked.index(0) > 256
     assert built.index(599) < 599 - 256
@@ -160,10 +162,10 @@ def test_a_fault_seeded_in_the_real_kernels_is_caught(
     monkeypatch.setattr(compiler, "source_of", lambda files: source_of(files).replace(sound, broken))
     monkeypatch.setattr(compiler, "_loaded", {})
     with pytest.raises(KernelFault, match=fault):
-        wrong_operations(problem_for("makespan", 35, 5), card, Route(1, True), [operation])
+        wrong_operations(problem_for("makespan", 35, 5), card, Override(1, True), [operation])
 
 
 def test_a_false_bound_would_show_as_an_overflow(machine, card):
     problem = replace(problem_for("makespan", 35, 5, unit=2**22), horizon=1, ceiling=1)
     with pytest.raises(KernelFault, match="signed overflow at flow_shop"):
-        wrong_operations(problem, card, Route(1), ["evaluate"])
+        wrong_operations(problem, card, Override(1), ["evaluate"])

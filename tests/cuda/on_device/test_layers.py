@@ -1,4 +1,4 @@
-"""Layers of uncertain times on every path through the kernels, whichever the planner would choose."""
+"""Scenarios of uncertain times on every path through the kernels, whichever the planner would choose."""
 
 from dataclasses import replace
 
@@ -9,13 +9,13 @@ import pytest
 import gpusched as gs
 from gpusched.backends.cuda.backend import CudaBackend
 from gpusched.backends.cuda.launch import pace
-from gpusched.backends.cuda.launch.plan import Route
+from gpusched.backends.cuda.launch.plan import Override
 from gpusched.backends.cuda.selftest import wrong_operations
 from gpusched.backends.interface import Halted
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.shop import ticks_of
-from gpusched.variants.uncertain.samples import sample_layers
-from gpusched.variants.uncertain.variant import Blend, Layers, layered_problem, layers_of
+from gpusched.variants.uncertain.samples import sample_scenarios
+from gpusched.variants.uncertain.variant import RiskMeasure, Scenarios, scenario_problem, scenarios_of
 from tests.cuda.on_device.test_general_shops import SEARCHES
 from tests.search.outcomes import outcome
 from tests.shops import random_orders, random_shop
@@ -26,8 +26,8 @@ RULES = {"released": True, "setups": 99}
 
 def one_operation(times, blend, weights, rank=0):
     """The problem of one job on one machine, which takes each of these times in a layer."""
-    layers = Layers(np.array(times).reshape(-1, 1, 1), blend, np.array(weights), rank)
-    return layered_problem(ticks_of(gs.FlowShop([[1]])), "makespan", layers)
+    layers = Scenarios(np.array(times).reshape(-1, 1, 1), blend, np.array(weights), rank)
+    return scenario_problem(ticks_of(gs.FlowShop([[1]])), "makespan", layers)
 
 
 def value_of(problem, card):
@@ -39,10 +39,10 @@ def value_of(problem, card):
 @pytest.mark.parametrize(
     ("objective", "count", "blend"),
     [
-        ("makespan", 3, Blend.SUM),
-        ("makespan", 17, Blend.RANK),
-        ("tardiness", 2, Blend.ROOT),
-        ("flowtime", 33, Blend.SUM),
+        ("makespan", 3, RiskMeasure.SUM),
+        ("makespan", 17, RiskMeasure.RANK),
+        ("tardiness", 2, RiskMeasure.ROOT),
+        ("flowtime", 33, RiskMeasure.SUM),
     ],
 )
 @pytest.mark.everyday(count=17)
@@ -50,8 +50,8 @@ def value_of(problem, card):
 def test_either_team_and_way_to_step(card, objective, count, blend, fused):
     names = SEARCHES if fused else ["insert jobs", "tabu insert", "tabu swap"]
     for jobs in (2, 5):
-        problem = sample_layers(objective, jobs, 2, count, blend, **RULES)
-        assert wrong_operations(problem, card, Route(fused=fused), names, count=1) == []
+        problem = sample_scenarios(objective, jobs, 2, count, blend, **RULES)
+        assert wrong_operations(problem, card, Override(fused=fused), names, count=1) == []
 
 
 @pytest.mark.parametrize("rules", [{}, RULES], ids=["plain", "with releases and setups"])
@@ -59,40 +59,47 @@ def test_either_team_and_way_to_step(card, objective, count, blend, fused):
 @pytest.mark.parametrize(("objective", "count"), [("makespan", 3), ("makespan", 65), ("tardiness", 3)])
 @pytest.mark.everyday(machines=9)
 def test_strips_of_machines(card, objective, count, machines, rules):
-    problem = sample_layers(objective, 4, machines, count, Blend.RANK, **rules)
-    assert wrong_operations(problem, card, Route(), VALUES, count=2) == []
+    problem = sample_scenarios(objective, 4, machines, count, RiskMeasure.RANK, **rules)
+    assert wrong_operations(problem, card, Override(), VALUES, count=2) == []
 
 
 def test_more_orders_and_jobs_than_a_warp_has_lanes(card):
-    problem = sample_layers("makespan", 35, 2, 2, Blend.ROOT, **RULES)
-    assert wrong_operations(problem, card, Route(), ["evaluate"], count=35) == []
-    assert wrong_operations(problem, card, Route(), ["scan insert"], count=1) == []
+    problem = sample_scenarios("makespan", 35, 2, 2, RiskMeasure.ROOT, **RULES)
+    assert wrong_operations(problem, card, Override(), ["evaluate"], count=35) == []
+    assert wrong_operations(problem, card, Override(), ["scan insert"], count=1) == []
 
 
 @pytest.mark.parametrize("objective", ["makespan", "flowtime"])
 @pytest.mark.everyday(objective="makespan")
 def test_the_few_layers_of_a_huge_shop_get_a_warp(machine, card, monkeypatch, objective):
     monkeypatch.setattr("gpusched.variants.uncertain.cuda.MOST_CELLS_IN_TURN", 23)
-    assert wrong_operations(sample_layers(objective, 4, 3, 2, Blend.ROOT), card, Route(), VALUES) == []
+    assert (
+        wrong_operations(sample_scenarios(objective, 4, 3, 2, RiskMeasure.ROOT), card, Override(), VALUES)
+        == []
+    )
     assert machine.launches[0].kernel.endswith(", 32>")
 
 
 def test_times_in_64_bits(card):
-    problem = sample_layers("makespan", 4, 9, 3, Blend.SUM, unit=2**40, released=True, setups=2**45)
-    assert wrong_operations(problem, card, Route(), VALUES) == []
+    problem = sample_scenarios("makespan", 4, 9, 3, RiskMeasure.SUM, unit=2**40, released=True, setups=2**45)
+    assert wrong_operations(problem, card, Override(), VALUES) == []
 
 
 @pytest.mark.parametrize("root", [2**16, 2**26 + 1, 94_906_267, 3_037_000_499])
 def test_a_root_is_exact_on_both_sides_of_a_square(card, root):
     """From the third on, a float's root would be rounded up. The last is the largest that fits."""
-    found = [value_of(one_operation([0, root**2 + off], Blend.ROOT, [0, 1]), card) for off in (-1, 0, 1)]
+    found = [
+        value_of(one_operation([0, root**2 + off], RiskMeasure.ROOT, [0, 1]), card) for off in (-1, 0, 1)
+    ]
     assert found == [root - 1, root, root]
 
 
 @pytest.mark.parametrize("count", [5, 70])
 def test_every_rank_among_ties(card, count):
     times = np.random.default_rng(0).integers(0, 20, count) ** 7
-    found = [value_of(one_operation(times, Blend.RANK, [1] * count, rank), card) for rank in range(count)]
+    found = [
+        value_of(one_operation(times, RiskMeasure.RANK, [1] * count, rank), card) for rank in range(count)
+    ]
     assert found == sorted(times)
 
 
@@ -101,16 +108,16 @@ def test_the_shortest_launches_in_the_smallest_workspace(card, monkeypatch):
     """The emulator would see any warp that strays outside it, or into another's part."""
     monkeypatch.setattr(pace.Pace, "allowance", lambda self, kernel: 1)
     monkeypatch.setattr("gpusched.backends.cuda.launch.shop.MAX_WORKSPACE_BYTES", 1)
-    problem = sample_layers("makespan", 6, 9, 33, Blend.RANK)
+    problem = sample_scenarios("makespan", 6, 9, 33, RiskMeasure.RANK)
     steps = [*VALUES, "insert jobs", "tabu insert"]
-    assert wrong_operations(problem, card, Route(fused=False), steps, count=2) == []
-    assert wrong_operations(problem, card, Route(), ["greedy"], count=1) == []
+    assert wrong_operations(problem, card, Override(fused=False), steps, count=2) == []
+    assert wrong_operations(problem, card, Override(), ["greedy"], count=1) == []
 
 
 def test_a_simulation_comes_in_parts_that_fit_the_memory(machine, card):
-    problem = sample_layers("flowtime", 30, 1, 500, Blend.SUM)
+    problem = sample_scenarios("flowtime", 30, 1, 500, RiskMeasure.SUM)
     machine.cards[0].memory = 30 * 500 * 8
-    assert wrong_operations(problem, card, Route(), ["simulate"]) == []
+    assert wrong_operations(problem, card, Override(), ["simulate"]) == []
     assert len(machine.launches) > 1
 
 
@@ -144,14 +151,14 @@ def test_a_long_valuation_is_halted_between_launches(machine, card, monkeypatch)
     stopwatch = Stopwatch(1.5)
     monkeypatch.setattr(stopwatch, "elapsed", lambda: len(machine.launches))  # a second for each
     monkeypatch.setattr(pace.Pace, "allowance", lambda self, kernel: 1)
-    backend = CudaBackend(sample_layers("flowtime", 3, 2, 33, Blend.SUM), stopwatch, card)
+    backend = CudaBackend(sample_scenarios("flowtime", 3, 2, 33, RiskMeasure.SUM), stopwatch, card)
     with pytest.raises(Halted):
         backend.evaluate(backend.upload(np.tile(np.arange(3), (999, 1))))
     assert len(machine.launches) == 2
 
 
 def test_layers_too_large_to_value_in_one_launch_are_refused(card):
-    problem = sample_layers("makespan", 32, 32, 1, Blend.SUM)
-    layers = replace(layers_of(problem), times=np.broadcast_to(problem.times, (2**15 + 1, 32, 32)))
+    problem = sample_scenarios("makespan", 32, 32, 1, RiskMeasure.SUM)
+    layers = replace(scenarios_of(problem), times=np.broadcast_to(problem.times, (2**15 + 1, 32, 32)))
     with pytest.raises(gs.BackendError, match="33,554,432 times in all scenarios together"):
         CudaBackend(replace(problem, layers=layers), Stopwatch(), card)

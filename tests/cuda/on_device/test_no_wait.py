@@ -5,7 +5,7 @@ import pytest
 
 import gpusched as gs
 from gpusched.backends.cuda.launch import pace
-from gpusched.backends.cuda.launch.plan import Route
+from gpusched.backends.cuda.launch.plan import Override
 from gpusched.backends.cuda.selftest import wrong_operations
 from gpusched.model.problem import make_problem
 from gpusched.variants.no_wait.routes import DECODERS
@@ -18,37 +18,42 @@ from tests.shops import random_job_shop, random_orders
 @pytest.mark.parametrize("decoder", DECODERS)
 @pytest.mark.parametrize(
     ("chained", "route"),
-    [(False, Route(1, True)), (False, Route(32, False)), (True, Route(1, True)), (True, Route(1, False))],
+    [
+        (False, Override(1, True)),
+        (False, Override(32, False)),
+        (True, Override(1, True)),
+        (True, Override(1, False)),
+    ],
     ids=str,
 )
-@pytest.mark.everyday(route=Route(1, True))
-def test_every_team_and_way_to_step(card, chained, route, decoder):
+@pytest.mark.everyday(override=Override(1, True))
+def test_every_team_and_way_to_step(card, chained, override, decoder):
     for jobs in (2, 6):
         problem = sample_no_wait(jobs, 3, chained=chained, decoder=decoder)
-        assert wrong_operations(problem, card, route, SEARCHES, count=1) == []
+        assert wrong_operations(problem, card, override, SEARCHES, count=1) == []
 
 
 @pytest.mark.parametrize("lanes", [1, 32])
 def test_more_orders_and_jobs_than_a_warp_has_lanes(card, lanes):
     count = 35 if lanes == 1 else 3
-    assert wrong_operations(sample_no_wait(67, 6), card, Route(lanes), ["evaluate"], count=count) == []
+    assert wrong_operations(sample_no_wait(67, 6), card, Override(lanes), ["evaluate"], count=count) == []
 
 
 @pytest.mark.parametrize("chained", [False, True])
 def test_times_in_64_bits(card, chained):
     problem = sample_no_wait(7, 3, chained=chained, unit=2**40)
-    assert wrong_operations(problem, card, Route(1), ["evaluate", "scan insert"]) == []
+    assert wrong_operations(problem, card, Override(1), ["evaluate", "scan insert"]) == []
 
 
 def test_jobs_that_never_meet_have_no_ranges(card):
     problem = make_problem(gs.NoWaitJobShop([[(0, 3)], [(1, 5)]]), "makespan")
-    assert wrong_operations(problem, card, Route(1), ["evaluate"]) == []
+    assert wrong_operations(problem, card, Override(1), ["evaluate"]) == []
 
 
 def test_the_scale_of_the_times_costs_no_memory(machine, card):
     def peak_bytes(unit):
         machine.peak_bytes = 0
-        assert wrong_operations(sample_no_wait(9, 3, unit=unit), card, Route(1), ["evaluate"]) == []
+        assert wrong_operations(sample_no_wait(9, 3, unit=unit), card, Override(1), ["evaluate"]) == []
         return machine.peak_bytes
 
     assert peak_bytes(2**40) <= 2.1 * peak_bytes(1)
@@ -60,9 +65,9 @@ def test_the_shortest_launches_in_the_smallest_workspace(card, monkeypatch):
     monkeypatch.setattr(pace.Pace, "allowance", lambda self, kernel: 1)
     monkeypatch.setattr("gpusched.backends.cuda.launch.shop.MAX_WORKSPACE_BYTES", 1)
     problem, steps = sample_no_wait(6, 3), ["scan insert", "insert jobs", "tabu insert", "anneal swap"]
-    assert wrong_operations(problem, card, Route(32, False), steps, count=2) == []
-    assert wrong_operations(problem, card, Route(1, True), ["evaluate"], count=600) == []
-    assert wrong_operations(problem, card, Route(1, True), ["greedy", "tabu insert"], count=3) == []
+    assert wrong_operations(problem, card, Override(32, False), steps, count=2) == []
+    assert wrong_operations(problem, card, Override(1, True), ["evaluate"], count=600) == []
+    assert wrong_operations(problem, card, Override(1, True), ["greedy", "tabu insert"], count=3) == []
 
 
 @pytest.mark.parametrize(

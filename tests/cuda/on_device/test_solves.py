@@ -13,7 +13,7 @@ from gpusched.backends import open_backend
 from gpusched.backends.cuda.backend import CudaBackend
 from gpusched.backends.cuda.device.kernels import STATIC_SHARED_BYTES
 from gpusched.backends.cuda.launch import pace
-from gpusched.backends.cuda.launch.plan import Route
+from gpusched.backends.cuda.launch.plan import Override
 from gpusched.backends.draws import shuffled
 from gpusched.backends.interface import Halted, Move
 from gpusched.backends.stopwatch import Stopwatch
@@ -172,7 +172,7 @@ def test_the_quick_first_steps_of_neh_earn_no_longer_launches(card, monkeypatch)
     """Else they would size the launches of its later steps, which take many times as long."""
     recorded = []
     monkeypatch.setattr(pace.Pace, "record", lambda self, kernel, ticks, seconds: recorded.append(ticks))
-    backend = CudaBackend(sample_problem("flowtime", 60, 5), Stopwatch(), card, Route(1, True))
+    backend = CudaBackend(sample_problem("flowtime", 60, 5), Stopwatch(), card, Override(1, True))
     orders = backend.upload(shuffled(0, 1, 60))
     backend.insert_jobs(orders, 1, 60, latest=False)
     backend.insert_jobs(orders, 59, 60, latest=False)

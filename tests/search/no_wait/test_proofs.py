@@ -17,7 +17,7 @@ from gpusched.search.task import prepare
 from gpusched.variants.no_wait.search import assignment, flow_shop, proof, subsets
 from gpusched.variants.no_wait.search.arborescence import cheapest_arborescence
 from gpusched.variants.no_wait.search.branching import DEPTH, TOO_DEEP
-from gpusched.variants.no_wait.search.workers import Team
+from gpusched.variants.no_wait.search.workers import Workers
 from gpusched.variants.no_wait.starts import feasible, one_by_one
 from tests.search.no_wait.optimum import optimum, shortest_tour
 from tests.shared_data import shared_path
@@ -40,27 +40,27 @@ def with_twins(shop):
 
 def proved_alone(shop, search):
     """The value that the search proves, or None if it ends without a proof."""
-    team = Team(begin(prepare(shop, iterations=10**5), backend="reference"))
+    workers = Workers(begin(prepare(shop, iterations=10**5), backend="reference"))
     try:
-        team.offer(one_by_one(team.routes))
-        search(team)
+        workers.offer(one_by_one(workers.routes))
+        search(workers)
     except Stop as stop:
         reason = stop.args[0]
     else:
         return None
     assert reason == "optimal"
-    assert feasible(team.routes, team.best)
-    return team.run.best_value
+    assert feasible(workers.routes, workers.best)
+    return workers.run.best_value
 
 
-def by_differences(team):
-    prover = proof.Proof(team)
+def by_differences(workers):
+    prover = proof.Proof(workers)
     for _ in range(10**4):
         prover.advance(20)  # so few nodes that members often take over each other's branches
 
 
-def by_subtours(team):
-    salesman = flow_shop.Salesman(team)
+def by_subtours(workers):
+    salesman = flow_shop.Salesman(workers)
     while True:
         salesman.turn()
 
@@ -139,14 +139,14 @@ def test_flow_shops_with_many_zeros(seed):
 
 
 def test_a_search_that_has_dropped_nodes_proves_nothing():
-    def too_deep_on_differences(team):
-        prover = proof.Proof(team)
+    def too_deep_on_differences(workers):
+        prover = proof.Proof(workers)
         prover._trees[0].state[TOO_DEEP] = 1
         prover.advance(10**6)
         assert all(tree.state[DEPTH] < 0 for tree in prover._trees)
 
-    def too_deep_on_subtours(team):
-        salesman = flow_shop.Salesman(team)
+    def too_deep_on_subtours(workers):
+        salesman = flow_shop.Salesman(workers)
         salesman._tree.state[assignment.TOO_DEEP] = 1
         while salesman._tree.state[assignment.DEPTH] >= 0:
             salesman.turn()

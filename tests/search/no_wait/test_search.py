@@ -11,7 +11,7 @@ from gpusched.search.task import prepare
 from gpusched.variants.no_wait import starts as timetable
 from gpusched.variants.no_wait.search import beam, flow_shop
 from gpusched.variants.no_wait.search.annealing import anneal_parts
-from gpusched.variants.no_wait.search.workers import Team
+from gpusched.variants.no_wait.search.workers import Workers
 from tests.no_wait_oracle import collide, operations
 from tests.search.outcomes import outcome
 from tests.shared_data import shared_path
@@ -105,16 +105,16 @@ def test_a_flow_shop_beyond_the_tours_is_searched_as_a_job_shop(monkeypatch):
 @pytest.mark.parametrize("seed", range(6))
 def test_windows_shorten_a_schedule_and_keep_it_feasible(seed):
     routes = [*random_job_shop(seed, 40, 9, longest=[9, 99][seed % 2]).routes, [(0, 1), (9, 90), (1, 1)]]
-    team = Team(begin(prepare(gs.NoWaitJobShop(routes), iterations=99), backend="reference"))
-    team.offer(timetable.one_by_one(team.routes))
-    first = team.run.best_value
+    workers = Workers(begin(prepare(gs.NoWaitJobShop(routes), iterations=99), backend="reference"))
+    workers.offer(timetable.one_by_one(workers.routes))
+    first = workers.run.best_value
     for jobs in (2, 5, 9, 9, 30):
-        anneal_parts(team, jobs, 1000)
+        anneal_parts(workers, jobs, 1000)
         placed = []
-        for route, start in zip(routes, team.best.tolist(), strict=True):
+        for route, start in zip(routes, workers.best.tolist(), strict=True):
             assert not collide(route, start, placed)
             placed += operations(route, start)
-    assert max(end for _, _, end in placed) == team.run.best_value < 0.9 * first
+    assert max(end for _, _, end in placed) == workers.run.best_value < 0.9 * first
 
 
 def test_a_start_is_kept_and_built_on():

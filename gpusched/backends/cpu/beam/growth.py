@@ -46,7 +46,7 @@ def shortlist_children(arrays: Level, ranking: Any, scratch: Children, runs: Par
     """A thread claims one part at a time. Once its shortlist has been cut, few children pass the limit."""
     level, guide, children, parts = raw(arrays), raw(ranking), raw(scratch), raw(runs)
     lanes = lane_count(level.columns)
-    for part in claimed(level.tickets, parts.number, 1):
+    for part in claimed(level.counter, parts.number, 1):
         shortlist, length, alive, limit = _shortlist(parts, part), 0, 0, INT64_MAX
         for node in range(level.size * part // parts.number, level.size * (part + 1) // parts.number):
             if is_set(level.halt):
@@ -85,7 +85,7 @@ def merge_shortlists(runs: Parts) -> None:
 def build_children(arrays: Level, entries: Pointer, target: Nodes) -> None:
     level, children = raw(arrays), raw(target)
     lanes, parents, length, vectors = lane_count(level.columns), level.nodes, level.node_length, level.vectors
-    for start in claimed(level.tickets, len(entries), BUILD_NODES):
+    for start in claimed(level.counter, len(entries), BUILD_NODES):
         if is_set(level.halt):
             return
         for child in range(start, min(start + BUILD_NODES, len(entries))):
@@ -99,7 +99,7 @@ def build_children(arrays: Level, entries: Pointer, target: Nodes) -> None:
 
 
 @generic
-def _place(level: Level, blocks: Pointer, job: Pointer, side: int, value: int) -> int:  # type: ignore[empty-body]
+def _place(level: Level, blocks: Pointer, job: Pointer, side: int, value: int) -> int:
     """Updates a node's blocks and returns its new value. The job's columns are a vector apart."""
 
 

@@ -11,7 +11,7 @@ from gpusched.backends.cpu.beam.shortlist import Shortlist
 from gpusched.backends.cpu.workspace import TARGET, WEIGHT, job_table, narrowest
 from gpusched.backends.native.lanes import VECTOR_BYTES
 from gpusched.backends.native.memory import aligned_zeros
-from gpusched.backends.native.thread_pool import WORTH_A_THREAD, Crew
+from gpusched.backends.native.thread_pool import WORTH_A_THREAD, ThreadPool
 from gpusched.model.numbers.units import Ints
 from gpusched.model.problem import Problem
 
@@ -20,9 +20,9 @@ LEVELS_BETWEEN_REPACKS = 4
 
 
 class CpuBeam(Beam):
-    def __init__(self, problem: Problem, crew: Crew, width: int, cutoff: int) -> None:
+    def __init__(self, problem: Problem, pool: ThreadPool, width: int, cutoff: int) -> None:
         n, m = problem.times.shape
-        self._problem, self._crew, self._width = problem, crew, width
+        self._problem, self._pool, self._width = problem, pool, width
         self._makespan = problem.objective.is_makespan
         table, _ = job_table(problem)
         if not self._makespan:  # a node's cost is that of its own jobs, so overdue targets must stay negative
@@ -52,11 +52,11 @@ class CpuBeam(Beam):
         shifts = time_shift(problem), value_shift(problem)
         kind = MakespanLevel if self._makespan else SumLevel
         self._level: Level = kind(
-            m, 1, length, 0, cutoff, *shifts, None, work, nodes, crew.halt, crew.tickets
+            m, 1, length, 0, cutoff, *shifts, None, work, nodes, pool.halt, pool.counter
         )
         self._give_slots(np.arange(n), np.ones((1, n), np.uint8))
 
-        parts, capacity = min(crew.threads, MAX_PARTS), 2 * width + slots
+        parts, capacity = min(pool.threads, MAX_PARTS), 2 * width + slots
         shortlists = Shortlist(*np.empty((3, parts * capacity), np.int64))
         self._parts = Parts(parts, width, capacity, shortlists, *np.zeros((2, parts), np.int64))
         self._scratch = [
@@ -69,7 +69,7 @@ class CpuBeam(Beam):
         ]
 
     def advance(self, guide: Guide) -> int:
-        level, ranking, crew = self._level, self._laid_out(guide), self._crew
+        level, ranking, pool = self._level, self._laid_out(guide), self._pool
         work = (
             level.size
             * (level.vectors + 2)
@@ -77,13 +77,13 @@ class CpuBeam(Beam):
             * (5 if isinstance(ranking, Priced) else 30)
         )
         parts = self._parts._replace(number=max(1, min(self._parts.number, int(work / WORTH_A_THREAD))))
-        crew.run(shortlist_children, lambda t: (level, ranking, self._scratch[t], parts), parts.number, work)
+        pool.run(shortlist_children, lambda t: (level, ranking, self._scratch[t], parts), parts.number, work)
         if parts.number > 1:
-            crew.run(merge_shortlists, lambda _: (parts,), 1, 0)
+            pool.run(merge_shortlists, lambda _: (parts,), 1, 0)
         alive = sum(parts.alive[: parts.number].tolist())
         entries = parts.shortlists.entries[: min(alive, self._width)].copy()
         work = len(entries) * 8 * (level.machines + 8)
-        crew.run(build_children, lambda _: (level, entries, self._spare), len(entries), work)
+        pool.run(build_children, lambda _: (level, entries, self._spare), len(entries), work)
 
         self._trail.append((entries, self._jobs))
         self._level = level._replace(size=len(entries), nodes=self._spare)

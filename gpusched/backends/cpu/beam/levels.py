@@ -33,7 +33,7 @@ class Level(NamedTuple):
     work: Pointer  # [machines]: that of all the jobs
     nodes: Nodes
     halt: Pointer
-    tickets: Pointer
+    counter: Pointer
 
 
 class MakespanLevel(Level): ...

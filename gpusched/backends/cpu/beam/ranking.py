@@ -65,7 +65,7 @@ class Idle(NamedTuple):
 
 
 @generic
-def rank_children(guide: Any, level: Level, node: int, children: Children, limit: int) -> tuple[int, int]:  # type: ignore[empty-body]
+def rank_children(guide: Any, level: Level, node: int, children: Children, limit: int) -> tuple[int, int]:
     """Fills `children`. Returns the end at which they grow, and the offset of their ranks.
 
     A rank that is not below `limit` need not be exact.

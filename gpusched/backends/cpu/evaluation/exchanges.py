@@ -1,6 +1,6 @@
 """Every swap, adjacent swap or inversion of an order. A lane is the move's first position i.
 
-Each lane starts from the traced head of the first lane, follows its own route through the changed stretch,
+Each lane starts from the traced head of the first lane, follows its own sequence through the changed stretch,
 and finishes on the order's own tail. Values go to table[j][i] for i < j; other cells hold rubbish.
 """
 
@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from gpusched.backends.cpu.evaluation.fronts import Plain, append, finish, follow, pick_at, start_at
 from gpusched.backends.cpu.evaluation.lane_jobs import Either, Pick, own_jobs, same
-from gpusched.backends.cpu.workspace import Line
+from gpusched.backends.cpu.workspace import Workspace
 from gpusched.backends.native.jit import inline
 from gpusched.backends.native.lanes import lane_count, lane_numbers, store
 from gpusched.backends.native.memory import Pointer, copy, shifted
@@ -24,24 +24,24 @@ class Replaced(NamedTuple):
 
 
 @pick_at.of(Replaced)
-def _(route: Replaced, line: Line, position: int) -> Pick:
-    here = lane_numbers(line.front) == position - route.first
-    return Either(here, same(line, route.job), same(line, route.order[position]))
+def _(sequence: Replaced, space: Workspace, position: int) -> Pick:
+    here = lane_numbers(space.front) == position - sequence.first
+    return Either(here, same(space, sequence.job), same(space, sequence.order[position]))
 
 
 @inline
-def scan_swaps(line: Line, order: Pointer, table: Pointer, stride: int) -> None:
-    n, lanes, front = line.jobs, lane_count(line.front), line.front
+def scan_swaps(space: Workspace, order: Pointer, table: Pointer, stride: int) -> None:
+    n, lanes, front = space.jobs, lane_count(space.front), space.front
     for first in range(0, n - 1, lanes):
-        own = own_jobs(line, shifted(order, first), n - first)
+        own = own_jobs(space, shifted(order, first), n - first)
         for j in range(first + 1, n):
-            if is_set(line.halt):
+            if is_set(space.halt):
                 return
-            cost = start_at(line, front, first)
-            cost = follow(line, front, cost, Replaced(order, first, order[j]), first, min(first + lanes, j))
-            cost = follow(line, front, cost, Plain(order), first + lanes, j)
-            cost = append(line, front, front, cost, own)
-            store(table, j * stride + first, finish(line, front, cost, order, j + 1, n))
+            cost = start_at(space, front, first)
+            cost = follow(space, front, cost, Replaced(order, first, order[j]), first, min(first + lanes, j))
+            cost = follow(space, front, cost, Plain(order), first + lanes, j)
+            cost = append(space, front, front, cost, own)
+            store(table, j * stride + first, finish(space, front, cost, order, j + 1, n))
 
 
 class Crossed(NamedTuple):
@@ -52,20 +52,23 @@ class Crossed(NamedTuple):
 
 
 @pick_at.of(Crossed)
-def _(route: Crossed, line: Line, position: int) -> Pick:
-    order, lane, here = route.order, lane_numbers(line.front), position - route.first
-    early, late = same(line, order[min(position + 1, line.jobs - 1)]), same(line, order[max(position - 1, 0)])
-    return Either(lane == here, early, Either(lane == here - 1, late, same(line, order[position])))
+def _(sequence: Crossed, space: Workspace, position: int) -> Pick:
+    order, lane, here = sequence.order, lane_numbers(space.front), position - sequence.first
+    early, late = (
+        same(space, order[min(position + 1, space.jobs - 1)]),
+        same(space, order[max(position - 1, 0)]),
+    )
+    return Either(lane == here, early, Either(lane == here - 1, late, same(space, order[position])))
 
 
 @inline
-def scan_adjacent(line: Line, order: Pointer, table: Pointer) -> None:
+def scan_adjacent(space: Workspace, order: Pointer, table: Pointer) -> None:
     """Here j is always i + 1, so the table has one row."""
-    n, lanes, front = line.jobs, lane_count(line.front), line.front
+    n, lanes, front = space.jobs, lane_count(space.front), space.front
     for first in range(0, n - 1, lanes):
         stop = min(first + lanes + 1, n)
-        cost = follow(line, front, start_at(line, front, first), Crossed(order, first), first, stop)
-        store(table, first, finish(line, front, cost, order, stop, n))
+        cost = follow(space, front, start_at(space, front, first), Crossed(order, first), first, stop)
+        store(table, first, finish(space, front, cost, order, stop, n))
 
 
 class Backward(NamedTuple):
@@ -77,24 +80,24 @@ class Backward(NamedTuple):
 
 
 @pick_at.of(Backward)
-def _(route: Backward, line: Line, step: int) -> Pick:
-    position = route.last - step
-    done = lane_numbers(line.front) > min(position - route.first, lane_count(line.front))
-    return Either(done, same(line, line.jobs), same(line, route.order[position]))
+def _(sequence: Backward, space: Workspace, step: int) -> Pick:
+    position = sequence.last - step
+    done = lane_numbers(space.front) > min(position - sequence.first, lane_count(space.front))
+    return Either(done, same(space, space.jobs), same(space, sequence.order[position]))
 
 
 @inline
-def scan_inversions(line: Line, order: Pointer, table: Pointer, stride: int) -> None:
-    n, lanes, head, front = line.jobs, lane_count(line.front), line.spare, line.front
+def scan_inversions(space: Workspace, order: Pointer, table: Pointer, stride: int) -> None:
+    n, lanes, head, front = space.jobs, lane_count(space.front), space.spare, space.front
     for first in range(0, n - 1, lanes):
-        head_cost = start_at(line, head, first)
+        head_cost = start_at(space, head, first)
         for position in range(first, min(first + lanes, n)):  # each lane's head runs up to its own position
             short = lane_numbers(front) > position - first
-            pick = Either(short, same(line, order[position]), same(line, line.jobs))
-            head_cost = append(line, head, head, head_cost, pick)
+            pick = Either(short, same(space, order[position]), same(space, space.jobs))
+            head_cost = append(space, head, head, head_cost, pick)
         for j in range(first + 1, n):
-            if is_set(line.halt):
+            if is_set(space.halt):
                 return
-            copy(front, head, line.machines * lanes)
-            cost = follow(line, front, head_cost, Backward(order, first, j), 0, j - first + 1)
-            store(table, j * stride + first, finish(line, front, cost, order, j + 1, n))
+            copy(front, head, space.machines * lanes)
+            cost = follow(space, front, head_cost, Backward(order, first, j), 0, j - first + 1)
+            store(table, j * stride + first, finish(space, front, cost, order, j + 1, n))

@@ -11,7 +11,7 @@ time from when each machine starts on them until all is done. Its second numbers
 from numba import int64
 
 from gpusched.backends.cpu.evaluation.lane_jobs import same
-from gpusched.backends.cpu.workspace import DELAY, TARGET, WEIGHT, Line, MakespanLine, SumLine
+from gpusched.backends.cpu.workspace import DELAY, TARGET, WEIGHT, CostWorkspace, MakespanWorkspace, Workspace
 from gpusched.backends.native.jit import generic, inline, routine
 from gpusched.backends.native.lanes import (
     Lanes,
@@ -28,80 +28,80 @@ from gpusched.backends.native.pairs import load_pair, reversed_lanes
 
 
 @inline
-def head_at(line: Line, position: int) -> Pointer:
-    return shifted(line.heads, 2 * position * (line.machines + 1))
+def head_at(space: Workspace, position: int) -> Pointer:
+    return shifted(space.heads, 2 * position * (space.machines + 1))
 
 
 @inline
-def tail_at(line: Line, count: int) -> Pointer:
-    return shifted(line.tails, 2 * count * (line.machines + 1))
+def tail_at(space: Workspace, count: int) -> Pointer:
+    return shifted(space.tails, 2 * count * (space.machines + 1))
 
 
 @inline
-def step_at(line: Line, position: int) -> Pointer:
-    return shifted(line.steps, 2 * position * line.mirror_length)
+def step_at(space: Workspace, position: int) -> Pointer:
+    return shifted(space.steps, 2 * position * space.mirror_length)
 
 
 @generic
-def trace_as(line: Line, order: Pointer, count: int, kept: int) -> int:  # type: ignore[empty-body]
-    """`trace`, for each kind of line."""
+def trace_as(space: Workspace, order: Pointer, count: int, kept: int) -> int:
+    """`trace`, for each kind of workspace."""
 
 
 @routine
-def trace(line: Line, order: Pointer, count: int, kept: int) -> int:
+def trace(space: Workspace, order: Pointer, count: int, kept: int) -> int:
     """Traces the first `count` jobs and returns their value. The first `kept` are as in the last trace."""
-    return int64(trace_as(line, order, count, kept))
+    return int64(trace_as(space, order, count, kept))
 
 
-@trace_as.of(SumLine)
-def _(line: Line, order: Pointer, count: int, kept: int) -> int:
-    line.costs[0] = line.base_cost
+@trace_as.of(CostWorkspace)
+def _(space: Workspace, order: Pointer, count: int, kept: int) -> int:
+    space.costs[0] = space.base_cost
     for position in range(kept, count, 2):
-        row, row2 = same(line, order[position]).row, same(line, order[min(position + 1, count - 1)]).row
-        end, end2 = extend_heads(line, position, row, row2)
-        _charge(line, position, row, end)
-        _charge(line, position + 1, row2, end2)
-    return line.costs[count]
+        row, row2 = same(space, order[position]).row, same(space, order[min(position + 1, count - 1)]).row
+        end, end2 = extend_heads(space, position, row, row2)
+        _charge(space, position, row, end)
+        _charge(space, position + 1, row2, end2)
+    return space.costs[count]
 
 
 @generic
-def extend_heads(line: Line, position: int, row: Pointer, row2: Pointer) -> tuple[Lanes, Lanes]:  # type: ignore[empty-body]
+def extend_heads(space: Workspace, position: int, row: Pointer, row2: Pointer) -> tuple[Lanes, Lanes]:
     """Writes the two heads after `position`, and returns the two jobs' ends."""
 
 
 @inline
-def _charge(line: Line, position: int, row: Pointer, end: Lanes) -> None:
-    target, weight = load_pair(row, line.machines + TARGET), row[2 * (line.machines + WEIGHT)]
+def _charge(space: Workspace, position: int, row: Pointer, end: Lanes) -> None:
+    target, weight = load_pair(row, space.machines + TARGET), row[2 * (space.machines + WEIGHT)]
     excess = first_lane(maximum(end, target) - target)
-    line.costs[position + 1] = line.costs[position] + excess * weight
-    line.late[position + 1] = line.late[position] + (excess > 0) * weight
+    space.costs[position + 1] = space.costs[position] + excess * weight
+    space.late[position + 1] = space.late[position] + (excess > 0) * weight
 
 
-@trace_as.of(MakespanLine)
-def _(line: Line, order: Pointer, count: int, kept: int) -> int:
-    m, length, lanes = line.machines, 2 * line.mirror_length, lane_count(line.steps)
-    even = (lane_numbers(line.steps) & 1) == 0
+@trace_as.of(MakespanWorkspace)
+def _(space: Workspace, order: Pointer, count: int, kept: int) -> int:
+    m, length, lanes = space.machines, 2 * space.mirror_length, lane_count(space.steps)
+    even = (lane_numbers(space.steps) & 1) == 0
     for position in range(count):
         early, late, step = (
             order[position] * length,
             order[count - 1 - position] * length,
-            step_at(line, position),
+            step_at(space, position),
         )
         for k in range(0, length, lanes):
-            store(step, k, where(even, load(line.mirror_rows, early + k), load(line.mirror_rows, late + k)))
+            store(step, k, where(even, load(space.mirror_rows, early + k), load(space.mirror_rows, late + k)))
 
-    forced = load_pair(line.heads, m)
+    forced = load_pair(space.heads, m)
     for position in range(0, count, 2):
-        step, step2 = step_at(line, position), step_at(line, position + 1)
-        end, end2 = extend_heads(line, position, step, step2)
+        step, step2 = step_at(space, position), step_at(space, position + 1)
+        end, end2 = extend_heads(space, position, step, step2)
         forced = maximum(forced, end + load_pair(step, m + DELAY))
-        store(head_at(line, position + 1), 2 * m, forced)
+        store(head_at(space, position + 1), 2 * m, forced)
         forced = maximum(forced, end2 + load_pair(step2, m + DELAY))
-        store(head_at(line, position + 2), 2 * m, forced)
+        store(head_at(space, position + 2), 2 * m, forced)
 
     for position in range(1, count + 1):
-        head, tail = head_at(line, position), tail_at(line, position)
+        head, tail = head_at(space, position), tail_at(space, position)
         for k in range(0, 2 * m, lanes):
             store(tail, k, reversed_lanes(load(head, 2 * m - k - lanes)))
         store(tail, 2 * m, reversed_lanes(load_pair(head, m)))
-    return head_at(line, count)[2 * m]
+    return head_at(space, count)[2 * m]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from gpusched.backends.cpu.evaluation.fronts import Plain, append, follow, pick_at, start_at
 from gpusched.backends.cpu.evaluation.lane_jobs import Either, Pick, own_jobs, same
 from gpusched.backends.cpu.evaluation.makespan_inserts import sweep_inserts
-from gpusched.backends.cpu.workspace import Line, MakespanLine, SumLine
+from gpusched.backends.cpu.workspace import CostWorkspace, MakespanWorkspace, Workspace
 from gpusched.backends.native.draws import round_from
 from gpusched.backends.native.jit import generic, inline
 from gpusched.backends.native.lanes import lane_count, lane_numbers, load_beside, minimum, store
@@ -24,68 +24,70 @@ class Without(NamedTuple):
 
 
 @pick_at.of(Without)
-def _(route: Without, line: Line, position: int) -> Pick:
-    still_in_place = lane_numbers(line.front) > position - route.first
-    return Either(still_in_place, same(line, route.order[position]), same(line, route.order[position + 1]))
+def _(sequence: Without, space: Workspace, position: int) -> Pick:
+    still_in_place = lane_numbers(space.front) > position - sequence.first
+    return Either(
+        still_in_place, same(space, sequence.order[position]), same(space, sequence.order[position + 1])
+    )
 
 
 @generic
-def scan_inserts(line: Line, order: Pointer, n: int, table: Pointer, stride: int) -> None:
+def scan_inserts(space: Workspace, order: Pointer, n: int, table: Pointer, stride: int) -> None:
     """Scans the first n jobs, which must have been traced."""
 
 
-@scan_inserts.of(SumLine)
-def _(line: Line, order: Pointer, n: int, table: Pointer, stride: int) -> None:
+@scan_inserts.of(CostWorkspace)
+def _(space: Workspace, order: Pointer, n: int, table: Pointer, stride: int) -> None:
     """Each lane keeps the head of the order without its job, so that a move is valued from j onward."""
-    lanes, head, front = lane_count(line.front), line.spare, line.front
+    lanes, head, front = lane_count(space.front), space.spare, space.front
     for first in range(0, n, lanes):
-        own, without = own_jobs(line, shifted(order, first), n - first), Without(order, first)
+        own, without = own_jobs(space, shifted(order, first), n - first), Without(order, first)
         past = min(first + lanes, n) - 1  # from here on, every lane's job is out
-        head_cost = start_at(line, head, 0)
+        head_cost = start_at(space, head, 0)
         for j in range(n):
-            if is_set(line.halt):
+            if is_set(space.halt):
                 return
-            cost = append(line, head, front, head_cost, own)
-            cost = follow(line, front, cost, Plain(order), j, first)
-            cost = follow(line, front, cost, without, max(j, first), past)
-            cost = follow(line, front, cost, Plain(order), max(j, past) + 1, n)
+            cost = append(space, head, front, head_cost, own)
+            cost = follow(space, front, cost, Plain(order), j, first)
+            cost = follow(space, front, cost, without, max(j, first), past)
+            cost = follow(space, front, cost, Plain(order), max(j, past) + 1, n)
             store(table, j * stride + first, cost)
             if j < n - 1:
                 nearest = Without(order, min(max(first, j - lanes), j + 1))  # keeps the comparison in range
-                head_cost = append(line, head, head, head_cost, pick_at(nearest, line, j))
+                head_cost = append(space, head, head, head_cost, pick_at(nearest, space, j))
 
 
-@scan_inserts.of(MakespanLine)
-def _(line: Line, order: Pointer, n: int, table: Pointer, stride: int) -> None:
-    sweep_inserts(line, n, table, stride)
+@scan_inserts.of(MakespanWorkspace)
+def _(space: Workspace, order: Pointer, n: int, table: Pointer, stride: int) -> None:
+    sweep_inserts(space, n, table, stride)
 
 
 @generic
-def scan_gains(line: Line, order: Pointer, n: int, table: Pointer, stride: int, value: int) -> None:
+def scan_improving(space: Workspace, order: Pointer, n: int, table: Pointer, stride: int, value: int) -> None:
     """`scan_inserts` for a descent from `value`: only the lowest values below that need be exact."""
 
 
-@scan_gains.of(Line)
-def _(line: Line, order: Pointer, n: int, table: Pointer, stride: int, value: int) -> None:
-    scan_inserts(line, order, n, table, stride)
+@scan_improving.of(Workspace)
+def _(space: Workspace, order: Pointer, n: int, table: Pointer, stride: int, value: int) -> None:
+    scan_inserts(space, order, n, table, stride)
 
 
 @inline
-def lowest_per_source(line: Line, table: Pointer, stride: int, count: int) -> Pointer:
-    """For each i, the lowest value of a move from it. The result lives in `line.values`."""
+def lowest_per_source(space: Workspace, table: Pointer, stride: int, count: int) -> Pointer:
+    """For each i, the lowest value of a move from it. The result lives in `space.values`."""
     for i in range(count):
         table[i * stride + i] = table[(i - 1 if i else 1) * stride + i]  # staying put is no move
-    for first in range(0, count, lane_count(line.front)):
-        least = load_beside(table, first, line.front)
+    for first in range(0, count, lane_count(space.front)):
+        least = load_beside(table, first, space.front)
         for j in range(1, count):
-            least = minimum(least, load_beside(table, j * stride + first, line.front))
-        store(line.values, first, least)
-    return line.values
+            least = minimum(least, load_beside(table, j * stride + first, space.front))
+        store(space.values, first, least)
+    return space.values
 
 
 @inline
-def lowest_target(line: Line, table: Pointer, stride: int, count: int, i: int, j: int) -> int:
+def lowest_target(space: Workspace, table: Pointer, stride: int, count: int, i: int, j: int) -> int:
     """The first target, counted round from j, at which the job from i has its `lowest_per_source`."""
-    while j == i or table[j * stride + i] != line.values[i]:
+    while j == i or table[j * stride + i] != space.values[i]:
         j = round_from(j, 1, count)
     return j

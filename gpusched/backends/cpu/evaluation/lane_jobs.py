@@ -6,7 +6,7 @@ are broadcast and nothing is gathered.
 
 from typing import Any, NamedTuple
 
-from gpusched.backends.cpu.workspace import EXTRA_COLUMNS, Line
+from gpusched.backends.cpu.workspace import EXTRA_COLUMNS, Workspace
 from gpusched.backends.native.jit import generic, inline, routine
 from gpusched.backends.native.lanes import VECTOR_BYTES, Lanes, lane_count, load, where
 from gpusched.backends.native.memory import Pointer, shifted
@@ -85,8 +85,8 @@ def _(pick: Only, charge: Lanes) -> Lanes:
 
 
 @inline
-def same(line: Line, job: int) -> Same:
-    return Same(shifted(line.twin_rows, 2 * job * (line.machines + EXTRA_COLUMNS)))
+def same(space: Workspace, job: int) -> Same:
+    return Same(shifted(space.twin_rows, 2 * job * (space.machines + EXTRA_COLUMNS)))
 
 
 @inline
@@ -99,14 +99,14 @@ def gather(tile: Pointer, rows: Pointer, starts: Pointer, columns: int) -> Own:
 
 
 @inline
-def gathered(line: Line) -> Own:
-    """The jobs whose rows begin at `line.starts`. There is one tile, so this replaces the last such pick."""
-    return gather(line.tile, line.rows, line.starts, line.row_length)
+def gathered(space: Workspace) -> Own:
+    """The jobs whose rows begin at `space.starts`. There is one tile, so this replaces the last such pick."""
+    return gather(space.tile, space.rows, space.starts, space.row_length)
 
 
 @routine
-def own_jobs(line: Line, jobs: Pointer, count: int) -> Own:
+def own_jobs(space: Workspace, jobs: Pointer, count: int) -> Own:
     """The first of `count` jobs, one to a lane. Lanes that are left over repeat the last job."""
-    for lane in range(lane_count(line.tile)):
-        line.starts[lane] = jobs[min(lane, count - 1)] * line.row_length
-    return gathered(line)
+    for lane in range(lane_count(space.tile)):
+        space.starts[lane] = jobs[min(lane, count - 1)] * space.row_length
+    return gathered(space)

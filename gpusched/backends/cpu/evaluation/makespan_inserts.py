@@ -8,7 +8,7 @@ forward, and the odd lane takes the job at n - 1 - i backward, over just as many
 
 from gpusched.backends.cpu.evaluation.heads_and_tails import head_at, step_at
 from gpusched.backends.cpu.evaluation.lane_jobs import Either, Own, Pick, Same
-from gpusched.backends.cpu.workspace import Line
+from gpusched.backends.cpu.workspace import Workspace
 from gpusched.backends.native.jit import generic, inline
 from gpusched.backends.native.lanes import (
     VECTOR_BYTES,
@@ -28,42 +28,42 @@ OVERHANG = 16  # how far beyond either end of its table a sweep rewrites what is
 
 
 @inline
-def sweep_inserts(line: Line, count: int, table: Pointer, stride: int) -> None:
+def sweep_inserts(space: Workspace, count: int, table: Pointer, stride: int) -> None:
     """Sets table[j][i] for the `count` traced jobs."""
-    m, lanes, last = line.machines, lane_count(line.front), count - 1
-    pair, pairs = doubled(lane_numbers(line.front)), lanes // 2
+    m, lanes, last = space.machines, lane_count(space.front), count - 1
+    pair, pairs = doubled(lane_numbers(space.front)), lanes // 2
     for first in range(0, count, pairs):
-        if is_set(line.halt):
+        if is_set(space.halt):
             return
-        own = _own_jobs(line, first)
+        own = _own_jobs(space, first)
         for k in range(m):
-            store(line.front, k * lanes, splat_pair(head_at(line, first), k))
-        forced = splat_pair(head_at(line, first), m)
+            store(space.front, k * lanes, splat_pair(head_at(space, first), k))
+        forced = splat_pair(head_at(space, first), m)
         for j in range(first, count, 2):
-            a, b, c = Same(step_at(line, j)), Same(step_at(line, j + 1)), Same(step_at(line, j + 2))
+            a, b, c = Same(step_at(space, j)), Same(step_at(space, j + 1)), Same(step_at(space, j + 2))
             if j < first + pairs:  # some lanes have not yet reached their job
                 picks = Either(pair > j - first, a, b), Either(pair > j + 1 - first, b, c)
-                value, value2, forced = try_two_places(line, own, last - j, picks[0], picks[1], forced)
+                value, value2, forced = try_two_places(space, own, last - j, picks[0], picks[1], forced)
             else:
-                value, value2, forced = try_two_places(line, own, last - j, b, c, forced)
-            _record(line, table, stride, last, first, j, value)
+                value, value2, forced = try_two_places(space, own, last - j, b, c, forced)
+            _record(space, table, stride, last, first, j, value)
             if j < last:
-                _record(line, table, stride, last, first, j + 1, value2)
+                _record(space, table, stride, last, first, j + 1, value2)
 
 
 @inline
-def _own_jobs(line: Line, first: int) -> Own:
-    lanes = lane_count(line.tile)
+def _own_jobs(space: Workspace, first: int) -> Own:
+    lanes = lane_count(space.tile)
     for pair in range(lanes // 2):
-        line.starts[pair] = 2 * (first + pair) * line.mirror_length
-    for column in range(0, line.machines + 2, lanes * TRANSPOSE_BYTES // VECTOR_BYTES // 2):
-        transpose_pairs(shifted(line.tile, column * lanes), shifted(line.steps, 2 * column), line.starts)
-    return Own(line.tile)
+        space.starts[pair] = 2 * (first + pair) * space.mirror_length
+    for column in range(0, space.machines + 2, lanes * TRANSPOSE_BYTES // VECTOR_BYTES // 2):
+        transpose_pairs(shifted(space.tile, column * lanes), shifted(space.steps, 2 * column), space.starts)
+    return Own(space.tile)
 
 
 @generic
-def try_two_places(  # type: ignore[empty-body]
-    line: Line, own: Own, behind: int, job: Pick, job2: Pick, forced: Lanes
+def try_two_places(
+    space: Workspace, own: Own, behind: int, job: Pick, job2: Pick, forced: Lanes
 ) -> tuple[Lanes, ...]:
     """The makespan of the head, the own job and the last `behind` jobs; then the head takes in `job`.
 
@@ -73,11 +73,13 @@ def try_two_places(  # type: ignore[empty-body]
 
 
 @inline
-def _record(line: Line, table: Pointer, stride: int, last: int, first: int, j: int, value: Lanes) -> None:
-    pairs = lane_count(line.front) // 2
+def _record(
+    space: Workspace, table: Pointer, stride: int, last: int, first: int, j: int, value: Lanes
+) -> None:
+    pairs = lane_count(space.front) // 2
     forward, backward = j * stride + first, (last - j) * stride + last - first - (pairs - 1)
     if j < first + pairs:
-        pair = doubled(lane_numbers(line.front))
+        pair = doubled(lane_numbers(space.front))
         store_where(table, forward, even_lanes(pair) <= j - first, widened(even_lanes(value), table))
         store_where(
             table, backward, odd_lanes_reversed(pair) <= j - first, widened(odd_lanes_reversed(value), table)

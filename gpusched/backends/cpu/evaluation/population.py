@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from gpusched.backends.cpu.evaluation.fronts import append, start_empty
 from gpusched.backends.cpu.evaluation.lane_jobs import gathered
-from gpusched.backends.cpu.workspace import Line
+from gpusched.backends.cpu.workspace import Workspace
 from gpusched.backends.native.jit import Kernel, generic
 from gpusched.backends.native.lanes import Lanes, lane_count, store
 from gpusched.backends.native.memory import Pointer, raw, shifted
@@ -18,43 +18,43 @@ CHECK_ROWS = 128  # rows are checked so many at a time
 
 
 @Kernel
-def evaluate_orders(arrays: Line, orders: NDArray[np.int32], values: NDArray[np.int64]) -> None:
+def evaluate_orders(arrays: Workspace, orders: NDArray[np.int32], values: NDArray[np.int64]) -> None:
     """A lane is an order. A thread claims long runs of a large batch, which keeps the prefetcher ahead."""
-    line = raw(arrays)
-    lanes = lane_count(line.front)
+    space = raw(arrays)
+    lanes = lane_count(space.front)
     share = lanes * (1 + len(orders) // (SHARES * lanes))
-    for start in claimed(line.tickets, len(orders), share):
+    for start in claimed(space.counter, len(orders), share):
         for first in range(start, min(start + share, len(orders)), lanes):
-            if is_set(line.halt):
+            if is_set(space.halt):
                 return
             count = min(lanes, len(orders) - first)
-            store(line.values, 0, value_orders(line, shifted(raw(orders), first * line.jobs), count))
+            store(space.values, 0, evaluate_batch(space, shifted(raw(orders), first * space.jobs), count))
             for lane in range(count):
-                values[first + lane] = line.values[lane]
+                values[first + lane] = space.values[lane]
 
 
 @generic
-def value_orders(line: Line, orders: Pointer, count: int) -> Lanes:
+def evaluate_batch(space: Workspace, orders: Pointer, count: int) -> Lanes:
     """The values of `count` orders that follow each other in memory."""
 
 
-@value_orders.of(Line)
-def _(line: Line, orders: Pointer, count: int) -> Lanes:
-    cost = start_empty(line, line.front)
-    for position in range(line.jobs):
+@evaluate_batch.of(Workspace)
+def _(space: Workspace, orders: Pointer, count: int) -> Lanes:
+    cost = start_empty(space, space.front)
+    for position in range(space.jobs):
         for lane in range(count):
-            line.starts[lane] = orders[lane * line.jobs + position] * line.row_length
-        cost = append(line, line.front, line.front, cost, gathered(line))
+            space.starts[lane] = orders[lane * space.jobs + position] * space.row_length
+        cost = append(space, space.front, space.front, cost, gathered(space))
     return cost
 
 
 @Kernel
 def check_orders(
-    tickets: NDArray[np.int64], rows: NDArray[Any], marks: NDArray[np.uint8], faulty: NDArray[Any]
+    counter: NDArray[np.int64], rows: NDArray[Any], marks: NDArray[np.uint8], faulty: NDArray[Any]
 ) -> None:
     """Sets `faulty[0]` if a row is no permutation. `marks` is scratch for `CHECK_ROWS` rows."""
     n, seen = rows.shape[1], raw(marks)
-    for first in claimed(raw(tickets), len(rows), CHECK_ROWS):
+    for first in claimed(raw(counter), len(rows), CHECK_ROWS):
         cells, count = shifted(raw(rows), first * n), min(CHECK_ROWS, len(rows) - first) * n
         lowest = highest = cells[0]
         for index in range(count):

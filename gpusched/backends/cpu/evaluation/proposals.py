@@ -12,7 +12,7 @@ import numpy as np
 from gpusched.backends.cpu.evaluation.fronts import follow, pick_at, start_empty
 from gpusched.backends.cpu.evaluation.lane_jobs import Only, Pick, same
 from gpusched.backends.cpu.moves import INVERT, SWAP
-from gpusched.backends.cpu.workspace import Line, lanes_of
+from gpusched.backends.cpu.workspace import Workspace, lanes_of
 from gpusched.backends.native.jit import generic, inline, routine
 from gpusched.backends.native.lanes import Lanes, lane_count, mask_of, store
 from gpusched.backends.native.memory import Pointer, aligned_zeros, lowest_bit
@@ -24,8 +24,8 @@ class Parade(NamedTuple):
 
 
 @pick_at.of(Parade)
-def _(route: Parade, line: Line, position: int) -> Pick:
-    return Only(mask_of(route.takers[position], line.front), same(line, route.jobs[position]))
+def _(sequence: Parade, space: Workspace, position: int) -> Pick:
+    return Only(mask_of(sequence.takers[position], space.front), same(space, sequence.jobs[position]))
 
 
 class Proposals(NamedTuple):
@@ -38,8 +38,8 @@ class Proposals(NamedTuple):
     parade: Parade
 
 
-def make_proposals(line: Line) -> Proposals:
-    n, lanes = line.jobs, lanes_of(line)
+def make_proposals(space: Workspace) -> Proposals:
+    n, lanes = space.jobs, lanes_of(space)
     longest = 3 * n + 2 * lanes
     i, j, lows, highs, jobs, takers = (
         aligned_zeros(s, np.int64) for s in (lanes, lanes, n, n, longest, longest)
@@ -48,48 +48,50 @@ def make_proposals(line: Line) -> Proposals:
 
 
 @generic
-def steps_at_once(line: Line) -> int:  # type: ignore[empty-body]
+def steps_at_once(space: Workspace) -> int:
     """How many moves cost little more to value than one."""
 
 
-@steps_at_once.of(Line)
-def _(line: Line) -> int:
-    return lane_count(line.front)
+@steps_at_once.of(Workspace)
+def _(space: Workspace) -> int:
+    return lane_count(space.front)
 
 
 @generic
-def note_change(line: Line, order: Pointer, kept: int) -> None:
+def note_change(space: Workspace, order: Pointer, kept: int) -> None:
     """A proposal was accepted, which left the first `kept` jobs as they were."""
 
 
-@note_change.of(Line)
-def _(line: Line, order: Pointer, kept: int) -> None:
+@note_change.of(Workspace)
+def _(space: Workspace, order: Pointer, kept: int) -> None:
     pass
 
 
 @routine
-def value_proposals(line: Line, moves: Proposals, order: Pointer, move: int, count: int) -> Pointer:
+def evaluate_proposals(space: Workspace, moves: Proposals, order: Pointer, move: int, count: int) -> Pointer:
     """The values after the first `count` moves, or with none, that of the order itself."""
-    store(line.values, 0, value_unrelated_moves(line, moves, order, move, count))
-    return line.values
+    store(space.values, 0, evaluate_unrelated_moves(space, moves, order, move, count))
+    return space.values
 
 
 @generic
-def value_unrelated_moves(line: Line, moves: Proposals, order: Pointer, move: int, count: int) -> Lanes: ...
+def evaluate_unrelated_moves(
+    space: Workspace, moves: Proposals, order: Pointer, move: int, count: int
+) -> Lanes: ...
 
 
-@value_unrelated_moves.of(Line)
-def _(line: Line, moves: Proposals, order: Pointer, move: int, count: int) -> Lanes:
+@evaluate_unrelated_moves.of(Workspace)
+def _(space: Workspace, moves: Proposals, order: Pointer, move: int, count: int) -> Lanes:
     for lane in range(count):
         moves.lows[min(moves.i[lane], moves.j[lane])] |= 1 << lane
         moves.highs[max(moves.i[lane], moves.j[lane])] |= 1 << lane
     if move == INVERT:
-        length = _line_up_inversions(moves, order, line.jobs)
+        length = _line_up_inversions(moves, order, space.jobs)
     else:
-        length = _line_up_transfers(moves, order, line.jobs, move, count)
+        length = _line_up_transfers(moves, order, space.jobs, move, count)
     for lane in range(count):
         moves.lows[min(moves.i[lane], moves.j[lane])] = moves.highs[max(moves.i[lane], moves.j[lane])] = 0
-    return follow(line, line.front, start_empty(line, line.front), moves.parade, 0, length)
+    return follow(space, space.front, start_empty(space, space.front), moves.parade, 0, length)
 
 
 @inline

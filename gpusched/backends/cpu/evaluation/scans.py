@@ -9,7 +9,7 @@ from gpusched.backends.cpu.evaluation.exchanges import scan_adjacent, scan_inver
 from gpusched.backends.cpu.evaluation.heads_and_tails import trace
 from gpusched.backends.cpu.evaluation.inserts import scan_inserts
 from gpusched.backends.cpu.evaluation.makespan_inserts import OVERHANG
-from gpusched.backends.cpu.workspace import Line, lanes_of
+from gpusched.backends.cpu.workspace import Workspace, lanes_of
 from gpusched.backends.interface import Move
 from gpusched.backends.native.jit import Kernel, generic, routine
 from gpusched.backends.native.memory import Pointer, aligned_zeros, raw, shifted
@@ -36,54 +36,54 @@ class AdjacentSwaps(Neighbourhood): ...
 class Inversions(Neighbourhood): ...
 
 
-def make_neighbourhood(line: Line, move: Move) -> Neighbourhood:
+def make_neighbourhood(space: Workspace, move: Move) -> Neighbourhood:
     kind = {Move.INSERT: Inserts, Move.SWAP: Swaps, Move.ADJACENT: AdjacentSwaps, Move.INVERT: Inversions}[
         move
     ]
-    width = line.jobs + -line.jobs % lanes_of(line)
+    width = space.jobs + -space.jobs % lanes_of(space)
     stride = 0 if move == Move.ADJACENT else width
-    return kind(int(move), aligned_zeros((line.jobs - 1) * stride + width, line.values.dtype), stride)
+    return kind(int(move), aligned_zeros((space.jobs - 1) * stride + width, space.values.dtype), stride)
 
 
 @generic
-def _fill(moves: Neighbourhood, line: Line, order: Pointer) -> None: ...
+def _fill(moves: Neighbourhood, space: Workspace, order: Pointer) -> None: ...
 
 
 @_fill.of(Inserts)
-def _(moves: Neighbourhood, line: Line, order: Pointer) -> None:
-    scan_inserts(line, order, line.jobs, moves.table, moves.stride)
+def _(moves: Neighbourhood, space: Workspace, order: Pointer) -> None:
+    scan_inserts(space, order, space.jobs, moves.table, moves.stride)
 
 
 @_fill.of(Swaps)
-def _(moves: Neighbourhood, line: Line, order: Pointer) -> None:
-    scan_swaps(line, order, moves.table, moves.stride)
+def _(moves: Neighbourhood, space: Workspace, order: Pointer) -> None:
+    scan_swaps(space, order, moves.table, moves.stride)
 
 
 @_fill.of(AdjacentSwaps)
-def _(moves: Neighbourhood, line: Line, order: Pointer) -> None:
-    scan_adjacent(line, order, moves.table)
+def _(moves: Neighbourhood, space: Workspace, order: Pointer) -> None:
+    scan_adjacent(space, order, moves.table)
 
 
 @_fill.of(Inversions)
-def _(moves: Neighbourhood, line: Line, order: Pointer) -> None:
-    scan_inversions(line, order, moves.table, moves.stride)
+def _(moves: Neighbourhood, space: Workspace, order: Pointer) -> None:
+    scan_inversions(space, order, moves.table, moves.stride)
 
 
 @generic
-def fill_table(line: Line, moves: Neighbourhood, order: Pointer) -> None:
+def fill_table(space: Workspace, moves: Neighbourhood, order: Pointer) -> None:
     """The order must have been traced."""
 
 
-@fill_table.of(Line)
-def _(line: Line, moves: Neighbourhood, order: Pointer) -> None:
-    _fill(moves, line, order)
+@fill_table.of(Workspace)
+def _(space: Workspace, moves: Neighbourhood, order: Pointer) -> None:
+    _fill(moves, space, order)
 
 
 @routine
-def scan(moves: Neighbourhood, line: Line, order: Pointer) -> int:
+def scan(moves: Neighbourhood, space: Workspace, order: Pointer) -> int:
     """Fills the table, unless it is halted, and returns the order's own value."""
-    value = trace(line, order, line.jobs, 0)
-    fill_table(line, moves, order)
+    value = trace(space, order, space.jobs, 0)
+    fill_table(space, moves, order)
     return value
 
 
@@ -115,25 +115,25 @@ def _(moves: Neighbourhood, n: int, value: int, out: Pointer) -> None:
 
 @Kernel
 def scan_orders(
-    arrays: Line, tables: Neighbourhood, orders: NDArray[np.int32], values: NDArray[np.int64]
+    arrays: Workspace, tables: Neighbourhood, orders: NDArray[np.int32], values: NDArray[np.int64]
 ) -> None:
     """A thread claims one order at a time. `values` has a flat row for each."""
-    line, moves = raw(arrays), raw(tables)
-    for row in claimed(line.tickets, len(orders), 1):
-        if is_set(line.halt):
+    space, moves = raw(arrays), raw(tables)
+    for row in claimed(space.counter, len(orders), 1):
+        if is_set(space.halt):
             return
-        value = scan(moves, line, shifted(raw(orders), row * line.jobs))
-        _export(moves, line.jobs, value, shifted(raw(values), row * values.shape[1]))
+        value = scan(moves, space, shifted(raw(orders), row * space.jobs))
+        _export(moves, space.jobs, value, shifted(raw(values), row * values.shape[1]))
 
 
 @Kernel
-def scan_makespan_inserts(arrays: Line, orders: NDArray[np.int32], values: NDArray[np.int64]) -> None:
+def scan_makespan_inserts(arrays: Workspace, orders: NDArray[np.int32], values: NDArray[np.int64]) -> None:
     """Writes straight to the caller's rows, which have an overhang. Copying would add a sixth to the time."""
-    line = raw(arrays)
-    n = line.jobs
-    for row in claimed(line.tickets, len(orders), 1):
-        if is_set(line.halt):
+    space = raw(arrays)
+    n = space.jobs
+    for row in claimed(space.counter, len(orders), 1):
+        if is_set(space.halt):
             return
         order = shifted(raw(orders), row * n)
-        trace(line, order, n, 0)
-        scan_inserts(line, order, n, shifted(raw(values), row * values.shape[1] + OVERHANG), n)
+        trace(space, order, n, 0)
+        scan_inserts(space, order, n, shifted(raw(values), row * values.shape[1] + OVERHANG), n)

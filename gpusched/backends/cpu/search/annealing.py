@@ -9,11 +9,16 @@ from typing import NamedTuple
 
 from numba import int64
 
-from gpusched.backends.cpu.evaluation.proposals import Proposals, note_change, steps_at_once, value_proposals
+from gpusched.backends.cpu.evaluation.proposals import (
+    Proposals,
+    evaluate_proposals,
+    note_change,
+    steps_at_once,
+)
 from gpusched.backends.cpu.moves import make_move, random_move
 from gpusched.backends.cpu.search.ranks import rekey, rekeying
-from gpusched.backends.cpu.search.walkers import Walk, allowance, record, step_key
-from gpusched.backends.cpu.workspace import Line
+from gpusched.backends.cpu.search.walkers import Walk, record, step_key, threshold
+from gpusched.backends.cpu.workspace import Workspace
 from gpusched.backends.native.jit import Kernel, inline
 from gpusched.backends.native.memory import Pointer, raw, shifted
 from gpusched.backends.native.work_counter import claimed, is_set
@@ -23,37 +28,37 @@ class Annealing(NamedTuple):
     move: int
     gap: int
     ranked: bool
-    allowances: Pointer
+    thresholds: Pointer
     keys: Pointer  # [walkers][jobs], if ranked
 
 
 @Kernel
-def advance_annealing(arrays: Line, scratch: Proposals, settings: Annealing, steps: Walk) -> None:
-    line, moves, rule, walk = raw(arrays), raw(scratch), raw(settings), raw(steps)
-    n, lanes = line.jobs, steps_at_once(line)
-    for row in claimed(line.tickets, walk.walkers, 1):
+def advance_annealing(arrays: Workspace, scratch: Proposals, settings: Annealing, steps: Walk) -> None:
+    space, moves, rule, walk = raw(arrays), raw(scratch), raw(settings), raw(steps)
+    n, lanes = space.jobs, steps_at_once(space)
+    for row in claimed(space.counter, walk.walkers, 1):
         order, keys = shifted(walk.orders, row * n), shifted(rule.keys, row * n)
-        value = int64(value_proposals(line, moves, order, rule.move, int64(0))[0])
+        value = int64(evaluate_proposals(space, moves, order, rule.move, int64(0))[0])
         best, step, ahead = min(walk.best_values[row], value), walk.start, lanes
         while step < walk.stop:
-            if is_set(line.halt):
+            if is_set(space.halt):
                 return
             count, first = min(ahead, walk.stop - step), step
             for lane in range(count):
                 moves.i[lane], moves.j[lane] = _proposal(
                     rule, order, keys, n, step_key(walk, row, step + lane)
                 )
-            values = value_proposals(line, moves, order, rule.move, count)
+            values = evaluate_proposals(space, moves, order, rule.move, count)
             for lane in range(count):
                 key, trial = step_key(walk, row, step), int64(values[lane])
-                accepted = trial - value <= allowance(rule.allowances, key)
+                accepted = trial - value <= threshold(rule.thresholds, key)
                 if accepted:
                     value = trial
                     if rule.ranked:
                         rekey(order, keys, n, key, 0)
                     else:
                         make_move(order, rule.move, moves.i[lane], moves.j[lane])
-                    note_change(line, order, min(moves.i[lane], moves.j[lane]))
+                    note_change(space, order, min(moves.i[lane], moves.j[lane]))
                 best = record(walk, row, step, value, best)
                 step += 1
                 if accepted:

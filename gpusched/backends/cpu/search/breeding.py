@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from gpusched.backends.cpu.moves import make_move, random_move
 from gpusched.backends.cpu.search.ranks import blend, decode, rekey
-from gpusched.backends.cpu.workspace import Line
+from gpusched.backends.cpu.workspace import Workspace
 from gpusched.backends.interface import MUTATION_ROUNDS, Crossover
 from gpusched.backends.native.draws import below, derive
 from gpusched.backends.native.jit import Kernel, inline, routine
@@ -38,11 +38,11 @@ class Generation(NamedTuple):
 
 
 @Kernel
-def breed_children(arrays: Line, scratch: NDArray[np.int32], plan: Generation) -> None:
+def breed_children(arrays: Workspace, scratch: NDArray[np.int32], plan: Generation) -> None:
     """`scratch` holds 2 * jobs + 1 numbers."""
-    line, new = raw(arrays), raw(plan)
-    n = line.jobs
-    for start in claimed(line.tickets, new.size, BREED_ROWS):
+    space, new = raw(arrays), raw(plan)
+    n = space.jobs
+    for start in claimed(space.counter, new.size, BREED_ROWS):
         for row in range(start, min(start + BREED_ROWS, new.size)):
             child, keys = shifted(new.children, row * n), shifted(new.keys, row * n)
             if row < new.elite:
@@ -111,7 +111,7 @@ def _cross(
 
 @Kernel
 def mutate_repeats(
-    arrays: Line, plan: Generation, hashes: NDArray[np.uint32], slots: NDArray[np.int32]
+    arrays: Workspace, plan: Generation, hashes: NDArray[np.uint32], slots: NDArray[np.int32]
 ) -> None:
     """Runs on one thread. `slots` is a hash table of rows, a power of two larger than their number."""
     new, n = raw(plan), arrays.jobs

@@ -13,7 +13,7 @@ from gpusched.backends.cpu.evaluation.scans import (
 )
 from gpusched.backends.cpu.moves import ADJACENT, INSERT, make_move
 from gpusched.backends.cpu.search.walkers import Walk, record, step_key
-from gpusched.backends.cpu.workspace import Line
+from gpusched.backends.cpu.workspace import Workspace
 from gpusched.backends.native.draws import below, round_from
 from gpusched.backends.native.jit import Kernel, generic, inline
 from gpusched.backends.native.memory import Pointer, raw, shifted
@@ -42,15 +42,15 @@ class Walker(NamedTuple):
 
 
 @Kernel
-def advance_tabu(arrays: Line, tables: Neighbourhood, memory: TabuState, steps: Walk) -> None:
-    line, moves, state, walk = raw(arrays), raw(tables), raw(memory), raw(steps)
-    n = line.jobs
-    for row in claimed(line.tickets, walk.walkers, 1):
+def advance_tabu(arrays: Workspace, tables: Neighbourhood, memory: TabuState, steps: Walk) -> None:
+    space, moves, state, walk = raw(arrays), raw(tables), raw(memory), raw(steps)
+    n = space.jobs
+    for row in claimed(space.counter, walk.walkers, 1):
         order, free_from = shifted(walk.orders, row * n), shifted(state.free_from, row * n)
         best = walk.best_values[row]
         for step in range(walk.start, walk.stop):
-            best = min(best, scan(moves, line, order))
-            if is_set(line.halt):
+            best = min(best, scan(moves, space, order))
+            if is_set(space.halt):
                 return
             for i in range(n - 1 if state.gap else 0):
                 moves.table[(i + 1) * moves.stride + i] = moves.table[i * moves.stride + i + 1] = (
@@ -58,7 +58,7 @@ def advance_tabu(arrays: Line, tables: Neighbourhood, memory: TabuState, steps: 
                 )
             key = step_key(walk, row, step)
             walker = Walker(order, free_from, step, best, below(key, 0, n), below(key, 1, n), state.no_move)
-            i, j = _choose(moves, line, walker)
+            i, j = _choose(moves, space, walker)
 
             tenure = state.shortest + below(key, 2, state.longest - state.shortest + 1)
             free_from[order[i]] = step + 1 + tenure
@@ -80,26 +80,26 @@ def _is_tabu(walker: Walker, position: int) -> bool:
 
 
 @generic
-def _choose(moves: Neighbourhood, line: Line, walker: Walker) -> tuple[int, int]:  # type: ignore[empty-body]
+def _choose(moves: Neighbourhood, space: Workspace, walker: Walker) -> tuple[int, int]:
     """The move (i, j) to make."""
 
 
 @_choose.of(Inserts)
-def _(moves: Neighbourhood, line: Line, walker: Walker) -> tuple[int, int]:
+def _(moves: Neighbourhood, space: Workspace, walker: Walker) -> tuple[int, int]:
     """Only the job at i can make a move tabu, so each i needs just its lowest value, which the lanes find."""
-    n, lowest = line.jobs, lowest_per_source(line, moves.table, moves.stride, line.jobs)
+    n, lowest = space.jobs, lowest_per_source(space, moves.table, moves.stride, space.jobs)
     best_rank, best_i = INT64_MAX, 0
     for count in range(n):
         i = round_from(walker.first_i, count, n)
         rank = _rank(walker, lowest[i], _is_tabu(walker, i))
         if rank < best_rank and lowest[i] != walker.no_move:
             best_rank, best_i = rank, i
-    return best_i, lowest_target(line, moves.table, moves.stride, n, best_i, walker.first_j)
+    return best_i, lowest_target(space, moves.table, moves.stride, n, best_i, walker.first_j)
 
 
 @_choose.of(Swaps, AdjacentSwaps, Inversions)
-def _(moves: Neighbourhood, line: Line, walker: Walker) -> tuple[int, int]:
-    n = line.jobs
+def _(moves: Neighbourhood, space: Workspace, walker: Walker) -> tuple[int, int]:
+    n = space.jobs
     best_rank, best_tie, best_i, best_j = INT64_MAX, 0, 0, 0
     for j in range(1, n):
         tabu = _is_tabu(walker, j)

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpusched.backends.interface import ALLOWANCES, Orders, TolerantWalkers, Walkers
+from gpusched.backends.interface import THRESHOLDS, Orders, ThresholdWalkers, Walkers
 from gpusched.backends.native.draws import below, derive
 from gpusched.backends.native.jit import Kernel, inline
 from gpusched.backends.native.memory import Pointer, copy, shifted
-from gpusched.backends.native.thread_pool import Crew
+from gpusched.backends.native.thread_pool import ThreadPool
 from gpusched.model.numbers.units import INT64_MAX, Ints
 
 
@@ -33,9 +33,9 @@ def step_key(walk: Walk, row: int, step: int) -> int:
 
 
 @inline
-def allowance(allowances: Pointer, key: int) -> int:
+def threshold(thresholds: Pointer, key: int) -> int:
     """By how much the step with this key may worsen the value."""
-    return allowances[below(key, 4, ALLOWANCES)]
+    return thresholds[below(key, 4, THRESHOLDS)]
 
 
 @inline
@@ -52,14 +52,14 @@ class KernelWalkers(Walkers):
 
     def __init__(
         self,
-        crew: Crew,
+        pool: ThreadPool,
         kernel: Kernel,
         arguments: Callable[[int], Sequence[Any]],
         orders: Orders,
         seed: int,
         work: float,
     ) -> None:
-        self._crew, self._kernel, self._arguments, self._work = crew, kernel, arguments, work
+        self._pool, self._kernel, self._arguments, self._work = pool, kernel, arguments, work
         self._seed, self._done = np.uint64(seed), 0
         self.orders, self.best_orders = orders.copy(), orders.copy()
         self._best_values = np.full(len(orders), INT64_MAX)
@@ -69,16 +69,16 @@ class KernelWalkers(Walkers):
         history = np.empty((count, steps), dtype=np.int64)
         state = (self.orders, self.best_orders, self._best_values, history)
         walk = Walk(self._seed, n, count, self._done, self._done + steps, *state)
-        self._crew.run(self._kernel, lambda t: (*self._arguments(t), walk), count, history.size * self._work)
+        self._pool.run(self._kernel, lambda t: (*self._arguments(t), walk), count, history.size * self._work)
         self._best_values, self._done = history[:, -1].copy(), self._done + steps
         return history
 
 
-class AllowingWalkers(KernelWalkers, TolerantWalkers):
-    def __init__(self, allowances: Ints, *walkers: Any) -> None:
-        """`allowances` is the array that the kernel reads. The rest is as for `KernelWalkers`."""
+class ThresholdKernelWalkers(KernelWalkers, ThresholdWalkers):
+    def __init__(self, thresholds: Ints, *walkers: Any) -> None:
+        """`thresholds` is the array that the kernel reads. The rest is as for `KernelWalkers`."""
         super().__init__(*walkers)
-        self.allowances = allowances
+        self.thresholds = thresholds
 
-    def allow(self, allowances: Ints) -> None:
-        self.allowances[:] = allowances
+    def set_thresholds(self, thresholds: Ints) -> None:
+        self.thresholds[:] = thresholds

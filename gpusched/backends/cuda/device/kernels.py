@@ -17,7 +17,7 @@ from gpusched.support.resources import shipped
 WARP = 32
 MAX_WARPS = 8  # in a block
 QUAD = 16  # bytes in the widest load
-LAYER_STRIP = 8  # machines of one layer whose ends a thread holds
+SCENARIO_STRIP = 8  # machines of one layer whose ends a thread holds
 DIGIT_BITS = 8  # of a pass of the radix select
 STATIC_SHARED_BYTES = 10 * 1024  # above what any kernel declares
 OPTIONS = ("--std=c++17",)
@@ -59,9 +59,9 @@ STRUCTS = {
         "const int* first, const void* ranges, const void* lengths, Workspace workspace, int num_jobs, "
         "int sides, int reverse"
     ),
-    "Blend": _fields("const Value* weights, int num_layers, int kind, int rank"),
-    "LayerTables": _fields(
-        "const void* times, const void* setups, const void* dates, Blend blend, Workspace workspace, "
+    "RiskMeasure": _fields("const Value* weights, int num_scenarios, int kind, int rank"),
+    "ScenarioTables": _fields(
+        "const void* times, const void* setups, const void* dates, RiskMeasure blend, Workspace workspace, "
         "int num_jobs, int num_machines, int has_setups"
     ),
     "Share": _fields("int warps, int part, int parts"),
@@ -74,7 +74,7 @@ STRUCTS = {
         "Walkers walkers, long long* free_from, long long shortest, long long longest, int move, int gap"
     ),
     "Annealing": _fields(
-        "Walkers walkers, Value* values, const Value* allowances, int* keys, int move, int gap, int ranked"
+        "Walkers walkers, Value* values, const Value* thresholds, int* keys, int move, int gap, int ranked"
     ),
     "Candidate": _fields("Key rank, Key tie"),
     "Descent": _fields("int tried, int failures"),
@@ -84,7 +84,7 @@ STRUCTS = {
     ),
     "Effort": _fields("long long ticks, int parts"),
     "Greedy": _fields(
-        "Walkers walkers, int* orders, Value* values, const Value* allowances, Effort placing, "
+        "Walkers walkers, int* orders, Value* values, const Value* thresholds, Effort placing, "
         "Effort descending, int removed, int partial, int window"
     ),
     "Table": _fields("const void* words, int quads, int num_jobs, int num_machines"),

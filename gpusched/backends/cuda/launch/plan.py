@@ -22,7 +22,7 @@ KEYS_FOR_ONE_BLOCK = 2**14  # up to here, a selection in one launch beats a laun
 
 
 @dataclass(frozen=True)
-class Route:
+class Override:
     """Overrules the planner, so that checks can reach every path. None leaves a choice to it."""
 
     lanes: int | None = None  # that share a front: 1 or 32
@@ -83,13 +83,13 @@ def largest_grid(card: Card) -> int:
 
 
 class Planner:
-    def __init__(self, layout: Layout, card: Card, route: Route, most_warps: int | None = None) -> None:
+    def __init__(self, layout: Layout, card: Card, override: Override, most_warps: int | None = None) -> None:
         """`most_warps` in a grid are for a shop whose workspace holds no more."""
-        self._layout, self._route = layout, route
+        self._layout, self._override = layout, override
         self._processors = card.processors
         self.most_warps = most_warps or largest_grid(card)
         self.width = min(card.processors * WARPS_PER_PROCESSOR, self.most_warps)  # warps that fill the card
-        self._teams = (route.lanes,) if route.lanes in layout.teams else layout.teams
+        self._teams = (override.lanes,) if override.lanes in layout.teams else layout.teams
 
     def spread(self, count: int, work: Work, lanes: int | None = None) -> Plan:
         """Shares the work of `count` orders among the card's warps, by default in the quicker teams."""
@@ -105,8 +105,8 @@ class Planner:
         fused = min(
             (self.in_blocks(count, work, lanes) for lanes in self._teams), key=lambda plan: plan.ticks
         )
-        if self._route.fused is not None:
-            return fused if self._route.fused else spread
+        if self._override.fused is not None:
+            return fused if self._override.fused else spread
         in_three_launches = spread.ticks + self._fronts(count) + 3 * LAUNCH_TICKS
         return fused if fused.ticks <= min(in_three_launches, SAFE_TICKS) else spread
 
@@ -138,7 +138,7 @@ class Planner:
         return Effort(waves * self._fronts(1) + per_turn * round_ticks, max(1, ceil(rounds / per_turn)))
 
     def selection_grid(self, keys: int) -> tuple[int, int]:
-        fused = keys <= KEYS_FOR_ONE_BLOCK if self._route.fused is None else self._route.fused
+        fused = keys <= KEYS_FOR_ONE_BLOCK if self._override.fused is None else self._override.fused
         if fused:
             return 1, min(MAX_WARPS, ceil(keys / KEYS_PER_WARP))
         return self.grid(min(self.width, ceil(keys / WARP)))

@@ -11,14 +11,14 @@ from gpusched.backends.cuda.device.gpu import Array, Gpu, Room, as_large_as_fits
 from gpusched.backends.cuda.device.kernels import MAX_WARPS, STATIC_SHARED_BYTES, Kernel
 from gpusched.backends.cuda.launch.layout import Layout, PackedLayout, WholeLayout
 from gpusched.backends.cuda.launch.pace import Pace
-from gpusched.backends.cuda.launch.plan import Plan, Planner, Route, largest_grid
+from gpusched.backends.cuda.launch.plan import Override, Plan, Planner, largest_grid
 
 MAX_SCRATCH_BYTES = 2**28  # for one batch; it also bounds the launches that are not split by time
 MAX_WORKSPACE_BYTES = 2**27
 
 
 class DeviceShop:
-    def __init__(self, gpu: Gpu, layout: Layout, route: Route) -> None:
+    def __init__(self, gpu: Gpu, layout: Layout, override: Override) -> None:
         self.gpu, self.layout = gpu, layout
         self._tables: list[Array] = []  # that the shop's struct points to
         self._most_blocks: int | None = None  # that its workspace can serve
@@ -27,9 +27,11 @@ class DeviceShop:
         else:
             assert isinstance(layout, PackedLayout)
             self._jobs = gpu.upload(layout.packed(), np.uint8)
-        self.planner = Planner(layout, gpu.card, route, self._most_blocks and self._most_blocks * MAX_WARPS)
+        self.planner = Planner(
+            layout, gpu.card, override, self._most_blocks and self._most_blocks * MAX_WARPS
+        )
         self.pace = Pace(gpu.stopwatch)
-        self._shared_room = 0 if route.staged is False else gpu.card.shared_bytes - STATIC_SHARED_BYTES
+        self._shared_room = 0 if override.staged is False else gpu.card.shared_bytes - STATIC_SHARED_BYTES
         self.fronts_bytes = layout.sides * (layout.num_jobs + 1) * layout.front_bytes  # for one order
 
     def _upload_struct(self, layout: WholeLayout) -> tuple[int, Array]:

@@ -6,11 +6,11 @@ import numpy as np
 
 from gpusched.backends.cuda.device.gpu import Array
 from gpusched.backends.cuda.launch.shop import DeviceShop
-from gpusched.backends.cuda.search.walkers import Runner, TolerantDeviceWalkers
+from gpusched.backends.cuda.search.walkers import Runner, ThresholdDeviceWalkers
 from gpusched.backends.interface import AnnealingRule
 
 
-class AnnealingWalkers(TolerantDeviceWalkers):
+class AnnealingWalkers(ThresholdDeviceWalkers):
     looping = True
 
     def __init__(
@@ -29,7 +29,7 @@ class AnnealingWalkers(TolerantDeviceWalkers):
             rule = {
                 "walkers": walkers,
                 "values": self._values[rows],
-                "allowances": self._allowances,
+                "thresholds": self._thresholds,
                 "keys": self._keys[rows],
                 "move": self._rule.move,
                 "gap": self._rule.gap,

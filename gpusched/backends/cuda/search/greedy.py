@@ -8,11 +8,11 @@ from gpusched.backends.cuda.device.gpu import Array
 from gpusched.backends.cuda.device.kernels import record_type
 from gpusched.backends.cuda.launch.plan import descent_work, insertion_work
 from gpusched.backends.cuda.launch.shop import DeviceShop
-from gpusched.backends.cuda.search.walkers import Runner, TolerantDeviceWalkers
+from gpusched.backends.cuda.search.walkers import Runner, ThresholdDeviceWalkers
 from gpusched.backends.interface import GreedyRule
 
 
-class DeviceGreedyWalkers(TolerantDeviceWalkers):
+class DeviceGreedyWalkers(ThresholdDeviceWalkers):
     def __init__(self, shop: DeviceShop, orders: Array, rule: GreedyRule, seed: int) -> None:
         super().__init__(shop, orders, seed)
         self._rule = rule
@@ -64,7 +64,7 @@ class DeviceGreedyWalkers(TolerantDeviceWalkers):
             "walkers": walkers,
             "orders": self._orders[rows],
             "values": self._values[rows],
-            "allowances": self._allowances,
+            "thresholds": self._thresholds,
             "placing": placing,
             "descending": descending,
             "removed": self._rule.removed,

@@ -10,7 +10,7 @@ from gpusched.backends.cuda.device.gpu import Array
 from gpusched.backends.cuda.device.orders import DeviceOrders
 from gpusched.backends.cuda.launch.evaluation import write_values
 from gpusched.backends.cuda.launch.shop import DeviceShop
-from gpusched.backends.interface import ALLOWANCES, TolerantWalkers, Walkers
+from gpusched.backends.interface import THRESHOLDS, ThresholdWalkers, Walkers
 from gpusched.model.numbers.units import Ints
 
 # Takes some rows through their steps, given the fields of their `Walkers` in `kernels/walkers.cuh`.
@@ -58,11 +58,11 @@ class DeviceWalkers(Walkers):
         return trace
 
 
-class TolerantDeviceWalkers(DeviceWalkers, TolerantWalkers):
+class ThresholdDeviceWalkers(DeviceWalkers, ThresholdWalkers):
     def __init__(self, shop: DeviceShop, orders: Array, seed: int) -> None:
         super().__init__(shop, orders, seed)
         self._values = shop.gpu.clone(self._best_values)
-        self._allowances = shop.gpu.fill(shop.gpu.empty(ALLOWANCES, np.int64), 0)
+        self._thresholds = shop.gpu.fill(shop.gpu.empty(THRESHOLDS, np.int64), 0)
 
-    def allow(self, allowances: Ints) -> None:
-        self._shop.gpu.write(self._allowances, allowances)
+    def set_thresholds(self, thresholds: Ints) -> None:
+        self._shop.gpu.write(self._thresholds, thresholds)

@@ -7,16 +7,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusched.backends.cpu.backend import CpuBackend
-from gpusched.backends.cpu.evaluation.serial import serial_line
+from gpusched.backends.cpu.evaluation.serial import serial_workspace
 from gpusched.backends.cpu.work import Work, serial_work
-from gpusched.backends.cpu.workspace import Line
+from gpusched.backends.cpu.workspace import Workspace
 from gpusched.backends.interface import Move
 from gpusched.backends.native.memory import aligned_zeros
 from gpusched.model.numbers.units import Ints
 from gpusched.model.operations import NO_MACHINE
 from gpusched.model.problem import Problem
-from gpusched.variants.no_wait.cpu.chain import ChainLine, make_chain
-from gpusched.variants.no_wait.cpu.decoding import Decoder, DecodingLine, Loading, trace_order, traced_starts
+from gpusched.variants.no_wait.cpu.chain import ChainWorkspace, make_chain
+from gpusched.variants.no_wait.cpu.decoding import (
+    Decoder,
+    DecodingWorkspace,
+    Loading,
+    trace_order,
+    traced_starts,
+)
 from gpusched.variants.no_wait.cpu.intervals import make_ranges
 from gpusched.variants.no_wait.cpu.lists import make_lists
 from gpusched.variants.no_wait.cpu.masks import make_masks, mask_length
@@ -28,28 +34,28 @@ LONGEST_MASK = 128  # in words; from here on ranges are faster
 MOST_MASK_WORDS = 1 << 21
 
 
-def prepare(problem: Problem, halt: Ints, tickets: Ints) -> tuple[Line, Work]:
+def prepare(problem: Problem, halt: Ints, counter: Ints) -> tuple[Workspace, Work]:
     variant = no_wait_of(problem)
     routes, n, directions = variant.routes, problem.num_jobs, 1 + variant.pseudo_active
     if routes.chained:
-        line = serial_line(ChainLine, problem, halt, tickets, *make_chain(routes, directions))
-        return line, serial_work(line, 4 * n * directions, dict.fromkeys(Move, 30))
+        space = serial_workspace(ChainWorkspace, problem, halt, counter, *make_chain(routes, directions))
+        return space, serial_work(space, 4 * n * directions, dict.fromkeys(Move, 30))
     make, work = _best_timetable(routes)
     rules, timetable = make([routes, routes.mirrored] if variant.pseudo_active else [routes])
     decoder = Decoder(directions, variant.reverse_loading, routes.lengths, rules)
     loading = Loading(aligned_zeros(n, np.int32), aligned_zeros((directions, n), np.int64), timetable)
-    line = serial_line(DecodingLine, problem, halt, tickets, decoder, loading)
-    line, work = line._replace(machines=routes.num_machines), work * directions
-    return line, serial_work(line, work, dict.fromkeys(Move, work))
+    space = serial_workspace(DecodingWorkspace, problem, halt, counter, decoder, loading)
+    space, work = space._replace(machines=routes.num_machines), work * directions
+    return space, serial_work(space, work, dict.fromkeys(Move, work))
 
 
 def decode(backend: CpuBackend, order: NDArray[np.integer]) -> Ints:
-    line = backend.line(0)
-    if not isinstance(line, DecodingLine):
+    space = backend.space(0)
+    if not isinstance(space, DecodingWorkspace):
         return no_wait_of(backend.problem).decode(order.astype(np.int64))
     jobs = backend.upload(order[None])[0]
-    backend.crew.run(trace_order, lambda _: (line, jobs), 1, backend.work.vector / backend.lanes)
-    return traced_starts(line, jobs)
+    backend.pool.run(trace_order, lambda _: (space, jobs), 1, backend.work.vector / backend.lanes)
+    return traced_starts(space, jobs)
 
 
 def _best_timetable(routes: Routes) -> tuple[Callable[[list[Routes]], tuple[Any, Any]], int]:

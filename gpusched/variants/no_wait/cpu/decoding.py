@@ -11,15 +11,15 @@ from numba import int64
 from numpy.typing import NDArray
 
 from gpusched.backends.cpu.evaluation.heads_and_tails import trace, trace_as
-from gpusched.backends.cpu.evaluation.serial import SerialLine, value_changed
-from gpusched.backends.cpu.workspace import Line, MakespanLine
+from gpusched.backends.cpu.evaluation.serial import SerialWorkspace, evaluate_changed
+from gpusched.backends.cpu.workspace import MakespanWorkspace, Workspace
 from gpusched.backends.native.jit import Kernel, generic, routine
 from gpusched.backends.native.memory import Pointer, raw, shifted
 from gpusched.backends.native.work_counter import is_set
 from gpusched.model.numbers.units import INT64_MAX, Ints
 
 
-class DecodingLine(SerialLine, MakespanLine): ...  # type: ignore[misc]
+class DecodingWorkspace(SerialWorkspace, MakespanWorkspace): ...  # type: ignore[misc]
 
 
 class Decoder(NamedTuple):
@@ -36,38 +36,40 @@ class Loading(NamedTuple):
 
 
 @generic
-def clear(timetable: Any, line: Line) -> None:
+def clear(timetable: Any, space: Workspace) -> None:
     """Takes all the jobs out."""
 
 
 @generic
-def earliest(timetable: Any, line: Line, direction: int, job: int, placed: int) -> int:  # type: ignore[empty-body]
+def earliest(timetable: Any, space: Workspace, direction: int, job: int, placed: int) -> int:
     """The first start from 0 on at which the job collides with none of the `placed` jobs."""
 
 
 @generic
-def occupy(timetable: Any, line: Line, direction: int, job: int, start: int, placed: int) -> None:
+def occupy(timetable: Any, space: Workspace, direction: int, job: int, start: int, placed: int) -> None:
     """Adds the job to the `placed` ones."""
 
 
 @routine
-def _decode(line: Line, order: Pointer, count: int, head: int, tail: int, cutoff: int, tracing: bool) -> int:
+def _decode(
+    space: Workspace, order: Pointer, count: int, head: int, tail: int, cutoff: int, tracing: bool
+) -> int:
     """The lowest makespan of any direction. The first `head` and last `tail` jobs are the traced order's."""
-    timetable, best = line.variant_scratch.timetable, INT64_MAX
-    for direction in range(line.variant.directions):
-        starts, makespan = shifted(line.variant_scratch.starts, direction * line.jobs), 0
-        backward = direction == 1 and line.variant.reverse
+    timetable, best = space.variant_scratch.timetable, INT64_MAX
+    for direction in range(space.variant.directions):
+        starts, makespan = shifted(space.variant_scratch.starts, direction * space.jobs), 0
+        backward = direction == 1 and space.variant.reverse
         kept = tail if backward else head
-        clear(timetable, line)
+        clear(timetable, space)
         for position in range(count):
-            if is_set(line.halt) or makespan > cutoff:
+            if is_set(space.halt) or makespan > cutoff:
                 break
             job = int64(order[count - 1 - position if backward else position])
             start = (
-                starts[position] if position < kept else earliest(timetable, line, direction, job, position)
+                starts[position] if position < kept else earliest(timetable, space, direction, job, position)
             )
-            occupy(timetable, line, direction, job, start, position)
-            makespan = max(makespan, start + line.variant.lengths[job])
+            occupy(timetable, space, direction, job, start, position)
+            makespan = max(makespan, start + space.variant.lengths[job])
             if tracing:
                 starts[position] = start
         best = min(best, makespan)
@@ -75,25 +77,25 @@ def _decode(line: Line, order: Pointer, count: int, head: int, tail: int, cutoff
     return best
 
 
-@trace_as.of(DecodingLine)
-def _(line: Line, order: Pointer, count: int, kept: int) -> int:
-    return _decode(line, order, count, kept, int64(0), int64(INT64_MAX), bool(1))
+@trace_as.of(DecodingWorkspace)
+def _(space: Workspace, order: Pointer, count: int, kept: int) -> int:
+    return _decode(space, order, count, kept, int64(0), int64(INT64_MAX), bool(1))
 
 
-@value_changed.of(DecodingLine)
-def _(line: Line, order: Pointer, count: int, start: int, resume: int, cutoff: int) -> int:
-    return _decode(line, order, count, int64(start), int64(count - resume), int64(cutoff), bool(0))
+@evaluate_changed.of(DecodingWorkspace)
+def _(space: Workspace, order: Pointer, count: int, start: int, resume: int, cutoff: int) -> int:
+    return _decode(space, order, count, int64(start), int64(count - resume), int64(cutoff), bool(0))
 
 
 @Kernel
-def trace_order(arrays: Line, order: NDArray[np.int32]) -> None:
+def trace_order(arrays: Workspace, order: NDArray[np.int32]) -> None:
     trace(raw(arrays), raw(order), len(order), 0)
 
 
-def traced_starts(line: Line, order: NDArray[np.int32]) -> Ints:
+def traced_starts(space: Workspace, order: NDArray[np.int32]) -> Ints:
     """Each job's start in the traced order. The mirror image counts only if it is shorter."""
-    starts = line.variant_scratch.starts[:, np.argsort(order)]
-    if line.variant.reverse:
-        starts[1] = line.variant_scratch.starts[1, np.argsort(order[::-1])]
-    ends = starts + line.variant.lengths
+    starts = space.variant_scratch.starts[:, np.argsort(order)]
+    if space.variant.reverse:
+        starts[1] = space.variant_scratch.starts[1, np.argsort(order[::-1])]
+    ends = starts + space.variant.lengths
     return ends[-1].max() - ends[-1] if ends[-1].max() < ends[0].max() else starts[0]

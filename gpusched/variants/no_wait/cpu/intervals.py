@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusched.backends.cpu.workspace import Line
+from gpusched.backends.cpu.workspace import Workspace
 from gpusched.backends.native.jit import inline
 from gpusched.backends.native.lanes import lane_count, load, mask_bits
 from gpusched.backends.native.memory import Pointer, aligned_zeros, lowest_bit, shifted
@@ -42,7 +42,7 @@ def make_ranges(directions: list[Routes]) -> tuple[Ranges, Placed]:
 
 
 @clear.of(Placed)
-def _(timetable: Placed, line: Line) -> None:
+def _(timetable: Placed, space: Workspace) -> None:
     pass
 
 
@@ -59,8 +59,8 @@ def _allowed(ranges: Ranges, first: int, stop: int, difference: int) -> int:
 
 
 @earliest.of(Placed)
-def _(timetable: Placed, line: Line, direction: int, job: int, placed: int) -> int:
-    n, ranges, lengths = line.jobs, line.variant.rules, line.variant.lengths
+def _(timetable: Placed, space: Workspace, direction: int, job: int, placed: int) -> int:
+    n, ranges, lengths = space.jobs, space.variant.rules, space.variant.lengths
     firsts = shifted(ranges.first, direction * (n * n + 1) + job)
     start, tried, over = 0, -1, 0  # the jobs before `over` have ended by the start
     while start != tried:
@@ -76,7 +76,7 @@ def _(timetable: Placed, line: Line, direction: int, job: int, placed: int) -> i
 
 
 @occupy.of(Placed)
-def _(timetable: Placed, line: Line, direction: int, job: int, start: int, placed: int) -> None:
+def _(timetable: Placed, space: Workspace, direction: int, job: int, start: int, placed: int) -> None:
     index = placed
     while index and timetable.starts[index - 1] > start:
         timetable.jobs[index], timetable.starts[index] = (

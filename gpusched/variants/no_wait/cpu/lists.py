@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusched.backends.cpu.workspace import Line
+from gpusched.backends.cpu.workspace import Workspace
 from gpusched.backends.native.jit import inline
 from gpusched.backends.native.memory import Pointer, aligned_zeros
 from gpusched.model.operations import NO_MACHINE
@@ -46,21 +46,21 @@ def make_lists(directions: list[Routes]) -> tuple[Steps, Busy]:
 
 
 @inline
-def _steps_of(line: Line, direction: int, job: int) -> tuple[int, int]:
+def _steps_of(space: Workspace, direction: int, job: int) -> tuple[int, int]:
     """The first of them, and how many there are."""
-    first, row = line.variant.rules.first, direction * line.jobs + job
+    first, row = space.variant.rules.first, direction * space.jobs + job
     return first[row], first[row + 1] - first[row]
 
 
 @clear.of(Busy)
-def _(busy: Busy, line: Line) -> None:
-    for machine in range(line.machines):
-        busy.stops[machine] = line.variant.rules.lists[machine]
+def _(busy: Busy, space: Workspace) -> None:
+    for machine in range(space.machines):
+        busy.stops[machine] = space.variant.rules.lists[machine]
 
 
 @earliest.of(Busy)
-def _(busy: Busy, line: Line, direction: int, job: int, placed: int) -> int:
-    steps, (first, count) = line.variant.rules, _steps_of(line, direction, job)
+def _(busy: Busy, space: Workspace, direction: int, job: int, placed: int) -> int:
+    steps, (first, count) = space.variant.rules, _steps_of(space, direction, job)
     for step in range(count):
         busy.cursors[step] = steps.lists[steps.machines[first + step]]
     start = step = fitting = 0
@@ -77,8 +77,8 @@ def _(busy: Busy, line: Line, direction: int, job: int, placed: int) -> int:
 
 
 @occupy.of(Busy)
-def _(busy: Busy, line: Line, direction: int, job: int, start: int, placed: int) -> None:
-    steps, (first, count) = line.variant.rules, _steps_of(line, direction, job)
+def _(busy: Busy, space: Workspace, direction: int, job: int, start: int, placed: int) -> None:
+    steps, (first, count) = space.variant.rules, _steps_of(space, direction, job)
     for step in range(first, first + count):
         machine, begin, end = steps.machines[step], start + steps.begins[step], start + steps.ends[step]
         entry = busy.stops[machine]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusched.backends.cpu.workspace import Line
+from gpusched.backends.cpu.workspace import Workspace
 from gpusched.backends.native.lanes import VECTOR_BYTES, bits_from, load, mask_bits, store, zeros
 from gpusched.backends.native.memory import Pointer, aligned_zeros, lowest_bit, shifted
 from gpusched.variants.no_wait.cpu.decoding import clear, earliest, occupy
@@ -56,7 +56,7 @@ def make_masks(directions: list[Routes]) -> tuple[Masks, Windows]:
 
 
 @clear.of(Windows)
-def _(windows: Windows, line: Line) -> None:
+def _(windows: Windows, space: Workspace) -> None:
     window = 0
     while windows.counts[window]:
         windows.counts[window] = 0
@@ -64,8 +64,8 @@ def _(windows: Windows, line: Line) -> None:
 
 
 @earliest.of(Windows)
-def _(windows: Windows, line: Line, direction: int, job: int, placed: int) -> int:
-    n, masks, window = line.jobs, line.variant.rules, 0
+def _(windows: Windows, space: Workspace, direction: int, job: int, placed: int) -> int:
+    n, masks, window = space.jobs, space.variant.rules, 0
     words = shifted(masks.words, (direction * n + job) * n * masks.length)
     while True:
         bits, taken = shifted(windows.bits, window * n), zeros(words)
@@ -74,18 +74,18 @@ def _(windows: Windows, line: Line, direction: int, job: int, placed: int) -> in
             taken = taken | bits_from(load(words, word), load(words, word + 1), bits[entry])
         full = mask_bits(taken == -1)
         if full != (1 << WINDOW_WORDS) - 1:
-            store(line.front, 0, taken)
+            store(space.front, 0, taken)
             word = lowest_bit(~full)
-            return window * WINDOW + 64 * word + lowest_bit(~line.front[word])
+            return window * WINDOW + 64 * word + lowest_bit(~space.front[word])
         window += 1
 
 
 @occupy.of(Windows)
-def _(windows: Windows, line: Line, direction: int, job: int, start: int, placed: int) -> None:
-    masks = line.variant.rules
+def _(windows: Windows, space: Workspace, direction: int, job: int, start: int, placed: int) -> None:
+    masks = space.variant.rules
     origin = job * masks.length * 64 + WINDOW + masks.reach - start
     for window in range(
-        max(start - masks.reach, 0) // WINDOW, (start + line.variant.lengths[job]) // WINDOW + 1
+        max(start - masks.reach, 0) // WINDOW, (start + space.variant.lengths[job]) // WINDOW + 1
     ):
-        windows.bits[window * line.jobs + windows.counts[window]] = origin + window * WINDOW
+        windows.bits[window * space.jobs + windows.counts[window]] = origin + window * WINDOW
         windows.counts[window] += 1

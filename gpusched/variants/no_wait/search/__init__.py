@@ -9,17 +9,17 @@ def solve(run: Run) -> None:
     # Only now, because Numba is slow to import.
     from gpusched.variants.no_wait.search.flow_shop import MAX_JOBS, Salesman, keeps_order
     from gpusched.variants.no_wait.search.job_shop import job_shop_rounds
-    from gpusched.variants.no_wait.search.workers import Team
+    from gpusched.variants.no_wait.search.workers import Workers
     from gpusched.variants.no_wait.starts import one_by_one
 
-    team = Team(run)
-    routes = team.routes
-    team.offer(one_by_one(routes))
+    workers = Workers(run)
+    routes = workers.routes
+    workers.offer(one_by_one(routes))
     run.iterations_left()
-    salesman = Salesman(team) if routes.flow and len(routes.times) <= MAX_JOBS else None
+    salesman = Salesman(workers) if routes.flow and len(routes.times) <= MAX_JOBS else None
     while salesman and keeps_order(routes):
         salesman.turn()
-    for nodes in job_shop_rounds(team):
+    for nodes in job_shop_rounds(workers):
         if salesman:  # jobs seldom pass each other, so tours still deserve half of the work
             for _ in range(1 + nodes // NODES_PER_TOUR_TURN):
                 salesman.turn()

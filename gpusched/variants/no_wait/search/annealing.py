@@ -4,11 +4,11 @@ import numpy as np
 
 from gpusched.backends.draws import below
 from gpusched.model.numbers.units import Ints
-from gpusched.search.arithmetic import allowances
+from gpusched.search.arithmetic import thresholds
 from gpusched.variants.no_wait.search.branching import make_tree
 from gpusched.variants.no_wait.search.resolving import make_chain, resolve
 from gpusched.variants.no_wait.search.window import SINK, Window
-from gpusched.variants.no_wait.search.workers import Team
+from gpusched.variants.no_wait.search.workers import Workers
 from gpusched.variants.no_wait.starts import feasible, makespan
 
 TURN_NODES = 10_000
@@ -16,51 +16,51 @@ HOTTEST, COLDEST = 0.08, 0.03  # as shares of a job's mean length
 WINDOW_NODES = 60_000  # what a window of a larger shop gets
 
 
-def anneal_whole(team: Team, schedules: list[Ints], nodes: int) -> None:
+def anneal_whole(workers: Workers, schedules: list[Ints], nodes: int) -> None:
     """For a shop that fits one window. Each member takes a schedule, and about so many nodes."""
-    _anneal(team, [Window(team.routes, starts) for starts in schedules], nodes, 1)
+    _anneal(workers, [Window(workers.routes, starts) for starts in schedules], nodes, 1)
 
 
-def anneal_parts(team: Team, jobs: int, nodes: int) -> None:
+def anneal_parts(workers: Workers, jobs: int, nodes: int) -> None:
     """For a larger shop. The members take windows of so many jobs, spread evenly over the best schedule."""
-    n = len(team.best)
+    n = len(workers.best)
     for _ in range(-(-nodes // WINDOW_NODES)):
-        team.run.iterations_left()
+        workers.run.iterations_left()
         # A window that would overhang an end stops there, so that the first and last jobs get their share.
         places = n - jobs // 2
-        first = below(team.key(), 0, places) + np.arange(team.size) * places // team.size
+        first = below(workers.key(), 0, places) + np.arange(workers.size) * places // workers.size
         firsts = np.clip(first % places - jobs // 4, 0, n - jobs).tolist()
-        windows = [Window(team.routes, team.best, first, jobs) for first in firsts]
-        _anneal(team, windows, min(nodes, WINDOW_NODES), 0.5)
+        windows = [Window(workers.routes, workers.best, first, jobs) for first in firsts]
+        _anneal(workers, windows, min(nodes, WINDOW_NODES), 0.5)
 
 
-def _anneal(team: Team, windows: list[Window], nodes: int, heat: float) -> None:
-    routes, turns = team.routes, -(-nodes // TURN_NODES)
+def _anneal(workers: Workers, windows: list[Window], nodes: int, heat: float) -> None:
+    routes, turns = workers.routes, -(-nodes // TURN_NODES)
     length = heat * int(routes.lengths.sum()) / len(routes.lengths)
     members = []
     for window in windows:
         span = int(window.starts[SINK])
         longest = span + min(span, int(length))
-        members.append((make_tree(window, longest), make_chain(window, team.key(), longest)))
+        members.append((make_tree(window, longest), make_chain(window, workers.key(), longest)))
     for turn in range(turns):
-        table = allowances(length * (HOTTEST + (COLDEST - HOTTEST) * (turn + 0.5) / turns))
-        team.turn([(resolve, (tree, chain, table, nodes // turns)) for tree, chain in members])
-        team.run.evaluations += len(members) * (nodes // turns)
+        table = thresholds(length * (HOTTEST + (COLDEST - HOTTEST) * (turn + 0.5) / turns))
+        workers.turn([(resolve, (tree, chain, table, nodes // turns)) for tree, chain in members])
+        workers.run.evaluations += len(members) * (nodes // turns)
         gains = [
             (window.schedule, window.moves(chain.best))
             for window, (_, chain) in zip(windows, members, strict=True)
             if chain.best[SINK] < window.starts[SINK]
         ]
-        _offer_together(team, gains)
+        _offer_together(workers, gains)
 
 
-def _offer_together(team: Team, gains: list[tuple[Ints, Ints]]) -> None:
+def _offer_together(workers: Workers, gains: list[tuple[Ints, Ints]]) -> None:
     """Offers each schedule with its moves. Moves in parts of one schedule that lie apart can be added up."""
-    routes, best = team.routes, team.best
+    routes, best = workers.routes, workers.best
     gains = sorted(gains, key=lambda gain: makespan(routes, gain[0] + gain[1]))
     if gains:
         best = gains[0][0] + gains[0][1]
     for schedule, moves in gains[1:]:
         if schedule is gains[0][0] and makespan(routes, best + moves) < makespan(routes, best):
             best = best + moves if feasible(routes, best + moves) else best
-    team.offer(best)
+    workers.offer(best)

@@ -13,7 +13,7 @@ from gpusched.model.operations import NO_MACHINE
 from gpusched.variants.no_wait.routes import Routes
 from gpusched.variants.no_wait.search.beam_pass import SURVEYED, Pass, Tables, beam_pass
 from gpusched.variants.no_wait.search.tables import bytes_per_node, make_pass, make_tables, work_of
-from gpusched.variants.no_wait.search.workers import Team
+from gpusched.variants.no_wait.search.workers import Workers
 from gpusched.variants.no_wait.starts import in_sequence, jobs_at_once, kinds_of, makespan, one_by_one
 
 # Tables grow with the square of the jobs, so a large shop is scheduled in batches.
@@ -31,14 +31,14 @@ LEARNING = 120  # the change in price for a job that waits throughout a pass
 
 
 class Beams:
-    def __init__(self, team: Team) -> None:
-        self._team = team
-        n = len(team.routes.times)
-        count = -(-n // min(BATCH_JOBS, max(FEWEST_BATCH_JOBS, MAX_PAIRS // n), jobs_at_once(team.routes)))
-        self._batches = [_Batch(team, np.arange(first, n, count)) for first in range(count)]
+    def __init__(self, workers: Workers) -> None:
+        self._workers = workers
+        n = len(workers.routes.times)
+        count = -(-n // min(BATCH_JOBS, max(FEWEST_BATCH_JOBS, MAX_PAIRS // n), jobs_at_once(workers.routes)))
+        self._batches = [_Batch(workers, np.arange(first, n, count)) for first in range(count)]
 
     def widest(self) -> int:
-        budget = min(PASS_BYTES, TEAM_BYTES // self._team.size)
+        budget = min(PASS_BYTES, TEAM_BYTES // self._workers.size)
         return max(1, budget // max(bytes_per_node(batch.tables[0]) for batch in self._batches))
 
     def passes(self, width: int) -> list[Ints]:
@@ -47,38 +47,40 @@ class Beams:
             for number in some:
                 schedules = self._batches[number].passes(width)
             blocks = [(batch.jobs, batch.best) for batch in self._batches]
-            self._team.offer(in_sequence(self._team.routes, blocks))
+            self._workers.offer(in_sequence(self._workers.routes, blocks))
         return schedules
 
 
 class _Batch:
-    def __init__(self, team: Team, jobs: Ints) -> None:
-        self._team, self.jobs = team, jobs
-        machines = team.routes.machines[jobs]
+    def __init__(self, workers: Workers, jobs: Ints) -> None:
+        self._workers, self.jobs = workers, jobs
+        machines = workers.routes.machines[jobs]
         used = np.unique(machines[machines != NO_MACHINE])
         renumbered = np.where(machines == NO_MACHINE, NO_MACHINE, np.searchsorted(used, machines))
-        self._routes = Routes(renumbered, team.routes.times[jobs], len(used))
+        self._routes = Routes(renumbered, workers.routes.times[jobs], len(used))
         self._kinds = kinds_of(self._routes)
         self._learnt = np.zeros(len(jobs), np.int64)  # in thousandths of a mean price
-        self._made = team.key() & 1
+        self._made = workers.key() & 1
         self.tables: list[Tables] = []
         self.best = one_by_one(self._routes)
 
     def passes(self, width: int) -> list[Ints]:
-        team, routes = self._team, self._routes
-        team.run.iterations_left()
+        workers, routes = self._workers, self._routes
+        workers.run.iterations_left()
         if not self.tables:
-            ranges = routes.work_out_differences(team.run.check_time)
+            ranges = routes.work_out_differences(workers.run.check_time)
             self.tables = [make_tables(routes, ranges, mirrored) for mirrored in (False, True)]
-        if len(self.jobs) == len(team.best):
-            self.best = team.best
-        sides = [(self._made + member) % 2 for member in range(team.size)]
-        self._made += team.size
+        if len(self.jobs) == len(workers.best):
+            self.best = workers.best
+        sides = [(self._made + member) % 2 for member in range(workers.size)]
+        self._made += workers.size
         passes = [self._guided(side, width) for side in sides]
-        team.turn([(beam_pass, (self.tables[side], beam)) for side, beam in zip(sides, passes, strict=True)])
-        team.run.evaluations += team.size * width * len(self.jobs)
+        workers.turn(
+            [(beam_pass, (self.tables[side], beam)) for side, beam in zip(sides, passes, strict=True)]
+        )
+        workers.run.evaluations += workers.size * width * len(self.jobs)
 
-        self._learn(np.sum([beam.waits for beam in passes], axis=0), team.size * SURVEYED * len(self.jobs))
+        self._learn(np.sum([beam.waits for beam in passes], axis=0), workers.size * SURVEYED * len(self.jobs))
         schedules = [
             makespan(routes, beam.starts) - routes.lengths - beam.starts if side else beam.starts
             for side, beam in zip(sides, passes, strict=True)
@@ -87,7 +89,7 @@ class _Batch:
         return schedules
 
     def _guided(self, mirrored: int, width: int) -> Pass:
-        shop, key, n = self.tables[mirrored], self._team.key(), len(self.jobs)
+        shop, key, n = self.tables[mirrored], self._workers.key(), len(self.jobs)
         pace, work_share, leaning = (
             low + below(key, slot, high - low + 1)
             for slot, (low, high) in enumerate((PACES, WORK_SHARES, LEANINGS))
@@ -98,7 +100,7 @@ class _Batch:
         earliness = (2 * middles - n) * (1 if mirrored else -1)
         shares = work_share * n * work // max(1, work.sum()) + self._learnt + leaning * earliness // (2 * n)
         mean_price = (1000 + pace) * weight * (makespan(self._routes, self.best) >> shop.coarse) // (1000 * n)
-        return make_pass(shop, width, pace * weight // 1000, mean_price * shares // 1000, self._team.halt)
+        return make_pass(shop, width, pace * weight // 1000, mean_price * shares // 1000, self._workers.halt)
 
     def _learn(self, waits: Ints, most: int) -> None:
         """Twins wait for each other, so they share their lessons."""

@@ -1,4 +1,4 @@
-"""Branch and bound on the differences of starts in a window.
+"""SubRun and bound on the differences of starts in a window.
 
 A node is three matrices, in which the cell of items i and j is number i * SIDE + j:
 

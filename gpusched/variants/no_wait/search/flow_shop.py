@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusched.model.numbers.units import Ints
-from gpusched.search.arithmetic import allowances
+from gpusched.search.arithmetic import thresholds
 from gpusched.variants.no_wait.routes import Routes
 from gpusched.variants.no_wait.search import subsets
 from gpusched.variants.no_wait.search.arborescence import cheapest_arborescence
@@ -28,7 +28,7 @@ from gpusched.variants.no_wait.search.assignment import (
     make_assignments,
 )
 from gpusched.variants.no_wait.search.tours import Tour, improve, make_tour, nearest
-from gpusched.variants.no_wait.search.workers import Call, Team
+from gpusched.variants.no_wait.search.workers import Call, Workers
 from gpusched.variants.no_wait.starts import earlier_twins, kinds_of
 
 MAX_JOBS = 3000  # a matrix of costs then takes 72 MB
@@ -51,8 +51,8 @@ def keeps_order(routes: Routes) -> bool:
 class Salesman:
     """Every member improves a tour, but for one that works on the proof. A lone member does both by turns."""
 
-    def __init__(self, team: Team) -> None:
-        self._team, routes = team, team.routes
+    def __init__(self, workers: Workers) -> None:
+        self._workers, routes = workers, workers.routes
         costs = self._costs = np.zeros((len(routes.times) + 1,) * 2, np.int64)
         costs[1:, 1:], costs[1:, 0] = routes.delays, routes.lengths
         self._offer(_nearest_first(costs))
@@ -62,26 +62,26 @@ class Salesman:
         self._turns = 0
 
     def turn(self) -> None:
-        team, size = self._team, len(self._costs)
-        proving = next(self._proof, None) if team.size > 1 or self._turns % 2 or not self._tours else None
+        workers, size = self._workers, len(self._costs)
+        proving = next(self._proof, None) if workers.size > 1 or self._turns % 2 or not self._tours else None
         if self._turns and not self._tours:  # the assignment is slow to come
             self._start_tours(self._costs - self._costs[1:].min(axis=0))
         warmth = 1 - (self._turns // 2 % COOLING_TURNS + 1) / COOLING_TURNS
-        table = allowances(HOTTEST * warmth * team.run.best_value / size)
+        table = thresholds(HOTTEST * warmth * workers.run.best_value / size)
         kicks = min(TURN_KICKS * 200 // (size + 100), 100 * size)
         calls: list[Call] = [(improve, (tour, table, kicks)) for tour in self._tours]
         if proving:
-            member = self._turns % team.size
+            member = self._turns % workers.size
             calls[member : member + 1] = [proving]
         self._turns += 1
-        team.turn(calls)
-        team.run.evaluations += kicks * (len(calls) - bool(proving))
+        workers.turn(calls)
+        workers.run.evaluations += kicks * (len(calls) - bool(proving))
         for tour in self._tours:
             self._offer(tour.best)
 
     def _prove(self) -> Iterator[Call]:
         """Each call must have been made before the next is asked for."""
-        team, tree = self._team, self._tree
+        workers, tree = self._workers, self._tree
         while tree.state[ASSIGNED] < tree.size:
             yield assign, (tree, TURN_LOOKS)
         # Less the duals, every tour is shorter by the bound, and a cheap arc is a promising one.
@@ -90,39 +90,39 @@ class Salesman:
         patched = _cycles(tree.nodes[0, SUCCESSOR])
         self._offer(patched)
         self._start_tours(reduced, patched)
-        if not keeps_order(team.routes):
+        if not keeps_order(workers.routes):
             return
-        team.raise_bound(int(tree.bounds[0]) + cheapest_arborescence(reduced, tree.banned))
+        workers.raise_bound(int(tree.bounds[0]) + cheapest_arborescence(reduced, tree.banned))
 
         small = tree.size - 1 <= subsets.MAX_JOBS
         for _ in range(BRANCHING_TURNS) if small else count():
-            ceiling = tree.state[CEILING] = team.run.best_value
+            ceiling = tree.state[CEILING] = workers.run.best_value
             yield branch, (tree, TURN_LOOKS)
             if tree.state[CEILING] < ceiling:
                 self._offer(_cycles(tree.found))
             if tree.state[DEPTH] < 0 and not tree.state[TOO_DEEP]:
-                team.raise_bound(team.run.best_value)
+                workers.raise_bound(workers.run.best_value)
             if tree.state[DEPTH] < 0:
                 break
         if small:
             table = subsets.Subsets(self._costs)
             for call in table.calls():
-                team.turn([call])
+                workers.turn([call])
             self._offer(table.tour())
-            team.raise_bound(team.run.best_value)
+            workers.raise_bound(workers.run.best_value)
 
     def _start_tours(self, costs: Ints, other: Ints | None = None) -> None:
         """From the best schedule, and for every second member from the other tour."""
-        team, neighbours = self._team, nearest(costs)
-        best = np.r_[0, 1 + np.argsort(team.best, kind="stable")]
-        starts = [best if other is None or member % 2 else other for member in range(team.size)]
-        self._tours = [make_tour(costs, neighbours, cities, team.key()) for cities in starts]
+        workers, neighbours = self._workers, nearest(costs)
+        best = np.r_[0, 1 + np.argsort(workers.best, kind="stable")]
+        starts = [best if other is None or member % 2 else other for member in range(workers.size)]
+        self._tours = [make_tour(costs, neighbours, cities, workers.key()) for cities in starts]
 
     def _offer(self, cities: Ints) -> None:
         cities = np.roll(cities, -int(cities.argmin()))
         starts = np.empty(len(cities) - 1, np.int64)
         starts[cities[1:] - 1] = self._costs[cities[:-1], cities[1:]].cumsum()
-        self._team.offer(starts)
+        self._workers.offer(starts)
 
 
 def _needless_arcs(routes: Routes) -> NDArray[np.uint8]:

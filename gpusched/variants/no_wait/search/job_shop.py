@@ -1,6 +1,6 @@
 """The search of a no-wait job shop: rounds of beam search, branch and bound, and re-solving, ever longer.
 
-Work is counted in nodes of branch and bound, for one member of the team.
+Work is counted in nodes of branch and bound, for one member of the workers.
 """
 
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ from gpusched.variants.no_wait.search.annealing import anneal_parts, anneal_whol
 from gpusched.variants.no_wait.search.beam import Beams
 from gpusched.variants.no_wait.search.proof import Proof
 from gpusched.variants.no_wait.search.window import WINDOW_JOBS
-from gpusched.variants.no_wait.search.workers import Team
+from gpusched.variants.no_wait.search.workers import Workers
 from gpusched.variants.no_wait.starts import jobs_at_once
 
 FIRST_WIDTH = 4
@@ -25,11 +25,11 @@ FEW_JOBS, AMPLE_WIDTH = 24, 10_000
 RESOLVING, LATE_RESOLVING = 50, 400
 
 
-def job_shop_rounds(team: Team) -> Iterator[int]:
+def job_shop_rounds(workers: Workers) -> Iterator[int]:
     """Yields the work of each round."""
-    run, n = team.run, len(team.best)
-    at_once = min(WINDOW_JOBS, jobs_at_once(team.routes))
-    beams, proof = Beams(team), None
+    run, n = workers.run, len(workers.best)
+    at_once = min(WINDOW_JOBS, jobs_at_once(workers.routes))
+    beams, proof = Beams(workers), None
     width, widest, spent, chains = FIRST_WIDTH, 0, 0, count()
     beams.passes(1)
     while True:
@@ -40,15 +40,17 @@ def job_shop_rounds(team: Team) -> Iterator[int]:
         by_beam = width * n // BEAM_NODES_PER_NODE
         nodes = by_beam * (LATE_RESOLVING if n <= FEW_JOBS and width >= AMPLE_WIDTH else RESOLVING) // 100
         work = by_beam + nodes
-        spent += work * team.size
+        spent += work * workers.size
 
         if n <= at_once:
-            proof = proof or Proof(team)
+            proof = proof or Proof(workers)
             proof.advance(_share_of_proof(n, work, spent))
         if nodes >= MIN_NODES and n <= at_once:
-            anneal_whole(team, [starts if next(chains) % 3 else team.best for starts in schedules], nodes)
+            anneal_whole(
+                workers, [starts if next(chains) % 3 else workers.best for starts in schedules], nodes
+            )
         elif nodes >= MIN_NODES:
-            anneal_parts(team, at_once, nodes)
+            anneal_parts(workers, at_once, nodes)
         yield work
 
         wanted = width * 5 // 4 if n <= FEW_JOBS and nodes >= MIN_NODES else 2 * width

@@ -1,4 +1,4 @@
-"""Branch and bound over all schedules of a shop that fits one window."""
+"""SubRun and bound over all schedules of a shop that fits one window."""
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from gpusched.variants.no_wait.search.branching import (
     plant,
 )
 from gpusched.variants.no_wait.search.window import FIRST_JOB, ORIGIN, SIDE, SINK, Window
-from gpusched.variants.no_wait.search.workers import Team
+from gpusched.variants.no_wait.search.workers import Workers
 from gpusched.variants.no_wait.starts import earlier_twins
 
 TURN_NODES = 10_000
@@ -26,32 +26,32 @@ UNPLANTED = -2  # as a depth
 class Proof:
     """Each member has a tree. One that has run out of nodes takes over the largest branch of another."""
 
-    def __init__(self, team: Team) -> None:
-        self._team, self._window = team, Window(team.routes, team.best)
-        self._trees = [make_tree(self._window, int(self._window.starts[SINK])) for _ in range(team.size)]
+    def __init__(self, workers: Workers) -> None:
+        self._workers, self._window = workers, Window(workers.routes, workers.best)
+        self._trees = [make_tree(self._window, int(self._window.starts[SINK])) for _ in range(workers.size)]
         for tree in self._trees:
             tree.state[DEPTH] = -1
-        first, twins = self._trees[0], earlier_twins(team.routes)
+        first, twins = self._trees[0], earlier_twins(workers.routes)
         first.state[DEPTH] = UNPLANTED
         first.base[FIRST_JOB + twins[twins >= 0], FIRST_JOB + np.flatnonzero(twins >= 0)] = 0
 
     def advance(self, nodes: int) -> None:
         """Each member takes about so many nodes. Ends the run once the best schedule is proved."""
-        team = self._team
+        workers = self._workers
         for _ in range(-(-nodes // TURN_NODES)):
             busy = self._share_work()
             if not busy:
                 return
-            ceiling = team.run.best_value - 1
+            ceiling = workers.run.best_value - 1
             for tree in busy:
                 tree.state[CEILING] = ceiling
             arguments = (np.arange(SIDE), self._window.starts, min(nodes, TURN_NODES))
-            team.run.evaluations += sum(team.turn([(_advance, (tree, *arguments)) for tree in busy]))
+            workers.run.evaluations += sum(workers.turn([(_advance, (tree, *arguments)) for tree in busy]))
             for tree in busy:
                 if tree.state[CEILING] < ceiling:
-                    team.offer(tree.found[FIRST_JOB : tree.size])
+                    workers.offer(tree.found[FIRST_JOB : tree.size])
             if all(tree.state[DEPTH] < 0 and not tree.state[TOO_DEEP] for tree in self._trees):
-                team.raise_bound(team.run.best_value)
+                workers.raise_bound(workers.run.best_value)
 
     def _share_work(self) -> list[Tree]:
         """Returns the trees that have work."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import int64
 
-from gpusched.backends.interface import ALLOWANCES
+from gpusched.backends.interface import THRESHOLDS
 from gpusched.backends.native.draws import below, derive
 from gpusched.backends.native.jit import Kernel, inline
 from gpusched.backends.native.memory import Pointer, aligned_zeros, copy, raw
@@ -61,7 +61,7 @@ def make_chain(window: Window, key: int, longest: int) -> Chain:
 
 
 @Kernel
-def resolve(tree: Tree, chain: Chain, allowances: Ints, budget: int) -> None:
+def resolve(tree: Tree, chain: Chain, thresholds: Ints, budget: int) -> None:
     """Takes steps until they have cost `budget` nodes."""
     tree, chain = raw(tree), raw(chain)
     while budget > 0:
@@ -69,7 +69,7 @@ def resolve(tree: Tree, chain: Chain, allowances: Ints, budget: int) -> None:
         chain.steps[0] += 1
         style = below(key, 0, STYLES)
         job = _choose_groups(tree.size, chain, style, derive(key, 1))
-        ceiling = min(chain.longest, chain.starts[SINK] + allowances[below(key, 2, ALLOWANCES)])
+        ceiling = min(chain.longest, chain.starts[SINK] + thresholds[below(key, 2, THRESHOLDS)])
         plant(tree, chain.groups, chain.starts, ceiling)
         _force_change(tree, chain, job, below(key, 3, 2))
         for cell in range(CELLS):

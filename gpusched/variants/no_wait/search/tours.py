@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusched.backends.interface import ALLOWANCES
+from gpusched.backends.interface import THRESHOLDS
 from gpusched.backends.native.draws import below, derive, round_from
 from gpusched.backends.native.jit import Kernel, inline, routine
 from gpusched.backends.native.memory import Pointer, aligned_zeros, copy, raw
@@ -76,7 +76,7 @@ def make_tour(costs: Ints, neighbours: Ints, cities: Ints, key: int) -> Tour:
 
 
 @Kernel
-def improve(tour: Tour, allowances: Ints, kicks: int) -> None:
+def improve(tour: Tour, thresholds: Ints, kicks: int) -> None:
     tour = raw(tour)
     state = tour.state
     for _ in range(kicks):
@@ -90,7 +90,7 @@ def improve(tour: Tour, allowances: Ints, kicks: int) -> None:
             copy(tour.best, tour.cities, tour.size)
         key = derive(tour.key, state[KICKS])
         state[KICKS] += 1
-        if state[LENGTH] <= state[ACCEPTED_LENGTH] + allowances[below(key, 0, ALLOWANCES)]:
+        if state[LENGTH] <= state[ACCEPTED_LENGTH] + thresholds[below(key, 0, THRESHOLDS)]:
             state[ACCEPTED_LENGTH] = state[LENGTH]
             copy(tour.accepted, tour.cities, 2 * tour.size)
         else:

@@ -1,7 +1,7 @@
 """The threads of a run, and its best schedule.
 
-The members of a team work side by side, each on arrays of its own, and meet after every *turn*. A turn is an
-iteration. Its work is counted and never timed, and its results are read in the members' order.
+The members of a workers work side by side, each on arrays of its own, and meet after every *turn*. A turn is
+an iteration. Its work is counted and never timed, and its results are read in the members' order.
 """
 
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from gpusched.backends.native.jit import Kernel
-from gpusched.backends.native.thread_pool import Crew
+from gpusched.backends.native.thread_pool import ThreadPool
 from gpusched.model.numbers.units import INT64_MAX, Ints
 from gpusched.search.run import Run, Stream
 from gpusched.variants.no_wait.starts import makespan
@@ -22,12 +22,12 @@ MAX_MEMBERS = 64
 Call = tuple[Kernel, Sequence[Any]]
 
 
-class Team:
+class Workers:
     def __init__(self, run: Run) -> None:
         self.run, self.routes = run, no_wait_of(run.problem).routes
         threads = run.backend.host_threads
         self.size = min(threads, MAX_MEMBERS) if run.timed else UNTIMED_MEMBERS
-        self._pool = Crew(threads, run.stopwatch)
+        self._pool = ThreadPool(threads, run.stopwatch)
         self.halt = self._pool.halt  # long kernels poll it
         self._keys = 0
         if run.best_starts is not None:

@@ -5,7 +5,7 @@ machine runs through it, so all that those have done shifts by as much. A front 
 free times and one more number. For a head that is its *drift*, the total shift of the last machine so far.
 For a tail, built by the same rule with time running backward, it is the makespan that its releases force.
 
-`line.heads[p]` is the front of the first p jobs, and `line.tails[p]` that of the others, each number twice.
+`space.heads[p]` is the front of the first p jobs, and `space.tails[p]` that of the others, each number twice.
 """
 
 from typing import Any, NamedTuple
@@ -14,12 +14,12 @@ from numba import int64
 
 from gpusched.backends.cpu.evaluation.heads_and_tails import head_at, tail_at, trace_as
 from gpusched.backends.cpu.evaluation.lane_jobs import cell, same
-from gpusched.backends.cpu.workspace import RELEASE, TARGET, WEIGHT, Line, job_at
+from gpusched.backends.cpu.workspace import RELEASE, TARGET, WEIGHT, Workspace, job_at
 from gpusched.backends.native.jit import generic, inline
 from gpusched.backends.native.lanes import Lanes, first_lane, lanes_in, maximum, store, zeros
 from gpusched.backends.native.memory import Pointer, shifted
 from gpusched.backends.native.pairs import load_pair
-from gpusched.variants.setups.cpu.tables import GeneralMakespanLine, GeneralSumLine
+from gpusched.variants.setups.cpu.tables import SetupsCostWorkspace, SetupsMakespanWorkspace
 
 
 class Row(NamedTuple):
@@ -56,13 +56,13 @@ def _(pick: PlainPair, column: int) -> Lanes:
 
 
 @inline
-def setup_start(line: Line, previous: int, job: int) -> int:
-    return (previous * (line.jobs + 1) + job) * line.variant.setup_stride
+def setup_start(space: Workspace, previous: int, job: int) -> int:
+    return (previous * (space.jobs + 1) + job) * space.variant.setup_stride
 
 
 @inline
-def setups_between(line: Line, previous: int, job: int) -> Pointer:
-    return shifted(line.variant.setups, setup_start(line, previous, job))
+def setups_between(space: Workspace, previous: int, job: int) -> Pointer:
+    return shifted(space.variant.setups, setup_start(space, previous, job))
 
 
 @inline
@@ -75,16 +75,16 @@ def _meet(no_idle: Pointer, k: int, arrival: Lanes, ready: Lanes, shift: Lanes) 
 
 
 @inline
-def extend(line: Line, source: Any, target: Pointer, setups: Any, job: Any, backward: bool) -> Lanes:
+def extend(space: Workspace, source: Any, target: Pointer, setups: Any, job: Any, backward: bool) -> Lanes:
     """Writes the front `source` with one more job to `target`, and returns the job's end. All three are
     picks.
     """
-    m, release = line.machines, cell(job, line.machines + RELEASE)
+    m, release = space.machines, cell(job, space.machines + RELEASE)
     shift, lanes = release - release, lanes_in(release)
     end = shift if backward else release
     for visit in range(m):
         k = m - 1 - visit if backward else visit
-        start, shift = _meet(line.variant.no_idle, k, end, cell(source, k) + cell(setups, k), shift)
+        start, shift = _meet(space.variant.no_idle, k, end, cell(source, k) + cell(setups, k), shift)
         end = start + cell(job, k)
         store(target, k * lanes, end)
     extra = cell(source, m) + shift
@@ -93,25 +93,25 @@ def extend(line: Line, source: Any, target: Pointer, setups: Any, job: Any, back
 
 
 @inline
-def joined(line: Line, head: Any, setups: Any, tail: Any) -> Lanes:
+def joined(space: Workspace, head: Any, setups: Any, tail: Any) -> Lanes:
     """The makespan of a head and a tail. A path that is longer elsewhere shifts a no-idle machine too."""
-    longest = cell(tail, line.machines)
+    longest = cell(tail, space.machines)
     shift = longest - longest
-    for k in range(line.machines):
+    for k in range(space.machines):
         longest, shift = _meet(
-            line.variant.no_idle, k, longest, cell(head, k) + cell(setups, k) + cell(tail, k), shift
+            space.variant.no_idle, k, longest, cell(head, k) + cell(setups, k) + cell(tail, k), shift
         )
     return longest
 
 
 @inline
-def joined_by(line: Line, head: Any, before: Any, job: Any, after: Any, tail: Any, then: Any) -> Lanes:
+def joined_by(space: Workspace, head: Any, before: Any, job: Any, after: Any, tail: Any, then: Any) -> Lanes:
     """`extend` and `joined` in one pass: the makespan with `job` between a head and a tail.
 
-    Unless `then` is None, it holds the setups and the job that `line.front`, which is the head, takes in
+    Unless `then` is None, it holds the setups and the job that `space.front`, which is the head, takes in
     next. That work comes almost free, while the pass waits for its setups and tails to be loaded.
     """
-    m, no_idle = line.machines, line.variant.no_idle
+    m, no_idle = space.machines, space.variant.no_idle
     end, longest = cell(job, m + RELEASE), cell(tail, m)
     shift = tail_shift = next_shift = next_end = end - end
     if then is not None:
@@ -124,45 +124,45 @@ def joined_by(line: Line, head: Any, before: Any, job: Any, after: Any, tail: An
         if then is not None:
             start, next_shift = _meet(no_idle, k, next_end, free + cell(then[0], k), next_shift)
             next_end = start + cell(then[1], k)
-            store(line.front, k * lanes_in(end), next_end)
+            store(space.front, k * lanes_in(end), next_end)
     return longest
 
 
-@trace_as.of(GeneralMakespanLine, GeneralSumLine)
-def _(line: Line, order: Pointer, count: int, kept: int) -> int:
-    """`line.costs[p]` is the end of the job at p, less the drift at that moment."""
+@trace_as.of(SetupsMakespanWorkspace, SetupsCostWorkspace)
+def _(space: Workspace, order: Pointer, count: int, kept: int) -> int:
+    """`space.costs[p]` is the end of the job at p, less the drift at that moment."""
     for position in range(kept, count):
-        setups = PlainPair(setups_between(line, job_at(line, order, count, position - 1), order[position]))
-        head, after = head_at(line, position), head_at(line, position + 1)
-        end = extend(line, Pair(head), after, setups, Pair(same(line, order[position]).row), False)
-        line.costs[position] = first_lane(end) - after[2 * line.machines]
-    return finish_trace(line, order, count)
+        setups = PlainPair(setups_between(space, job_at(space, order, count, position - 1), order[position]))
+        head, after = head_at(space, position), head_at(space, position + 1)
+        end = extend(space, Pair(head), after, setups, Pair(same(space, order[position]).row), False)
+        space.costs[position] = first_lane(end) - after[2 * space.machines]
+    return finish_trace(space, order, count)
 
 
 @generic
-def finish_trace(line: Line, order: Pointer, count: int) -> int:  # type: ignore[empty-body]
+def finish_trace(space: Workspace, order: Pointer, count: int) -> int:
     """The traced order's value."""
 
 
-@finish_trace.of(GeneralMakespanLine)
-def _(line: Line, order: Pointer, count: int) -> int:
-    for k in range(2 * (line.machines + 1)):
-        tail_at(line, count)[k] = 0
+@finish_trace.of(SetupsMakespanWorkspace)
+def _(space: Workspace, order: Pointer, count: int) -> int:
+    for k in range(2 * (space.machines + 1)):
+        tail_at(space, count)[k] = 0
     for position in range(count - 1, -1, -1):
-        setups = PlainPair(setups_between(line, order[position], job_at(line, order, count, position + 1)))
+        setups = PlainPair(setups_between(space, order[position], job_at(space, order, count, position + 1)))
         tail, job = (
-            Pair(tail_at(line, position + 1)),
-            Pair(same(line, order[position]).row),
+            Pair(tail_at(space, position + 1)),
+            Pair(same(space, order[position]).row),
         )
-        extend(line, tail, tail_at(line, position), setups, job, True)
-    return head_at(line, count)[2 * (line.machines - 1)]
+        extend(space, tail, tail_at(space, position), setups, job, True)
+    return head_at(space, count)[2 * (space.machines - 1)]
 
 
-@finish_trace.of(GeneralSumLine)
-def _(line: Line, order: Pointer, count: int) -> int:
-    m, cost = line.machines, line.base_cost
-    drift = head_at(line, count)[2 * m]
+@finish_trace.of(SetupsCostWorkspace)
+def _(space: Workspace, order: Pointer, count: int) -> int:
+    m, cost = space.machines, space.base_cost
+    drift = head_at(space, count)[2 * m]
     for position in range(count):
-        row = same(line, order[position]).row
-        cost += max(0, int64(line.costs[position]) + drift - row[2 * (m + TARGET)]) * row[2 * (m + WEIGHT)]
+        row = same(space, order[position]).row
+        cost += max(0, int64(space.costs[position]) + drift - row[2 * (m + TARGET)]) * row[2 * (m + WEIGHT)]
     return cost

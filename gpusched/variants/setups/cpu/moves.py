@@ -1,4 +1,4 @@
-"""Values orders and moves on a general line. A lane is an order, or any one move.
+"""Values orders and moves on a general workspace. A lane is an order, or any one move.
 
 Where the lanes take different jobs, or come from different ones, their times and setups are gathered.
 Elsewhere they are broadcast. A job's end is not final until the last job has come, so sums are charged
@@ -11,12 +11,12 @@ from gpusched.backends.cpu.evaluation.fronts import charged
 from gpusched.backends.cpu.evaluation.heads_and_tails import head_at, tail_at
 from gpusched.backends.cpu.evaluation.inserts import scan_inserts
 from gpusched.backends.cpu.evaluation.lane_jobs import Own, Same, cell, gather, gathered, same
-from gpusched.backends.cpu.evaluation.placing import Placing, store_within, value_places
-from gpusched.backends.cpu.evaluation.population import value_orders
-from gpusched.backends.cpu.evaluation.proposals import Proposals, value_unrelated_moves
+from gpusched.backends.cpu.evaluation.placing import Placing, evaluate_places, store_within
+from gpusched.backends.cpu.evaluation.population import evaluate_batch
+from gpusched.backends.cpu.evaluation.proposals import Proposals, evaluate_unrelated_moves
 from gpusched.backends.cpu.evaluation.scans import Neighbourhood, fill_table
 from gpusched.backends.cpu.moves import ADJACENT, INSERT, INVERT
-from gpusched.backends.cpu.workspace import EXTRA_COLUMNS, RELEASE, TARGET, WEIGHT, Line, job_at
+from gpusched.backends.cpu.workspace import EXTRA_COLUMNS, RELEASE, TARGET, WEIGHT, Workspace, job_at
 from gpusched.backends.native.jit import generic, inline, routine
 from gpusched.backends.native.lanes import Lanes, lane_count, load, store, widened, zeros
 from gpusched.backends.native.memory import Pointer, shifted
@@ -28,102 +28,102 @@ from gpusched.variants.setups.cpu.fronts import (
     setup_start,
     setups_between,
 )
-from gpusched.variants.setups.cpu.tables import GeneralMakespanLine, GeneralSumLine
+from gpusched.variants.setups.cpu.tables import SetupsCostWorkspace, SetupsMakespanWorkspace
 
 END = RELEASE  # the column of `by_position` that holds an end, less the drift
 
 
 @inline
-def _start(line: Line, order: Pointer, position: int) -> None:
+def _start(space: Workspace, order: Pointer, position: int) -> None:
     """Sets every lane to the traced head before `position`."""
-    lanes = lane_count(line.front)
-    for k in range(line.machines + 1):
-        store(line.front, k * lanes, cell(Same(head_at(line, position)), k))
+    lanes = lane_count(space.front)
+    for k in range(space.machines + 1):
+        store(space.front, k * lanes, cell(Same(head_at(space, position)), k))
     for lane in range(lanes):
-        line.variant_scratch.previous[lane] = job_at(line, order, position, position - 1)
+        space.variant_scratch.previous[lane] = job_at(space, order, position, position - 1)
 
 
 @inline
-def _append_own_jobs(line: Line, position: int) -> None:
+def _append_own_jobs(space: Workspace, position: int) -> None:
     """Each lane appends its job of `variant_scratch.jobs`."""
-    scratch = line.variant_scratch
-    for lane in range(lane_count(line.front)):
+    scratch = space.variant_scratch
+    for lane in range(lane_count(space.front)):
         job = scratch.jobs[lane]
-        line.starts[lane], scratch.starts[lane] = (
-            job * line.row_length,
-            setup_start(line, scratch.previous[lane], job),
+        space.starts[lane], scratch.starts[lane] = (
+            job * space.row_length,
+            setup_start(space, scratch.previous[lane], job),
         )
         scratch.previous[lane] = job
     setups, jobs = (
-        gather(scratch.tiles, line.variant.setups, scratch.starts, line.variant.setup_stride),
-        gathered(line),
+        gather(scratch.tiles, space.variant.setups, scratch.starts, space.variant.setup_stride),
+        gathered(space),
     )
-    _note_end(line, position, jobs, extend(line, Own(line.front), line.front, setups, jobs, False))
+    _note_end(space, position, jobs, extend(space, Own(space.front), space.front, setups, jobs, False))
 
 
 @inline
-def _append_one_job(line: Line, position: int, previous: int, job: int) -> None:
-    setups, jobs = Row(setups_between(line, previous, job)), same(line, job)
-    _note_end(line, position, jobs, extend(line, Own(line.front), line.front, setups, jobs, False))
+def _append_one_job(space: Workspace, position: int, previous: int, job: int) -> None:
+    setups, jobs = Row(setups_between(space, previous, job)), same(space, job)
+    _note_end(space, position, jobs, extend(space, Own(space.front), space.front, setups, jobs, False))
 
 
 @generic
-def _note_end(line: Line, position: int, jobs: Any, end: Lanes) -> None:
+def _note_end(space: Workspace, position: int, jobs: Any, end: Lanes) -> None:
     """Keeps what `_value` will need."""
 
 
-@_note_end.of(GeneralMakespanLine)
-def _(line: Line, position: int, jobs: Any, end: Lanes) -> None:
+@_note_end.of(SetupsMakespanWorkspace)
+def _(space: Workspace, position: int, jobs: Any, end: Lanes) -> None:
     pass
 
 
-@_note_end.of(GeneralSumLine)
-def _(line: Line, position: int, jobs: Any, end: Lanes) -> None:
-    m, lanes = line.machines, lane_count(line.front)
-    noted = shifted(line.variant_scratch.by_position, position * EXTRA_COLUMNS * lanes)
-    store(noted, END * lanes, end - load(line.front, m * lanes))
+@_note_end.of(SetupsCostWorkspace)
+def _(space: Workspace, position: int, jobs: Any, end: Lanes) -> None:
+    m, lanes = space.machines, lane_count(space.front)
+    noted = shifted(space.variant_scratch.by_position, position * EXTRA_COLUMNS * lanes)
+    store(noted, END * lanes, end - load(space.front, m * lanes))
     store(noted, TARGET * lanes, cell(jobs, m + TARGET))
     store(noted, WEIGHT * lanes, cell(jobs, m + WEIGHT))
 
 
 @generic
-def _value(line: Line, order: Pointer, count: int, start: int, resume: int) -> Lanes:
+def _value(space: Workspace, order: Pointer, count: int, start: int, resume: int) -> Lanes:
     """The lanes took the traced order's jobs up to `start` and their own up to `resume`, the last of them
     alike.
     """
 
 
-@_value.of(GeneralMakespanLine)
-def _(line: Line, order: Pointer, count: int, start: int, resume: int) -> Lanes:
+@_value.of(SetupsMakespanWorkspace)
+def _(space: Workspace, order: Pointer, count: int, start: int, resume: int) -> Lanes:
     if resume == count:
-        return load(line.front, (line.machines - 1) * lane_count(line.front))
-    setups = Row(setups_between(line, order[resume - 1], order[resume]))
-    return joined(line, Own(line.front), setups, Same(tail_at(line, resume)))
+        return load(space.front, (space.machines - 1) * lane_count(space.front))
+    setups = Row(setups_between(space, order[resume - 1], order[resume]))
+    return joined(space, Own(space.front), setups, Same(tail_at(space, resume)))
 
 
-@_value.of(GeneralSumLine)
-def _(line: Line, order: Pointer, count: int, start: int, resume: int) -> Lanes:
-    m, lanes = line.machines, lane_count(line.front)
+@_value.of(SetupsCostWorkspace)
+def _(space: Workspace, order: Pointer, count: int, start: int, resume: int) -> Lanes:
+    m, lanes = space.machines, lane_count(space.front)
     for position in range(resume, count):
-        _append_one_job(line, position, order[position - 1], order[position])
-    drift, cost = load(line.front, m * lanes), widened(zeros(line.front), line.costs) + line.base_cost
+        _append_one_job(space, position, order[position - 1], order[position])
+    drift, cost = load(space.front, m * lanes), widened(zeros(space.front), space.costs) + space.base_cost
     for position in range(start):
-        cost = charged(line, cost, same(line, order[position]), drift + line.costs[position])
+        cost = charged(space, cost, same(space, order[position]), drift + space.costs[position])
     for position in range(start, count):
-        noted = Own(shifted(line.variant_scratch.by_position, (position * EXTRA_COLUMNS - m) * lanes))
-        cost = charged(line, cost, noted, drift + cell(noted, m + END))
+        noted = Own(shifted(space.variant_scratch.by_position, (position * EXTRA_COLUMNS - m) * lanes))
+        cost = charged(space, cost, noted, drift + cell(noted, m + END))
     return cost
 
 
-@value_orders.of(GeneralMakespanLine, GeneralSumLine)
-def _(line: Line, orders: Pointer, count: int) -> Lanes:
-    n = line.jobs
-    _start(line, orders, 0)
+@evaluate_batch.of(SetupsMakespanWorkspace, SetupsCostWorkspace)
+def _(space: Workspace, orders: Pointer, count: int) -> Lanes:
+    n = space.jobs
+    _start(space, orders, 0)
     for position in range(n):
         for lane in range(count):
-            line.variant_scratch.jobs[lane] = orders[lane * n + position]
-        _append_own_jobs(line, position)
-    return _value(line, orders, n, 0, n)
+            space.variant_scratch.jobs[lane] = orders[lane * n + position]
+        _append_own_jobs(space, position)
+    return _value(space, orders, n, 0, n)
 
 
 @inline
@@ -137,15 +137,15 @@ def _origin(move: int, i: int, j: int, position: int) -> int:
 
 
 @routine
-def value_moves(line: Line, order: Pointer, count: int, move: int, is_traced: bool) -> Lanes:
+def evaluate_moves(space: Workspace, order: Pointer, count: int, move: int, is_traced: bool) -> Lanes:
     """The value of the first `count` jobs after each lane's move, from `sources` to `targets`."""
-    scratch, lanes = line.variant_scratch, lane_count(line.front)
+    scratch, lanes = space.variant_scratch, lane_count(space.front)
     start, resume = (count, 0) if is_traced else (0, count)
     for lane in range(lanes):
         start = min(start, scratch.sources[lane], scratch.targets[lane])
         resume = max(resume, min(count, max(scratch.sources[lane], scratch.targets[lane]) + 2))
-    _start(line, order, start)
-    previous = job_at(line, order, count, start - 1)  # or -1 if the lanes come from different jobs
+    _start(space, order, start)
+    previous = job_at(space, order, count, start - 1)  # or -1 if the lanes come from different jobs
     for position in range(start, resume):
         differ = False
         for lane in range(lanes):
@@ -157,22 +157,22 @@ def value_moves(line: Line, order: Pointer, count: int, move: int, is_traced: bo
             for lane in range(lanes):
                 scratch.jobs[lane] = order[scratch.jobs[lane]]
                 scratch.previous[lane] = scratch.previous[lane] if previous < 0 else previous
-            _append_own_jobs(line, position)
+            _append_own_jobs(space, position)
         else:
-            _append_one_job(line, position, previous, job)
+            _append_one_job(space, position, previous, job)
         previous = -1 if differ else job
-    return _value(line, order, count, start, resume)
+    return _value(space, order, count, start, resume)
 
 
 @inline
-def _fill_by_moves(line: Line, moves: Neighbourhood, order: Pointer) -> None:
+def _fill_by_moves(space: Workspace, moves: Neighbourhood, order: Pointer) -> None:
     """A lane is the move's first position i."""
-    n, lanes, scratch = line.jobs, lane_count(line.front), line.variant_scratch
+    n, lanes, scratch = space.jobs, lane_count(space.front), space.variant_scratch
     for first in range(0, n, lanes):
         for j in range(
             0 if moves.move == INSERT else first + 1, min(first + 2, n) if moves.move == ADJACENT else n
         ):
-            if is_set(line.halt):
+            if is_set(space.halt):
                 return
             for lane in range(lanes):
                 i = min(first + lane, n - 1 if moves.move in (INSERT, ADJACENT) else j)
@@ -180,34 +180,34 @@ def _fill_by_moves(line: Line, moves: Neighbourhood, order: Pointer) -> None:
                     i,
                     min(i + 1, n - 1) if moves.move == ADJACENT else j,
                 )
-            store(moves.table, j * moves.stride + first, value_moves(line, order, n, moves.move, True))
+            store(moves.table, j * moves.stride + first, evaluate_moves(space, order, n, moves.move, True))
 
 
-@fill_table.of(GeneralSumLine)
-def _(line: Line, moves: Neighbourhood, order: Pointer) -> None:
-    _fill_by_moves(line, moves, order)
+@fill_table.of(SetupsCostWorkspace)
+def _(space: Workspace, moves: Neighbourhood, order: Pointer) -> None:
+    _fill_by_moves(space, moves, order)
 
 
-@fill_table.of(GeneralMakespanLine)
-def _(line: Line, moves: Neighbourhood, order: Pointer) -> None:
+@fill_table.of(SetupsMakespanWorkspace)
+def _(space: Workspace, moves: Neighbourhood, order: Pointer) -> None:
     if moves.move == INSERT:
-        scan_inserts(line, order, line.jobs, moves.table, moves.stride)
+        scan_inserts(space, order, space.jobs, moves.table, moves.stride)
     else:
-        _fill_by_moves(line, moves, order)
+        _fill_by_moves(space, moves, order)
 
 
-@value_places.of(GeneralSumLine)
-def _(line: Line, placing: Placing, first: int, stop: int, cutoff: int, wanted: int) -> int:
-    scratch = line.variant_scratch
-    for lane in range(lane_count(line.front)):
+@evaluate_places.of(SetupsCostWorkspace)
+def _(space: Workspace, placing: Placing, first: int, stop: int, cutoff: int, wanted: int) -> int:
+    scratch = space.variant_scratch
+    for lane in range(lane_count(space.front)):
         scratch.sources[lane], scratch.targets[lane] = placing.source, min(first + lane, stop - 1)
-    values = value_moves(line, placing.order, max(placing.length, placing.source + 1), INSERT, True)
-    return wanted & store_within(line, values, cutoff)
+    values = evaluate_moves(space, placing.order, max(placing.length, placing.source + 1), INSERT, True)
+    return wanted & store_within(space, values, cutoff)
 
 
-@value_unrelated_moves.of(GeneralMakespanLine, GeneralSumLine)
-def _(line: Line, moves: Proposals, order: Pointer, move: int, count: int) -> Lanes:
-    for lane in range(lane_count(line.front)):
+@evaluate_unrelated_moves.of(SetupsMakespanWorkspace, SetupsCostWorkspace)
+def _(space: Workspace, moves: Proposals, order: Pointer, move: int, count: int) -> Lanes:
+    for lane in range(lane_count(space.front)):
         i, j = (moves.i[lane], moves.j[lane]) if lane < count else (0, 0)
-        line.variant_scratch.sources[lane], line.variant_scratch.targets[lane] = i, j
-    return value_moves(line, order, line.jobs, move, False)
+        space.variant_scratch.sources[lane], space.variant_scratch.targets[lane] = i, j
+    return evaluate_moves(space, order, space.jobs, move, False)

@@ -1,11 +1,18 @@
-"""A general line's tables. The blank job stands for "none" in them, and needs no setup."""
+"""A general workspace's tables. The blank job stands for "none" in them, and needs no setup."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from gpusched.backends.cpu.workspace import EXTRA_COLUMNS, Line, MakespanLine, SumLine, job_table, lanes_of
+from gpusched.backends.cpu.workspace import (
+    EXTRA_COLUMNS,
+    CostWorkspace,
+    MakespanWorkspace,
+    Workspace,
+    job_table,
+    lanes_of,
+)
 from gpusched.backends.native.memory import Pointer, aligned_zeros
 from gpusched.model.problem import Problem
 from gpusched.variants.setups.variant import no_idle_of
@@ -40,15 +47,15 @@ class Scratch(NamedTuple):
 TILES = 6
 
 
-class GeneralMakespanLine(MakespanLine): ...
+class SetupsMakespanWorkspace(MakespanWorkspace): ...
 
 
-class GeneralSumLine(SumLine): ...
+class SetupsCostWorkspace(CostWorkspace): ...
 
 
-def general_line(problem: Problem, line: Line) -> Line:
-    """The plain line of the same problem, with its rules added."""
-    (n, m), lanes, dtype = problem.times.shape, lanes_of(line), line.front.dtype
+def setups_workspace(problem: Problem, space: Workspace) -> Workspace:
+    """The plain workspace of the same problem, with its rules added."""
+    (n, m), lanes, dtype = problem.times.shape, lanes_of(space), space.front.dtype
     makespan, known = problem.objective.is_makespan, problem.setups is not None
     padded, no_idle = n + -n % lanes, no_idle_of(problem)
 
@@ -76,7 +83,7 @@ def general_line(problem: Problem, line: Line) -> Line:
         vector_stride=m * lanes * known,
     )
     scratch = Scratch(
-        tiles=aligned_zeros(TILES * len(line.tile), dtype),
+        tiles=aligned_zeros(TILES * len(space.tile), dtype),
         starts=aligned_zeros(lanes, np.uint32 if setups.size < 2**32 else np.uint64),
         jobs=aligned_zeros(lanes, np.int32),
         previous=aligned_zeros(lanes, np.int32),
@@ -85,7 +92,7 @@ def general_line(problem: Problem, line: Line) -> Line:
         positions=aligned_zeros(n + lanes, np.int32),
         by_position=aligned_zeros((n + 1) * (m + 1 if makespan else EXTRA_COLUMNS) * lanes, dtype),
     )
-    kind = GeneralMakespanLine if makespan else GeneralSumLine
+    kind = SetupsMakespanWorkspace if makespan else SetupsCostWorkspace
     return kind(
-        *line._replace(variant=rules, variant_scratch=scratch, front=aligned_zeros(len(line.tile), dtype))
+        *space._replace(variant=rules, variant_scratch=scratch, front=aligned_zeros(len(space.tile), dtype))
     )

@@ -21,14 +21,14 @@ from gpusched.backends.native.lanes import (
     zeros,
 )
 from gpusched.backends.native.memory import Pointer, count_bits
-from gpusched.variants.uncertain.cpu.tables import Blending
-from gpusched.variants.uncertain.variant import Blend
+from gpusched.variants.uncertain.cpu.tables import Measure
+from gpusched.variants.uncertain.variant import RiskMeasure
 
-RANK, ROOT = int(Blend.RANK), int(Blend.ROOT)
+RANK, ROOT = int(RiskMeasure.RANK), int(RiskMeasure.ROOT)
 
 
 @routine
-def blended(blending: Blending, outcomes: Pointer, front: Pointer, cutoff: int) -> int:
+def blended(blending: Measure, outcomes: Pointer, front: Pointer, cutoff: int) -> int:
     """A block has as many layers as a vector at `front` has lanes."""
     weights = blending.weights
     if blending.kind == RANK:
@@ -52,7 +52,7 @@ def root(squares: Lanes) -> Lanes:
 
 
 @inline
-def _count_within(blending: Blending, outcomes: Pointer, front: Pointer, limit: int) -> int:
+def _count_within(blending: Measure, outcomes: Pointer, front: Pointer, limit: int) -> int:
     count = 0
     for first in range(0, blending.width, lane_count(front)):
         count += count_bits(mask_bits(load_beside(outcomes, first, front) <= limit))
@@ -60,7 +60,7 @@ def _count_within(blending: Blending, outcomes: Pointer, front: Pointer, limit: 
 
 
 @inline
-def _select(blending: Blending, outcomes: Pointer, front: Pointer, cutoff: int) -> int:
+def _select(blending: Measure, outcomes: Pointer, front: Pointer, cutoff: int) -> int:
     """Halves the range of values, since counting is what vectors do well."""
     lowest = highest = load_beside(outcomes, 0, front)
     for first in range(0, blending.width, lane_count(front)):
@@ -81,7 +81,7 @@ def _select(blending: Blending, outcomes: Pointer, front: Pointer, cutoff: int) 
 
 
 @inline
-def _highest_within(blending: Blending, outcomes: Pointer, front: Pointer, limit: int) -> int:
+def _highest_within(blending: Measure, outcomes: Pointer, front: Pointer, limit: int) -> int:
     highest = load_beside(outcomes, 0, front) * 0
     for first in range(0, blending.width, lane_count(front)):
         block = load_beside(outcomes, first, front)

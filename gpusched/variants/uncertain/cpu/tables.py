@@ -1,4 +1,4 @@
-"""A layered line's tables. The layers come in *blocks*, each of which fills a vector.
+"""A layered workspace's tables. The layers come in *blocks*, each of which fills a vector.
 
 The last block is filled up with layers of zero times. They have no weight, and rank below all the others.
 """
@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusched.backends.cpu.evaluation.serial import SerialLine, serial_line
+from gpusched.backends.cpu.evaluation.serial import SerialWorkspace, serial_workspace
 from gpusched.backends.cpu.workspace import (
     RELEASE,
     TARGET,
     WEIGHT,
-    Line,
-    MakespanLine,
-    SumLine,
+    CostWorkspace,
+    MakespanWorkspace,
+    Workspace,
     job_table,
     narrowest,
 )
@@ -23,22 +23,22 @@ from gpusched.backends.native.lanes import VECTOR_BYTES
 from gpusched.backends.native.memory import Pointer, aligned_zeros
 from gpusched.model.numbers.units import Ints
 from gpusched.model.problem import Problem
-from gpusched.variants.uncertain.variant import Blend, Layers
+from gpusched.variants.uncertain.variant import RiskMeasure, Scenarios
 
 SOURCES = 8  # so many jobs are moved, or orders valued, while a block is in the cache
 
 
-class LayeredLine(SerialLine):
+class ScenarioWorkspace(SerialWorkspace):
     __slots__ = ()
 
 
-class LayeredMakespanLine(LayeredLine, MakespanLine): ...  # type: ignore[misc]
+class ScenarioMakespanWorkspace(ScenarioWorkspace, MakespanWorkspace): ...  # type: ignore[misc]
 
 
-class LayeredSumLine(LayeredLine, SumLine): ...  # type: ignore[misc]
+class ScenarioCostWorkspace(ScenarioWorkspace, CostWorkspace): ...  # type: ignore[misc]
 
 
-class Blending(NamedTuple):
+class Measure(NamedTuple):
     kind: int
     width: int  # the number of layers, filled up
     weights: Pointer  # [width]
@@ -56,7 +56,7 @@ class Tables(NamedTuple):
     weights: Pointer  # [jobs], in the type of an outcome
     base_cost: int
     setups: Pointer  # [previous][next][machines] with the blank job, or None, which compiles them away
-    blending: Blending
+    blending: Measure
 
 
 class Scratch(NamedTuple):
@@ -69,7 +69,7 @@ class Scratch(NamedTuple):
     shortcut: Any  # see `few`
 
 
-def layered_line(problem: Problem, layers: Layers, halt: Ints, tickets: Ints) -> Line:
+def scenario_workspace(problem: Problem, layers: Scenarios, halt: Ints, counter: Ints) -> Workspace:
     (n, m), makespan = problem.times.shape, problem.objective.is_makespan
     table, base_cost = job_table(problem)
     release, targets, weights = (table[:n, m + column] for column in (RELEASE, TARGET, WEIGHT))
@@ -104,8 +104,8 @@ def layered_line(problem: Problem, layers: Layers, halt: Ints, tickets: Ints) ->
         outcomes=aligned_zeros(SOURCES * (n if makespan else 1) * blocks * lanes, outcome_type),
         shortcut=None,
     )
-    kind = LayeredMakespanLine if makespan else LayeredSumLine
-    return serial_line(kind, problem, halt, tickets, tables, scratch)
+    kind = ScenarioMakespanWorkspace if makespan else ScenarioCostWorkspace
+    return serial_workspace(kind, problem, halt, counter, tables, scratch)
 
 
 def _by_block(times: NDArray[Any], blocks: int, lanes: int, end_type: np.dtype[Any]) -> Pointer:
@@ -117,10 +117,10 @@ def _by_block(times: NDArray[Any], blocks: int, lanes: int, end_type: np.dtype[A
     return laid_out.ravel()
 
 
-def _blending(layers: Layers, width: int) -> Blending:
+def _blending(layers: Scenarios, width: int) -> Measure:
     weights = aligned_zeros(width, np.int64)
-    if layers.blend != Blend.RANK:
+    if layers.blend != RiskMeasure.RANK:
         weights[: len(layers)] = layers.weights
     ones = int(np.r_[weights != 1, True].argmax())
     unweighted = ones - ones % (VECTOR_BYTES // weights.itemsize)
-    return Blending(int(layers.blend), width, weights, unweighted, int(layers.rank) + width - len(layers))
+    return Measure(int(layers.blend), width, weights, unweighted, int(layers.rank) + width - len(layers))
