@@ -175,4 +175,4 @@ def test_the_released_samples_of_other_shops_are_accepted():
         for kind, shop in shops.items()
     }
     assert not [fault for kind, shop in shops.items() for fault in reported_faults(shop, claims[kind])]
-    assert (claims["no-wait"].no_wait, claims["uncertain"].uncertain.spread) == (True, 0.25)
+    assert ("no_wait" in claims["no-wait"].rules, claims["uncertain"].uncertain.spread) == (True, 0.25)
