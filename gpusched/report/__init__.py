@@ -1,1 +1,1 @@
-"""A result for people: its facts and tables, and the sheets, charts and report that show them."""
+"""Results as people read them: summaries, tables, sheets, Gantt charts and the HTML report."""

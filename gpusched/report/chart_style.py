@@ -1,4 +1,4 @@
-"""What the printed and the interactive Gantt charts share: colours, and the stretch of time shown."""
+"""What the printed and the interactive Gantt charts share: colours, and the range of the time axis."""
 
 from gpusched.report.plan import Plan
 
@@ -22,13 +22,13 @@ _MOST_NAMED_JOBS = 100  # more rows than this leave no room for a name on each
 
 
 def band_size(plan: Plan) -> int:
-    """How many jobs in a row share a colour where single jobs are too thin to tell apart."""
+    """How many consecutive jobs share a colour: more than one if single jobs are too thin to tell apart."""
     jobs = len(plan.jobs)
     return 1 if jobs <= _MOST_NAMED_JOBS else 5 * -(-jobs // 200)
 
 
 def time_span(plan: Plan) -> tuple[int, int]:
-    """The plan's own span, widened to time 0 and to due dates where that squeezes it only a little."""
+    """From the first start to the last end, widened to 0 and to due dates within a third of that length."""
     first, last = min(plan.start), max(plan.end)
     reach = (last - first) // 3
     near = [time for time in (0, *(plan.due or ())) if max(0, first - reach) <= time <= last + reach]
@@ -36,6 +36,6 @@ def time_span(plan: Plan) -> tuple[int, int]:
     return first, max(last, first + 1)
 
 
-def numbers_are_clear(plan: Plan) -> bool:
-    """Whether a job's number in the order can stand for it on a narrow bar, and not be taken for a name."""
+def can_number_jobs(plan: Plan) -> bool:
+    """Whether a narrow bar may show a job's position for its name: not if some name is itself a number."""
     return not any(name.strip().isdecimal() for name in plan.jobs)

@@ -1,4 +1,4 @@
-"""A comparison as a picture: a row for each size of shop, with a line in it for each method."""
+"""A comparison of methods as a dot plot: a row for each size of shop, and in it a line for each method."""
 
 from statistics import fmean
 from typing import BinaryIO
@@ -7,11 +7,11 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 
 from gpusched.model.results.comparison import Analysis, size_classes
-from gpusched.report.comparison_tables import MEASURES, reference_words
+from gpusched.report.comparison_tables import MEASURES, gap_reference
 from gpusched.report.fonts import Fonts
 from gpusched.report.text import visible
 
-_MARKERS = "osD^vP<>X*h"  # one more than there are colours, so that the pairs differ for long
+_MARKERS = "osD^vP<>X*h"  # one more than there are colours, so that 110 methods all look different
 _INCHES_PER_LINE = 0.13
 _MOST_INCHES = 60
 _FONT_SIZE = 9
@@ -52,7 +52,7 @@ def draw_comparison(analysis: Analysis, title: str) -> Figure:
     axes.tick_params(length=0, labelsize=_FONT_SIZE)
     axes.spines[:].set_visible(False)
     name = (
-        f"gap to {reference_words(standings)}, %" if analysis.measure == "gap" else MEASURES[analysis.measure]
+        f"gap to {gap_reference(standings)}, %" if analysis.measure == "gap" else MEASURES[analysis.measure]
     )
     measure = name[0].upper() + name[1:]
     axes.set_xlabel(f"{measure}. Lower is better; a dot is a shop and a mark the mean.", fontsize=_FONT_SIZE)

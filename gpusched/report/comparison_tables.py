@@ -1,7 +1,7 @@
-"""A comparison as Markdown, which also reads well as plain text, and as rows for CSV."""
+"""A comparison of methods as Markdown, which also reads well as plain text, and as rows for CSV."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from statistics import fmean
@@ -20,7 +20,7 @@ _MARKUP = re.compile(r"[\\`*\[\]<>|~&$!#]|(?<![^\W_])_|_(?![^\W_])")
 def markdown(analysis: Analysis, title: str, facts: Sequence[str]) -> str:
     """`facts` are sentences on how the runs were made."""
     blocks = [f"# {title}", "\n".join(f"- {_literal(fact)}" for fact in facts)]
-    if standings := analysis.standings:
+    if analysis.standings:
         blocks += _gaps(analysis)
         blocks += _benchmark_rdis(analysis)
         blocks += [
@@ -30,23 +30,23 @@ def markdown(analysis: Analysis, title: str, facts: Sequence[str]) -> str:
                 "the lowest of its best-known value and all its runs here, and its worst is the highest of "
                 "those runs. shops.csv lists both. An RDI changes with the methods that are compared."
             ),
-            _by_size(analysis.methods, standings, lambda standing: standing.rdi),
+            _by_size(analysis, "rdi"),
             "## Mean seconds for a run, less compilation",
-            _by_size(analysis.methods, standings, lambda standing: standing.seconds),
+            _by_size(analysis, "seconds"),
         ]
         blocks += _tests(analysis)
     return "\n\n".join(blocks) + "\n"
 
 
-def reference_words(standings: Sequence[Standing]) -> str:
-    """What the gaps are gaps to."""
+def gap_reference(standings: Sequence[Standing]) -> str:
+    """The values that gaps are measured from, in words."""
     known = {standing.best_known is not None for standing in standings}
     return "best known or found" if len(known) > 1 else "best known" if True in known else "best found"
 
 
 def _gaps(analysis: Analysis) -> Iterator[str]:
     standings = analysis.standings
-    yield f"## Mean gap to {reference_words(standings)}, in percent"
+    yield f"## Mean gap to {gap_reference(standings)}, in percent"
     notes = []
     if unknown := [standing.shop for standing in standings if standing.best_known is None]:
         notes.append(f"No best-known value is on record for {listed(unknown)}: the best run here stands in.")
@@ -54,34 +54,27 @@ def _gaps(analysis: Analysis) -> Iterator[str]:
         notes.append(f"Left out, because a run missed a best value of 0: {listed(zero)}.")
     if notes:
         yield _paragraph(" ".join(notes))
-    if others := [standing for standing in standings if standing.gap]:
-        yield _by_size(analysis.methods, others, lambda standing: standing.gap or {})
+    if len(zero) < len(standings):
+        yield _by_size(analysis, "gap")
 
 
 def _benchmark_rdis(analysis: Analysis) -> Iterator[str]:
-    if standings := [standing for standing in analysis.standings if standing.benchmark_rdi]:
+    if any(standing.benchmark_rdi for standing in analysis.standings):
         yield "## Benchmark RDI"
         yield _paragraph(
             "100 (value - best known) / (worst known - best known), on the shops whose benchmark publishes a "
             "worst value. It does not depend on the other methods, and is negative below the best known."
         )
-        yield _by_size(analysis.methods, standings, lambda standing: standing.benchmark_rdi or {})
+        yield _by_size(analysis, "benchmark_rdi")
 
 
-def _by_size(
-    methods: Sequence[str],
-    standings: Sequence[Standing],
-    figures: Callable[[Standing], Mapping[str, Fraction | float]],
-) -> str:
-    rows = [
-        [
-            size,
-            str(len(members)),
-            *(f"{fmean(figures(standings[k])[method] for k in members):z.2f}" for method in methods),
-        ]
-        for size, members in size_classes([standing.size for standing in standings]).items()
-    ]
-    return _table(["Size", "Shops", *methods], rows, names=1)
+def _by_size(analysis: Analysis, measure: str) -> str:
+    """A table of each method's mean for each size of shop, over the shops that have the measure."""
+    shops, rows = [standing for standing in analysis.standings if getattr(standing, measure)], []
+    for size, members in size_classes([shop.size for shop in shops]).items():
+        means = (fmean(getattr(shops[k], measure)[method] for k in members) for method in analysis.methods)
+        rows.append([size, str(len(members)), *(f"{mean:z.2f}" for mean in means)])
+    return _table(["Size", "Shops", *analysis.methods], rows, names=1)
 
 
 def _tests(analysis: Analysis) -> Iterator[str]:
@@ -94,19 +87,10 @@ def _tests(analysis: Analysis) -> Iterator[str]:
         "the first method. The p-values are two-sided, and not corrected for the number of pairs. A dash "
         "means no test: t needs differences that vary, and Wilcoxon one that is not 0."
     )
-    rows = [
-        [
-            test.first,
-            test.second,
-            *map(str, (test.wins, test.ties, test.losses)),
-            f"{test.mean_difference:z.2f}",
-            *(
-                "-" if chance is None else f"{chance:#.2g}"
-                for chance in (test.t_chance, test.wilcoxon_chance)
-            ),
-        ]
-        for test in analysis.tests
-    ]
+    rows = []
+    for first, second, wins, ties, losses, difference, *p_values in analysis.tests:
+        p_texts = ("-" if p is None else f"{p:#.2g}" for p in p_values)
+        rows.append([first, second, str(wins), str(ties), str(losses), f"{difference:z.2f}", *p_texts])
     yield _table(["First", "Second", "Wins", "Ties", "Losses", "Difference", "p, t", "p, Wilcoxon"], rows, 2)
 
 
@@ -127,7 +111,7 @@ def _paragraph(text: str) -> str:
 
 
 def _literal(text: str) -> str:
-    """So that no name becomes markup."""
+    """The text with a backslash before whatever Markdown would read as markup."""
     return _MARKUP.sub(r"\\\g<0>", visible(text))
 
 
@@ -140,41 +124,19 @@ def run_rows(runs: Sequence[ComparedRun]) -> Iterator[Sequence[object]]:
 
 
 def shop_rows(analysis: Analysis) -> Iterator[Sequence[object]]:
-    yield [
-        "instance",
-        "jobs",
-        "machines",
-        "best_known",
-        "best",
-        "worst",
-        "method",
-        "gap_percent",
-        "rdi",
-        "seconds",
-        "worst_known",
-        "benchmark_rdi",
-    ]
+    """Headings, and then a row for each shop and method."""
+    about_shop = ["instance", "jobs", "machines", "best_known", "best", "worst"]
+    yield [*about_shop, "method", "gap_percent", "rdi", "seconds", "worst_known", "benchmark_rdi"]
     for each in analysis.standings:
+        shop = [each.shop, *each.size, each.best_known, _exact(each.best), _exact(each.worst)]
         for method in analysis.methods:
             gap, rdi, seconds, benchmark_rdi = (
                 round(float(figures[method]), 6) if figures else None
                 for figures in (each.gap, each.rdi, each.seconds, each.benchmark_rdi)
             )
-            yield [
-                each.shop,
-                *each.size,
-                each.best_known,
-                _exact(each.best),
-                _exact(each.worst),
-                method,
-                gap,
-                rdi,
-                seconds,
-                each.worst_known,
-                benchmark_rdi,
-            ]
+            yield [*shop, method, gap, rdi, seconds, each.worst_known, benchmark_rdi]
 
 
 def _exact(value: Fraction) -> Decimal:
-    """As a number, so that a writer does not take it for a name."""
+    """Every digit, but not as text, which the CSV writer would escape if it began with a minus sign."""
     return Decimal(exact_text(value, 0))

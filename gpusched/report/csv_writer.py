@@ -1,4 +1,4 @@
-"""CSV that a spreadsheet reads rightly, and in which it runs no name as a formula."""
+"""CSV files that are safe to open in a spreadsheet: no name in them runs as a formula."""
 
 import codecs
 import csv
@@ -16,7 +16,7 @@ from gpusched.report.text import visible
 _FORMULA = re.compile(r"(^|;)(?=[\s\"]*[=+@-])")
 
 
-def inert(name: str) -> str:
+def _escaped(name: str) -> str:
     """The name with an apostrophe before whatever a spreadsheet would run as a formula."""
     return _FORMULA.sub(r"\1'", name)
 
@@ -25,14 +25,14 @@ def write_csv(result: Result, file: BinaryIO) -> None:
     """A row per operation."""
     plan = Plan(result.schedule)
     table = operation_table(plan)
-    names = {name: inert(name) for name in (*plan.jobs, *plan.machines)}
+    names = {name: _escaped(name) for name in (*plan.jobs, *plan.machines)}
     rows = ([names[job], names[machine], *numbers] for job, machine, *numbers in table.rows)
     _write(chain([table.headings], rows), names, file)
 
 
 def write_rows(rows: Iterable[Sequence[object]], file: BinaryIO) -> None:
-    """Any table in which all text is a name."""
-    safe = [[inert(visible(cell)) if isinstance(cell, str) else cell for cell in row] for row in rows]
+    """Any table. Its text is escaped as names are, and its numbers are left alone."""
+    safe = [[_escaped(visible(cell)) if isinstance(cell, str) else cell for cell in row] for row in rows]
     _write(safe, (cell for row in safe for cell in row if isinstance(cell, str)), file)
 
 

@@ -1,4 +1,4 @@
-"""An uncertain value in words, for every kind of report."""
+"""The estimate of a schedule's value under uncertain times, in words."""
 
 import math
 
@@ -28,7 +28,7 @@ def estimate_facts(estimate: Estimate, objective: str) -> dict[str, str]:
 
 
 def searched_value(estimate: Estimate, objective: str) -> str:
-    """What the values in a result's history are."""
+    """What the search minimised, which is what a result's history holds."""
     if estimate.model != "scenarios":
         return f"{estimate.model} ranking"
     return f"{_statistic(estimate)} {objective} over {counted(estimate.scenarios or 0, 'scenario')}"
@@ -41,7 +41,7 @@ def describe_times(distribution: str | None, spread: float | None) -> str:
 
 
 def with_error(value: float, error: float | None) -> str:
-    """The value to the digits that its standard error leaves some meaning."""
+    """The value and its standard error, both rounded at the error's second significant digit."""
     if not error:
         return f"{value:.10g}"
     places = max(0, 1 - math.floor(math.log10(error)))

@@ -1,4 +1,4 @@
-"""A result's headline facts, each as a label and a line of text."""
+"""The summary of a result, as facts: each is a label and a line of text."""
 
 from gpusched.model.numbers.units import exact_text
 from gpusched.model.objectives import objective_named
@@ -10,7 +10,7 @@ from gpusched.report.estimate_words import estimate_facts
 from gpusched.report.plan import Plan
 from gpusched.support.wording import counted
 
-_ENDINGS = {
+_STOP_REASONS = {
     "optimal": "stopped at a proven optimum",
     "time_limit": "stopped at the time limit",
     "iterations": "stopped at the iteration limit",
@@ -45,8 +45,8 @@ def search_facts(result: Result) -> dict[str, str]:
     compiling = f" and {result.compile_seconds:.1f} s compiling" if result.compile_seconds >= 0.05 else ""
     method = f"{result.preset} ({result.algorithm})" if result.preset else result.algorithm
     facts = {
-        "Search": f"{method} on {_place(result)}, {counted(result.threads, 'thread')}, "
-        f"seed {result.seed}, {_ENDINGS.get(result.stopped_by, result.stopped_by)}",
+        "Search": f"{method} on {_where_searched(result)}, {counted(result.threads, 'thread')}, "
+        f"seed {result.seed}, {_STOP_REASONS.get(result.stopped_by, result.stopped_by)}",
         "Effort": f"{counted(result.iterations, 'iteration')}, {counted(result.evaluations, 'evaluation')}, "
         f"{result.seconds:.2f} s{compiling}",
     }
@@ -61,7 +61,7 @@ def search_facts(result: Result) -> dict[str, str]:
 
 
 def key_figures(result: Result, plan: Plan) -> dict[str, str]:
-    """The few that stand above a chart."""
+    """The few facts that head a chart: the value, the last end and the late jobs."""
     label = f"Nominal {result.objective}" if result.uncertain else result.objective.capitalize()
     figures = {label: _value(result) + (" (optimal)" if result.optimal else "")}
     if not objective_named(result.objective).is_makespan:
@@ -90,13 +90,13 @@ def _rules(result: Result, plan: Plan) -> dict[str, str]:
 
 def _kept(result: Result) -> str:
     jobs = "job" if result.kept == 1 else counted(result.kept, "job")
-    # Only a proof ends the default search early. Over scenarios or on islands it may be of something less.
+    # Only a proof ends the default search early. Over scenarios or on islands, it may prove less.
     is_proved = result.algorithm == "auto" and result.stopped_by == "finished"
     is_proved = is_proved and not result.uncertain and not result.workers
     return f"the first {jobs}, as in the start" + ("; no order of the others is better" if is_proved else "")
 
 
-def _place(result: Result) -> str:
+def _where_searched(result: Result) -> str:
     if not result.on_host:
         return result.backend
     alone = ticks_of(result.schedule.shop).variant.can(Capability.HOST_SOLVER)
@@ -119,6 +119,6 @@ def _bound(result: Result) -> str:
         return f"{bound} (proven optimal)"
     if score.lower_bound <= 0:
         return bound
-    # Rounded up, so that the promise stays true.
+    # Rounded up, so that "at most" stays true.
     hundredths = -(-10_000 * (score.value - score.lower_bound) // score.lower_bound)
     return f"{bound} (proven gap: at most {hundredths / 100:.2f}% above the optimum)"

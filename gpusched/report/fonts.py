@@ -1,4 +1,4 @@
-"""Fonts for users' names, and the room that the names take."""
+"""Fonts that can draw users' names in a chart, and the widths of text in them."""
 
 import logging
 from bisect import bisect
@@ -41,19 +41,18 @@ class Fonts:
         return _font(self._families, size)
 
     def drawable(self, text: str) -> str:
-        """The text with a code for each letter that would be an empty box, like every other such letter."""
+        """The text with an escape code for each letter that no font has, which would show as an empty box."""
         return text.translate(self._codes)
 
     def width(self, text: str, size: float) -> float:
         if text not in self._widths:
             line = self.drawable(text[:_MOST_LETTERS])
-            self._widths[text] = self._ruler.get_text_width_height_descent(line, self.font(1), ismath=False)[
-                0
-            ]
+            width, _, _ = self._ruler.get_text_width_height_descent(line, self.font(1), ismath=False)
+            self._widths[text] = width
         return self._widths[text] * size
 
     def shortened(self, text: str, size: float, room: float) -> str:
-        """Cuts out the middle, because names often differ only at one end."""
+        """The text cut to the width `room`. It loses its middle, as names often differ only at one end."""
         if self.width(text, size) <= room:
             return text
 
@@ -65,7 +64,7 @@ class Fonts:
 
 
 def _fonts() -> Iterator[tuple[str, str]]:
-    """Families and their files: the bundled one, then first those of a regular weight and with no serifs."""
+    """Font families and their files, best first: the bundled one, then regular weights and sans serifs."""
     yield _BUNDLED, findfont(_font([_BUNDLED], 10))
     files: dict[str, str] = {}
     for font in sorted(

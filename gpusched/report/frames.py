@@ -27,8 +27,7 @@ def result_frame(result: Result, table: str) -> Any:
     plan.jobs, plan.machines = [shop.jobs[job] for job in result.order], list(shop.machines)
     source, columns = _TABLES[table](plan), {}
     decimals = {"#": 0, "Position": 0, "Step": 0, "Weight": ticks_of(shop).weight_decimals}
-    texts = zip(*source.rows, strict=True)
-    for heading, holds_names, cells in zip(source.headings, source.holds_names, texts, strict=True):
+    for (heading, cells), holds_names in zip(source.columns.items(), source.holds_names, strict=True):
         kind = str if holds_names else float if decimals.get(heading, plan.decimals) else int
         columns[heading] = [kind(cell) if cell else float("nan") for cell in cells]
     return pd.DataFrame(columns)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpusched.model.numbers.units import Floats
-from gpusched.report.chart_style import FAINT, GRID, INK, LATE, PALETTE, SETUP, SLACK, numbers_are_clear
+from gpusched.report.chart_style import FAINT, GRID, INK, LATE, PALETTE, SETUP, SLACK, can_number_jobs
 from gpusched.report.fonts import Fonts
 from gpusched.report.page import Page
 from gpusched.report.plan import Plan
@@ -31,19 +31,19 @@ _BRACKET = ((0, -1), (0, -0.7), (-0.4, -0.7), (-0.4, 0.7), (0, 0.7), (0, 1), (-0
 
 @dataclass(frozen=True)
 class View:
-    """What one page shows. Jobs outside `positions` are grey, and `band` jobs in a row share a colour."""
+    """What one page shows."""
 
     caption: str
-    positions: range
-    first: int
+    positions: range  # of its jobs in the order; other jobs are grey
+    first: int  # the ends of the time axis, in ticks
     last: int
-    band: int = 1
+    band: int = 1  # so many consecutive jobs share a colour
 
 
 @dataclass(frozen=True)
 class _Rows:
     top: float
-    pitch: float
+    pitch: float  # the height of a row
     count: int
 
     @property
@@ -73,7 +73,7 @@ class _Chart:
         self.jobs = _Rows(self.machines.bottom + _AXIS, job_pitch, jobs)
         self.page = Page(_WIDTH, self.jobs.bottom + _AXIS, fonts)
         self.job_size = min(_NAME_SIZE, 0.75 * job_pitch * view.band)
-        self.numbered = numbers_are_clear(plan)
+        self.numbered = can_number_jobs(plan)
         self.indent = fonts.width(f"{len(plan.jobs)}", self.job_size) + 7 if self.numbered else 0
         widths = [
             *(fonts.width(name, _NAME_SIZE) for name in [*plan.machines, "Machines"]),
@@ -82,7 +82,7 @@ class _Chart:
         self.left, self.right = _MARGIN + min(max(widths), _WIDEST_NAME) + 12, _WIDTH - _MARGIN - 6
 
     def x(self, times: ArrayLike) -> Floats:
-        """Where times lie, or the nearer edge. Subtracting first keeps floats from blurring huge ones."""
+        """The x of each time, clipped to the axis. Subtracting in integers keeps huge times exact."""
         first, last = self.view.first, self.view.last
         since = (np.clip(np.asarray(times, np.int64), first, last) - first).astype(np.float64)
         return self.left + since * ((self.right - self.left) / (last - first))
@@ -92,25 +92,19 @@ class _Chart:
         page.text(_MARGIN, 26, self.fonts.shortened(plan.name, 15, room), 15)
         page.text(_MARGIN, 45, self.fonts.shortened(self.view.caption, 9, room), 9, colour=FAINT)
         x, y = float(self.right), _HEADER - 10
-        for label in reversed(self._legend()):
-            page.text(x, y, label, 8, align="right", colour=FAINT)
-            x -= self.fonts.width(label, 8) + 4
-            if label in ("Setup", "Late"):
-                page.boxes(x - 12, x, y, *((6, SETUP) if label == "Setup" else (3, LATE)))
-            elif label in ("Due", "Release"):
-                page.marks(x - 3, y, *((_DIAMOND, 8, INK) if label == "Due" else (_BRACKET, 8, FAINT)))
-            x -= 24
-
-    def _legend(self) -> list[str]:
-        plan, band = self.plan, self.view.band
-        shown = {
-            f"Each colour is {band} jobs in a row, and the first is named": band > 1,
-            "Setup": plan.has_setups,
-            "Release": plan.release,
-            "Due": plan.due,
-            "Late": any(plan.late),
-        }
-        return [label for label, wanted in shown.items() if wanted]
+        band = self.view.band
+        for label, wanted, draw_key in (  # the legend, from right to left
+            ("Late", any(plan.late), lambda x: page.boxes(x - 12, x, y, 3, LATE)),
+            ("Due", plan.due, lambda x: page.marks(x - 3, y, _DIAMOND, 8, INK)),
+            ("Release", plan.release, lambda x: page.marks(x - 3, y, _BRACKET, 8, FAINT)),
+            ("Setup", plan.has_setups, lambda x: page.boxes(x - 12, x, y, 6, SETUP)),
+            (f"Each colour is {band} jobs in a row, and the first is named", band > 1, lambda _: None),
+        ):
+            if wanted:
+                page.text(x, y, label, 8, align="right", colour=FAINT)
+                x -= self.fonts.width(label, 8) + 4
+                draw_key(x)
+                x -= 24
 
     def draw_row_names(self) -> None:
         plan, view, page, room = self.plan, self.view, self.page, self.left - _MARGIN - 11
@@ -132,9 +126,8 @@ class _Chart:
             if self.numbered:
                 page.text(_MARGIN + self.indent - 7, y, str(at + 1), size, align="right", colour=FAINT)
             name = self.fonts.shortened(plan.jobs[at], size, room - self.indent)
-            page.text(
-                _MARGIN + self.indent, y, name, size, colour=LATE if view.band == 1 and plan.late[at] else INK
-            )
+            colour = LATE if view.band == 1 and plan.late[at] else INK
+            page.text(_MARGIN + self.indent, y, name, size, colour=colour)
 
     def draw_time_axis(self) -> None:
         view, page = self.view, self.page
@@ -164,13 +157,11 @@ class _Chart:
         edges = self._bars(work.setup_start[setups], work.setup_end[setups])
         self.page.boxes(*edges, y[setups], 0.4 * height, SETUP, raster=raster)
         if view.band == 1 and height >= _SMALLEST and np.count_nonzero(own) <= _MOST_LABELS:
-            for at, start, end, middle in zip(
-                self.plan.positions[own], left[own], right[own], y[own], strict=True
-            ):
-                self._label(int(at), start, end, middle, height)
+            for k in np.flatnonzero(own):
+                self._label(int(self.plan.positions[k]), left[k], right[k], y[k], height)
 
     def _draw_other_jobs(self, others: NDArray[np.bool_], height: float) -> None:
-        """When the machines are busy with them, as one bar wherever no gap would show."""
+        """Grey bars for the operations of other pages' jobs, merged wherever a gap would not show."""
         work = self.plan.operations
         setups = others & (work.setup_start < work.setup_end)
         machine = np.concatenate([work.machine[others], work.machine[setups]])
@@ -182,9 +173,8 @@ class _Chart:
             machine, left, right = machine[seen], left[seen], right[seen]
             gaps = np.flatnonzero((np.diff(machine) != 0) | (left[1:] - right[:-1] > 2 * _THINNEST))
             first, last = np.append(0, gaps + 1), np.append(gaps, -1)
-            self.page.boxes(
-                left[first], right[last], self.machines.middle(machine[first]), height, _OTHER_JOBS
-            )
+            y = self.machines.middle(machine[first])
+            self.page.boxes(left[first], right[last], y, height, _OTHER_JOBS)
 
     def _label(self, at: int, left: float, right: float, y: float, height: float) -> None:
         """The job's name on one line or two, or else its number, at the largest size that fits."""
@@ -207,10 +197,9 @@ class _Chart:
         shown, pitch = slice(view.positions.start, view.positions.stop), self.jobs.pitch
         y, mark = self.jobs.middle(range(self.jobs.count)), min(8, max(0.7 * pitch, 2.4))
         left, right = self._bars(plan.start[shown], plan.end[shown])
+        height = pitch * (0.72 if view.band == 1 else 1)
         for colour, chosen in self._colours(np.array(view.positions)):
-            page.boxes(
-                left[chosen], right[chosen], y[chosen], pitch * (0.72 if view.band == 1 else 1), colour
-            )
+            page.boxes(left[chosen], right[chosen], y[chosen], height, colour)
         if plan.release:
             release = np.array(plan.release[shown])
             seen = (release > 0) & (release >= view.first)
@@ -220,19 +209,14 @@ class _Chart:
             x = self.x(due)
             if view.band == 1:
                 page.boxes(right[~late], x[~late], y[~late], 0.5, SLACK)
-            page.boxes(
-                x[late],
-                self.x(plan.end[shown])[late],
-                y[late],
-                min(2.6, max(0.3 * pitch, min(pitch, 0.5))),
-                LATE,
-            )
+            thickness = min(2.6, max(0.3 * pitch, min(pitch, 0.5)))
+            page.boxes(x[late], self.x(plan.end[shown])[late], y[late], thickness, LATE)
             before, after = due < view.first, due > view.last
             for outline, chosen in ((_BEFORE, before), (_AFTER, after), (_DIAMOND, ~before & ~after)):
                 page.marks(x[chosen], y[chosen], outline, mark, INK)
 
     def _bars(self, start: ArrayLike, end: ArrayLike) -> tuple[Floats, Floats]:
-        """The edges of bars. Those of single jobs keep a hair apart, and never vanish."""
+        """Left and right edges. Unless jobs share colours, bars get a gap between them and a least width."""
         left, right = self.x(start), self.x(end)
         if self.view.band > 1:
             return left, right
@@ -240,12 +224,13 @@ class _Chart:
         return middle - width / 2, middle + width / 2
 
     def _colours(self, positions: NDArray[np.int64]) -> Iterator[tuple[str, NDArray[np.bool_]]]:
+        """Each colour of the palette, with a mask of the positions that have it."""
         shades = positions // self.view.band % len(PALETTE)
         return ((colour, shades == shade) for shade, colour in enumerate(PALETTE))
 
 
 def _round_step(least: float) -> int:
-    """The first of 1, 2, 5, 10, 20, ... that is at least so large."""
+    """The first of 1, 2, 5, 10, 20, ... that is at least `least`."""
     return next(step for power in count() for digit in (1, 2, 5) if (step := digit * 10**power) >= least)
 
 

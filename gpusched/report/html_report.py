@@ -10,7 +10,7 @@ from typing import BinaryIO
 from plotly.offline import get_plotlyjs
 
 from gpusched.model.results.result import Result
-from gpusched.report import chart_style as layout
+from gpusched.report import chart_style as style
 from gpusched.report.estimate_words import searched_value
 from gpusched.report.facts import all_facts, key_figures, size
 from gpusched.report.plan import Plan
@@ -18,6 +18,7 @@ from gpusched.report.tables import Table, job_table, late_table, machine_table
 
 _EXACT_IN_JAVASCRIPT = 2**53
 _SCRIPTS = ("charts.js", "plan.js", "traces.js", "gantt.js", "convergence.js")  # each uses those before it
+_COLOURS = ("INK", "FAINT", "GRID", "SETUP", "LATE", "SLACK")  # of `chart_style`, which the scripts use too
 _ROWS_IN_VIEW = 21  # of a table, at the height that the style sheet gives it
 
 
@@ -95,27 +96,14 @@ def _data(result: Result, plan: Plan) -> dict[str, object]:
     times = {"start": work.start, "end": work.end}
     if plan.has_setups:
         times |= {"setupStart": work.setup_start, "setupEnd": work.setup_end}
-    dates = {
-        "start": plan.start,
-        "end": plan.end,
-        "release": plan.release,
-        "due": plan.due,
-        "late": plan.late,
-    }
+    dates = {key: getattr(plan, key) for key in ("start", "end", "release", "due", "late")}
     return {
         "decimals": plan.decimals,
-        "span": _exact(layout.time_span(plan)),
-        "band": layout.band_size(plan),
-        "numbered": layout.numbers_are_clear(plan),
-        "palette": layout.PALETTE,
-        "colours": {
-            "ink": layout.INK,
-            "faint": layout.FAINT,
-            "grid": layout.GRID,
-            "setup": layout.SETUP,
-            "late": layout.LATE,
-            "slack": layout.SLACK,
-        },
+        "span": _exact(style.time_span(plan)),
+        "band": style.band_size(plan),
+        "numbered": style.can_number_jobs(plan),
+        "palette": style.PALETTE,
+        "colours": {name.lower(): getattr(style, name) for name in _COLOURS},
         "machines": plan.machines,
         "jobs": {"name": plan.jobs, **{key: _exact(column) for key, column in dates.items() if column}},
         "operations": {
@@ -128,7 +116,7 @@ def _data(result: Result, plan: Plan) -> dict[str, object]:
 
 
 def _search(result: Result) -> dict[str, object]:
-    """With uncertain times the history is not of the nominal value, so that value's bound says nothing."""
+    """The convergence curve. With uncertain times it has no bound, which is one on the nominal value."""
     title = searched_value(result.uncertain, result.objective) if result.uncertain else result.objective
     return {
         "title": title[0].upper() + title[1:],
@@ -141,4 +129,5 @@ def _search(result: Result) -> dict[str, object]:
 
 
 def _exact(ticks: Iterable[int]) -> list[int | str]:
+    """Times for JSON: as text if JavaScript would round them."""
     return [time if abs(time) < _EXACT_IN_JAVASCRIPT else str(time) for time in ticks]

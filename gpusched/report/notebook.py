@@ -29,14 +29,13 @@ def shop_html(shop: Shop) -> str:
     ticks = ticks_of(shop)
     steps = range(min(ticks.times.shape[1], _MOST_STEPS))
     more = [_MORE] if ticks.times.shape[1] > _MOST_STEPS else []
-    facts = {
-        "Release": (ticks.release if ticks.release.any() else None, ticks.decimals),
-        "Due": (ticks.due, ticks.decimals),
-        "Weight": (ticks.weights if (shop.weights != 1).any() else None, ticks.weight_decimals),
-    }
-    columns = {
-        heading: (cells, decimals) for heading, (cells, decimals) in facts.items() if cells is not None
-    }
+    columns = {}  # beside the times: the cells, and their decimal places
+    if ticks.release.any():
+        columns["Release"] = ticks.release, ticks.decimals
+    if ticks.due is not None:
+        columns["Due"] = ticks.due, ticks.decimals
+    if (shop.weights != 1).any():
+        columns["Weight"] = ticks.weights, ticks.weight_decimals
     headings = [shop.machines[s] if not ticks.variant.has_rule("no_wait") else f"Step {s + 1}" for s in steps]
     rows = [_row(["Job", *map(_cut, headings), *more, *columns], "th")]
     for j, job in enumerate(shop.jobs[:_MOST_JOBS]):
@@ -110,5 +109,5 @@ def _table(rows: Iterable[str]) -> str:
 
 
 def _block(*parts: str) -> str:
-    """Its classes keep a notebook from setting a name with dollar signs as a formula."""
+    """A div whose classes keep MathJax from reading a name with dollar signs as a formula."""
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

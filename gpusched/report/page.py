@@ -1,7 +1,7 @@
 """A Matplotlib figure to draw on in points, from the top left corner.
 
-Nothing goes through pyplot, and every colour and font is stated, so the settings of a user's program are
-neither changed nor felt.
+Nothing goes through pyplot, and every colour and font is stated, so a chart neither reads nor changes the
+Matplotlib settings of a user's program.
 """
 
 from collections.abc import Sequence
@@ -30,7 +30,7 @@ class Page:
         self._figure = Figure(figsize=size, facecolor="white", edgecolor="white", frameon=True)
         self._figure.set_layout_engine("none")
         self._points = Affine2D().scale(1 / width, -1 / height).translate(0, 1) + self._figure.transFigure
-        self._lettering = fonts
+        self._fonts = fonts
 
     def text(
         self, x: float, y: float, text: str, size: float, *, align: str = "left", colour: str = INK
@@ -39,9 +39,9 @@ class Page:
         self._figure.text(
             x,
             y + 0.36 * size,
-            self._lettering.drawable(text),
+            self._fonts.drawable(text),
             transform=self._points,
-            fontproperties=self._lettering.font(size),
+            fontproperties=self._fonts.font(size),
             color=colour,
             horizontalalignment=align,
             verticalalignment="baseline",
@@ -59,7 +59,7 @@ class Page:
         *,
         raster: bool = False,
     ) -> None:
-        """With `raster`, a vector file holds them as pixels."""
+        """Rectangles of one height and colour. With `raster`, a vector file holds them as pixels."""
         left, right, middle = np.broadcast_arrays(*map(np.atleast_1d, (left, right, middle)))
         top, bottom = middle - height / 2, middle + height / 2
         corners = np.array([(left, top), (right, top), (right, bottom), (left, bottom)])

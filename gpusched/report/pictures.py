@@ -15,38 +15,34 @@ _MOST_PAGED_OPERATIONS = 250_000
 
 
 def write_png(result: Result, file: BinaryIO) -> None:
-    _write_overview(result, file, "png")
+    draw_gantt(*_overview(result)).save(file, "png")
 
 
 def write_svg(result: Result, file: BinaryIO) -> None:
-    _write_overview(result, file, "svg")
+    draw_gantt(*_overview(result)).save(file, "svg")
 
 
 def write_pdf(result: Result, file: BinaryIO) -> None:
     """The whole plan on one page. If that is too crowded to print, pages of a few jobs each follow it."""
     from matplotlib.backends.backend_pdf import PdfPages
 
-    plan, fonts, overview = _prepare(result)
+    plan, overview, fonts = _overview(result)
     paged = len(plan.jobs) > _MOST_ON_ONE_PAGE and len(plan.operations) <= _MOST_PAGED_OPERATIONS
     with PdfPages(file, metadata={"Title": plan.name}) as pdf:
-        for view in (overview, *(_details(plan) if paged else ())):
+        for view in (overview, *(_detail_pages(plan) if paged else ())):
             draw_gantt(plan, view, fonts).save(pdf, "pdf")
 
 
-def _write_overview(result: Result, file: BinaryIO, kind: str) -> None:
-    plan, fonts, overview = _prepare(result)
-    draw_gantt(plan, overview, fonts).save(file, kind)
-
-
-def _prepare(result: Result) -> tuple[Plan, Fonts, View]:
+def _overview(result: Result) -> tuple[Plan, View, Fonts]:
+    """What `draw_gantt` needs for the page that shows the whole plan."""
     plan = Plan(result.schedule)
     figures = (f"{label}: {figure}" for label, figure in key_figures(result, plan).items())
     caption = "   \N{MIDDLE DOT}   ".join([size(plan), *figures])
     overview = View(caption, range(len(plan.jobs)), *time_span(plan), band_size(plan))
-    return plan, Fonts([plan.name, *plan.jobs, *plan.machines]), overview
+    return plan, overview, Fonts([plan.name, *plan.jobs, *plan.machines])
 
 
-def _details(plan: Plan) -> Iterator[View]:
+def _detail_pages(plan: Plan) -> Iterator[View]:
     jobs = len(plan.jobs)
     for low in range(0, jobs, _JOBS_PER_PAGE):
         high = min(low + _JOBS_PER_PAGE, jobs)

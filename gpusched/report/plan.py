@@ -1,4 +1,4 @@
-"""A schedule of any kind of shop in the one form that tables and charts read."""
+"""A schedule with what tables and charts show beside it: names, dates, weights and tardiness."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from gpusched.report.text import visible
 
 
 class Plan:
-    """Jobs are listed in the order in which they run. Times are in ticks, and names are safe to show."""
+    """Lists of jobs are by position in the order. Times are in ticks, the shop's integer unit of time."""
 
     def __init__(self, schedule: Schedule) -> None:
         shop, order = schedule.shop, schedule.order
@@ -32,4 +32,4 @@ class Plan:
 
     def text(self, ticks: int) -> str:
         """A time in the user's units, with every digit."""
-        return exact_text(ticks, self.decimals)
+        return exact_text(int(ticks), self.decimals)

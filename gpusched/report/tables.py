@@ -1,26 +1,21 @@
 """The tables that the terminal, the sheets and the report show. Numbers are text with every digit."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
 from gpusched.model.numbers.units import Ints
 from gpusched.report.plan import Plan
 
-_NAME_COLUMNS = ("Job", "Machine")
-_ROWS_AT_ONCE = 10_000
 
-
-@dataclass(frozen=True)
 class Table:
-    headings: Sequence[str]
-    rows: Iterable[Sequence[str]]  # may be good for one pass only
+    """Columns of text by their headings, less those that are None. A table may be read only once."""
 
-    @property
-    def holds_names(self) -> list[bool]:
-        """For each column, whether it holds names and not numbers."""
-        return [heading in _NAME_COLUMNS for heading in self.headings]
+    def __init__(self, columns: Mapping[str, Iterable[str] | None]) -> None:
+        self.columns = {heading: cells for heading, cells in columns.items() if cells is not None}
+        self.headings = list(self.columns)
+        self.holds_names = [heading in ("Job", "Machine") for heading in self.headings]  # or else numbers
+        self.rows = zip(*self.columns.values(), strict=True)
 
 
 def job_table(plan: Plan) -> Table:
@@ -30,27 +25,22 @@ def job_table(plan: Plan) -> Table:
         "Release": plan.release,
         "Start": plan.start,
         "End": plan.end,
-        "Setups": _totals(work.setup_end - work.setup_start, plan.positions) if plan.has_setups else None,
+        "Setups": _sums_by_job(plan, work.setup_end - work.setup_start) if plan.has_setups else None,
         "Due": plan.due,
         "Late": plan.due and plan.late,
     }
-    return _table(
-        {
-            "#": [str(number + 1) for number in range(len(plan.jobs))],
-            "Job": plan.jobs,
-            **{heading: list(map(plan.text, column)) for heading, column in times.items() if column},
-            "Weight": plan.weights,
-        }
+    texts = {heading: map(plan.text, column) for heading, column in times.items() if column}
+    return Table(
+        {"#": map(str, range(1, len(plan.jobs) + 1)), "Job": plan.jobs, **texts, "Weight": plan.weights}
     )
 
 
 def late_table(plan: Plan) -> Table:
     """The job table's rows for the late jobs, the latest first."""
-    jobs = job_table(plan)
-    rows = list(jobs.rows)
     late = sorted((at for at, by in enumerate(plan.late) if by), key=lambda at: -plan.late[at])
-    kept = [k for k, heading in enumerate(jobs.headings) if heading not in ("Release", "Start", "Setups")]
-    return Table([jobs.headings[k] for k in kept], [[rows[at][k] for k in kept] for at in late])
+    jobs = {heading: list(cells) for heading, cells in job_table(plan).columns.items()}
+    shown = (heading for heading in ("#", "Job", "End", "Due", "Late", "Weight") if heading in jobs)
+    return Table({heading: [jobs[heading][at] for at in late] for heading in shown})
 
 
 def machine_table(plan: Plan) -> Table:
@@ -70,44 +60,33 @@ def machine_table(plan: Plan) -> Table:
         times = [busy, *([setups] if plan.has_setups else []), last - first - busy - setups]
         rows.append([name, *span, *map(plan.text, times), f"{100 * busy / (length or 1):.1f}"])
     headings = ["Machine", "Start", "End", "Work", *(["Setups"] if plan.has_setups else []), "Idle", "Use %"]
-    return Table(headings, rows)
+    return Table(dict(zip(headings, zip(*rows, strict=True), strict=True)))
 
 
 def operation_table(plan: Plan) -> Table:
-    setups = ["Setup", "Setup start", "Setup end"] if plan.has_setups else []
-    return Table(
-        ["Job", "Machine", "Start", "End", "Duration", "Position", "Step", *setups], _operations(plan)
-    )
+    """A row for each operation. The cells are made as they are read, since there may be millions."""
+    work = plan.operations
+    columns = {
+        "Job": (plan.jobs[at] for at in plan.positions),
+        "Machine": (plan.machines[machine] for machine in work.machine),
+        "Start": map(plan.text, work.start),
+        "End": map(plan.text, work.end),
+        "Duration": map(plan.text, work.end - work.start),
+        "Position": map(str, plan.positions + 1),
+        "Step": map(str, work.stage + 1),
+    }
+    if plan.has_setups:
+        lengths = work.setup_end - work.setup_start
+        columns["Setup"] = map(plan.text, lengths)
+        columns["Setup start"] = _blank_unless(lengths, plan, work.setup_start)
+        columns["Setup end"] = _blank_unless(lengths, plan, work.setup_end)
+    return Table(columns)
 
 
-def _operations(plan: Plan) -> Iterator[list[str]]:
-    work, text = plan.operations, plan.text
-    columns = (
-        plan.positions,
-        work.stage,
-        work.machine,
-        work.start,
-        work.end,
-        work.setup_start,
-        work.setup_end,
-    )
-    for first in range(0, len(work.start), _ROWS_AT_ONCE):
-        batch = np.column_stack([column[first : first + _ROWS_AT_ONCE] for column in columns])
-        for position, step, machine, start, end, setup_start, setup_end in batch.tolist():
-            row = [plan.jobs[position], plan.machines[machine], text(start), text(end), text(end - start)]
-            row += [str(position + 1), str(step + 1)]
-            if setup_start < setup_end:
-                row += [text(setup_end - setup_start), text(setup_start), text(setup_end)]
-            elif plan.has_setups:
-                row += ["0", "", ""]
-            yield row
+def _blank_unless(lengths: Ints, plan: Plan, times: Ints) -> Iterator[str]:
+    return (plan.text(time) if length else "" for length, time in zip(lengths, times, strict=True))
 
 
-def _totals(times: Ints, groups: Ints) -> list[int]:
-    """The exact sum for each run of equal groups."""
-    return np.add.reduceat(times.astype(object), np.flatnonzero(np.diff(groups, prepend=-1))).tolist()
-
-
-def _table(columns: Mapping[str, Sequence[str] | None]) -> Table:
-    present = {heading: column for heading, column in columns.items() if column}
-    return Table(list(present), list(zip(*present.values(), strict=True)))
+def _sums_by_job(plan: Plan, lengths: Ints) -> list[int]:
+    """In Python's integers, since a sum may not fit in 64 bits."""
+    return np.add.reduceat(lengths.astype(object), plan.operations.firsts).tolist()

@@ -6,7 +6,7 @@ _JOINERS = "\u200c\u200d"  # invisible, but part of the spelling of some languag
 
 
 def visible(text: str) -> str:
-    """The text with a backslash escape for each character that steers a display or that XML forbids."""
+    """The text with a backslash escape for each character that controls a terminal or that XML forbids."""
     if text.isprintable():
         return text
     return "".join(letter if _is_harmless(letter) else escaped(letter) for letter in text)

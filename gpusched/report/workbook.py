@@ -1,4 +1,4 @@
-"""An Excel workbook, with sheets for the operations, the jobs, the machines and the headline facts."""
+"""An Excel workbook, with sheets for the operations, the jobs, the machines and the summary."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -54,7 +54,7 @@ def write_rows(rows: Iterable[Sequence[object]], file: BinaryIO) -> None:
 
 def _add_table(book: Workbook, title: str, table: Table, longest: Mapping[str, int]) -> None:
     """Rows that do not fit on one sheet go on to the next."""
-    rows, names = iter(table.rows), table.holds_names
+    rows, names = table.rows, table.holds_names
     late = table.headings.index("Late") if "Late" in table.headings else None
     for number in count(1):
         if (first := next(rows, None)) is None:
@@ -98,13 +98,13 @@ def _printable_sheet(book: Workbook, title: str) -> Any:
 
 
 def _name(sheet: Any, text: str) -> Any:
-    """openpyxl takes `=1+1` for a formula and `#N/A` for an error, and Excel does once the cell is edited."""
+    """A cell that stays text, even if it looks like a formula (`=1+1`) or an error (`#N/A`)."""
     text = _literal(text)
     return _styled(sheet, text, data_type="s", quotePrefix=True) if text[0] in "=+-@#" else text
 
 
 def _literal(text: str) -> str:
-    """In a workbook `_x0041_` stands for "A", unless its first character is written in the same way."""
+    """Escapes the underscore of text like `_x0041_`, which Excel would read as a character's code."""
     return _CHARACTER_CODE.sub("_x005F_", text)
 
 

@@ -1,4 +1,4 @@
-// What the two charts share.
+// The report's data, and the styles that the Gantt chart and the convergence curve share.
 "use strict";
 
 const data = JSON.parse(document.getElementById("data").textContent);

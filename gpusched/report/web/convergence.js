@@ -18,7 +18,7 @@ function drawConvergence(element) {
     const dashes = { color: colours.faint, dash: "dash", width: 1 };
     traces.push({ x: [x[0], stop], y: [bound, bound], mode: "lines", line: dashes, name: "Lower bound", hoverinfo: "skip" });
   }
-  // Most gains come in the first moments, which only a logarithmic axis shows.
+  // Most improvements come in the first moments, which only a logarithmic axis shows.
   const scale = stop > 100 * x[0] ? { type: "log", dtick: 1 } : { rangemode: "tozero" };
   const layout = {
     height: 320, font: FONT, margin: { l: 20, r: 20, t: 10, b: 20 },

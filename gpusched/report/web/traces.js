@@ -1,4 +1,4 @@
-// The Gantt chart's Plotly traces for a view: a stretch of time, and the pixels that it has.
+// The Gantt chart's Plotly traces for a view: the range of the time axis and its size in pixels.
 // Each point's customdata says what it stands for, as "kind index".
 
 const palette = data.palette;
@@ -8,18 +8,18 @@ const MOST_NAMED = 60; // of the jobs' rows
 const indices = (list) => [...list.keys()];
 const colourOf = (job, band) => Math.floor(job / band) % palette.length;
 
-function bars(view, items, from, to, style) {
+// A bar for each item, between the times that `from` and `to` give for it.
+function bars(view, items, from, to, color, style) {
   const edges = items.map((item) => [Math.max(from(item), view.from), Math.min(to(item), view.to)]);
   const widths = edges.map(([left, right]) => Math.max(right - left - view.pixel, 1.5 * view.pixel));
   const base = edges.map(([left, right], i) => (left + right - widths[i]) / 2);
-  return { type: "bar", orientation: "h", base, x: widths, hoverinfo: "none", showlegend: false, ...style };
+  return { type: "bar", orientation: "h", base, x: widths, marker: { color, line: { width: 0 } }, hoverinfo: "none", showlegend: false, ...style };
 }
 
 function operationBars(view, shown, setups) {
   const rows = (items) => items.map((i) => operations.machine[i]);
-  const work = bars(view, shown, (i) => starts[i], (i) => ends[i], {
+  const work = bars(view, shown, (i) => starts[i], (i) => ends[i], shown.map((i) => palette[colourOf(operations.job[i], 1)]), {
     y: rows(shown), width: 0.78, customdata: shown.map((i) => `operation ${i}`),
-    marker: { color: shown.map((i) => palette[colourOf(operations.job[i], 1)]), line: { width: 0 } },
   });
   const labels = shown.map((i, k) => (view.pitch < 13 ? "" : barLabel(operations.job[i], work.x[k] / view.pixel)));
   const named = indices(labels).filter((k) => labels[k]);
@@ -27,9 +27,8 @@ function operationBars(view, shown, setups) {
     mode: "text", x: named.map((k) => work.base[k] + work.x[k] / 2), y: named.map((k) => work.y[k]),
     text: named.map((k) => labels[k]), textfont: { size: 11 }, hoverinfo: "skip", showlegend: false,
   };
-  const changes = bars(view, setups, (i) => setupStarts[i], (i) => setupEnds[i], {
+  const changes = bars(view, setups, (i) => setupStarts[i], (i) => setupEnds[i], colours.setup, {
     y: rows(setups), width: 0.32, customdata: setups.map((i) => `setup ${i}`),
-    marker: { color: colours.setup, line: { width: 0 } },
   });
   return [work, changes, names];
 }
@@ -61,9 +60,8 @@ function jobTraces(view, shown, band) {
     ...on(list), x: list.map((job) => Math.min(Math.max(time(job), view.from), view.to)), mode: "markers",
     marker: { size, ...marker }, cliponaxis: false, hoverinfo: "none", showlegend: false,
   });
-  const traces = [bars(view, shown, (job) => place(jobs.start[job]), end, {
+  const traces = [bars(view, shown, (job) => place(jobs.start[job]), end, shown.map((job) => palette[colourOf(job, band)]), {
     ...on(shown), width: shown.length > MOST_NAMED ? 1 : 0.72,
-    marker: { color: shown.map((job) => palette[colourOf(job, band)]), line: { width: 0 } },
   })];
   if (jobs.release) {
     const released = shown.filter((job) => jobs.release[job] > 0 && place(jobs.release[job]) >= view.from);
@@ -71,11 +69,9 @@ function jobTraces(view, shown, band) {
   }
   if (jobs.due) {
     const late = shown.filter((job) => jobs.late[job] > 0 && due(job) < view.to);
-    const marker = { color: colours.late, line: { width: 0 } };
-    traces.push(bars(view, late, due, end, { ...on(late), width: 0.22, marker, hoverinfo: "skip" }));
+    traces.push(bars(view, late, due, end, colours.late, { ...on(late), width: 0.22, hoverinfo: "skip" }));
     const early = shown.length > MOST_NAMED ? [] : shown.filter((job) => due(job) > end(job) && end(job) < view.to);
-    const slack = { color: colours.slack, line: { width: 0 } };
-    traces.push(bars(view, early, end, due, { ...on(early), width: 0.05, marker: slack, hoverinfo: "skip" }));
+    traces.push(bars(view, early, end, due, colours.slack, { ...on(early), width: 0.05, hoverinfo: "skip" }));
     const shape = (job) => (due(job) < view.from ? "triangle-left" : due(job) > view.to ? "triangle-right" : "diamond");
     traces.push(marks(shown, due, { ...KEYS.Due, symbol: shown.map(shape), line: { width: 0 } }));
   }
