@@ -1,5 +1,4 @@
 // Takes in a caller's own device array.
-#pragma once
 #include "batch.cuh"
 
 // An integer table of any layout. The offset and the strides count cells.

@@ -1,8 +1,7 @@
 // The annealing of gpusched/backends/reference/annealing.py. A warp is a chain, and a team is a step.
 //
-// A step's draws depend on its number alone, and most steps leave the order as it is. So the teams value the
-// next steps from the current order, and those after the first accepted one are dropped.
-#pragma once
+// A step's draws depend on its number alone, and most steps leave the order as it is. So the teams evaluate
+// the next steps from the current order, and those after the first accepted one are dropped.
 #include "batch.cuh"
 #include "ranks.cuh"
 #include "team.cuh"

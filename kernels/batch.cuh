@@ -3,7 +3,7 @@
 #include "groups.cuh"
 
 struct Batch {
-  const void* jobs;  // Shop::Job [sides][num_jobs]
+  const void* jobs;  // the shop's table, which `Shop::open` reads
   int* orders;       // [count][num_jobs]
   int num_jobs;
   int count;

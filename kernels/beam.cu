@@ -1,64 +1,63 @@
 // A level of beam search, as in gpusched/backends/reference/beam.py: `rank_children`, then `keep_lowest` of
 // selection.cu, then `grow`.
-#pragma once
 #include "candidates.cuh"
 #include "guides.cuh"
 
 constexpr Key SIGN = 1ull << 63;  // flipping it turns a rank into a key that sorts the same way
 constexpr Key PRUNED = ~0ull;     // above every such key
 
-// Of the children that the cutoff leaves. It starts as zeros.
-struct Census {
+// The number and range of the keys of the children that the cutoff leaves. It starts as zeros.
+struct KeyStats {
   Key count;
   Key highest;
   Key inverted_lowest;
 
-  DEVICE void add(Census other) {
+  DEVICE void add(KeyStats other) {
     count += other.count;
     highest = max(highest, other.highest);
     inverted_lowest = max(inverted_lowest, other.inverted_lowest);
   }
 };
 
-// Writes the keys of the children of `count` nodes from `first` on, and adds them to the census.
+// Writes the keys of the children of `count` nodes from `first` on, and adds them to `stats`.
 // A thread is a child: `lanes` adjacent threads share a node, whose machines they all read at the same time.
 template <class Tree, class Guide>
-KERNEL rank_children(Level level, Guide guide, int first, int count, int lanes, Key* keys, Census* census) {
+KERNEL rank_children(Level level, Guide guide, int first, int count, int lanes, Key* keys, KeyStats* stats) {
   const Tree tree(level.table);
   const int per_warp = WARP / lanes;
-  Census seen{};
+  KeyStats seen{};
   for (int start = Warp::in_grid() * per_warp; start < count; start += Warp::total() * per_warp) {
     // Lanes beyond the last node repeat its work, so that they can take part in the shuffles.
     const int index = start + Warp::rank() / lanes, node = first + min(index, count - 1);
     const bool writes = index < count;
-    const Family<Tree> family{tree, level, node, Warp::rank() % lanes, lanes, level.nodes.values[node]};
+    const Expansion<Tree> parent{tree, level, node, Warp::rank() % lanes, lanes, level.nodes.values[node]};
     Key* own = row_of(keys, node - first, level.num_free);
 
-    Census alive{};
+    KeyStats alive{};
     Value least_to_come = 0;
-    const int side = guide.side(family);
-    guide.rank(family, side, [&](int slot, Value value, Value rank) {
+    const int side = guide.side(parent);
+    guide.rank(parent, side, [&](int slot, Value value, Value rank) {
       const Key key = value < level.cutoff ? rank ^ SIGN : PRUNED;
       if (key != PRUNED) alive.add({1, key, ~key});
       if (writes) own[slot] = key;
-      if constexpr (Tree::SUMS) least_to_come += value - family.value;
+      if constexpr (Tree::SUMS) least_to_come += value - parent.value;
     });
     if constexpr (Tree::SUMS) {  // no job can cost less than it would if it came next
-      if (family.value + family.total(least_to_come) >= level.cutoff && writes) {
-        family.each_child([&](int slot, int) { own[slot] = PRUNED; });
+      if (parent.value + parent.total(least_to_come) >= level.cutoff && writes) {
+        parent.each_child([&](int slot, int) { own[slot] = PRUNED; });
         alive = {};
       }
     }
     if (writes) seen.add(alive);
-    if (writes && family.member == 0) level.sides[node] = side;
+    if (writes && parent.member == 0) level.sides[node] = side;
   }
 
   const auto higher = [](Key one, Key other) { return max(one, other); };
   seen = {Warp::sum(seen.count), Warp::fold(seen.highest, higher), Warp::fold(seen.inverted_lowest, higher)};
   if (Warp::rank() != 0 || seen.count == 0) return;
-  atomicAdd(&census->count, seen.count);
-  atomicMax(&census->highest, seen.highest);
-  atomicMax(&census->inverted_lowest, seen.inverted_lowest);
+  atomicAdd(&stats->count, seen.count);
+  atomicMax(&stats->highest, seen.highest);
+  atomicMax(&stats->inverted_lowest, seen.inverted_lowest);
 }
 
 // Makes the `count` children whose numbers are `chosen` the next level. `trail` gets for each of them

@@ -17,12 +17,12 @@ struct Descent {
 };
 
 struct Outcome {
-  bool gains;  // whether to make the insert (i, j)
+  bool improves;  // whether to make the insert (i, j)
   bool is_last;
   int i, j;
 };
 
-// For makespan: the best of all inserts, while it gains. A team is a job and a direction.
+// For makespan: the best of all inserts, while it improves. A team is a job and a direction.
 template <class Us, class Shop>
 struct SteepDescent {
   const Sequence<Shop>& jobs;
@@ -42,16 +42,16 @@ struct SteepDescent {
   }
 
   DEVICE Outcome conclude(Candidate best) const {
-    const bool gains = best.rank < static_cast<Key>(jobs.value());
+    const bool improves = best.rank < static_cast<Key>(jobs.value());
     done.tried++;
-    return {gains, !gains || done.tried == DESCENT_MOVES, ties.i_of(best.tie), ties.j_of(best.tie)};
+    return {improves, !improves || done.tried == DESCENT_MOVES, ties.i_of(best.tie), ties.j_of(best.tie)};
   }
 };
 
-// For sums: each job in turn goes to the best place in its window, if that gains. A team is a move.
+// For sums: each job in turn goes to the best place in its window, if that improves. A team is a move.
 //
 // One window is too little for a block, and a job that stays changes nothing for the next. So a scan tries
-// as many of the coming jobs as there are teams for, and the first of them that gains is moved.
+// as many of the coming jobs as there are teams for, and the first of them that improves is moved.
 template <class Us, class Shop>
 struct JobByJobDescent {
   static constexpr int JOBS_BETWEEN_CHECKS = 12 + 4 * Us::STAGES;  // a check drains a warp's pipeline
@@ -84,14 +84,14 @@ struct JobByJobDescent {
   }
 
   DEVICE Outcome conclude(Candidate best) const {
-    const bool gains = best.rank != Candidate::none().rank;
-    done.tried += gains ? static_cast<int>(best.rank >> 32) + 1 : at_once;
-    done.failures = gains ? 0 : done.failures + at_once;
+    const bool improves = best.rank != Candidate::none().rank;
+    done.tried += improves ? static_cast<int>(best.rank >> 32) + 1 : at_once;
+    done.failures = improves ? 0 : done.failures + at_once;
     const bool is_last = done.failures == jobs.length || done.tried == DESCENT_PASSES * jobs.length;
-    return {gains, is_last, positions.position_at(done.tried - 1), static_cast<int>(best.tie & 0xffff)};
+    return {improves, is_last, positions.position_at(done.tried - 1), static_cast<int>(best.tie & 0xffff)};
   }
 
-  // The value after the move, or any that is no gain.
+  // The value after the move, or any that is no improvement.
   DEVICE Value value_if_lower(Moved moved) const {
     if constexpr (Shop::RESUMES) {
       if (jobs.shop.can_abandon()) return value_unless_abandoned(moved);

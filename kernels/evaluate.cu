@@ -1,5 +1,4 @@
 // The value of each order of a population.
-#pragma once
 #include "batch.cuh"
 #include "team.cuh"
 

@@ -1,4 +1,4 @@
-// The heads and tails of an order, from which the values of its neighbours start and at which they end.
+// An order's heads and tails: the fronts of its first and last jobs, which speed up evaluating a neighbour.
 #pragma once
 #include "batch.cuh"
 #include "team.cuh"
@@ -54,17 +54,17 @@ struct Sequence {
     using Us = Team<Shop, WARP>;
     auto strip = from == 0 ? Us::empty() : Us::resume(heads[from]);
     if (from == 0 && Us::has_strip()) strip.save(heads[0]);
-    typename Shop::Relay relay{};
+    typename Shop::Carry carry{};
     const auto step = [&](int position) {
-      shop.append(strip, job(position), relay);
+      shop.append(strip, job(position), carry);
       strip.save(heads[position + 1]);
     };
-    Us::sweep(from, length, step, relay);
+    Us::sweep(from, length, step, carry);
     // A stale score is never built on, so the last may give way to the order's value.
     if constexpr (Shop::RECHARGES) {
       if (!Us::any(strip.is_stale())) return;
       __syncwarp();
-      const Value value = Us::cost_of(Us::foreseeing(shop, strip), heads, length);
+      const Value value = Us::cost_of(Us::with_drift(shop, strip), heads, length);
       if (Us::has_score()) heads[length].score = value;
     }
   }

@@ -2,7 +2,6 @@
 //
 // One step can take far longer than a launch may. So it is a series of short turns, and a walker's
 // `Progress` lets the next launch carry on after any of them. Every thread of the block holds the same copy.
-#pragma once
 #include "descents.cuh"
 
 enum Phase {
@@ -23,9 +22,9 @@ struct Progress {
   int same_head, same_tail;  // so many jobs at each end still have their fronts
 };
 
-// A scan is split into `parts` turns, each of which costs `ticks` at most.
+// A scan is split into `parts` turns, and `cost` bounds the cost of each.
 struct Effort {
-  long long ticks;
+  long long cost;
   int parts;
 };
 
@@ -53,7 +52,7 @@ struct GreedyWalker {
     const auto jobs = Sequence<Shop>::of(shop, trials, fronts, row, trials.num_jobs - at.removed);
     if (at.phase == REMOVING) {
       remove(jobs.length, derive(key, 0));
-      return rule.placing.ticks;
+      return rule.placing.cost;
     }
     jobs.save_in_block(at.same_head, at.same_tail);
     at.same_head = at.same_tail = jobs.length;
@@ -64,14 +63,14 @@ struct GreedyWalker {
       } else {
         descend(jobs.length, SteepDescent<Us, Shop>(jobs, at.descent, own));
       }
-      return rule.descending.ticks;
+      return rule.descending.cost;
     }
     if (at.phase == PLACING) {
       place(jobs, derive(key, 2));
     } else {
       judge(jobs.value(), key);
     }
-    return rule.placing.ticks;
+    return rule.placing.cost;
   }
 
   DEVICE int* trial() const { return trials.order(row); }
@@ -90,7 +89,7 @@ struct GreedyWalker {
   DEVICE void descend(int length, const Search& search) {
     if (!completes_scan(search.propose(slice(rule.descending)), rule.descending)) return;
     const Outcome outcome = search.conclude(at.best);
-    if (outcome.gains) {
+    if (outcome.improves) {
       make_move<Block>(trial(), INSERT, outcome.i, outcome.j);
       at.same_head = min(outcome.i, outcome.j);
       at.same_tail = length - 1 - max(outcome.i, outcome.j);
@@ -137,7 +136,7 @@ struct GreedyWalker {
   }
 };
 
-// Each walker takes turns, at least one, until it has spent `budget` ticks or taken all its steps. If any
+// Each walker takes turns, at least one, until it has spent its `budget` or taken all its steps. If any
 // has steps left, `unfinished` is set.
 template <class Shop, int LANES>
 KERNEL greedy(Batch batch, void* fronts, Greedy rule, Progress* progress, long long budget, int* unfinished) {

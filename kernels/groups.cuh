@@ -1,9 +1,9 @@
-// Basic types, and the two groups of threads that can share a job: a warp and a block.
+// Basic types, and the two groups of threads that can share a task: a warp and a block.
 // No file here includes a standard header, because NVRTC has none.
 #pragma once
 
-using Value = long long;
-using Key = unsigned long long;
+using Value = long long;         // of the objective
+using Key = unsigned long long;  // a random seed, or something to sort by
 
 constexpr int WARP = 32;
 constexpr int MAX_WARPS = 8;  // in a block; few enough that a thread may use all 255 registers

@@ -1,7 +1,7 @@
-// The guides of gpusched/backends/beams.py. A whole warp calls each method.
+// The guides of gpusched/backends/beams.py, which rank a beam's nodes. A whole warp calls each method.
 //
-//   side(family)                  the end at which the node grows;
-//   rank(family, side, report)    calls `report(slot, value, rank)` for this lane's share of the children.
+//   side(parent)                  the end at which the node grows;
+//   rank(parent, side, report)    calls `report(slot, value, rank)` for this lane's share of the children.
 #pragma once
 #include "nodes.cuh"
 
@@ -14,13 +14,13 @@ struct PricedGuide {
   int backward;
 
   template <class Tree>
-  DEVICE int side(const Family<Tree>&) const {
+  DEVICE int side(const Expansion<Tree>&) const {
     return Tree::SUMS ? 0 : backward;
   }
 
   template <class Tree, class Report>
-  DEVICE void rank(const Family<Tree>& family, int side, Report report) const {
-    const Level& level = family.level;
+  DEVICE void rank(const Expansion<Tree>& parent, int side, Report report) const {
+    const Level& level = parent.level;
     const auto weighted_at = [&](int which) {
       const Value* weights = machine_weights + which * level.table.num_machines;
       return [&level, weights](int k, auto end) {
@@ -28,13 +28,13 @@ struct PricedGuide {
       };
     };
     const auto weighted = weighted_at(side);
-    Value common = front_weight * family.share_of_end(1 - side, weighted_at(1 - side));
-    family.each_child([&](int, int job) { common += prices[job]; });
-    common = family.total(common);
+    Value common = front_weight * parent.share_of_end(1 - side, weighted_at(1 - side));
+    parent.each_child([&](int, int job) { common += prices[job]; });
+    common = parent.total(common);
 
-    family.each_child([&](int slot, int job) {
+    parent.each_child([&](int slot, int job) {
       unsigned fronts = 0;
-      const Value value = family.extend(job, side, [&](int k, auto end) { fronts += weighted(k, end); });
+      const Value value = parent.extend(job, side, [&](int k, auto end) { fronts += weighted(k, end); });
       const Value own = value_weight * (value >> level.value_shift) + front_weight * fronts;
       report(slot, value, common - prices[job] + own);
     });
@@ -46,33 +46,33 @@ struct IdleGuide {
 
   // After a job at each end: the end with fewer children, else higher bounds, else the prefix.
   template <class Tree>
-  DEVICE int side(const Family<Tree>& family) const {
+  DEVICE int side(const Expansion<Tree>& parent) const {
     static_assert(!Tree::SUMS, "only a makespan has two ends");
     constexpr Value CHILD = 1ll << 35;  // above the sum of all the coarse bounds at one end
     Value lead = 0;                     // of the suffix
 #pragma unroll 1
     for (int side = 0; side < 2; side++) {
-      family.each_child([&](int, int job) {
-        const Value value = family.extend(job, side, [](int, auto) {});
-        if (value < family.level.cutoff) lead += (1 - 2 * side) * (CHILD - family.level.coarse(value));
+      parent.each_child([&](int, int job) {
+        const Value value = parent.extend(job, side, [](int, auto) {});
+        if (value < parent.level.cutoff) lead += (1 - 2 * side) * (CHILD - parent.level.coarse(value));
       });
     }
-    lead = family.total(lead);
-    const int ends = family.level.nodes.ends[family.node];
+    lead = parent.total(lead);
+    const int ends = parent.level.nodes.ends[parent.node];
     return ends == 3 ? lead > 0 : ends & 1;
   }
 
   template <class Tree, class Report>
-  DEVICE void rank(const Family<Tree>& family, int side, Report report) const {
-    const Level& level = family.level;
+  DEVICE void rank(const Expansion<Tree>& parent, int side, Report report) const {
+    const Level& level = parent.level;
     const auto share = [&](int, auto end) {
       return idle_share(level.coarse(end.idle), level.coarse(end.front));
     };
-    const unsigned common = family.total(family.share_of_end(1 - side, share));
+    const unsigned common = parent.total(parent.share_of_end(1 - side, share));
 
-    family.each_child([&](int slot, int job) {
+    parent.each_child([&](int slot, int job) {
       unsigned idle = common;
-      const Value value = family.extend(job, side, [&](int k, auto end) { idle += share(k, end); });
+      const Value value = parent.extend(job, side, [&](int k, auto end) { idle += share(k, end); });
       report(slot, value, level.coarse(value) * (base + slope * idle));
     });
   }

@@ -1,4 +1,4 @@
-// The four moves of the backend contract.
+// The four moves of gpusched/backends/interface.py.
 #pragma once
 #include "draws.cuh"
 

@@ -1,4 +1,4 @@
-// Values the neighbours of a sequence whose fronts are saved.
+// Evaluates the neighbours of a sequence whose fronts are saved.
 //
 // The work comes in rounds. In a round each team of a warp does one task, and adjacent tasks start at the
 // same or adjacent positions, so that their threads mostly read the same job at the same time. Each value
@@ -80,14 +80,14 @@ DEVICE void scan_joined_inserts(const Sequence<Shop>& whole, Slice slice, Report
     if constexpr (Shop::RESUMES) {
       const int mover = jobs.job(i);
       auto strip = Us::resume(jobs.heads[i]);
-      typename Shop::Relay relay{};
-      typename Shop::Span span{};
+      typename Shop::Carry carry{};
+      typename Shop::BridgeCarry paths{};
       const auto step = [&](int j) {
         if (j <= i) return;  // the warp keeps in step, so that one read of a job or a tail serves all of it
-        jobs.shop.append(strip, jobs.job(j), relay);
-        found(j, jobs.shop.bridge(strip, mover, jobs.tail_from(j + 1), span));
+        jobs.shop.append(strip, jobs.job(j), carry);
+        found(j, jobs.shop.bridge(strip, mover, jobs.tail_from(j + 1), paths));
       };
-      Us::sweep(lowest + 1, jobs.length, step, relay, span);
+      Us::sweep(lowest + 1, jobs.length, step, carry, paths);
     } else {
       jobs.shop.template scan_later_places<Us::LANES>(jobs, i, found);
     }

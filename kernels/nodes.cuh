@@ -35,9 +35,9 @@ struct Level {
   }
 };
 
-// A node, as one of the adjacent lanes that share its children sees it.
+// A node that is being expanded, as seen by one of the adjacent lanes that share its children.
 template <class Tree>
-struct Family {
+struct Expansion {
   const Tree& tree;
   const Level& level;
   int node;

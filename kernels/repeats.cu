@@ -2,12 +2,11 @@
 //
 // Equal rows meet in one slot of a hash table, which ends up holding the lowest of their numbers. Rows are
 // compared in full, so neither the hash nor the timing of the warps has a say in the result.
-#pragma once
 #include "breed.cu"
 
 constexpr unsigned VACANT = 0xffffffffu;
 
-struct Register {
+struct HashTable {
   unsigned* slots;  // [size], all VACANT at first; size is a power of two above the number of rows
   int* slot_of;     // [count]
   int size;
@@ -28,7 +27,7 @@ DEVICE bool are_equal(const int* one, const int* other, int n) {
   return __ballot_sync(ALL_LANES, differ) == 0;
 }
 
-KERNEL register_rows(Generation next, Register known) {
+KERNEL register_rows(Generation next, HashTable known) {
   for (int row = Warp::in_grid(); row < next.count; row += Warp::total()) {
     const unsigned number = row, mask = known.size - 1;
     unsigned slot = hash_of(next.order(row), next.num_jobs) & mask;
@@ -46,7 +45,7 @@ KERNEL register_rows(Generation next, Register known) {
 }
 
 // Raises `latest_attempt` to `attempt` if there was a repeat.
-KERNEL mutate_repeats(Generation next, Register known, int attempt, int* latest_attempt) {
+KERNEL mutate_repeats(Generation next, HashTable known, int attempt, int* latest_attempt) {
   for (int row = next.elite + Warp::in_grid(); row < next.count; row += Warp::total()) {
     if (known.slots[known.slot_of[row]] == static_cast<unsigned>(row)) continue;
     next.mutate(row, next.key_of(row, attempt), 0);

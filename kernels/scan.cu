@@ -1,5 +1,4 @@
 // The value of every neighbour of each order.
-#pragma once
 #include "neighbourhoods.cuh"
 
 // A team is a move, or for makespan inserts a job and a direction.

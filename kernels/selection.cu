@@ -2,7 +2,6 @@
 //
 // A radix select narrows down the range in which the last key to keep lies, one digit to a stage. Then one
 // stage counts what each warp will keep of its run of the pool, and one more moves it.
-#pragma once
 #include "groups.cuh"
 
 constexpr int DIGIT_BITS = 8;

@@ -1,8 +1,7 @@
-// When each job of one order ends in each layer.
-#pragma once
+// When each job of one order ends in each scenario.
 #include "batch.cuh"
 
-// A thread is one of `count` layers from `first` on. `ends` is [job][count], so that stores coalesce.
+// A thread is one of `count` scenarios from `first` on. `ends` is [job][count], so stores coalesce.
 template <class Shop>
 KERNEL simulate(Batch batch, int first, int count, Value* ends) {
   const Shop shop = Shop::open(batch.jobs, batch.num_jobs, 1);

@@ -1,4 +1,4 @@
-// Searches whose step is: save the fronts, value some moves, make the best.
+// Searches whose step is: save the fronts, evaluate some moves, make the best.
 //
 // A `Search` is a struct that the host passes by value, with three methods:
 //   length(batch, step)                          how many jobs of each order need fronts;

@@ -1,4 +1,4 @@
-// A team is the threads that share one front: a single thread, or a warp.
+// A team is the threads that share one front: a single thread, or a warp. Kernels call theirs `Us`.
 //
 // A single thread holds the whole front and wastes no instruction, which is best when there are enough
 // tasks to fill the card. A warp is a pipeline: each lane holds a strip of machines and works one job behind
@@ -22,12 +22,12 @@ struct Team {
   static DEVICE bool has_strip() { return stage() < STAGES; }
   static DEVICE bool has_score() { return stage() == STAGES - 1; }
 
-  // Whether the claim holds for any stage. The whole team calls it.
-  static DEVICE bool any(bool claim) {
+  // Whether the condition holds for any stage. The whole team calls it.
+  static DEVICE bool any(bool condition) {
     if constexpr (LANES == 1) {
-      return claim;
+      return condition;
     } else {
-      return __ballot_sync(ALL_LANES, claim && has_strip()) != 0;
+      return __ballot_sync(ALL_LANES, condition && has_strip()) != 0;
     }
   }
 
@@ -39,14 +39,14 @@ struct Team {
     return strip;
   }
 
-  // Has every stage call `step` for each position from `from` to `to - 1`, with the relays as the stage
+  // Has every stage call `step` for each position from `from` to `to - 1`, with the carries as the stage
   // before left them at that position. The whole team calls it, with the same bounds.
-  template <class Step, class... Relays>
-  static DEVICE void sweep(int from, int to, Step step, Relays&... relays) {
+  template <class Step, class... Carries>
+  static DEVICE void sweep(int from, int to, Step step, Carries&... carries) {
 #pragma unroll 1
-    for (int tick = from; tick < to + STAGES - 1; tick++) {
-      if constexpr (STAGES > 1) (relays.pass_on(), ...);
-      const int position = tick - stage();
+    for (int cycle = from; cycle < to + STAGES - 1; cycle++) {
+      if constexpr (STAGES > 1) (carries.pass_on(), ...);
+      const int position = cycle - stage();
       if (LANES == 1 || (has_strip() && from <= position && position < to)) step(position);
     }
   }
@@ -54,13 +54,13 @@ struct Team {
   // Appends `job_at(from)` to `job_at(to - 1)`.
   template <class JobAt>
   static DEVICE void append(const Shop& shop, Strip& strip, int from, int to, JobAt job_at) {
-    typename Shop::Relay relay{};
-    sweep(from, to, [&](int position) { shop.append(strip, job_at(position), relay); }, relay);
+    typename Shop::Carry carry{};
+    sweep(from, to, [&](int position) { shop.append(strip, job_at(position), carry); }, carry);
   }
 
-  // The shop that knows the drift with which the strips have ended. The whole team calls it.
-  static DEVICE Shop foreseeing(const Shop& shop, const Strip& strip) {
-    return shop.foreseeing(LANES == 1 ? strip.drift : __shfl_sync(ALL_LANES, strip.drift, STAGES - 1));
+  // The shop, told the strips' final drift (see variants/setups_shop.cuh). The whole team calls it.
+  static DEVICE Shop with_drift(const Shop& shop, const Strip& strip) {
+    return shop.with_drift(LANES == 1 ? strip.drift : __shfl_sync(ALL_LANES, strip.drift, STAGES - 1));
   }
 
   // What the jobs of `heads[1]` to `heads[count]` cost in such a shop. The whole team calls it, and gets it.
@@ -75,17 +75,17 @@ struct Team {
   // of them, or those after a saved head, which is given as the order's heads and a number of jobs. The whole
   // team calls it, and if TOGETHER the whole warp.
   //
-  // In a shop that RECHARGES the score may go stale. A second pass then knows how far each job will drift.
+  // In a shop that RECHARGES the score may go stale. A second pass then knows each job's final end.
   template <bool TOGETHER = LANES == WARP, class Pass, class... Heads>
   static DEVICE auto value_of(const Shop& shop, Pass pass, Heads... heads) {
     Strip strip = start(heads...);
     pass(shop, strip);
     if constexpr (Shop::RECHARGES) {
       if (TOGETHER ? __ballot_sync(ALL_LANES, strip.is_stale()) != 0 : strip.is_stale()) {
-        const Shop wiser = foreseeing(shop, strip);
+        const Shop drifted = with_drift(shop, strip);
         strip = start(heads...);
-        if constexpr (sizeof...(heads) > 0) strip.score = cost_of(wiser, heads...);
-        pass(wiser, strip);
+        if constexpr (sizeof...(heads) > 0) strip.score = cost_of(drifted, heads...);
+        pass(drifted, strip);
       }
     }
     return strip.score;
@@ -107,9 +107,9 @@ struct Team {
   static DEVICE Strip start(const Front* heads, int kept) { return resume(heads[kept]); }
 
   static DEVICE Value bridge(const Shop& shop, const Strip& strip, int job, const Front& tail) {
-    typename Shop::Span span{};
+    typename Shop::BridgeCarry paths{};
     Value value = 0;
-    sweep(0, 1, [&](int) { value = shop.bridge(strip, job, tail, span); }, span);
+    sweep(0, 1, [&](int) { value = shop.bridge(strip, job, tail, paths); }, paths);
     return value;
   }
 };

@@ -1,7 +1,7 @@
 // The permutation flow shop as a beam sees it: what a node holds for each machine, and how a job extends it.
 //
-// A child is valued in one pass over its parent's machines and needs no front in registers, so these types
-// do not depend on the number of machines. The host packs their table: see gpusched/backends/cuda/beam/tree.py.
+// A child is evaluated in one pass over its parent's machines and needs no front in registers, so these
+// types do not depend on the number of machines. gpusched/backends/cuda/beam/tree.py packs their table.
 #pragma once
 #include "groups.cuh"
 

@@ -1,7 +1,7 @@
-// What makes a variant of any shop that can value an order, though not resume from a front in registers.
+// The base of a shop that can evaluate a whole order, but not resume from a front in registers.
 //
-// Such a shop supplies `open`, SUMS and `value<LANES>(length, job_at)`, which a whole team calls and gets.
-// Every neighbour is then valued from its first job. It may set JOINS and offer shortcuts for inserts:
+// Such a shop supplies `open`, SUMS and `value<LANES>(length, job_at)`, whose result the whole team gets.
+// Every neighbour is then evaluated from its first job. It may set JOINS and offer shortcuts for inserts:
 // `side`, `spacing`, `save_heads`, `value_with_job` and `scan_later_places`, as in scenario_joins.cuh.
 #pragma once
 #include "team.cuh"
@@ -17,7 +17,7 @@ struct WholeOrders {
   static DEVICE int spacing() { return 1; }
 };
 
-// The lanes of a warp work abreast here, each on a share of the one order.
+// The lanes of a warp are no pipeline here: each takes a share of the work on one order.
 template <class Shop, int TEAM_LANES>
 struct Team<Shop, TEAM_LANES, false> {
   static constexpr int LANES = TEAM_LANES, PER_WARP = WARP / LANES, STAGES = 1;

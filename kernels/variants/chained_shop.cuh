@@ -33,8 +33,8 @@ struct ChainedShop {
     DEVICE void save(Front& saved) const { saved = {front.elapsed, score, front.last}; }
   };
 
-  struct Relay {};
-  struct Span {};
+  struct Carry {};
+  struct BridgeCarry {};
 
   const Delay* delays;  // [previous][next]
   int previous_stride, next_stride;
@@ -54,13 +54,13 @@ struct ChainedShop {
     return delays[previous * previous_stride + next * next_stride];
   }
 
-  DEVICE void append(Strip<1>& strip, int job, Relay&) const {
+  DEVICE void append(Strip<1>& strip, int job, Carry&) const {
     strip.front.elapsed = strip.front.elapsed + delay(strip.front.last, job + 1);
     strip.front.last = job + 1;
     strip.score = (strip.front.elapsed + delay(job + 1, 0)).shorter();
   }
 
-  DEVICE Score bridge(const Strip<1>& strip, int job, const Front& tail, Span&) const {
+  DEVICE Score bridge(const Strip<1>& strip, int job, const Front& tail, BridgeCarry&) const {
     const Front& head = strip.front;
     return (head.elapsed + delay(head.last, job + 1) + delay(job + 1, tail.last) + tail.elapsed).shorter();
   }

@@ -2,9 +2,9 @@
 //
 // A front says when each machine is done with the jobs so far, and holds their score. A thread keeps a
 // strip of it in registers, which is all of it or a few adjacent machines (see team.cuh). A variant
-// supplies `Front`, `Strip`, `Relay`, `open`, `spacing` and `append`; if JOINS, also `Span`, `side` and
-// `bridge`; if SUMS, also `can_abandon`. For RECHARGES, see `Team::value_of`. For a variant that has no such
-// front, see whole_orders.cuh.
+// supplies `Front`, `Strip`, `Carry`, `open`, `spacing` and `append`; if JOINS, also `BridgeCarry`, `side`
+// and `bridge`; if SUMS, also `can_abandon`. For RECHARGES, see `Team::value_of`. For a variant that has no
+// such front, see whole_orders.cuh.
 #pragma once
 #include "../quads.cuh"
 
@@ -14,7 +14,7 @@ enum class Goal {
   WEIGHTED_SUM,   // the sum of weight * max(0, end - target)
 };
 
-// The host chooses the parameters and packs the jobs: see gpusched/backends/cuda/launch/layout.py.
+// The host chooses the parameters and packs the jobs: see gpusched/variants/permutation/cuda.py.
 template <class TimeType, class ScoreType, Goal GOAL, int NUM_MACHINES, int WARP_STRIP, int ROW, bool STAGED>
 struct FlowShop {
   using Time = TimeType;
@@ -22,8 +22,8 @@ struct FlowShop {
   static constexpr int MACHINES = NUM_MACHINES;
   static constexpr int STRIP = WARP_STRIP;  // machines per lane when a warp shares a front
   static constexpr bool SUMS = GOAL == Goal::WEIGHTED_SUM;
-  static constexpr bool RESUMES = true;  // whether an order can be valued from a saved head
-  static constexpr bool JOINS = !SUMS;
+  static constexpr bool RESUMES = true;  // whether an order can be evaluated from a saved head
+  static constexpr bool JOINS = !SUMS;   // whether a head and a tail give the value of the two together
   static constexpr bool DATED = GOAL != Goal::LAST_END;
   static constexpr bool RECHARGES = false;  // whether a later job can change what an earlier one costs
 
@@ -71,14 +71,14 @@ struct FlowShop {
   };
 
   // What a strip tells the next about a job that it has appended.
-  struct Relay {
+  struct Carry {
     Time end;
 
     DEVICE void pass_on() { end = __shfl_up_sync(ALL_LANES, end, 1); }
   };
 
   // The same for a job that it has bridged.
-  struct Span {
+  struct BridgeCarry {
     Time end, longest;
 
     DEVICE void pass_on() {
@@ -109,34 +109,34 @@ struct FlowShop {
   static DEVICE bool can_abandon() { return true; }
 
   template <int WIDTH>
-  DEVICE void append(Strip<WIDTH>& strip, int number, Relay& relay) const {
+  DEVICE void append(Strip<WIDTH>& strip, int number, Carry& carry) const {
     const Job& job = this->job(number);
     Time times[WIDTH];
     read_words(times, job.times() + strip.first);
-    Time end = strip.first == 0 ? job.release() : relay.end;
+    Time end = strip.first == 0 ? job.release() : carry.end;
 #pragma unroll
     for (int k = 0; k < WIDTH; k++) end = strip.ends[k] = max(end, strip.ends[k]) + times[k];
-    relay.end = end;
+    carry.end = end;
     if (strip.is_last()) strip.score = scored(strip.score, job, end);
   }
 
   // The value of the strip's jobs, one more, and then a tail, which is a front of the mirror image
   // (Taillard 1990). The last strip returns it. The strip itself is left as it is.
   template <int WIDTH>
-  DEVICE Score bridge(const Strip<WIDTH>& strip, int number, const Front& tail, Span& span) const {
+  DEVICE Score bridge(const Strip<WIDTH>& strip, int number, const Front& tail, BridgeCarry& paths) const {
     const Job& job = this->job(number);
     Time times[WIDTH], tail_ends[WIDTH];
     read_words(times, job.times() + strip.first);
     read_words(tail_ends, tail.ends + (MACHINES - WIDTH - strip.first));
-    if (strip.first == 0) span = {job.release(), 0};
+    if (strip.first == 0) paths = {job.release(), 0};
 #pragma unroll
     for (int k = 0; k < WIDTH; k++) {
-      span.end = max(span.end, strip.ends[k]) + times[k];
-      span.longest = max(span.longest, span.end + tail_ends[WIDTH - 1 - k]);
+      paths.end = max(paths.end, strip.ends[k]) + times[k];
+      paths.longest = max(paths.longest, paths.end + tail_ends[WIDTH - 1 - k]);
     }
     // With releases the longest path may lie wholly before the tail, or wholly inside it.
-    if constexpr (DATED) return max(max(span.longest, tail.score), scored(strip.score, job, span.end));
-    return span.longest;
+    if constexpr (DATED) return max(max(paths.longest, tail.score), scored(strip.score, job, paths.end));
+    return paths.longest;
   }
 
   static DEVICE Score scored(Score score, const Job& job, Time end) {

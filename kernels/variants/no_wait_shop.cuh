@@ -54,17 +54,17 @@ struct NoWaitShop : WholeOrders {
       const int job = job_at(position), ranks = (position + LANES - 1) / LANES;
       Time start = 0;
       // Goes round the ranks until none of them pushes the job on.
-      for (int rank = 0, calm = 0; calm < ranks;) {
+      for (int rank = 0, unmoved = 0; unmoved < ranks;) {
         const int other = rank * LANES + lane;
         Time pushed = start;
         if (other < position && start < ends[rank])
           pushed = starts[rank] + allowed(side, job_at(other), job, start - starts[rank]);
         if (LANES == 1 ? pushed > start : __ballot_sync(ALL_LANES, pushed > start) != 0) {
           start = Warp::highest(pushed, LANES);
-          calm = 0;
+          unmoved = 0;
           if (LANES > 1) continue;  // the other lanes have yet to see the new start
         }
-        calm++;
+        unmoved++;
         rank = rank + 1 == ranks ? 0 : rank + 1;
       }
       const Time end = start + static_cast<const Time*>(tables.lengths)[job];

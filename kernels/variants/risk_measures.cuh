@@ -1,4 +1,4 @@
-// Makes one value of an order's values in all layers, as gpusched/variants/uncertain/variant.py defines it.
+// A risk measure of an order's values in all scenarios, as in gpusched/variants/uncertain/variant.py.
 #pragma once
 #include "../whole_orders.cuh"
 
@@ -18,19 +18,19 @@ struct RiskMeasure {
   const Value* weights;  // [num_scenarios]
   int num_scenarios, kind, rank;
 
-  // A lane takes every LANES-th layer. The whole team calls it, and gets the result. A rank needs a cell of
-  // `kept` for each of a lane's layers.
+  // A lane takes every LANES-th scenario. The whole team calls it, and gets the result. A rank needs a cell
+  // of `kept` for each of a lane's scenarios.
   template <int LANES, class ValueIn>
   DEVICE Value of(ValueIn value_in, Column<Value> kept) const {
     Value sum = 0;
     int count = 0;
-    for (int layer = Warp::rank() % LANES; layer < num_scenarios; layer += LANES) {
-      const Value value = value_in(layer);
+    for (int scenario = Warp::rank() % LANES; scenario < num_scenarios; scenario += LANES) {
+      const Value value = value_in(scenario);
       if (kind == RANK) {
         kept[count++] = value;
       } else {
-        const Value term = weights[layer] * value;
-        sum += kind == ROOT && layer == 1 ? integer_root(term) : term;
+        const Value term = weights[scenario] * value;
+        sum += kind == ROOT && scenario == 1 ? integer_root(term) : term;
       }
     }
     return kind == RANK ? ranked<LANES>(kept, count) : Warp::sum(sum, LANES);

@@ -1,15 +1,15 @@
-// The flow shop whose times come in layers: scenarios, or the parts of a fuzzy or normal time.
+// The flow shop whose times differ by scenario. The parts of a fuzzy or normal time count as scenarios too.
 //
-// In a warp a lane is a layer, and adjacent lanes read adjacent times. A thread takes the layers in turn.
-// The numbers of machines and layers, the blend and the setups are data, and need no compilation.
+// In a warp a lane is a scenario, and adjacent lanes read adjacent times. A lone thread takes them in turn.
+// The numbers of machines and scenarios, the risk measure and the setups are data, and need no compilation.
 #pragma once
 #include "risk_measures.cuh"
 
 struct ScenarioTables {
-  const void* times;   // Time [job][machine][layer]
+  const void* times;   // Time [job][machine][scenario]
   const void* setups;  // Time [previous][next][machine], if there are any
   const void* dates;   // Dates [job]
-  RiskMeasure blend;
+  RiskMeasure measure;
   Workspace workspace;
   int num_jobs, num_machines, has_setups;
 };
@@ -31,12 +31,12 @@ struct ScenarioShop : WholeOrders {
     return {{}, *static_cast<const ScenarioTables*>(tables)};
   }
 
-  DEVICE int num_scenarios() const { return tables.blend.num_scenarios; }
+  DEVICE int num_scenarios() const { return tables.measure.num_scenarios; }
   DEVICE const Dates& dates(int job) const { return static_cast<const Dates*>(tables.dates)[job]; }
 
-  DEVICE Column<const Time> times(int job, int layer) const {
+  DEVICE Column<const Time> times(int job, int scenario) const {
     const Time* all = static_cast<const Time*>(tables.times);
-    return {row_of(all, job * tables.num_machines, num_scenarios()) + layer, num_scenarios()};
+    return {row_of(all, job * tables.num_machines, num_scenarios()) + scenario, num_scenarios()};
   }
 
   DEVICE const Time* setups(int previous, int next) const {
@@ -45,25 +45,25 @@ struct ScenarioShop : WholeOrders {
   }
 
   template <int LANES, class ValueIn>
-  DEVICE Value blended(ValueIn value_in) const {
-    return tables.blend.of<LANES>(value_in, tables.workspace.own_values<Time>());
+  DEVICE Value aggregate(ValueIn value_in) const {
+    return tables.measure.of<LANES>(value_in, tables.workspace.own_values<Time>());
   }
 
   template <int LANES, class JobAt>
   DEVICE Value value(int length, JobAt job_at) const {
-    return blended<LANES>([&](int layer) {
+    return aggregate<LANES>([&](int scenario) {
       Value score = 0;
-      run(layer, length, job_at, [&](int job, Time end) {
+      run(scenario, length, job_at, [&](int job, Time end) {
         score = SUMS ? score + dates(job).weight * max(end - dates(job).target, Value{0}) : end;
       });
       return score;
     });
   }
 
-  // Calls `finish(job, end)` for each job of an order, in one layer. All the jobs pass one strip of machines
-  // before the next, and wait between two strips in the workspace.
+  // Calls `finish(job, end)` for each job of an order, in one scenario. All the jobs pass one strip of
+  // machines before the next, and wait between two strips in the workspace.
   template <class JobAt, class Finish>
-  DEVICE void run(int layer, int length, JobAt job_at, Finish finish) const {
+  DEVICE void run(int scenario, int length, JobAt job_at, Finish finish) const {
     const Column<Time> waiting = tables.workspace.own_times<Time>();
     for (int first = 0; first < tables.num_machines; first += SCENARIO_STRIP) {
       const int left = tables.num_machines - first;
@@ -75,7 +75,7 @@ struct ScenarioShop : WholeOrders {
 #pragma unroll
           for (int k = 0; k < SCENARIO_STRIP; k++) ends[k] += k < left ? before[k] : 0;
         }
-        const Column<const Time> own = times(job, layer).from(first);
+        const Column<const Time> own = times(job, scenario).from(first);
         Time end = first == 0 ? static_cast<Time>(dates(job).release) : waiting[position];
 #pragma unroll
         for (int k = 0; k < SCENARIO_STRIP; k++) end = ends[k] = max(end, ends[k]) + (k < left ? own[k] : 0);

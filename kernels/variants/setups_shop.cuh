@@ -1,4 +1,4 @@
-// The flow shop with setups, no-idle machines or both, as gpusched/variants/permutation/reference.py defines it.
+// The flow shop with setups, no-idle machines or both, as in gpusched/variants/setups/reference.py.
 //
 // A front remembers its last job, from which the next is set up. A no-idle machine that would wait for a
 // job starts all its earlier work later instead. Every path to a later machine runs through it, so all that
@@ -16,25 +16,25 @@ struct SetupsShop {
   using Job = typename Plain::Job;
   static constexpr int MACHINES = Plain::MACHINES, STRIP = Plain::STRIP;
   static constexpr bool SUMS = Plain::SUMS, RESUMES = true, JOINS = Plain::JOINS, RECHARGES = SUMS;
-  static_assert(Plain::DATED, "a makespan is a delivery here");
+  static_assert(Plain::DATED, "a makespan needs Goal::LAST_DELIVERY here");
 
   static constexpr Time UNKNOWN = -1;
 
-  // A shift costs each late job as much again, so a sum can follow it. An early job's cost cannot be told.
-  enum Standing { ALL_LATE, SOME_EARLY, STALE };
+  // A shift adds its length to every late job, so the sum can be updated. With an early job it goes stale.
+  enum Lateness { ALL_LATE, SOME_EARLY, STALE };
 
   struct Front : Plain::Front {
     alignas(16) Score late_weight;  // this and the next two are for sums
     Time drift;
-    int standing;
+    int lateness;
     int last;  // here and among the setups, job j is j + 1, and 0 is none
   };
 
   template <class To, class From>
-  static DEVICE void copy_account(To& to, const From& from) {
+  static DEVICE void copy_sum_state(To& to, const From& from) {
     to.late_weight = from.late_weight;
     to.drift = from.drift;
-    to.standing = from.standing;
+    to.lateness = from.lateness;
   }
 
   template <int WIDTH>
@@ -44,21 +44,21 @@ struct SetupsShop {
     int last;
     Score late_weight;  // this and the next two are kept by the last strip alone
     Time drift;
-    int standing;
+    int lateness;
 
-    DEVICE bool is_stale() const { return standing == STALE; }
+    DEVICE bool is_stale() const { return lateness == STALE; }
 
     DEVICE void load(const Front& front) {
       Ends::load(front);
       last = front.last;
-      if constexpr (SUMS) copy_account(*this, front);
+      if constexpr (SUMS) copy_sum_state(*this, front);
     }
 
     DEVICE void save(Front& front) const {
       Ends::save(front);
       if (!this->is_last()) return;
       front.last = last;
-      if constexpr (SUMS) copy_account(front, *this);
+      if constexpr (SUMS) copy_sum_state(front, *this);
     }
 
     // After another last job the next setup may be shorter.
@@ -68,7 +68,7 @@ struct SetupsShop {
   };
 
   // A path down the machines, and how far it has pushed the no-idle ones that it has met.
-  struct Relay {
+  struct Carry {
     Time end, shift;
 
     // Meets a machine that would be ready at that time but for the shift.
@@ -83,9 +83,9 @@ struct SetupsShop {
     }
   };
 
-  struct Span {
-    Relay job;      // as if it were appended
-    Relay longest;  // of the paths through the tail, which push the job and the head alike
+  struct BridgeCarry {
+    Carry job;      // as if it were appended
+    Carry longest;  // of the paths through the tail, which push the job and the head alike
 
     DEVICE void pass_on() {
       job.pass_on();
@@ -109,7 +109,7 @@ struct SetupsShop {
   const Rules* rules;
   int num_rows;
   int which;         // side
-  Time final_drift;  // of the order that is being valued
+  Time final_drift;  // of the order that is being evaluated
 
   static DEVICE SetupsShop open(const void* table, int num_jobs, int sides) {
     const Job* after_jobs = static_cast<const Job*>(table) + (JOINS ? 2 : 1) * num_jobs;
@@ -123,7 +123,7 @@ struct SetupsShop {
 
   // The shop that charges each job for the end that it will have once the order has drifted so far.
   // No drift is negative, but saying so lets the compiler drop the other way to charge.
-  DEVICE SetupsShop foreseeing(Time drift) const {
+  DEVICE SetupsShop with_drift(Time drift) const {
     return {plain, rules, num_rows, which, max(drift, Time{0})};
   }
 
@@ -131,29 +131,29 @@ struct SetupsShop {
   DEVICE bool can_abandon() const { return !rules->has_no_idle; }
 
   template <int WIDTH>
-  DEVICE void append(Strip<WIDTH>& strip, int number, Relay& relay) const {
+  DEVICE void append(Strip<WIDTH>& strip, int number, Carry& carry) const {
     const Job& job = plain.job(number);
     const unsigned no_idle = no_idle_from(strip.first);
     Time times[WIDTH], setups[WIDTH];
     read_words(times, job.times() + strip.first);
     read_setups(setups, strip.last, number + 1, strip.first);
-    if (strip.first == 0) relay = {job.release(), 0};
+    if (strip.first == 0) carry = {job.release(), 0};
 #pragma unroll
     for (int k = 0; k < WIDTH; k++) {
-      relay.meet(strip.ends[k] + setups[k], no_idle & 1u << k);
-      strip.ends[k] = relay.end += times[k];
+      carry.meet(strip.ends[k] + setups[k], no_idle & 1u << k);
+      strip.ends[k] = carry.end += times[k];
     }
     strip.last = number + 1;
     if (!strip.is_last()) return;
     if constexpr (SUMS) {
-      charge(strip, job, relay);
+      charge(strip, job, carry);
     } else {
-      strip.score = delivered(strip.score, job, relay);
+      strip.score = delivered(strip.score, job, carry);
     }
   }
 
   template <int WIDTH>
-  DEVICE Score bridge(const Strip<WIDTH>& strip, int number, const Front& tail, Span& span) const {
+  DEVICE Score bridge(const Strip<WIDTH>& strip, int number, const Front& tail, BridgeCarry& paths) const {
     const Job& job = plain.job(number);
     const unsigned no_idle = no_idle_from(strip.first);
     Time times[WIDTH], before[WIDTH], after[WIDTH], tail_ends[WIDTH];
@@ -161,40 +161,40 @@ struct SetupsShop {
     read_setups(before, strip.last, number + 1, strip.first);
     read_setups(after, number + 1, tail.last, strip.first);
     read_words(tail_ends, tail.ends + (MACHINES - WIDTH - strip.first));
-    if (strip.first == 0) span = {{job.release(), 0}, {tail.score, 0}};
+    if (strip.first == 0) paths = {{job.release(), 0}, {tail.score, 0}};
 #pragma unroll
     for (int k = 0; k < WIDTH; k++) {
-      span.job.meet(strip.ends[k] + before[k], no_idle & 1u << k);
-      span.job.end += times[k];
-      span.longest.meet(span.job.end + after[k] + tail_ends[WIDTH - 1 - k], no_idle & 1u << k);
+      paths.job.meet(strip.ends[k] + before[k], no_idle & 1u << k);
+      paths.job.end += times[k];
+      paths.longest.meet(paths.job.end + after[k] + tail_ends[WIDTH - 1 - k], no_idle & 1u << k);
     }
     if (!strip.is_last()) return 0;
-    return max(span.longest.end, delivered(strip.score, job, span.job) + span.longest.shift);
+    return max(paths.longest.end, delivered(strip.score, job, paths.job) + paths.longest.shift);
   }
 
-  // What the last job of a saved front costs in a shop that foresees.
+  // What the last job of a saved front costs once the final drift is known.
   DEVICE Score cost_of_last(const Front& front) const {
     const Time end = front.ends[MACHINES - 1] + (final_drift - front.drift);
     return Plain::scored(0, plain.job(front.last - 1), end);
   }
 
-  static DEVICE Score delivered(Score score, const Job& job, Relay relay) {
-    return Plain::scored(score + relay.shift, job, relay.end);
+  static DEVICE Score delivered(Score score, const Job& job, Carry carry) {
+    return Plain::scored(score + carry.shift, job, carry.end);
   }
 
   template <int WIDTH>
-  DEVICE void charge(Strip<WIDTH>& strip, const Job& job, Relay relay) const {
-    strip.drift += relay.shift;
+  DEVICE void charge(Strip<WIDTH>& strip, const Job& job, Carry carry) const {
+    strip.drift += carry.shift;
     if (final_drift != UNKNOWN) {
-      strip.score = Plain::scored(strip.score, job, relay.end + (final_drift - strip.drift));
+      strip.score = Plain::scored(strip.score, job, carry.end + (final_drift - strip.drift));
       return;
     }
-    strip.score = Plain::scored(strip.score + strip.late_weight * relay.shift, job, relay.end);
-    if (relay.shift > 0 && strip.standing == SOME_EARLY) strip.standing = STALE;
-    if (relay.end >= job.target()) {
+    strip.score = Plain::scored(strip.score + strip.late_weight * carry.shift, job, carry.end);
+    if (carry.shift > 0 && strip.lateness == SOME_EARLY) strip.lateness = STALE;
+    if (carry.end >= job.target()) {
       strip.late_weight += job.weight();
-    } else if (strip.standing == ALL_LATE) {
-      strip.standing = SOME_EARLY;
+    } else if (strip.lateness == ALL_LATE) {
+      strip.lateness = SOME_EARLY;
     }
   }
 

@@ -10,11 +10,12 @@ from importlib.metadata import files
 from unittest.mock import patch
 
 from gpusched.backends.cuda.beam.tree import Tree
-from gpusched.backends.cuda.device.kernels import CELLS, OPTIONS, SEARCHES, Kernel, source_of
+from gpusched.backends.cuda.device.kernels import CELLS, OPTIONS, Kernel, source_of
 from gpusched.backends.cuda.launch.layout import Layout
 from gpusched.variants.uncertain.cuda import ScenarioLayout
 
 TARGETS = (75, 80, 86, 89, 90, 120)
+SEARCHES = ("Insertion", "Tabu")
 
 SHOPLESS_KERNELS = (
     *(Kernel("commit", (search,)) for search in SEARCHES),

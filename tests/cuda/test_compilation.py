@@ -40,7 +40,7 @@ def some_kernels(wanted, problem):
     return chosen
 
 
-def general_kernels(wanted, objective, machines, **options):
+def setups_kernels(wanted, objective, machines, **options):
     """Of a shop with setups and no-idle machines."""
     return some_kernels(wanted, sample_problem(objective, 9, machines, no_idle=True, **options))
 
@@ -60,13 +60,13 @@ GROUPS = {
     "sums in 64 bits, 60 machines": kernels_for("tardiness", 60, staged=False, weight=2**20),
     "all in 64 bits, 60 machines": kernels_for("flowtime", 60, staged=True, unit=2**32),
     # Between them these three have each kernel and each team. `bench/kernel_report --spills` has them all.
-    "setups, 32 machines": general_kernels(
+    "setups, 32 machines": setups_kernels(
         {("scan", 1), ("walk", 1, "Tabu"), ("evaluate", 1)}, "makespan", 32, setups=999
     ),
-    "setups, all in 64 bits, 60 machines": general_kernels(
+    "setups, all in 64 bits, 60 machines": setups_kernels(
         {("save_fronts",), ("anneal", WARP), ("propose", WARP, "Insertion")}, "flowtime", 60, setups=2**32
     ),
-    "setups and sums in 64 bits, 32 machines": general_kernels(
+    "setups and sums in 64 bits, 32 machines": setups_kernels(
         {("greedy", 1)}, "tardiness", 32, setups=999, weight=2**20
     ),
     # Likewise. In 64 bits, which take the most registers; the size of the shop is no part of these kernels.
@@ -74,7 +74,7 @@ GROUPS = {
         *some_kernels({("evaluate", 1), ("greedy", WARP)}, sample_no_wait(3, 3, unit=2**32)),
         *some_kernels({("walk", 1, "Tabu")}, sample_no_wait(3, 3, chained=True, unit=2**32)),
     ],
-    "layers": [
+    "scenarios": [
         *some_kernels(
             {("greedy", WARP)}, sample_scenarios("makespan", 3, 3, WARP, RiskMeasure.SUM, unit=2**32)
         ),
@@ -83,7 +83,14 @@ GROUPS = {
         ),
     ],
 }
-EVERYDAY_GROUPS = ["no shop", "beams", "makespan, 500 machines", "setups, 32 machines", "no-wait", "layers"]
+EVERYDAY_GROUPS = [
+    "no shop",
+    "beams",
+    "makespan, 500 machines",
+    "setups, 32 machines",
+    "no-wait",
+    "scenarios",
+]
 
 
 def test_the_everyday_groups_cover_every_kernel():

@@ -5,14 +5,16 @@ import pytest
 from gpusched.backends.beams import WHOLE_SHARE
 from gpusched.backends.cuda.beam.tree import tree_of
 from gpusched.backends.cuda.device import kernels
-from gpusched.backends.cuda.device.kernels import STRUCTS, record_type, source_of
-from gpusched.backends.cuda.launch.layout import lay_out
+from gpusched.backends.cuda.device.kernels import STRUCTS, dtype_of, source_of
+from gpusched.backends.cuda.launch.layout import WholeLayout, lay_out
 from gpusched.backends.interface import DESCENT_MOVES, DESCENT_PASSES, THRESHOLDS, Crossover, Move
 from gpusched.backends.ranks import BLEND_BITS, KEY_RANGE, MOST_BLEND
 from gpusched.support.resources import shipped
+from gpusched.variants.no_wait.cuda import NoWaitLayout
 from gpusched.variants.no_wait.samples import sample_no_wait
 from gpusched.variants.permutation.samples import sample_problem
-from gpusched.variants.setups.cuda import HEADER
+from gpusched.variants.setups.cuda import HEADER, SetupsLayout
+from gpusched.variants.uncertain.cuda import SCENARIO_STRIP, ScenarioLayout
 from gpusched.variants.uncertain.samples import sample_scenarios
 from gpusched.variants.uncertain.variant import RiskMeasure
 from tests.cuda import emulator
@@ -21,7 +23,7 @@ from tests.cuda.tools import GXX, require_tools, run_compiler
 
 require_tools()
 
-FILES = sorted(path.name for path in shipped("kernels").iterdir())
+FILES = sorted(path.relative_to(shipped("kernels")).as_posix() for path in shipped("kernels").rglob("*.cu*"))
 
 
 def require_true(claims):
@@ -35,10 +37,23 @@ def test_a_false_claim_is_noticed():
         require_true(["sizeof(Share) == 16"])
 
 
-def test_kernels_take_the_declared_parameters():
+def every_kernel():
     problem = sample_problem("makespan", 3, 3)
     every = [*SHOPLESS_KERNELS, *shop_kernels(lay_out(problem), True), *beam_kernels(tree_of(problem), True)]
-    every += shop_kernels(lay_out(sample_scenarios("makespan", 3, 3, 3, RiskMeasure.SUM)), False)
+    return every + shop_kernels(lay_out(sample_scenarios("makespan", 3, 3, 3, RiskMeasure.SUM)), False)
+
+
+def structs_within(kinds):
+    """The structs that these types are, point to or hold."""
+    for kind in kinds:
+        if (name := kind.removeprefix("const ").removesuffix("*")) in STRUCTS:
+            yield name
+            yield from structs_within(STRUCTS[name].values())
+
+
+def test_kernels_take_the_declared_parameters():
+    every = every_kernel()
+    assert {kernel.name for kernel in every} == set(kernels.KERNELS)
     require_true(
         f"__is_same(decltype({kernel.expression}), void({', '.join(kernel.parameters().values())}))"
         for kernel in every
@@ -46,11 +61,17 @@ def test_kernels_take_the_declared_parameters():
 
 
 def test_structs_are_laid_out_as_their_records():
-    claims = [f"sizeof({struct}) == {record_type(struct).itemsize}" for struct in STRUCTS]
-    for struct, fields in STRUCTS.items():
-        for name, kind in fields.items():
+    kinds = [kind for kernel in every_kernel() for kind in kernel.parameters().values()]
+    structs = set(structs_within([*kinds, *(layout.struct for layout in WholeLayout.__subclasses__())]))
+    assert {"Batch", "Progress", "RiskMeasure", NoWaitLayout.struct, ScenarioLayout.struct} <= structs
+    claims = [f"sizeof({struct}) == {dtype_of(struct).itemsize}" for struct in structs]
+    for struct in structs:
+        # A structured binding compiles only if it names every member, even one that lies in the padding.
+        members = ", ".join(STRUCTS[struct])
+        claims.append(f"[]({struct} all) {{ auto [{members}] = all; return true; }}({{}})")
+        for name, kind in STRUCTS[struct].items():
             claims.append(f"__is_same(decltype({struct}::{name}), {kind})")
-            claims.append(f"__builtin_offsetof({struct}, {name}) == {record_type(struct).fields[name][1]}")
+            claims.append(f"__builtin_offsetof({struct}, {name}) == {dtype_of(struct).fields[name][1]}")
     require_true(claims)
 
 
@@ -72,7 +93,7 @@ def test_constants_agree():
         **RiskMeasure.__members__,
         "WARP": kernels.WARP,
         "MAX_WARPS": kernels.MAX_WARPS,
-        "SCENARIO_STRIP": kernels.SCENARIO_STRIP,
+        "SCENARIO_STRIP": SCENARIO_STRIP,
         "DIGIT_BITS": kernels.DIGIT_BITS,
         "THRESHOLDS": THRESHOLDS,
         "DESCENT_MOVES": DESCENT_MOVES,
@@ -99,6 +120,6 @@ def test_jobs_and_fronts_have_the_sizes_that_the_host_allocates():
             claims.append(f"sizeof({layout.shop(True)}::Front) == {layout.front_bytes}")
             claims.append(f"sizeof({layout.shop(True)}::Job) == {layout.table.shape[2]}")
             claims.append(f"Team<{layout.shop(True)}, WARP>::STAGES <= WARP")
-            if layout.rules:
-                claims.append(f"sizeof({layout.shop(True)}::Setups) == {layout.rules.setups.strides[2]}")
+            if isinstance(layout, SetupsLayout):
+                claims.append(f"sizeof({layout.shop(True)}::Setups) == {layout.setups.strides[2]}")
     require_true(claims)

@@ -4,9 +4,9 @@ import pytest
 
 import gpusched as gs
 from gpusched.backends.cuda.device.probe import Card
-from gpusched.backends.cuda.launch import pace
+from gpusched.backends.cuda.launch import sizing
 from gpusched.backends.cuda.launch.layout import Work, lay_out
-from gpusched.backends.cuda.launch.plan import SAFE_TICKS, Override, Planner, descent_work, scan_work
+from gpusched.backends.cuda.launch.plan import SAFE_COST, Override, Planner, descent_work, scan_work
 from gpusched.backends.interface import Halted, Move
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.problem import make_problem
@@ -85,34 +85,34 @@ def test_the_concurrency_just_fills_the_card(objective, jobs, machines):
 def test_a_greedy_scan_of_the_largest_shop_comes_in_short_turns(objective):
     layout, planner = planned(objective, 5000, 500)
     lanes, warps = planner.walker_block(5000)
-    effort = planner.turns(planner.concurrency(), descent_work(layout, 5000, lanes), lanes, warps, SAFE_TICKS)
-    assert effort.ticks <= 2 * SAFE_TICKS
+    effort = planner.turns(planner.concurrency(), descent_work(layout, 5000, lanes), lanes, warps, SAFE_COST)
+    assert effort.cost <= 2 * SAFE_COST
     assert effort.parts > 50
 
 
-@pytest.mark.parametrize("ticks_per_second", [2e6, 1e8, 1e10])
-def test_launches_settle_at_the_target_on_slow_and_fast_cards(ticks_per_second):
-    pacer, lengths = pace.Pace(Stopwatch()), []
+@pytest.mark.parametrize("cost_per_second", [2e6, 1e8, 1e10])
+def test_launches_settle_at_the_target_on_slow_and_fast_cards(cost_per_second):
+    sizer, lengths = sizing.LaunchSizer(Stopwatch()), []
     for _ in range(8):
-        ticks = pacer.allowance("walk")
-        lengths.append(ticks / ticks_per_second)
-        pacer.record("walk", ticks, lengths[-1])
-    assert max(lengths[1:]) == lengths[-1] == pytest.approx(pace.LAUNCH_SECONDS, rel=1e-3)
+        cost = sizer.budget("walk")
+        lengths.append(cost / cost_per_second)
+        sizer.record("walk", cost, lengths[-1])
+    assert max(lengths[1:]) == lengths[-1] == pytest.approx(sizing.LAUNCH_SECONDS, rel=1e-3)
 
 
 def test_the_overhead_of_a_small_launch_does_not_shrink_the_next():
-    pacer = pace.Pace(Stopwatch())
-    pacer.record("walk", 10, 1e-3)
-    assert pacer.allowance("walk") == SAFE_TICKS
+    sizer = sizing.LaunchSizer(Stopwatch())
+    sizer.record("walk", 10, 1e-3)
+    assert sizer.budget("walk") == SAFE_COST
 
 
 def test_only_an_operation_that_runs_long_past_the_limit_is_halted(monkeypatch):
     stopwatch, now = Stopwatch(1.0), [0.99]
     monkeypatch.setattr(stopwatch, "elapsed", lambda: now[0])
-    pacer = pace.Pace(stopwatch)
-    pacer.begin_operation()
-    now[0] += pace.GRACE_SECONDS / 2
-    pacer.check_time()
-    now[0] += pace.GRACE_SECONDS
+    sizer = sizing.LaunchSizer(stopwatch)
+    sizer.begin_operation()
+    now[0] += sizing.GRACE_SECONDS / 2
+    sizer.check_time()
+    now[0] += sizing.GRACE_SECONDS
     with pytest.raises(Halted):
-        pacer.check_time()
+        sizer.check_time()

@@ -11,4 +11,4 @@ class ArrayBackend(Backend):
 
     @abstractmethod
     def values_in_units(self, given: Any, move: Move | None) -> Any:
-        """Checks a caller's orders, values them or scans them, and answers in the same kind of array."""
+        """Checks and evaluates a caller's orders, or a move's neighbours, into the same kind of array."""

@@ -1,4 +1,4 @@
-"""The contract's operations, on a GPU."""
+"""The operations of `backends/interface.py`, on a GPU."""
 
 from functools import partial
 from typing import Any
@@ -23,15 +23,7 @@ from gpusched.backends.cuda.search.annealing import AnnealingWalkers
 from gpusched.backends.cuda.search.breeding import next_generation
 from gpusched.backends.cuda.search.greedy import DeviceGreedyWalkers
 from gpusched.backends.cuda.search.tabu import TabuWalkers
-from gpusched.backends.interface import (
-    AnnealingRule,
-    Breeding,
-    GreedyRule,
-    Move,
-    TabuRule,
-    ThresholdWalkers,
-    Walkers,
-)
+from gpusched.backends.interface import AnnealingRule, Breeding, GreedyRule, Move, TabuRule
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.arguments.orders import as_rows, require_permutations
 from gpusched.model.numbers.units import Ints
@@ -72,7 +64,7 @@ class CudaBackend(ArrayBackend):
         search = Search("Insertion", length=lambda step: step, work=partial(insertion_work, shop.layout))
         allocate = partial(Stepper, shop, search, range(start, stop))
         for rows, stepper in shop.batches(len(orders), shop.fronts_bytes, allocate):
-            stepper.run(orders.array[rows], {"latest": int(latest)})
+            stepper.run(orders.array[rows], {"latest": latest})
 
     def breed(self, population: DeviceOrders, ranking: Ints, rule: Breeding, seed: int) -> DeviceOrders:
         no_keys = DeviceOrders(self._gpu, self._gpu.empty(0, np.int32))
@@ -84,20 +76,19 @@ class CudaBackend(ArrayBackend):
         rows, new_keys = next_generation(self.shop, population.array, keys.array, ranking, rule, seed)
         return DeviceOrders(self._gpu, rows), DeviceOrders(self._gpu, new_keys)
 
-    def annealing_walkers(self, orders: DeviceOrders, rule: AnnealingRule, seed: int) -> ThresholdWalkers:
+    def annealing_walkers(self, orders: DeviceOrders, rule: AnnealingRule, seed: int) -> AnnealingWalkers:
         keys = self.encode(orders).array if rule.ranked else None
         return AnnealingWalkers(self.shop, orders.array, keys, rule, seed)
 
-    def tabu_walkers(self, orders: DeviceOrders, rule: TabuRule, seed: int) -> Walkers:
+    def tabu_walkers(self, orders: DeviceOrders, rule: TabuRule, seed: int) -> TabuWalkers:
         return TabuWalkers(self.shop, orders.array, rule, seed)
 
-    def greedy_walkers(self, orders: DeviceOrders, rule: GreedyRule, seed: int) -> ThresholdWalkers:
+    def greedy_walkers(self, orders: DeviceOrders, rule: GreedyRule, seed: int) -> DeviceGreedyWalkers:
         return DeviceGreedyWalkers(self.shop, orders.array, rule, seed)
 
     def beam(self, width: int, cutoff: int) -> Beam:
-        self.problem.variant.require(
-            Capability.BEAMS, f"A beam cannot honour {self.problem.variant.description}."
-        )
+        variant = self.problem.variant
+        variant.require(Capability.BEAMS, f"A beam cannot honour {variant.description}.")
         return DeviceBeam(self.shop, self.problem, width, cutoff)
 
     def values_in_units(self, given: Any, move: Move | None) -> Any:
@@ -117,15 +108,15 @@ class CudaBackend(ArrayBackend):
         return values
 
     def _values_of_host_rows(self, rows: NDArray[Any], move: Move | None) -> Ints:
-        """The rows may be more than the device can hold."""
+        """Uploads the rows in batches, since they may be more than the device can hold."""
         values, done, size = np.empty(shape_of_values(rows, move), np.int64), 0, len(rows)
         require_permutations(rows)
 
-        def value_next(count: int) -> None:
+        def evaluate_next(count: int) -> None:
             part = slice(done, done + count)
             write_values(self.shop, self._gpu.upload(rows[part], np.int32), move, values[part])
 
         while done < len(rows):
-            size, _ = as_large_as_fits(size, value_next)
+            size, _ = as_large_as_fits(size, evaluate_next)
             done += size
         return values

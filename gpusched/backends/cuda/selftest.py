@@ -93,7 +93,7 @@ def _beam(backend: Backend, orders: Orders) -> Any:
 
 
 def _guide(problem: Problem, level: int) -> Guide:
-    """For makespan, both kinds and both ends take turns."""
+    """For makespan, the levels alternate between both kinds of guide and both ends."""
     makespan, (n, m) = problem.objective.is_makespan, problem.times.shape
     if makespan and level % 3 != 1:
         return IdleGuide(WHOLE_SHARE, level)
@@ -156,10 +156,8 @@ def wrong_operations(
     stopwatch: Stopwatch | None = None,
 ) -> list[str]:
     """The operations for which the GPU differs from the reference, on `count` random orders."""
-    backends = (
-        CudaBackend(problem, stopwatch or Stopwatch(), card, override),
-        ReferenceBackend(problem, Stopwatch()),
-    )
+    cuda = CudaBackend(problem, stopwatch or Stopwatch(), card, override)
+    backends = cuda, ReferenceBackend(problem, Stopwatch())
     rows = shuffled(SEED, count, problem.num_jobs)
     return [
         name
@@ -169,18 +167,14 @@ def wrong_operations(
 
 
 def examine(card: Card) -> Iterator[tuple[str, int, list[str]]]:
-    """The long test, which runs every kernel.
-
-    Yields each kind of shop, the number of its operations, and those that are wrong.
-    """
+    """The long test, of every kernel. Yields a title, a number of operations, and the wrong ones."""
     folders = [folder.name for folder in iter_modules(variants.__path__) if folder.ispkg]
-    forms = [import_module(f"{variants.__name__}.{folder}.cuda") for folder in folders]
+    modules = [import_module(f"{variants.__name__}.{folder}.cuda") for folder in folders]
     stopwatch = Stopwatch()  # one for all, so that compilation is announced once
-    for title, problem, lanes, staged in (sample for form in forms for sample in form.samples()):
-        routes = (Override(lanes, fused, staged) for fused in (True, False))
-        wrong = set().union(
-            *(wrong_operations(problem, card, override, stopwatch=stopwatch) for override in routes)
-        )
+    for title, problem, lanes, staged in (sample for module in modules for sample in module.samples()):
+        wrong: set[str] = set()
+        for fused in (True, False):
+            wrong.update(wrong_operations(problem, card, Override(lanes, fused, staged), stopwatch=stopwatch))
         memory = "shared" if staged else "global"
         yield f"{title}, {memory} memory", len(operations_for(problem)), sorted(wrong)
 

@@ -29,8 +29,8 @@ from gpusched.variants.no_wait.variant import no_wait_of
 
 MAX_DECODED_JOBS = 1000  # decoding is quadratic, and one order cannot be split between launches
 
-LOOKUP_TICKS = 40  # to search the ranges of one pair of jobs
-DELAY_TICKS = 6  # to gather one delay
+LOOKUP_COST = 40  # to search the ranges of one pair of jobs
+DELAY_COST = 6  # to gather one delay
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,10 +47,10 @@ class NoWaitLayout(WholeLayout):
     def shop(self, staged: bool) -> str:
         return f"NoWaitShop<{TYPE_NAMES[self.time_bytes]}>"
 
-    def round_ticks(self, work: Work, lanes: int) -> int:
+    def round_cost(self, work: Work, lanes: int) -> int:
         """A thread goes round the placed jobs about four times. A warp takes a step for each push."""
         pairs = work.positions * (work.positions + 1) // 2
-        return len(self.shops) * max(1, pairs) * LOOKUP_TICKS * (4 if lanes == 1 else 1)
+        return len(self.shops) * max(1, pairs) * LOOKUP_COST * (4 if lanes == 1 else 1)
 
     def workspace(self) -> dict[str, int]:
         return {"values": 0, "times": 2 * self.num_jobs}
@@ -86,8 +86,8 @@ class ChainedLayout(PackedLayout):
     def shop(self, staged: bool) -> str:
         return f"ChainedShop<{TYPE_NAMES[self.time_bytes]}>"
 
-    def round_ticks(self, work: Work, lanes: int) -> int:
-        return max(1, work.positions) * (work.passes * DELAY_TICKS + THREAD_OVERHEAD)
+    def round_cost(self, work: Work, lanes: int) -> int:
+        return max(1, work.positions) * (work.passes * DELAY_COST + THREAD_OVERHEAD)
 
     def packed(self) -> NDArray[np.uint8]:
         """Delay [previous + 1][next + 1]. From a job to the end of the order it is the job's length."""

@@ -34,7 +34,7 @@ class FlowLayout(PackedLayout):
     rows: ClassVar[int] = 1  # how many numbers for each machine a thread holds in registers
 
     table: NDArray[np.uint8]  # [side, job, byte]; a shop that joins has its mirror image as a second side
-    goal: str
+    goal: str  # a member of the C++ enum `Goal`
     score_bytes: int
     machines: int  # with any idle ones that were added at the end to make the strips even
     strip: int  # machines per lane when a warp shares a front
@@ -48,7 +48,7 @@ class FlowLayout(PackedLayout):
         ends = rounded_up(self.machines * self.time_bytes, self.score_bytes)
         return rounded_up(ends + self.score_bytes, QUAD)
 
-    def round_ticks(self, work: Work, lanes: int) -> int:
+    def round_cost(self, work: Work, lanes: int) -> int:
         if lanes == 1:
             return work.positions * (work.passes * self.machines + THREAD_OVERHEAD)
         stages = self.machines // self.strip
@@ -71,7 +71,7 @@ def layout_of(problem: Problem, *, dated: bool = False) -> FlowLayout:
     require_at_most(problem.num_machines, MAX_MACHINES, "machines")
     strip = -(-problem.num_machines // WARP)
     if strip > 2:
-        strip = rounded_up(strip, 4)  # so that each lane's times start on a quad
+        strip = rounded_up(strip, 4)  # so that each lane's times are aligned to 16 bytes
     machines = rounded_up(problem.num_machines, strip)
     times = np.pad(problem.times, ((0, 0), (0, machines - problem.num_machines)))
     release, zeros = problem.release, np.zeros_like(problem.release)

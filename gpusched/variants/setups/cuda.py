@@ -14,7 +14,7 @@ from gpusched.variants.permutation.cuda import FlowLayout
 from gpusched.variants.permutation.samples import sample_problem
 from gpusched.variants.setups.variant import no_idle_of
 
-CELL_TICKS = 3  # a setup is read and added, and a shift is kept
+CELL_COST = 3  # a setup is read and added, and a shift is kept
 MASK_BITS = 32  # no thread holds more machines
 
 HEADER = np.dtype([("no_idle", np.uint32, (2, WARP)), ("num_rows", np.int64), ("has_no_idle", np.int64)])
@@ -25,20 +25,19 @@ class SetupsLayout(FlowLayout):
     rows = 2  # setups take as many registers again
 
     header: NDArray[np.void]  # the kernels' `Rules`
-    setups: NDArray[np.integer]  # [side, previous + 1, next + 1, machine], in rows of whole quads
-    cell_ticks: int
+    setups: NDArray[np.integer]  # [side, previous + 1, next + 1, machine], rows padded to 16 bytes
+    cell_cost: int
 
     @property
     def front_bytes(self) -> int:
         return super().front_bytes + rounded_up(self.score_bytes + self.time_bytes + 8, QUAD)
 
-    def round_ticks(self, work: Work, lanes: int) -> int:
-        return super().round_ticks(replace(work, passes=work.passes * self.cell_ticks), lanes)
+    def round_cost(self, work: Work, lanes: int) -> int:
+        return super().round_cost(replace(work, passes=work.passes * self.cell_cost), lanes)
 
     def packed(self) -> NDArray[np.uint8]:
-        return np.concatenate(
-            [part.ravel().view(np.uint8) for part in (self.table, self.header, self.setups)]
-        )
+        parts = self.table, self.header, self.setups
+        return np.concatenate([part.ravel().view(np.uint8) for part in parts])
 
     def shop(self, staged: bool) -> str:
         return f"SetupsShop<{super().shop(staged)}, {TYPE_NAMES[self.setups.itemsize]}>"
@@ -56,7 +55,7 @@ def layout_of(problem: Problem) -> SetupsLayout:
     header["has_no_idle"] = no_idle.any()
     passes = 2 if problem.objective.target == "due" and no_idle.any() else 1
     setups = _setups(problem, plain.sides, machines, plain.time_bytes)
-    return SetupsLayout(**vars(plain), header=header, setups=setups, cell_ticks=passes * CELL_TICKS)
+    return SetupsLayout(**vars(plain), header=header, setups=setups, cell_cost=passes * CELL_COST)
 
 
 def _setups(problem: Problem, sides: int, machines: int, time_bytes: int) -> NDArray[np.integer]:
@@ -79,7 +78,7 @@ def samples() -> Iterator[Sample]:
 
 
 def stand_in(problem: Problem) -> StandIn:
-    """A makespan and a sum share little code."""
+    """The kernels for a makespan and for a sum share little code, so it follows the objective."""
     return _sample("makespan" if problem.objective.is_makespan else "tardiness"), (None,)
 
 

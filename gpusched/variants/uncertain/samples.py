@@ -9,13 +9,13 @@ from gpusched.variants.uncertain.variant import RiskMeasure, Scenarios, scenario
 
 
 def sample_scenarios(
-    objective: str, jobs: int, machines: int, count: int, blend: RiskMeasure, **options: int
+    objective: str, jobs: int, machines: int, count: int, measure: RiskMeasure, **options: int
 ) -> Problem:
-    """A `sample_shop` with `count` layers, in which each time is up to twice as long."""
+    """A `sample_shop` with `count` scenarios, in which each time is up to twice as long."""
     ticks = ticks_of(sample_shop(jobs, machines, **options))
     draw = np.random.default_rng([jobs, machines, count]).integers
     times = draw(0, 2 * ticks.times + 1, (count, jobs, machines))
     weights = draw(1, 5, count)
-    if blend == RiskMeasure.ROOT:
-        weights[2:] = 0  # it has no use for more layers
-    return scenario_problem(ticks, objective, Scenarios(times, blend, weights, rank=count * 4 // 5))
+    if measure == RiskMeasure.ROOT:
+        weights[2:] = 0  # this measure reads only a mean and a variance
+    return scenario_problem(ticks, objective, Scenarios(times, measure, weights, rank=count * 4 // 5))

@@ -10,7 +10,7 @@ from gpusched.backends.cuda.backend import CudaBackend
 from gpusched.backends.cuda.beam import host as beam
 from gpusched.backends.cuda.beam.selection import Selection
 from gpusched.backends.cuda.device.gpu import Gpu
-from gpusched.backends.cuda.launch import pace
+from gpusched.backends.cuda.launch import sizing
 from gpusched.backends.cuda.launch.layout import lay_out
 from gpusched.backends.cuda.launch.plan import Override, Planner
 from gpusched.backends.cuda.selftest import wrong_operations
@@ -56,7 +56,7 @@ def test_the_selection_equals_a_stable_sort(card, fused, spread):
         assert gpu.download(selection.numbers[: len(selection)]).tolist() == expected.tolist()
 
 
-@pytest.mark.parametrize("route", [Override(fused=True), Override(fused=False, staged=False)], ids=str)
+@pytest.mark.parametrize("override", [Override(fused=True), Override(fused=False, staged=False)], ids=str)
 @pytest.mark.parametrize("objective", ["makespan", "tardiness"])
 @pytest.mark.everyday(override=Override(fused=True))
 def test_guides_of_both_kinds_in_one_pass(card, objective, override):
@@ -72,7 +72,7 @@ def test_guides_of_both_kinds_in_one_pass(card, objective, override):
 @pytest.mark.everyday(kind="mixed")
 @pytest.mark.everyday(objective="tardiness")
 def test_a_wide_beam_in_the_shortest_launches(card, monkeypatch, objective, kind):
-    monkeypatch.setattr(pace.Pace, "allowance", lambda self, kernel: 1)
+    monkeypatch.setattr(sizing.LaunchSizer, "budget", lambda self, kernel: 1)
     require_equal(card, objective, kind, 300)
 
 
@@ -145,9 +145,9 @@ def test_what_crosses_the_bus_does_not_grow_with_the_width(machine, card):
         passed(backend, "priced", width)
         return machine.bytes_to_host, machine.bytes_to_device
 
-    census, path = 24, 13 * 8
+    stats, path = 24, 13 * 8
     assert traffic(200) == traffic(1)
-    assert machine.bytes_to_host == 12 * census + path
+    assert machine.bytes_to_host == 12 * stats + path
 
 
 def test_an_unfinished_beam_has_no_best_order(card):

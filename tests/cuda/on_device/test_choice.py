@@ -50,15 +50,15 @@ def test_auto_leaves_a_gpu_that_is_wrong(machine, wrong_sums, caplog):
 @pytest.mark.exhaustive
 def test_auto_tests_the_variant_that_it_is_about_to_run(machine, monkeypatch, caplog):
     """This card is right but for the shifts of no-idle machines."""
-    general = random_shop(5, 14, 5, setups=True, no_idle=True)
+    with_setups = random_shop(5, 14, 5, setups=True, no_idle=True)
     assert gs.Evaluator(SHOP).backend == "cuda"
     with monkeypatch.context() as patch:
         patch.setattr(selftest, "QUICK", ["evaluate"])
         patch.setattr(compiler, "source_of", lambda files: source_of(files).replace("if (no_idle)", "if (0)"))
         patch.setattr(compiler, "_loaded", {})
-        assert gs.Evaluator(general).backend == "cpu"
+        assert gs.Evaluator(with_setups).backend == "cpu"
     assert "GPU 0 failed its self-test (evaluate)" in caplog.text
-    assert gs.Evaluator(general).backend == "cuda"
+    assert gs.Evaluator(with_setups).backend == "cuda"
 
 
 @pytest.mark.parametrize(

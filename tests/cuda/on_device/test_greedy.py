@@ -5,7 +5,7 @@ import pytest
 
 from gpusched.backends import open_backend
 from gpusched.backends.cuda.backend import CudaBackend
-from gpusched.backends.cuda.launch import pace
+from gpusched.backends.cuda.launch import sizing
 from gpusched.backends.cuda.launch.plan import Override
 from gpusched.backends.cuda.selftest import wrong_operations
 from gpusched.backends.draws import shuffled
@@ -30,7 +30,7 @@ def on_the_cpu(problem, *how, **more):
 
 @pytest.fixture
 def shortest_turns(monkeypatch):
-    monkeypatch.setattr(pace.Pace, "allowance", lambda self, kernel: 1)
+    monkeypatch.setattr(sizing.LaunchSizer, "budget", lambda self, kernel: 1)
 
 
 @pytest.mark.parametrize("lanes", [1, 32])

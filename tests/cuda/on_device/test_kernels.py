@@ -10,7 +10,7 @@ from gpusched.backends import open_backend
 from gpusched.backends.cuda.backend import CudaBackend
 from gpusched.backends.cuda.device import compiler
 from gpusched.backends.cuda.device.kernels import source_of
-from gpusched.backends.cuda.launch import pace
+from gpusched.backends.cuda.launch import sizing
 from gpusched.backends.cuda.launch.plan import Override
 from gpusched.backends.cuda.selftest import OPERATIONS, wrong_operations
 from gpusched.backends.draws import shuffled
@@ -56,7 +56,7 @@ def test_every_team_and_way_to_step(card, goal, lanes, fused):
 
 
 @pytest.mark.parametrize(
-    ("goal", "machines", "options", "route"),
+    ("goal", "machines", "options", "override"),
     [
         ("releases", 33, {}, Override(1, True)),  # an idle machine is added
         ("releases", 33, {}, Override(32, False, staged=False)),
@@ -78,11 +78,11 @@ def test_ties_on_a_plateau(card, fused):
     assert wrong_operations(problem, card, Override(1, fused), count=9) == []
 
 
-@pytest.mark.parametrize("route", [Override(1, True), Override(1, False), Override(32, False)], ids=str)
+@pytest.mark.parametrize("override", [Override(1, True), Override(1, False), Override(32, False)], ids=str)
 @pytest.mark.parametrize("goal", ["makespan", "tardiness"])
 @pytest.mark.everyday(goal="makespan")
 def test_the_shortest_launches_change_nothing(card, monkeypatch, goal, override):
-    monkeypatch.setattr(pace.Pace, "allowance", lambda self, kernel: 1)
+    monkeypatch.setattr(sizing.LaunchSizer, "budget", lambda self, kernel: 1)
     monkeypatch.setattr("gpusched.backends.cuda.launch.plan.WARPS_PER_PROCESSOR", 1)
     monkeypatch.setattr("gpusched.backends.cuda.launch.plan.WAVES", 1)
     assert wrong_operations(problem_for(goal, 12, 5), card, override) == []

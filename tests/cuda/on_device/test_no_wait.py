@@ -4,20 +4,20 @@ import numpy as np
 import pytest
 
 import gpusched as gs
-from gpusched.backends.cuda.launch import pace
+from gpusched.backends.cuda.launch import sizing
 from gpusched.backends.cuda.launch.plan import Override
 from gpusched.backends.cuda.selftest import wrong_operations
 from gpusched.model.problem import make_problem
 from gpusched.variants.no_wait.routes import DECODERS
 from gpusched.variants.no_wait.samples import sample_no_wait
-from tests.cuda.on_device.test_general_shops import SEARCHES
+from tests.cuda.on_device.test_setups import SEARCHES
 from tests.search.outcomes import outcome
 from tests.shops import random_job_shop, random_orders
 
 
 @pytest.mark.parametrize("decoder", DECODERS)
 @pytest.mark.parametrize(
-    ("chained", "route"),
+    ("chained", "override"),
     [
         (False, Override(1, True)),
         (False, Override(32, False)),
@@ -62,7 +62,7 @@ def test_the_scale_of_the_times_costs_no_memory(machine, card):
 @pytest.mark.exhaustive
 def test_the_shortest_launches_in_the_smallest_workspace(card, monkeypatch):
     """The emulator would see any warp that strays outside it, or into another's part."""
-    monkeypatch.setattr(pace.Pace, "allowance", lambda self, kernel: 1)
+    monkeypatch.setattr(sizing.LaunchSizer, "budget", lambda self, kernel: 1)
     monkeypatch.setattr("gpusched.backends.cuda.launch.shop.MAX_WORKSPACE_BYTES", 1)
     problem, steps = sample_no_wait(6, 3), ["scan insert", "insert jobs", "tabu insert", "anneal swap"]
     assert wrong_operations(problem, card, Override(32, False), steps, count=2) == []

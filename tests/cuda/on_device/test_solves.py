@@ -12,7 +12,7 @@ import gpusched as gs
 from gpusched.backends import open_backend
 from gpusched.backends.cuda.backend import CudaBackend
 from gpusched.backends.cuda.device.kernels import STATIC_SHARED_BYTES
-from gpusched.backends.cuda.launch import pace
+from gpusched.backends.cuda.launch import sizing
 from gpusched.backends.cuda.launch.plan import Override
 from gpusched.backends.draws import shuffled
 from gpusched.backends.interface import Halted, Move
@@ -161,7 +161,7 @@ def test_a_fault_in_mid_run_returns_the_best_so_far(machine, caplog, algorithm, 
 def test_a_long_scan_is_halted_between_launches(machine, monkeypatch):
     stopwatch = Stopwatch(3.5)
     monkeypatch.setattr(stopwatch, "elapsed", lambda: len(machine.launches))  # a second for each
-    monkeypatch.setattr(pace.Pace, "allowance", lambda self, kernel: 1)
+    monkeypatch.setattr(sizing.LaunchSizer, "budget", lambda self, kernel: 1)
     backend = open_backend("cuda", sample_problem("tardiness", 200, 5), stopwatch)
     with pytest.raises(Halted):
         backend.scan(backend.upload(shuffled(0, 1, 200)), Move.INSERT)
@@ -171,7 +171,7 @@ def test_a_long_scan_is_halted_between_launches(machine, monkeypatch):
 def test_the_quick_first_steps_of_neh_earn_no_longer_launches(card, monkeypatch):
     """Else they would size the launches of its later steps, which take many times as long."""
     recorded = []
-    monkeypatch.setattr(pace.Pace, "record", lambda self, kernel, ticks, seconds: recorded.append(ticks))
+    monkeypatch.setattr(sizing.LaunchSizer, "record", lambda self, kernel, cost, _: recorded.append(cost))
     backend = CudaBackend(sample_problem("flowtime", 60, 5), Stopwatch(), card, Override(1, True))
     orders = backend.upload(shuffled(0, 1, 60))
     backend.insert_jobs(orders, 1, 60, latest=False)

@@ -1,25 +1,22 @@
-"""A pass of beam search whose nodes and trail stay on the device. See `kernels/beam.cu`."""
+"""A pass of beam search on the device. See `kernels/beam.cu`.
+
+The nodes stay there, and so does the trail: each node's parent and job, from which an order is traced back.
+"""
 
 import gc
+from contextlib import suppress
 from math import ceil, factorial
 from typing import Any
 
 import numpy as np
 
-from gpusched.backends.beams import (
-    Beam,
-    BeamTooWide,
-    Guide,
-    PricedGuide,
-    bytes_per_node,
-    time_shift,
-    value_shift,
-)
+from gpusched.backends import beams
+from gpusched.backends.beams import Beam, BeamTooWide, Guide, PricedGuide
 from gpusched.backends.cuda.beam.selection import Selection
 from gpusched.backends.cuda.beam.tree import tree_of
 from gpusched.backends.cuda.device.gpu import Array, OutOfMemory, as_large_as_fits
-from gpusched.backends.cuda.device.kernels import MAX_WARPS, QUAD, WARP, Kernel, record_type
-from gpusched.backends.cuda.launch.plan import ranking_ticks
+from gpusched.backends.cuda.device.kernels import MAX_WARPS, QUAD, WARP, Kernel, dtype_of
+from gpusched.backends.cuda.launch.plan import ranking_cost
 from gpusched.backends.cuda.launch.shop import MAX_SCRATCH_BYTES, DeviceShop
 from gpusched.model.problem import Problem
 
@@ -41,21 +38,16 @@ class DeviceBeam(Beam):
                 f"On the cuda backend a beam over {n:,} jobs is {MAX_CHILDREN // n:,} wide at most: "
                 "use a narrower beam, or the cpu backend."
             )
-        if not self._fits():
-            vars(self).clear()  # a narrower beam needs the memory, and the error will keep this one alive
-            gc.collect()
-            raise BeamTooWide(
-                f"GPU {shop.gpu.card.number} has too little memory for a beam of width {width:,}: "
-                "free some, use a narrower beam, or use the cpu backend."
-            )
         self._size, self._depth = 1, 0
-
-    def _fits(self) -> bool:
-        try:
+        with suppress(OutOfMemory):
             self._allocate()
-        except OutOfMemory:
-            return False
-        return True
+            return
+        vars(self).clear()  # a narrower beam needs the memory, and the error will keep this one alive
+        gc.collect()
+        raise BeamTooWide(
+            f"GPU {shop.gpu.card.number} has too little memory for a beam of width {width:,}: "
+            "free some, use a narrower beam, or use the cpu backend."
+        )
 
     def _allocate(self) -> None:
         """Takes all that the pass needs. The children's keys get what the nodes leave of a beam's memory."""
@@ -78,34 +70,35 @@ class DeviceBeam(Beam):
         self._trail = gpu.empty((n, width), np.int32)
         self._guide = gpu.empty(2 * m + n, np.int64)
         self._path = gpu.empty(n + 1, np.int64)
-        self._census = gpu.empty(record_type("Census").itemsize, np.uint8)
+        self._stats = gpu.empty(dtype_of("KeyStats").itemsize, np.uint8)
         self._selection = Selection(gpu, self._shop.planner, width, width * n)
 
-        room = max(width * bytes_per_node(self._problem), SMALL_BEAM_BYTES) - (gpu.bytes_allocated - before)
+        allowed = max(width * beams.bytes_per_node(self._problem), SMALL_BEAM_BYTES)
+        room = allowed - (gpu.bytes_allocated - before)
         nodes = max(1, min(width, min(room, MAX_SCRATCH_BYTES) // (n * _KEY_BYTES)))
         self._keys: Array = as_large_as_fits(nodes, lambda size: gpu.empty(size * n, np.uint64))[1]
 
     def advance(self, guide: Guide) -> int:
         shop, gpu, selection = self._shop, self._shop.gpu, self._selection
-        shop.pace.begin_operation()
+        shop.sizer.begin_operation()
         level, fields = self._level(), self._fields_of(guide)
         free = level["num_free"]
         lanes = min(WARP, 1 << (free - 1).bit_length())
-        ticks = ranking_ticks(self._problem.num_machines, ceil(free / lanes), isinstance(guide, PricedGuide))
-        filling = shop.planner.width * WARP // lanes  # so many nodes take those ticks
-        gpu.fill(self._census, 0)
+        cost = ranking_cost(self._problem.num_machines, ceil(free / lanes), isinstance(guide, PricedGuide))
+        filling = shop.planner.width * WARP // lanes  # nodes that fill the card, and together have that cost
+        gpu.fill(self._stats, 0)
         selection.clear()
 
         first = alive = 0
         while first < self._size:
-            affordable = filling * max(1, shop.pace.allowance("rank_children") // ticks)
+            affordable = filling * max(1, shop.sizer.budget("rank_children") // cost)
             count = min(self._size - first, len(self._keys) // free, affordable)
             keys = self._keys[: count * free]
-            batch = {"first": first, "count": count, "lanes": lanes, "keys": keys, "census": self._census}
+            batch = {"first": first, "count": count, "lanes": lanes, "keys": keys, "stats": self._stats}
             arguments = {"level": level, "guide": fields, **batch}
             seconds = self._launch("rank_children", (type(guide).__name__,), count * lanes, arguments)
-            shop.pace.record("rank_children", max(1, ticks * count // filling), seconds)
-            alive, highest, inverted_lowest = gpu.download(self._census).view(np.uint64).tolist()
+            shop.sizer.record("rank_children", max(1, cost * count // filling), seconds)
+            alive, highest, inverted_lowest = gpu.download(self._stats).view(np.uint64).tolist()
             selection.add(keys, first * free, alive, inverted_lowest ^ _ALL_ONES, highest)
             first += count
 
@@ -135,25 +128,21 @@ class DeviceBeam(Beam):
         return prefix + suffix[::-1], value
 
     def _level(self) -> dict[str, Any]:
-        """The kernels' `Level`."""
+        """The fields of `Level` in `kernels/nodes.cuh`."""
         problem, (n, m) = self._problem, self._problem.times.shape
+        table = {"words": self._table, "quads": len(self._table) // QUAD, "num_jobs": n, "num_machines": m}
         return {
-            "table": {
-                "words": self._table,
-                "quads": len(self._table) // QUAD,
-                "num_jobs": n,
-                "num_machines": m,
-            },
+            "table": table,
             "nodes": self._nodes,
             "sides": self._sides,
             "cutoff": self._cutoff,
             "num_free": n - self._depth,
-            "time_shift": time_shift(problem),
-            "value_shift": value_shift(problem),
+            "time_shift": beams.time_shift(problem),
+            "value_shift": beams.value_shift(problem),
         }
 
     def _fields_of(self, guide: Guide) -> dict[str, Any]:
-        """Of the C++ struct that has the guide's name."""
+        """The fields of the struct in `kernels/guides.cuh` that is named as the guide's class."""
         if not isinstance(guide, PricedGuide):
             return {"base": guide.base, "slope": guide.slope}
         self._shop.gpu.write(self._guide, np.concatenate((guide.machine_weights.ravel(), guide.prices)))
@@ -168,7 +157,7 @@ class DeviceBeam(Beam):
     def _launch(self, name: str, template: tuple[str, ...], threads: int, arguments: dict[str, Any]) -> float:
         """Launches `name<Tree, template...>`, its table in shared memory if it fits."""
         shop = self._shop
-        shop.pace.check_time()
+        shop.sizer.check_time()
         staged = shop.can_stage(self._table.nbytes)
         kernel = Kernel(name, (self._tree.type_name(staged), *template))
         grid = shop.planner.grid(min(ceil(threads / WARP), shop.planner.most_warps))

@@ -35,19 +35,14 @@ class Selection:
     def add(self, keys: Array, first_number: int, seen: int, low: int, high: int) -> None:
         """Takes in those of the keys that are not above `high`.
 
-        With them it has seen `seen` keys since it was cleared, none of which is below `low`.
+        `seen` counts all such keys since `clear`, these included, and none of them is below `low`.
         """
         if seen == self._seen:
             return
         passes = ceil((high - low).bit_length() / DIGIT_BITS) if seen > self._width else 0
+        new = {"keys": keys, "num_new": len(keys), "first_number": first_number}
         arguments = {
-            "pool": {
-                "old": self._kept,
-                "keys": keys,
-                "num_old": len(self),
-                "num_new": len(keys),
-                "first_number": first_number,
-            },
+            "pool": {"old": self._kept, "num_old": len(self), **new},
             "range": {"low": low, "high": high, "wanted": min(seen, self._width)},
             "passes": passes,
             "counts": self._gpu.fill(self._counts, 0),

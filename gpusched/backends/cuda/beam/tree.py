@@ -12,7 +12,7 @@ from gpusched.model.problem import Problem
 
 @dataclass(frozen=True, eq=False)
 class Tree:
-    table: NDArray[np.uint8]  # a whole number of quads
+    table: NDArray[np.uint8]  # padded to a multiple of 16 bytes
     sums: bool
     time_bytes: int
 
@@ -23,9 +23,8 @@ class Tree:
 
     def type_name(self, staged: bool) -> str:
         """The C++ type, with its table in shared memory or not."""
-        return (
-            f"{'Sum' if self.sums else 'Makespan'}Tree<{TYPE_NAMES[self.time_bytes]}, {str(staged).lower()}>"
-        )
+        kind = "SumTree" if self.sums else "MakespanTree"
+        return f"{kind}<{TYPE_NAMES[self.time_bytes]}, {str(staged).lower()}>"
 
 
 def tree_of(problem: Problem) -> Tree:

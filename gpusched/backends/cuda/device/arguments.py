@@ -1,23 +1,20 @@
 """Checks a kernel's arguments, and gives each the exact bytes that the kernel expects."""
 
 from collections.abc import Mapping
-from functools import cache
 from operator import index
 from typing import Any
 
 import cupy
 import numpy as np
 
-from gpusched.backends.cuda.device.kernels import ADDRESS, ELEMENTS, SCALARS, STRUCTS, Fields, record_type
+from gpusched.backends.cuda.device.kernels import ELEMENTS, SCALARS, STRUCTS, Fields, dtype_of
 
 
 def packed(fields: Fields, given: Mapping[str, Any], device: int) -> tuple[Any, ...]:
     """A pointer is given as a CuPy array, an integer as any integer in range, and a struct as a dict."""
     numbers = _numbers(fields, given, device)
-    return tuple(
-        np.array([number], record_type(kind)) if kind in STRUCTS else SCALARS.get(kind, ADDRESS).type(number)
-        for kind, number in zip(fields.values(), numbers, strict=True)
-    )
+    typed = zip(numbers, map(dtype_of, fields.values()), strict=True)
+    return tuple(np.array([number], dtype) if dtype.names else dtype.type(number) for number, dtype in typed)
 
 
 def _numbers(fields: Fields, given: Mapping[str, Any], device: int) -> tuple[Any, ...]:
@@ -30,8 +27,8 @@ def _number(name: str, kind: str, value: Any, device: int) -> Any:
     if kind in STRUCTS:
         return _numbers(STRUCTS[kind], value, device)
     if kind in SCALARS:
-        number = index(value)
-        if number not in _range(kind):
+        number, limits = index(value), np.iinfo(SCALARS[kind])
+        if not limits.min <= number <= limits.max:
             raise TypeError(f"The argument {name} is {number}, which does not fit {kind}.")
         return number
     dtype = ELEMENTS[kind.removeprefix("const ").removesuffix("*")]
@@ -40,9 +37,3 @@ def _number(name: str, kind: str, value: Any, device: int) -> Any:
     if value.data.device_id != device:
         raise TypeError(f"The argument {name} is on GPU {value.data.device_id}, not on GPU {device}.")
     return value.data.ptr
-
-
-@cache
-def _range(kind: str) -> range:
-    limits = np.iinfo(SCALARS[kind])
-    return range(limits.min, limits.max + 1)

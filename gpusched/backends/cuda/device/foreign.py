@@ -33,12 +33,8 @@ def adopted(shop: DeviceShop, given: Array) -> Array:
     }
     refused = gpu.fill(gpu.empty(1, np.int32), 0)
     grid, seen = shop.grid_with_scratch(len(given))
-    arguments = {
-        "batch": shop.batch(orders),
-        "given": table,
-        "seen_in": gpu.fill(seen, 0),
-        "refused": refused,
-    }
+    arguments = {"batch": shop.batch(orders), "given": table, "seen_in": seen, "refused": refused}
+    gpu.fill(seen, 0)
     gpu.launch(Kernel("adopt", (CELLS[given.dtype.name],)), *grid, arguments)
     if gpu.download(refused)[0]:
         cells = gpu.download(span)

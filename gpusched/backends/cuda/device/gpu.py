@@ -1,7 +1,7 @@
 """One GPU: its memory and its launches. All use of the device goes through here.
 
 So the right device is always current, and whatever CUDA raises reaches the caller as a `BackendError`.
-CuPy's own kernels are never used: each would cost a compilation, and none would be covered by our proofs.
+CuPy's own kernels are never used: each would cost a compilation, and none would be covered by the emulator.
 """
 
 import gc
@@ -22,7 +22,7 @@ from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import BackendError
 
 Array: TypeAlias = cupy.ndarray
-Room = TypeVar("Room")
+Room = TypeVar("Room")  # whatever holds an allocation
 
 _OUT_OF_MEMORY = 2  # the status in both the runtime and the driver
 
@@ -82,10 +82,10 @@ class Gpu:
         if blocks < 1 or not 1 <= warps <= MAX_WARPS:  # CuPy would turn an empty grid into one block
             raise ValueError(f"Cannot launch {blocks} blocks of {warps} warps.")
         with self._current():
-            loaded = load(kernel, self.card, self.stopwatch)
-            values = packed(loaded.parameters, arguments, self.card.number)
+            function = load(kernel, self.card, self.stopwatch)
+            values = packed(kernel.parameters(), arguments, self.card.number)
             started = perf_counter()
-            loaded.function((blocks,), (warps * WARP,), values, shared_mem=shared_bytes)
+            function((blocks,), (warps * WARP,), values, shared_mem=shared_bytes)
             cupy.cuda.get_current_stream().synchronize()
             seconds = perf_counter() - started
         self.stopwatch.kernel_seconds += seconds

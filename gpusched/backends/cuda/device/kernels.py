@@ -1,12 +1,12 @@
 """The kernels as the host sees them: their source, and the types that they take.
 
-CuPy checks no argument, so `Gpu.launch` checks each against these tables, and a test checks the tables
-against the C++ compiler's view of the source.
+CuPy checks no argument, so `Gpu.launch` checks each against the declarations that are read here from the
+source in `kernels/`. A test compares this reading with the C++ compiler's.
 """
 
 import posixpath
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 
@@ -17,7 +17,6 @@ from gpusched.support.resources import shipped
 WARP = 32
 MAX_WARPS = 8  # in a block
 QUAD = 16  # bytes in the widest load
-SCENARIO_STRIP = 8  # machines of one layer whose ends a thread holds
 DIGIT_BITS = 8  # of a pass of the radix select
 STATIC_SHARED_BYTES = 10 * 1024  # above what any kernel declares
 OPTIONS = ("--std=c++17",)
@@ -31,11 +30,10 @@ SCALARS: dict[str, np.dtype] = {
     "Value": np.dtype(np.int64),
     "Key": np.dtype(np.uint64),
 }
-ADDRESS = np.dtype(np.uint64)
 # The dtype of the array behind each kind of pointer.
 ELEMENTS = {
     **SCALARS,
-    **dict.fromkeys(("void", "Progress", "Census"), np.dtype(np.uint8)),
+    **dict.fromkeys(("void", "Progress", "KeyStats"), np.dtype(np.uint8)),
     "Candidate": np.dtype(np.uint64),
     "Tally": np.dtype(np.int32),
 }
@@ -47,116 +45,38 @@ CELLS = {
 }
 
 
-def _fields(declarations: str) -> Fields:
-    pairs = (declaration.rsplit(" ", 1) for declaration in declarations.split(", "))
-    return {name: kind for kind, name in pairs}
+def _fields(declarations: Iterable[str]) -> Fields:
+    """Reads declarations such as `const int* rows` and `int low, high`."""
+    fields: Fields = {}
+    for declaration in declarations:
+        first, *others = declaration.strip().split(", ")
+        kind, _, name = first.rpartition(" ")
+        fields |= dict.fromkeys((name, *others), kind)
+    return fields
 
 
+def _find(pattern: str) -> Iterator[tuple[str, ...]]:
+    """The file's name and the groups, for each match at the start of a line, with comments left out."""
+    for file, text in _SOURCES.items():
+        for match in re.finditer(f"(?ms)^{pattern}", re.sub(r" *//.*", "", text)):
+            yield file, *match.groups("")
+
+
+_SOURCES = {  # ASCII, because CuPy writes the source out in the locale's encoding
+    path.relative_to(shipped("kernels")).as_posix(): path.read_text(encoding="ascii")
+    for path in sorted(shipped("kernels").rglob("*.cu*"))
+}
+_FILE_OF_TYPE = {name: file for file, name in _find(r"(?:struct|using) (\w+) [{:=]")}
+# The data members of each struct that is no template: its lines that are indented once and are no method's.
 STRUCTS = {
-    "Batch": _fields("const void* jobs, int* orders, int num_jobs, int count"),
-    "Workspace": _fields("void* memory, int values, int times"),
-    "NoWaitTables": _fields(
-        "const int* first, const void* ranges, const void* lengths, Workspace workspace, int num_jobs, "
-        "int sides, int reverse"
-    ),
-    "RiskMeasure": _fields("const Value* weights, int num_scenarios, int kind, int rank"),
-    "ScenarioTables": _fields(
-        "const void* times, const void* setups, const void* dates, RiskMeasure blend, Workspace workspace, "
-        "int num_jobs, int num_machines, int has_setups"
-    ),
-    "Share": _fields("int warps, int part, int parts"),
-    "Insertion": _fields("int latest"),
-    "Walkers": _fields(
-        "int* best_orders, Value* best_values, Value* trace, Key seed, long long steps_before, "
-        "int rows_before, int steps"
-    ),
-    "Tabu": _fields(
-        "Walkers walkers, long long* free_from, long long shortest, long long longest, int move, int gap"
-    ),
-    "Annealing": _fields(
-        "Walkers walkers, Value* values, const Value* thresholds, int* keys, int move, int gap, int ranked"
-    ),
-    "Candidate": _fields("Key rank, Key tie"),
-    "Descent": _fields("int tried, int failures"),
-    "Progress": _fields(
-        "Candidate best, Descent descent, int step, int phase, int removed, int part, "
-        "int same_head, int same_tail"
-    ),
-    "Effort": _fields("long long ticks, int parts"),
-    "Greedy": _fields(
-        "Walkers walkers, int* orders, Value* values, const Value* thresholds, Effort placing, "
-        "Effort descending, int removed, int partial, int window"
-    ),
-    "Table": _fields("const void* words, int quads, int num_jobs, int num_machines"),
-    "Nodes": _fields("void* machines, unsigned* free, Value* values, int* ends"),
-    "Level": _fields(
-        "Table table, Nodes nodes, int* sides, Value cutoff, int num_free, int time_shift, int value_shift"
-    ),
-    "PricedGuide": _fields(
-        "const Value* machine_weights, const Value* prices, Value value_weight, Value front_weight, "
-        "int backward"
-    ),
-    "IdleGuide": _fields("Value base, Value slope"),
-    "Census": _fields("Key count, Key highest, Key inverted_lowest"),
-    "Shortlist": _fields("Key* keys, int* numbers"),
-    "Pool": _fields("Shortlist old, const Key* keys, int num_old, int num_new, int first_number"),
-    "Range": _fields("Key low, Key high, int wanted"),
-    "Tally": _fields("int below, int inside"),
-    "Generation": _fields(
-        "int* rows, int* keys, Key seed, int num_jobs, int count, int elite, int mutation, int ranked"
-    ),
-    "Parents": _fields(
-        "const int* rows, const int* keys, const int* ranking, const int* crossovers, long long chance, "
-        "int first_pool, int second_pool, int num_crossovers"
-    ),
-    "Register": _fields("unsigned* slots, int* slot_of, int size"),
-    "Strided": _fields(
-        "const void* cells, long long offset, long long row_stride, long long position_stride"
-    ),
+    name: _fields(re.findall(r"(?m)^  (?!static |using )(\w[^(\n]*);$", body))
+    for _, name, body in _find(r"(?<!>\n)struct (\w+) \{\n(.*?)^\};")
 }
-
-# Each kernel's file and parameters. "Search" or "Guide" stands for the last template argument.
+# Each kernel's file, template parameters and parameters.
 KERNELS = {
-    "evaluate": ("evaluate.cu", "Batch batch, Value* values"),
-    "simulate": ("simulate.cu", "Batch batch, int first, int count, Value* ends"),
-    "save_fronts": ("fronts.cu", "Batch batch, void* fronts, int length"),
-    "scan": ("scan.cu", "Batch batch, void* fronts, Share share, int move, Value* values"),
-    "walk": ("steps.cu", "Batch batch, void* fronts, Search search, int first_step, int last_step"),
-    "propose": (
-        "steps.cu",
-        "Batch batch, void* fronts, Share share, Search search, int step, Candidate* candidates",
-    ),
-    "commit": (
-        "steps.cu",
-        "Batch batch, Search search, int step, const Candidate* candidates, int per_order",
-    ),
-    "anneal": ("anneal.cu", "Batch batch, Annealing rule, int first_step, int last_step"),
-    "greedy": (
-        "greedy.cu",
-        "Batch batch, void* fronts, Greedy rule, Progress* progress, long long budget, int* unfinished",
-    ),
-    "rank_children": (
-        "beam.cu",
-        "Level level, Guide guide, int first, int count, int lanes, Key* keys, Census* census",
-    ),
-    "keep_lowest": (
-        "selection.cu",
-        "Pool pool, Range range, int passes, int first_stage, int last_stage, int* counts, "
-        "Tally* tallies, Shortlist kept",
-    ),
-    "grow": ("beam.cu", "Level level, const int* chosen, int count, Nodes next, int* trail"),
-    "trace_best": (
-        "beam.cu",
-        "const Value* values, int count, const int* trail, int width, int num_jobs, Value* path",
-    ),
-    "breed": ("breed.cu", "Generation next, Parents parents, int* places"),
-    "register_rows": ("repeats.cu", "Generation next, Register known"),
-    "mutate_repeats": ("repeats.cu", "Generation next, Register known, int attempt, int* latest_attempt"),
-    "adopt": ("adopt.cu", "Batch batch, Strided given, int* seen_in, int* refused"),
+    name: (file, re.findall(r"\w+ (\w+)", template), _fields(parameters.split(",")))
+    for file, template, name, parameters in _find(r"(?:template <([^>]*)>\n)?KERNEL (\w+)\((.*?)\)")
 }
-
-# The file of each search that can be a template argument.
-SEARCHES = {"Insertion": "insertion.cuh", "Tabu": "tabu.cuh"}
 
 
 @dataclass(frozen=True)
@@ -171,25 +91,22 @@ class Kernel:
         return f"{self.name}<{', '.join(map(str, self.template))}>" if self.template else self.name
 
     def parameters(self) -> Fields:
-        declared = _fields(KERNELS[self.name][1])
-        return {
-            name: str(self.template[-1]) if kind in ("Search", "Guide") else kind
-            for name, kind in declared.items()
-        }
+        _, placeholders, declared = KERNELS[self.name]
+        given = dict(zip(placeholders, self.template, strict=True))
+        return {name: str(given.get(kind, kind)) for name, kind in declared.items()}
 
     def files(self) -> list[str]:
-        types = _variant_files() | SEARCHES
-        return [KERNELS[self.name][0], *(types[w] for w in re.findall(r"\w+", self.expression) if w in types)]
+        """The kernel's own file, and those that declare its template arguments."""
+        types = [word for word in re.findall(r"\w+", self.expression) if word in _FILE_OF_TYPE]
+        return [KERNELS[self.name][0], *(_FILE_OF_TYPE[name] for name in types)]
 
 
 @cache
-def record_type(struct: str) -> np.dtype:
-    """The NumPy type that is laid out as the struct is."""
-    fields = [
-        (name, record_type(kind) if kind in STRUCTS else SCALARS.get(kind, ADDRESS))
-        for name, kind in STRUCTS[struct].items()
-    ]
-    return np.dtype(fields, align=True)
+def dtype_of(kind: str) -> np.dtype:
+    """The NumPy type that is laid out as a C++ integer, pointer or struct is."""
+    if kind in STRUCTS:
+        return np.dtype([(name, dtype_of(member)) for name, member in STRUCTS[kind].items()], align=True)
+    return np.dtype(np.uint64) if kind.endswith("*") else SCALARS[kind]
 
 
 def source_of(files: Iterable[str]) -> str:
@@ -198,26 +115,11 @@ def source_of(files: Iterable[str]) -> str:
 
     def add(name: str) -> None:
         if name not in texts:
-            includes, text = _read(name)
-            for include in includes:
+            for include in re.findall(r'(?m)^#include "(.+)"$', _SOURCES[name]):
                 add(posixpath.normpath(posixpath.join(posixpath.dirname(name), include)))
+            text = re.sub(r"(?m)^#(include .*|pragma once)$", "", _SOURCES[name])
             texts[name] = f'#line 1 "{name}"\n{text}'
 
     for name in files:
         add(name)
     return "".join(texts.values())
-
-
-@cache
-def _variant_files() -> dict[str, str]:
-    """The file of each type that a header in `kernels/variants` declares."""
-    names = [f"variants/{path.name}" for path in sorted((shipped("kernels") / "variants").glob("*.cuh"))]
-    return {
-        kind: name for name in names for kind in re.findall(r"(?m)^(?:struct|using) (\w+)", _read(name)[1])
-    }
-
-
-@cache
-def _read(name: str) -> tuple[list[str], str]:
-    text = (shipped("kernels") / name).read_text(encoding="ascii")  # CuPy writes it in the locale's encoding
-    return re.findall(r'^#include "(.+)"$', text, re.M), re.sub(r"(?m)^#(include .*|pragma once)$", "", text)

@@ -1,4 +1,4 @@
-"""The contract's `Orders` on a GPU."""
+"""Job orders, one to a row, in a GPU's memory: this backend's form of the interface's `Orders`."""
 
 from gpusched.backends.cuda.device.gpu import Array, Gpu
 

@@ -1,4 +1,4 @@
-"""Values orders and their neighbours, into an array on the host or on the device."""
+"""Evaluates orders and their neighbours, into an array on the host or on the device."""
 
 from math import ceil, prod
 
@@ -45,20 +45,11 @@ def _evaluate(shop: DeviceShop, orders: Array, values: Array) -> None:
         left = len(orders) - done
         plan = planner.spread(1, Work(left, orders.shape[1]))
         per_warp = WARP // plan.lanes
-        affordable = plan.rounds * shop.pace.allowance("evaluate") // plan.ticks
-        rounds = min(
-            plan.rounds, max(affordable, planner.width)
-        )  # fewer than fill the card would take as long
+        affordable = plan.rounds * shop.sizer.budget("evaluate") // plan.cost
+        rounds = min(plan.rounds, max(affordable, planner.width))  # a card that is not full is no quicker
         rows = slice(done, done + rounds * per_warp)
-        shop.launch(
-            "evaluate",
-            (plan.lanes,),
-            planner.grid(min(rounds, planner.most_warps)),
-            orders[rows],
-            ticks=ceil(plan.ticks * rounds / plan.rounds),
-            mirrored=False,
-            values=values[rows],
-        )
+        grid, cost = planner.grid(min(rounds, planner.most_warps)), ceil(plan.cost * rounds / plan.rounds)
+        shop.launch("evaluate", (plan.lanes,), grid, orders[rows], cost, mirrored=False, values=values[rows])
         done = rows.stop
 
 

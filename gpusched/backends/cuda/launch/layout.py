@@ -1,4 +1,9 @@
-"""What the host must know of a shop variant: its C++ type, its tables, and what its work costs."""
+"""What the host must know of a shop variant: its C++ type, its tables, and what its work costs.
+
+A front says when each machine is done with the jobs so far. A head is the front of an order's first jobs, and
+a tail that of its last jobs in the mirror image, the shop run backwards in time. A team is the lanes of a
+warp that share a task: one, or all 32. A staged table is one that each block copies to shared memory.
+"""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -17,7 +22,7 @@ MAX_JOBS = 2**15  # a job's number fits 16 bits, and a pair of positions 31
 INT32_MAX = 2**31 - 1
 TYPE_NAMES = {1: "unsigned char", 4: "int", 8: "long long"}
 
-# Costs are in the ticks of `plan.py`.
+# Costs are in the unit that `plan.py` defines.
 THREAD_OVERHEAD = 6  # to fetch a job
 WARP_OVERHEAD = 12  # and to pass it down a pipeline
 
@@ -31,7 +36,7 @@ class Work:
     passes: int = 1
 
 
-StandIn = tuple[Problem, tuple[int | None, ...]]  # for the short self-test: a small shop, and teams to force
+StandIn = tuple[Problem, tuple[int | None, ...]]  # for the short self-test: a small shop, and team sizes
 
 
 class Sample(NamedTuple):
@@ -45,11 +50,11 @@ class Sample(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Layout(ABC):
-    resumes: ClassVar[bool] = True  # whether any neighbour can be valued from a saved head
+    resumes: ClassVar[bool] = True  # whether any neighbour can be evaluated from a saved head
 
     num_jobs: int
     time_bytes: int
-    sums: bool
+    sums: bool  # whether the objective adds up the jobs' costs
     joins: bool  # whether the value after an insert can be had from a head and a tail
 
     @property
@@ -64,18 +69,18 @@ class Layout(ABC):
     @property
     @abstractmethod
     def front_bytes(self) -> int:
-        """From one saved front to the next."""
+        """The distance in memory from one saved front to the next."""
 
     @abstractmethod
     def shop(self, staged: bool) -> str:
         """The C++ type of the shop, with its table in shared memory or not."""
 
     @abstractmethod
-    def round_ticks(self, work: Work, lanes: int) -> int:
+    def round_cost(self, work: Work, lanes: int) -> int:
         """The cost of one task for each team of a warp."""
 
     def staged_bytes(self, mirrored: bool) -> int:
-        """How much of it is better read from shared memory."""
+        """How much of the table is worth staging, with or without the mirror image's part."""
         return 0
 
 
@@ -88,10 +93,10 @@ class PackedLayout(Layout):
 
 
 class WholeLayout(Layout):
-    """A shop of `kernels/whole_orders.cuh`: a struct that points to its tables and to a workspace."""
+    """A shop that evaluates whole orders (`kernels/whole_orders.cuh`), from tables and a workspace."""
 
     resumes = False
-    struct: ClassVar[str]
+    struct: ClassVar[str]  # the C++ struct that points to them
 
     @property
     def front_bytes(self) -> int:
@@ -109,7 +114,7 @@ class WholeLayout(Layout):
 
     @abstractmethod
     def fields(self) -> dict[str, Any]:
-        """Of the struct, but for its workspace, with a NumPy array for each pointer."""
+        """The struct's fields except its workspace, with a NumPy array for each pointer."""
 
 
 def require_at_most(count: int, most: int, what: str) -> None:

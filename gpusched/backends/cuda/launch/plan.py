@@ -1,7 +1,7 @@
 """Chooses how an operation is spread over the card. No choice changes a result.
 
-Costs count ticks. A tick is the time that a warp takes over one cell of a plain shop while its processor
-is full. The constants are estimates from instruction counts, and were not fitted to a card.
+The unit of cost is the time that a warp takes over one job on one machine of a plain shop, on a fully
+occupied multiprocessor. The constants are estimates from instruction counts, and were not fitted to a card.
 """
 
 from dataclasses import dataclass
@@ -14,8 +14,8 @@ from gpusched.backends.cuda.launch.layout import THREAD_OVERHEAD, Layout, Work
 from gpusched.backends.interface import Move
 
 WARPS_PER_PROCESSOR = 16  # four for each scheduler hide the latency of a chain of integer operations
-LAUNCH_TICKS = 3000
-SAFE_TICKS = 2**20  # far below any watchdog's limit on any card
+LAUNCH_COST = 3000
+SAFE_COST = 2**20  # far below any watchdog's limit on any card
 WAVES = 4  # a grid is at most so many times what the card runs at once; beyond that, warps loop
 KEYS_PER_WARP = 256  # in a selection; with fewer, a warp would mostly count digits
 KEYS_FOR_ONE_BLOCK = 2**14  # up to here, a selection in one launch beats a launch for each stage
@@ -26,9 +26,7 @@ class Override:
     """Overrules the planner, so that checks can reach every path. None leaves a choice to it."""
 
     lanes: int | None = None  # that share a front: 1 or 32
-    fused: bool | None = (
-        None  # whether one block takes all the steps of an order, or all the stages of a selection
-    )
+    fused: bool | None = None  # whether one block takes all of an order's steps, or of a selection's stages
     staged: bool | None = None  # False keeps the jobs out of shared memory even if they fit
 
 
@@ -37,13 +35,13 @@ class Plan:
     lanes: int
     fused: bool
     rounds: int  # for each order; a round is a task for every team of a warp
-    ticks: int  # for all the orders
+    cost: int  # for all the orders
 
 
 class Effort(NamedTuple):
     """A scan that a block takes in several turns."""
 
-    ticks: int  # of one turn, for all the orders
+    cost: int  # of one turn, for all the orders
     parts: int
 
 
@@ -72,19 +70,19 @@ def descent_work(layout: Layout, window: int, lanes: int) -> Work:
     return Work(jobs * window, layout.num_jobs)
 
 
-def ranking_ticks(machines: int, children: int, priced: bool) -> int:
-    """For each lane of a warp to rank so many children. The idle guide makes three passes, and divides."""
+def ranking_cost(machines: int, children: int, priced: bool) -> int:
+    """The cost for each lane to rank so many children. The idle guide makes three passes, and divides."""
     return children * (machines * (8 if priced else 32) + 4 * THREAD_OVERHEAD)
 
 
 def largest_grid(card: Card) -> int:
-    """In warps."""
+    """The most warps that a launch may have."""
     return WAVES * card.processors * WARPS_PER_PROCESSOR
 
 
 class Planner:
     def __init__(self, layout: Layout, card: Card, override: Override, most_warps: int | None = None) -> None:
-        """`most_warps` in a grid are for a shop whose workspace holds no more."""
+        """`most_warps` limits the grids of a shop whose workspace serves only so many."""
         self._layout, self._override = layout, override
         self._processors = card.processors
         self.most_warps = most_warps or largest_grid(card)
@@ -94,48 +92,45 @@ class Planner:
     def spread(self, count: int, work: Work, lanes: int | None = None) -> Plan:
         """Shares the work of `count` orders among the card's warps, by default in the quicker teams."""
         if lanes is None:
-            return min((self.spread(count, work, each) for each in self._teams), key=lambda plan: plan.ticks)
+            return min((self.spread(count, work, each) for each in self._teams), key=lambda plan: plan.cost)
         rounds = ceil(work.tasks * lanes / WARP)
         waves = ceil(count * rounds / self.width)
-        return Plan(lanes, False, rounds, waves * self._layout.round_ticks(work, lanes))
+        return Plan(lanes, False, rounds, waves * self._layout.round_cost(work, lanes))
 
     def step(self, count: int, work: Work) -> Plan:
         """The quickest way to take a step of a search, which may be to give each order to one block."""
         spread = self.spread(count, work)
-        fused = min(
-            (self.in_blocks(count, work, lanes) for lanes in self._teams), key=lambda plan: plan.ticks
-        )
+        fused = self._quickest_in_blocks(count, work)
         if self._override.fused is not None:
             return fused if self._override.fused else spread
-        in_three_launches = spread.ticks + self._fronts(count) + 3 * LAUNCH_TICKS
-        return fused if fused.ticks <= min(in_three_launches, SAFE_TICKS) else spread
+        in_three_launches = spread.cost + self._fronts(count) + 3 * LAUNCH_COST
+        return fused if fused.cost <= min(in_three_launches, SAFE_COST) else spread
 
     def in_blocks(self, count: int, work: Work, lanes: int) -> Plan:
         """A step for which each order has a block to itself."""
         rounds = ceil(work.tasks * lanes / WARP)
-        step = self._fronts(1) + ceil(rounds / MAX_WARPS) * self._layout.round_ticks(work, lanes)
+        step = self._fronts(1) + ceil(rounds / MAX_WARPS) * self._layout.round_cost(work, lanes)
         return Plan(lanes, True, rounds, ceil(count * min(rounds, MAX_WARPS) / self.width) * step)
 
     def walker_block(self, window: int) -> tuple[int, int]:
         """The lanes of a team, and the warps of a block, for a walker of iterated greedy."""
-        work = descent_work(self._layout, window, 1)
-        plan = min((self.in_blocks(1, work, lanes) for lanes in self._teams), key=lambda plan: plan.ticks)
+        plan = self._quickest_in_blocks(1, descent_work(self._layout, window, 1))
         return plan.lanes, min(MAX_WARPS, max(plan.rounds, self._layout.sides))
 
     def chains(self, count: int) -> Plan:
-        """A step of so many annealing chains, if each is accepted. Threads value 32 steps in that time."""
+        """A step of so many annealing chains, if each is accepted. Threads try 32 steps in that time."""
         return self.spread(count, Work(1, self._layout.num_jobs), self._teams[0])
 
     def concurrency(self) -> int:
-        """How many such blocks fill the card."""
+        """How many walkers of iterated greedy fill the card."""
         return ceil(self.width / self.walker_block(self._layout.num_jobs)[1])
 
-    def turns(self, count: int, work: Work, lanes: int, warps: int, allowance: int) -> Effort:
-        """Splits the work of `count` blocks into turns within the allowance, of a round at least."""
+    def turns(self, count: int, work: Work, lanes: int, warps: int, budget: int) -> Effort:
+        """Splits the work of `count` blocks into turns within the budget, of a round at least."""
         waves, rounds = ceil(count * warps / self.width), ceil(work.tasks * lanes / WARP / warps)
-        round_ticks = waves * self._layout.round_ticks(work, lanes)
-        per_turn = max(1, min(rounds, allowance // round_ticks))
-        return Effort(waves * self._fronts(1) + per_turn * round_ticks, max(1, ceil(rounds / per_turn)))
+        round_cost = waves * self._layout.round_cost(work, lanes)
+        per_turn = max(1, min(rounds, budget // round_cost))
+        return Effort(waves * self._fronts(1) + per_turn * round_cost, max(1, ceil(rounds / per_turn)))
 
     def selection_grid(self, keys: int) -> tuple[int, int]:
         fused = keys <= KEYS_FOR_ONE_BLOCK if self._override.fused is None else self._override.fused
@@ -155,5 +150,8 @@ class Planner:
         per_block = min(warps, MAX_WARPS, max(2, ceil(warps / self._processors)))
         return ceil(warps / per_block), per_block
 
+    def _quickest_in_blocks(self, count: int, work: Work) -> Plan:
+        return min((self.in_blocks(count, work, lanes) for lanes in self._teams), key=lambda plan: plan.cost)
+
     def _fronts(self, count: int) -> int:
-        return self.spread(count, Work(self._layout.sides, self._layout.num_jobs), WARP).ticks
+        return self.spread(count, Work(self._layout.sides, self._layout.num_jobs), WARP).cost

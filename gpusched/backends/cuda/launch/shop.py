@@ -10,8 +10,8 @@ from gpusched.backends.cuda.device.arguments import packed
 from gpusched.backends.cuda.device.gpu import Array, Gpu, Room, as_large_as_fits
 from gpusched.backends.cuda.device.kernels import MAX_WARPS, STATIC_SHARED_BYTES, Kernel
 from gpusched.backends.cuda.launch.layout import Layout, PackedLayout, WholeLayout
-from gpusched.backends.cuda.launch.pace import Pace
 from gpusched.backends.cuda.launch.plan import Override, Plan, Planner, largest_grid
+from gpusched.backends.cuda.launch.sizing import LaunchSizer
 
 MAX_SCRATCH_BYTES = 2**28  # for one batch; it also bounds the launches that are not split by time
 MAX_WORKSPACE_BYTES = 2**27
@@ -27,10 +27,9 @@ class DeviceShop:
         else:
             assert isinstance(layout, PackedLayout)
             self._jobs = gpu.upload(layout.packed(), np.uint8)
-        self.planner = Planner(
-            layout, gpu.card, override, self._most_blocks and self._most_blocks * MAX_WARPS
-        )
-        self.pace = Pace(gpu.stopwatch)
+        most_warps = self._most_blocks and self._most_blocks * MAX_WARPS
+        self.planner = Planner(layout, gpu.card, override, most_warps)
+        self.sizer = LaunchSizer(gpu.stopwatch)
         self._shared_room = 0 if override.staged is False else gpu.card.shared_bytes - STATIC_SHARED_BYTES
         self.fronts_bytes = layout.sides * (layout.num_jobs + 1) * layout.front_bytes  # for one order
 
@@ -71,7 +70,7 @@ class DeviceShop:
         return table_bytes <= self._shared_room
 
     def batch(self, orders: Array) -> dict[str, Any]:
-        """The kernels' `Batch`."""
+        """The fields of `Batch` in `kernels/batch.cuh`."""
         return {"jobs": self._jobs, "orders": orders, "num_jobs": orders.shape[1], "count": len(orders)}
 
     def batches(
@@ -81,7 +80,7 @@ class DeviceShop:
 
         Each row may get a block of its own, unless the operation's warps are `looping` over the rows.
         """
-        self.pace.begin_operation()
+        self.sizer.begin_operation()
         if count:
             size, room = as_large_as_fits(min(count, self._most_rows(bytes_per_row, looping)), allocate)
             for first in range(0, count, size):
@@ -103,22 +102,22 @@ class DeviceShop:
         template: tuple[str | int, ...],
         grid: tuple[int, int],
         orders: Array,
+        cost: int = 0,
         *,
-        ticks: int = 0,
         mirrored: bool = True,
         **arguments: Any,
     ) -> None:
         """Launches `name<Shop, template...>(batch, arguments...)`, its jobs in shared memory if they fit.
 
-        `ticks` is the launch's cost, if the caller sizes it by the pace.
+        A caller that sizes its launches by `sizer` gives the `cost`, and the timing refines the budget.
         """
-        self.pace.check_time()
+        self.sizer.check_time()
         needed = self.layout.staged_bytes(mirrored)
         staged = self.can_stage(needed)
         kernel = Kernel(name, (self.layout.shop(staged), *template))
         seconds = self.gpu.launch(kernel, *grid, {"batch": self.batch(orders), **arguments}, needed * staged)
-        if ticks:
-            self.pace.record(name, ticks, seconds)
+        if cost:
+            self.sizer.record(name, cost, seconds)
 
     def launch_scan(
         self,
@@ -132,19 +131,12 @@ class DeviceShop:
         **arguments: Any,
     ) -> None:
         """Saves the fronts of `length` jobs, then scans with `warps` for each order, in short launches."""
-        planner = self.planner
+        planner, arguments = self.planner, {"fronts": fronts, **arguments}
         sides = min(len(orders) * self.layout.sides, planner.most_warps)
         self.launch("save_fronts", (), planner.grid(sides), orders, fronts=fronts, length=length)
 
-        parts = max(1, min(ceil(plan.ticks / self.pace.allowance(name)), ceil(plan.rounds / warps)))
+        parts = max(1, min(ceil(plan.cost / self.sizer.budget(name)), ceil(plan.rounds / warps)))
+        grid, cost = planner.grid(len(orders) * warps), plan.cost // parts
         for part in range(parts):
-            self.launch(
-                name,
-                (plan.lanes, *template),
-                planner.grid(len(orders) * warps),
-                orders,
-                ticks=plan.ticks // parts,
-                fronts=fronts,
-                share={"warps": warps, "part": part, "parts": parts},
-                **arguments,
-            )
+            share = {"warps": warps, "part": part, "parts": parts}
+            self.launch(name, (plan.lanes, *template), grid, orders, cost, share=share, **arguments)

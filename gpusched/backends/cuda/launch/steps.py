@@ -43,21 +43,14 @@ class Stepper:
         shop, steps = self._shop, self._steps
         plan = shop.planner.in_blocks(len(orders), self._search.work(steps[-1]), self._plan.lanes)
         grid = len(orders), min(MAX_WARPS, max(plan.rounds, shop.layout.sides))
+        template = plan.lanes, self._search.struct
         while steps:
-            count = max(1, min(len(steps), shop.pace.allowance("walk") // plan.ticks))
-            # Steps may grow. Early ones priced as the last would make the card seem faster than it is.
+            count = max(1, min(len(steps), shop.sizer.budget("walk") // plan.cost))
+            # Steps may grow, so cost them as the middle one: as the last, the card would seem too fast.
             middle = self._search.work(steps[(count - 1) // 2])
-            shop.launch(
-                "walk",
-                (plan.lanes, self._search.struct),
-                grid,
-                orders,
-                ticks=count * shop.planner.in_blocks(len(orders), middle, plan.lanes).ticks,
-                fronts=self._fronts,
-                search=fields,
-                first_step=steps.start,
-                last_step=steps.start + count,
-            )
+            cost = count * shop.planner.in_blocks(len(orders), middle, plan.lanes).cost
+            bounds: dict[str, Any] = {"first_step": steps.start, "last_step": steps.start + count}
+            shop.launch("walk", template, grid, orders, cost, fronts=self._fronts, search=fields, **bounds)
             steps = steps[count:]
 
     def _spread_step(self, orders: Array, fields: dict[str, Any], step: int) -> None:

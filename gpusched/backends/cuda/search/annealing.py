@@ -1,5 +1,6 @@
 """Annealing chains whose whole state stays on the device. See `kernels/anneal.cu`."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,38 +18,21 @@ class AnnealingWalkers(ThresholdDeviceWalkers):
         self, shop: DeviceShop, orders: Array, keys: Array | None, rule: AnnealingRule, seed: int
     ) -> None:
         super().__init__(shop, orders, seed)
-        self._rule = rule
+        self._rule = {"move": rule.move, "gap": rule.gap, "ranked": int(rule.ranked)}
         self._keys = shop.gpu.empty((len(orders), 0), np.int32) if keys is None else keys
 
     def _runner(self, steps: int, size: int) -> Runner:
-        shop = self._shop
+        return partial(self._run, steps)  # it needs no scratch memory
 
-        def run(rows: slice, walkers: dict[str, Any]) -> None:
-            orders = self._orders[rows]
-            plan = shop.planner.chains(len(orders))
-            rule = {
-                "walkers": walkers,
-                "values": self._values[rows],
-                "thresholds": self._thresholds,
-                "keys": self._keys[rows],
-                "move": self._rule.move,
-                "gap": self._rule.gap,
-                "ranked": int(self._rule.ranked),
-            }
-            done = 0
-            while done < steps:
-                count = max(1, min(steps - done, shop.pace.worst_case_allowance("anneal") // plan.ticks))
-                shop.launch(
-                    "anneal",
-                    (plan.lanes,),
-                    shop.planner.grid(min(len(orders), shop.planner.most_warps)),
-                    orders,
-                    ticks=count * plan.ticks,
-                    mirrored=False,
-                    rule=rule,
-                    first_step=done,
-                    last_step=done + count,
-                )
-                done += count
-
-        return run
+    def _run(self, steps: int, rows: slice, walkers: dict[str, Any]) -> None:
+        shop, orders = self._shop, self._orders[rows]
+        plan = shop.planner.chains(len(orders))
+        grid = shop.planner.grid(min(len(orders), shop.planner.most_warps))
+        state = {"values": self._values[rows], "thresholds": self._thresholds, "keys": self._keys[rows]}
+        rule = {"walkers": walkers, **state, **self._rule}
+        done = 0
+        while done < steps:
+            count = max(1, min(steps - done, shop.sizer.worst_case_budget("anneal") // plan.cost))
+            arguments: dict[str, Any] = {"rule": rule, "first_step": done, "last_step": done + count}
+            shop.launch("anneal", (plan.lanes,), grid, orders, count * plan.cost, mirrored=False, **arguments)
+            done += count

@@ -1,4 +1,4 @@
-"""Breeds a generation on the device."""
+"""Breeds a generation on the device. See `kernels/breed.cu` and `kernels/repeats.cu`."""
 
 from typing import Any
 
@@ -27,21 +27,6 @@ def next_generation(
         "mutation": rule.mutation,
         "ranked": int(keys.size > 0),
     }
-    _cross(shop, generation, population, keys, ranking, rule)
-    if rule.automatic:
-        _mutate_repeats(shop, generation)
-    return rows, new_keys
-
-
-def _cross(
-    shop: DeviceShop,
-    generation: dict[str, Any],
-    population: Array,
-    keys: Array,
-    ranking: Ints,
-    rule: Breeding,
-) -> None:
-    gpu, count = shop.gpu, len(population)
     lists = gpu.upload(np.concatenate((ranking, rule.crossovers)), np.int32)
     parents = {
         "rows": population,
@@ -55,6 +40,9 @@ def _cross(
     }
     grid, places = shop.grid_with_scratch(count)
     gpu.launch(Kernel("breed"), *grid, {"next": generation, "parents": parents, "places": places})
+    if rule.automatic:
+        _mutate_repeats(shop, generation)
+    return rows, new_keys
 
 
 def _mutate_repeats(shop: DeviceShop, generation: dict[str, Any]) -> None:
@@ -67,8 +55,7 @@ def _mutate_repeats(shop: DeviceShop, generation: dict[str, Any]) -> None:
     for attempt in range(1, MUTATION_ROUNDS + 1):
         gpu.fill(slots, 0xFF)
         gpu.launch(Kernel("register_rows"), *grid, arguments)
-        gpu.launch(
-            Kernel("mutate_repeats"), *grid, {**arguments, "attempt": attempt, "latest_attempt": latest}
-        )
+        attempts = {"attempt": attempt, "latest_attempt": latest}
+        gpu.launch(Kernel("mutate_repeats"), *grid, {**arguments, **attempts})
         if gpu.download(latest)[0] < attempt:
             break

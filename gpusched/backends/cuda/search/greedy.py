@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from gpusched.backends.cuda.device.gpu import Array
-from gpusched.backends.cuda.device.kernels import record_type
+from gpusched.backends.cuda.device.kernels import dtype_of
 from gpusched.backends.cuda.launch.plan import descent_work, insertion_work
 from gpusched.backends.cuda.launch.shop import DeviceShop
 from gpusched.backends.cuda.search.walkers import Runner, ThresholdDeviceWalkers
@@ -22,51 +22,36 @@ class DeviceGreedyWalkers(ThresholdDeviceWalkers):
         shop, gpu = self._shop, self._shop.gpu
         trials = gpu.empty((size, shop.layout.num_jobs), np.int32)
         fronts = gpu.empty(size * shop.fronts_bytes, np.uint8)
-        progress = gpu.empty(size * record_type("Progress").itemsize, np.uint8)
+        progress = gpu.empty(size * dtype_of("Progress").itemsize, np.uint8)
         unfinished = gpu.empty(1, np.int32)
 
         def run(rows: slice, walkers: dict[str, Any]) -> None:
             count = rows.stop - rows.start
             lanes, warps = shop.planner.walker_block(self._window)
             rule = self._fields(rows, walkers, lanes, warps)
-            gpu.fill(progress, 0)
+            state = {"fronts": fronts, "rule": rule, "progress": gpu.fill(progress, 0)}
             while True:
-                ticks = shop.pace.worst_case_allowance("greedy")
-                shop.launch(
-                    "greedy",
-                    (lanes,),
-                    (count, warps),
-                    trials[:count],
-                    ticks=ticks,
-                    fronts=fronts,
-                    rule=rule,
-                    progress=progress,
-                    budget=ticks,
-                    unfinished=gpu.fill(unfinished, 0),
-                )
+                budget = shop.sizer.worst_case_budget("greedy")
+                arguments = {**state, "budget": budget, "unfinished": gpu.fill(unfinished, 0)}
+                shop.launch("greedy", (lanes,), (count, warps), trials[:count], budget, **arguments)
                 if not gpu.download(unfinished)[0]:
                     return
 
         return run
 
     def _fields(self, rows: slice, walkers: dict[str, Any], lanes: int, warps: int) -> dict[str, Any]:
-        """The kernel's `Greedy`."""
-        planner, layout = self._shop.planner, self._shop.layout
-        allowance = self._shop.pace.worst_case_allowance("greedy")
-        placing, descending = (
-            planner.turns(rows.stop - rows.start, work, lanes, warps, allowance)._asdict()
-            for work in (
-                insertion_work(layout, layout.num_jobs - 1),
-                descent_work(layout, self._window, lanes),
-            )
-        )
+        """The fields of the kernel's struct `Greedy`."""
+        shop, count = self._shop, rows.stop - rows.start
+        budget = shop.sizer.worst_case_budget("greedy")
+        placing = insertion_work(shop.layout, shop.layout.num_jobs - 1)
+        descending = descent_work(shop.layout, self._window, lanes)
         return {
             "walkers": walkers,
             "orders": self._orders[rows],
             "values": self._values[rows],
             "thresholds": self._thresholds,
-            "placing": placing,
-            "descending": descending,
+            "placing": shop.planner.turns(count, placing, lanes, warps, budget)._asdict(),
+            "descending": shop.planner.turns(count, descending, lanes, warps, budget)._asdict(),
             "removed": self._rule.removed,
             "partial": int(self._rule.partial),
             "window": self._window,

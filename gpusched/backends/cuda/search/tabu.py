@@ -1,4 +1,4 @@
-"""Tabu walkers whose whole state stays on the device."""
+"""Tabu walkers whose whole state stays on the device. See `kernels/tabu.cuh`."""
 
 from typing import Any
 
@@ -23,16 +23,10 @@ class TabuWalkers(DeviceWalkers):
         work = scan_work(layout, rule.move)
         search = Search("Tabu", length=lambda step: layout.num_jobs, work=lambda step: work)
         stepper = Stepper(self._shop, search, range(steps), size)
+        settings = {"shortest": rule.shortest, "longest": rule.longest, "move": rule.move, "gap": rule.gap}
 
         def run(rows: slice, walkers: dict[str, Any]) -> None:
-            fields = {
-                "walkers": walkers,
-                "free_from": self._free_from[rows],
-                "shortest": rule.shortest,
-                "longest": rule.longest,
-                "move": rule.move,
-                "gap": rule.gap,
-            }
-            stepper.run(self._orders[rows], fields)
+            state = {"walkers": walkers, "free_from": self._free_from[rows]}
+            stepper.run(self._orders[rows], {**state, **settings})
 
         return run

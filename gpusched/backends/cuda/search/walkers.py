@@ -1,4 +1,4 @@
-"""What all walkers on the device have in common."""
+"""What all walkers on the device have in common. A walker is one of many independent local searches."""
 
 from abc import abstractmethod
 from collections.abc import Callable
@@ -13,7 +13,7 @@ from gpusched.backends.cuda.launch.shop import DeviceShop
 from gpusched.backends.interface import THRESHOLDS, ThresholdWalkers, Walkers
 from gpusched.model.numbers.units import Ints
 
-# Takes some rows through their steps, given the fields of their `Walkers` in `kernels/walkers.cuh`.
+# Advances a slice of the walkers, given the fields of their `Walkers` in `kernels/walkers.cuh`.
 Runner = Callable[[slice, dict[str, Any]], None]
 
 
@@ -32,7 +32,7 @@ class DeviceWalkers(Walkers):
 
     @abstractmethod
     def _runner(self, steps: int, size: int) -> Runner:
-        """Allocates the scratch memory for up to `size` rows at a time."""
+        """Allocates scratch memory, and returns what takes `steps` steps of up to `size` walkers."""
 
     def advance(self, steps: int) -> Ints:
         shop = self._shop

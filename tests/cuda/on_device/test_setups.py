@@ -8,7 +8,7 @@ from gpusched.backends import open_backend
 from gpusched.backends.cuda.backend import CudaBackend
 from gpusched.backends.cuda.device import compiler
 from gpusched.backends.cuda.device.kernels import STATIC_SHARED_BYTES, source_of
-from gpusched.backends.cuda.launch import pace
+from gpusched.backends.cuda.launch import sizing
 from gpusched.backends.cuda.launch.plan import Override
 from gpusched.backends.cuda.selftest import OPERATIONS, wrong_operations
 from gpusched.backends.interface import GreedyRule
@@ -45,7 +45,7 @@ def test_either_team(card, objective, rules, lanes):
 @pytest.mark.parametrize("objective", ["makespan", "tardiness"])
 @pytest.mark.everyday(objective="tardiness")
 def test_steps_spread_over_the_shortest_launches(card, monkeypatch, objective):
-    monkeypatch.setattr(pace.Pace, "allowance", lambda self, kernel: 1)
+    monkeypatch.setattr(sizing.LaunchSizer, "budget", lambda self, kernel: 1)
     steps = ["insert jobs", "tabu insert", "greedy"]
     assert wrong_operations(problem_for(objective, 9), card, Override(1, False), steps, count=2) == []
 
@@ -82,14 +82,14 @@ def test_the_longest_setup_that_fits_a_byte(card, longest):
 @pytest.mark.parametrize("rules", RULES)
 @pytest.mark.parametrize("objective", ["flowtime", "tardiness"])
 @pytest.mark.everyday(objective="tardiness", rules="both")
-def test_no_move_that_gains_is_abandoned(card, objective, rules):
+def test_no_move_that_improves_is_abandoned(card, objective, rules):
     """The orders are long enough for several checks."""
     problem, rule = problem_for(objective, 45, rules), GreedyRule(2, False, 9)
     backend = CudaBackend(problem, Stopwatch(), card, Override(1))
     assert walked(backend, rule, steps=1) == on_the_cpu(problem, rule, steps=1)
 
 
-def test_a_move_that_gains_only_by_the_next_setup_is_not_abandoned(card):
+def test_a_move_that_improves_only_by_the_next_setup_is_not_abandoned(card):
     """Setups dwarf the times, and are alike on every machine, so a front is often behind on all of them."""
     setups = np.random.default_rng(0).integers(0, 99, (20, 20)) * (1 - np.eye(20, dtype=int))
     problem = make_problem(gs.FlowShop(np.ones((20, MACHINES), int), setups=[setups] * MACHINES), "flowtime")

@@ -8,7 +8,7 @@ import pytest
 
 import gpusched as gs
 from gpusched.backends.cuda.backend import CudaBackend
-from gpusched.backends.cuda.launch import pace
+from gpusched.backends.cuda.launch import sizing
 from gpusched.backends.cuda.launch.plan import Override
 from gpusched.backends.cuda.selftest import wrong_operations
 from gpusched.backends.interface import Halted
@@ -16,7 +16,7 @@ from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.shop import ticks_of
 from gpusched.variants.uncertain.samples import sample_scenarios
 from gpusched.variants.uncertain.variant import RiskMeasure, Scenarios, scenario_problem, scenarios_of
-from tests.cuda.on_device.test_general_shops import SEARCHES
+from tests.cuda.on_device.test_setups import SEARCHES
 from tests.search.outcomes import outcome
 from tests.shops import random_orders, random_shop
 
@@ -24,10 +24,10 @@ VALUES = ["evaluate", "scan insert", "simulate"]
 RULES = {"released": True, "setups": 99}
 
 
-def one_operation(times, blend, weights, rank=0):
-    """The problem of one job on one machine, which takes each of these times in a layer."""
-    layers = Scenarios(np.array(times).reshape(-1, 1, 1), blend, np.array(weights), rank)
-    return scenario_problem(ticks_of(gs.FlowShop([[1]])), "makespan", layers)
+def one_operation(times, measure, weights, rank=0):
+    """The problem of one job on one machine, which takes each of these times in a scenario."""
+    scenarios = Scenarios(np.array(times).reshape(-1, 1, 1), measure, np.array(weights), rank)
+    return scenario_problem(ticks_of(gs.FlowShop([[1]])), "makespan", scenarios)
 
 
 def value_of(problem, card):
@@ -37,7 +37,7 @@ def value_of(problem, card):
 
 @pytest.mark.parametrize("fused", [True, False], ids=["fused", "spread"])
 @pytest.mark.parametrize(
-    ("objective", "count", "blend"),
+    ("objective", "count", "measure"),
     [
         ("makespan", 3, RiskMeasure.SUM),
         ("makespan", 17, RiskMeasure.RANK),
@@ -47,10 +47,10 @@ def value_of(problem, card):
 )
 @pytest.mark.everyday(count=17)
 @pytest.mark.everyday(count=2)
-def test_either_team_and_way_to_step(card, objective, count, blend, fused):
+def test_either_team_and_way_to_step(card, objective, count, measure, fused):
     names = SEARCHES if fused else ["insert jobs", "tabu insert", "tabu swap"]
     for jobs in (2, 5):
-        problem = sample_scenarios(objective, jobs, 2, count, blend, **RULES)
+        problem = sample_scenarios(objective, jobs, 2, count, measure, **RULES)
         assert wrong_operations(problem, card, Override(fused=fused), names, count=1) == []
 
 
@@ -71,7 +71,7 @@ def test_more_orders_and_jobs_than_a_warp_has_lanes(card):
 
 @pytest.mark.parametrize("objective", ["makespan", "flowtime"])
 @pytest.mark.everyday(objective="makespan")
-def test_the_few_layers_of_a_huge_shop_get_a_warp(machine, card, monkeypatch, objective):
+def test_the_few_scenarios_of_a_huge_shop_get_a_warp(machine, card, monkeypatch, objective):
     monkeypatch.setattr("gpusched.variants.uncertain.cuda.MOST_CELLS_IN_TURN", 23)
     assert (
         wrong_operations(sample_scenarios(objective, 4, 3, 2, RiskMeasure.ROOT), card, Override(), VALUES)
@@ -106,7 +106,7 @@ def test_every_rank_among_ties(card, count):
 @pytest.mark.exhaustive
 def test_the_shortest_launches_in_the_smallest_workspace(card, monkeypatch):
     """The emulator would see any warp that strays outside it, or into another's part."""
-    monkeypatch.setattr(pace.Pace, "allowance", lambda self, kernel: 1)
+    monkeypatch.setattr(sizing.LaunchSizer, "budget", lambda self, kernel: 1)
     monkeypatch.setattr("gpusched.backends.cuda.launch.shop.MAX_WORKSPACE_BYTES", 1)
     problem = sample_scenarios("makespan", 6, 9, 33, RiskMeasure.RANK)
     steps = [*VALUES, "insert jobs", "tabu insert"]
@@ -147,18 +147,18 @@ def test_a_cupy_array_gets_its_values_in_the_users_units(card):
     assert cuda.evaluate(cupy.asarray(orders)).get().tolist() == cuda.evaluate(orders).tolist() == expected
 
 
-def test_a_long_valuation_is_halted_between_launches(machine, card, monkeypatch):
+def test_a_long_evaluation_is_halted_between_launches(machine, card, monkeypatch):
     stopwatch = Stopwatch(1.5)
     monkeypatch.setattr(stopwatch, "elapsed", lambda: len(machine.launches))  # a second for each
-    monkeypatch.setattr(pace.Pace, "allowance", lambda self, kernel: 1)
+    monkeypatch.setattr(sizing.LaunchSizer, "budget", lambda self, kernel: 1)
     backend = CudaBackend(sample_scenarios("flowtime", 3, 2, 33, RiskMeasure.SUM), stopwatch, card)
     with pytest.raises(Halted):
         backend.evaluate(backend.upload(np.tile(np.arange(3), (999, 1))))
     assert len(machine.launches) == 2
 
 
-def test_layers_too_large_to_value_in_one_launch_are_refused(card):
+def test_scenarios_too_large_to_evaluate_in_one_launch_are_refused(card):
     problem = sample_scenarios("makespan", 32, 32, 1, RiskMeasure.SUM)
-    layers = replace(scenarios_of(problem), times=np.broadcast_to(problem.times, (2**15 + 1, 32, 32)))
+    scenarios = replace(scenarios_of(problem), times=np.broadcast_to(problem.times, (2**15 + 1, 32, 32)))
     with pytest.raises(gs.BackendError, match="33,554,432 times in all scenarios together"):
-        CudaBackend(replace(problem, layers=layers), Stopwatch(), card)
+        CudaBackend(replace(problem, variant=scenarios), Stopwatch(), card)
