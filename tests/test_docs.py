@@ -9,6 +9,7 @@ import pytest
 
 import gpusched as gs
 from gpusched.cli import main
+from tests import no_wait_oracle, oracle
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "instances" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -47,19 +48,52 @@ def user_s_folder(tmp_path, monkeypatch):
         Path(name).write_text("2 2\n0 3 1 2\n1 1 0 4\n")
 
 
+def assert_right(result):
+    """By the oracles, which share no code with the product."""
+    shop, small = result.schedule.shop, len(result.order) <= 6
+    if isinstance(shop, gs.NoWaitJobShop):
+        placed = []
+        for route, start in zip(shop.routes, result.schedule.start[:, 0].tolist(), strict=True):
+            assert not no_wait_oracle.collide(route, start, placed)
+            placed += no_wait_oracle.operations(route, start)
+        assert result.value == max(end for _, _, end in placed)
+    else:
+        assert result.value == pytest.approx(oracle.value(shop, result.objective, result.order.tolist()))
+        if result.optimal and small:
+            assert result.value == pytest.approx(oracle.optimum(shop, result.objective))
+
+
+@pytest.mark.slow
 @on_pages(lambda page: blocks(page, "python") and page.stem != "gpu")
-def test_the_python_examples_run(page, user_s_folder, capsys, monkeypatch):
-    examples = "\n".join(blocks(page, "python"))
-    solve, counted = (
-        gs.solve,
-        {"time_limit": None, "iterations": 50},
-    )  # so that a busy machine changes nothing
-    monkeypatch.setattr(gs, "solve", lambda *given, **options: solve(*given, **options | counted))
-    exec(examples, {"gs": gs})
-    assert ("True" in capsys.readouterr().out) or "result.optimal" not in examples
+def test_the_python_examples_run_and_are_right(page, user_s_folder, capsys, monkeypatch):
+    solve, results, scope = gs.solve, [], {"gs": gs}
+
+    def counted(*given, **options):
+        """With iterations for a time limit, so that a busy machine changes nothing."""
+        results.append(solve(*given, **options | {"time_limit": None, "iterations": 50}))
+        return results[-1]
+
+    monkeypatch.setattr(gs, "solve", counted)
+    for example in blocks(page, "python"):
+        exec(example, scope)
+        assert len(capsys.readouterr().out.splitlines()) >= len(
+            re.findall(r"^print\(", example, re.MULTILINE)
+        )
+        if "result.optimal" in example:  # the manual shows it off on shops that are small enough to prove
+            assert scope["result"].optimal
+        for name in re.findall(r'gs\.save\(.*"(.+)"\)', example):
+            assert Path(name).stat().st_size
+    for result in results:
+        assert_right(result)
+    if comparison := scope.get("comparison"):
+        assert not comparison.failures
+        assert min(run.value for run in comparison.runs if run.instance == "ta001") in range(1278, 1287)
+    assert results or comparison, "The page's examples made nothing that this test can check."
 
 
 @on_pages(commands)
+@pytest.mark.slow
+@pytest.mark.everyday(page=[page for page in PAGES if page.stem not in ("clusters", "comparisons")])
 def test_the_commands_run(page, user_s_folder, capsys):
     for line in commands(page):
         for written, small in SMALLER.items():

@@ -81,4 +81,8 @@ def _run(words: list[str], sigterm: SigtermHandler) -> int:
         note("Error: There is not enough memory for this shop with these settings.")
     except (KeyboardInterrupt, typer.Abort):
         return exits.INTERRUPTED
+    except SystemExit as leaving:  # Typer's answer when the reader of the help has left
+        if not isinstance(leaving.__context__, BrokenPipeError):
+            raise
+        return exits.SUCCESS
     return exits.BAD_INPUT

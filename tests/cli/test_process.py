@@ -8,6 +8,8 @@ import sys
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 COMMAND = [sys.executable, "-m", "gpusched"]
 NEH = ["--algorithm", "neh", "--backend", "reference"]
 
@@ -31,8 +33,7 @@ def test_a_closed_pipe_is_quiet(line):
     os.close(reading)
     done = subprocess.run([*COMMAND, *line], stdout=writing, stderr=subprocess.PIPE)
     os.close(writing)
-    assert done.stderr == b""
-    assert done.returncode == 0 or line == ["--help"]
+    assert (done.returncode, done.stderr) == (0, b"")
 
 
 def test_names_survive_an_ascii_terminal():
@@ -59,7 +60,7 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 solve = solving.solve
 interrupt = lambda new: signal.raise_signal({signal.SIGINT:d})
 solving.solve = lambda *given, **options: solve(*given, **options | {{"callback": interrupt}})
-sys.exit(main("solve ta011 --backend reference --time-limit 60 --quiet -o r.json".split()))
+sys.exit(main("solve ta011 --backend reference --iterations 1000 --quiet -o r.json".split()))
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (130, "")

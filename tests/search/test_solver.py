@@ -64,7 +64,7 @@ def test_a_time_limit_cuts_a_search_short_with_a_checked_schedule(algorithm, lim
         time_limit=limit,
         backend="reference",
     )
-    assert result.stopped_by == "time_limit" or algorithm == "beam"  # which ends once no wider pass would fit
+    assert result.stopped_by == "time_limit"
     assert result.seconds < limit + 0.02
     assert result.history[-1].value == result.value
 
