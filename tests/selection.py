@@ -13,7 +13,7 @@ import os
 
 import pytest
 
-DEVICE_VARIABLE = "GPUSCHED_TEST_DEVICE"
+from tests.cuda.tools import DEVICE_VARIABLE
 
 
 def parameters_of(item):

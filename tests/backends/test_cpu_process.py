@@ -12,6 +12,8 @@ import pytest
 import gpusched as gs
 from tests.shops import random_orders, random_shop
 
+pytestmark = pytest.mark.slow
+
 SCRIPT = """
 import logging, gpusched as gs
 logging.basicConfig(level="INFO")
@@ -31,7 +33,6 @@ def test_another_process_finds_the_kernels_in_the_cache():
     assert (done.stdout, done.stderr) == ("[9 7]\n", "")
 
 
-@pytest.mark.slow
 def test_it_runs_without_numbas_private_names():
     """Numba keeps them for itself, and the modules that compile and cache are refused them."""
     refuse = """
@@ -48,7 +49,6 @@ builtins.__import__ = refusing
     assert "Compiling" in done.stderr
 
 
-@pytest.mark.slow
 def test_with_numba_turned_off_a_command_works_or_names_the_cause():
     lines = ["--algorithm neh", "--algorithm neh --backend cpu", "--no-wait --iterations 1"]
     script = f"""

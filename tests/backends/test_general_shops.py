@@ -11,6 +11,8 @@ from tests.backends.test_values import assert_equals_oracle
 from tests.search.outcomes import outcome
 from tests.shops import OBJECTIVES, random_orders, random_shop
 
+pytestmark = pytest.mark.slow
+
 BOTH = {"setups": True, "no_idle": True}
 RULES = pytest.mark.parametrize("rules", [{"setups": True}, {"no_idle": True}, BOTH], ids="+".join)
 GOALS = pytest.mark.parametrize("objective", ["makespan", "tardiness"])
@@ -69,7 +71,6 @@ def test_insertion_equals_the_reference(fast_backend, objective, rules, jobs):
 @GOALS
 @pytest.mark.parametrize("move", Move)
 @pytest.mark.everyday(objective="makespan", move=Move.INSERT)
-@pytest.mark.everyday(objective="tardiness", move=Move.SWAP)
 def test_tabu_walkers_equal_the_reference(fast_backend, objective, move):
     walk = (random_shop(7, 9, 4, longest=9, **BOTH), objective, random_orders(7, 2, 9), TabuRule(move, 1, 3))
     assert walked(fast_backend, *walk, [1, 11]) == walked("reference", *walk, [12])
@@ -78,13 +79,14 @@ def test_tabu_walkers_equal_the_reference(fast_backend, objective, move):
 @RULES
 @GOALS
 @pytest.mark.parametrize(("jobs", "rule"), [(2, GreedyRule(1, True, 2)), (10, GreedyRule(3, True, 4))])
-@pytest.mark.everyday(rules=BOTH)
+@pytest.mark.everyday(objective="makespan", rules=BOTH)
 def test_greedy_walkers_equal_the_reference(fast_backend, objective, rules, jobs, rule):
     walk = (random_shop(8, jobs, 4, longest=9, **rules), objective, rule)
     assert greedily_walked(fast_backend, *walk, [1, 4], 9) == greedily_walked("reference", *walk, [5], 9)
 
 
 @GOALS
+@pytest.mark.everyday(objective="makespan")
 def test_greedy_walkers_equal_the_reference_on_long_orders(fast_backend, objective):
     walk = (random_shop(9, 35, 2, **BOTH), objective, GreedyRule(2, True, 34), [], 9, 1)
     assert greedily_walked(fast_backend, *walk) == greedily_walked("reference", *walk)
@@ -102,7 +104,7 @@ def test_greedy_walkers_equal_the_reference_on_long_orders(fast_backend, objecti
     ],
 )
 @pytest.mark.everyday(objective="makespan")
-@pytest.mark.everyday(algorithm=["auto", "neh"])
+@pytest.mark.everyday(algorithm="neh")
 def test_whole_solves_repeat_the_reference(fast_backend, objective, algorithm, iterations, parameters):
     shop = random_shop(10, 11, 4, **BOTH)
     options = {"algorithm": algorithm, "iterations": iterations, "parameters": parameters, "threads": 3}

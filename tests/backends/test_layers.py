@@ -20,6 +20,8 @@ from tests.backends.operations import (
 )
 from tests.shops import OBJECTIVES, random_orders, random_shop
 
+pytestmark = pytest.mark.slow
+
 BLENDS = pytest.mark.parametrize("blend", RiskMeasure, ids=lambda blend: blend.name.lower())
 # Each pair compiles kernels of its own, so the full range of operations is tried on two.
 KINDS = pytest.mark.parametrize(("objective", "setups"), [("makespan", False), ("tardiness", True)])
@@ -162,13 +164,14 @@ def test_a_simulation_gives_each_jobs_end_in_each_layer(backend, objective, setu
         (RiskMeasure.SUM, 9, 5, 4),
     ],
 )
-@pytest.mark.everyday(objective="makespan", search=[name for name in SEARCHES if name != "tabu swap"])
+@pytest.mark.everyday(objective="makespan", search="insertion")
 def test_searches_equal_the_reference(fast_backend, objective, setups, search, blend, jobs, count, longest):
     case = random_case(objective, blend, jobs, 3, count, longest=longest, setups=setups)
     assert_search_equals_reference(fast_backend, case.problem, search)
 
 
 @pytest.mark.parametrize("blend", [RiskMeasure.SUM, RiskMeasure.ROOT], ids=["sum", "root"])
+@pytest.mark.exhaustive
 def test_greedy_walkers_equal_the_reference_with_few_layers(fast_backend, blend):
     assert_search_equals_reference(fast_backend, random_case("makespan", blend, 11, 3, 3).problem, "greedy")
 

@@ -18,6 +18,8 @@ from tests.backends.operations import (
 )
 from tests.shops import random_job_shop, random_orders
 
+pytestmark = pytest.mark.slow
+
 EACH_DECODER = pytest.mark.parametrize("decoder", DECODERS)
 
 
@@ -114,7 +116,9 @@ def test_large_job_shops(fast_backend, decoder, jobs, machines, longest, count):
 @pytest.mark.parametrize("search", SEARCHES)
 @pytest.mark.parametrize("make", [random_job_shop, flow_shop])
 @pytest.mark.parametrize(("jobs", "longest"), [(2, 9), (6, 3), (10, 300)])
-@pytest.mark.everyday(jobs=[2, 6], search=[name for name in SEARCHES if name != "tabu swap"])
+@pytest.mark.everyday(
+    make=random_job_shop, jobs=[2, 6], search=[name for name in SEARCHES if name != "tabu swap"]
+)
 def test_searches_equal_the_reference(fast_backend, decoder, search, make, jobs, longest):
     problem = make_problem(make(2, jobs, 3, longest=longest), "makespan", decoder)
     assert_search_equals_reference(fast_backend, problem, search)

@@ -21,6 +21,8 @@ from tests.cuda import emulator
 from tests.cuda.binaries import SHOPLESS_KERNELS, beam_kernels, shop_kernels
 from tests.cuda.tools import GXX, require_tools, run_compiler
 
+pytestmark = pytest.mark.slow
+
 require_tools()
 
 FILES = sorted(path.relative_to(shipped("kernels")).as_posix() for path in shipped("kernels").rglob("*.cu*"))

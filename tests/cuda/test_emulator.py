@@ -8,6 +8,8 @@ import pytest
 from tests.cuda import emulator
 from tests.cuda.tools import require_tools
 
+pytestmark = pytest.mark.slow
+
 require_tools()
 
 SOURCE = (emulator.HERE / "faults.cu").read_text()

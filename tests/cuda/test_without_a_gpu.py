@@ -9,6 +9,8 @@ import pytest
 import gpusched as gs
 from tests.cuda.tools import require_tools
 
+pytestmark = pytest.mark.slow
+
 SOLVE = """
 import logging, sys
 logging.basicConfig(level=logging.INFO, stream=sys.stdout, format="%(levelname)s %(message)s")

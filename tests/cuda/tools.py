@@ -15,6 +15,7 @@ from filelock import FileLock
 
 ROOT = Path(__file__).parents[2]
 CACHE = ROOT / ".cuda_cache"
+DEVICE_VARIABLE = "GPUSCHED_TEST_DEVICE"  # asks for the pretend GPUs
 
 # Fibers switch stacks behind the compiler's back, which a hardware shadow stack would not allow.
 GXX = ("g++", "-std=c++17", "-fPIC", "-fcf-protection=none", "-pipe")

@@ -7,6 +7,8 @@ import pytest
 import gpusched as gs
 from tests.shops import OBJECTIVES, RULES, random_shop
 
+pytestmark = pytest.mark.slow
+
 cp_model = pytest.importorskip("ortools.sat.python.cp_model")
 
 LATEST = 10_000

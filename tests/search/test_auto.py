@@ -14,11 +14,12 @@ from gpusched.search.arithmetic import exp, thresholds
 from tests import oracle
 from tests.shops import OBJECTIVES, random_orders, random_shop
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("longest", [2, 99, 10**15])
 @pytest.mark.everyday(longest=[2, 99])
-@pytest.mark.everyday(objective="makespan")
 def test_small_shops_get_the_optimum_with_a_proof(objective, longest):
     for seed in range(28):
         shop = random_shop(seed, 1 + seed % 7, 1 + seed % 5, longest=longest, extras=seed % 2 == 0)

@@ -14,6 +14,8 @@ from gpusched.search.algorithms.critical_path import Component, critical_path
 from tests import oracle
 from tests.shops import random_orders, random_shop
 
+pytestmark = pytest.mark.slow
+
 
 class Case:
     """A random shop and order. Odd seeds have no-idle machines, and every third has releases."""
@@ -117,6 +119,7 @@ def interior_gains(symmetric):
 
 
 @pytest.mark.parametrize("symmetric", [False, True])
+@pytest.mark.exhaustive
 def test_reordering_a_blocks_interior_never_gains(symmetric):
     """Theorem 1. It needs an optimal pattern, and over asymmetric setups a block that runs forward."""
     gains = [gain for forward, alone, gain in interior_gains(symmetric) if alone and (forward or symmetric)]

@@ -10,6 +10,8 @@ import pytest
 import gpusched as gs
 from tests.shops import random_shop
 
+pytestmark = pytest.mark.slow
+
 SHOP = random_shop(0, 60, 9, extras=False)
 OPTIONS = {"algorithm": "tabu", "iterations": 200, "backend": "cpu", "threads": 2}
 

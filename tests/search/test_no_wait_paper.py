@@ -11,6 +11,8 @@ from tests import no_wait_oracle
 from tests.shared_data import shared_path
 from tests.shops import random_job_shop
 
+pytestmark = pytest.mark.slow
+
 
 def benchmark(name):
     with shared_path("data/jobshop.csv").open(newline="") as file:
@@ -29,6 +31,7 @@ def every_order(jobs):
 
 
 @pytest.mark.parametrize("name", ["ft06", "la01", "orb07"])  # orb07 has an operation of no time
+@pytest.mark.exhaustive
 def test_enumeration_gives_the_known_best_of_each_class(name):
     shop, best = benchmark(name)
     orders = every_order(shop.num_jobs)

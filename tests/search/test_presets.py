@@ -11,6 +11,8 @@ from tests import oracle
 from tests.search.outcomes import outcome
 from tests.shops import random_job_shop, random_shop
 
+pytestmark = pytest.mark.slow
+
 SHOP = random_shop(0, 12, 5, extras=False)
 JOB_SHOP = random_job_shop(1, 9, 4)
 # Small enough for the reference, and long enough for the controller to act.
@@ -34,6 +36,7 @@ def reduced(name, backend, threads=1):
 
 
 @pytest.mark.parametrize("name", GENERAL)
+@pytest.mark.everyday(name=[name for name in GENERAL if not name.startswith("uncertain")])
 def test_every_backend_and_thread_count_repeats_the_reference(monkeypatch, fast_backend, name):
     monkeypatch.setattr("gpusched.backends.native.thread_pool.WORTH_A_THREAD", 1)
     expected = reduced(name, "reference")

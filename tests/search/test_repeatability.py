@@ -11,6 +11,8 @@ from tests import oracle
 from tests.search.outcomes import outcome
 from tests.shops import OBJECTIVES, random_job_shop, random_shop
 
+pytestmark = pytest.mark.slow
+
 SHOP = random_shop(0, 12, 5, extras=False)
 WEIGHTED_SHOP = random_shop(2, 11, 6)
 JOB_SHOP = random_job_shop(1, 9, 4)

@@ -29,6 +29,8 @@ from gpusched.study.worker_search import check_found
 from tests.study.cluster import ROOT, WITHOUT_GPUSCHED, Cluster
 from tests.study.rigs import hold, next_messages, running, wait_until
 
+pytestmark = pytest.mark.slow
+
 SHOP = random_shop(3, 14, 6, extras=False)
 HARD = gs.load("ta021")  # no short search proves its optimum
 ANNEALING = {

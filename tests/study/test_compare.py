@@ -20,6 +20,8 @@ from tests.shared_data import shared_path
 from tests.shops import random_job_shop, random_shop
 from tests.study.rigs import Homesick, running, wait_until
 
+pytestmark = pytest.mark.slow
+
 SAMPLE = Path(__file__).parent / "samples" / "comparison-version-1"
 QUICK = {"backend": "reference", "iterations": 3, "workers": 1}
 

@@ -12,6 +12,8 @@ from gpusched.study.pools.pool import Context, Kind, Message, Pool, Worker, run_
 from gpusched.study.pools.process_pool import ProcessPool
 from tests.study.rigs import hold, next_messages, running
 
+pytestmark = pytest.mark.slow
+
 WORKER = Worker("1", 1)
 
 

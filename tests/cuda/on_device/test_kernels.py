@@ -44,8 +44,8 @@ def both(problem, card, override=None):
 @pytest.mark.parametrize("fused", [True, False], ids=["fused", "spread"])
 @pytest.mark.parametrize("lanes", [1, 32])
 @pytest.mark.parametrize("goal", GOALS)
-@pytest.mark.everyday(goal="makespan")
-@pytest.mark.everyday(goal="tardiness", lanes=1)
+@pytest.mark.everyday(goal="makespan", lanes=1, fused=True)
+@pytest.mark.everyday(goal="tardiness", lanes=32, fused=False)
 @pytest.mark.everyday(goal="releases", lanes=32, fused=True)
 def test_every_team_and_way_to_step(card, goal, lanes, fused):
     """With 35 jobs the inserts of one order take more than a warp of threads."""

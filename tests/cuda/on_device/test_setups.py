@@ -81,7 +81,7 @@ def test_the_longest_setup_that_fits_a_byte(card, longest):
 
 @pytest.mark.parametrize("rules", RULES)
 @pytest.mark.parametrize("objective", ["flowtime", "tardiness"])
-@pytest.mark.everyday(objective="tardiness", rules="both")
+@pytest.mark.exhaustive
 def test_no_move_that_improves_is_abandoned(card, objective, rules):
     """The orders are long enough for several checks."""
     problem, rule = problem_for(objective, 45, rules), GreedyRule(2, False, 9)

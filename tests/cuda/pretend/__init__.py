@@ -13,8 +13,7 @@ import sys
 from functools import cache
 from typing import TYPE_CHECKING
 
-from tests.cuda.tools import CACHE
-from tests.selection import DEVICE_VARIABLE
+from tests.cuda.tools import CACHE, DEVICE_VARIABLE
 
 if TYPE_CHECKING:
     from tests.cuda.pretend.machine import Runtime

@@ -73,6 +73,7 @@ def solved(shop):
 
 @pytest.mark.parametrize("longest", [3, 99, 10**9])
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.everyday(longest=[3, 99])
 def test_job_shops_with_revisits_zeros_and_ragged_routes(seed, longest):
     shop = random_job_shop(seed, 3 + seed % 5, 2 + seed % 4, longest=longest)
     shop = with_twins(shop) if seed % 4 == 3 else shop
@@ -80,6 +81,7 @@ def test_job_shops_with_revisits_zeros_and_ragged_routes(seed, longest):
 
 
 @pytest.mark.parametrize("factor", [1000, HUGE])
+@pytest.mark.everyday(factor=1000)
 def test_the_scale_changes_nothing(factor):
     shop = random_job_shop(1, 8, 4, longest=9)
     large = scaled(shop, factor)

@@ -17,6 +17,8 @@ from tests.search.outcomes import outcome
 from tests.shared_data import shared_path
 from tests.shops import random_job_shop
 
+pytestmark = pytest.mark.slow
+
 
 def job_shop(jobs, machines=6, factor=1):
     rng = np.random.default_rng([jobs, machines])
@@ -69,12 +71,14 @@ def test_trivial_shops_are_optimal_at_once(routes):
 
 
 @pytest.mark.parametrize(("name", "best_found"), [("la29", 2341), ("la31", 3418)])
+@pytest.mark.exhaustive
 def test_a_short_run_reaches_the_prototypes_values(name, best_found):
     shop = gs.load(shared_path(f"data/jobshop/{name}.txt"), no_wait=True)
     assert solve(shop, iterations=28).value <= 1.01 * best_found
 
 
 @pytest.mark.parametrize("factor", [1, 2**44])
+@pytest.mark.everyday(factor=1)
 def test_the_beam_is_far_better_than_loading_at_random(factor):
     shop = job_shop(70, factor=factor)
     orders = np.argsort(np.random.default_rng(0).random((30, 70)))
