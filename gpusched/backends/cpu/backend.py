@@ -1,6 +1,4 @@
-"""The contract's operations: each lays out its arrays, estimates its work, and hands a kernel to the thread
-pool.
-"""
+"""The backend's operations. Each lays out its arrays, estimates its work, and runs a kernel on the pool."""
 
 from collections.abc import Callable
 from functools import cache, cached_property
@@ -9,37 +7,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gpusched.backends import interface
 from gpusched.backends.beams import Beam
 from gpusched.backends.cpu.beam.host import CpuBeam
+from gpusched.backends.cpu.evaluation import scans
+from gpusched.backends.cpu.evaluation.best_place import insert_jobs
 from gpusched.backends.cpu.evaluation.makespan_inserts import OVERHANG
-from gpusched.backends.cpu.evaluation.placing import insert_jobs
 from gpusched.backends.cpu.evaluation.population import CHECK_ROWS, check_orders, evaluate_orders
 from gpusched.backends.cpu.evaluation.proposals import Proposals, make_proposals
-from gpusched.backends.cpu.evaluation.scans import (
-    Neighbourhood,
-    make_neighbourhood,
-    scan_makespan_inserts,
-    scan_orders,
-)
 from gpusched.backends.cpu.search.annealing import Annealing, advance_annealing
 from gpusched.backends.cpu.search.breeding import Generation, breed_children, mutate_repeats
 from gpusched.backends.cpu.search.greedy import Greedy, advance_greedy
 from gpusched.backends.cpu.search.tabu import TabuState, advance_tabu
 from gpusched.backends.cpu.search.walkers import KernelWalkers, ThresholdKernelWalkers
 from gpusched.backends.cpu.workspace import Workspace, lanes_of, with_own_scratch
-from gpusched.backends.interface import (
-    THRESHOLDS,
-    AnnealingRule,
-    Backend,
-    Breeding,
-    GreedyRule,
-    Keys,
-    Move,
-    Orders,
-    TabuRule,
-    ThresholdWalkers,
-    Walkers,
-)
+from gpusched.backends.interface import THRESHOLDS, Backend, Keys, Move, Orders, ThresholdWalkers, Walkers
 from gpusched.backends.native.cores import usable_cores
 from gpusched.backends.native.memory import aligned_zeros
 from gpusched.backends.native.thread_pool import WORTH_WATCHING, ThreadPool
@@ -60,15 +42,14 @@ class CpuBackend(Backend):
 
     def __init__(self, problem: Problem, stopwatch: Stopwatch, threads: int | None) -> None:
         super().__init__(problem, stopwatch)
-        self.threads = self.host_threads = self.concurrency = (
-            usable_cores() if threads is None else int(threads)
-        )
+        threads = usable_cores() if threads is None else int(threads)
+        self.threads = self.host_threads = self.concurrency = threads
         self.pool = ThreadPool(self.threads, stopwatch)
         problem.objective.require_known(KNOWN_OBJECTIVES, self.name)
-        self._form = problem.variant.module(self.name)
-        space, self.work = self._form.prepare(problem, self.pool.halt, self.pool.counter)
+        self._variant = problem.variant.module(self.name)
+        space, self.work = self._variant.prepare(problem, self.pool.halt, self.pool.counter)
         self._spaces = [space]
-        self._neighbourhoods: dict[tuple[int, Move], Neighbourhood] = {}
+        self._neighbourhoods: dict[tuple[int, Move], scans.Neighbourhood] = {}
         self._proposals: dict[int, Proposals] = {}
         self.lanes = lanes_of(self._spaces[0])
         self._jobs = list(range(min(problem.num_jobs, SHORT_ORDER)))
@@ -78,9 +59,9 @@ class CpuBackend(Backend):
             self._spaces.append(with_own_scratch(self._spaces[0]))
         return self._spaces[thread]
 
-    def scanner(self, thread: int, move: Move) -> tuple[Workspace, Neighbourhood]:
+    def scanner(self, thread: int, move: Move) -> tuple[Workspace, scans.Neighbourhood]:
         if (thread, move) not in self._neighbourhoods:
-            self._neighbourhoods[thread, move] = make_neighbourhood(self._spaces[0], move)
+            self._neighbourhoods[thread, move] = scans.make_neighbourhood(self._spaces[0], move)
         return self.space(thread), self._neighbourhoods[thread, move]
 
     def proposer(self, thread: int) -> tuple[Workspace, Proposals]:
@@ -93,7 +74,7 @@ class CpuBackend(Backend):
             return rows.astype(_JOB, "C")
         cells = rows
         if rows.dtype != np.int32 or not (rows.flags.c_contiguous and rows.flags.aligned):
-            # Casting to int64 makes an outsized uint64 negative, so no stranger can pass for a job.
+            # Casting to int64 makes an outsized uint64 negative, so it cannot wrap round to a job number.
             cells = np.require(rows, np.int32 if np.can_cast(rows.dtype, np.int32) else np.int64, ["C", "A"])
         faulty, counter, marks = np.zeros(1, dtype=bool), self.pool.counter, CHECK_ROWS * rows.shape[1]
         self.pool.run(
@@ -104,7 +85,7 @@ class CpuBackend(Backend):
         return cells.astype(np.int32, copy=False)
 
     def decode(self, order: NDArray[np.integer]) -> Ints:
-        return self._form.decode(self, order)
+        return self._variant.decode(self, order)
 
     def evaluate(self, orders: Orders) -> Ints:
         values = np.empty(len(orders), _VALUE)
@@ -118,7 +99,7 @@ class CpuBackend(Backend):
 
     @cached_property
     def _evaluation(self) -> Callable[..., Any]:
-        """Looked up once, since that takes as long as valuing a small order."""
+        """Looked up once, since that takes as long as evaluating a small order."""
         arguments = (self._spaces[0], np.empty((0, 0), _JOB), np.empty(0, _VALUE))
         return evaluate_orders.compiled_for(arguments, self.stopwatch)
 
@@ -127,25 +108,25 @@ class CpuBackend(Backend):
         work = count * self.work.scans[move]
         if move == Move.INSERT and self.problem.objective.is_makespan:
             padded = np.empty((count, n * n + 2 * OVERHANG), dtype=np.int64)
-            self.pool.run(scan_makespan_inserts, lambda t: (self.space(t), orders, padded), count, work)
+            self.pool.run(scans.scan_makespan_inserts, lambda t: (self.space(t), orders, padded), count, work)
             values = padded[:, OVERHANG:-OVERHANG]
         else:
             values = np.empty((count, n - 1 if move == Move.ADJACENT else n * n), dtype=np.int64)
-            self.pool.run(scan_orders, lambda t: (*self.scanner(t, move), orders, values), count, work)
+            self.pool.run(scans.scan_orders, lambda t: (*self.scanner(t, move), orders, values), count, work)
         if move == Move.ADJACENT:
             return values
         values = values.reshape(count, n, n)
         return values.transpose(0, 2, 1) if move == Move.INSERT else values
 
     def insert_jobs(self, orders: Orders, start: int, stop: int, latest: bool) -> None:
-        work = len(orders) * (stop - start) * self.work.placing
+        work = len(orders) * (stop - start) * self.work.insertion
         self.pool.run(insert_jobs, lambda t: (self.space(t), orders, start, stop, latest), len(orders), work)
 
-    def breed(self, population: Orders, ranking: Ints, rule: Breeding, seed: int) -> Orders:
+    def breed(self, population: Orders, ranking: Ints, rule: interface.Breeding, seed: int) -> Orders:
         return self.breed_ranked(population, _NO_KEYS, ranking, rule, seed)[0]
 
     def breed_ranked(
-        self, population: Orders, keys: Keys, ranking: Ints, rule: Breeding, seed: int
+        self, population: Orders, keys: Keys, ranking: Ints, rule: interface.Breeding, seed: int
     ) -> tuple[Orders, Keys]:
         size, n = population.shape
         plan = Generation(
@@ -173,30 +154,22 @@ class CpuBackend(Backend):
             self.pool.run(mutate_repeats, lambda t: (self.space(t), plan, hashes, slots), 1, population.size)
         return plan.children, plan.keys
 
-    def annealing_walkers(self, orders: Orders, rule: AnnealingRule, seed: int) -> ThresholdWalkers:
+    def annealing_walkers(self, orders: Orders, rule: interface.AnnealingRule, seed: int) -> ThresholdWalkers:
         keys = self.encode(orders) if rule.ranked else _NO_KEYS
         state = Annealing(int(rule.move), rule.gap, rule.ranked, np.zeros(THRESHOLDS, dtype=np.int64), keys)
-        return ThresholdKernelWalkers(
-            state.thresholds,
-            self.pool,
-            advance_annealing,
-            lambda t: (*self.proposer(t), state),
-            orders,
-            seed,
-            self.work.proposal,
-        )
+        walk = advance_annealing, lambda t: (*self.proposer(t), state), orders, seed, self.work.proposal
+        return ThresholdKernelWalkers(state.thresholds, self.pool, *walk)
 
-    def tabu_walkers(self, orders: Orders, rule: TabuRule, seed: int) -> Walkers:
+    def tabu_walkers(self, orders: Orders, rule: interface.TabuRule, seed: int) -> Walkers:
         no_move = int(np.iinfo(self._spaces[0].values.dtype).max)
-        state = TabuState(
-            rule.shortest, rule.longest, rule.gap, no_move, np.zeros(orders.shape, dtype=np.int64)
-        )
+        free_from = np.zeros(orders.shape, dtype=np.int64)
+        state = TabuState(rule.shortest, rule.longest, rule.gap, no_move, free_from)
         work = self.work.scans[rule.move]
         return KernelWalkers(
             self.pool, advance_tabu, lambda t: (*self.scanner(t, rule.move), state), orders, seed, work
         )
 
-    def greedy_walkers(self, orders: Orders, rule: GreedyRule, seed: int) -> ThresholdWalkers:
+    def greedy_walkers(self, orders: Orders, rule: interface.GreedyRule, seed: int) -> ThresholdWalkers:
         n = self.problem.num_jobs
         makespan, thresholds = self.problem.objective.is_makespan, np.zeros(THRESHOLDS, dtype=np.int64)
 
@@ -204,12 +177,11 @@ class CpuBackend(Backend):
         def arguments(thread: int) -> tuple[Workspace, Greedy]:
             # Sums use no table, so they get the smallest.
             space, moves = self.scanner(thread, Move.INSERT if makespan else Move.ADJACENT)
-            return space, Greedy(
-                rule.removed, rule.partial, rule.window, thresholds, aligned_zeros(n, np.int32), moves
-            )
+            trial = aligned_zeros(n, np.int32)
+            return space, Greedy(rule.removed, rule.partial, rule.window, thresholds, trial, moves)
 
         descent = self.work.scans[Move.INSERT] * (8 if makespan else 4 * min(1, rule.window / n))
-        work = descent + rule.removed * self.work.placing
+        work = descent + rule.removed * self.work.insertion
         return ThresholdKernelWalkers(thresholds, self.pool, advance_greedy, arguments, orders, seed, work)
 
     def beam(self, width: int, cutoff: int) -> Beam:

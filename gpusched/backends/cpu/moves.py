@@ -30,6 +30,7 @@ def make_move(order: Pointer, move: int, i: int, j: int) -> None:
 
 @inline
 def random_move(n: int, move: int, key: int, slot: int, gap: int) -> tuple[int, int]:
+    """Draws a move (i, j) whose positions are more than `gap` apart, with the draws `slot` and `slot + 1`."""
     other = below(key, slot, n - gap - 1)
     i = other if move == ADJACENT else below(key, slot + 1, n - gap)
     return (i, other + 1 + gap) if other >= i else (i + gap, other)

@@ -8,16 +8,16 @@ from gpusched.model.problem import Problem
 
 
 class Work(NamedTuple):
-    """It settles how many threads a call gets, and whether the host watches the time meanwhile."""
+    """The estimates settle how many threads a call gets, and whether Python watches the time limit."""
 
-    vector: float  # to value as many unrelated orders as a vector has lanes
+    vector: float  # to evaluate as many unrelated orders as a vector has lanes
     scans: dict[Move, float]
-    placing: float  # to find one job's best place
+    insertion: float  # to find one job's best place
     proposal: float  # for one step of annealing
 
 
 def joins(problem: Problem, move: Move) -> bool:
-    """Whether heads and tails value the move in O(m)."""
+    """Whether heads and tails evaluate the move in O(m)."""
     return problem.objective.is_makespan and move in (Move.INSERT, Move.ADJACENT)
 
 
@@ -33,7 +33,7 @@ def work_in_lanes(problem: Problem, lanes: int, per_cell: int = 1) -> Work:
 
 
 def serial_work(space: Workspace, order: float, moves: dict[Move, float]) -> Work:
-    """From the work of valuing an order, and one move of each kind."""
+    """From the work of evaluating an order, and one move of each kind."""
     n = space.jobs
     scans = {move: order + move.count(n) * moves[move] for move in Move}
     return Work(order * lanes_of(space), scans, order + n * moves[Move.INSERT], 100 + order)

@@ -21,22 +21,23 @@ DELAY = 1  # in mirror rows, which have no target
 class Workspace(NamedTuple):
     """Times have the narrowest type that holds every end, and values the narrowest that holds every value.
 
-    The job numbered `jobs` is a blank: appending it changes neither a front nor a cost.
+    The job numbered `jobs` is a blank: appending it changes neither a front nor a cost. A job's *target*
+    is the time after which it costs: its due date, for tardiness. `native.pairs` explains pair tables.
     """
 
     jobs: int
     machines: int
     weighted: bool
     released: bool  # whether any job has a release date
-    prunes: bool  # whether the bound in `placing` is sure to fit 64 bits
+    prunes: bool  # whether the bound in `best_place` is sure to fit 64 bits
     base_cost: int  # what the jobs are already late at time 0
-    twin_rows: Pointer  # pair table [jobs + 1][machines + EXTRA_COLUMNS], with each number twice
+    pair_rows: Pointer  # pair table [jobs + 1][machines + EXTRA_COLUMNS], with each number twice
     rows: Pointer  # the same, plain, [jobs + 1][row_length], for lanes that each take a different job
     row_length: int  # stops short of the extra columns if they hold only zeros and unit weights
     mirror_rows: Pointer  # pair table [jobs][mirror_length]: see `_mirror_rows`
     mirror_length: int
     halt: Pointer  # set by the host when the kernel must give up
-    counter: Pointer  # the counter from which threads claim rows
+    counter: Pointer  # the counter from which threads take rows
     variant: Any  # what a shop variant adds: a NamedTuple, or nothing
     # Scratch.
     variant_scratch: Any
@@ -44,8 +45,8 @@ class Workspace(NamedTuple):
     spare: Pointer  # a second front
     tile: Pointer  # [columns][lanes]: the row of each lane's own job
     starts: Pointer  # [lanes]: where in `rows` those jobs are
-    steps: Pointer  # pair table [jobs + lanes][mirror_length]: see `prefixes`
-    heads: Pointer  # pair table [jobs + 2][machines + 1]: see `prefixes`
+    steps: Pointer  # pair table [jobs + lanes][mirror_length]: see `heads_and_tails`
+    heads: Pointer  # pair table [jobs + 2][machines + 1]: see `heads_and_tails`
     tails: Pointer  # likewise
     costs: Pointer  # [jobs + 2]: the cost of the jobs before each position
     late: Pointer  # [jobs + 2]: the weight of those that end after their targets
@@ -114,7 +115,7 @@ def make_workspace(problem: Problem, halt: Ints, counter: Ints) -> Workspace:
         released=bool(problem.release.any()),
         prunes=sum(weights.tolist()) * problem.horizon + problem.ceiling < INT64_MAX,
         base_cost=base_cost,
-        twin_rows=np.repeat(table.ravel(), 2),
+        pair_rows=np.repeat(table.ravel(), 2),
         rows=rows.ravel(),
         row_length=rows.shape[1],
         mirror_rows=mirror_rows.ravel(),

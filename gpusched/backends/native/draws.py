@@ -16,10 +16,11 @@ def derive(key: int, counter: int) -> int:
 
 @inline
 def below(key: int, slot: int, count: int) -> int:
+    """Draw number `slot` of the key, from 0 to `count - 1`."""
     return int64((derive(key, int64(slot)) >> uint64(32)) * uint64(count) >> uint64(32))
 
 
 @inline
 def round_from(first: int, count: int, n: int) -> int:
-    """The position `count` places on from `first`, going round at n."""
+    """The position `count` places on from `first`, modulo n."""
     return first + count if first + count < n else first + count - n

@@ -48,8 +48,8 @@ class _Walk:
         self.facts.append(type(thing).__name__)
         if isinstance(thing, tuple | list):
             self.facts.append(len(thing))
-            for member in (type(thing), *thing):
-                self.add(member)
+            for item in (type(thing), *thing):
+                self.add(item)
         elif isinstance(thing, dict):
             self.add(list(thing.items()))
         elif isinstance(thing, set | frozenset):
@@ -71,7 +71,7 @@ class _Walk:
             self.facts.append(repr(thing))  # if that holds an address, the kernel is never found in the cache
 
     def add_versions(self) -> None:
-        """Of the generic functions met, for the classes met. Each version may lead to more of both."""
+        """Adds each generic function's versions for the classes met. Each may lead to more of both."""
         done: set[tuple[Any, type]] = set()
         while pairs := [
             (generic, kind)
@@ -103,7 +103,7 @@ class _Walk:
         elif _is_ours(thing):
             self.add([thing.__bases__, getattr(thing, "_fields", ()), getattr(thing, "_field_defaults", ())])
             if isinstance(thing, EnumType):
-                self.add({name: member.value for name, member in thing.__members__.items()})  # type: ignore[var-annotated]
+                self.add({name: item.value for name, item in thing.__members__.items()})  # type: ignore[var-annotated]
 
     def _add_named(self, scope: dict[str, Any], names: list[str], within: tuple[Any, ...]) -> None:
         """What the names mean in a scope, and as attributes of the modules and classes among those."""

@@ -46,9 +46,8 @@ def generic(declaration: Callable[..., Any]) -> Any:
 
     @overload(declaration, jit_options=INNER_OPTIONS | {"forceinline": True}, strict=False)
     def choose(*arguments: Any) -> Callable[..., Any] | None:
-        return next(
-            (versions[kind] for kind in arguments[0].instance_class.__mro__ if kind in versions), None
-        )
+        kinds = arguments[0].instance_class.__mro__
+        return next((versions[kind] for kind in kinds if kind in versions), None)
 
     vars(declaration).update(of=of, versions=versions)
     return declaration

@@ -56,7 +56,7 @@ class CacheEntry:
             self._path = Path(FunctionCache(function).cache_path, f"{function.__name__}-{identity[:16]}.nbc")
 
     def load(self) -> Callable[..., Any] | None:
-        """The machine code, if the file is whole and was made from today's source.
+        """The machine code, if the file is whole and was made from the current source.
 
         Numba's own loading first readies the whole compiler, and imports SciPy for it. That takes half a
         second of a time limit, and machine code needs only the runtime.
@@ -67,8 +67,8 @@ class CacheEntry:
             from numba.core.runtime import rtsys
 
             if self._path and self._path.exists():
-                seal, _, content = self._path.read_bytes().partition(b"\n")
-                if seal == self._seal(content):
+                checksum, _, content = self._path.read_bytes().partition(b"\n")
+                if checksum == self._checksum(content):
                     with global_compiler_lock:
                         context = self._dispatcher.targetctx
                         rtsys.initialize(context)
@@ -85,7 +85,7 @@ class CacheEntry:
                 with global_compiler_lock:
                     content = dumps(compiled._reduce())
                 draft = self._path.with_suffix(f".{os.getpid()}")
-                draft.write_bytes(self._seal(content) + b"\n" + content)
+                draft.write_bytes(self._checksum(content) + b"\n" + content)
                 draft.replace(self._path)
 
     @contextmanager
@@ -99,5 +99,5 @@ class CacheEntry:
                     stack.enter_context(FileLock(self._path.with_suffix(".lock"), LONGEST_WAIT_SECONDS))
             yield
 
-    def _seal(self, content: bytes) -> bytes:
+    def _checksum(self, content: bytes) -> bytes:
         return hashlib.sha256(self._stamp + content).hexdigest().encode()

@@ -32,17 +32,16 @@ class Vector(types.Type):
 @register_model(Vector)
 class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: Vector) -> None:
-        super().__init__(
-            manager, kind, ir.VectorType(manager.lookup(kind.dtype).get_value_type(), kind.count)
-        )
+        element = manager.lookup(kind.dtype).get_value_type()
+        super().__init__(manager, kind, ir.VectorType(element, kind.count))
 
 
 def vector_at(pointer: Any, size: int = VECTOR_BYTES) -> Vector:
     return Vector(pointer.dtype, size * 8 // pointer.dtype.bitwidth)
 
 
-def emit_shuffle(builder: Any, first: Any, second: Any, picks: list[int]) -> Any:
-    return builder.shuffle_vector(first, second, ir.VectorType(_I32, len(picks))(picks))
+def emit_shuffle(builder: Any, first: Any, second: Any, indices: list[int]) -> Any:
+    return builder.shuffle_vector(first, second, ir.VectorType(_I32, len(indices))(indices))
 
 
 def emit_repeat(builder: Any, scalar: Any, count: int) -> Any:
@@ -149,9 +148,8 @@ def widened(_: Any, vector: Any, pointer: Any) -> Any:
 
 
 def _emit_load(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    return builder.load(
-        emit_address(builder, args[0], args[1], context.get_value_type(signature.return_type)), align=1
-    )
+    vector = context.get_value_type(signature.return_type)
+    return builder.load(emit_address(builder, args[0], args[1], vector), align=1)
 
 
 @intrinsic

@@ -25,11 +25,18 @@ def aligned_zeros(shape: int | tuple[int, ...], dtype: DTypeLike) -> NDArray[Any
     return block[start : start + size].view(dtype).reshape(shape)
 
 
+def aligned_copy(values: NDArray[Any], dtype: DTypeLike | None = None) -> NDArray[Any]:
+    """The values in an array from `aligned_zeros`."""
+    aligned = aligned_zeros(values.shape, values.dtype if dtype is None else dtype)
+    aligned[:] = values
+    return aligned
+
+
 def _raw_type(kind: Any) -> Any:
     if isinstance(kind, types.Array):
         return types.CPointer(kind.dtype)
     if isinstance(kind, types.BaseNamedTuple):
-        return types.BaseTuple.from_types([_raw_type(member) for member in kind], kind.instance_class)
+        return types.BaseTuple.from_types([_raw_type(field) for field in kind], kind.instance_class)
     return kind
 
 
@@ -37,10 +44,9 @@ def _raw_value(context: Any, builder: Any, kind: Any, value: Any) -> Any:
     if isinstance(kind, types.Array):
         return context.make_array(kind)(context, builder, value).data
     if isinstance(kind, types.BaseNamedTuple):
-        members = zip(kind, cgutils.unpack_tuple(builder, value), strict=True)
-        return context.make_tuple(
-            builder, _raw_type(kind), [_raw_value(context, builder, *m) for m in members]
-        )
+        fields = zip(kind, cgutils.unpack_tuple(builder, value), strict=True)
+        values = [_raw_value(context, builder, *field) for field in fields]
+        return context.make_tuple(builder, _raw_type(kind), values)
     return value
 
 

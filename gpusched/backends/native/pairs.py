@@ -15,8 +15,10 @@ from numba.extending import intrinsic
 from gpusched.backends.native.lanes import Vector, emit_address, emit_repeat, emit_shuffle, vector_at
 
 
-def _pair_address(builder: Any, table: Any, index: Any, pointee: Any) -> Any:
-    return emit_address(builder, table, builder.shl(index, index.type(1)), pointee)
+def _emit_load_pair(builder: Any, args: Any, kind: Any) -> Any:
+    """Loads the pair at (table, index) as one value of LLVM's type `kind`."""
+    table, index = args
+    return builder.load(emit_address(builder, table, builder.shl(index, index.type(1)), kind), align=1)
 
 
 @intrinsic
@@ -27,13 +29,9 @@ def splat_pair(_: Any, table: Any, index: Any) -> Any:
     def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
         vector = context.get_value_type(kind)
         if table.dtype.bitwidth == 64:  # too wide to pass for one number
-            pair = builder.load(
-                _pair_address(builder, args[0], args[1], ir.VectorType(vector.element, 2)), align=1
-            )
+            pair = _emit_load_pair(builder, args, ir.VectorType(vector.element, 2))
             return emit_shuffle(builder, pair, pair, [0, 1] * (kind.count // 2))
-        word = builder.load(
-            _pair_address(builder, args[0], args[1], ir.IntType(2 * table.dtype.bitwidth)), align=1
-        )
+        word = _emit_load_pair(builder, args, ir.IntType(2 * table.dtype.bitwidth))
         return builder.bitcast(emit_repeat(builder, word, kind.count // 2), vector)
 
     return kind(table, types.intp), emit
@@ -45,16 +43,16 @@ def load_pair(_: Any, table: Any, index: Any) -> Any:
     kind = Vector(table.dtype, 2)
 
     def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        return builder.load(_pair_address(builder, args[0], args[1], context.get_value_type(kind)), align=1)
+        return _emit_load_pair(builder, args, context.get_value_type(kind))
 
     return kind(table, types.intp), emit
 
 
-def _rearrangement(picks: Callable[[int], list[int]]) -> Any:
-    """A function whose result has the lanes `picks(count)` of a vector of `count`."""
+def _rearrangement(indices: Callable[[int], list[int]]) -> Any:
+    """A function whose result has the lanes `indices(count)` of a vector of `count`."""
 
     def rearranged(_: Any, vector: Any) -> Any:
-        lanes = picks(vector.count)
+        lanes = indices(vector.count)
         kind = Vector(vector.dtype, len(lanes))
         return kind(vector), lambda _, builder, __, args: emit_shuffle(builder, args[0], args[0], lanes)
 

@@ -1,7 +1,7 @@
 """Runs a kernel on several threads.
 
 Numba's own `parallel=True` aborts when two Python threads enter it, and breaks forked children. Here kernels
-release the GIL and run on plain threads, which claim their work from a shared counter.
+release the GIL and run on plain threads, which take their work from a shared counter.
 """
 
 import os
@@ -35,7 +35,7 @@ class ThreadPool:
         self._stopwatch = stopwatch
         self._code: dict[tuple[object, ...], Callable[..., Any]] = {}
         self._queue: SimpleQueue[_Task | None] = SimpleQueue()
-        self._helpers = 0
+        self._started = 0
         self._process = os.getpid()
 
     def run(
@@ -72,12 +72,12 @@ class ThreadPool:
     def _run_together(self, calls: list[Callable[[], Any]], watch: bool) -> list[Any]:
         """One call runs on this thread, unless this thread is to `watch` the time."""
         if self._process != os.getpid():  # a forked child has lost the threads
-            self._process, self._queue, self._helpers = os.getpid(), SimpleQueue(), 0
+            self._process, self._queue, self._started = os.getpid(), SimpleQueue(), 0
         tasks = [_Task(call) for call in (calls if watch else calls[1:])]
-        while self._helpers < min(len(tasks), self.threads):
+        while self._started < min(len(tasks), self.threads):
             Thread(target=_serve, args=(self._queue,), name="gpusched", daemon=True).start()
             weakref.finalize(self, self._queue.put, None)
-            self._helpers += 1
+            self._started += 1
         try:
             for task in tasks:
                 self._queue.put(task)
@@ -92,7 +92,7 @@ class ThreadPool:
         except BaseException:
             self.halt[0] = 1
             for task in tasks:
-                task.call_off()
+                task.cancel()
             raise
         return [task.result for task in tasks]
 
@@ -117,7 +117,7 @@ class _Task:
             self._call = None
         self.done.release()
 
-    def call_off(self) -> None:
+    def cancel(self) -> None:
         """Returns once the call has ended or can no longer start."""
         with self._running:
             self._call = None

@@ -38,9 +38,8 @@ def _transposition(cell: int) -> Any:
             piece = context.get_value_type(vector_at(tile, TRANSPOSE_BYTES))
 
             def row(number: int) -> Any:
-                start = context.cast(
-                    builder, builder.load(builder.gep(args[2], [_I64(number)])), starts.dtype, types.int64
-                )
+                start = builder.load(builder.gep(args[2], [_I64(number)]))
+                start = context.cast(builder, start, starts.dtype, types.int64)
                 return builder.load(emit_address(builder, args[1], start, piece), align=1)
 
             vectors = [
@@ -52,9 +51,8 @@ def _transposition(cell: int) -> Any:
                     emit_shuffle(builder, a, b, interleaving(half)) for a, b in halves for half in (0, 1)
                 ]
             for column, vector in enumerate(vectors):
-                builder.store(
-                    vector, emit_address(builder, args[0], _I64(column * lanes), vector.type), align=1
-                )
+                address = emit_address(builder, args[0], _I64(column * lanes), vector.type)
+                builder.store(vector, address, align=1)
 
         return types.void(tile, tile, starts), emit
 

@@ -1,4 +1,4 @@
-"""How threads share a kernel's rows, and how the host calls them off."""
+"""An atomic counter by which threads share a kernel's rows, and the flag by which Python stops them."""
 
 from typing import Any
 
@@ -8,36 +8,36 @@ from numba.core.imputils import RefType, iternext_impl
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
 
-class _Claims(types.SimpleIteratorType):
+class _SharedRange(types.SimpleIteratorType):
     def __init__(self) -> None:
-        super().__init__("Claims", types.int64)
+        super().__init__("SharedRange", types.int64)
 
 
-@register_model(_Claims)
-class _ClaimsModel(models.StructModel):
-    def __init__(self, manager: Any, kind: _Claims) -> None:
-        members = [("counter", types.CPointer(types.int64)), ("stop", types.int64), ("step", types.int64)]
-        super().__init__(manager, kind, members)
+@register_model(_SharedRange)
+class _SharedRangeModel(models.StructModel):
+    def __init__(self, manager: Any, kind: _SharedRange) -> None:
+        fields = [("counter", types.CPointer(types.int64)), ("stop", types.int64), ("step", types.int64)]
+        super().__init__(manager, kind, fields)
 
 
 @intrinsic
-def claimed(_: Any, counter: Any, stop: Any, step: Any) -> Any:
+def shared_range(_: Any, counter: Any, stop: Any, step: Any) -> Any:
     """Like `range(0, stop, step)`, but each number goes to just one of the threads that share the counter."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        claims = context.make_helper(builder, signature.return_type)
-        claims.counter, claims.stop, claims.step = args
-        return claims._getvalue()
+        state = context.make_helper(builder, signature.return_type)
+        state.counter, state.stop, state.step = args
+        return state._getvalue()
 
-    return _Claims()(counter, types.int64, types.int64), emit
+    return _SharedRange()(counter, types.int64, types.int64), emit
 
 
-@lower_builtin("iternext", _Claims)
+@lower_builtin("iternext", _SharedRange)
 @iternext_impl(RefType.UNTRACKED)
-def _next_claim(context: Any, builder: Any, signature: Any, args: Any, result: Any) -> None:
-    claims = context.make_helper(builder, signature.args[0], args[0])
-    number = builder.atomic_rmw("add", claims.counter, claims.step, "monotonic")
-    result.set_valid(builder.icmp_signed("<", number, claims.stop))
+def _next_number(context: Any, builder: Any, signature: Any, args: Any, result: Any) -> None:
+    state = context.make_helper(builder, signature.args[0], args[0])
+    number = builder.atomic_rmw("add", state.counter, state.step, "monotonic")
+    result.set_valid(builder.icmp_signed("<", number, state.stop))
     result.yield_(number)
 
 

@@ -4,20 +4,13 @@ backend's kernels need. A lane is an order or a move, as the calling kernel says
 
 from typing import Any
 
-from gpusched.backends.cpu.evaluation.fronts import append, charged, follow, pick_at
+from gpusched.backends.cpu import workspace
+from gpusched.backends.cpu.evaluation.fronts import append, charged, follow, jobs_at
 from gpusched.backends.cpu.evaluation.heads_and_tails import extend_heads, head_at, tail_at
-from gpusched.backends.cpu.evaluation.lane_jobs import Own, Pick, cell
+from gpusched.backends.cpu.evaluation.lane_jobs import LaneJobs, Own, cell
 from gpusched.backends.cpu.evaluation.makespan_inserts import try_two_places
 from gpusched.backends.cpu.work import Work, work_in_lanes
-from gpusched.backends.cpu.workspace import (
-    DELAY,
-    RELEASE,
-    CostWorkspace,
-    MakespanWorkspace,
-    Workspace,
-    lanes_of,
-    make_workspace,
-)
+from gpusched.backends.cpu.workspace import DELAY, RELEASE, Workspace
 from gpusched.backends.native.lanes import Lanes, lane_count, load, maximum, store
 from gpusched.backends.native.memory import Pointer
 from gpusched.backends.native.pairs import load_pair, splat_pair
@@ -25,29 +18,29 @@ from gpusched.model.numbers.units import Ints
 from gpusched.model.problem import Problem
 
 
-class PlainMakespanWorkspace(MakespanWorkspace): ...
+class PlainMakespanWorkspace(workspace.MakespanWorkspace): ...
 
 
-class PlainCostWorkspace(CostWorkspace): ...
+class PlainCostWorkspace(workspace.CostWorkspace): ...
 
 
 def prepare(problem: Problem, halt: Ints, counter: Ints) -> tuple[Workspace, Work]:
     space = plain_workspace(problem, halt, counter)
-    return space, work_in_lanes(problem, lanes_of(space))
+    return space, work_in_lanes(problem, workspace.lanes_of(space))
 
 
 def plain_workspace(problem: Problem, halt: Ints, counter: Ints) -> Workspace:
     kind = PlainMakespanWorkspace if problem.objective.is_makespan else PlainCostWorkspace
-    return kind(*make_workspace(problem, halt, counter))
+    return kind(*workspace.make_workspace(problem, halt, counter))
 
 
 @append.of(PlainMakespanWorkspace, PlainCostWorkspace)
-def _(space: Workspace, source: Pointer, front: Pointer, cost: Lanes, pick: Pick) -> Lanes:
-    end = cell(pick, space.machines + RELEASE)
+def _(space: Workspace, source: Pointer, front: Pointer, cost: Lanes, jobs: LaneJobs) -> Lanes:
+    end = cell(jobs, space.machines + RELEASE)
     for k in range(space.machines):
-        end = maximum(end, load(source, k * lane_count(front))) + cell(pick, k)
+        end = maximum(end, load(source, k * lane_count(front))) + cell(jobs, k)
         store(front, k * lane_count(front), end)
-    return charged(space, cost, pick, end)
+    return charged(space, cost, jobs, end)
 
 
 @follow.of(PlainMakespanWorkspace, PlainCostWorkspace)
@@ -57,8 +50,8 @@ def _(space: Workspace, front: Pointer, cost: Lanes, sequence: Any, start: int, 
     """
     position, release = start, space.machines + RELEASE
     while position + 4 <= stop:
-        a, b = pick_at(sequence, space, position), pick_at(sequence, space, position + 1)
-        c, d = pick_at(sequence, space, position + 2), pick_at(sequence, space, position + 3)
+        a, b = jobs_at(sequence, space, position), jobs_at(sequence, space, position + 1)
+        c, d = jobs_at(sequence, space, position + 2), jobs_at(sequence, space, position + 3)
         end_a, end_b, end_c, end_d = cell(a, release), cell(b, release), cell(c, release), cell(d, release)
         for k in range(space.machines):
             end_a = maximum(end_a, load(front, k * lane_count(front))) + cell(a, k)
@@ -70,7 +63,7 @@ def _(space: Workspace, front: Pointer, cost: Lanes, sequence: Any, start: int, 
         cost = charged(space, charged(space, cost, c, end_c), d, end_d)
         position += 4
     while position < stop:
-        cost = append(space, front, front, cost, pick_at(sequence, space, position))
+        cost = append(space, front, front, cost, jobs_at(sequence, space, position))
         position += 1
     return cost
 
@@ -88,7 +81,9 @@ def _(space: Workspace, position: int, row: Pointer, row2: Pointer) -> tuple[Lan
 
 
 @try_two_places.of(PlainMakespanWorkspace)
-def _(space: Workspace, own: Own, behind: int, job: Pick, job2: Pick, forced: Lanes) -> tuple[Lanes, ...]:
+def _(
+    space: Workspace, own: Own, behind: int, job: LaneJobs, job2: LaneJobs, forced: Lanes
+) -> tuple[Lanes, ...]:
     m, lanes = space.machines, lane_count(space.front)
     tail, tail2 = tail_at(space, behind), tail_at(space, max(behind - 1, 0))
     trial = trial2 = cell(own, m + RELEASE)

@@ -2,30 +2,22 @@
 
 from typing import Any, NamedTuple
 
-from gpusched.backends.cpu.beam.levels import (
-    PREFIX_WORK,
-    UNPLACED_WORK,
-    Level,
-    MakespanLevel,
-    Nodes,
-    SumLevel,
-    columns_of,
-    machine_at,
-)
+from gpusched.backends.cpu.beam import levels
+from gpusched.backends.cpu.beam.levels import Level, Nodes
 from gpusched.backends.cpu.beam.ranking import Children, rank_children
 from gpusched.backends.cpu.beam.shortlist import Shortlist, cut
 from gpusched.backends.cpu.workspace import RELEASE, TARGET, WEIGHT
 from gpusched.backends.native.jit import Kernel, generic, inline
 from gpusched.backends.native.lanes import lane_count, load_beside, mask_bits
 from gpusched.backends.native.memory import Pointer, copy, count_bits, lowest_bit, raw, shifted
-from gpusched.backends.native.work_counter import claimed, is_set
+from gpusched.backends.native.work_counter import is_set, shared_range
 from gpusched.model.numbers.units import INT64_MAX
 
-BUILD_NODES = 256  # a thread claims so many at a time
+BUILD_NODES = 256  # a thread takes this many at a time
 
 
 class Parts(NamedTuple):
-    """The nodes are split into runs, each with a shortlist. An entry is parent << 32 | slot << 1 | end."""
+    """A level's nodes, split into parts with a shortlist each. An entry is parent << 32 | slot << 1 | end."""
 
     number: int
     width: int
@@ -43,10 +35,10 @@ def _shortlist(parts: Parts, part: int) -> Shortlist:
 
 @Kernel
 def shortlist_children(arrays: Level, ranking: Any, scratch: Children, runs: Parts) -> None:
-    """A thread claims one part at a time. Once its shortlist has been cut, few children pass the limit."""
+    """A thread takes one part at a time. Once its shortlist has been cut, few children pass the limit."""
     level, guide, children, parts = raw(arrays), raw(ranking), raw(scratch), raw(runs)
     lanes = lane_count(level.columns)
-    for part in claimed(level.counter, parts.number, 1):
+    for part in shared_range(level.counter, parts.number, 1):
         shortlist, length, alive, limit = _shortlist(parts, part), 0, 0, INT64_MAX
         for node in range(level.size * part // parts.number, level.size * (part + 1) // parts.number):
             if is_set(level.halt):
@@ -83,9 +75,10 @@ def merge_shortlists(runs: Parts) -> None:
 
 @Kernel
 def build_children(arrays: Level, entries: Pointer, target: Nodes) -> None:
+    """Writes to `target` the child that each of the shortlist's `entries` describes."""
     level, children = raw(arrays), raw(target)
     lanes, parents, length, vectors = lane_count(level.columns), level.nodes, level.node_length, level.vectors
-    for start in claimed(level.counter, len(entries), BUILD_NODES):
+    for start in shared_range(level.counter, len(entries), BUILD_NODES):
         if is_set(level.halt):
             return
         for child in range(start, min(start + BUILD_NODES, len(entries))):
@@ -94,7 +87,7 @@ def build_children(arrays: Level, entries: Pointer, target: Nodes) -> None:
             copy(blocks, shifted(parents.blocks, parent * length), length)
             copy(shifted(children.free, child * vectors), shifted(parents.free, parent * vectors), vectors)
             children.free[child * vectors + slot // lanes] ^= 1 << slot % lanes
-            job = shifted(columns_of(level, slot // lanes), slot % lanes)
+            job = shifted(levels.columns_of(level, slot // lanes), slot % lanes)
             children.values[child] = _place(level, blocks, job, side, parents.values[parent])
 
 
@@ -103,7 +96,7 @@ def _place(level: Level, blocks: Pointer, job: Pointer, side: int, value: int) -
     """Updates a node's blocks and returns its new value. The job's columns are a vector apart."""
 
 
-@_place.of(SumLevel)
+@_place.of(levels.SumLevel)
 def _(level: Level, blocks: Pointer, job: Pointer, side: int, value: int) -> int:
     m, lanes = level.machines, lane_count(job)
     end = job[(m + RELEASE) * lanes]
@@ -112,16 +105,17 @@ def _(level: Level, blocks: Pointer, job: Pointer, side: int, value: int) -> int
     return value + job[(m + WEIGHT) * lanes] * max(0, end - job[(m + TARGET) * lanes])
 
 
-@_place.of(MakespanLevel)
+@_place.of(levels.MakespanLevel)
 def _(level: Level, blocks: Pointer, job: Pointer, side: int, value: int) -> int:
     m, lanes = level.machines, lane_count(job)
     release = job[(m + RELEASE) * lanes]
     end = release * (1 - side)
     for visit in range(m):
-        k = machine_at(level, side, visit)
-        start, time, unplaced = max(end, blocks[side * m + k]), job[k * lanes], blocks[UNPLACED_WORK * m + k]
+        k = levels.machine_at(level, side, visit)
+        start, time = max(end, blocks[side * m + k]), job[k * lanes]
+        unplaced = blocks[levels.UNPLACED_WORK * m + k]
         value = max(value, start + unplaced + blocks[(1 - side) * m + k])
         blocks[side * m + k] = end = start + time
-        blocks[UNPLACED_WORK * m + k] = unplaced - time
-        blocks[PREFIX_WORK * m + k] += time * (1 - side)
+        blocks[levels.UNPLACED_WORK * m + k] = unplaced - time
+        blocks[levels.PREFIX_WORK * m + k] += time * (1 - side)
     return max(value, end + release * side)

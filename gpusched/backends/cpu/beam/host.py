@@ -1,4 +1,4 @@
-"""The host's side of a pass of beam search."""
+"""The Python side of a beam search: it owns the arrays, and runs the kernels of `growth` level by level."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,7 @@ from gpusched.backends.cpu.beam.ranking import Children, Idle, Priced, PricedMak
 from gpusched.backends.cpu.beam.shortlist import Shortlist
 from gpusched.backends.cpu.workspace import TARGET, WEIGHT, job_table, narrowest
 from gpusched.backends.native.lanes import VECTOR_BYTES
-from gpusched.backends.native.memory import aligned_zeros
+from gpusched.backends.native.memory import aligned_copy, aligned_zeros
 from gpusched.backends.native.thread_pool import WORTH_A_THREAD, ThreadPool
 from gpusched.model.numbers.units import Ints
 from gpusched.model.problem import Problem
@@ -26,15 +26,13 @@ class CpuBeam(Beam):
         self._makespan = problem.objective.is_makespan
         table, _ = job_table(problem)
         if not self._makespan:  # a node's cost is that of its own jobs, so overdue targets must stay negative
-            table[:n, m + TARGET] = np.where(
-                table[:n, m + WEIGHT] > 0, np.minimum(problem.targets, problem.horizon), 0
-            )
-        dtype = narrowest(
-            max(problem.horizon - min(0, int(table.min())), int(table.max())), np.int32, np.int64
-        )
+            targets = np.minimum(problem.targets, problem.horizon)
+            table[:n, m + TARGET] = np.where(table[:n, m + WEIGHT] > 0, targets, 0)
+        largest = max(problem.horizon - min(0, int(table.min())), int(table.max()))
+        dtype = narrowest(largest, np.int32, np.int64)
         self._table, self._lanes = table.astype(dtype), VECTOR_BYTES // dtype.itemsize
         self._empty_ends = {0, 1}  # the same for all nodes, because those ends are filled first
-        self._trail: list[tuple[Ints, Ints]] = []  # for each level, its entries and the jobs in its slots
+        self._history: list[tuple[Ints, Ints]] = []  # for each level, its entries and the jobs in its slots
 
         slots, length = n + -n % self._lanes, 4 * m if self._makespan else m
         self._spare, nodes = (
@@ -49,12 +47,10 @@ class CpuBeam(Beam):
         nodes.blocks[:length], nodes.values[0] = 0, 0
         if self._makespan:
             nodes.blocks[UNPLACED_WORK * m : (UNPLACED_WORK + 1) * m] = work
-        shifts = time_shift(problem), value_shift(problem)
+        shifts, shared = (time_shift(problem), value_shift(problem)), (pool.halt, pool.counter)
         kind = MakespanLevel if self._makespan else SumLevel
-        self._level: Level = kind(
-            m, 1, length, 0, cutoff, *shifts, None, work, nodes, pool.halt, pool.counter
-        )
-        self._give_slots(np.arange(n), np.ones((1, n), np.uint8))
+        self._level: Level = kind(m, 1, length, 0, cutoff, *shifts, None, work, nodes, *shared)
+        self._assign_slots(np.arange(n), np.ones((1, n), np.uint8))
 
         parts, capacity = min(pool.threads, MAX_PARTS), 2 * width + slots
         shortlists = Shortlist(*np.empty((3, parts * capacity), np.int64))
@@ -70,12 +66,8 @@ class CpuBeam(Beam):
 
     def advance(self, guide: Guide) -> int:
         level, ranking, pool = self._level, self._laid_out(guide), self._pool
-        work = (
-            level.size
-            * (level.vectors + 2)
-            * (level.machines + 8)
-            * (5 if isinstance(ranking, Priced) else 30)
-        )
+        per_cell = 5 if isinstance(ranking, Priced) else 30
+        work = level.size * (level.vectors + 2) * (level.machines + 8) * per_cell
         parts = self._parts._replace(number=max(1, min(self._parts.number, int(work / WORTH_A_THREAD))))
         pool.run(shortlist_children, lambda t: (level, ranking, self._scratch[t], parts), parts.number, work)
         if parts.number > 1:
@@ -85,10 +77,10 @@ class CpuBeam(Beam):
         work = len(entries) * 8 * (level.machines + 8)
         pool.run(build_children, lambda _: (level, entries, self._spare), len(entries), work)
 
-        self._trail.append((entries, self._jobs))
+        self._history.append((entries, self._jobs))
         self._level = level._replace(size=len(entries), nodes=self._spare)
         self._spare = level.nodes
-        if alive and len(self._trail) % LEVELS_BETWEEN_REPACKS == 0:
+        if alive and len(self._history) % LEVELS_BETWEEN_REPACKS == 0:
             self._drop_unused_slots()
         return alive
 
@@ -97,7 +89,7 @@ class CpuBeam(Beam):
         node = int(values.argmin())
         value = int(values[node])
         ends: tuple[list[int], list[int]] = [], []
-        for entries, jobs in reversed(self._trail):
+        for entries, jobs in reversed(self._history):
             node, choice = divmod(int(entries[node]), 1 << 32)
             ends[choice & 1].append(int(jobs[choice >> 1]))
         return ends[0][::-1] + ends[1], value
@@ -108,32 +100,26 @@ class CpuBeam(Beam):
             self._empty_ends.discard(empty_end)
             return Idle(guide.base, guide.slope, empty_end)
         self._empty_ends.discard(guide.backward)
-        weights, prices = (
-            guide.machine_weights.astype(self._table.dtype),
-            guide.prices.take(self._jobs, mode="clip"),
-        )
+        weights = guide.machine_weights.astype(self._table.dtype)
+        prices = guide.prices.take(self._jobs, mode="clip")
         kind = PricedMakespan if self._makespan else PricedSum
         return kind(int(guide.backward), guide.value_weight, guide.front_weight, weights, prices)
 
     def _drop_unused_slots(self) -> None:
         level = self._level
         free = level.nodes.free[: level.size * level.vectors].reshape(level.size, level.vectors)
-        used = np.flatnonzero(
-            np.unpackbits(np.bitwise_or.reduce(free).astype(free.dtype).view(np.uint8), bitorder="little")
-        )
+        free_in_any = np.bitwise_or.reduce(free).astype(free.dtype)
+        used = np.flatnonzero(np.unpackbits(free_in_any.view(np.uint8), bitorder="little"))
         if 0 < len(used) <= self._lanes * (level.vectors - 1 - level.vectors // 16):
-            self._give_slots(
-                self._jobs[used],
-                np.unpackbits(free.view(np.uint8), axis=1, bitorder="little").take(used, axis=1),
-            )
+            bits = np.unpackbits(free.view(np.uint8), axis=1, bitorder="little")
+            self._assign_slots(self._jobs[used], bits.take(used, axis=1))
 
-    def _give_slots(self, jobs: Ints, free: NDArray[np.uint8]) -> None:
+    def _assign_slots(self, jobs: Ints, free: NDArray[np.uint8]) -> None:
         """`free[node, i]` says whether `jobs[i]` is unplaced. The blank job fills up the last vector."""
         padding, level = -len(jobs) % self._lanes, self._level
         self._jobs = np.r_[jobs, np.full(padding, self._problem.num_jobs)]
         vectors = len(self._jobs) // self._lanes
-        columns = aligned_zeros((vectors, self._table.shape[1], self._lanes), self._table.dtype)
-        columns[:] = self._table[self._jobs].reshape(vectors, self._lanes, -1).transpose(0, 2, 1)
+        rows = self._table[self._jobs].reshape(vectors, self._lanes, -1)
         bits = np.packbits(np.pad(free, ((0, 0), (0, padding))), axis=1, bitorder="little")
         level.nodes.free[: len(free) * vectors] = bits.ravel().view(level.nodes.free.dtype)
-        self._level = level._replace(vectors=vectors, columns=columns.ravel())
+        self._level = level._replace(vectors=vectors, columns=aligned_copy(rows.transpose(0, 2, 1)).ravel())

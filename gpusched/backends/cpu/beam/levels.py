@@ -1,7 +1,7 @@
 """A level of a beam, laid out for the kernels. A lane is a job that a node may place next.
 
-Only the jobs that some node has not yet placed get a *slot*. The nodes of a beam share most of their past, so
-the slots stay few.
+Only the jobs that some node has not yet placed get a *slot*. A node is a partial order, grown at end 0
+(its prefix) or end 1 (its suffix). The nodes have placed mostly the same jobs, so the slots stay few.
 """
 
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from gpusched.backends.native.jit import inline
 from gpusched.backends.native.lanes import lane_count
 from gpusched.backends.native.memory import Pointer, shifted
 
-# A node is so many blocks with a number per machine. For a sum objective it has only the first.
+# A node's blocks, each with a number per machine. For a sum objective it has only the first.
 PREFIX, SUFFIX, UNPLACED_WORK, PREFIX_WORK = range(4)
 
 

@@ -5,15 +5,8 @@ from typing import Any, NamedTuple
 from numba import int64
 
 from gpusched.backends.beams import WHOLE_SHARE
-from gpusched.backends.cpu.beam.levels import (
-    PREFIX,
-    PREFIX_WORK,
-    UNPLACED_WORK,
-    Level,
-    block_of,
-    columns_of,
-    machine_at,
-)
+from gpusched.backends.cpu.beam import levels
+from gpusched.backends.cpu.beam.levels import Level, block_of, columns_of, machine_at
 from gpusched.backends.cpu.workspace import RELEASE, TARGET, WEIGHT
 from gpusched.backends.native.jit import generic, inline
 from gpusched.backends.native.lanes import (
@@ -74,7 +67,7 @@ def rank_children(guide: Any, level: Level, node: int, children: Children, limit
 
 @rank_children.of(PricedSum)
 def _(guide: Priced, level: Level, node: int, children: Children, limit: int) -> tuple[int, int]:
-    m, lanes, front = level.machines, lane_count(level.columns), block_of(level, node, PREFIX)
+    m, lanes, front = level.machines, lane_count(level.columns), block_of(level, node, levels.PREFIX)
     cost = level.nodes.values[node]
     least_to_come = prices = widened(zeros(level.columns), children.ranks)
     for vector in range(level.vectors):
@@ -123,7 +116,7 @@ def _bound_vector(level: Level, node: int, side: int, vector: int, weights: Poin
     """
     m, lanes, columns = level.machines, lane_count(level.columns), columns_of(level, vector)
     front, other = block_of(level, node, side), block_of(level, node, 1 - side)
-    unplaced, release = block_of(level, node, UNPLACED_WORK), load(columns, (m + RELEASE) * lanes)
+    unplaced, release = block_of(level, node, levels.UNPLACED_WORK), load(columns, (m + RELEASE) * lanes)
     end, bound, fronts = release * (1 - side), zeros(columns) + level.nodes.values[node], zeros(columns)
     for visit in range(m):
         k = machine_at(level, side, visit)
@@ -156,11 +149,8 @@ def _(guide: Idle, level: Level, node: int, children: Children, limit: int) -> t
     m, lanes = level.machines, lane_count(level.columns)
     forward_count, forward_bounds = _bound_children(level, node, 0, children)
     backward_count, backward_bounds = _bound_children(level, node, 1, children)
-    side = int64(
-        backward_count < forward_count
-        if backward_count != forward_count
-        else backward_bounds > forward_bounds
-    )
+    tied = backward_count == forward_count
+    side = int64(backward_bounds > forward_bounds if tied else backward_count < forward_count)
     side = side if guide.empty_end < 0 else guide.empty_end
     front, other, other_idle = block_of(level, node, side), block_of(level, node, 1 - side), 0
     for k in range(m):
@@ -186,8 +176,8 @@ def _(guide: Idle, level: Level, node: int, children: Children, limit: int) -> t
 
 @inline
 def _work_at_end(level: Level, node: int, backward: int, k: int) -> int:
-    done = block_of(level, node, PREFIX_WORK)[k]
-    return level.work[k] - block_of(level, node, UNPLACED_WORK)[k] - done if backward else done
+    done = block_of(level, node, levels.PREFIX_WORK)[k]
+    return level.work[k] - block_of(level, node, levels.UNPLACED_WORK)[k] - done if backward else done
 
 
 @inline

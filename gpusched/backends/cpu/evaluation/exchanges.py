@@ -1,13 +1,13 @@
 """Every swap, adjacent swap or inversion of an order. A lane is the move's first position i.
 
-Each lane starts from the traced head of the first lane, follows its own sequence through the changed stretch,
-and finishes on the order's own tail. Values go to table[j][i] for i < j; other cells hold rubbish.
+Each lane starts from the stored head (see `heads_and_tails`) at the first lane's position, appends its own
+jobs through the changed stretch, and finishes on the order's tail. Only table[j][i] for i < j is valid.
 """
 
 from typing import NamedTuple
 
-from gpusched.backends.cpu.evaluation.fronts import Plain, append, finish, follow, pick_at, start_at
-from gpusched.backends.cpu.evaluation.lane_jobs import Either, Pick, own_jobs, same
+from gpusched.backends.cpu.evaluation.fronts import Plain, append, finish, follow, jobs_at, start_at
+from gpusched.backends.cpu.evaluation.lane_jobs import Either, LaneJobs, own_jobs, same
 from gpusched.backends.cpu.workspace import Workspace
 from gpusched.backends.native.jit import inline
 from gpusched.backends.native.lanes import lane_count, lane_numbers, store
@@ -23,8 +23,8 @@ class Replaced(NamedTuple):
     job: int
 
 
-@pick_at.of(Replaced)
-def _(sequence: Replaced, space: Workspace, position: int) -> Pick:
+@jobs_at.of(Replaced)
+def _(sequence: Replaced, space: Workspace, position: int) -> LaneJobs:
     here = lane_numbers(space.front) == position - sequence.first
     return Either(here, same(space, sequence.job), same(space, sequence.order[position]))
 
@@ -44,20 +44,18 @@ def scan_swaps(space: Workspace, order: Pointer, table: Pointer, stride: int) ->
             store(table, j * stride + first, finish(space, front, cost, order, j + 1, n))
 
 
-class Crossed(NamedTuple):
+class AdjacentSwapped(NamedTuple):
     """The order with each lane's own position and the next one swapped."""
 
     order: Pointer
     first: int
 
 
-@pick_at.of(Crossed)
-def _(sequence: Crossed, space: Workspace, position: int) -> Pick:
+@jobs_at.of(AdjacentSwapped)
+def _(sequence: AdjacentSwapped, space: Workspace, position: int) -> LaneJobs:
     order, lane, here = sequence.order, lane_numbers(space.front), position - sequence.first
-    early, late = (
-        same(space, order[min(position + 1, space.jobs - 1)]),
-        same(space, order[max(position - 1, 0)]),
-    )
+    early = same(space, order[min(position + 1, space.jobs - 1)])
+    late = same(space, order[max(position - 1, 0)])
     return Either(lane == here, early, Either(lane == here - 1, late, same(space, order[position])))
 
 
@@ -67,7 +65,7 @@ def scan_adjacent(space: Workspace, order: Pointer, table: Pointer) -> None:
     n, lanes, front = space.jobs, lane_count(space.front), space.front
     for first in range(0, n - 1, lanes):
         stop = min(first + lanes + 1, n)
-        cost = follow(space, front, start_at(space, front, first), Crossed(order, first), first, stop)
+        cost = follow(space, front, start_at(space, front, first), AdjacentSwapped(order, first), first, stop)
         store(table, first, finish(space, front, cost, order, stop, n))
 
 
@@ -79,8 +77,8 @@ class Backward(NamedTuple):
     last: int
 
 
-@pick_at.of(Backward)
-def _(sequence: Backward, space: Workspace, step: int) -> Pick:
+@jobs_at.of(Backward)
+def _(sequence: Backward, space: Workspace, step: int) -> LaneJobs:
     position = sequence.last - step
     done = lane_numbers(space.front) > min(position - sequence.first, lane_count(space.front))
     return Either(done, same(space, space.jobs), same(space, sequence.order[position]))
@@ -93,8 +91,8 @@ def scan_inversions(space: Workspace, order: Pointer, table: Pointer, stride: in
         head_cost = start_at(space, head, first)
         for position in range(first, min(first + lanes, n)):  # each lane's head runs up to its own position
             short = lane_numbers(front) > position - first
-            pick = Either(short, same(space, order[position]), same(space, space.jobs))
-            head_cost = append(space, head, head, head_cost, pick)
+            jobs = Either(short, same(space, order[position]), same(space, space.jobs))
+            head_cost = append(space, head, head, head_cost, jobs)
         for j in range(first + 1, n):
             if is_set(space.halt):
                 return

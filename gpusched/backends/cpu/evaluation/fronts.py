@@ -1,13 +1,14 @@
-"""Appending jobs to a front: in every lane at once. A variant supplies the recurrence.
+"""Appending jobs to a front, in every lane at once. A variant supplies the recurrence.
 
 A *front* says when each machine is free. A *cost* is a vector that holds the objective of the jobs so far.
-A *sequence* says which pick comes at each position, so that one loop serves every neighbourhood.
+The *traced* order is the one whose heads and tails `heads_and_tails.trace` stored last.
+A *sequence* says which job each lane takes at each position, so that one loop serves every neighbourhood.
 """
 
 from typing import Any, NamedTuple
 
 from gpusched.backends.cpu.evaluation.heads_and_tails import head_at, tail_at
-from gpusched.backends.cpu.evaluation.lane_jobs import Pick, cell, if_picked, same
+from gpusched.backends.cpu.evaluation.lane_jobs import LaneJobs, cell, if_appended, same
 from gpusched.backends.cpu.workspace import TARGET, WEIGHT, CostWorkspace, MakespanWorkspace, Workspace
 from gpusched.backends.native.jit import generic, inline
 from gpusched.backends.native.lanes import Lanes, lane_count, load, maximum, store, widened, zeros
@@ -21,31 +22,31 @@ class Plain(NamedTuple):
 
 
 @generic
-def pick_at(sequence: Any, space: Workspace, position: int) -> Any:
+def jobs_at(sequence: Any, space: Workspace, position: int) -> Any:
     """What each lane appends at a position of the sequence."""
 
 
-@pick_at.of(Plain)
-def _(sequence: Plain, space: Workspace, position: int) -> Pick:
+@jobs_at.of(Plain)
+def _(sequence: Plain, space: Workspace, position: int) -> LaneJobs:
     return same(space, sequence.order[position])
 
 
 @generic
-def charged(space: Workspace, cost: Lanes, pick: Pick, end: Lanes) -> Lanes:
-    """The cost once the picked jobs have left the last machine at `end`."""
+def charged(space: Workspace, cost: Lanes, jobs: LaneJobs, end: Lanes) -> Lanes:
+    """The cost once the lanes' jobs have left the last machine at `end`."""
 
 
 @charged.of(MakespanWorkspace)
-def _(space: Workspace, cost: Lanes, pick: Pick, end: Lanes) -> Lanes:
+def _(space: Workspace, cost: Lanes, jobs: LaneJobs, end: Lanes) -> Lanes:
     return end
 
 
 @charged.of(CostWorkspace)
-def _(space: Workspace, cost: Lanes, pick: Pick, end: Lanes) -> Lanes:
-    target = cell(pick, space.machines + TARGET)
-    excess = widened(if_picked(pick, maximum(end, target) - target), space.costs)
+def _(space: Workspace, cost: Lanes, jobs: LaneJobs, end: Lanes) -> Lanes:
+    target = cell(jobs, space.machines + TARGET)
+    excess = widened(if_appended(jobs, maximum(end, target) - target), space.costs)
     if space.weighted:
-        excess = excess * widened(cell(pick, space.machines + WEIGHT), space.costs)
+        excess = excess * widened(cell(jobs, space.machines + WEIGHT), space.costs)
     return cost + excess
 
 
@@ -67,7 +68,7 @@ def start_at(space: Workspace, front: Pointer, position: int) -> Lanes:
 
 
 @generic
-def append(space: Workspace, source: Pointer, front: Pointer, cost: Lanes, pick: Pick) -> Lanes:
+def append(space: Workspace, source: Pointer, front: Pointer, cost: Lanes, jobs: LaneJobs) -> Lanes:
     """Writes to `front` what `source` becomes after one more job, and returns the new cost."""
 
 

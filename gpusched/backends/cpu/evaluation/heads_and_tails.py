@@ -1,8 +1,8 @@
-"""Traces one order: what all its neighbours share before and after the stretch that a move changes.
+"""To *trace* an order is to store its heads and tails: what its neighbours share before and after a move.
 
-`heads[p]` is the front after the first p jobs. For makespan each number is paired with that of the *mirrored*
-shop, in which the order and the machines are reversed. A last column holds the makespan that the p jobs force
-by themselves, through their releases. `steps[p]` is the mirror row of the two jobs that come next.
+`heads[p]` says when each machine is free after the first p jobs. For makespan each number is paired with that
+of the *mirrored* shop, in which the order and the machines are reversed. A last column holds the makespan
+that the p jobs force through their releases. `steps[p]` pairs the row of the next job with its mirror's.
 
 `tails[p]` is `heads[p]` read backward. Its first numbers are Taillard's (1990) tails of the last p jobs: the
 time from when each machine starts on them until all is done. Its second numbers are the mirrored shop's.
@@ -82,11 +82,8 @@ def _(space: Workspace, order: Pointer, count: int, kept: int) -> int:
     m, length, lanes = space.machines, 2 * space.mirror_length, lane_count(space.steps)
     even = (lane_numbers(space.steps) & 1) == 0
     for position in range(count):
-        early, late, step = (
-            order[position] * length,
-            order[count - 1 - position] * length,
-            step_at(space, position),
-        )
+        early, late = order[position] * length, order[count - 1 - position] * length
+        step = step_at(space, position)
         for k in range(0, length, lanes):
             store(step, k, where(even, load(space.mirror_rows, early + k), load(space.mirror_rows, late + k)))
 

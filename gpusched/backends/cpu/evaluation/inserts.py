@@ -5,8 +5,8 @@ Values go to table[j][i], so that a vector of lanes is stored whole.
 
 from typing import NamedTuple
 
-from gpusched.backends.cpu.evaluation.fronts import Plain, append, follow, pick_at, start_at
-from gpusched.backends.cpu.evaluation.lane_jobs import Either, Pick, own_jobs, same
+from gpusched.backends.cpu.evaluation.fronts import Plain, append, follow, jobs_at, start_at
+from gpusched.backends.cpu.evaluation.lane_jobs import Either, LaneJobs, own_jobs, same
 from gpusched.backends.cpu.evaluation.makespan_inserts import sweep_inserts
 from gpusched.backends.cpu.workspace import CostWorkspace, MakespanWorkspace, Workspace
 from gpusched.backends.native.draws import round_from
@@ -23,12 +23,11 @@ class Without(NamedTuple):
     first: int  # the position of lane 0
 
 
-@pick_at.of(Without)
-def _(sequence: Without, space: Workspace, position: int) -> Pick:
+@jobs_at.of(Without)
+def _(sequence: Without, space: Workspace, position: int) -> LaneJobs:
     still_in_place = lane_numbers(space.front) > position - sequence.first
-    return Either(
-        still_in_place, same(space, sequence.order[position]), same(space, sequence.order[position + 1])
-    )
+    order = sequence.order
+    return Either(still_in_place, same(space, order[position]), same(space, order[position + 1]))
 
 
 @generic
@@ -38,7 +37,7 @@ def scan_inserts(space: Workspace, order: Pointer, n: int, table: Pointer, strid
 
 @scan_inserts.of(CostWorkspace)
 def _(space: Workspace, order: Pointer, n: int, table: Pointer, stride: int) -> None:
-    """Each lane keeps the head of the order without its job, so that a move is valued from j onward."""
+    """Each lane keeps the head of the order without its job, so that a move is evaluated from j on."""
     lanes, head, front = lane_count(space.front), space.spare, space.front
     for first in range(0, n, lanes):
         own, without = own_jobs(space, shifted(order, first), n - first), Without(order, first)
@@ -54,7 +53,7 @@ def _(space: Workspace, order: Pointer, n: int, table: Pointer, stride: int) -> 
             store(table, j * stride + first, cost)
             if j < n - 1:
                 nearest = Without(order, min(max(first, j - lanes), j + 1))  # keeps the comparison in range
-                head_cost = append(space, head, head, head_cost, pick_at(nearest, space, j))
+                head_cost = append(space, head, head, head_cost, jobs_at(nearest, space, j))
 
 
 @scan_inserts.of(MakespanWorkspace)
@@ -87,7 +86,7 @@ def lowest_per_source(space: Workspace, table: Pointer, stride: int, count: int)
 
 @inline
 def lowest_target(space: Workspace, table: Pointer, stride: int, count: int, i: int, j: int) -> int:
-    """The first target, counted round from j, at which the job from i has its `lowest_per_source`."""
+    """The first target, cyclically from j, at which the job from i has its `lowest_per_source`."""
     while j == i or table[j * stride + i] != space.values[i]:
         j = round_from(j, 1, count)
     return j

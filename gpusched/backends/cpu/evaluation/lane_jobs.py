@@ -1,7 +1,6 @@
-"""Which job each lane appends next.
+"""Which job each lane appends next: the types of `LaneJobs`, from which `cell` reads times and dates.
 
-A *pick* is one step for all the lanes. Most picks are the same job everywhere, or one of two, so their times
-are broadcast and nothing is gathered.
+Most steps have the same job in every lane, or one of two, so their times are broadcast and not gathered.
 """
 
 from typing import Any, NamedTuple
@@ -21,7 +20,7 @@ class Same(NamedTuple):
 
 
 class Either(NamedTuple):
-    """One pick in the lanes of the mask, and another in the rest."""
+    """The jobs `inside` in the lanes of the mask, and those `outside` in the rest."""
 
     mask: Lanes
     inside: Any
@@ -29,7 +28,7 @@ class Either(NamedTuple):
 
 
 class Only(NamedTuple):
-    """A pick in the lanes of the mask. The others append nothing."""
+    """The jobs `inside` in the lanes of the mask. The others append nothing."""
 
     mask: Lanes
     inside: Any
@@ -41,52 +40,52 @@ class Own(NamedTuple):
     tile: Pointer
 
 
-Pick = Same | Either | Only | Own
+LaneJobs = Same | Either | Only | Own
 
 
 @generic
-def cell(pick: Pick, column: int) -> Lanes:
+def cell(jobs: LaneJobs, column: int) -> Lanes:
     """One column of the row of each lane's job."""
 
 
 @cell.of(Same)
-def _(pick: Same, column: int) -> Lanes:
-    return splat_pair(pick.row, column)
+def _(jobs: Same, column: int) -> Lanes:
+    return splat_pair(jobs.row, column)
 
 
 @cell.of(Either)
-def _(pick: Either, column: int) -> Lanes:
-    return where(pick.mask, cell(pick.inside, column), cell(pick.outside, column))
+def _(jobs: Either, column: int) -> Lanes:
+    return where(jobs.mask, cell(jobs.inside, column), cell(jobs.outside, column))
 
 
 @cell.of(Only)
-def _(pick: Only, column: int) -> Lanes:
-    return where(pick.mask, cell(pick.inside, column), 0)
+def _(jobs: Only, column: int) -> Lanes:
+    return where(jobs.mask, cell(jobs.inside, column), 0)
 
 
 @cell.of(Own)
-def _(pick: Own, column: int) -> Lanes:
-    return load(pick.tile, column * lane_count(pick.tile))
+def _(jobs: Own, column: int) -> Lanes:
+    return load(jobs.tile, column * lane_count(jobs.tile))
 
 
 @generic
-def if_picked(pick: Pick, charge: Lanes) -> Lanes:
+def if_appended(jobs: LaneJobs, charge: Lanes) -> Lanes:
     """The charge in the lanes that append a job, and 0 in the others."""
 
 
-@if_picked.of(Same, Either, Own)
-def _(pick: Pick, charge: Lanes) -> Lanes:
+@if_appended.of(Same, Either, Own)
+def _(jobs: LaneJobs, charge: Lanes) -> Lanes:
     return charge
 
 
-@if_picked.of(Only)
-def _(pick: Only, charge: Lanes) -> Lanes:
-    return where(pick.mask, charge, 0)
+@if_appended.of(Only)
+def _(jobs: Only, charge: Lanes) -> Lanes:
+    return where(jobs.mask, charge, 0)
 
 
 @inline
 def same(space: Workspace, job: int) -> Same:
-    return Same(shifted(space.twin_rows, 2 * job * (space.machines + EXTRA_COLUMNS)))
+    return Same(shifted(space.pair_rows, 2 * job * (space.machines + EXTRA_COLUMNS)))
 
 
 @inline
@@ -100,7 +99,7 @@ def gather(tile: Pointer, rows: Pointer, starts: Pointer, columns: int) -> Own:
 
 @inline
 def gathered(space: Workspace) -> Own:
-    """The jobs whose rows begin at `space.starts`. There is one tile, so this replaces the last such pick."""
+    """The jobs whose rows begin at `space.starts`. Overwrites the last result, as there is one tile."""
     return gather(space.tile, space.rows, space.starts, space.row_length)
 
 

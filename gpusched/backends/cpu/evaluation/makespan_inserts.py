@@ -7,7 +7,7 @@ forward, and the odd lane takes the job at n - 1 - i backward, over just as many
 """
 
 from gpusched.backends.cpu.evaluation.heads_and_tails import head_at, step_at
-from gpusched.backends.cpu.evaluation.lane_jobs import Either, Own, Pick, Same
+from gpusched.backends.cpu.evaluation.lane_jobs import Either, LaneJobs, Own, Same
 from gpusched.backends.cpu.workspace import Workspace
 from gpusched.backends.native.jit import generic, inline
 from gpusched.backends.native.lanes import (
@@ -24,7 +24,7 @@ from gpusched.backends.native.pairs import doubled, even_lanes, odd_lanes_revers
 from gpusched.backends.native.transpose import TRANSPOSE_BYTES, transpose_pairs
 from gpusched.backends.native.work_counter import is_set
 
-OVERHANG = 16  # how far beyond either end of its table a sweep rewrites what is there
+OVERHANG = 16  # a sweep reads and writes back this many cells beyond either end of its table
 
 
 @inline
@@ -42,8 +42,8 @@ def sweep_inserts(space: Workspace, count: int, table: Pointer, stride: int) -> 
         for j in range(first, count, 2):
             a, b, c = Same(step_at(space, j)), Same(step_at(space, j + 1)), Same(step_at(space, j + 2))
             if j < first + pairs:  # some lanes have not yet reached their job
-                picks = Either(pair > j - first, a, b), Either(pair > j + 1 - first, b, c)
-                value, value2, forced = try_two_places(space, own, last - j, picks[0], picks[1], forced)
+                job, job2 = Either(pair > j - first, a, b), Either(pair > j + 1 - first, b, c)
+                value, value2, forced = try_two_places(space, own, last - j, job, job2, forced)
             else:
                 value, value2, forced = try_two_places(space, own, last - j, b, c, forced)
             _record(space, table, stride, last, first, j, value)
@@ -63,7 +63,7 @@ def _own_jobs(space: Workspace, first: int) -> Own:
 
 @generic
 def try_two_places(
-    space: Workspace, own: Own, behind: int, job: Pick, job2: Pick, forced: Lanes
+    space: Workspace, own: Own, behind: int, job: LaneJobs, job2: LaneJobs, forced: Lanes
 ) -> tuple[Lanes, ...]:
     """The makespan of the head, the own job and the last `behind` jobs; then the head takes in `job`.
 
@@ -81,9 +81,8 @@ def _record(
     if j < first + pairs:
         pair = doubled(lane_numbers(space.front))
         store_where(table, forward, even_lanes(pair) <= j - first, widened(even_lanes(value), table))
-        store_where(
-            table, backward, odd_lanes_reversed(pair) <= j - first, widened(odd_lanes_reversed(value), table)
-        )
+        reached = odd_lanes_reversed(pair) <= j - first
+        store_where(table, backward, reached, widened(odd_lanes_reversed(value), table))
     else:
         store(table, forward, widened(even_lanes(value), table))
         store(table, backward, widened(odd_lanes_reversed(value), table))

@@ -1,4 +1,4 @@
-"""Kernels over unrelated orders."""
+"""Kernels that evaluate and check a batch of unrelated orders."""
 
 from typing import Any
 
@@ -11,20 +11,20 @@ from gpusched.backends.cpu.workspace import Workspace
 from gpusched.backends.native.jit import Kernel, generic
 from gpusched.backends.native.lanes import Lanes, lane_count, store
 from gpusched.backends.native.memory import Pointer, raw, shifted
-from gpusched.backends.native.work_counter import claimed, is_set
+from gpusched.backends.native.work_counter import is_set, shared_range
 
-SHARES = 128  # a batch is claimed in about so many parts
+CHUNKS = 128  # threads share a batch in about this many parts
 CHECK_ROWS = 128  # rows are checked so many at a time
 
 
 @Kernel
 def evaluate_orders(arrays: Workspace, orders: NDArray[np.int32], values: NDArray[np.int64]) -> None:
-    """A lane is an order. A thread claims long runs of a large batch, which keeps the prefetcher ahead."""
+    """A lane is an order. A thread takes long runs of a large batch, which keeps the prefetcher ahead."""
     space = raw(arrays)
     lanes = lane_count(space.front)
-    share = lanes * (1 + len(orders) // (SHARES * lanes))
-    for start in claimed(space.counter, len(orders), share):
-        for first in range(start, min(start + share, len(orders)), lanes):
+    chunk = lanes * (1 + len(orders) // (CHUNKS * lanes))
+    for start in shared_range(space.counter, len(orders), chunk):
+        for first in range(start, min(start + chunk, len(orders)), lanes):
             if is_set(space.halt):
                 return
             count = min(lanes, len(orders) - first)
@@ -54,7 +54,7 @@ def check_orders(
 ) -> None:
     """Sets `faulty[0]` if a row is no permutation. `marks` is scratch for `CHECK_ROWS` rows."""
     n, seen = rows.shape[1], raw(marks)
-    for first in claimed(raw(counter), len(rows), CHECK_ROWS):
+    for first in shared_range(raw(counter), len(rows), CHECK_ROWS):
         cells, count = shifted(raw(rows), first * n), min(CHECK_ROWS, len(rows) - first) * n
         lowest = highest = cells[0]
         for index in range(count):

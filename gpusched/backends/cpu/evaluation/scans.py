@@ -1,4 +1,4 @@
-"""Whole neighbourhoods. A move is a type here, so a run compiles only the scans that it uses."""
+"""Evaluates whole neighbourhoods. Each kind of move is a type, so a run compiles only the scans it uses."""
 
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from gpusched.backends.cpu.workspace import Workspace, lanes_of
 from gpusched.backends.interface import Move
 from gpusched.backends.native.jit import Kernel, generic, routine
 from gpusched.backends.native.memory import Pointer, aligned_zeros, raw, shifted
-from gpusched.backends.native.work_counter import claimed, is_set
+from gpusched.backends.native.work_counter import is_set, shared_range
 
 
 class Neighbourhood(NamedTuple):
@@ -37,12 +37,11 @@ class Inversions(Neighbourhood): ...
 
 
 def make_neighbourhood(space: Workspace, move: Move) -> Neighbourhood:
-    kind = {Move.INSERT: Inserts, Move.SWAP: Swaps, Move.ADJACENT: AdjacentSwaps, Move.INVERT: Inversions}[
-        move
-    ]
+    kinds = {Move.INSERT: Inserts, Move.SWAP: Swaps, Move.ADJACENT: AdjacentSwaps, Move.INVERT: Inversions}
     width = space.jobs + -space.jobs % lanes_of(space)
     stride = 0 if move == Move.ADJACENT else width
-    return kind(int(move), aligned_zeros((space.jobs - 1) * stride + width, space.values.dtype), stride)
+    table = aligned_zeros((space.jobs - 1) * stride + width, space.values.dtype)
+    return kinds[move](int(move), table, stride)
 
 
 @generic
@@ -71,7 +70,7 @@ def _(moves: Neighbourhood, space: Workspace, order: Pointer) -> None:
 
 @generic
 def fill_table(space: Workspace, moves: Neighbourhood, order: Pointer) -> None:
-    """The order must have been traced."""
+    """Evaluates every move of the order, which must have been traced."""
 
 
 @fill_table.of(Workspace)
@@ -89,7 +88,7 @@ def scan(moves: Neighbourhood, space: Workspace, order: Pointer) -> int:
 
 @generic
 def _export(moves: Neighbourhood, n: int, value: int, out: Pointer) -> None:
-    """Copies the table to `out[j][i]`, as the contract lays it out but for the transposition."""
+    """Copies the table to `out[j][i]`, the transpose of what `Backend.scan` returns."""
 
 
 @_export.of(Inserts)
@@ -117,9 +116,9 @@ def _(moves: Neighbourhood, n: int, value: int, out: Pointer) -> None:
 def scan_orders(
     arrays: Workspace, tables: Neighbourhood, orders: NDArray[np.int32], values: NDArray[np.int64]
 ) -> None:
-    """A thread claims one order at a time. `values` has a flat row for each."""
+    """A thread takes one order at a time. `values` has a flat row for each."""
     space, moves = raw(arrays), raw(tables)
-    for row in claimed(space.counter, len(orders), 1):
+    for row in shared_range(space.counter, len(orders), 1):
         if is_set(space.halt):
             return
         value = scan(moves, space, shifted(raw(orders), row * space.jobs))
@@ -131,7 +130,7 @@ def scan_makespan_inserts(arrays: Workspace, orders: NDArray[np.int32], values: 
     """Writes straight to the caller's rows, which have an overhang. Copying would add a sixth to the time."""
     space = raw(arrays)
     n = space.jobs
-    for row in claimed(space.counter, len(orders), 1):
+    for row in shared_range(space.counter, len(orders), 1):
         if is_set(space.halt):
             return
         order = shifted(raw(orders), row * n)

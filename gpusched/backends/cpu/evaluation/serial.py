@@ -1,7 +1,7 @@
-"""The *serial* workspace: a variant that values one order at a time, and keeps the lanes for its own use.
+"""The *serial* workspace, for a variant that evaluates one order at a time and has its own use for lanes.
 
-Such a variant supplies `trace_as` and `evaluate_changed`. It then has every scan, placing and walker, each of
-whose vectors is filled one value after another. It may add shortcuts: its own `evaluate_move`,
+Such a variant supplies `trace_as` and `evaluate_changed`. It then has every scan, insertion and walker,
+whose vectors are filled one value after another. It may add shortcuts: its own `evaluate_move`,
 `evaluate_addition` or `fill_inserts`.
 
 A value above the `cutoff` is of no interest, and any number above the cutoff may stand for it. Once the
@@ -12,16 +12,11 @@ from typing import Any
 
 import numpy as np
 
+from gpusched.backends.cpu.evaluation import proposals
+from gpusched.backends.cpu.evaluation.best_place import Insertion, evaluate_places
 from gpusched.backends.cpu.evaluation.heads_and_tails import trace
 from gpusched.backends.cpu.evaluation.inserts import scan_improving, scan_inserts
-from gpusched.backends.cpu.evaluation.placing import Placing, evaluate_places
 from gpusched.backends.cpu.evaluation.population import evaluate_batch
-from gpusched.backends.cpu.evaluation.proposals import (
-    Proposals,
-    evaluate_unrelated_moves,
-    note_change,
-    steps_at_once,
-)
 from gpusched.backends.cpu.evaluation.scans import Neighbourhood, fill_table
 from gpusched.backends.cpu.moves import ADJACENT, INSERT, make_move, reinsert
 from gpusched.backends.cpu.workspace import Workspace
@@ -108,7 +103,7 @@ def _(space: Workspace, order: Pointer, n: int, table: Pointer, stride: int, cut
 
 @inline
 def tightened(cutoff: int, value: int) -> int:
-    """A scan for gains cares only for what is as good as its best value so far."""
+    """A scan for improvements cares only for what is as good as its best value so far."""
     return cutoff if cutoff == INT64_MAX else min(cutoff, value)
 
 
@@ -144,8 +139,8 @@ def _(space: Workspace, orders: Pointer, count: int) -> Lanes:
 
 
 @evaluate_places.of(SerialWorkspace)
-def _(space: Workspace, placing: Placing, first: int, stop: int, cutoff: int, wanted: int) -> int:
-    order, count, source, within = placing.order, placing.length, placing.source, 0
+def _(space: Workspace, insertion: Insertion, first: int, stop: int, cutoff: int, wanted: int) -> int:
+    order, count, source, within = insertion.order, insertion.length, insertion.source, 0
     for lane in range(stop - first - 1, -1, -1):
         if wanted >> lane & 1:
             if source == count:
@@ -157,18 +152,18 @@ def _(space: Workspace, placing: Placing, first: int, stop: int, cutoff: int, wa
     return within
 
 
-@steps_at_once.of(SerialWorkspace)
+@proposals.steps_at_once.of(SerialWorkspace)
 def _(space: Workspace) -> int:
     return 1
 
 
-@note_change.of(SerialWorkspace)
+@proposals.note_change.of(SerialWorkspace)
 def _(space: Workspace, order: Pointer, kept: int) -> None:
     trace(space, order, space.jobs, kept)
 
 
-@evaluate_unrelated_moves.of(SerialWorkspace)
-def _(space: Workspace, moves: Proposals, order: Pointer, move: int, count: int) -> Lanes:
+@proposals.evaluate_unrelated_moves.of(SerialWorkspace)
+def _(space: Workspace, moves: proposals.Proposals, order: Pointer, move: int, count: int) -> Lanes:
     """There is one move, or none to ask for the value of an order that is new."""
     if count:
         space.values[0] = evaluate_move(space, order, space.jobs, move, moves.i[0], moves.j[0], INT64_MAX)

@@ -1,4 +1,4 @@
-"""One generation, as `gpusched.backends.reference.breeding` defines it."""
+"""One generation of the genetic algorithm, as `gpusched.backends.reference.breeding` defines it."""
 
 from typing import NamedTuple
 
@@ -13,10 +13,10 @@ from gpusched.backends.interface import MUTATION_ROUNDS, Crossover
 from gpusched.backends.native.draws import below, derive
 from gpusched.backends.native.jit import Kernel, inline, routine
 from gpusched.backends.native.memory import Pointer, copy, raw, shifted
-from gpusched.backends.native.work_counter import claimed
+from gpusched.backends.native.work_counter import shared_range
 
 PMX, ONE_POINT, LRX = int(Crossover.PMX), int(Crossover.ONE_POINT), int(Crossover.LRX)
-BREED_ROWS = 16  # a thread claims so many rows at a time
+BREED_ROWS = 16  # a thread takes this many rows at a time
 
 
 class Generation(NamedTuple):
@@ -42,7 +42,7 @@ def breed_children(arrays: Workspace, scratch: NDArray[np.int32], plan: Generati
     """`scratch` holds 2 * jobs + 1 numbers."""
     space, new = raw(arrays), raw(plan)
     n = space.jobs
-    for start in claimed(space.counter, new.size, BREED_ROWS):
+    for start in shared_range(space.counter, new.size, BREED_ROWS):
         for row in range(start, min(start + BREED_ROWS, new.size)):
             child, keys = shifted(new.children, row * n), shifted(new.keys, row * n)
             if row < new.elite:

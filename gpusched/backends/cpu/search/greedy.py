@@ -5,9 +5,9 @@ One walker fills the lanes: with the moves of a whole scan for makespan, and wit
 
 from typing import NamedTuple
 
+from gpusched.backends.cpu.evaluation.best_place import Insertion, best_place
 from gpusched.backends.cpu.evaluation.heads_and_tails import trace
 from gpusched.backends.cpu.evaluation.inserts import lowest_per_source, lowest_target, scan_improving
-from gpusched.backends.cpu.evaluation.placing import Placing, best_place
 from gpusched.backends.cpu.evaluation.scans import Neighbourhood
 from gpusched.backends.cpu.moves import reinsert
 from gpusched.backends.cpu.search.walkers import Walk, record, step_key, threshold
@@ -16,7 +16,7 @@ from gpusched.backends.interface import DESCENT_MOVES, DESCENT_PASSES
 from gpusched.backends.native.draws import below, derive, round_from
 from gpusched.backends.native.jit import Kernel, generic, inline, routine
 from gpusched.backends.native.memory import Pointer, copy, raw, shifted
-from gpusched.backends.native.work_counter import claimed, is_set
+from gpusched.backends.native.work_counter import is_set, shared_range
 from gpusched.model.numbers.units import INT64_MAX
 
 
@@ -35,7 +35,7 @@ class Greedy(NamedTuple):
 def advance_greedy(arrays: Workspace, settings: Greedy, steps: Walk) -> None:
     space, rule, walk = raw(arrays), raw(settings), raw(steps)
     n = space.jobs
-    for row in claimed(space.counter, walk.walkers, 1):
+    for row in shared_range(space.counter, walk.walkers, 1):
         order = shifted(walk.orders, row * n)
         value = trace(space, order, n, 0)
         best = min(walk.best_values[row], value)
@@ -64,8 +64,8 @@ def _rebuild(space: Workspace, rule: Greedy, key: int) -> int:
         if is_set(space.halt):
             break
         trace(space, trial, count, place)
-        favourite = below(derive(key, 2), count, count + 1)
-        place, _ = best_place(space, Placing(trial, count, count, 0, count + 1, favourite), INT64_MAX)
+        tie_start = below(derive(key, 2), count, count + 1)
+        place, _ = best_place(space, Insertion(trial, count, count, 0, count + 1, tie_start), INT64_MAX)
         reinsert(trial, count, place)
     return descend(space, rule, n, derive(key, 3))
 
@@ -108,7 +108,7 @@ def _(space: Workspace, rule: Greedy, count: int, key: int) -> int:
         if failures == count or is_set(space.halt):
             break
         low = max(0, min(i - window // 2, count - window))
-        j = best_place(space, Placing(order, count, i, low, low + window, low), value - 1)[0]
+        j = best_place(space, Insertion(order, count, i, low, low + window, low), value - 1)[0]
         failures += 1
         if j >= 0:
             reinsert(order, i, j)

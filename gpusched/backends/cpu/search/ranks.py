@@ -14,7 +14,7 @@ from gpusched.backends.ranks import BLEND_BITS, KEY_RANGE, MOST_BLEND
 
 @inline
 def _rank(job_key: int, job: int) -> int:
-    """Rises along an order."""
+    """What an order is sorted by: the key, and then the job."""
     return int64(job_key) << 32 | job
 
 
@@ -39,6 +39,7 @@ def rekey(order: Pointer, keys: Pointer, n: int, key: int, slot: int) -> None:
 
 @inline
 def blend(keys: Pointer, first: Pointer, second: Pointer, n: int, key: int) -> None:
+    """Blend crossover: the child's keys lie at a random point of the line through its parents' keys."""
     weight = below(key, 2, 2 * MOST_BLEND + 1) - MOST_BLEND
     for job in range(n):
         mixed = second[job] + (weight * (first[job] - second[job]) >> BLEND_BITS)

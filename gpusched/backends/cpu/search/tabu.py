@@ -2,22 +2,16 @@
 
 from typing import NamedTuple
 
+from gpusched.backends.cpu.evaluation import scans
 from gpusched.backends.cpu.evaluation.inserts import lowest_per_source, lowest_target
-from gpusched.backends.cpu.evaluation.scans import (
-    AdjacentSwaps,
-    Inserts,
-    Inversions,
-    Neighbourhood,
-    Swaps,
-    scan,
-)
+from gpusched.backends.cpu.evaluation.scans import Neighbourhood
 from gpusched.backends.cpu.moves import ADJACENT, INSERT, make_move
 from gpusched.backends.cpu.search.walkers import Walk, record, step_key
 from gpusched.backends.cpu.workspace import Workspace
 from gpusched.backends.native.draws import below, round_from
 from gpusched.backends.native.jit import Kernel, generic, inline
 from gpusched.backends.native.memory import Pointer, raw, shifted
-from gpusched.backends.native.work_counter import claimed, is_set
+from gpusched.backends.native.work_counter import is_set, shared_range
 from gpusched.model.numbers.units import INT64_MAX
 
 
@@ -36,7 +30,7 @@ class Walker(NamedTuple):
     free_from: Pointer
     step: int
     best_value: int
-    first_i: int  # ties go to the first i and then the first j, counted round from these
+    first_i: int  # ties go to the first i and then the first j, cyclically from these
     first_j: int
     no_move: int
 
@@ -45,17 +39,16 @@ class Walker(NamedTuple):
 def advance_tabu(arrays: Workspace, tables: Neighbourhood, memory: TabuState, steps: Walk) -> None:
     space, moves, state, walk = raw(arrays), raw(tables), raw(memory), raw(steps)
     n = space.jobs
-    for row in claimed(space.counter, walk.walkers, 1):
+    for row in shared_range(space.counter, walk.walkers, 1):
         order, free_from = shifted(walk.orders, row * n), shifted(state.free_from, row * n)
         best = walk.best_values[row]
         for step in range(walk.start, walk.stop):
-            best = min(best, scan(moves, space, order))
+            best = min(best, scans.scan(moves, space, order))
             if is_set(space.halt):
                 return
             for i in range(n - 1 if state.gap else 0):
-                moves.table[(i + 1) * moves.stride + i] = moves.table[i * moves.stride + i + 1] = (
-                    state.no_move
-                )
+                moves.table[(i + 1) * moves.stride + i] = state.no_move
+                moves.table[i * moves.stride + i + 1] = state.no_move
             key = step_key(walk, row, step)
             walker = Walker(order, free_from, step, best, below(key, 0, n), below(key, 1, n), state.no_move)
             i, j = _choose(moves, space, walker)
@@ -84,7 +77,7 @@ def _choose(moves: Neighbourhood, space: Workspace, walker: Walker) -> tuple[int
     """The move (i, j) to make."""
 
 
-@_choose.of(Inserts)
+@_choose.of(scans.Inserts)
 def _(moves: Neighbourhood, space: Workspace, walker: Walker) -> tuple[int, int]:
     """Only the job at i can make a move tabu, so each i needs just its lowest value, which the lanes find."""
     n, lowest = space.jobs, lowest_per_source(space, moves.table, moves.stride, space.jobs)
@@ -97,7 +90,7 @@ def _(moves: Neighbourhood, space: Workspace, walker: Walker) -> tuple[int, int]
     return best_i, lowest_target(space, moves.table, moves.stride, n, best_i, walker.first_j)
 
 
-@_choose.of(Swaps, AdjacentSwaps, Inversions)
+@_choose.of(scans.Swaps, scans.AdjacentSwaps, scans.Inversions)
 def _(moves: Neighbourhood, space: Workspace, walker: Walker) -> tuple[int, int]:
     n = space.jobs
     best_rank, best_tie, best_i, best_j = INT64_MAX, 0, 0, 0

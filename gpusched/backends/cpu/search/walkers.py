@@ -1,4 +1,4 @@
-"""What the kernels of all walkers have in common, and the host's side of them."""
+"""What the kernels of annealing, tabu search and iterated greedy share. A *walker* is one chain of steps."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -14,7 +14,7 @@ from gpusched.model.numbers.units import INT64_MAX, Ints
 
 
 class Walk(NamedTuple):
-    """One call's worth of steps. A thread claims one walker at a time, and takes all its steps."""
+    """One call's worth of steps. A thread takes one walker at a time, through all its steps."""
 
     seed: np.uint64
     jobs: int

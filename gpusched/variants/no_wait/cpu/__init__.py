@@ -15,21 +15,17 @@ from gpusched.backends.native.memory import aligned_zeros
 from gpusched.model.numbers.units import Ints
 from gpusched.model.operations import NO_MACHINE
 from gpusched.model.problem import Problem
+from gpusched.variants.no_wait.cpu import decoding
 from gpusched.variants.no_wait.cpu.chain import ChainWorkspace, make_chain
-from gpusched.variants.no_wait.cpu.decoding import (
-    Decoder,
-    DecodingWorkspace,
-    Loading,
-    trace_order,
-    traced_starts,
-)
 from gpusched.variants.no_wait.cpu.intervals import make_ranges
 from gpusched.variants.no_wait.cpu.lists import make_lists
 from gpusched.variants.no_wait.cpu.masks import make_masks, mask_length
 from gpusched.variants.no_wait.routes import Routes
 from gpusched.variants.no_wait.variant import no_wait_of
 
-MOST_CLASHES = 500_000  # pairs of operations on one machine; so many are merged in about a tenth of a second
+MOST_CLASHES = (
+    500_000  # pairs of operations on one machine; this many are merged in about a tenth of a second
+)
 LONGEST_MASK = 128  # in words; from here on ranges are faster
 MOST_MASK_WORDS = 1 << 21
 
@@ -42,24 +38,25 @@ def prepare(problem: Problem, halt: Ints, counter: Ints) -> tuple[Workspace, Wor
         return space, serial_work(space, 4 * n * directions, dict.fromkeys(Move, 30))
     make, work = _best_timetable(routes)
     rules, timetable = make([routes, routes.mirrored] if variant.pseudo_active else [routes])
-    decoder = Decoder(directions, variant.reverse_loading, routes.lengths, rules)
-    loading = Loading(aligned_zeros(n, np.int32), aligned_zeros((directions, n), np.int64), timetable)
-    space = serial_workspace(DecodingWorkspace, problem, halt, counter, decoder, loading)
+    decoder = decoding.Decoder(directions, variant.reverse_loading, routes.lengths, rules)
+    trial, starts = aligned_zeros(n, np.int32), aligned_zeros((directions, n), np.int64)
+    loading = decoding.Loading(trial, starts, timetable)
+    space = serial_workspace(decoding.DecodingWorkspace, problem, halt, counter, decoder, loading)
     space, work = space._replace(machines=routes.num_machines), work * directions
     return space, serial_work(space, work, dict.fromkeys(Move, work))
 
 
 def decode(backend: CpuBackend, order: NDArray[np.integer]) -> Ints:
     space = backend.space(0)
-    if not isinstance(space, DecodingWorkspace):
+    if not isinstance(space, decoding.DecodingWorkspace):
         return no_wait_of(backend.problem).decode(order.astype(np.int64))
     jobs = backend.upload(order[None])[0]
-    backend.pool.run(trace_order, lambda _: (space, jobs), 1, backend.work.vector / backend.lanes)
-    return traced_starts(space, jobs)
+    backend.pool.run(decoding.trace_order, lambda _: (space, jobs), 1, backend.work.vector / backend.lanes)
+    return decoding.traced_starts(space, jobs)
 
 
 def _best_timetable(routes: Routes) -> tuple[Callable[[list[Routes]], tuple[Any, Any]], int]:
-    """What makes it, and the work of loading an order into it."""
+    """The function that makes the fastest timetable for the shop, and the work of decoding an order."""
     pairs, visits = len(routes.lengths) ** 2, np.bincount(routes.machines[routes.machines != NO_MACHINE])
     clashes, words = int(visits @ visits), mask_length(routes)
     if max(pairs, clashes) > MOST_CLASHES:

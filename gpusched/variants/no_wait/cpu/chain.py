@@ -10,13 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numba import int64
 
+from gpusched.backends.cpu.evaluation import serial
 from gpusched.backends.cpu.evaluation.heads_and_tails import trace_as
-from gpusched.backends.cpu.evaluation.serial import (
-    SerialWorkspace,
-    evaluate_addition,
-    evaluate_changed,
-    evaluate_move,
-)
 from gpusched.backends.cpu.moves import INSERT, SWAP
 from gpusched.backends.cpu.workspace import MakespanWorkspace, Workspace, narrowest
 from gpusched.backends.native.jit import inline
@@ -25,7 +20,7 @@ from gpusched.model.numbers.units import INT64_MAX
 from gpusched.variants.no_wait.routes import Routes
 
 
-class ChainWorkspace(SerialWorkspace, MakespanWorkspace): ...  # type: ignore[misc]
+class ChainWorkspace(serial.SerialWorkspace, MakespanWorkspace): ...  # type: ignore[misc]
 
 
 class Chain(NamedTuple):
@@ -70,9 +65,8 @@ def _between(space: Workspace, direction: int, first: int, last: int) -> int:
 def _detour(space: Workspace, direction: int, stop: int, job: int) -> int:
     """What the job adds if it comes right after the stop."""
     stops = space.variant_scratch.stops
-    return _via(space, direction, stops[stop], job, stops[stop + 1]) - _between(
-        space, direction, stop, stop + 1
-    )
+    via = _via(space, direction, stops[stop], job, stops[stop + 1])
+    return via - _between(space, direction, stop, stop + 1)
 
 
 @trace_as.of(ChainWorkspace)
@@ -83,13 +77,12 @@ def _(space: Workspace, order: Pointer, count: int, kept: int) -> int:
         stops[stop] = order[stop - 1] if stop <= count else space.jobs
         reached = shifted(distances, 2 * stop - 2)
         for direction in range(2):
-            reached[2 + direction] = reached[direction] + _link(
-                space, direction, stops[stop - 1], stops[stop]
-            )
+            link = _link(space, direction, stops[stop - 1], stops[stop])
+            reached[2 + direction] = reached[direction] + link
     return min(_between(space, 0, 0, count + 1), _between(space, space.variant.directions - 1, 0, count + 1))
 
 
-@evaluate_changed.of(ChainWorkspace)
+@serial.evaluate_changed.of(ChainWorkspace)
 def _(space: Workspace, order: Pointer, count: int, start: int, resume: int, cutoff: int) -> int:
     """Only whole orders come here."""
     best = INT64_MAX
@@ -101,17 +94,16 @@ def _(space: Workspace, order: Pointer, count: int, start: int, resume: int, cut
     return best
 
 
-@evaluate_addition.of(ChainWorkspace)
+@serial.evaluate_addition.of(ChainWorkspace)
 def _(space: Workspace, order: Pointer, count: int, place: int, cutoff: int) -> int:
     best = INT64_MAX
     for direction in range(space.variant.directions):
-        best = min(
-            best, _between(space, direction, 0, count + 1) + _detour(space, direction, place, order[count])
-        )
+        length = _between(space, direction, 0, count + 1) + _detour(space, direction, place, order[count])
+        best = min(best, length)
     return best
 
 
-@evaluate_move.of(ChainWorkspace)
+@serial.evaluate_move.of(ChainWorkspace)
 def _(space: Workspace, order: Pointer, count: int, move: int, i: int, j: int, cutoff: int) -> int:
     best = INT64_MAX
     for direction in range(space.variant.directions):
@@ -135,7 +127,6 @@ def _change(space: Workspace, direction: int, move: int, i: int, j: int) -> int:
         )
     else:
         inside = _between(space, 1 - direction, low, high)
-    ends = _link(space, direction, stops[low - 1], stops[high]) + _link(
-        space, direction, stops[low], stops[high + 1]
-    )
+    ends = _link(space, direction, stops[low - 1], stops[high])
+    ends += _link(space, direction, stops[low], stops[high + 1])
     return inside + ends - _between(space, direction, low - 1, high + 1)

@@ -11,13 +11,13 @@ import numpy as np
 from gpusched.backends.cpu.workspace import Workspace
 from gpusched.backends.native.jit import inline
 from gpusched.backends.native.lanes import lane_count, load, mask_bits
-from gpusched.backends.native.memory import Pointer, aligned_zeros, lowest_bit, shifted
+from gpusched.backends.native.memory import Pointer, aligned_copy, aligned_zeros, lowest_bit, shifted
 from gpusched.variants.no_wait.cpu.decoding import clear, earliest, occupy
 from gpusched.variants.no_wait.routes import Routes
 
 
 class Ranges(NamedTuple):
-    """`Differences`, for one direction after another."""
+    """The forbidden ranges of `Routes.differences`, for one direction after another."""
 
     first: Pointer  # [directions][jobs * jobs + 1]
     low: Pointer
@@ -25,7 +25,7 @@ class Ranges(NamedTuple):
 
 
 class Placed(NamedTuple):
-    """By start."""
+    """The jobs placed so far, sorted by start."""
 
     jobs: Pointer
     starts: Pointer
@@ -35,9 +35,8 @@ def make_ranges(directions: list[Routes]) -> tuple[Ranges, Placed]:
     n, tables = len(directions[0].lengths), [routes.differences for routes in directions]
     offsets = np.cumsum([0, *(len(table.low) for table in tables)])
     first = np.concatenate([table.first + offset for table, offset in zip(tables, offsets, strict=False)])
-    low, high = aligned_zeros(offsets[-1], np.int64), aligned_zeros(offsets[-1], np.int64)
-    np.concatenate([table.low for table in tables], out=low)
-    np.concatenate([table.high for table in tables], out=high)
+    low = aligned_copy(np.concatenate([table.low for table in tables]), np.int64)
+    high = aligned_copy(np.concatenate([table.high for table in tables]), np.int64)
     return Ranges(first, low, high), Placed(aligned_zeros(n, np.int64), aligned_zeros(n, np.int64))
 
 
@@ -79,9 +78,7 @@ def _(timetable: Placed, space: Workspace, direction: int, job: int, placed: int
 def _(timetable: Placed, space: Workspace, direction: int, job: int, start: int, placed: int) -> None:
     index = placed
     while index and timetable.starts[index - 1] > start:
-        timetable.jobs[index], timetable.starts[index] = (
-            timetable.jobs[index - 1],
-            timetable.starts[index - 1],
-        )
+        timetable.jobs[index] = timetable.jobs[index - 1]
+        timetable.starts[index] = timetable.starts[index - 1]
         index -= 1
     timetable.jobs[index], timetable.starts[index] = job, start

@@ -34,9 +34,8 @@ class Busy(NamedTuple):
 
 
 def make_lists(directions: list[Routes]) -> tuple[Steps, Busy]:
-    machines, begins, times = map(
-        np.concatenate, zip(*((r.machines, r.offsets, r.times) for r in directions), strict=True)
-    )
+    tables = [(routes.machines, routes.offsets, routes.times) for routes in directions]
+    machines, begins, times = map(np.concatenate, zip(*tables, strict=True))
     real, m = machines != NO_MACHINE, directions[0].num_machines
     visits = np.bincount(machines[real], minlength=m) // len(directions)
     first, lists = np.r_[0, real.sum(axis=1).cumsum()], visits.cumsum() - visits
@@ -47,7 +46,7 @@ def make_lists(directions: list[Routes]) -> tuple[Steps, Busy]:
 
 @inline
 def _steps_of(space: Workspace, direction: int, job: int) -> tuple[int, int]:
-    """The first of them, and how many there are."""
+    """The index of the job's first step, and how many it has."""
     first, row = space.variant.rules.first, direction * space.jobs + job
     return first[row], first[row + 1] - first[row]
 

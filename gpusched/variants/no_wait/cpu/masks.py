@@ -33,7 +33,7 @@ class Windows(NamedTuple):
 
 
 def mask_length(routes: Routes) -> int:
-    """In words."""
+    """The 64-bit words in the mask of one pair."""
     return WINDOW_WORDS + 2 * int(routes.lengths.max()) // 64 + 1
 
 
@@ -50,9 +50,8 @@ def make_masks(directions: list[Routes]) -> tuple[Masks, Windows]:
         np.bitwise_xor.at(masks, edges >> 6, -1 << (edges & 63))
         masks[1:] ^= np.bitwise_xor.accumulate(masks >> 63)[:-1]
     windows = int(lengths.sum()) // WINDOW + 2
-    return Masks(words.ravel(), length, reach), Windows(
-        aligned_zeros(windows, np.int64), aligned_zeros(windows * n, np.int64)
-    )
+    timetable = Windows(aligned_zeros(windows, np.int64), aligned_zeros(windows * n, np.int64))
+    return Masks(words.ravel(), length, reach), timetable
 
 
 @clear.of(Windows)
@@ -84,8 +83,7 @@ def _(windows: Windows, space: Workspace, direction: int, job: int, placed: int)
 def _(windows: Windows, space: Workspace, direction: int, job: int, start: int, placed: int) -> None:
     masks = space.variant.rules
     origin = job * masks.length * 64 + WINDOW + masks.reach - start
-    for window in range(
-        max(start - masks.reach, 0) // WINDOW, (start + space.variant.lengths[job]) // WINDOW + 1
-    ):
+    end = start + space.variant.lengths[job]
+    for window in range(max(start - masks.reach, 0) // WINDOW, end // WINDOW + 1):
         windows.bits[window * space.jobs + windows.counts[window]] = origin + window * WINDOW
         windows.counts[window] += 1

@@ -1,4 +1,4 @@
-"""Improves schedules by running a chain of `resolving` on a window of each."""
+"""Improves schedules by simulated annealing (see `resolving`) on a `Window` of each."""
 
 import numpy as np
 
@@ -13,16 +13,16 @@ from gpusched.variants.no_wait.starts import feasible, makespan
 
 TURN_NODES = 10_000
 HOTTEST, COLDEST = 0.08, 0.03  # as shares of a job's mean length
-WINDOW_NODES = 60_000  # what a window of a larger shop gets
+WINDOW_NODES = 60_000  # the nodes for one window of a larger shop
 
 
 def anneal_whole(workers: Workers, schedules: list[Ints], nodes: int) -> None:
-    """For a shop that fits one window. Each member takes a schedule, and about so many nodes."""
+    """For a shop that fits one window. Each worker anneals a schedule, for about `nodes` nodes."""
     _anneal(workers, [Window(workers.routes, starts) for starts in schedules], nodes, 1)
 
 
 def anneal_parts(workers: Workers, jobs: int, nodes: int) -> None:
-    """For a larger shop. The members take windows of so many jobs, spread evenly over the best schedule."""
+    """For a larger shop. The workers take windows of `jobs` jobs, spread evenly over the best schedule."""
     n = len(workers.best)
     for _ in range(-(-nodes // WINDOW_NODES)):
         workers.run.iterations_left()
@@ -37,30 +37,30 @@ def anneal_parts(workers: Workers, jobs: int, nodes: int) -> None:
 def _anneal(workers: Workers, windows: list[Window], nodes: int, heat: float) -> None:
     routes, turns = workers.routes, -(-nodes // TURN_NODES)
     length = heat * int(routes.lengths.sum()) / len(routes.lengths)
-    members = []
+    chains = []
     for window in windows:
         span = int(window.starts[SINK])
         longest = span + min(span, int(length))
-        members.append((make_tree(window, longest), make_chain(window, workers.key(), longest)))
+        chains.append((make_tree(window, longest), make_chain(window, workers.key(), longest)))
     for turn in range(turns):
         table = thresholds(length * (HOTTEST + (COLDEST - HOTTEST) * (turn + 0.5) / turns))
-        workers.turn([(resolve, (tree, chain, table, nodes // turns)) for tree, chain in members])
-        workers.run.evaluations += len(members) * (nodes // turns)
-        gains = [
+        workers.turn([(resolve, (tree, chain, table, nodes // turns)) for tree, chain in chains])
+        workers.run.evaluations += len(chains) * (nodes // turns)
+        improved = [
             (window.schedule, window.moves(chain.best))
-            for window, (_, chain) in zip(windows, members, strict=True)
+            for window, (_, chain) in zip(windows, chains, strict=True)
             if chain.best[SINK] < window.starts[SINK]
         ]
-        _offer_together(workers, gains)
+        _offer_together(workers, improved)
 
 
-def _offer_together(workers: Workers, gains: list[tuple[Ints, Ints]]) -> None:
-    """Offers each schedule with its moves. Moves in parts of one schedule that lie apart can be added up."""
+def _offer_together(workers: Workers, improved: list[tuple[Ints, Ints]]) -> None:
+    """Offers the best (schedule, moves), plus those other moves of that schedule that still shorten it."""
     routes, best = workers.routes, workers.best
-    gains = sorted(gains, key=lambda gain: makespan(routes, gain[0] + gain[1]))
-    if gains:
-        best = gains[0][0] + gains[0][1]
-    for schedule, moves in gains[1:]:
-        if schedule is gains[0][0] and makespan(routes, best + moves) < makespan(routes, best):
+    improved = sorted(improved, key=lambda pair: makespan(routes, pair[0] + pair[1]))
+    if improved:
+        best = improved[0][0] + improved[0][1]
+    for schedule, moves in improved[1:]:
+        if schedule is improved[0][0] and makespan(routes, best + moves) < makespan(routes, best):
             best = best + moves if feasible(routes, best + moves) else best
     workers.offer(best)

@@ -51,14 +51,13 @@ def make_assignments(costs: Ints, banned: Pointer) -> Assignments:
     nodes[0, ENTERING] = costs.min(axis=0, where=banned == 0, initial=UNREACHED)
     bounds[0] = nodes[0, ENTERING].sum()
     cities[0], state = NONE, aligned_zeros(4, np.int64)
-    return Assignments(
-        size, costs, banned, kept, nodes, bounds, cities, distances, via, waiting, found, state
-    )
+    scratch = distances, via, waiting
+    return Assignments(size, costs, banned, kept, nodes, bounds, cities, *scratch, found, state)
 
 
 @Kernel
 def assign(tree: Assignments, budget: int) -> None:
-    """Goes on with the root's assignment, for about so many looks at an arc."""
+    """Goes on with the root's assignment, until about `budget` arcs are examined."""
     tree = raw(tree)
     while budget > 0 and tree.state[ASSIGNED] < tree.size:
         budget -= _augment(tree, 0, tree.state[ASSIGNED], UNREACHED)
@@ -67,7 +66,7 @@ def assign(tree: Assignments, budget: int) -> None:
 
 @Kernel
 def branch(tree: Assignments, budget: int) -> int:
-    """Searches depth first for about so many looks at an arc. Returns how many nodes it made."""
+    """Searches depth first until about `budget` arcs are examined. Returns how many nodes it made."""
     tree = raw(tree)
     size, state, depth, made = tree.size, tree.state, tree.state[DEPTH], 0
     while depth >= 0 and budget > 0:

@@ -1,8 +1,8 @@
-"""Passes of the beam on the shop and on its mirror image, each with a guide of its own.
+"""Runs passes of beam search (`beam_pass`) on the shop and its mirror image, each with a random guide.
 
-A node's score is a weighted sum of its floor and its machines' ends, less the prices of the jobs that it has
-placed. A price is what the job is expected to add. It begins with the job's work, and rises for a job that
-passes leave until late.
+A node's score is a weighted sum of its latest start and its machines' ends, less the prices of its placed
+jobs. A price is what the job is expected to add. It begins with the job's work, and rises for a job that
+earlier passes placed late.
 """
 
 import numpy as np
@@ -19,14 +19,14 @@ from gpusched.variants.no_wait.starts import in_sequence, jobs_at_once, kinds_of
 # Tables grow with the square of the jobs, so a large shop is scheduled in batches.
 BATCH_JOBS, FEWEST_BATCH_JOBS = 200, 32
 MAX_PAIRS = 300_000  # of jobs in all batches
-OFFERS = 8  # while the batches take their turns
-PASS_BYTES, TEAM_BYTES = 2**27, 2**31
+OFFERS = 8  # how often a round over the batches reports its best schedule
+PASS_BYTES, TOTAL_BYTES = 2**27, 2**31
 
 # In thousandths. A guide draws each of the first three from its range.
-PACES = (0, 1600)  # the floor's weight, against that of all machines
+FLOOR_WEIGHTS = (0, 1600)  # the weight of the latest start, against that of all machines
 WORK_SHARES = (750, 1250)  # how much of a job's price follows its work
-LEANINGS = (-200, 600)  # how much prices favour the order of the best schedule, or shun it
-LEANING_JOBS = 20  # with more, leaning fades, as it would hide too many good successors
+BIASES = (-200, 600)  # how much prices favour the order of the best schedule, or shun it
+BIAS_JOBS = 20  # with more, the bias fades, as it would hide too many good successors
 LEARNING = 120  # the change in price for a job that waits throughout a pass
 
 
@@ -38,11 +38,11 @@ class Beams:
         self._batches = [_Batch(workers, np.arange(first, n, count)) for first in range(count)]
 
     def widest(self) -> int:
-        budget = min(PASS_BYTES, TEAM_BYTES // self._workers.size)
+        budget = min(PASS_BYTES, TOTAL_BYTES // self._workers.size)
         return max(1, budget // max(bytes_per_node(batch.tables[0]) for batch in self._batches))
 
     def passes(self, width: int) -> list[Ints]:
-        """Each member passes over each batch. Offers the best, and returns those of the last batch."""
+        """Each worker makes a pass over each batch. Offers the best, and returns the last batch's results."""
         for some in np.array_split(range(len(self._batches)), min(OFFERS, len(self._batches))):
             for number in some:
                 schedules = self._batches[number].passes(width)
@@ -72,12 +72,11 @@ class _Batch:
             self.tables = [make_tables(routes, ranges, mirrored) for mirrored in (False, True)]
         if len(self.jobs) == len(workers.best):
             self.best = workers.best
-        sides = [(self._made + member) % 2 for member in range(workers.size)]
+        sides = [(self._made + worker) % 2 for worker in range(workers.size)]
         self._made += workers.size
         passes = [self._guided(side, width) for side in sides]
-        workers.turn(
-            [(beam_pass, (self.tables[side], beam)) for side, beam in zip(sides, passes, strict=True)]
-        )
+        calls = [(beam_pass, (self.tables[side], beam)) for side, beam in zip(sides, passes, strict=True)]
+        workers.turn(calls)
         workers.run.evaluations += workers.size * width * len(self.jobs)
 
         self._learn(np.sum([beam.waits for beam in passes], axis=0), workers.size * SURVEYED * len(self.jobs))
@@ -90,20 +89,21 @@ class _Batch:
 
     def _guided(self, mirrored: int, width: int) -> Pass:
         shop, key, n = self.tables[mirrored], self._workers.key(), len(self.jobs)
-        pace, work_share, leaning = (
+        floor_weight, work_share, bias = (
             low + below(key, slot, high - low + 1)
-            for slot, (low, high) in enumerate((PACES, WORK_SHARES, LEANINGS))
+            for slot, (low, high) in enumerate((FLOOR_WEIGHTS, WORK_SHARES, BIASES))
         )
-        leaning = leaning * min(n, LEANING_JOBS) ** 2 // n**2
+        bias = bias * min(n, BIAS_JOBS) ** 2 // n**2
         weight, work = int(shop.weights.sum()), shop.weights @ (work_of(self._routes) >> shop.coarse)
         middles = np.argsort(np.argsort(self.best + shop.lengths // 2, kind="stable"))
         earliness = (2 * middles - n) * (1 if mirrored else -1)
-        shares = work_share * n * work // max(1, work.sum()) + self._learnt + leaning * earliness // (2 * n)
-        mean_price = (1000 + pace) * weight * (makespan(self._routes, self.best) >> shop.coarse) // (1000 * n)
-        return make_pass(shop, width, pace * weight // 1000, mean_price * shares // 1000, self._workers.halt)
+        shares = work_share * n * work // max(1, work.sum()) + self._learnt + bias * earliness // (2 * n)
+        span = makespan(self._routes, self.best) >> shop.coarse
+        prices = (1000 + floor_weight) * weight * span // (1000 * n) * shares // 1000  # shares of the mean
+        return make_pass(shop, width, floor_weight * weight // 1000, prices, self._workers.halt)
 
     def _learn(self, waits: Ints, most: int) -> None:
-        """Twins wait for each other, so they share their lessons."""
+        """Raises the prices of jobs that were placed late. Identical jobs get the mean of their changes."""
         totals = np.zeros(len(waits), np.int64)
         np.add.at(totals, self._kinds, waits)
         waits = totals[self._kinds] // np.bincount(self._kinds)[self._kinds]

@@ -12,36 +12,25 @@ from typing import NamedTuple
 
 from numba import int64
 
+from gpusched.backends.native import lanes as simd
 from gpusched.backends.native.draws import derive
 from gpusched.backends.native.jit import Kernel, inline, routine
-from gpusched.backends.native.lanes import (
-    Lanes,
-    lane_count,
-    load,
-    load_beside,
-    mask_bits,
-    maximum,
-    minimum,
-    store,
-    where,
-    widened,
-    zeros,
-)
+from gpusched.backends.native.lanes import Lanes
 from gpusched.backends.native.memory import Pointer, copy, lowest_bit, raw, shifted
 from gpusched.backends.native.work_counter import is_set
 
-# A node is a row of `facts`, and a row of `actives`: a job, its start and its slack for each.
+# A node is a row of `header`, and a row of `actives`: a job, its start and its slack for each.
 FLOOR, PAID, SET_KEY, ACTIVE, PLACED = range(5)  # PLACED begins a bit for each job
 # A child that has been scored, but not made.
 SCORE, KEY, ORIGIN, START = range(4)  # ORIGIN is the parent's number * JOB_NUMBERS + the job
 CHILD = 4
 JOB_NUMBERS = 1 << 10
 
-GAPS = 3  # that a job is tried in
+GAPS = 3  # how many gaps a job is tried in
 NO_CUT = 2**62
 MAX_SCORE = 2**30  # of what a lane adds to its parent's
 MIN_BUCKETS = 256
-SURVEYED = 32  # so many of each level's best nodes count for `waits`
+SURVEYED = 32  # this many of each level's best nodes count for `waits`
 
 
 class Tables(NamedTuple):
@@ -59,7 +48,7 @@ class Tables(NamedTuple):
     highest: Pointer  # [row]
     ends: Pointer  # [machine, j]: when the job last leaves the machine, from its own start, or 0
     lengths: Pointer
-    twins: Pointer  # the job that must be placed first, or -1
+    identical: Pointer  # [j]: an identical job that must be placed before j, or -1
     weights: Pointer  # [machine]
     salts: Pointer  # [machine]: for a key, which nodes share if they have the same jobs and machines' ends
 
@@ -67,9 +56,9 @@ class Tables(NamedTuple):
 class Pass(NamedTuple):
     width: int
     halt: Pointer
-    pace: int  # the weight of the floor in a score, beside those of the machines' ends
-    prices: Pointer  # what placing each job takes off a score
-    facts: Pointer  # [2, width, ...], for odd and even levels
+    floor_weight: int  # the weight of the floor in a score, beside those of the machines' ends
+    prices: Pointer  # what insertion each job takes off a score
+    header: Pointer  # [2, width, ...], for odd and even levels
     actives: Pointer
     children: Pointer
     ranked: Pointer
@@ -110,63 +99,63 @@ def beam_pass(shop: Tables, beam: Pass) -> None:
             beam.offsets[level * beam.width + node] = child[START]
             _place(shop, beam, level, child[ORIGIN], child[START], node)
         for survey in range(SURVEYED):
-            facts = _node(shop, beam, level + 1, survey % nodes)[0]
+            header = _node(shop, beam, level + 1, survey % nodes)[0]
             for job in range(shop.jobs):
-                beam.waits[job] += 1 - _is_placed(facts, job)
+                beam.waits[job] += 1 - _is_placed(header, job)
     _retrace(shop, beam, nodes)
 
 
 @inline
 def _node(shop: Tables, beam: Pass, level: int, node: int) -> tuple[Pointer, Pointer]:
     row = (level & 1) * beam.width + node
-    return shifted(beam.facts, row * (PLACED + (shop.jobs + 63 >> 6))), shifted(
-        beam.actives, row * 3 * shop.jobs
-    )
+    header = shifted(beam.header, row * (PLACED + (shop.jobs + 63 >> 6)))
+    return header, shifted(beam.actives, row * 3 * shop.jobs)
 
 
 @inline
-def _is_placed(facts: Pointer, job: int) -> int:
-    return facts[PLACED + (job >> 6)] >> (job & 63) & 1
+def _is_placed(header: Pointer, job: int) -> int:
+    return header[PLACED + (job >> 6)] >> (job & 63) & 1
 
 
 @inline
 def _score_children(shop: Tables, beam: Pass, level: int, parent: int, count: int, cut: int) -> int:
     """Adds the children that score below the cut to the `count` that there are, and returns the new count."""
-    facts, actives = _node(shop, beam, level, parent)
-    base = _find_fronts(shop, beam, facts, actives) * (facts[FLOOR] >> shop.coarse) - facts[PAID]
-    lanes, lane_cut = lane_count(shop.low), max(-MAX_SCORE, min(cut - base, MAX_SCORE))
+    header, actives = _node(shop, beam, level, parent)
+    base = _find_fronts(shop, beam, header, actives) * (header[FLOOR] >> shop.coarse) - header[PAID]
+    lanes, lane_cut = simd.lane_count(shop.low), max(-MAX_SCORE, min(cut - base, MAX_SCORE))
     for column in range(0, shop.jobs, lanes):
-        wanted = ~facts[PLACED + (column >> 6)] >> (column & 63) & (1 << min(lanes, shop.jobs - column)) - 1
-        rows = _gather_ranges(shop, beam, facts, actives, column) if wanted else 0
-        starts = zeros(shop.low)
+        wanted = ~header[PLACED + (column >> 6)] >> (column & 63) & (1 << min(lanes, shop.jobs - column)) - 1
+        rows = _gather_ranges(shop, beam, header, actives, column) if wanted else 0
+        starts = simd.zeros(shop.low)
         for _ in range(GAPS):
             if not wanted:
                 break
             starts = _first_fit(beam, rows, starts)
-            following = _find_pushes(shop, beam, facts, actives, starts)
+            following = _find_pushes(shop, beam, header, actives, starts)
             scores = _score(shop, beam, column, starts)
-            wanted = good = wanted & mask_bits(scores < lane_cut)
+            wanted = good = wanted & simd.mask_bits(scores < lane_cut)
             while good:
                 lane = lowest_bit(good)
                 good &= good - 1
                 job, child = column + lane, shifted(beam.children, count * CHILD)
-                if shop.twins[job] < 0 or _is_placed(facts, shop.twins[job]):
+                if shop.identical[job] < 0 or _is_placed(header, shop.identical[job]):
                     child[SCORE], child[START] = base + beam.lane_scores[lane], beam.lane_times[lane]
-                    child[KEY] = derive(facts[SET_KEY] ^ int64(derive(0, job)), beam.lane_times[lanes + lane])
+                    set_key = header[SET_KEY] ^ int64(derive(0, job))
+                    child[KEY] = derive(set_key, beam.lane_times[lanes + lane])
                     child[ORIGIN] = parent * JOB_NUMBERS + job
                     count += 1
-            wanted &= mask_bits(following < shop.far)
-            starts = where(following < shop.far, following, 0)
+            wanted &= simd.mask_bits(following < shop.far)
+            starts = simd.where(following < shop.far, following, 0)
     return count
 
 
 @inline
-def _find_fronts(shop: Tables, beam: Pass, facts: Pointer, actives: Pointer) -> int:
-    """Returns the weight that the floor has in a score, with that of the machines."""
-    total = beam.pace
+def _find_fronts(shop: Tables, beam: Pass, header: Pointer, actives: Pointer) -> int:
+    """Fills `fronts` and `owners`. Returns the summed weight of the floor and the machines in a score."""
+    total = beam.floor_weight
     for machine in range(shop.machines):
         front = owner = 0
-        for a in range(facts[ACTIVE]):
+        for a in range(header[ACTIVE]):
             own = shop.ends[machine * shop.columns + actives[3 * a]]
             end = actives[3 * a + 1] + own if own else 0
             owner = a + 1 if end > front else owner
@@ -177,17 +166,17 @@ def _find_fronts(shop: Tables, beam: Pass, facts: Pointer, actives: Pointer) -> 
 
 
 @inline
-def _gather_ranges(shop: Tables, beam: Pass, facts: Pointer, actives: Pointer, column: int) -> int:
-    lanes, rows = lane_count(shop.low), 0
-    for a in range(facts[ACTIVE]):
+def _gather_ranges(shop: Tables, beam: Pass, header: Pointer, actives: Pointer, column: int) -> int:
+    lanes, rows = simd.lane_count(shop.low), 0
+    for a in range(header[ACTIVE]):
         job, start, slack = actives[3 * a], actives[3 * a + 1], actives[3 * a + 2]
         for row in range(shop.first_row[job], shop.first_row[job + 1]):
             if start + shop.highest[row] <= 0:
                 break
-            store(
-                beam.ranges, 2 * rows * lanes, load(shop.low, row * shop.columns + column) + (start + slack)
-            )
-            store(beam.ranges, (2 * rows + 1) * lanes, load(shop.high, row * shop.columns + column) + start)
+            low = simd.load(shop.low, row * shop.columns + column)
+            simd.store(beam.ranges, 2 * rows * lanes, low + (start + slack))
+            high = simd.load(shop.high, row * shop.columns + column)
+            simd.store(beam.ranges, (2 * rows + 1) * lanes, high + start)
             rows += 1
         beam.last_rows[a] = rows
     return rows
@@ -195,28 +184,28 @@ def _gather_ranges(shop: Tables, beam: Pass, facts: Pointer, actives: Pointer, c
 
 @inline
 def _first_fit(beam: Pass, rows: int, starts: Lanes) -> Lanes:
-    lanes = lane_count(beam.ranges)
+    lanes = simd.lane_count(beam.ranges)
     while True:
         before = starts
         for row in range(rows - 1, -1, -1):
-            low, high = load(beam.ranges, 2 * row * lanes), load(beam.ranges, (2 * row + 1) * lanes)
-            starts = where(starts > low, maximum(starts, high), starts)
-        if not mask_bits(starts > before):
+            low, high = simd.load(beam.ranges, 2 * row * lanes), simd.load(beam.ranges, (2 * row + 1) * lanes)
+            starts = simd.where(starts > low, simd.maximum(starts, high), starts)
+        if not simd.mask_bits(starts > before):
             return starts
 
 
 @inline
-def _find_pushes(shop: Tables, beam: Pass, facts: Pointer, actives: Pointer, starts: Lanes) -> Lanes:
+def _find_pushes(shop: Tables, beam: Pass, header: Pointer, actives: Pointer, starts: Lanes) -> Lanes:
     """Returns the next end of a range above each start, or `far`."""
-    lanes, first = lane_count(beam.ranges), 0
-    following = zeros(beam.ranges) + shop.far
-    for a in range(facts[ACTIVE]):
-        push, reach = zeros(beam.ranges), starts + actives[3 * a + 2]
+    lanes, first = simd.lane_count(beam.ranges), 0
+    following = simd.zeros(beam.ranges) + shop.far
+    for a in range(header[ACTIVE]):
+        push, reach = simd.zeros(beam.ranges), starts + actives[3 * a + 2]
         for row in range(first, beam.last_rows[a]):
-            low, high = load(beam.ranges, 2 * row * lanes), load(beam.ranges, (2 * row + 1) * lanes)
-            push = where(starts < high, maximum(push, reach - low), push)
-            following = where(starts < high, minimum(following, high), following)
-        store(beam.pushes, (a + 1) * lanes, push)
+            low, high = simd.load(beam.ranges, 2 * row * lanes), simd.load(beam.ranges, (2 * row + 1) * lanes)
+            push = simd.where(starts < high, simd.maximum(push, reach - low), push)
+            following = simd.where(starts < high, simd.minimum(following, high), following)
+        simd.store(beam.pushes, (a + 1) * lanes, push)
         first = beam.last_rows[a]
     return following
 
@@ -224,18 +213,17 @@ def _find_pushes(shop: Tables, beam: Pass, facts: Pointer, actives: Pointer, sta
 @inline
 def _score(shop: Tables, beam: Pass, column: int, starts: Lanes) -> Lanes:
     """The weighted sum of the machines' ends, less the job's price. Stores it with the start and a key."""
-    lanes, keys = lane_count(shop.low), zeros(shop.low)
-    scores = widened(starts >> shop.coarse, beam.prices) * beam.pace - load_beside(
-        beam.prices, column, shop.low
-    )
+    lanes, keys = simd.lane_count(shop.low), simd.zeros(shop.low)
+    scores = simd.widened(starts >> shop.coarse, beam.prices) * beam.floor_weight
+    scores = scores - simd.load_beside(beam.prices, column, shop.low)
     for machine in range(shop.machines):
-        front = load(beam.pushes, beam.owners[machine] * lanes) + beam.fronts[machine]
-        end = maximum(front, starts + load(shop.ends, machine * shop.columns + column))
-        scores = scores + widened(end >> shop.coarse, beam.prices) * shop.weights[machine]
+        front = simd.load(beam.pushes, beam.owners[machine] * lanes) + beam.fronts[machine]
+        end = simd.maximum(front, starts + simd.load(shop.ends, machine * shop.columns + column))
+        scores = scores + simd.widened(end >> shop.coarse, beam.prices) * shop.weights[machine]
         keys = keys + (end - starts) * shop.salts[machine]
-    store(beam.lane_times, 0, starts)
-    store(beam.lane_times, lanes, keys)
-    store(beam.lane_scores, 0, scores)
+    simd.store(beam.lane_times, 0, starts)
+    simd.store(beam.lane_times, lanes, keys)
+    simd.store(beam.lane_scores, 0, scores)
     return scores
 
 
@@ -279,12 +267,12 @@ def _keep_best(beam: Pass, count: int) -> int:
 def _place(shop: Tables, beam: Pass, level: int, origin: int, start: int, node: int) -> None:
     """Makes a child into a node of the next level. Writes the starts that this changes into `starts`."""
     job = origin % JOB_NUMBERS
-    old_facts, old = _node(shop, beam, level, origin // JOB_NUMBERS)
-    facts, actives = _node(shop, beam, level + 1, node)
-    for fact in range(PLACED + (shop.jobs + 63 >> 6)):
-        facts[fact] = old_facts[fact]
+    old_header, old = _node(shop, beam, level, origin // JOB_NUMBERS)
+    header, actives = _node(shop, beam, level + 1, node)
+    for word in range(PLACED + (shop.jobs + 63 >> 6)):
+        header[word] = old_header[word]
     count, own_slack = 0, shop.slack
-    for a in range(old_facts[ACTIVE]):
+    for a in range(old_header[ACTIVE]):
         other, slack = old[3 * a], old[3 * a + 2]
         difference = start - old[3 * a + 1]
         above, below = 2 * shop.far, -2 * shop.far  # the ends of the gap that the job falls into
@@ -296,16 +284,16 @@ def _place(shop: Tables, beam: Pass, level: int, origin: int, start: int, node: 
         push = max(0, difference - above)
         difference -= push
         own_slack = min(own_slack, above - difference)
-        beam.starts[other] = facts[FLOOR] + start - difference
+        beam.starts[other] = header[FLOOR] + start - difference
         actives[3 * count], actives[3 * count + 1] = other, -difference
         actives[3 * count + 2] = min(slack - push, difference - below)
         count += shop.lengths[other] > difference
     actives[3 * count], actives[3 * count + 1], actives[3 * count + 2] = job, 0, own_slack
-    beam.starts[job] = facts[FLOOR] = facts[FLOOR] + start
-    facts[PAID] += beam.prices[job]
-    facts[SET_KEY] ^= int64(derive(0, job))
-    facts[ACTIVE] = count + 1
-    facts[PLACED + (job >> 6)] |= 1 << (job & 63)
+    beam.starts[job] = header[FLOOR] = header[FLOOR] + start
+    header[PAID] += beam.prices[job]
+    header[SET_KEY] ^= int64(derive(0, job))
+    header[ACTIVE] = count + 1
+    header[PLACED + (job >> 6)] |= 1 << (job & 63)
 
 
 @inline
@@ -313,17 +301,17 @@ def _retrace(shop: Tables, beam: Pass, nodes: int) -> None:
     """Places the jobs of the first shortest schedule once more, which leaves their starts."""
     best, shortest = 0, NO_CUT
     for node in range(nodes):
-        facts, actives = _node(shop, beam, shop.jobs, node)
+        header, actives = _node(shop, beam, shop.jobs, node)
         end = 0
-        for a in range(facts[ACTIVE]):
-            end = max(end, facts[FLOOR] + actives[3 * a + 1] + shop.lengths[actives[3 * a]])
+        for a in range(header[ACTIVE]):
+            end = max(end, header[FLOOR] + actives[3 * a + 1] + shop.lengths[actives[3 * a]])
         if end < shortest:
             best, shortest = node, end
     for level in range(shop.jobs - 1, -1, -1):
         beam.path[level] = level * beam.width + best
         best = beam.origins[beam.path[level]] // JOB_NUMBERS
-    for fact in range(PLACED + (shop.jobs + 63 >> 6)):
-        beam.facts[fact] = 0
+    for word in range(PLACED + (shop.jobs + 63 >> 6)):
+        beam.header[word] = 0
     for level in range(shop.jobs):
         at = beam.path[level]
         _place(shop, beam, level, beam.origins[at] % JOB_NUMBERS, int64(beam.offsets[at]), 0)

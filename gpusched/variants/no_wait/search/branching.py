@@ -1,5 +1,6 @@
-"""SubRun and bound on the differences of starts in a window.
+"""Branch and bound on the differences of starts in a `Window`, whose items are its jobs and two ends.
 
+Each pair of items has forbidden ranges: the differences at which they would collide on a machine.
 A node is three matrices, in which the cell of items i and j is number i * SIDE + j:
 
 - *least*, a lower bound on t_j - t_i. It is transitively closed, and lies in no forbidden range.
@@ -16,7 +17,7 @@ import numpy as np
 
 from gpusched.backends.native.jit import inline, routine
 from gpusched.backends.native.lanes import lane_count, load, mask_bits, maximum, store
-from gpusched.backends.native.memory import Pointer, aligned_zeros, copy, lowest_bit, shifted
+from gpusched.backends.native.memory import Pointer, aligned_copy, aligned_zeros, copy, lowest_bit, shifted
 from gpusched.variants.no_wait.search.window import FIRST_JOB, ORIGIN, SIDE, SINK, Window
 from gpusched.variants.no_wait.starts import lane_type
 
@@ -42,7 +43,7 @@ class Tree(NamedTuple):
     high: Pointer
     base: Pointer  # [cell]: the least differences in any schedule
     nodes: Pointer  # [depth, NODE]
-    branches: Pointer  # [depth, 3]: i, j and the least t_j - t_i, which the node has yet to be told
+    branches: Pointer  # [depth, 3]: i, j and the least t_j - t_i, not yet applied to the node
     failures: Pointer  # [cell]: 1 more than the number of nodes that failed at the pair
     pairs: Pointer  # the cells with j < i that had a choice at the root
     found: Pointer  # the starts of the latest schedule, which is the best
@@ -55,11 +56,6 @@ def make_tree(window: Window, longest: int) -> Tree:
     reach = max(longest, int(ranges.high.max(initial=0)))
     kind = lane_type(reach + 1)
 
-    def table(values: Pointer) -> Pointer:
-        aligned = aligned_zeros(values.shape, kind)
-        aligned[:] = values
-        return aligned
-
     first = np.zeros((SIDE, SIDE), np.int64)
     first[:size, :size] = (ranges.first[:-1] + np.arange(size * size)).reshape(size, size)
     base = np.full((SIDE, SIDE), -longest)
@@ -71,9 +67,9 @@ def make_tree(window: Window, longest: int) -> Tree:
         far=reach + 1,
         coarse=max(0, (2 * reach).bit_length() - SCORE_BITS),
         first=first,
-        low=table(np.insert(ranges.low, ranges.first[1:], reach + 1)),
-        high=table(np.insert(ranges.high, ranges.first[1:], reach + 1)),
-        base=table(base),
+        low=aligned_copy(np.insert(ranges.low, ranges.first[1:], reach + 1), kind),
+        high=aligned_copy(np.insert(ranges.high, ranges.first[1:], reach + 1), kind),
+        base=aligned_copy(base, kind),
         nodes=aligned_zeros((MAX_DEPTH, NODE), kind),
         branches=aligned_zeros((MAX_DEPTH, 3), np.int64),
         failures=np.ones(CELLS, np.int64),
@@ -84,7 +80,7 @@ def make_tree(window: Window, longest: int) -> Tree:
 
 
 @routine
-def plant(tree: Tree, groups: Pointer, starts: Pointer, ceiling: int) -> None:
+def make_root(tree: Tree, groups: Pointer, starts: Pointer, ceiling: int) -> None:
     """Makes the root. Two items of one group stay on the sides of their ranges that they have in `starts`."""
     root, size = tree.nodes, tree.size
     copy(root, tree.base, size * SIDE)
@@ -104,10 +100,10 @@ def plant(tree: Tree, groups: Pointer, starts: Pointer, ceiling: int) -> None:
 
 
 @routine
-def explore(tree: Tree, budget: int, coins: int) -> int:
+def explore(tree: Tree, budget: int, random_bits: int) -> int:
     """Searches depth first for `budget` nodes at most, and returns how many it took.
 
-    Each schedule found lowers the ceiling. The bits of `coins` say in turn which side comes first.
+    Each schedule found lowers the ceiling. The `random_bits` say in turn which side comes first.
     """
     state, depth, taken = tree.state, tree.state[DEPTH], 0
     while depth >= 0 and taken < budget:
@@ -132,7 +128,7 @@ def explore(tree: Tree, budget: int, coins: int) -> int:
             state[TOO_DEEP] = 1
             depth -= 1
         else:
-            _split(tree, depth, cell, coins >> (taken & 63) & 1)
+            _split(tree, depth, cell, random_bits >> (taken & 63) & 1)
             depth += 1
     state[DEPTH] = depth
     return taken

@@ -13,26 +13,14 @@ from numpy.typing import NDArray
 from gpusched.model.numbers.units import Ints
 from gpusched.search.arithmetic import thresholds
 from gpusched.variants.no_wait.routes import Routes
-from gpusched.variants.no_wait.search import subsets
+from gpusched.variants.no_wait.search import assignment, subsets
 from gpusched.variants.no_wait.search.arborescence import cheapest_arborescence
-from gpusched.variants.no_wait.search.assignment import (
-    ASSIGNED,
-    CEILING,
-    DEPTH,
-    ENTERING,
-    LEAVING,
-    SUCCESSOR,
-    TOO_DEEP,
-    assign,
-    branch,
-    make_assignments,
-)
 from gpusched.variants.no_wait.search.tours import Tour, improve, make_tour, nearest
 from gpusched.variants.no_wait.search.workers import Call, Workers
 from gpusched.variants.no_wait.starts import earlier_twins, kinds_of
 
 MAX_JOBS = 3000  # a matrix of costs then takes 72 MB
-TURN_LOOKS = 10**7  # at an arc, by the assignment's search
+TURN_LOOKS = 10**7  # how many arcs the assignment's search examines in a turn
 BRANCHING_TURNS = 2  # after so many, a small shop is left to dynamic programming
 TURN_KICKS = 10_000
 COOLING_TURNS = 12
@@ -49,14 +37,14 @@ def keeps_order(routes: Routes) -> bool:
 
 
 class Salesman:
-    """Every member improves a tour, but for one that works on the proof. A lone member does both by turns."""
+    """Each worker improves a tour, but for one that works on the proof. A lone worker alternates."""
 
     def __init__(self, workers: Workers) -> None:
         self._workers, routes = workers, workers.routes
         costs = self._costs = np.zeros((len(routes.times) + 1,) * 2, np.int64)
         costs[1:, 1:], costs[1:, 0] = routes.delays, routes.lengths
         self._offer(_nearest_first(costs))
-        self._tree = make_assignments(costs, _needless_arcs(routes))
+        self._tree = assignment.make_assignments(costs, _needless_arcs(routes))
         self._proof = self._prove()
         self._tours: list[Tour] = []
         self._turns = 0
@@ -71,8 +59,8 @@ class Salesman:
         kicks = min(TURN_KICKS * 200 // (size + 100), 100 * size)
         calls: list[Call] = [(improve, (tour, table, kicks)) for tour in self._tours]
         if proving:
-            member = self._turns % workers.size
-            calls[member : member + 1] = [proving]
+            worker = self._turns % workers.size
+            calls[worker : worker + 1] = [proving]
         self._turns += 1
         workers.turn(calls)
         workers.run.evaluations += kicks * (len(calls) - bool(proving))
@@ -80,14 +68,14 @@ class Salesman:
             self._offer(tour.best)
 
     def _prove(self) -> Iterator[Call]:
-        """Each call must have been made before the next is asked for."""
+        """Yields the kernel calls of the proof. Each must have been made before the next is asked for."""
         workers, tree = self._workers, self._tree
-        while tree.state[ASSIGNED] < tree.size:
-            yield assign, (tree, TURN_LOOKS)
+        while tree.state[assignment.ASSIGNED] < tree.size:
+            yield assignment.assign, (tree, TURN_LOOKS)
         # Less the duals, every tour is shorter by the bound, and a cheap arc is a promising one.
-        reduced = self._costs - tree.nodes[0, ENTERING]
-        reduced -= tree.nodes[0, LEAVING][:, None]
-        patched = _cycles(tree.nodes[0, SUCCESSOR])
+        reduced = self._costs - tree.nodes[0, assignment.ENTERING]
+        reduced -= tree.nodes[0, assignment.LEAVING][:, None]
+        patched = _cycles(tree.nodes[0, assignment.SUCCESSOR])
         self._offer(patched)
         self._start_tours(reduced, patched)
         if not keeps_order(workers.routes):
@@ -96,13 +84,13 @@ class Salesman:
 
         small = tree.size - 1 <= subsets.MAX_JOBS
         for _ in range(BRANCHING_TURNS) if small else count():
-            ceiling = tree.state[CEILING] = workers.run.best_value
-            yield branch, (tree, TURN_LOOKS)
-            if tree.state[CEILING] < ceiling:
+            ceiling = tree.state[assignment.CEILING] = workers.run.best_value
+            yield assignment.branch, (tree, TURN_LOOKS)
+            if tree.state[assignment.CEILING] < ceiling:
                 self._offer(_cycles(tree.found))
-            if tree.state[DEPTH] < 0 and not tree.state[TOO_DEEP]:
+            if tree.state[assignment.DEPTH] < 0 and not tree.state[assignment.TOO_DEEP]:
                 workers.raise_bound(workers.run.best_value)
-            if tree.state[DEPTH] < 0:
+            if tree.state[assignment.DEPTH] < 0:
                 break
         if small:
             table = subsets.Subsets(self._costs)
@@ -112,10 +100,10 @@ class Salesman:
             workers.raise_bound(workers.run.best_value)
 
     def _start_tours(self, costs: Ints, other: Ints | None = None) -> None:
-        """From the best schedule, and for every second member from the other tour."""
+        """From the best schedule, and for every second worker from the other tour."""
         workers, neighbours = self._workers, nearest(costs)
         best = np.r_[0, 1 + np.argsort(workers.best, kind="stable")]
-        starts = [best if other is None or member % 2 else other for member in range(workers.size)]
+        starts = [best if other is None or worker % 2 else other for worker in range(workers.size)]
         self._tours = [make_tour(costs, neighbours, cities, workers.key()) for cities in starts]
 
     def _offer(self, cities: Ints) -> None:
@@ -126,10 +114,10 @@ class Salesman:
 
 
 def _needless_arcs(routes: Routes) -> NDArray[np.uint8]:
-    """Those from a city to itself, and those between twins but to the next."""
-    kinds, twins = np.r_[-1, kinds_of(routes)], earlier_twins(routes)
+    """The arcs from a city to itself, and those between identical jobs, except from each to the next."""
+    kinds, identical = np.r_[-1, kinds_of(routes)], earlier_twins(routes)
     banned = kinds[:, None] == kinds
-    banned[1 + twins[twins >= 0], 1 + np.flatnonzero(twins >= 0)] = False
+    banned[1 + identical[identical >= 0], 1 + np.flatnonzero(identical >= 0)] = False
     return banned.view(np.uint8)
 
 

@@ -1,6 +1,6 @@
 """The search of a no-wait job shop: rounds of beam search, branch and bound, and re-solving, ever longer.
 
-Work is counted in nodes of branch and bound, for one member of the workers.
+Work is counted in nodes of branch and bound, for one worker.
 """
 
 from collections.abc import Iterator
@@ -16,7 +16,7 @@ from gpusched.variants.no_wait.starts import jobs_at_once
 FIRST_WIDTH = 4
 BEAM_NODES_PER_NODE = 4  # so many cost about as much as one of branch and bound
 MIN_NODES = 2000  # fewer are not worth the making of a window
-PASS_OF_THE_REST = 0.7  # of the time
+PASS_TIME_SHARE = 0.7  # a pass may take this share of the time left
 
 PROVABLE_JOBS = 15
 # With so few jobs, a beam of this width has found about all that its guides let it.
@@ -46,16 +46,15 @@ def job_shop_rounds(workers: Workers) -> Iterator[int]:
             proof = proof or Proof(workers)
             proof.advance(_share_of_proof(n, work, spent))
         if nodes >= MIN_NODES and n <= at_once:
-            anneal_whole(
-                workers, [starts if next(chains) % 3 else workers.best for starts in schedules], nodes
-            )
+            origins = [starts if next(chains) % 3 else workers.best for starts in schedules]
+            anneal_whole(workers, origins, nodes)
         elif nodes >= MIN_NODES:
             anneal_parts(workers, at_once, nodes)
         yield work
 
         wanted = width * 5 // 4 if n <= FEW_JOBS and nodes >= MIN_NODES else 2 * width
         if run.timed:
-            wanted = min(wanted, int(width * PASS_OF_THE_REST * run.stopwatch.remaining() / seconds))
+            wanted = min(wanted, int(width * PASS_TIME_SHARE * run.stopwatch.remaining() / seconds))
         width = max(1, min(wanted, beams.widest()))
 
 

@@ -1,42 +1,36 @@
-"""SubRun and bound over all schedules of a shop that fits one window."""
+"""Branch and bound over all schedules of a shop that fits one window."""
 
 import numpy as np
 
 from gpusched.backends.native.jit import Kernel
 from gpusched.backends.native.memory import raw
 from gpusched.model.numbers.units import Ints
-from gpusched.variants.no_wait.search.branching import (
-    CEILING,
-    DEPTH,
-    TOO_DEEP,
-    Tree,
-    explore,
-    make_tree,
-    plant,
-)
+from gpusched.variants.no_wait.search import branching
+from gpusched.variants.no_wait.search.branching import CEILING, DEPTH, Tree
 from gpusched.variants.no_wait.search.window import FIRST_JOB, ORIGIN, SIDE, SINK, Window
 from gpusched.variants.no_wait.search.workers import Workers
 from gpusched.variants.no_wait.starts import earlier_twins
 
 TURN_NODES = 10_000
 GIVEN_AWAY = (ORIGIN, ORIGIN, 1)  # a branch that fails at once
-UNPLANTED = -2  # as a depth
+NO_ROOT = -2  # the depth of a tree whose root has yet to be made
 
 
 class Proof:
-    """Each member has a tree. One that has run out of nodes takes over the largest branch of another."""
+    """Each worker has a tree. One that has run out of nodes takes over the largest branch of another."""
 
     def __init__(self, workers: Workers) -> None:
         self._workers, self._window = workers, Window(workers.routes, workers.best)
-        self._trees = [make_tree(self._window, int(self._window.starts[SINK])) for _ in range(workers.size)]
+        longest = int(self._window.starts[SINK])
+        self._trees = [branching.make_tree(self._window, longest) for _ in range(workers.size)]
         for tree in self._trees:
             tree.state[DEPTH] = -1
-        first, twins = self._trees[0], earlier_twins(workers.routes)
-        first.state[DEPTH] = UNPLANTED
-        first.base[FIRST_JOB + twins[twins >= 0], FIRST_JOB + np.flatnonzero(twins >= 0)] = 0
+        first, identical = self._trees[0], earlier_twins(workers.routes)
+        first.state[DEPTH] = NO_ROOT
+        first.base[FIRST_JOB + identical[identical >= 0], FIRST_JOB + np.flatnonzero(identical >= 0)] = 0
 
     def advance(self, nodes: int) -> None:
-        """Each member takes about so many nodes. Ends the run once the best schedule is proved."""
+        """Each worker takes about `nodes` nodes. Ends the run once the best schedule is proved."""
         workers = self._workers
         for _ in range(-(-nodes // TURN_NODES)):
             busy = self._share_work()
@@ -50,7 +44,7 @@ class Proof:
             for tree in busy:
                 if tree.state[CEILING] < ceiling:
                     workers.offer(tree.found[FIRST_JOB : tree.size])
-            if all(tree.state[DEPTH] < 0 and not tree.state[TOO_DEEP] for tree in self._trees):
+            if all(tree.state[DEPTH] < 0 and not tree.state[branching.TOO_DEEP] for tree in self._trees):
                 workers.raise_bound(workers.run.best_value)
 
     def _share_work(self) -> list[Tree]:
@@ -73,6 +67,6 @@ class Proof:
 @Kernel
 def _advance(tree: Tree, groups: Ints, starts: Ints, budget: int) -> int:
     tree = raw(tree)
-    if tree.state[DEPTH] == UNPLANTED:
-        plant(tree, raw(groups), raw(starts), tree.state[CEILING])
-    return explore(tree, budget, 0)
+    if tree.state[DEPTH] == NO_ROOT:
+        branching.make_root(tree, raw(groups), raw(starts), tree.state[CEILING])
+    return branching.explore(tree, budget, 0)

@@ -1,7 +1,7 @@
 """Simulated annealing on a window, whose every step frees a few jobs and solves for them again.
 
-The other jobs keep the sides of their ranges, but may slide. One pair is forced to change sides, and branch
-and bound looks for the best schedule that is worse by no more than an allowance. A thread takes one chain.
+The other jobs may slide, but each pair stays on its side of its forbidden ranges (see `branching`). One pair
+is forced to change sides, and branch and bound looks for the best schedule within the acceptance threshold.
 """
 
 from typing import NamedTuple
@@ -14,16 +14,8 @@ from gpusched.backends.native.draws import below, derive
 from gpusched.backends.native.jit import Kernel, inline
 from gpusched.backends.native.memory import Pointer, aligned_zeros, copy, raw
 from gpusched.model.numbers.units import Ints
-from gpusched.variants.no_wait.search.branching import (
-    CEILING,
-    CELLS,
-    DEPTH,
-    Tree,
-    explore,
-    plant,
-    set_branch,
-    side_below,
-)
+from gpusched.variants.no_wait.search import branching
+from gpusched.variants.no_wait.search.branching import Tree
 from gpusched.variants.no_wait.search.window import FIRST_JOB, SIDE, SINK, Window
 
 # Which jobs a step frees: any, those near a moment, or those near two. At *cuts* the stretches of the
@@ -70,15 +62,15 @@ def resolve(tree: Tree, chain: Chain, thresholds: Ints, budget: int) -> None:
         style = below(key, 0, STYLES)
         job = _choose_groups(tree.size, chain, style, derive(key, 1))
         ceiling = min(chain.longest, chain.starts[SINK] + thresholds[below(key, 2, THRESHOLDS)])
-        plant(tree, chain.groups, chain.starts, ceiling)
+        branching.make_root(tree, chain.groups, chain.starts, ceiling)
         _force_change(tree, chain, job, below(key, 3, 2))
-        for cell in range(CELLS):
+        for cell in range(branching.CELLS):
             tree.failures[cell] = 1
-        budget -= ROOT_NODES + explore(tree, STEP_NODES, int64(derive(key, 4)))
+        budget -= ROOT_NODES + branching.explore(tree, STEP_NODES, int64(derive(key, 4)))
 
-        freed = chain.freed[style] + (MORE if tree.state[DEPTH] < 0 else -FEWER)
+        freed = chain.freed[style] + (MORE if tree.state[branching.DEPTH] < 0 else -FEWER)
         chain.freed[style] = max(ONE_JOB, min(freed, (tree.size - FIRST_JOB) * ONE_JOB))
-        if tree.state[CEILING] < ceiling:
+        if tree.state[branching.CEILING] < ceiling:
             copy(chain.starts, tree.found, tree.size)
             if chain.starts[SINK] < chain.best[SINK]:
                 copy(chain.best, chain.starts, tree.size)
@@ -99,16 +91,15 @@ def _choose_groups(size: int, chain: Chain, style: int, key: int) -> int:
         chain.groups[item] = item if item < FIRST_JOB else SIDE + stretch
 
     count = min(jobs, (chain.freed[style] + below(key, 2, ONE_JOB)) // ONE_JOB)
-    chosen, lucky = FIRST_JOB, below(key, 3, count)
+    chosen, drawn = FIRST_JOB, below(key, 3, count)
     for turn in range(count):
         nearest = -1
         for item in range(FIRST_JOB, size):
-            if chain.groups[item] != item and (
-                nearest < 0 or chain.distances[item] < chain.distances[nearest]
-            ):
+            fixed = chain.groups[item] != item
+            if fixed and (nearest < 0 or chain.distances[item] < chain.distances[nearest]):
                 nearest = item
         chain.groups[nearest] = nearest
-        chosen = nearest if turn == lucky else chosen
+        chosen = nearest if turn == drawn else chosen
     return chosen
 
 
@@ -118,8 +109,8 @@ def _force_change(tree: Tree, chain: Chain, job: int, later: int) -> None:
     nearest = 2 * MOMENTS
     for other in range(FIRST_JOB, tree.size):
         i, j = (job, other) if later else (other, job)
-        side = side_below(tree, i * SIDE + j, chain.starts[j] - chain.starts[i])
+        side = branching.side_below(tree, i * SIDE + j, chain.starts[j] - chain.starts[i])
         distance = abs(chain.middles[i] - chain.middles[j])
         if side > -tree.far and distance < nearest:
             nearest = distance
-            set_branch(tree, 0, j, i, 1 - side)
+            branching.set_branch(tree, 0, j, i, 1 - side)

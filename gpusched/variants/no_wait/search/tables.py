@@ -1,4 +1,4 @@
-"""The arrays that a pass of the beam reads and writes."""
+"""Makes the arrays that `beam_pass` reads and writes."""
 
 import numpy as np
 
@@ -8,24 +8,17 @@ from gpusched.backends.native.memory import Pointer, aligned_zeros
 from gpusched.model.numbers.units import Ints
 from gpusched.model.operations import NO_MACHINE
 from gpusched.variants.no_wait.routes import Differences, Routes
-from gpusched.variants.no_wait.search.beam_pass import (
-    CHILD,
-    GAPS,
-    MAX_SCORE,
-    MIN_BUCKETS,
-    PLACED,
-    Pass,
-    Tables,
-)
+from gpusched.variants.no_wait.search import beam_pass
+from gpusched.variants.no_wait.search.beam_pass import Pass, Tables
 from gpusched.variants.no_wait.starts import earlier_twins, lane_type
 
 SLACK_STEPS = 2  # a job may be pushed by so many mean operations
 BUSIEST_WEIGHT = 16  # of a machine in a score; the others' follow their loads
-SCORE_ROOM = 16  # for the pace and the price, in units of the machines' part of a score
+SCORE_ROOM = 16  # for the floor and the price, in units of the machines' part of a score
 
 
 def work_of(routes: Routes) -> Ints:
-    """[machine, job]"""
+    """Each job's total time on each machine, as [machine, job]."""
     real = routes.machines != NO_MACHINE
     work = np.zeros((routes.num_machines, len(routes.times)), np.int64)
     np.add.at(work, (routes.machines[real], real.nonzero()[0]), routes.times[real])
@@ -33,7 +26,7 @@ def work_of(routes: Routes) -> Ints:
 
 
 def make_tables(routes: Routes, ranges: Differences, mirrored: bool) -> Tables:
-    """Of the shop, or of its mirror image."""
+    """The tables of the shop, or of its mirror image."""
     n, lengths = len(routes.times), routes.lengths
     far = 2 * int(lengths.max()) + 1
     kind = lane_type(far)
@@ -65,7 +58,7 @@ def make_tables(routes: Routes, ranges: Differences, mirrored: bool) -> Tables:
         machines=routes.num_machines,
         columns=columns,
         far=far,
-        coarse=(SCORE_ROOM * far * int(weights.sum()) // MAX_SCORE).bit_length(),
+        coarse=(SCORE_ROOM * far * int(weights.sum()) // beam_pass.MAX_SCORE).bit_length(),
         slack=min(far // 2, SLACK_STEPS * sum(loads) // int(real.sum())),
         first_row=first_row,
         low=low,
@@ -73,7 +66,7 @@ def make_tables(routes: Routes, ranges: Differences, mirrored: bool) -> Tables:
         highest=high.max(axis=1),
         ends=ends,
         lengths=lengths,
-        twins=earlier_twins(routes),
+        identical=earlier_twins(routes),
         weights=weights,
         salts=np.array([derive(0, machine) >> 1 | 1 for machine in range(routes.num_machines)], np.int64),
     )
@@ -84,22 +77,22 @@ def bytes_per_node(shop: Tables) -> int:
     return shop.jobs * (4 + 7 * shop.low.itemsize) + 300
 
 
-def make_pass(shop: Tables, width: int, pace: int, prices: Ints, halt: Pointer) -> Pass:
+def make_pass(shop: Tables, width: int, floor_weight: int, prices: Ints, halt: Pointer) -> Pass:
     n, kind = shop.jobs, shop.low.dtype
     lanes, scores = VECTOR_BYTES // kind.itemsize, np.int64 if kind == np.int64 else np.int32
-    room, seen_size = 2 * width + GAPS * n, 1 << (2 * width).bit_length()
+    room, seen_size = 2 * width + beam_pass.GAPS * n, 1 << (2 * width).bit_length()
     lane_prices = aligned_zeros(shop.columns, scores)
-    lane_prices[:n] = np.clip(prices, -MAX_SCORE // 2, MAX_SCORE // 2)
+    lane_prices[:n] = np.clip(prices, -beam_pass.MAX_SCORE // 2, beam_pass.MAX_SCORE // 2)
     return Pass(
         width=width,
         halt=halt,
-        pace=pace,
+        floor_weight=floor_weight,
         prices=lane_prices,
-        facts=aligned_zeros((2, width, PLACED + -(-n // 64)), np.int64),
+        header=aligned_zeros((2, width, beam_pass.PLACED + -(-n // 64)), np.int64),
         actives=aligned_zeros((2, width, 3 * n), kind),
-        children=aligned_zeros((room, CHILD), np.int64),
-        ranked=aligned_zeros((room, CHILD), np.int64),
-        buckets=aligned_zeros(width + MIN_BUCKETS + 1, np.int32),
+        children=aligned_zeros((room, beam_pass.CHILD), np.int64),
+        ranked=aligned_zeros((room, beam_pass.CHILD), np.int64),
+        buckets=aligned_zeros(width + beam_pass.MIN_BUCKETS + 1, np.int32),
         seen=aligned_zeros(seen_size, np.int32),
         seen_size=seen_size,
         origins=aligned_zeros((n, width), np.int32),

@@ -39,7 +39,7 @@ class Tour(NamedTuple):
 
 
 def nearest(costs: Ints) -> Ints:
-    """For each city its cheapest successors. Ties go to the next numbers round, so that twins spread out."""
+    """For each city its cheapest successors. Ties go cyclically, so that identical jobs spread out."""
     size = len(costs)
     neighbours = np.empty((size, min(NEIGHBOURS, size - 1)), np.int64)
     last = neighbours.shape[1] - 1
@@ -58,21 +58,8 @@ def make_tour(costs: Ints, neighbours: Ints, cities: Ints, key: int) -> Tour:
     best[:], queue[:], queued[:] = cities, cities, 1
     length, state = costs[cities, np.roll(cities, -1)].sum(), aligned_zeros(5, np.int64)
     state[:] = length, length, length, 0, size
-    return Tour(
-        size,
-        key >> 1,
-        neighbours.shape[1],
-        costs,
-        neighbours,
-        now[0],
-        now[1],
-        accepted,
-        best,
-        queue,
-        queued,
-        spare,
-        state,
-    )
+    breadth, (cities, places), scratch = neighbours.shape[1], now, (queue, queued, spare)
+    return Tour(size, key >> 1, breadth, costs, neighbours, cities, places, accepted, best, *scratch, state)
 
 
 @Kernel

@@ -1,7 +1,7 @@
 """The threads of a run, and its best schedule.
 
-The members of a workers work side by side, each on arrays of its own, and meet after every *turn*. A turn is
-an iteration. Its work is counted and never timed, and its results are read in the members' order.
+The workers run side by side, each on arrays of its own, and meet after every *turn*. A turn is an iteration.
+Its work is counted and never timed, and its results are read in the workers' order.
 """
 
 from collections.abc import Sequence
@@ -16,8 +16,8 @@ from gpusched.search.run import Run, Stream
 from gpusched.variants.no_wait.starts import makespan
 from gpusched.variants.no_wait.variant import no_wait_of
 
-UNTIMED_MEMBERS = 4  # without a time limit, nothing may depend on the hardware
-MAX_MEMBERS = 64
+UNTIMED_WORKERS = 4  # without a time limit, nothing may depend on the hardware
+MAX_WORKERS = 64
 
 Call = tuple[Kernel, Sequence[Any]]
 
@@ -26,7 +26,7 @@ class Workers:
     def __init__(self, run: Run) -> None:
         self.run, self.routes = run, no_wait_of(run.problem).routes
         threads = run.backend.host_threads
-        self.size = min(threads, MAX_MEMBERS) if run.timed else UNTIMED_MEMBERS
+        self.size = min(threads, MAX_WORKERS) if run.timed else UNTIMED_WORKERS
         self._pool = ThreadPool(threads, run.stopwatch)
         self.halt = self._pool.halt  # long kernels poll it
         self._keys = 0

@@ -1,4 +1,4 @@
-"""The *general* workspace: a flow shop with setups, no-idle machines, or both.
+"""The CPU workspace of a flow shop with setups, no-idle machines, or both.
 
 Importing it gives each generic function of the kernels its version for such a workspace.
 """

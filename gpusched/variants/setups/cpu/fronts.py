@@ -41,18 +41,18 @@ class PlainPair(NamedTuple):
 
 
 @cell.of(Row)
-def _(pick: Row, column: int) -> Lanes:
-    return zeros(pick.numbers) + pick.numbers[column]
+def _(jobs: Row, column: int) -> Lanes:
+    return zeros(jobs.numbers) + jobs.numbers[column]
 
 
 @cell.of(Pair)
-def _(pick: Pair, column: int) -> Lanes:
-    return load_pair(pick.row, column)
+def _(jobs: Pair, column: int) -> Lanes:
+    return load_pair(jobs.row, column)
 
 
 @cell.of(PlainPair)
-def _(pick: PlainPair, column: int) -> Lanes:
-    return load_pair(pick.numbers, 0) * 0 + pick.numbers[column]
+def _(jobs: PlainPair, column: int) -> Lanes:
+    return load_pair(jobs.numbers, 0) * 0 + jobs.numbers[column]
 
 
 @inline
@@ -76,9 +76,7 @@ def _meet(no_idle: Pointer, k: int, arrival: Lanes, ready: Lanes, shift: Lanes) 
 
 @inline
 def extend(space: Workspace, source: Any, target: Pointer, setups: Any, job: Any, backward: bool) -> Lanes:
-    """Writes the front `source` with one more job to `target`, and returns the job's end. All three are
-    picks.
-    """
+    """Writes the front `source` with one more job to `target`. Returns its end. `cell` reads the inputs."""
     m, release = space.machines, cell(job, space.machines + RELEASE)
     shift, lanes = release - release, lanes_in(release)
     end = shift if backward else release
@@ -98,9 +96,8 @@ def joined(space: Workspace, head: Any, setups: Any, tail: Any) -> Lanes:
     longest = cell(tail, space.machines)
     shift = longest - longest
     for k in range(space.machines):
-        longest, shift = _meet(
-            space.variant.no_idle, k, longest, cell(head, k) + cell(setups, k) + cell(tail, k), shift
-        )
+        path = cell(head, k) + cell(setups, k) + cell(tail, k)
+        longest, shift = _meet(space.variant.no_idle, k, longest, path, shift)
     return longest
 
 
@@ -150,10 +147,7 @@ def _(space: Workspace, order: Pointer, count: int) -> int:
         tail_at(space, count)[k] = 0
     for position in range(count - 1, -1, -1):
         setups = PlainPair(setups_between(space, order[position], job_at(space, order, count, position + 1)))
-        tail, job = (
-            Pair(tail_at(space, position + 1)),
-            Pair(same(space, order[position]).row),
-        )
+        tail, job = Pair(tail_at(space, position + 1)), Pair(same(space, order[position]).row)
         extend(space, tail, tail_at(space, position), setups, job, True)
     return head_at(space, count)[2 * (space.machines - 1)]
 

@@ -1,4 +1,4 @@
-"""Values orders and moves on a general workspace. A lane is an order, or any one move.
+"""Evaluates orders and moves with setups and no-idle machines. A lane is an order, or any one move.
 
 Where the lanes take different jobs, or come from different ones, their times and setups are gathered.
 Elsewhere they are broadcast. A job's end is not final until the last job has come, so sums are charged
@@ -7,11 +7,11 @@ afterwards.
 
 from typing import Any
 
+from gpusched.backends.cpu.evaluation.best_place import Insertion, evaluate_places, store_within
 from gpusched.backends.cpu.evaluation.fronts import charged
 from gpusched.backends.cpu.evaluation.heads_and_tails import head_at, tail_at
 from gpusched.backends.cpu.evaluation.inserts import scan_inserts
 from gpusched.backends.cpu.evaluation.lane_jobs import Own, Same, cell, gather, gathered, same
-from gpusched.backends.cpu.evaluation.placing import Placing, evaluate_places, store_within
 from gpusched.backends.cpu.evaluation.population import evaluate_batch
 from gpusched.backends.cpu.evaluation.proposals import Proposals, evaluate_unrelated_moves
 from gpusched.backends.cpu.evaluation.scans import Neighbourhood, fill_table
@@ -21,13 +21,7 @@ from gpusched.backends.native.jit import generic, inline, routine
 from gpusched.backends.native.lanes import Lanes, lane_count, load, store, widened, zeros
 from gpusched.backends.native.memory import Pointer, shifted
 from gpusched.backends.native.work_counter import is_set
-from gpusched.variants.setups.cpu.fronts import (
-    Row,
-    extend,
-    joined,
-    setup_start,
-    setups_between,
-)
+from gpusched.variants.setups.cpu.fronts import Row, extend, joined, setup_start, setups_between
 from gpusched.variants.setups.cpu.tables import SetupsCostWorkspace, SetupsMakespanWorkspace
 
 END = RELEASE  # the column of `by_position` that holds an end, less the drift
@@ -49,15 +43,11 @@ def _append_own_jobs(space: Workspace, position: int) -> None:
     scratch = space.variant_scratch
     for lane in range(lane_count(space.front)):
         job = scratch.jobs[lane]
-        space.starts[lane], scratch.starts[lane] = (
-            job * space.row_length,
-            setup_start(space, scratch.previous[lane], job),
-        )
+        space.starts[lane] = job * space.row_length
+        scratch.starts[lane] = setup_start(space, scratch.previous[lane], job)
         scratch.previous[lane] = job
-    setups, jobs = (
-        gather(scratch.tiles, space.variant.setups, scratch.starts, space.variant.setup_stride),
-        gathered(space),
-    )
+    setups = gather(scratch.tiles, space.variant.setups, scratch.starts, space.variant.setup_stride)
+    jobs = gathered(space)
     _note_end(space, position, jobs, extend(space, Own(space.front), space.front, setups, jobs, False))
 
 
@@ -69,7 +59,7 @@ def _append_one_job(space: Workspace, position: int, previous: int, job: int) ->
 
 @generic
 def _note_end(space: Workspace, position: int, jobs: Any, end: Lanes) -> None:
-    """Keeps what `_value` will need."""
+    """Keeps what `_evaluate` will need."""
 
 
 @_note_end.of(SetupsMakespanWorkspace)
@@ -87,13 +77,14 @@ def _(space: Workspace, position: int, jobs: Any, end: Lanes) -> None:
 
 
 @generic
-def _value(space: Workspace, order: Pointer, count: int, start: int, resume: int) -> Lanes:
-    """The lanes took the traced order's jobs up to `start` and their own up to `resume`, the last of them
-    alike.
+def _evaluate(space: Workspace, order: Pointer, count: int, start: int, resume: int) -> Lanes:
+    """The lanes' values, once they have appended the positions from `start` to `resume - 1`.
+
+    The other positions, and that last one unless it ends the order, are as in the traced order.
     """
 
 
-@_value.of(SetupsMakespanWorkspace)
+@_evaluate.of(SetupsMakespanWorkspace)
 def _(space: Workspace, order: Pointer, count: int, start: int, resume: int) -> Lanes:
     if resume == count:
         return load(space.front, (space.machines - 1) * lane_count(space.front))
@@ -101,7 +92,7 @@ def _(space: Workspace, order: Pointer, count: int, start: int, resume: int) -> 
     return joined(space, Own(space.front), setups, Same(tail_at(space, resume)))
 
 
-@_value.of(SetupsCostWorkspace)
+@_evaluate.of(SetupsCostWorkspace)
 def _(space: Workspace, order: Pointer, count: int, start: int, resume: int) -> Lanes:
     m, lanes = space.machines, lane_count(space.front)
     for position in range(resume, count):
@@ -123,7 +114,7 @@ def _(space: Workspace, orders: Pointer, count: int) -> Lanes:
         for lane in range(count):
             space.variant_scratch.jobs[lane] = orders[lane * n + position]
         _append_own_jobs(space, position)
-    return _value(space, orders, n, 0, n)
+    return _evaluate(space, orders, n, 0, n)
 
 
 @inline
@@ -161,7 +152,7 @@ def evaluate_moves(space: Workspace, order: Pointer, count: int, move: int, is_t
         else:
             _append_one_job(space, position, previous, job)
         previous = -1 if differ else job
-    return _value(space, order, count, start, resume)
+    return _evaluate(space, order, count, start, resume)
 
 
 @inline
@@ -169,17 +160,14 @@ def _fill_by_moves(space: Workspace, moves: Neighbourhood, order: Pointer) -> No
     """A lane is the move's first position i."""
     n, lanes, scratch = space.jobs, lane_count(space.front), space.variant_scratch
     for first in range(0, n, lanes):
-        for j in range(
-            0 if moves.move == INSERT else first + 1, min(first + 2, n) if moves.move == ADJACENT else n
-        ):
+        low = 0 if moves.move == INSERT else first + 1
+        for j in range(low, min(first + 2, n) if moves.move == ADJACENT else n):
             if is_set(space.halt):
                 return
             for lane in range(lanes):
                 i = min(first + lane, n - 1 if moves.move in (INSERT, ADJACENT) else j)
-                scratch.sources[lane], scratch.targets[lane] = (
-                    i,
-                    min(i + 1, n - 1) if moves.move == ADJACENT else j,
-                )
+                scratch.sources[lane] = i
+                scratch.targets[lane] = min(i + 1, n - 1) if moves.move == ADJACENT else j
             store(moves.table, j * moves.stride + first, evaluate_moves(space, order, n, moves.move, True))
 
 
@@ -197,11 +185,11 @@ def _(space: Workspace, moves: Neighbourhood, order: Pointer) -> None:
 
 
 @evaluate_places.of(SetupsCostWorkspace)
-def _(space: Workspace, placing: Placing, first: int, stop: int, cutoff: int, wanted: int) -> int:
+def _(space: Workspace, insertion: Insertion, first: int, stop: int, cutoff: int, wanted: int) -> int:
     scratch = space.variant_scratch
     for lane in range(lane_count(space.front)):
-        scratch.sources[lane], scratch.targets[lane] = placing.source, min(first + lane, stop - 1)
-    values = evaluate_moves(space, placing.order, max(placing.length, placing.source + 1), INSERT, True)
+        scratch.sources[lane], scratch.targets[lane] = insertion.source, min(first + lane, stop - 1)
+    values = evaluate_moves(space, insertion.order, max(insertion.length, insertion.source + 1), INSERT, True)
     return wanted & store_within(space, values, cutoff)
 
 

@@ -1,23 +1,17 @@
-"""Makespan inserts on a general workspace, in O(m) each, by heads and tails."""
+"""Makespan inserts with setups and no-idle machines, in O(m) each, by heads and tails."""
 
 from typing import NamedTuple
 
+from gpusched.backends.cpu.evaluation.best_place import Insertion, evaluate_places, store_within
 from gpusched.backends.cpu.evaluation.heads_and_tails import head_at, tail_at
 from gpusched.backends.cpu.evaluation.inserts import scan_inserts
 from gpusched.backends.cpu.evaluation.lane_jobs import Either, Own, Same, cell, gather, same
-from gpusched.backends.cpu.evaluation.placing import Placing, evaluate_places, store_within
 from gpusched.backends.cpu.workspace import EXTRA_COLUMNS, Workspace, job_at
 from gpusched.backends.native.jit import inline
 from gpusched.backends.native.lanes import Lanes, lane_count, lane_numbers, load_beside, store, widened, zeros
 from gpusched.backends.native.memory import Pointer, shifted
 from gpusched.backends.native.work_counter import is_set
-from gpusched.variants.setups.cpu.fronts import (
-    Row,
-    extend,
-    joined_by,
-    setup_start,
-    setups_between,
-)
+from gpusched.variants.setups.cpu.fronts import Row, extend, joined_by, setup_start, setups_between
 from gpusched.variants.setups.cpu.tables import SetupsMakespanWorkspace
 
 
@@ -29,8 +23,8 @@ class Narrow(NamedTuple):
 
 
 @cell.of(Narrow)
-def _(pick: Narrow, column: int) -> Lanes:
-    return widened(load_beside(pick.tile, column * lane_count(pick.front), pick.front), pick.front)
+def _(jobs: Narrow, column: int) -> Lanes:
+    return widened(load_beside(jobs.tile, column * lane_count(jobs.front), jobs.front), jobs.front)
 
 
 class Twice(NamedTuple):
@@ -40,15 +34,15 @@ class Twice(NamedTuple):
 
 
 @cell.of(Twice)
-def _(pick: Twice, column: int) -> Lanes:
-    return cell(Own(pick.tile), 2 * column)
+def _(jobs: Twice, column: int) -> Lanes:
+    return cell(Own(jobs.tile), 2 * column)
 
 
 @scan_inserts.of(SetupsMakespanWorkspace)
 def _(space: Workspace, order: Pointer, n: int, table: Pointer, stride: int) -> None:
     """A lane is a job, by its number, so that its setups to and from any other job are one load.
 
-    All the lanes run the whole order, backward for their tails and then forward. A lane's front is rubbish
+    All the lanes run the whole order, backward for their tails and then forward. A lane's front is invalid
     next to its own job, and is mended one position later.
     """
     m, lanes, rules, scratch = space.machines, lane_count(space.front), space.variant, space.variant_scratch
@@ -63,16 +57,7 @@ def _(space: Workspace, order: Pointer, n: int, table: Pointer, stride: int) -> 
             store(space.front, k * lanes, zeros(space.front))
             store(_tails_at(space, n), k * lanes, zeros(space.front))
         for position in range(n - 1, -1, -1):
-            _pass(
-                space,
-                order,
-                n,
-                position,
-                first,
-                _tails_at(space, position + 1),
-                _tails_at(space, position),
-                True,
-            )
+            _add_job(space, order, n, position, first, True)
 
         own = Own(shifted(rules.own_rows, first * (m + EXTRA_COLUMNS)))
         cells = shifted(scratch.positions, first)  # where in the table each lane's value goes, from row `gap`
@@ -82,7 +67,7 @@ def _(space: Workspace, order: Pointer, n: int, table: Pointer, stride: int) -> 
             after, tail = _setups_with(space, rules.setups_out, first, job), Own(_tails_at(space, gap))
             if gap < n and _in_lanes(space, first, last):
                 store(space.spare, 0, joined_by(space, Own(space.front), before, own, after, tail, None))
-                _pass(space, order, n, gap, first, space.front, space.front, False)
+                _add_job(space, order, n, gap, first, False)
             else:
                 then = Row(setups_between(space, last, job)), same(space, job)
                 store(space.spare, 0, joined_by(space, Own(space.front), before, own, after, tail, then))
@@ -107,28 +92,21 @@ def _setups_with(space: Workspace, table: Pointer, first: int, other: int) -> Na
 
 @inline
 def _tails_at(space: Workspace, position: int) -> Pointer:
-    return shifted(
-        space.variant_scratch.by_position, position * (space.machines + 1) * lane_count(space.front)
-    )
+    tails = space.variant_scratch.by_position
+    return shifted(tails, position * (space.machines + 1) * lane_count(space.front))
 
 
 @inline
-def _pass(
-    space: Workspace,
-    order: Pointer,
-    n: int,
-    position: int,
-    first: int,
-    source: Pointer,
-    target: Pointer,
-    backward: bool,
-) -> None:
-    """The lanes take in the job at `position`. One may have just passed its own, and takes up the trace."""
+def _add_job(space: Workspace, order: Pointer, n: int, position: int, first: int, backward: bool) -> None:
+    """Adds the job at `position` to each lane's front, or `backward` to its tail.
+
+    A lane that has just passed its own job restarts from the traced head or tail, which leaves that job out.
+    """
+    source = _tails_at(space, position + 1) if backward else space.front
+    target = _tails_at(space, position) if backward else space.front
     step, job = 1 if backward else -1, order[position]
-    last, last_but_one = (
-        job_at(space, order, n, position + step),
-        job_at(space, order, n, position + 2 * step),
-    )
+    last = job_at(space, order, n, position + step)
+    last_but_one = job_at(space, order, n, position + 2 * step)
     setups = Row(setups_between(space, job, last) if backward else setups_between(space, last, job))
     if _in_lanes(space, first, last):
         lane = lane_numbers(source) == last - first
@@ -136,22 +114,16 @@ def _pass(
         bridge = Row(
             setups_between(space, job, last_but_one) if backward else setups_between(space, last_but_one, job)
         )
-        extend(
-            space,
-            Either(lane, front, Own(source)),
-            target,
-            Either(lane, bridge, setups),
-            same(space, job),
-            backward,
-        )
+        fronts, bridged = Either(lane, front, Own(source)), Either(lane, bridge, setups)
+        extend(space, fronts, target, bridged, same(space, job), backward)
     else:
         extend(space, Own(source), target, setups, same(space, job), backward)
 
 
 @evaluate_places.of(SetupsMakespanWorkspace)
-def _(space: Workspace, placing: Placing, first: int, stop: int, cutoff: int, wanted: int) -> int:
+def _(space: Workspace, insertion: Insertion, first: int, stop: int, cutoff: int, wanted: int) -> int:
     """For one more job. A lane is a place, and gathers its head, its tail and the job's two setups."""
-    order, n, job = placing.order, placing.length, placing.order[placing.source]
+    order, n, job = insertion.order, insertion.length, insertion.order[insertion.source]
     m, lanes, rules, scratch = space.machines, lane_count(space.front), space.variant, space.variant_scratch
     tile_length = (m + EXTRA_COLUMNS + lanes) * lanes
     for lane in range(lanes):
@@ -164,6 +136,5 @@ def _(space: Workspace, placing: Placing, first: int, stop: int, cutoff: int, wa
     for lane in range(lanes):
         scratch.starts[lane] = setup_start(space, job, job_at(space, order, n, first + lane))
     after = gather(shifted(scratch.tiles, tile_length), rules.setups, scratch.starts, rules.setup_stride)
-    return wanted & store_within(
-        space, joined_by(space, head, before, same(space, job), after, tail, None), cutoff
-    )
+    values = joined_by(space, head, before, same(space, job), after, tail, None)
+    return wanted & store_within(space, values, cutoff)

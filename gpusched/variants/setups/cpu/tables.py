@@ -1,19 +1,13 @@
-"""A general workspace's tables. The blank job stands for "none" in them, and needs no setup."""
+"""The tables for setups and no-idle machines. The blank job stands for "none", and needs no setup."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from gpusched.backends.cpu.workspace import (
-    EXTRA_COLUMNS,
-    CostWorkspace,
-    MakespanWorkspace,
-    Workspace,
-    job_table,
-    lanes_of,
-)
-from gpusched.backends.native.memory import Pointer, aligned_zeros
+from gpusched.backends.cpu import workspace
+from gpusched.backends.cpu.workspace import EXTRA_COLUMNS, Workspace
+from gpusched.backends.native.memory import Pointer, aligned_copy, aligned_zeros
 from gpusched.model.problem import Problem
 from gpusched.variants.setups.variant import no_idle_of
 
@@ -47,15 +41,15 @@ class Scratch(NamedTuple):
 TILES = 6
 
 
-class SetupsMakespanWorkspace(MakespanWorkspace): ...
+class SetupsMakespanWorkspace(workspace.MakespanWorkspace): ...
 
 
-class SetupsCostWorkspace(CostWorkspace): ...
+class SetupsCostWorkspace(workspace.CostWorkspace): ...
 
 
 def setups_workspace(problem: Problem, space: Workspace) -> Workspace:
     """The plain workspace of the same problem, with its rules added."""
-    (n, m), lanes, dtype = problem.times.shape, lanes_of(space), space.front.dtype
+    (n, m), lanes, dtype = problem.times.shape, workspace.lanes_of(space), space.front.dtype
     makespan, known = problem.objective.is_makespan, problem.setups is not None
     padded, no_idle = n + -n % lanes, no_idle_of(problem)
 
@@ -63,9 +57,7 @@ def setups_workspace(problem: Problem, space: Workspace) -> Workspace:
         """[rows][jobs][columns] as [vector][rows][columns][lanes]."""
         table = np.pad(table[:, :n], ((0, 0), (0, padded - n), (0, 0))) if makespan else table[:, :0]
         parts = table.reshape(len(table), -1, lanes, table.shape[2]).transpose(1, 0, 3, 2)
-        laid_out = aligned_zeros(parts.shape, dtype)
-        laid_out[:] = parts
-        return laid_out.ravel()
+        return aligned_copy(parts, dtype).ravel()
 
     setups = aligned_zeros((n + 1, n + 1, m) if known else (1, 1, m), dtype)
     setups_in = setups_out = aligned_zeros(m * lanes, np.uint8)
@@ -77,7 +69,7 @@ def setups_workspace(problem: Problem, space: Workspace) -> Workspace:
         no_idle=no_idle.astype(np.uint8) if no_idle.any() else None,
         setups=setups.ravel(),
         setup_stride=m * known,
-        own_rows=by_vector(job_table(problem)[0][None], dtype),
+        own_rows=by_vector(workspace.job_table(problem)[0][None], dtype),
         setups_in=setups_in,
         setups_out=setups_out,
         vector_stride=m * lanes * known,
@@ -93,6 +85,5 @@ def setups_workspace(problem: Problem, space: Workspace) -> Workspace:
         by_position=aligned_zeros((n + 1) * (m + 1 if makespan else EXTRA_COLUMNS) * lanes, dtype),
     )
     kind = SetupsMakespanWorkspace if makespan else SetupsCostWorkspace
-    return kind(
-        *space._replace(variant=rules, variant_scratch=scratch, front=aligned_zeros(len(space.tile), dtype))
-    )
+    front = aligned_zeros(len(space.tile), dtype)
+    return kind(*space._replace(variant=rules, variant_scratch=scratch, front=front))

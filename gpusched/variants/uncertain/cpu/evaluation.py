@@ -1,4 +1,4 @@
-"""Values orders on a layered workspace, block by block. A lane is a layer."""
+"""Evaluates orders in every scenario, one block of scenarios at a time. A lane is a scenario."""
 
 import numpy as np
 from numba import int64
@@ -11,27 +11,25 @@ from gpusched.backends.cpu.workspace import Workspace, job_at
 from gpusched.backends.native.jit import Kernel, generic, inline, routine
 from gpusched.backends.native.lanes import Lanes, lane_count, load, load_beside, maximum, store, widened
 from gpusched.backends.native.memory import Pointer, raw, shifted
-from gpusched.backends.native.work_counter import claimed, is_set
+from gpusched.backends.native.work_counter import is_set, shared_range
 from gpusched.model.numbers.units import INT64_MAX
+from gpusched.variants.uncertain.cpu import tables
 from gpusched.variants.uncertain.cpu.fronts import append, append_two, head_at, joined_by, prepend, tail_at
-from gpusched.variants.uncertain.cpu.risk_measures import blended
-from gpusched.variants.uncertain.cpu.tables import (
-    ScenarioCostWorkspace,
-    ScenarioMakespanWorkspace,
-    ScenarioWorkspace,
-)
+from gpusched.variants.uncertain.cpu.risk_measures import risk_value
 
 
 @inline
 def keep(space: Workspace, row: int, block: int, outcomes: Lanes) -> None:
+    """Stores an order's values in the scenarios of one block."""
     scratch = space.variant_scratch
-    store(scratch.outcomes, row * space.variant.blending.width + block * lane_count(scratch.front), outcomes)
+    store(scratch.outcomes, row * space.variant.measure.width + block * lane_count(scratch.front), outcomes)
 
 
 @inline
 def evaluate_kept(space: Workspace, row: int, cutoff: int) -> int:
-    blending, scratch = space.variant.blending, space.variant_scratch
-    return blended(blending, shifted(scratch.outcomes, row * blending.width), scratch.front, int64(cutoff))
+    """The risk measure of a row that `keep` has filled."""
+    measure, scratch = space.variant.measure, space.variant_scratch
+    return risk_value(measure, shifted(scratch.outcomes, row * measure.width), scratch.front, int64(cutoff))
 
 
 @inline
@@ -50,21 +48,20 @@ def _charge(space: Workspace, job: int, end: Lanes) -> Lanes:
 def _trace_block(space: Workspace, block: int, order: Pointer, count: int, kept: int) -> Lanes: ...
 
 
-@_trace_block.of(ScenarioMakespanWorkspace)
+@_trace_block.of(tables.ScenarioMakespanWorkspace)
 def _(space: Workspace, block: int, order: Pointer, count: int, kept: int) -> Lanes:
     for position in range(kept, count):
         head, after = head_at(space, block, position), head_at(space, block, position + 1)
         append(space, block, head, after, job_at(space, order, count, position - 1), order[position])
     for behind in range(count):
         tail, before = tail_at(space, block, behind), tail_at(space, block, behind + 1)
-        prepend(
-            space, block, tail, before, order[count - 1 - behind], job_at(space, order, count, count - behind)
-        )
+        following = job_at(space, order, count, count - behind)
+        prepend(space, block, tail, before, order[count - 1 - behind], following)
     tail = tail_at(space, block, count)
     return load(tail, space.machines * lane_count(tail))
 
 
-@_trace_block.of(ScenarioCostWorkspace)
+@_trace_block.of(tables.ScenarioCostWorkspace)
 def _(space: Workspace, block: int, order: Pointer, count: int, kept: int) -> Lanes:
     cost = load_beside(_costs_at(space, block, kept), 0, space.variant_scratch.front)
     for position in range(kept, count):
@@ -75,7 +72,7 @@ def _(space: Workspace, block: int, order: Pointer, count: int, kept: int) -> La
     return cost + space.variant.base_cost
 
 
-@trace_as.of(ScenarioWorkspace)
+@trace_as.of(tables.ScenarioWorkspace)
 def _(space: Workspace, order: Pointer, count: int, kept: int) -> int:
     for block in range(space.variant.blocks):
         if is_set(space.halt):
@@ -86,10 +83,10 @@ def _(space: Workspace, order: Pointer, count: int, kept: int) -> int:
 
 @generic
 def _outcomes(space: Workspace, block: int, order: Pointer, count: int, start: int, resume: int) -> Lanes:
-    """`evaluate_changed` in each layer of the block."""
+    """`evaluate_changed` in each scenario of the block."""
 
 
-@_outcomes.of(ScenarioMakespanWorkspace)
+@_outcomes.of(tables.ScenarioMakespanWorkspace)
 def _(space: Workspace, block: int, order: Pointer, count: int, start: int, resume: int) -> Lanes:
     head, front = head_at(space, block, start), space.variant_scratch.front
     previous, odd = job_at(space, order, count, start - 1), (resume - 1 - start) % 2
@@ -103,7 +100,7 @@ def _(space: Workspace, block: int, order: Pointer, count: int, start: int, resu
     return joined_by(space, block, head, tail, previous, order[resume - 1], following)
 
 
-@_outcomes.of(ScenarioCostWorkspace)
+@_outcomes.of(tables.ScenarioCostWorkspace)
 def _(space: Workspace, block: int, order: Pointer, count: int, start: int, resume: int) -> Lanes:
     head, front = head_at(space, block, start), space.variant_scratch.front
     previous, odd = job_at(space, order, count, start - 1), (count - start) % 2
@@ -123,18 +120,17 @@ def _(space: Workspace, block: int, order: Pointer, count: int, start: int, resu
 def _keep_outcomes(space: Workspace, orders: Pointer, rows: int, count: int, start: int, resume: int) -> None:
     for block in range(space.variant.blocks):
         for row in range(0 if is_set(space.halt) else rows):
-            keep(
-                space, row, block, _outcomes(space, block, shifted(orders, row * count), count, start, resume)
-            )
+            order = shifted(orders, row * count)
+            keep(space, row, block, _outcomes(space, block, order, count, start, resume))
 
 
-@evaluate_changed.of(ScenarioWorkspace)
+@evaluate_changed.of(tables.ScenarioWorkspace)
 def _(space: Workspace, order: Pointer, count: int, start: int, resume: int, cutoff: int) -> int:
     _keep_outcomes(space, order, int64(1), count, int64(start), resume)
     return evaluate_kept(space, 0, cutoff)
 
 
-@evaluate_batch.of(ScenarioWorkspace)
+@evaluate_batch.of(tables.ScenarioWorkspace)
 def _(space: Workspace, orders: Pointer, count: int) -> Lanes:
     _keep_outcomes(space, orders, count, space.jobs, int64(0), space.jobs)
     for row in range(count):
@@ -144,10 +140,10 @@ def _(space: Workspace, orders: Pointer, count: int) -> Lanes:
 
 @Kernel
 def simulate_order(arrays: Workspace, orders: NDArray[np.int32], ends: NDArray[np.int64]) -> None:
-    """Fills `ends[job][layer]` for the first order. A thread claims a block at a time."""
+    """Fills `ends[job][scenario]` for the first order. A thread takes a block at a time."""
     space, order, out = raw(arrays), raw(orders), raw(ends)
     n, front = space.jobs, space.variant_scratch.front
-    for block in claimed(space.counter, space.variant.blocks, 1):
+    for block in shared_range(space.counter, space.variant.blocks, 1):
         if is_set(space.halt):
             return
         head = head_at(space, 0, 0)

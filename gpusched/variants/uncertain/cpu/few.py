@@ -1,7 +1,7 @@
-"""Makespan inserts with so few layers that they would leave most lanes empty. A lane is a move.
+"""Makespan inserts with so few scenarios that they would leave most lanes empty. A lane is a move instead.
 
-One plain workspace holds the jobs of all the layers, one layer after another. It sweeps the order in each
-layer, and the tables are blended.
+One plain workspace holds the jobs of all the scenarios, one scenario after another. It scans the order in
+each scenario, and the risk measure combines the tables.
 """
 
 from dataclasses import replace
@@ -30,40 +30,35 @@ class FewScenariosWorkspace(ScenarioMakespanWorkspace): ...
 
 class Shortcut(NamedTuple):
     plain: Workspace
-    table: Pointer  # of one layer
+    table: Pointer  # of one scenario
 
 
-def with_shortcut(problem: Problem, layers: Scenarios, space: Workspace) -> Workspace:
-    """The layered workspace, with this way to scan inserts if it applies."""
-    count, n = len(layers), problem.num_jobs
-    if (
-        count > FEW
-        or layers.blend == RiskMeasure.RANK
-        or not problem.objective.is_makespan
-        or problem.setups is not None
-    ):
+def with_shortcut(problem: Problem, scenarios: Scenarios, space: Workspace) -> Workspace:
+    """The workspace, with this way to scan inserts if it applies."""
+    count, n = len(scenarios), problem.num_jobs
+    plain_makespan = problem.objective.is_makespan and problem.setups is None
+    if count > FEW or scenarios.blend == RiskMeasure.RANK or not plain_makespan:
         return space
-    stacked = replace(problem, times=np.concatenate(layers.times), release=np.tile(problem.release, count))
+    stacked = replace(problem, times=np.concatenate(scenarios.times), release=np.tile(problem.release, count))
     plain = plain_workspace(stacked, space.halt, space.counter)
     shortcut = Shortcut(plain, aligned_zeros(n * (n + lanes_of(space)), plain.front.dtype))
-    return FewScenariosWorkspace(
-        *space._replace(variant_scratch=space.variant_scratch._replace(shortcut=shortcut))
-    )
+    scratch = space.variant_scratch._replace(shortcut=shortcut)
+    return FewScenariosWorkspace(*space._replace(variant_scratch=scratch))
 
 
 @fill_inserts.of(FewScenariosWorkspace)
 def _(space: Workspace, order: Pointer, n: int, table: Pointer, stride: int, cutoff: int) -> None:
     (plain, outcomes), jobs = space.variant_scratch.shortcut, space.variant_scratch.trial
-    blending = space.variant.blending
-    for layer in range(plain.jobs // space.jobs):
+    measure = space.variant.measure
+    for scenario in range(plain.jobs // space.jobs):
         if is_set(space.halt):
             return
         for position in range(n):
-            jobs[position] = order[position] + layer * space.jobs
+            jobs[position] = order[position] + scenario * space.jobs
         trace(plain, jobs, n, 0)
         scan_inserts(plain, jobs, n, outcomes, stride)
         for cell in range(0, (n - 1) * stride + n, lane_count(table)):
-            term = widened(load_beside(outcomes, cell, table), table) * blending.weights[layer]
-            if layer:
-                term = load(table, cell) + (root(term) if blending.kind == ROOT else term)
+            term = widened(load_beside(outcomes, cell, table), table) * measure.weights[scenario]
+            if scenario:
+                term = load(table, cell) + (root(term) if measure.kind == ROOT else term)
             store(table, cell, term)

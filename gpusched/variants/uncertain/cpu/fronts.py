@@ -1,21 +1,13 @@
-"""The flow shop recurrence on one *block* of layers. A lane is a layer, and all lanes take the same job.
+"""The flow shop recurrence on a *block* of scenarios, one to a lane. All lanes take the same job.
 
 A head is when each machine is free. A tail is the time from when each machine starts on its jobs until all is
 done, and then the makespan that their releases force. The job numbered `jobs` stands for "none".
 """
 
 from gpusched.backends.cpu.workspace import Workspace
+from gpusched.backends.native import lanes as simd
 from gpusched.backends.native.jit import inline
-from gpusched.backends.native.lanes import (
-    Lanes,
-    lane_count,
-    load,
-    load_beside,
-    maximum,
-    store,
-    widened,
-    zeros,
-)
+from gpusched.backends.native.lanes import Lanes
 from gpusched.backends.native.memory import Pointer, shifted
 
 
@@ -29,25 +21,25 @@ def _slot(space: Workspace, block: int, count: int) -> int:
 def head_at(space: Workspace, block: int, position: int) -> Pointer:
     """The head of the traced order's jobs before `position`."""
     heads = space.variant_scratch.heads
-    return shifted(heads, _slot(space, block, position) * space.machines * lane_count(heads))
+    return shifted(heads, _slot(space, block, position) * space.machines * simd.lane_count(heads))
 
 
 @inline
 def tail_at(space: Workspace, block: int, count: int) -> Pointer:
     """The tail of the traced order's last `count` jobs."""
     tails = space.variant_scratch.tails
-    return shifted(tails, _slot(space, block, count) * (space.machines + 1) * lane_count(tails))
+    return shifted(tails, _slot(space, block, count) * (space.machines + 1) * simd.lane_count(tails))
 
 
 @inline
 def _times_of(space: Workspace, block: int, job: int) -> Pointer:
-    lanes = lane_count(space.variant.release)
+    lanes = simd.lane_count(space.variant.release)
     return shifted(space.variant.times, (block * space.jobs + job) * space.machines * lanes)
 
 
 @inline
 def _time(times: Pointer, k: int, front: Pointer) -> Lanes:
-    return widened(load_beside(times, k * lane_count(front), front), front)
+    return simd.widened(simd.load_beside(times, k * simd.lane_count(front), front), front)
 
 
 @inline
@@ -61,13 +53,12 @@ def _set_up(setups: Pointer, space: Workspace, previous: int, job: int, k: int, 
 @inline
 def append(space: Workspace, block: int, head: Pointer, target: Pointer, previous: int, job: int) -> Lanes:
     """Writes to `target` the head with one more job, and returns that job's end."""
-    lanes, times, setups = lane_count(head), _times_of(space, block, job), space.variant.setups
-    end = zeros(head) + space.variant.release[job]
+    lanes, times, setups = simd.lane_count(head), _times_of(space, block, job), space.variant.setups
+    end = simd.zeros(head) + space.variant.release[job]
     for k in range(space.machines):
-        end = maximum(end, _set_up(setups, space, previous, job, k, load(head, k * lanes))) + _time(
-            times, k, head
-        )
-        store(target, k * lanes, end)
+        ready = _set_up(setups, space, previous, job, k, simd.load(head, k * lanes))
+        end = simd.maximum(end, ready) + _time(times, k, head)
+        simd.store(target, k * lanes, end)
     return end
 
 
@@ -76,33 +67,27 @@ def append_two(
     space: Workspace, block: int, head: Pointer, target: Pointer, previous: int, job: int, job2: int
 ) -> tuple[Lanes, Lanes]:
     """The same for two jobs in one pass, whose chains of max and add overlap."""
-    lanes, setups = lane_count(head), space.variant.setups
+    lanes, setups = simd.lane_count(head), space.variant.setups
     times, times2 = _times_of(space, block, job), _times_of(space, block, job2)
-    end, end2 = zeros(head) + space.variant.release[job], zeros(head) + space.variant.release[job2]
+    end, end2 = simd.zeros(head) + space.variant.release[job], simd.zeros(head) + space.variant.release[job2]
     for k in range(space.machines):
-        ready = _set_up(setups, space, previous, job, k, load(head, k * lanes))
-        end = maximum(end, ready) + _time(times, k, head)
-        end2 = maximum(end2, _set_up(setups, space, job, job2, k, end)) + _time(times2, k, head)
-        store(target, k * lanes, end2)
+        ready = _set_up(setups, space, previous, job, k, simd.load(head, k * lanes))
+        end = simd.maximum(end, ready) + _time(times, k, head)
+        end2 = simd.maximum(end2, _set_up(setups, space, job, job2, k, end)) + _time(times2, k, head)
+        simd.store(target, k * lanes, end2)
     return end, end2
 
 
 @inline
 def prepend(space: Workspace, block: int, tail: Pointer, target: Pointer, job: int, following: int) -> None:
     """Writes to `target` the tail with one more job before it."""
-    m, lanes, times, setups = (
-        space.machines,
-        lane_count(tail),
-        _times_of(space, block, job),
-        space.variant.setups,
-    )
-    rest = zeros(tail)
+    lanes, times, setups = simd.lane_count(tail), _times_of(space, block, job), space.variant.setups
+    m, rest = space.machines, simd.zeros(tail)
     for k in range(m - 1, -1, -1):
-        rest = maximum(rest, _set_up(setups, space, job, following, k, load(tail, k * lanes))) + _time(
-            times, k, tail
-        )
-        store(target, k * lanes, rest)
-    store(target, m * lanes, maximum(load(tail, m * lanes), rest + space.variant.release[job]))
+        after = _set_up(setups, space, job, following, k, simd.load(tail, k * lanes))
+        rest = simd.maximum(rest, after) + _time(times, k, tail)
+        simd.store(target, k * lanes, rest)
+    simd.store(target, m * lanes, simd.maximum(simd.load(tail, m * lanes), rest + space.variant.release[job]))
 
 
 @inline
@@ -110,11 +95,11 @@ def joined_by(
     space: Workspace, block: int, head: Pointer, tail: Pointer, previous: int, job: int, following: int
 ) -> Lanes:
     """The makespan with the job between a head and a tail."""
-    lanes, times, setups = lane_count(head), _times_of(space, block, job), space.variant.setups
-    end, longest = zeros(head) + space.variant.release[job], load(tail, space.machines * lanes)
+    lanes, times, setups = simd.lane_count(head), _times_of(space, block, job), space.variant.setups
+    end, longest = simd.zeros(head) + space.variant.release[job], simd.load(tail, space.machines * lanes)
     for k in range(space.machines):
-        end = maximum(end, _set_up(setups, space, previous, job, k, load(head, k * lanes))) + _time(
-            times, k, head
-        )
-        longest = maximum(longest, _set_up(setups, space, job, following, k, end) + load(tail, k * lanes))
+        ready = _set_up(setups, space, previous, job, k, simd.load(head, k * lanes))
+        end = simd.maximum(end, ready) + _time(times, k, head)
+        ready = _set_up(setups, space, job, following, k, end)
+        longest = simd.maximum(longest, ready + simd.load(tail, k * lanes))
     return longest

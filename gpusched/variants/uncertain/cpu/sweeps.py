@@ -1,4 +1,4 @@
-"""Every insert move for makespan, in O(m) for each block of layers. A lane is a layer.
+"""Every insert move for makespan, in O(m) for each block of scenarios. A lane is a scenario.
 
 A job that moves forward carries the head of the order without it, and is tried between that and the traced
 tail. One that moves backward carries a tail.

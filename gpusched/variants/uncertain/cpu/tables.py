@@ -1,6 +1,6 @@
-"""A layered workspace's tables. The layers come in *blocks*, each of which fills a vector.
+"""The tables of a shop with scenarios. These come in *blocks*, each of which fills a vector.
 
-The last block is filled up with layers of zero times. They have no weight, and rank below all the others.
+The last block is padded with scenarios of zero times. They have no weight, and rank below all the others.
 """
 
 from typing import Any, NamedTuple
@@ -8,42 +8,34 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gpusched.backends.cpu import workspace
 from gpusched.backends.cpu.evaluation.serial import SerialWorkspace, serial_workspace
-from gpusched.backends.cpu.workspace import (
-    RELEASE,
-    TARGET,
-    WEIGHT,
-    CostWorkspace,
-    MakespanWorkspace,
-    Workspace,
-    job_table,
-    narrowest,
-)
+from gpusched.backends.cpu.workspace import RELEASE, TARGET, WEIGHT, Workspace, narrowest
 from gpusched.backends.native.lanes import VECTOR_BYTES
 from gpusched.backends.native.memory import Pointer, aligned_zeros
 from gpusched.model.numbers.units import Ints
 from gpusched.model.problem import Problem
 from gpusched.variants.uncertain.variant import RiskMeasure, Scenarios
 
-SOURCES = 8  # so many jobs are moved, or orders valued, while a block is in the cache
+SOURCES = 8  # this many jobs are moved, or orders evaluated, while a block is in the cache
 
 
 class ScenarioWorkspace(SerialWorkspace):
     __slots__ = ()
 
 
-class ScenarioMakespanWorkspace(ScenarioWorkspace, MakespanWorkspace): ...  # type: ignore[misc]
+class ScenarioMakespanWorkspace(ScenarioWorkspace, workspace.MakespanWorkspace): ...  # type: ignore[misc]
 
 
-class ScenarioCostWorkspace(ScenarioWorkspace, CostWorkspace): ...  # type: ignore[misc]
+class ScenarioCostWorkspace(ScenarioWorkspace, workspace.CostWorkspace): ...  # type: ignore[misc]
 
 
 class Measure(NamedTuple):
     kind: int
-    width: int  # the number of layers, filled up
+    width: int  # the number of scenarios, with the padding
     weights: Pointer  # [width]
-    unweighted: int  # so many of the first layers, in whole vectors, need no multiplication
-    rank: int  # among all
+    unweighted: int  # this many of the first scenarios, in whole vectors, need no multiplication
+    rank: int  # of the outcome to report, counting the padding
 
 
 class Tables(NamedTuple):
@@ -56,7 +48,7 @@ class Tables(NamedTuple):
     weights: Pointer  # [jobs], in the type of an outcome
     base_cost: int
     setups: Pointer  # [previous][next][machines] with the blank job, or None, which compiles them away
-    blending: Measure
+    measure: Measure
 
 
 class Scratch(NamedTuple):
@@ -65,20 +57,20 @@ class Scratch(NamedTuple):
     heads: Pointer  # [1 + blocks * jobs][machines][lanes]
     tails: Pointer  # for makespan: [1 + blocks * jobs][machines + 1][lanes]
     costs: Pointer  # for sums: [blocks][jobs + 1][lanes], those of the jobs before each position
-    outcomes: Pointer  # [rows][width]: an order's value in each layer
+    outcomes: Pointer  # [rows][width]: an order's value in each scenario
     shortcut: Any  # see `few`
 
 
-def scenario_workspace(problem: Problem, layers: Scenarios, halt: Ints, counter: Ints) -> Workspace:
+def scenario_workspace(problem: Problem, scenarios: Scenarios, halt: Ints, counter: Ints) -> Workspace:
     (n, m), makespan = problem.times.shape, problem.objective.is_makespan
-    table, base_cost = job_table(problem)
+    table, base_cost = workspace.job_table(problem)
     release, targets, weights = (table[:n, m + column] for column in (RELEASE, TARGET, WEIGHT))
     end_type = outcome_type = narrowest(problem.horizon, np.uint16, np.int32, np.int64)
     if not makespan:
         ceiling = base_cost + int(weights @ (problem.horizon - targets))
         outcome_type = np.promote_types(narrowest(ceiling, np.int32, np.int64), end_type)
     lanes = VECTOR_BYTES // end_type.itemsize
-    blocks = -(-len(layers) // lanes)
+    blocks = -(-len(scenarios) // lanes)
 
     setups = None
     if problem.setups is not None:
@@ -86,13 +78,13 @@ def scenario_workspace(problem: Problem, layers: Scenarios, halt: Ints, counter:
         setups[:n, :n] = problem.setups.transpose(1, 2, 0)
     tables = Tables(
         blocks=blocks,
-        times=_by_block(layers.times, blocks, lanes, end_type),
+        times=_by_block(scenarios.times, blocks, lanes, end_type),
         release=release.astype(end_type),
         targets=targets.astype(end_type),
         weights=weights.astype(outcome_type),
         base_cost=base_cost,
         setups=None if setups is None else setups.ravel(),
-        blending=_blending(layers, blocks * lanes),
+        measure=_measure(scenarios, blocks * lanes),
     )
     fronts = blocks * (n + 1) * lanes
     scratch = Scratch(
@@ -117,10 +109,11 @@ def _by_block(times: NDArray[Any], blocks: int, lanes: int, end_type: np.dtype[A
     return laid_out.ravel()
 
 
-def _blending(layers: Scenarios, width: int) -> Measure:
+def _measure(scenarios: Scenarios, width: int) -> Measure:
     weights = aligned_zeros(width, np.int64)
-    if layers.blend != RiskMeasure.RANK:
-        weights[: len(layers)] = layers.weights
+    if scenarios.blend != RiskMeasure.RANK:
+        weights[: len(scenarios)] = scenarios.weights
     ones = int(np.r_[weights != 1, True].argmax())
     unweighted = ones - ones % (VECTOR_BYTES // weights.itemsize)
-    return Measure(int(layers.blend), width, weights, unweighted, int(layers.rank) + width - len(layers))
+    rank = int(scenarios.rank) + width - len(scenarios)
+    return Measure(int(scenarios.blend), width, weights, unweighted, rank)
