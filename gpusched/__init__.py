@@ -1,7 +1,6 @@
 """Finds the best order in which to run jobs through a production line."""
 
 from gpusched.api.evaluator import Evaluator
-from gpusched.api.risk import risk
 from gpusched.api.save import save
 from gpusched.api.solve import solve
 from gpusched.errors import BackendError, GpuschedError, InputError, ScheduleError
@@ -13,7 +12,7 @@ from gpusched.model.results.result import Event, Improvement, Result
 from gpusched.model.schedule import Schedule
 from gpusched.report import frames, notebook  # noqa: F401  (they register the views of shops and results)
 from gpusched.study.comparison.compare import compare
-from gpusched.study.risk import Risk
+from gpusched.study.risk import Risk, risk
 from gpusched.variants.flow_shop import FlowShop
 from gpusched.variants.no_wait.shop import NoWaitJobShop
 

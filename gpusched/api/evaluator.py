@@ -2,15 +2,13 @@
 
 from collections.abc import Callable
 from functools import partial
-from numbers import Integral
 from threading import Lock
-from typing import Any
 
 from numpy.typing import ArrayLike
 
 from gpusched.backends import open_backend
 from gpusched.backends.cuda.arrays import ArrayBackend
-from gpusched.backends.interface import MOVES, Backend, Move
+from gpusched.backends.interface import MOVES, Move
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import InputError, unknown
 from gpusched.model.arguments.cells import Table
@@ -18,12 +16,13 @@ from gpusched.model.arguments.orders import as_rows
 from gpusched.model.numbers.units import Numbers
 from gpusched.model.problem import make_problem
 from gpusched.model.shop import Shop, with_room
+from gpusched.search.parameters import read_seed
 from gpusched.variants.uncertain.problems import uncertain_problem
-from gpusched.variants.uncertain.uncertainty import choose_uncertainty
+from gpusched.variants.uncertain.uncertainty import UNCERTAINTY_OPTIONS, choose_uncertainty
 
 
 class Evaluator:
-    """Values many orders of one shop at once, for use in searches of your own.
+    """Evaluates many orders of one shop at once, for use in searches of your own.
 
     An order is a row that holds each of the jobs 0 to n - 1 once, in any integer dtype and memory layout.
     Values are int64, or float64 if the shop has decimals. On the cuda backend, orders in a CuPy array get
@@ -50,38 +49,22 @@ class Evaluator:
         quantile: float | None = None,
         seed: int = 0,
     ) -> None:
+        given = {key: value for key, value in locals().items() if key not in ("self", "shop", "objective")}
         shop = with_room(shop, objective, uncertainty)
         self._problem = make_problem(shop, objective, decoder)
-        options: dict[str, Any] = {
-            "uncertainty": uncertainty,
-            "spread": spread,
-            "distribution": distribution,
-            "scenarios": scenarios,
-            "quantile": quantile,
-        }
-        if isinstance(seed, bool) or not isinstance(seed, Integral) or not 0 <= seed < 2**64:
-            raise InputError(f"The seed must be a whole number from 0 to {2**64 - 1:,}, not {seed!r}.")
+        options, seed = {key: given[key] for key in UNCERTAINTY_OPTIONS}, read_seed(seed)
         if uncertain := choose_uncertainty(shop, objective, **options):
-            self._problem = uncertain_problem(shop, objective, uncertain, int(seed))
-        self._backend: Backend = open_backend(
-            backend, self._problem, Stopwatch(), threads=threads, device=device
-        )
+            self._problem = uncertain_problem(shop, objective, uncertain, seed)
+        self._backend = open_backend(backend, self._problem, Stopwatch(), threads=threads, device=device)
         # Asked once, since a call on a small shop takes only microseconds.
         self._arrays: ArrayBackend | None = self._backend if isinstance(self._backend, ArrayBackend) else None
         self._jobs: int = self._problem.num_jobs
-        self._turn: Lock = Lock()
-        options |= {
-            "backend": backend,
-            "threads": threads,
-            "device": device,
-            "decoder": decoder,
-            "seed": seed,
-        }
-        self._again: Callable[[], Evaluator] = partial(type(self), shop, objective, **options)
+        self._lock: Lock = Lock()
+        self._reopen: Callable[[], Evaluator] = partial(type(self), shop, objective, **given)
 
     def __reduce__(self) -> tuple[Callable[[], "Evaluator"], tuple[()]]:
         """A copy, or another process, opens a backend of its own."""
-        return self._again, ()
+        return self._reopen, ()
 
     @property
     def backend(self) -> str:
@@ -108,13 +91,12 @@ class Evaluator:
 
     def _values(self, orders: ArrayLike, move: Move | None) -> Numbers:
         backend = self._backend
-        with self._turn:
+        with self._lock:
             if self._arrays:
                 return self._arrays.values_in_units(orders, move)
             if hasattr(orders, "__cuda_array_interface__"):
-                raise InputError(
-                    f"The orders are on a GPU, but the evaluator uses the {backend.name} backend."
-                )
+                name = backend.name
+                raise InputError(f"The orders are on a GPU, but the evaluator uses the {name} backend.")
             rows = backend.upload(as_rows(orders, self._jobs))
             values = backend.evaluate(rows) if move is None else backend.scan(rows, move)
         return self._problem.all_in_units(values)

@@ -67,7 +67,7 @@ def solve(
         For scenarios: "normal" or "triangular" times; how many to draw, or your own as
         `[scenario][job][machine]`; and a quantile to minimise in place of the mean.
     backend, threads, device
-        Where orders are valued: on how many CPU threads (by default on all), or on which GPU.
+        Where orders are evaluated: on how many CPU threads (by default on all), or on which GPU.
     cluster
         A Dask scheduler's address, or "local" for a worker per GPU or core. Each worker searches as an
         island.
@@ -76,32 +76,14 @@ def solve(
 
     Ctrl-C ends the run too. The result then holds the best schedule so far, and `stopped_by` says so.
     """
+    request: dict[str, Any] = dict(locals())  # every argument, by its name
     stopwatch = Stopwatch()
     require_callback(callback)
-    request: dict[str, Any] = {
-        "algorithm": algorithm,
-        "preset": preset,
-        "parameters": parameters,
-        "time_limit": time_limit,
-        "iterations": iterations,
-        "seed": seed,
-        "start": stored_plan(start, shop),
-        "keep": keep,
-        "uncertainty": uncertainty,
-        "spread": spread,
-        "distribution": distribution,
-        "scenarios": scenarios,
-        "quantile": quantile,
-    }
-    hardware: dict[str, Any] = {
-        "backend": backend,
-        "threads": threads,
-        "device": device,
-        "callback": callback,
-    }
+    request["start"] = stored_plan(start, shop)
+    hardware = {key: request.pop(key) for key in ("backend", "threads", "device", "callback")}
+    del request["cluster"]
     if cluster is None:
-        return solve_task(prepare(shop, objective, **request), stopwatch, **hardware)
-
+        return solve_task(prepare(**request), stopwatch, **hardware)
     from gpusched.study.islands.coordinator import Coordinator
 
-    return Coordinator(shop, objective, cluster=cluster, **hardware, **request).solve()
+    return Coordinator(cluster=cluster, **hardware, **request).solve()

@@ -20,9 +20,8 @@ def require_hardware(name: str, threads: int | None) -> None:
     if not isinstance(name, str) or name not in BACKENDS:
         raise unknown("backend", name, BACKENDS)
     if threads is not None and not (isinstance(threads, Integral) and 1 <= threads <= MAX_THREADS):
-        raise InputError(
-            f"The number of threads must be a whole number from 1 to {MAX_THREADS}, not {threads!r}."
-        )
+        allowed = f"a whole number from 1 to {MAX_THREADS}"
+        raise InputError(f"The number of threads must be {allowed}, not {threads!r}.")
 
 
 def open_backend(

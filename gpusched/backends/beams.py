@@ -1,7 +1,7 @@
-"""The beam search part of the backend contract. `gpusched.backends.reference.beam` is its definition.
+"""The beam search part of the backend interface. `gpusched.backends.reference.beam` is its definition.
 
-A *node* is a partial order: a prefix and, for makespan, a suffix. A *guide* ranks the nodes of one level.
-It is data, so the backends know nothing of how a search arrives at one.
+A *node* is a partial order: a prefix and, for makespan, a suffix. Its *front* is the time at which each
+machine finishes it. A *guide* is the function that ranks the nodes of one level. It is given as data.
 """
 
 from abc import ABC, abstractmethod
@@ -46,9 +46,7 @@ class PricedGuide:
     backward: bool  # whether the job goes before the suffix; only for makespan
     value_weight: int  # this and the next are from 0 to 2**29
     front_weight: int
-    machine_weights: (
-        Ints  # [2, m], for the prefix and the suffix; each row sums to MACHINE_WEIGHT_TOTAL at most
-    )
+    machine_weights: Ints  # [2, m], for prefix and suffix; a row sums to MACHINE_WEIGHT_TOTAL at most
     prices: Ints  # [n]; their magnitudes sum to 2**61 at most
 
 

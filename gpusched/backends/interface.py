@@ -52,7 +52,7 @@ class Crossover(IntEnum):
 MOVES = {move.name.lower(): move for move in Move}
 CROSSOVERS = {crossover.name.lower().replace("_", "-"): crossover for crossover in Crossover}
 
-# Automatic mutation gives up after this many rounds: a small shop has fewer orders than a population rows.
+# Automatic mutation gives up after this many rounds: a small shop has fewer orders than a population has.
 MUTATION_ROUNDS = 4
 
 
@@ -109,7 +109,7 @@ class Halted(Exception):
 
 
 class Walkers(ABC):
-    """Independent searches that can be resumed. How their steps are split into calls changes nothing."""
+    """Independent local searches that can be resumed. Splitting their steps into calls changes nothing."""
 
     orders: Orders  # where each walker is now
     best_orders: Orders  # for each walker, the first order at which it had its best value
@@ -128,7 +128,7 @@ class ThresholdWalkers(Walkers):
 
 
 class Backend(ABC):
-    """Values orders of one problem. Values are int64 ticks and come back as NumPy arrays.
+    """Evaluates orders of one problem. Values are int64 ticks and come back as NumPy arrays.
 
     An operation that runs long may raise `Halted` once the stopwatch has expired. One whose device fails
     raises `BackendError`. A backend serves one caller at a time.

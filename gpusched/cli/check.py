@@ -37,9 +37,8 @@ def check(
     shop = source.load()
     reported = read_reported(Path(result), shop)
     if source.objective not in (None, reported.objective):
-        raise InputError(
-            f"The result's objective is {reported.objective}, not {quoted(source.objective or '')}."
-        )
+        given = quoted(source.objective or "")
+        raise InputError(f"The result's objective is {reported.objective}, not {given}.")
 
     uncertain = choose_uncertainty(shop, reported.objective, **source.uncertain(shop)) or reported.uncertain
 

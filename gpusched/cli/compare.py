@@ -8,7 +8,7 @@ import typer
 import gpusched
 from gpusched.backends import BACKENDS
 from gpusched.cli import exits
-from gpusched.cli.options import Quiet, text_option
+from gpusched.cli.options import QUIET, option
 from gpusched.cli.shop_options import ShopOptions, reads_shop
 from gpusched.cli.terminal import keep_quiet, show
 from gpusched.cli.values import read_numbers, read_settings
@@ -23,46 +23,34 @@ logger = logging.getLogger("gpusched")
 @reads_shop
 def compare(
     source: ShopOptions,
-    out: Annotated[str, text_option("--out", "FOLDER", "Where the runs, the tables and the plot are saved.")],
+    out: Annotated[
+        str, typer.Option(metavar="FOLDER", help="Where the runs, the tables and the plot are saved.")
+    ],
     more: Annotated[
         list[str] | None,
         typer.Argument(metavar="SHOP", help="More. Any may be a folder, or a range such as ta001-ta090."),
     ] = None,
-    algorithms: Annotated[
-        list[str] | None, text_option("--algorithm", "NAME", "One to compare; by default auto. Repeatable.")
-    ] = None,
-    presets: Annotated[
-        list[str] | None, text_option("--preset", "NAME", "One to compare. Repeatable.")
-    ] = None,
-    settings: Annotated[
-        list[str] | None,
-        text_option(
-            "--set", "[NAME:]KEY=VALUE", "A parameter of that method, or of all that have it. Repeatable."
-        ),
-    ] = None,
-    seeds: Annotated[str, text_option("--seeds", "N", "How many seeds, counted from 0.")] = "1",
-    time_limit: Annotated[
-        str | None,
-        text_option(
-            "--time-limit", "SECONDS", f"For each run. {DEFAULT_TIME_LIMIT:g} if it has no other budget."
-        ),
-    ] = None,
-    iterations: Annotated[
-        str | None,
-        text_option("--iterations", "N", "For each run. Alone, it gives the same values everywhere."),
-    ] = None,
-    backend: Annotated[
-        str, text_option("--backend", "NAME", f"Of each run: {', '.join(BACKENDS)}.")
-    ] = "auto",
-    threads: Annotated[str, text_option("--threads", "N", "CPU threads for each run.")] = "1",
-    workers: Annotated[
-        str | None,
-        text_option("--workers", "N", "The most runs at once; by default as many as the hardware takes."),
-    ] = None,
-    cluster: Annotated[
-        str | None, text_option("--cluster", "ADDRESS|local", "Run on a Dask cluster.")
-    ] = None,
-    quiet: Quiet = False,
+    algorithms: list[str] | None = option(
+        "--algorithm", "NAME", "One to compare; by default auto. Repeatable."
+    ),
+    presets: list[str] | None = option("--preset", "NAME", "One to compare. Repeatable."),
+    settings: list[str] | None = option(
+        "--set", "[NAME:]KEY=VALUE", "A parameter of that method, or of all that have it. Repeatable."
+    ),
+    seeds: str = option("--seeds", "N", "How many seeds, counted from 0.", "1"),
+    time_limit: str | None = option(
+        "--time-limit", "SECONDS", f"For each run. {DEFAULT_TIME_LIMIT:g} if it has no other budget."
+    ),
+    iterations: str | None = option(
+        "--iterations", "N", "For each run. Alone, it gives the same values everywhere."
+    ),
+    backend: str = option("--backend", "NAME", f"Of each run: {', '.join(BACKENDS)}.", "auto"),
+    threads: str = option("--threads", "N", "CPU threads for each run.", "1"),
+    workers: str | None = option(
+        "--workers", "N", "The most runs at once; by default as many as the hardware takes."
+    ),
+    cluster: str | None = option("--cluster", "ADDRESS|local", "Run on a Dask cluster."),
+    quiet: bool = QUIET,
 ) -> int:
     """Run several methods on many shops, and test which is better.
 
@@ -74,9 +62,8 @@ def compare(
     numbers |= read_numbers(int, seeds=seeds, iterations=iterations, threads=threads, workers=workers)
     algorithms, presets = algorithms or [], presets or []
     require_distinct([*algorithms, *presets])
-    methods = {name: {"algorithm": name} for name in algorithms} | {
-        name: {"preset": name} for name in presets
-    }
+    methods = {name: {"algorithm": name} for name in algorithms}
+    methods |= {name: {"preset": name} for name in presets}
     parameters = read_settings(settings or ())
     shops = [shop for text in (source.shop, *(more or ())) for shop in load_all(text, **source.reading)]
     comparison = gpusched.compare(

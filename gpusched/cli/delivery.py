@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
 
 import typer
 
@@ -19,16 +18,14 @@ from gpusched.model.results.result import Result
 
 logger = logging.getLogger("gpusched")
 
-Outputs = Annotated[
-    list[str] | None,
-    typer.Option(
-        "-o",
-        "--output",
-        metavar="FILE",
-        help=f"Also write the plan to a file, by its extension: {', '.join(WRITERS)}. Repeatable.",
-    ),
-]
-AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+OUTPUTS = typer.Option(
+    None,
+    "-o",
+    "--output",
+    metavar="FILE",
+    help=f"Also write the plan to a file, by its extension: {', '.join(WRITERS)}. Repeatable.",
+)
+AS_JSON = typer.Option(False, "--json", help="Print the result as JSON.")
 
 
 def writable_paths(outputs: Sequence[str] | None, inputs: Sequence[Path]) -> list[Path]:
@@ -40,7 +37,7 @@ def writable_paths(outputs: Sequence[str] | None, inputs: Sequence[Path]) -> lis
 
 
 def deliver(result: Result, paths: Sequence[Path], as_json: bool) -> int:
-    """Writes and prints the result, and returns the exit code. One failed file costs no other copy."""
+    """Writes and prints the result, and returns the exit code. A file that fails stops no other."""
     finish_despite_sigterm()
     code = exits.INTERRUPTED if result.stopped_by == "interrupt" else exits.SUCCESS
     try:

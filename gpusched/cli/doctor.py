@@ -30,10 +30,8 @@ def doctor(
 
     _line("gpusched", gs.__version__)
     _line("Python", f"{platform.python_version()} on {platform.platform()}")
-    found = {
-        f"{each.name} {each.version}" for each in distributions() if str(each.name).startswith(_PACKAGES)
-    }
-    _line("Packages", ", ".join(sorted(found)))
+    found = [each for each in distributions() if str(each.name).startswith(_PACKAGES)]
+    _line("Packages", ", ".join(sorted({f"{each.name} {each.version}" for each in found})))
     _line("CPU", f"{platform.machine()}, {os.cpu_count()} logical cores")
     sound = _show_speed("cpu", None)
     try:

@@ -22,9 +22,7 @@ def instances() -> int:
     heading = ["Name", "Jobs", "Machines", *(f"{objective.capitalize()} " for objective in _OBJECTIVES)]
     show(*table([heading, *rows], "<>>>>"), "", "The values are the best known; * marks a proven optimum.")
     keep_quiet()  # how each example was read is of no interest here
-    shops = [
-        [name, str((shop := load(path)).num_jobs), str(shop.num_machines)]
-        for name, path in examples().items()
-    ]
+    loaded = {name: load(path) for name, path in examples().items()}
+    shops = [[name, str(shop.num_jobs), str(shop.num_machines)] for name, shop in loaded.items()]
     show("", *table([["Example", "Jobs", "Machines"], *shops], "<>>"))
     return exits.SUCCESS

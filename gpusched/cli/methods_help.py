@@ -17,14 +17,9 @@ def methods_help() -> str:
         for name, algorithm in ALGORITHMS.items()
     ]
     presets = [_paragraph(f"{name}: {preset.summary}", _preset(preset)) for name, preset in PRESETS.items()]
-    return "\n\n".join(
-        [
-            "Algorithms, and their parameters for --set:",
-            *algorithms,
-            "Presets. --set changes a parameter, and --iterations or --time-limit replaces the budget:",
-            *presets,
-        ]
-    )
+    first = "Algorithms, and their parameters for --set:"
+    second = "Presets. --set changes a parameter, and --iterations or --time-limit replaces the budget:"
+    return "\n\n".join([first, *algorithms, second, *presets])
 
 
 def _parameter(entry: tuple[str, Parameter]) -> str:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from gpusched.cli import exits
-from gpusched.cli.options import BackendName, Device, Quiet, Threads
+from gpusched.cli.options import BACKEND, DEVICE, QUIET, THREADS, option
 from gpusched.cli.risk_summary import describe_risk, risk_json
 from gpusched.cli.shop_options import ShopOptions, reads_shop
 from gpusched.cli.terminal import emit, keep_quiet, show
@@ -22,24 +22,16 @@ def risk(
     result: Annotated[
         str | None, typer.Argument(metavar="RESULT.json", help="A saved result, in place of --order.")
     ] = None,
-    order: Annotated[
-        str | None, typer.Option(metavar="A,B,C|RESULT.json", help="Every job by name, or a saved result.")
-    ] = None,
-    deadline: Annotated[
-        str | None, typer.Option(metavar="T", help="Show the chance that all jobs end by this time.")
-    ] = None,
-    samples: Annotated[
-        str | None, typer.Option(metavar="N", help="How many scenarios to draw; by default 10,000.")
-    ] = None,
-    stability: Annotated[
-        bool, typer.Option("--stability", help="Also measure what the order loses to hindsight.")
-    ] = False,
-    seed: Annotated[str, typer.Option(metavar="N", help="Fixes the draws.")] = "0",
-    backend: BackendName = "auto",
-    threads: Threads = None,
-    device: Device = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the analysis as JSON.")] = False,
-    quiet: Quiet = False,
+    order: str | None = option("--order", "A,B,C|RESULT.json", "Every job by name, or a saved result."),
+    deadline: str | None = option("--deadline", "T", "Show the chance that all jobs end by this time."),
+    samples: str | None = option("--samples", "N", "How many scenarios to draw; by default 10,000."),
+    stability: bool = option("--stability", None, "Also measure what the order loses to hindsight.", False),
+    seed: str = option("--seed", "N", "Fixes the draws.", "0"),
+    backend: str = BACKEND,
+    threads: str | None = THREADS,
+    device: str | None = DEVICE,
+    as_json: bool = option("--json", None, "Print the analysis as JSON.", False),
+    quiet: bool = QUIET,
 ) -> int:
     """Show how risky an order is when its times are uncertain.
 
@@ -56,17 +48,10 @@ def risk(
     numbers = read_numbers(int, samples=samples, seed=seed, threads=threads, device=device)
     shop = source.load()
     plan = read_plan(order or "", shop) if result is None else read_reported(Path(result), shop)
-    times = source.uncertain(shop)
-    del times["quantile"]
+    options = source.uncertain(shop) | numbers
+    del options["quantile"]
     analysis = study.risk(
-        shop,
-        plan,
-        source.objective,
-        deadline=deadline,
-        stability=stability,
-        backend=backend,
-        **times,
-        **numbers,
+        shop, plan, source.objective, deadline=deadline, stability=stability, backend=backend, **options
     )
     if as_json:
         emit([risk_json(analysis)])

@@ -31,9 +31,8 @@ def describe_risk(risk: Risk) -> list[str]:
     for percent, value in ((50, risk.p50), (80, risk.p80), (95, risk.p95)):
         facts[f"P{percent}"] = f"{_rounded(value, risk)} ({percent}% chance of this or less)"
     if risk.deadline_chance is not None:
-        facts["Deadline"] = (
-            f"{_percent(risk.deadline_chance)} chance that all jobs end by {risk.deadline:.15g}"
-        )
+        chance = _percent(risk.deadline_chance)
+        facts["Deadline"] = f"{chance} chance that all jobs end by {risk.deadline:.15g}"
     if risk.stability is not None:
         facts["Stability"] = f"{risk.stability:.2f}% above the best order found with hindsight, on average"
     return [*labelled(facts), "", *_histogram(risk), "", *_jobs(risk)]
@@ -68,14 +67,10 @@ def _times(risk: Risk) -> str:
 def _histogram(risk: Risk) -> list[str]:
     counts = [hits for _, _, hits in risk.histogram]
     block = "█" if printable("█", sys.stdout) == "█" else "#"
-    rows = [
-        [
-            f"{edge:.15g}",
-            _percent(so_far / risk.samples),
-            block * math.ceil(_LONGEST_BAR * hits / max(counts)),
-        ]
-        for (_, edge, hits), so_far in zip(risk.histogram, accumulate(counts), strict=True)
-    ]
+    edges = [f"{edge:.15g}" for _, edge, _ in risk.histogram]
+    chances = [_percent(so_far / risk.samples) for so_far in accumulate(counts)]
+    bars = [block * math.ceil(_LONGEST_BAR * hits / max(counts)) for hits in counts]
+    rows = zip(edges, chances, bars, strict=True)
     return table([["Up to", "Chance", "Scenarios in this step"], *rows], ">><")
 
 

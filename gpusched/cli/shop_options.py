@@ -11,14 +11,14 @@ from typing import Annotated, Any
 
 import typer
 
-from gpusched.cli.options import text_option
+from gpusched.cli.options import option
 from gpusched.files.formats import FORMAT_NAMES
 from gpusched.files.loading import load, load_scenarios
 from gpusched.files.options import ROWS
 from gpusched.model.objectives import OBJECTIVES
 from gpusched.model.shop import Shop, ticks_of
 from gpusched.model.variant import Capability
-from gpusched.variants.uncertain.uncertainty import DISTRIBUTIONS, MODELS
+from gpusched.variants.uncertain.uncertainty import DISTRIBUTIONS, MODELS, UNCERTAINTY_OPTIONS
 
 logger = logging.getLogger("gpusched")
 
@@ -28,89 +28,54 @@ class ShopOptions:
     shop: Annotated[
         str, typer.Argument(metavar="SHOP", help="A file, or a built-in shop such as workshop or ta051.")
     ]
-    objective: Annotated[
-        str | None,
-        text_option(
-            "--objective",
-            "NAME",
-            f"What to minimise: {', '.join(OBJECTIVES)}. By default makespan, or that of a given result.",
-        ),
-    ] = None
-    pick: Annotated[
-        str | None, text_option("--pick", "NAME|NUMBER", "Which of a file's sheets or instances to read.")
-    ] = None
-    format: Annotated[
-        str | None,
-        text_option("--format", "NAME", f"The file's layout, if it is unclear: {', '.join(FORMAT_NAMES)}."),
-    ] = None
-    rows: Annotated[str | None, text_option("--rows", "|".join(ROWS), "What a row of times stands for.")] = (
-        None
+    objective: str | None = option(
+        "--objective",
+        "NAME",
+        f"What to minimise: {', '.join(OBJECTIVES)}. By default makespan, or that of a given result.",
     )
-    encoding: Annotated[
-        str | None,
-        text_option("--encoding", "NAME", "The file's encoding, if it is neither UTF-8 nor UTF-16."),
-    ] = None
-    decimal: Annotated[
-        str | None,
-        text_option("--decimal", "point|comma", "A table's decimal mark, where 1,234 could be either."),
-    ] = None
-    ignore: Annotated[
-        list[str] | None,
-        text_option(
-            "--ignore", "NAME,NAME", "What to leave out of a table: headings, 'column C' or 'row 7'."
-        ),
-    ] = None
-    roles: Annotated[
-        list[str] | None,
-        text_option(
-            "--role", "NAME=ROLE", "What a table's column holds: job, machine, due, weight, ... Repeatable."
-        ),
-    ] = None
-    setups: Annotated[str | None, text_option("--setups", "FILE", "A from-to table of changeover times.")] = (
-        None
+    pick: str | None = option("--pick", "NAME|NUMBER", "Which of a file's sheets or instances to read.")
+    format: str | None = option(
+        "--format", "NAME", f"The file's layout, if it is unclear: {', '.join(FORMAT_NAMES)}."
     )
-    no_idle: Annotated[
-        list[str] | None,
-        text_option(
-            "--no-idle", "M,M|all", "The machines that may not stand idle, by name or by number from 1."
-        ),
-    ] = None
-    no_wait: Annotated[
-        bool, typer.Option("--no-wait", help="No job may wait between two steps. A job shop needs this.")
-    ] = False
-    uncertainty: Annotated[
-        str | None,
-        text_option(
-            "--uncertainty", "|".join(MODELS), "Treat the times as uncertain, by a ranking or over scenarios."
-        ),
-    ] = None
-    spread: Annotated[
-        str | None,
-        text_option(
-            "--spread",
-            "X",
-            "Each time's standard deviation as a share, such as 0.25. By default the shop's own.",
-        ),
-    ] = None
-    distribution: Annotated[
-        str | None, text_option("--distribution", "|".join(DISTRIBUTIONS), "What scenarios are drawn from.")
-    ] = None
-    scenarios: Annotated[
-        str | None,
-        text_option(
-            "--scenarios",
-            "N|FILE",
-            "How many scenarios to draw (for risk, see --samples), or a table of your own.",
-        ),
-    ] = None
-    quantile: Annotated[
-        str | None,
-        text_option(
-            "--quantile",
-            "Q",
-            "Take this quantile of the scenarios, such as 0.9, and not their mean. Not for risk.",
-        ),
-    ] = None
+    rows: str | None = option("--rows", "|".join(ROWS), "What a row of times stands for.")
+    encoding: str | None = option(
+        "--encoding", "NAME", "The file's encoding, if it is neither UTF-8 nor UTF-16."
+    )
+    decimal: str | None = option(
+        "--decimal", "point|comma", "A table's decimal mark, where 1,234 could be either."
+    )
+    ignore: list[str] | None = option(
+        "--ignore", "NAME,NAME", "What to leave out of a table: headings, 'column C' or 'row 7'."
+    )
+    roles: list[str] | None = option(
+        "--role", "NAME=ROLE", "What a table's column holds: job, machine, due, weight, ... Repeatable."
+    )
+    setups: str | None = option("--setups", "FILE", "A from-to table of changeover times.")
+    no_idle: list[str] | None = option(
+        "--no-idle", "M,M|all", "The machines that may not stand idle, by name or by number from 1."
+    )
+    no_wait: bool = option(
+        "--no-wait", None, "No job may wait between two steps. A job shop needs this.", False
+    )
+    uncertainty: str | None = option(
+        "--uncertainty", "|".join(MODELS), "Treat the times as uncertain, by a ranking or over scenarios."
+    )
+    spread: str | None = option(
+        "--spread", "X", "Each time's standard deviation as a share, such as 0.25. By default the shop's own."
+    )
+    distribution: str | None = option(
+        "--distribution", "|".join(DISTRIBUTIONS), "What scenarios are drawn from."
+    )
+    scenarios: str | None = option(
+        "--scenarios",
+        "N|FILE",
+        "How many scenarios to draw (for risk, see --samples), or a table of your own.",
+    )
+    quantile: str | None = option(
+        "--quantile",
+        "Q",
+        "Take this quantile of the scenarios, such as 0.9, and not their mean. Not for risk.",
+    )
 
     @property
     def files(self) -> list[Path]:
@@ -120,18 +85,10 @@ class ShopOptions:
     @property
     def reading(self) -> dict[str, Any]:
         """The keywords of `load`."""
-        return {
-            "pick": self.pick,
-            "format": self.format,
-            "rows": self.rows,
-            "encoding": self.encoding,
-            "no_idle": ",".join(self.no_idle) if self.no_idle else None,
-            "no_wait": self.no_wait,
-            "setups": self.setups,
-            "ignore": ",".join(self.ignore) if self.ignore else None,
-            "roles": self.roles or None,
-            "decimal": self.decimal,
-        }
+        plain = ("pick", "format", "rows", "encoding", "no_wait", "setups", "decimal")
+        no_idle, ignore = (",".join(parts) if parts else None for parts in (self.no_idle, self.ignore))
+        lists = {"no_idle": no_idle, "ignore": ignore, "roles": self.roles or None}
+        return {key: getattr(self, key) for key in plain} | lists
 
     def load(self) -> Shop:
         return load(self.shop, **self.reading)
@@ -143,13 +100,7 @@ class ShopOptions:
             scenarios = int(scenarios)
         elif scenarios is not None:
             scenarios = load_scenarios(scenarios, shop, encoding=self.encoding, decimal=self.decimal)
-        return {
-            "uncertainty": self.uncertainty,
-            "spread": self.spread,
-            "distribution": self.distribution,
-            "scenarios": scenarios,
-            "quantile": self.quantile,
-        }
+        return {key: getattr(self, key) for key in UNCERTAINTY_OPTIONS} | {"scenarios": scenarios}
 
     def objective_for(self, shop: Shop) -> str:
         """The chosen objective. The default comes with a note if it leaves a part of the shop unused."""

@@ -1,13 +1,10 @@
 """`gpusched solve`."""
 
 from pathlib import Path
-from typing import Annotated
-
-import typer
 
 from gpusched.api import solve as solving
-from gpusched.cli.delivery import AsJson, Outputs, deliver, writable_paths
-from gpusched.cli.options import BackendName, Device, Quiet, Threads
+from gpusched.cli.delivery import AS_JSON, OUTPUTS, deliver, writable_paths
+from gpusched.cli.options import BACKEND, DEVICE, QUIET, THREADS, option
 from gpusched.cli.progress import live_progress
 from gpusched.cli.shop_options import ShopOptions, reads_shop
 from gpusched.cli.terminal import keep_quiet
@@ -21,48 +18,35 @@ from gpusched.search.task import DEFAULT_TIME_LIMIT
 @reads_shop
 def solve(
     source: ShopOptions,
-    algorithm: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help=f"The method: {', '.join(ALGORITHMS)}. By default auto."),
-    ] = None,
-    preset: Annotated[
-        str | None,
-        typer.Option(
-            metavar="NAME", help="A published method, with its own objective and budget; see below."
-        ),
-    ] = None,
-    settings: Annotated[
-        list[str] | None,
-        typer.Option("--set", metavar="KEY=VALUE", help="A parameter of the method; see below. Repeatable."),
-    ] = None,
-    time_limit: Annotated[
-        str | None,
-        typer.Option(
-            metavar="SECONDS",
-            help=f"Wall time, less compilation. {DEFAULT_TIME_LIMIT:g} if there is no other budget.",
-        ),
-    ] = None,
-    iterations: Annotated[
-        str | None,
-        typer.Option(metavar="N", help="A budget in iterations. Alone, it gives the same result everywhere."),
-    ] = None,
-    seed: Annotated[str, typer.Option(metavar="N", help="Fixes every random choice.")] = "0",
-    start: Annotated[
-        str | None,
-        typer.Option(
-            metavar="A,B,C|RESULT.json", help="An order or an earlier result. The answer is never worse."
-        ),
-    ] = None,
-    keep: Annotated[str, typer.Option(metavar="N", help="Hold the start's first N jobs in place.")] = "0",
-    backend: BackendName = "auto",
-    threads: Threads = None,
-    device: Device = None,
-    cluster: Annotated[
-        str | None, typer.Option(metavar="ADDRESS|local", help="Search on every worker of a Dask cluster.")
-    ] = None,
-    outputs: Outputs = None,
-    as_json: AsJson = False,
-    quiet: Quiet = False,
+    algorithm: str | None = option(
+        "--algorithm", "NAME", f"The method: {', '.join(ALGORITHMS)}. By default auto."
+    ),
+    preset: str | None = option(
+        "--preset", "NAME", "A published method, with its own objective and budget; see below."
+    ),
+    settings: list[str] | None = option(
+        "--set", "KEY=VALUE", "A parameter of the method; see below. Repeatable."
+    ),
+    time_limit: str | None = option(
+        "--time-limit",
+        "SECONDS",
+        f"Wall time, less compilation. {DEFAULT_TIME_LIMIT:g} if there is no other budget.",
+    ),
+    iterations: str | None = option(
+        "--iterations", "N", "A budget in iterations. Alone, it gives the same result everywhere."
+    ),
+    seed: str = option("--seed", "N", "Fixes every random choice.", "0"),
+    start: str | None = option(
+        "--start", "A,B,C|RESULT.json", "An order or an earlier result. The answer is never worse."
+    ),
+    keep: str = option("--keep", "N", "Hold the start's first N jobs in place.", "0"),
+    backend: str = BACKEND,
+    threads: str | None = THREADS,
+    device: str | None = DEVICE,
+    cluster: str | None = option("--cluster", "ADDRESS|local", "Search on every worker of a Dask cluster."),
+    outputs: list[str] | None = OUTPUTS,
+    as_json: bool = AS_JSON,
+    quiet: bool = QUIET,
 ) -> int:
     """Search for the best order of a shop's jobs.
 
@@ -74,14 +58,12 @@ def solve(
     numbers = read_numbers(float, time_limit=time_limit)
     numbers |= read_numbers(int, iterations=iterations, seed=seed, keep=keep, threads=threads, device=device)
     method = choose_method(source.objective, algorithm, preset)
-    paths = writable_paths(
-        outputs, [*source.files, *([Path(start)] if start and names_a_result(start) else [])]
-    )
+    earlier = [Path(start)] if start and names_a_result(start) else []
+    paths = writable_paths(outputs, [*source.files, *earlier])
     shop = source.load()
     plan = None if start is None else read_plan(start, shop)
-    objective = (
-        method.objective if preset else source.objective or objective_of(plan) or source.objective_for(shop)
-    )
+    chosen = method.objective if preset else source.objective
+    objective = chosen or objective_of(plan) or source.objective_for(shop)
     with live_progress(shop, objective, wanted=not quiet) as callback:
         result = solving.solve(
             shop,

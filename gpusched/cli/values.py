@@ -10,12 +10,12 @@ from gpusched.errors import InputError
 from gpusched.files.result_reader import read_reported
 from gpusched.model.checking.reported import ReportedSchedule
 from gpusched.model.shop import Shop
-from gpusched.support.wording import quoted
+from gpusched.support.wording import dashed, quoted
 
 
 def read_numbers(kind: type[int] | type[float], **options: str | None) -> dict[str, Any]:
-    """By their keywords, such as `time_limit` for --time-limit."""
-    return {key: _number(f"--{key.replace('_', '-')}", text, kind) for key, text in options.items()}
+    """Converts the text of each option. They go by their keywords, such as `time_limit` for --time-limit."""
+    return {key: _number(f"--{dashed(key)}", text, kind) for key, text in options.items()}
 
 
 def _number(flag: str, text: str | None, kind: type[int] | type[float]) -> Any:

@@ -1,9 +1,9 @@
 """Holds the first jobs in place by a change of the problem, so that no search needs to know.
 
-The kept jobs become one job, the *anchor*, which leaves each machine when the last of them does. It also
-spends a *lead* on the first machine, longer than any schedule, and no other job is released before that. So
-every order with the anchor first is better than every order without, and is valued like the plan that it
-stands for, up to a constant.
+The kept jobs, or *frozen prefix*, become one job that leaves each machine when the last of them does. It also
+spends a lead time on the first machine, longer than any schedule, and no other job is released before that.
+So every order with this job first beats every other, and has the value of the plan that it stands for, up to
+a constant.
 """
 
 from dataclasses import replace
@@ -17,7 +17,7 @@ from gpusched.model.start import Start
 
 
 def with_frozen_prefix(problem: Problem, start: Start) -> Problem:
-    """Job 0 is the anchor, and job i is the i-th free one of the start's order."""
+    """Job 0 stands for the kept jobs, and job i is the i-th free one of the start's order."""
     jobs = start.order[start.kept - 1 :]
     table = problem.variant.timetable(problem.ticks, start.order)
     front = table.by_job(table.end)[jobs[0]]
@@ -38,6 +38,6 @@ def with_frozen_prefix(problem: Problem, start: Start) -> Problem:
 
 
 def whole_order_of(order: Ints, start: Start) -> Ints:
-    """The order of all the jobs that an order of the with_frozen_prefix problem stands for."""
+    """The order of all the jobs that an order of the shortened problem stands for."""
     assert order[0] == 0
     return np.r_[start.order[: start.kept], start.order[start.kept - 1 + order[1:]]]

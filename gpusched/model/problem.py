@@ -25,12 +25,11 @@ class Problem:
     release: Ints
     weights: Ints  # all 1 for makespan
     targets: Ints  # the objective's dates; a due date may be negative
-    horizon: int  # no end exceeds it, in any whole or partial order and in any layer
-    ceiling: int  # no value exceeds it, of a layer or blended; below 2**63 - 1, which is free to mean "none"
+    horizon: int  # no end exceeds it, in any whole or partial order and in any scenario
+    ceiling: int  # no value exceeds it, nor any scenario's; below 2**63 - 1, which is free to mean "none"
     decimals: int  # values count in 10**-decimals of the user's unit
     setups: Ints | None  # [machine, previous, next] with a zero diagonal; None if there is none above zero
-    # If this problem stands for another with some jobs held in place: that one, and how much higher it values
-    # the same plan.
+    # With a frozen prefix: the problem of all the jobs, and what to add to a value here to get its value.
     whole: "Problem | None" = None
     offset: int = 0
 
@@ -62,9 +61,8 @@ class Problem:
         return value / self.unit if self.can(Capability.SCENARIOS) else number_in_units(value, self.decimals)
 
     def all_in_units(self, values: Ints) -> Numbers:
-        return (
-            values / float(self.unit) if self.can(Capability.SCENARIOS) else in_units(values, self.decimals)
-        )
+        uncertain = self.can(Capability.SCENARIOS)
+        return values / float(self.unit) if uncertain else in_units(values, self.decimals)
 
 
 def make_problem(shop: Shop, objective: str, decoder: object = None) -> Problem:
@@ -80,20 +78,10 @@ def problem_of(ticks: Ticks, name: str) -> Problem:
     horizon, (targets, weights) = ticks.horizon, ticks.targets_and_weights(objective)
     ceiling = objective.of(np.full(len(targets), horizon, object), targets, weights)
     if ceiling >= INT64_MAX:
-        raise InputError(
-            f"The shop's {name} may not fit in 64 bits: round the times and weights or use larger units."
-        )
+        advice = "round the times and weights or use larger units"
+        raise InputError(f"The shop's {name} may not fit in 64 bits: {advice}.")
     decimals = ticks.value_decimals(name)
+    variant, times, release, setups = ticks.variant, ticks.times, ticks.release, ticks.setups
     return Problem(
-        objective=objective,
-        times=ticks.times,
-        release=ticks.release,
-        weights=weights,
-        targets=targets,
-        horizon=horizon,
-        ceiling=ceiling,
-        decimals=decimals,
-        setups=ticks.setups,
-        variant=ticks.variant,
-        ticks=ticks,
+        objective, variant, ticks, times, release, weights, targets, horizon, ceiling, decimals, setups
     )

@@ -11,13 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusched.errors import InputError
-from gpusched.model.arguments.cells import Table, cells_of, is_row
+from gpusched.model.arguments.cells import Table, cells_of, shape_text
 from gpusched.model.arguments.labels import Axis, aligned
 from gpusched.model.numbers.rounding import PLACES, Reader, has_room
 from gpusched.model.numbers.ticks import Ticks
 from gpusched.model.numbers.units import Decimals, Ints, Numbers, in_units, read_number, read_only
 from gpusched.model.results.views import html_view
 from gpusched.model.variant import Variant
+from gpusched.support.wording import dashed
 
 logger = logging.getLogger("gpusched")
 
@@ -33,7 +34,7 @@ class Given:
     weights: NDArray[Any]
     due: NDArray[Any] | None
     setups: NDArray[Any] | None
-    spreads: tuple[Any, Any, Any] = (None, None, None)  # deviations, low and high
+    spreads: tuple[Any, ...] = (None, None, None)  # deviations, low and high
 
 
 class Shop:
@@ -44,7 +45,7 @@ class Shop:
     _machines: Axis
     _ticks: Ticks
     _given: Given | None = None  # kept if it holds computed floats, which a run may need to have rounded
-    _coarser: "dict[int, Any]"  # the shops that came of that, by their decimal places
+    _coarser: "dict[int, Any]"  # the copies with those floats rounded, by their decimal places
 
     @property
     def name(self) -> str:
@@ -97,9 +98,7 @@ class Shop:
         """The shop with those rules of a result file added, each by its key and with its machines' names."""
         variant = self._ticks.variant
         for key in (key for key in rules if not variant.has_rule(key)):
-            raise InputError(
-                f"The result names {key.replace('_', '-')} machines, which {variant.kind} cannot have."
-            )
+            raise InputError(f"The result names {dashed(key)} machines, which {variant.kind} cannot have.")
         return self
 
     def _variant(self, times: Ints, setups: Ints | None) -> Variant:
@@ -119,11 +118,10 @@ class Shop:
         release: Table | None = None,
         setups: Table | None = None,
     ) -> Given:
+        release = np.zeros(self.num_jobs, int) if release is None else release
         return Given(
             times=times.copy(),
-            release=self._per_job(
-                np.zeros(self.num_jobs, int) if release is None else release, "release date"
-            ),
+            release=self._per_job(release, "release date"),
             weights=self._per_job(np.ones(self.num_jobs, int) if weights is None else weights, "weight"),
             due=None if due is None else self._per_job(due, "due date"),
             setups=None if setups is None else self._setup_cells(setups),
@@ -184,8 +182,7 @@ class Shop:
         cells = cells_of(aligned(values, "setups", self._machines, self._jobs, self._jobs))
         n, m = self.num_jobs, self.num_machines
         if cells.shape != (m, n, n):
-            even = cells.ndim and not (cells.size and is_row(cells.flat[0]))
-            given = " x ".join(map(str, cells.shape)) if even else "no table with rows of one length"
+            given = shape_text(cells) or "no table with rows of one length"
             raise InputError(
                 f"The setups must be {m} x {n} x {n}, as [machine][previous job][next job], but got {given}."
             )
@@ -204,10 +201,8 @@ class Shop:
 def ticks_of(shop: Shop) -> Ticks:
     """The shop's exact form, which is for the package and not for its users."""
     if not isinstance(shop, Shop):
-        raise InputError(
-            f"The shop must be a FlowShop or a NoWaitJobShop, not {type(shop).__name__}: "
-            "make one or load one."
-        )
+        kind = type(shop).__name__
+        raise InputError(f"The shop must be a FlowShop or a NoWaitJobShop, not {kind}: make one or load one.")
     return shop._ticks
 
 
@@ -220,7 +215,7 @@ AnyShop = TypeVar("AnyShop", bound=Shop)
 
 
 def with_room(shop: AnyShop, objective: object, uncertainty: object = None) -> AnyShop:
-    """The shop itself, or a copy with its computed floats rounded if the run's values need the room."""
+    """The shop itself, or a copy with its computed floats rounded if the run would overflow 64 bits."""
     ticks = ticks_of(shop)
     if shop._given is None or has_room(ticks, objective, uncertainty):
         return shop

@@ -18,7 +18,7 @@ from gpusched.model.results.result import Result
 from gpusched.model.schedule import Schedule, job_starts, operations_of, schedule_of_starts
 from gpusched.model.shop import Shop, axes_of, ticks_of
 from gpusched.model.variant import with_starts
-from gpusched.support.wording import counted, listed, quoted
+from gpusched.support.wording import counted, dashed, listed, quoted
 
 logger = logging.getLogger("gpusched")
 
@@ -85,10 +85,9 @@ def _read(shop: Shop, plan: Any, what: str) -> tuple[list[str], Mapping[str, Exa
         return list(plan.order), {each.job: each.start for each in latest_first}
     unordered = isinstance(plan, str | bytes | set | frozenset | Mapping)
     if unordered or not isinstance(plan, Iterable) or getattr(plan, "ndim", 1) != 1:
+        kind = type(plan).__name__
         advice = " A result file's name ends in .json." if isinstance(plan, str) else ""
-        raise InputError(
-            f"The {what} must be a result, or a list of jobs, not {type(plan).__name__}.{advice}"
-        )
+        raise InputError(f"The {what} must be a result, or a list of jobs, not {kind}.{advice}")
     given = list(plan)
     names = [_name(shop, job, what) for job in given]
     if axes_of(shop)[0].is_ambiguous(given):
@@ -101,7 +100,7 @@ def _read(shop: Shop, plan: Any, what: str) -> tuple[list[str], Mapping[str, Exa
 
 
 def _rules_of(plan: object) -> set[str]:
-    """By their options."""
+    """The rules that a plan or a shop has, by the names of their flags."""
     plan = plan.schedule if isinstance(plan, Result) else plan
     plan = plan.shop if isinstance(plan, Schedule) else plan
     if isinstance(plan, Shop):
@@ -110,7 +109,7 @@ def _rules_of(plan: object) -> set[str]:
         rules, setups = list(plan.rules), plan.setups is not None
     else:
         return set()
-    return {key.replace("_", "-") for key in rules} | ({"setups"} if setups else set())
+    return {dashed(key) for key in rules} | ({"setups"} if setups else set())
 
 
 def _name(shop: Shop, job: Any, what: str) -> str:
@@ -118,10 +117,8 @@ def _name(shop: Shop, job: Any, what: str) -> str:
         return job
     if isinstance(job, bool) or not isinstance(job, Integral) or not 0 <= int(job) < shop.num_jobs:
         advice = f" Give names as text, such as '{job}'." if str(job) in shop.jobs else ""
-        raise InputError(
-            f"The {what} holds {job}, which is neither a name nor a number from 0 to {shop.num_jobs - 1}."
-            + advice
-        )
+        numbers = f"a number from 0 to {shop.num_jobs - 1}"
+        raise InputError(f"The {what} holds {job}, which is neither a name nor {numbers}.{advice}")
     return shop.jobs[int(job)]
 
 

@@ -28,9 +28,9 @@ class Capability(Flag):
     KEEPS_ORDER = auto()  # no job passes one that comes before it in the order
     FROZEN_PREFIX = auto()  # one job can stand in for the first jobs of an order
     UNCERTAIN_TIMES = auto()  # the times may be made uncertain
-    SCENARIOS = auto()  # they are: a value is a risk measure over scenarios, and backends can `simulate`
+    SCENARIOS = auto()  # times are uncertain: a value is a risk measure over scenarios, and `simulate` works
     OWN_SOLVER = auto()  # `auto` is the function `solve` of the variant's module `search`
-    HOST_SOLVER = auto()  # which evaluates its schedules on the host
+    HOST_SOLVER = auto()  # that solver evaluates its schedules on the host, whatever the backend
 
 
 class Rule(NamedTuple):
@@ -60,7 +60,7 @@ class Variant(ABC):
 
     @property
     def refusals(self) -> Mapping[Capability, str]:
-        """Messages about capabilities that it lacks, where it has more to say than the one who asks."""
+        """Error messages for capabilities that it lacks, which replace the general one in `require`."""
         return {}
 
     @property
@@ -74,7 +74,7 @@ class Variant(ABC):
 
     @property
     def divisor(self) -> int:
-        """A value is so many times the number of ticks that it stands for."""
+        """What a value must be divided by to give ticks, such as the number of scenarios for their mean."""
         return 1
 
     @abstractmethod
@@ -140,7 +140,7 @@ class StartsVariant(Variant):
 
     @abstractmethod
     def quick_starts(self) -> Ints:
-        """Those of any feasible schedule, in next to no time."""
+        """The starts of some feasible schedule, in next to no time."""
 
     @abstractmethod
     def fitted(self, starts: Ints, jobs: list[int]) -> Ints:

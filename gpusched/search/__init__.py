@@ -1,1 +1,1 @@
-"""The algorithms, written once above the backend contract."""
+"""The algorithms, written once above the backend interface."""

@@ -80,11 +80,8 @@ def as_setting(key: str, value: object) -> str:
 
 def whole(least: int, most: int) -> Kind:
     def read(given: Any) -> int:
-        if (
-            isinstance(given, bool)
-            or not isinstance(given, Integral | str)
-            or not least <= int(given) <= most
-        ):
+        integer = isinstance(given, Integral | str) and not isinstance(given, bool)
+        if not integer or not least <= int(given) <= most:
             raise ValueError
         return int(given)
 
@@ -123,6 +120,7 @@ def word_or(word: str, kind: Kind) -> Kind:
     return Kind(f"{word} or {kind.words}", lambda given: word if given == word else kind.read(given))
 
 
+SEED = whole(0, 2**64 - 1)
 SHARE = number("a number from 0 to 1", lambda share: 0 <= share <= 1)
 SWITCH = Kind("true or false", lambda given: [False, True][["false", "true"].index(str(given).lower())])
 PARAMETERS = Kind("a dictionary of names and values", lambda given: {} if given is None else {**given})
@@ -134,6 +132,10 @@ CODING = Parameter(
 
 MAX_ROWS = 10**6
 MAX_POSITIONS = 10**8
+
+
+def read_seed(given: object) -> int:
+    return SEED.checked("The seed", given)
 
 
 def require_room(problem: Problem, parameter: str, rows: int) -> None:

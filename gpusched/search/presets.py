@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 
 from gpusched.errors import InputError
 from gpusched.model.problem import Problem
@@ -50,6 +51,7 @@ def _generations(problem: Problem) -> int:
 
 
 # Makuchowski: total tardiness and rank coding.
+_EDD, _INSERTS = {"priority": "due", "ties": "latest"}, {"move": "insert"}
 _COOLING = {"walkers": 1, "initial": "neh", "first_temperature": 1000.0, "last_temperature": 10.0}
 _BREEDING = {"population": 100, "initial": "neh", "parents": 5, "mates": 25, "elite": 0, "mutation": "auto"}
 _ORDERS = {"coding": "order", "crossover": "one-point", "mutation_move": "insert"}
@@ -59,9 +61,14 @@ _RANKS = {"coding": "rank"}
 _EX = {"move": "swap"}
 _INS = {"move": "insert", "short_inserts": False}
 _STAR = {"move": "swap,insert", "short_inserts": False, "control": True, "threshold": 0.0}
+_TS_STAR = _tabu(3) | _STAR | {"window": 3, "kicks": 5}
+_SA_EX, _SA_INS = _annealing(1, 8) | _EX, _annealing(1, 32) | _INS
+_SA_STAR = _annealing(0.25, 32) | _STAR | {"window": lambda problem, _: problem.num_jobs**2, "kicks": 2}
 
 # Bożejko, Idzikowski and Wodecki: setups and no-idle machines.
 _BLOCKS = {"choice": "value"}  # this departs from the paper, where the bound alone picks the move
+_BLOCK_INSERTS = _BLOCKS | _tenure(3) | {"move": "insert"}
+_BLOCK_SWAPS = _BLOCKS | _tenure(5) | {"move": "swap"}
 
 # Makuchowski: the no-wait job shop.
 _LOADING = {
@@ -90,49 +97,25 @@ _AM = {
     **_tenure(2),
 }
 
+_memetic = partial(Preset, algorithm="memetic", objective="makespan", iterations=_generations, parameters=_AM)
+
 PRESETS = {
-    "tardiness-neh": Preset(
-        "NEH by earliest due date", "neh", "tardiness", 0, {"priority": "due", "ties": "latest"}
-    ),
-    "tardiness-sa": Preset(
-        "annealing by inserts", "annealing", "tardiness", 10**6, _COOLING | {"move": "insert"}
-    ),
+    "tardiness-neh": Preset("NEH by earliest due date", "neh", "tardiness", 0, _EDD),
+    "tardiness-sa": Preset("annealing by inserts", "annealing", "tardiness", 10**6, _COOLING | _INSERTS),
     "tardiness-xsa": Preset("annealing on rank coding", "annealing", "tardiness", 10**6, _COOLING | _RANKS),
     "tardiness-ga": Preset("breeding from two pools", "genetic", "tardiness", 10**4, _BREEDING | _ORDERS),
     "tardiness-xga": Preset("breeding on rank coding", "genetic", "tardiness", 10**4, _BREEDING | _RANKS),
     "flowtime-ts-ex": Preset("tabu search by swaps", "tabu", "flowtime", 5000, _tabu(5) | _EX),
     "flowtime-ts-ins": Preset("tabu search by inserts", "tabu", "flowtime", 5000, _tabu(3) | _INS),
-    "flowtime-ts-star": Preset(
-        "tabu search under the controller",
-        "tabu",
-        "flowtime",
-        5000,
-        _tabu(3) | _STAR | {"window": 3, "kicks": 5},
-    ),
-    "flowtime-sa-ex": Preset("annealing by swaps", "annealing", "flowtime", 10**6, _annealing(1, 8) | _EX),
-    "flowtime-sa-ins": Preset(
-        "annealing by inserts", "annealing", "flowtime", 10**6, _annealing(1, 32) | _INS
-    ),
-    "flowtime-sa-star": Preset(
-        "annealing under the controller",
-        "annealing",
-        "flowtime",
-        10**6,
-        _annealing(0.25, 32) | _STAR | {"window": lambda problem, _: problem.num_jobs**2, "kicks": 2},
-    ),
+    "flowtime-ts-star": Preset("tabu search under the controller", "tabu", "flowtime", 5000, _TS_STAR),
+    "flowtime-sa-ex": Preset("annealing by swaps", "annealing", "flowtime", 10**6, _SA_EX),
+    "flowtime-sa-ins": Preset("annealing by inserts", "annealing", "flowtime", 10**6, _SA_INS),
+    "flowtime-sa-star": Preset("annealing under the controller", "annealing", "flowtime", 10**6, _SA_STAR),
     "setups-ts-insert": Preset(
-        "tabu search by inserts next to blocks",
-        "block-tabu",
-        "makespan",
-        1000,
-        _BLOCKS | _tenure(3) | {"move": "insert"},
+        "tabu search by inserts next to blocks", "block-tabu", "makespan", 1000, _BLOCK_INSERTS
     ),
     "setups-ts-swap": Preset(
-        "tabu search by swaps with the ends of blocks",
-        "block-tabu",
-        "makespan",
-        1000,
-        _BLOCKS | _tenure(5) | {"move": "swap"},
+        "tabu search by swaps with the ends of blocks", "block-tabu", "makespan", 1000, _BLOCK_SWAPS
     ),
     "nowait-sga": Preset(
         "breeding of super-active schedules", "genetic", "makespan", 5000, _SGA, {"repeats": 20}, no_wait=True
@@ -147,17 +130,13 @@ PRESETS = {
         no_wait=True,
     ),
     "makespan-ga": Preset("breeding from the best half", "genetic", "makespan", 1000, _GA),
-    "uncertain-am": Preset("breeding and tabu search", "memetic", "makespan", _generations, _AM),
-    "uncertain-pam": Preset(
-        "the same on normal times", "memetic", "makespan", _generations, _AM, uncertainty="normal"
-    ),
-    "uncertain-ram": Preset(
-        "the same on fuzzy times", "memetic", "makespan", _generations, _AM, uncertainty="fuzzy"
-    ),
+    "uncertain-am": _memetic("breeding and tabu search"),
+    "uncertain-pam": _memetic("the same on normal times", uncertainty="normal"),
+    "uncertain-ram": _memetic("the same on fuzzy times", uncertainty="fuzzy"),
 }
 
 
-def require_fit(name: str, shop: Shop, uncertainty: object) -> None:
+def require_suitable(name: str, shop: Shop, uncertainty: object) -> None:
     """Refuses a shop or a model of uncertainty that the preset is not for."""
     preset = PRESETS[name]
     if preset.no_wait and not ticks_of(shop).variant.has_rule("no_wait"):

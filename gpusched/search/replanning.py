@@ -1,4 +1,4 @@
-"""Takes up an earlier plan: inserts the new jobs, and holds the kept ones where no anchor can."""
+"""Takes up an earlier plan: inserts the new jobs, and keeps the first ones where no frozen prefix can."""
 
 import numpy as np
 
@@ -39,7 +39,7 @@ def _search_behind(run: Run, kept: int) -> None:
     head, free = order[:kept], order[kept:]
     if len(free) < 2:
         return
-    home, home_value = free, run.best_value
+    base, base_value = free, run.best_value
     for iteration in run.each_iteration():
         values = run.backend.scan(run.backend.upload(np.array([head + free])), Move.INSERT)[0, kept:, kept:]
         run.evaluations += values.size
@@ -49,7 +49,7 @@ def _search_behind(run: Run, kept: int) -> None:
         if value < run.best_value:
             run.improve(head + free, [(iteration, value)])
         if stuck:
-            home, home_value = (free, value) if value <= home_value else (home, home_value)
-            free, key = home, run.seed(Stream.KICKS, iteration)
+            base, base_value = (free, value) if value <= base_value else (base, base_value)
+            free, key = base, run.seed(Stream.KICKS, iteration)
             for kick in range(KICKS):
                 free = randomly_moved(free, Move.INSERT, key, 2 * kick)

@@ -44,9 +44,7 @@ class Run:
         self.problem = backend.problem
         self.stopwatch = backend.stopwatch
         self.lower_bound = self.problem.lower_bound()
-        self.best_order: ArrayLike = np.arange(
-            self.problem.num_jobs
-        )  # stands if the run ends before any offer
+        self.best_order: ArrayLike = np.arange(self.problem.num_jobs)  # until an order is evaluated
         # Of a no-wait shop, each job's start, where the best schedule does not come from loading an order.
         self.best_starts: Ints | None = None
         self.best_value = INT64_MAX
@@ -60,7 +58,7 @@ class Run:
         self._seed = seed
         self.max_iterations = INT64_MAX if max_iterations is None else max_iterations
         self.counted = max_iterations is not None
-        # If it is not, nothing may depend on the clock or the hardware.
+        # Without a time limit, nothing may depend on the clock or the hardware.
         self.timed = self.stopwatch.limit < math.inf
         self._callback = callback
 
@@ -85,7 +83,7 @@ class Run:
             self.iterations += 1
 
     def evaluate(self, orders: Orders, iteration: int) -> Ints:
-        """Values the orders, and keeps the first best one if it beats the best so far."""
+        """Evaluates the orders, and keeps the first best one if it beats the best so far."""
         values = self.backend.evaluate(orders)
         self.evaluations += len(values)
         row = int(values.argmin())
@@ -103,9 +101,7 @@ class Run:
         if starts is None and (variant := with_starts(self.problem.variant)) and variant.slow_to_decode:
             starts = self.backend.decode(np.asarray(order))  # now, and not once the time is up
         seconds = self.stopwatch.elapsed()
-        news = [
-            Improvement(iteration, self.problem.in_units(value), seconds) for iteration, value in improvements
-        ]
+        news = [Improvement(at, self.problem.in_units(value), seconds) for at, value in improvements]
         self.best_order, self.best_starts, self.best_value = order, starts, improvements[-1][1]
         self.history += news
         answers = [] if self._callback is None else [self._callback(new) for new in news]

@@ -34,7 +34,7 @@ class Found:
 
     order: Ints
     starts: Ints | None  # as in `Run`
-    value: int | None  # None until a backend has valued an order
+    value: int | None  # None until a backend has evaluated an order
     lower_bound: int  # for all orders, also those that move a kept job
 
 
@@ -89,15 +89,13 @@ def search(task: Task, run: Run) -> str:
         return "time_limit"
     except KeyboardInterrupt:
         return "interrupt"
-    except MemoryError:
-        if not run.history:
-            raise
-        logger.warning("The search ran out of memory. The result is the best schedule from before that.")
-        return "fault"
-    except BackendError as fault:
+    except (MemoryError, BackendError) as fault:
         if not run.history:  # the backend never worked, so there is no search to report
             raise
-        logger.warning("%s The result is the best schedule from before the fault.", fault)
+        if isinstance(fault, MemoryError):
+            logger.warning("The search ran out of memory. The result is the best schedule from before that.")
+        else:
+            logger.warning("%s The result is the best schedule from before the fault.", fault)
         return "fault"
     return "finished"
 
@@ -128,16 +126,7 @@ def result_of(task: Task, found: Found, stopwatch: Stopwatch, **facts: Any) -> R
         return _checked_result(task, found, stopwatch, **facts)
 
 
-def _checked_result(
-    task: Task,
-    found: Found,
-    stopwatch: Stopwatch,
-    *,
-    history: tuple[Improvement, ...],
-    chosen: Settings,
-    stopped_by: str,
-    **facts: Any,
-) -> Result:
+def _checked_result(task: Task, found: Found, stopwatch: Stopwatch, chosen: Settings, **facts: Any) -> Result:
     shop, nominal = task.shop, make_problem(task.shop, task.method.objective)
     schedule = schedule_of(task, found)
     value, bound, uncertain = found.value, found.lower_bound, None
@@ -146,11 +135,11 @@ def _checked_result(
         with suppress(KeyboardInterrupt):  # a second Ctrl-C costs the estimate, and not the schedule
             uncertain = estimate(shop, nominal.objective.name, schedule.order, task.uncertainty, task.seed)
     value = schedule_value(schedule, nominal) if value is None else value
-    if not history:
+    if not facts["history"]:
         only = uncertain.value if uncertain else number_in_units(value, nominal.decimals)
-        history = (Improvement(0, only, stopwatch.elapsed()),)
-    if stopped_by == "optimal" and value > bound:  # it is so for the kept jobs or the uncertain times only
-        stopped_by = "finished"
+        facts["history"] = (Improvement(0, only, stopwatch.elapsed()),)
+    if facts["stopped_by"] == "optimal" and value > bound:  # only given the kept jobs or uncertain times
+        facts["stopped_by"] = "finished"
     return Result(
         schedule=schedule,
         objective=task.method.objective,
@@ -164,7 +153,5 @@ def _checked_result(
         seed=task.seed,
         seconds=stopwatch.elapsed(),
         compile_seconds=stopwatch.compile_seconds,
-        stopped_by=stopped_by,
-        history=history,
         **facts,
     )

@@ -1,4 +1,4 @@
-"""A run within a run, on a simpler problem that stands in for one with layers."""
+"""A run within a run, on a simpler problem that stands in for one with uncertain times."""
 
 from collections.abc import Callable, Sequence
 
@@ -14,20 +14,20 @@ REPORT_SECONDS = 0.25
 
 
 class SubRun(Run):
-    """It has the trunk's seed and clock, and as many iterations again, which the trunk does not count. The
-    trunk takes its best order if that is better by the trunk's own measure.
+    """It has the parent run's seed and clock, and an equal budget of iterations, which the parent does not
+    count. The parent takes its best order if that is better by the parent's own objective.
     """
 
-    def __init__(self, trunk: Run, problem: Problem) -> None:
-        budget = trunk.max_iterations if trunk.counted else None
-        super().__init__(trunk.open(problem, trunk.stopwatch), trunk._seed, budget, None)
-        self.open, self.variation, self.chosen = trunk.open, trunk.variation, trunk.chosen
-        self.best_order, self.start = trunk.best_order, trunk.start
-        self._trunk, self._reported_at = trunk, self.stopwatch.elapsed()
+    def __init__(self, parent: Run, problem: Problem) -> None:
+        budget = parent.max_iterations if parent.counted else None
+        super().__init__(parent.open(problem, parent.stopwatch), parent._seed, budget, None)
+        self.open, self.variation, self.chosen = parent.open, parent.variation, parent.chosen
+        self.best_order, self.start = parent.best_order, parent.start
+        self._parent, self._reported_at = parent, self.stopwatch.elapsed()
 
     def search(self, method: Callable[[Run], None], share: float = 1) -> str:
         """Gives the method that share of the time that is left, and says what stopped it."""
-        trunk, stopwatch, limit = self._trunk, self.stopwatch, self.stopwatch.limit
+        parent, stopwatch, limit = self._parent, self.stopwatch, self.stopwatch.limit
         if share < 1 and self.timed:
             stopwatch.limit = stopwatch.elapsed() + share * stopwatch.remaining()
         try:
@@ -36,7 +36,7 @@ class SubRun(Run):
         except Halted:
             return "time_limit"
         except Stop as stop:
-            if stop.args[0] == "callback" or trunk.best_value <= trunk.lower_bound:  # it came from a report
+            if stop.args[0] == "callback" or parent.best_value <= parent.lower_bound:  # it came from a report
                 raise
             return stop.args[0]
         finally:
@@ -53,12 +53,12 @@ class SubRun(Run):
 
     def _report(self) -> None:
         """On the host, since the time may be up or the user may be waiting after Ctrl-C."""
-        trunk, order = self._trunk, np.array(self.best_order)
-        trunk.evaluations, self.evaluations = trunk.evaluations + self.evaluations, 0
-        if not (self.history or trunk.history):
-            trunk.best_order = order  # perhaps partly built
-        elif not (trunk.history and np.array_equal(order, trunk.best_order)):
-            value = trunk.problem.variant.host_value(trunk.problem, order)
-            if value < trunk.best_value:
-                trunk.improve(order, [(trunk.iterations, value)])
+        parent, order = self._parent, np.array(self.best_order)
+        parent.evaluations, self.evaluations = parent.evaluations + self.evaluations, 0
+        if not (self.history or parent.history):
+            parent.best_order = order  # perhaps partly built
+        elif not (parent.history and np.array_equal(order, parent.best_order)):
+            value = parent.problem.variant.host_value(parent.problem, order)
+            if value < parent.best_value:
+                parent.improve(order, [(parent.iterations, value)])
         self._reported_at = self.stopwatch.elapsed()

@@ -10,14 +10,13 @@ from gpusched.model.shop import Shop, with_room
 from gpusched.model.start import GivenOrder, Start, match_start, objective_of
 from gpusched.model.variant import Capability
 from gpusched.search.method import Method, choose_method
-from gpusched.search.parameters import PARAMETERS, Settings, number, whole
-from gpusched.search.presets import require_fit
+from gpusched.search.parameters import PARAMETERS, Settings, number, read_seed, whole
+from gpusched.search.presets import require_suitable
 from gpusched.variants.uncertain.problems import uncertain_problem
 from gpusched.variants.uncertain.uncertainty import Uncertainty, choose_uncertainty
 
 DEFAULT_TIME_LIMIT = 10.0
 
-SEED = whole(0, 2**64 - 1)
 _SECONDS = number("a positive number of seconds", lambda seconds: seconds > 0)
 
 
@@ -32,16 +31,14 @@ class Task:
     time_limit: float | None
     iterations: int | None
     seed: int
-    start: Start | None
     uncertainty: Uncertainty | None
+    start: Start | None = None
 
     @property
     def on_host(self) -> bool:
         """Whether the search runs on the host, whatever the backend."""
-        algorithm, kept = self.method.algorithm, self.start and self.start.kept
-        return algorithm.on_host or (
-            algorithm.name == "auto" and self.problem.can(Capability.HOST_SOLVER) and not kept
-        )
+        own_solver = self.method.algorithm.name == "auto" and not (self.start and self.start.kept)
+        return self.method.algorithm.on_host or (own_solver and self.problem.can(Capability.HOST_SOLVER))
 
 
 def prepare(
@@ -64,8 +61,8 @@ def prepare(
         objective = objective_of(start)
     method = choose_method(objective, algorithm, preset)
     if preset is not None:
-        require_fit(preset, shop, uncertainty)
-    seed = SEED.checked("The seed", seed)
+        require_suitable(preset, shop, uncertainty)
+    seed = read_seed(seed)
     parameters = PARAMETERS.checked("The parameters", parameters)
     decoder = parameters.pop("decoder", method.defaults.get("decoder"))
     model = method.uncertainty if uncertainty is None else uncertainty
@@ -82,19 +79,16 @@ def prepare(
         iterations = whole(0, 10**18).checked("The number of iterations", iterations)
     if time_limit is None and iterations is None:
         iterations = method.iterations(problem) if callable(method.iterations) else method.iterations
-        time_limit, defaults = (
-            DEFAULT_TIME_LIMIT if iterations is None else None,
-            {**defaults, **method.limits},
-        )
+        time_limit = DEFAULT_TIME_LIMIT if iterations is None else None
+        defaults = {**defaults, **method.limits}
     settings = method.algorithm.settings(problem, parameters, defaults)
 
     keep = whole(0, 10**9).checked("The number of jobs to keep", keep)
     if keep and start is None:
         raise InputError("There is no start whose first jobs could be kept: give --start with --keep.")
-    task = Task(
-        shop, problem, method, preset, settings, decoder, time_limit, iterations, seed, None, uncertain
-    )
-    return starting_from(task, None if start is None else match_start(shop, start, keep))
+    matched = None if start is None else match_start(shop, start, keep)
+    task = Task(shop, problem, method, preset, settings, decoder, time_limit, iterations, seed, uncertain)
+    return starting_from(task, matched)
 
 
 def starting_from(task: Task, start: Start | None) -> Task:

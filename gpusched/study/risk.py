@@ -1,5 +1,6 @@
 """`risk`, which runs one order through many scenarios."""
 
+import os
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import count
@@ -9,14 +10,13 @@ import numpy as np
 
 from gpusched.backends import open_backend
 from gpusched.backends.stopwatch import Stopwatch
+from gpusched.files.stored_result import stored_plan
 from gpusched.model.checking.reported import ReportedSchedule, reported_shop
 from gpusched.model.numbers.units import INT64_MAX, Floats, Ints, in_units, read_only
 from gpusched.model.problem import make_problem
-from gpusched.model.results.result import Result
 from gpusched.model.shop import Shop, with_room
-from gpusched.model.start import GivenOrder
-from gpusched.search.parameters import SWITCH
-from gpusched.search.task import SEED
+from gpusched.model.start import GivenOrder, objective_of
+from gpusched.search.parameters import SWITCH, read_seed
 from gpusched.study import stability as hindsight
 from gpusched.study.risk_options import read_deadline, read_jobs, read_samples, read_times
 from gpusched.variants.uncertain.estimation import Sample, scenario_values
@@ -84,7 +84,7 @@ class Risk:
 
 def risk(
     shop: Shop,
-    order: GivenOrder,
+    order: GivenOrder | str | os.PathLike[str],
     objective: str | None = None,
     *,
     uncertainty: str | None = None,
@@ -120,17 +120,17 @@ def risk(
     stability
         Whether to measure too what the order loses to orders that are chosen with hindsight.
     """
-    require_waiting(
-        reported_shop(shop, order) if isinstance(order, ReportedSchedule) else shop, "A risk analysis"
-    )
-    jobs = read_only(read_jobs(shop, order))
+    plan = stored_plan(order, shop)
+    ruled = reported_shop(shop, plan) if isinstance(plan, ReportedSchedule) else shop
+    require_waiting(ruled, "A risk analysis")
+    jobs = read_only(read_jobs(shop, plan))
     if objective is None:
-        objective = order.objective if isinstance(order, Result | ReportedSchedule) else "makespan"
+        objective = objective_of(plan) or "makespan"
     shop = with_room(shop, objective, "scenarios")
     nominal = make_problem(shop, objective)
-    times = read_times(shop, objective, order, uncertainty, spread, distribution, scenarios)
+    times = read_times(shop, objective, plan, uncertainty, spread, distribution, scenarios)
     samples, limit = read_samples(shop, times, samples), read_deadline(deadline)
-    seed = SEED.checked("The seed", seed)
+    seed = read_seed(seed)
     if stability := SWITCH.checked("The option stability", stability):
         hindsight.require_measurable(shop, objective)
 

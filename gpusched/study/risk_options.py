@@ -38,12 +38,11 @@ def read_jobs(shop: Shop, plan: GivenOrder) -> Ints:
     if isinstance(plan, Result):
         then = score_of(plan).exact
     if now != then:
-        logger.warning(
-            "The result's %s is %s, but here its order gives %s: it was made with other times or setups.",
-            plan.objective,
-            exact_text(Fraction(then), 0),
-            exact_text(now, 0),
+        stated, found = exact_text(Fraction(then), 0), exact_text(now, 0)
+        message = (
+            "The result's %s is %s, but here its order gives %s: it was made with other times or setups."
         )
+        logger.warning(message, plan.objective, stated, found)
     return jobs
 
 
@@ -58,25 +57,17 @@ def read_times(
 ) -> Uncertainty:
     if own is not None and not isinstance(own, Iterable):
         raise InputError("For a risk analysis, scenarios are times of your own: to draw some, give samples.")
-    made_for = (
-        plan.uncertain
-        if isinstance(plan, Result | ReportedSchedule) and model is None and own is None
-        else None
-    )
-    if made_for is not None:
+    made_for = plan.uncertain if isinstance(plan, Result | ReportedSchedule) else None
+    if made_for is not None and model is None and own is None:
         spread = made_for.spread if spread is None else spread
         if made_for.model == "fuzzy" and spread is None and distribution is None:
             model, objective = "fuzzy", "makespan"  # for its triangles, which suit any objective
         # A ranking converts the shop's own spreads to its distribution. Draws should use them as given.
         elif distribution is None and (made_for.model == "scenarios" or made_for.spread is not None):
             distribution = made_for.distribution
+    model = "scenarios" if model is None else model
     times = choose_uncertainty(
-        shop,
-        objective,
-        uncertainty="scenarios" if model is None else model,
-        spread=spread,
-        distribution=distribution,
-        scenarios=own,
+        shop, objective, uncertainty=model, spread=spread, distribution=distribution, scenarios=own
     )
     assert times is not None
     return times

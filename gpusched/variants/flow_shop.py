@@ -14,10 +14,11 @@ from gpusched.model.arguments.cells import Table, cells_of, uneven_row
 from gpusched.model.arguments.labels import aligned, axis_of, flagged, indexes_of, warn_of_other_columns
 from gpusched.model.arguments.machine_lists import MachineList, machine_mask
 from gpusched.model.numbers.rounding import Reader
-from gpusched.model.numbers.ticks import fitting
-from gpusched.model.numbers.units import Decimals, Ints, Numbers, in_units, read_only
+from gpusched.model.numbers.ticks import finer, fitting
+from gpusched.model.numbers.units import Ints, Numbers, in_units, read_only
 from gpusched.model.shop import Given, Shop, axes_of
 from gpusched.model.variant import Variant
+from gpusched.support.wording import dashed
 from gpusched.variants.permutation.variant import Permutation
 from gpusched.variants.setups.variant import SetupsAndNoIdle
 from gpusched.variants.uncertain.spreads import Spreads, read_spreads
@@ -90,12 +91,8 @@ class FlowShop(Shop):
         lists = {"no_idle": no_idle}
         self._masks = {key: self._mask(key, lists[key], strict=machines is not None) for key in MACHINE_RULES}
         given = self._tables(cells, due, weights, release, setups)
-        spreads = (
-            self._per_operation(deviations, "deviations"),
-            self._per_operation(low, "low times"),
-            self._per_operation(high, "high times"),
-        )
-        self._take(replace(given, spreads=spreads))
+        tables = {"deviations": deviations, "low times": low, "high times": high}
+        self._take(replace(given, spreads=tuple(map(self._per_operation, tables.values(), tables))))
 
     def _per_operation(self, table: Table | None, what: str) -> NDArray[Any] | None:
         return None if table is None else cells_of(aligned(table, what, self._jobs, self._machines)).copy()
@@ -107,9 +104,8 @@ class FlowShop(Shop):
             given = list(given)
         mask = machine_mask(key, given, self.machines, (strict and self._machines.labels) or self.machines)
         if given is not None and self._machines.is_ambiguous(list(given)):
-            rule = key.replace("_", "-")
             logger.warning(
-                "The %s machines are ambiguous, and were counted from 0: give names as text.", rule
+                "The %s machines are ambiguous, and were counted from 0: give names as text.", dashed(key)
             )
         return mask
 
@@ -133,11 +129,9 @@ class FlowShop(Shop):
 
         work = reader.read(given.times, lambda j, k: f"The time of {operation(j, k)}")
         deviations, low, high = given.spreads
-        if reader.met_computed:  # alike, so that a low time that equals its time does not end up above it
-            low, high = (
-                None if edge is None else Reader(reader.places).rounded(edge, lambda *_: "")
-                for edge in (low, high)
-            )
+        if reader.met_computed:  # round these too, or a low time that equals its time may end up above it
+            alike = Reader(reader.places)
+            low, high = (None if edge is None else alike.rounded(edge, lambda *_: "") for edge in (low, high))
         self._ticks = fitting(self._on_one_scale(work, given, reader))
         self._spreads = read_spreads(self._ticks, deviations, low, high, operation)
 
@@ -183,21 +177,8 @@ def with_setups(shop: FlowShop, table: Table) -> FlowShop:
     changes = Reader(None).read(cells, shop._setup_name)
     changed._given, changed._coarser = shop._given and replace(shop._given, setups=cells), {}
     decimals = max(ticks.decimals, changes.decimals)
-
-    def finer(numbers: Ints) -> Ints:
-        return Decimals(numbers, ticks.decimals, lambda *_: "A time or a date").ticks(decimals)
-
+    ticks = finer(replace(ticks, setups=None), decimals - ticks.decimals)
     setups = changes.ticks(decimals) if changes.whole.any() else None
-    changed._ticks = fitting(
-        replace(
-            ticks,
-            times=finer(ticks.times),
-            release=finer(ticks.release),
-            due=None if ticks.due is None else finer(ticks.due),
-            setups=setups,
-            variant=shop._variant(ticks.times, setups),
-            decimals=decimals,
-        )
-    )
+    changed._ticks = fitting(replace(ticks, setups=setups, variant=shop._variant(ticks.times, setups)))
     changed._spreads = shop._spreads and shop._spreads.at_least(decimals)
     return changed

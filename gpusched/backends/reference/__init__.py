@@ -1,4 +1,4 @@
-"""The executable definition of the backend contract: plain Python, one core, no shortcuts."""
+"""The executable definition of the backend interface: plain Python, one core, no shortcuts."""
 
 from gpusched.backends.reference.backend import ReferenceBackend
 

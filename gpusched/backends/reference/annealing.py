@@ -1,18 +1,18 @@
 """Simulated annealing: a step proposes one random move."""
 
+from functools import cached_property
+
 import numpy as np
 
 from gpusched.backends.interface import AnnealingRule
-from gpusched.backends.moves import Evaluate, Order, randomly_moved
+from gpusched.backends.moves import Order, randomly_moved
 from gpusched.backends.ranks import even_keys
 from gpusched.backends.reference.ranks import decoded, rekeyed
 from gpusched.backends.reference.walkers import ThresholdWalker
 
 
 class AnnealingWalker(ThresholdWalker):
-    def __init__(self, order: Order, value: Evaluate, key: int, rule: AnnealingRule) -> None:
-        super().__init__(order, value, key)
-        self.rule = rule
+    rule: AnnealingRule
 
     def next_order(self, key: int) -> Order:
         trial = randomly_moved(self.order, self.rule.move, key, 0, self.rule.gap)
@@ -20,9 +20,9 @@ class AnnealingWalker(ThresholdWalker):
 
 
 class RankedWalker(ThresholdWalker):
-    def __init__(self, order: Order, value: Evaluate, key: int) -> None:
-        super().__init__(order, value, key)
-        self.keys = even_keys(np.array([order]))[0].tolist()
+    @cached_property
+    def keys(self) -> list[int]:
+        return even_keys(np.array([self.order]))[0].tolist()
 
     def next_order(self, key: int) -> Order:
         trial = rekeyed(self.keys, key, 0)

@@ -1,25 +1,15 @@
-"""The contract's operations, on lists."""
+"""The backend interface, implemented on Python lists."""
 
 import numpy as np
 
+from gpusched.backends import interface
 from gpusched.backends.beams import Beam
-from gpusched.backends.interface import (
-    AnnealingRule,
-    Backend,
-    Breeding,
-    GreedyRule,
-    Keys,
-    Move,
-    Orders,
-    TabuRule,
-    ThresholdWalkers,
-    Walkers,
-)
+from gpusched.backends.interface import Backend, Keys, Move, Orders, ThresholdWalkers, Walkers
 from gpusched.backends.moves import moved, neighbourhood
 from gpusched.backends.reference.annealing import AnnealingWalker, RankedWalker
 from gpusched.backends.reference.beam import ReferenceBeam
 from gpusched.backends.reference.breeding import RANK_CODING, next_generation, order_coding
-from gpusched.backends.reference.greedy import GreedyWalker
+from gpusched.backends.reference.greedy import GreedyWalker, SteepestGreedyWalker
 from gpusched.backends.reference.ranks import decoded
 from gpusched.backends.reference.tabu import TabuWalker
 from gpusched.backends.reference.walkers import ThresholdGroup, WalkerGroup
@@ -33,10 +23,10 @@ class ReferenceBackend(Backend):
 
     def __init__(self, problem: Problem, stopwatch: Stopwatch) -> None:
         super().__init__(problem, stopwatch)
-        self._value = problem.variant.module(self.name).evaluator(problem, stopwatch)
+        self._evaluate = problem.variant.module(self.name).evaluator(problem, stopwatch)
 
     def evaluate(self, orders: Orders) -> Ints:
-        return np.array([self._value(order) for order in orders.tolist()], dtype=np.int64)
+        return np.array([self._evaluate(order) for order in orders.tolist()], dtype=np.int64)
 
     def scan(self, orders: Orders, move: Move) -> Ints:
         count, n = orders.shape
@@ -44,7 +34,7 @@ class ReferenceBackend(Backend):
             cells, shape = neighbourhood(move, n), [count, n - 1]
         else:
             cells, shape = [(i, j) for i in range(n) for j in range(n)], [count, n, n]
-        values = [self._value(moved(order, move, i, j)) for order in orders.tolist() for i, j in cells]
+        values = [self._evaluate(moved(order, move, i, j)) for order in orders.tolist() for i, j in cells]
         return np.array(values, dtype=np.int64).reshape(shape)
 
     def insert_jobs(self, orders: Orders, start: int, stop: int, latest: bool) -> None:
@@ -53,31 +43,29 @@ class ReferenceBackend(Backend):
                 partial = order[: last + 1].tolist()
                 places = range(last, -1, -1) if latest else range(last + 1)
                 trials = [moved(partial, Move.INSERT, last, place) for place in places]
-                order[: last + 1] = min(trials, key=self._value)
+                order[: last + 1] = min(trials, key=self._evaluate)
 
-    def breed(self, population: Orders, ranking: Ints, rule: Breeding, seed: int) -> Orders:
+    def breed(self, population: Orders, ranking: Ints, rule: interface.Breeding, seed: int) -> Orders:
         rows = next_generation(population[ranking].tolist(), order_coding(rule), rule, seed)
         return np.array(rows, dtype=np.int32)
 
     def breed_ranked(
-        self, population: Orders, keys: Keys, ranking: Ints, rule: Breeding, seed: int
+        self, population: Orders, keys: Keys, ranking: Ints, rule: interface.Breeding, seed: int
     ) -> tuple[Orders, Keys]:
         rows = next_generation(keys[ranking].tolist(), RANK_CODING, rule, seed)
         return np.array([decoded(row) for row in rows], dtype=np.int32), np.array(rows, dtype=np.int32)
 
-    def annealing_walkers(self, orders: Orders, rule: AnnealingRule, seed: int) -> ThresholdWalkers:
-        if rule.ranked:
-            return ThresholdGroup(orders, seed, lambda order, key: RankedWalker(order, self._value, key))
-        return ThresholdGroup(orders, seed, lambda order, key: AnnealingWalker(order, self._value, key, rule))
-
-    def tabu_walkers(self, orders: Orders, rule: TabuRule, seed: int) -> Walkers:
-        return WalkerGroup(orders, seed, lambda order, key: TabuWalker(order, self._value, key, rule))
-
-    def greedy_walkers(self, orders: Orders, rule: GreedyRule, seed: int) -> ThresholdWalkers:
-        makespan = self.problem.objective.is_makespan
+    def annealing_walkers(self, orders: Orders, rule: interface.AnnealingRule, seed: int) -> ThresholdWalkers:
         return ThresholdGroup(
-            orders, seed, lambda order, key: GreedyWalker(order, self._value, key, rule, makespan)
+            RankedWalker if rule.ranked else AnnealingWalker, orders, self._evaluate, rule, seed
         )
+
+    def tabu_walkers(self, orders: Orders, rule: interface.TabuRule, seed: int) -> Walkers:
+        return WalkerGroup(TabuWalker, orders, self._evaluate, rule, seed)
+
+    def greedy_walkers(self, orders: Orders, rule: interface.GreedyRule, seed: int) -> ThresholdWalkers:
+        kind = SteepestGreedyWalker if self.problem.objective.is_makespan else GreedyWalker
+        return ThresholdGroup(kind, orders, self._evaluate, rule, seed)
 
     def beam(self, width: int, cutoff: int) -> Beam:
         return ReferenceBeam(self.problem, self.stopwatch, width, cutoff)

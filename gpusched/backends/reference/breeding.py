@@ -21,13 +21,10 @@ RANK_CODING = Coding(decoded, lambda first, second, _, key: blended(first, secon
 
 
 def order_coding(rule: Breeding) -> Coding:
-    return Coding(
-        list,
-        lambda first, second, row, key: crossed(
-            first, second, rule.crossovers[row % len(rule.crossovers)], key
-        ),
-        lambda order, key, slot: randomly_moved(order, rule.mutation, key, slot),
-    )
+    def cross(first: Genes, second: Genes, row: int, key: int) -> Genes:
+        return crossed(first, second, rule.crossovers[row % len(rule.crossovers)], key)
+
+    return Coding(list, cross, lambda order, key, slot: randomly_moved(order, rule.mutation, key, slot))
 
 
 def next_generation(ranked: list[Genes], coding: Coding, rule: Breeding, seed: int) -> list[Genes]:

@@ -18,7 +18,7 @@ def rekeyed(keys: Keys, key: int, slot: int) -> Keys:
 
 
 def blended(first: Keys, second: Keys, key: int) -> Keys:
-    """The crossover. Keys are rounded down, and kept within their range."""
+    """Arithmetic crossover: a random weighted mean. Keys are rounded down, and kept within their range."""
     weight = below(key, 2, 2 * MOST_BLEND + 1) - MOST_BLEND
     sums = (weight * a + (2**BLEND_BITS - weight) * b for a, b in zip(first, second, strict=True))
     return [min(max(total >> BLEND_BITS, 0), KEY_RANGE - 1) for total in sums]

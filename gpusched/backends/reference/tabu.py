@@ -7,9 +7,8 @@ from gpusched.backends.reference.walkers import Walker
 
 
 class TabuWalker(Walker):
-    def __init__(self, order: Order, value: Evaluate, key: int, rule: TabuRule) -> None:
-        super().__init__(order, value, key)
-        self.rule = rule
+    def __init__(self, order: Order, evaluate: Evaluate, rule: TabuRule, key: int) -> None:
+        super().__init__(order, evaluate, rule, key)
         self.free_from = [0] * len(order)  # the step from which each job may move again
 
     def next_order(self, key: int) -> Order:
@@ -28,7 +27,7 @@ class TabuWalker(Walker):
         for i, j in neighbourhood(rule.move, n):
             if abs(i - j) <= rule.gap:
                 continue
-            value = self.value(moved(order, rule.move, i, j))
+            value = self.evaluate(moved(order, rule.move, i, j))
             tabu = any(self.step < self.free_from[job] for job in jobs_moved(i, j))
             forbidden = tabu and value >= self.best_value
             candidates.append((forbidden, value, (i - first_i) % n, (j - first_j) % n, i, j))

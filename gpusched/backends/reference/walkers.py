@@ -1,8 +1,8 @@
-"""What all walkers have in common."""
+"""What the local searches have in common. A *walker* is one search, with its present and its best order."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
-from typing import Generic, TypeVar
+from collections.abc import Sequence
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
@@ -13,10 +13,10 @@ from gpusched.model.numbers.units import Ints
 
 
 class Walker(ABC):
-    def __init__(self, order: Order, value: Evaluate, key: int) -> None:
-        self.value, self.key = value, key
+    def __init__(self, order: Order, evaluate: Evaluate, rule: Any, key: int) -> None:
+        self.evaluate, self.rule, self.key = evaluate, rule, key
         self.order = self.best_order = order
-        self.best_value = value(order)
+        self.best_value = evaluate(order)
         self.step = 0
 
     @abstractmethod
@@ -26,8 +26,8 @@ class Walker(ABC):
     def take_step(self) -> None:
         self.order = self.next_order(derive(self.key, self.step))
         self.step += 1
-        if self.value(self.order) < self.best_value:
-            self.best_order, self.best_value = self.order, self.value(self.order)
+        if self.evaluate(self.order) < self.best_value:
+            self.best_order, self.best_value = self.order, self.evaluate(self.order)
 
 
 class ThresholdWalker(Walker):
@@ -36,16 +36,17 @@ class ThresholdWalker(Walker):
     thresholds: Sequence[int] = (0,) * THRESHOLDS
 
     def accepts(self, trial: Order, key: int) -> bool:
-        return self.value(trial) - self.value(self.order) <= self.thresholds[below(key, 4, THRESHOLDS)]
+        return self.evaluate(trial) - self.evaluate(self.order) <= self.thresholds[below(key, 4, THRESHOLDS)]
 
 
 W = TypeVar("W", bound=Walker)
 
 
 class WalkerGroup(Walkers, Generic[W]):
-    def __init__(self, orders: Orders, seed: int, walker: Callable[[Order, int], W]) -> None:
+    def __init__(self, kind: type[W], orders: Orders, evaluate: Evaluate, rule: Any, seed: int) -> None:
         self.orders, self.best_orders = orders.copy(), orders.copy()
-        self.walkers = [walker(order, derive(seed, row)) for row, order in enumerate(orders.tolist())]
+        rows = enumerate(orders.tolist())
+        self.walkers = [kind(order, evaluate, rule, derive(seed, row)) for row, order in rows]
 
     def advance(self, steps: int) -> Ints:
         trace = np.empty((len(self.walkers), steps), dtype=np.int64)

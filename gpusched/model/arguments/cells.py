@@ -29,6 +29,11 @@ def is_row(cell: object) -> bool:
     return isinstance(cell, Sized) and not isinstance(cell, str)
 
 
+def shape_text(cells: NDArray[Any]) -> str:
+    """Such as "3 x 4". It is empty for what is no table, or has rows of different lengths."""
+    return "" if cells.size and is_row(cells.flat[0]) else " x ".join(map(str, cells.shape))
+
+
 def uneven_row(cells: NDArray[Any]) -> str:
     """Words that point to the first row of another length, if that is what spoils the table."""
     if cells.ndim == 1 and all(map(is_row, cells)):
@@ -41,9 +46,7 @@ def uneven_row(cells: NDArray[Any]) -> str:
 def labels_of(given: Iterable[object] | None, count: int, what: str) -> tuple[object, ...]:
     if given is None:
         return tuple(str(number + 1) for number in range(count))
-    if isinstance(given, str | bytes | set | frozenset) or not isinstance(
-        given, Iterable
-    ):  # a set has no sequence
+    if isinstance(given, str | bytes | set | frozenset) or not isinstance(given, Iterable):  # sets: no order
         raise InputError(f"The {what} names must be a list, not {given!r}.")
     labels = tuple(given)
     if len(labels) != count:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from gpusched.errors import InputError
 from gpusched.model.arguments.name_list import split_names
 from gpusched.model.numbers.units import read_only
-from gpusched.support.wording import listed, quoted
+from gpusched.support.wording import dashed, listed, quoted
 
 MachineList = Iterable[int | str] | Literal["all"]
 
@@ -22,7 +22,7 @@ def machine_mask(
 
     `labels` are the machines' names as they were given, before they became text.
     """
-    mask, rule = np.zeros(len(names), dtype=np.bool_), key.replace("_", "-")
+    mask, rule = np.zeros(len(names), dtype=np.bool_), dashed(key)
     if isinstance(given, str) and given == "all":
         mask[:] = True
     elif given is not None:
@@ -42,13 +42,11 @@ def parse_machines(key: str, text: str, names: Sequence[str]) -> list[str]:
 
     Numbers count from 1, and only where no machine is named by a number: the two would be mixed up.
     """
-    rule = key.replace("_", "-")
+    rule = dashed(key)
     if text.strip().lower() == "all":
         if text.strip() in names and len(names) > 1:
-            raise InputError(
-                f"A machine is called {text.strip()}: list every {rule} machine, "
-                'or put that name in "quotes".'
-            )
+            advice = f'list every {rule} machine, or put that name in "quotes"'
+            raise InputError(f"A machine is called {text.strip()}: {advice}.")
         return list(names)
     complaint = f"The {rule} machines must be all, or one line of names or numbers between commas."
     if not (entries := split_names(text, names, complaint)):
@@ -66,7 +64,7 @@ def _named(rule: str, name: str, names: Sequence[str]) -> int:
 
 
 def _numbered(key: str, number: object, labels: Sequence[object]) -> int:
-    rule = key.replace("_", "-")
+    rule = dashed(key)
     if isinstance(number, bool | np.bool_):
         raise InputError(f"{key} lists machines, not a flag for each: turn a mask into np.flatnonzero(mask).")
     if not isinstance(number, Integral):

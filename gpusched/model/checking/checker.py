@@ -25,13 +25,13 @@ def find_faults(shop: Shop, objective: str, table: Operations, value: Exact) -> 
 
 
 def handovers(table: Operations) -> tuple[Ints, Ints]:
-    """The entries of each two operations that follow each other in a job."""
+    """The table's indices of each pair of consecutive operations of a job: the earlier and the later."""
     before = np.flatnonzero(table.job[:-1] == table.job[1:])
     return before, before + 1
 
 
 def successions(table: Operations, *, by_time: bool = False) -> tuple[Ints, Ints]:
-    """The same on a machine, which takes the jobs in the schedule's order, or else in any."""
+    """The indices of each pair of consecutive operations on a machine, by job order or else `by_time`."""
     rank = np.lexsort((table.end, table.start, table.machine) if by_time else (table.machine,))
     pairs = np.flatnonzero(table.machine[rank[:-1]] == table.machine[rank[1:]])
     pairs = pairs[np.argsort(rank[pairs])]
@@ -86,7 +86,7 @@ def machine_faults(shop: Shop, table: Operations, before: Ints, after: Ints) -> 
             yield f"Machine {machine} has {gap} between jobs {old} and {new}, but the setup takes {setup}."
 
 
-def _value_faults(shop: Shop, objective: str, ends: list[int], claimed: Exact) -> Iterator[str]:
+def _value_faults(shop: Shop, objective: str, ends: list[int], stated: Exact) -> Iterator[str]:
     ticks = ticks_of(shop)
     weights, decimals = ticks.weights.tolist(), ticks.value_decimals(objective)
     if objective == "makespan":
@@ -94,12 +94,11 @@ def _value_faults(shop: Shop, objective: str, ends: list[int], claimed: Exact) -
     elif objective == "flowtime":
         value = sum(w * (end - r) for w, end, r in zip(weights, ends, ticks.release.tolist(), strict=True))
     elif objective == "tardiness" and ticks.due is not None:
-        value = sum(
-            w * (end - d) for w, end, d in zip(weights, ends, ticks.due.tolist(), strict=True) if end > d
-        )
+        due = ticks.due.tolist()
+        value = sum(w * (end - d) for w, end, d in zip(weights, ends, due, strict=True) if end > d)
     else:
         yield f"This shop has no objective {objective!r}."
         return
-    if value != claimed:
-        found, said = exact_text(value, decimals), exact_text(claimed, decimals)
+    if value != stated:
+        found, said = exact_text(value, decimals), exact_text(stated, decimals)
         yield f"The schedule's {objective} is {found}, not {said}."

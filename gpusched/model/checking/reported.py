@@ -1,4 +1,4 @@
-"""What somebody says about a schedule, by names and in the user's units, and whether it holds."""
+"""A schedule as a result file reports it, by names and in the user's units, and its check."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -15,7 +15,7 @@ from gpusched.model.problem import make_problem
 from gpusched.model.results.estimate import Estimate
 from gpusched.model.schedule import earliest_schedule, schedule_value
 from gpusched.model.shop import Shop, ticks_of
-from gpusched.support.wording import counted, quoted
+from gpusched.support.wording import counted, dashed, quoted
 
 
 class Operation(NamedTuple):
@@ -34,9 +34,7 @@ class ReportedSchedule:
     order: Sequence[str]
     operations: Sequence[Operation]
     setups: Sequence[Setup] | None = None  # if they are not listed, it is enough that there is time for them
-    rules: Mapping[str, Sequence[str]] = field(
-        default_factory=dict
-    )  # by key, each with any machines it lists
+    rules: Mapping[str, Sequence[str]] = field(default_factory=dict)  # by key, with any machines
     uncertain: Estimate | None = None  # it is not checked, but says how uncertain the times were taken to be
 
 
@@ -85,7 +83,7 @@ def _listing_faults(shop: Shop, reported: ReportedSchedule) -> Iterator[str]:
     jobs, machines = _numbering(shop.jobs), _numbering(shop.machines)
     for key, named in reported.rules.items():
         for machine in (machine for machine in named if machine not in machines):
-            yield f"The {key.replace('_', '-')} machine {quoted(machine)} is no machine of this shop."
+            yield f"The {dashed(key)} machine {quoted(machine)} is no machine of this shop."
     uses: list[Counter[int]] = [Counter() for _ in shop.jobs]
     strangers = set(reported.order) - jobs.keys()  # each is named once
     for at, (job, machine, _, _) in enumerate(reported.operations, start=1):
@@ -160,7 +158,5 @@ def _bound_faults(shop: Shop, reported: ReportedSchedule) -> Iterator[str]:
     problem = make_problem(shop, reported.objective)
     unhindered = schedule_value(earliest_schedule(shop, job_numbers(shop, reported.order)), problem)
     if unhindered < reported.lower_bound * 10**problem.decimals:
-        yield (
-            f"The lower bound {bound} is false: without needless waits, "
-            f"the same order gives {exact_text(unhindered, problem.decimals)}."
-        )
+        found = exact_text(unhindered, problem.decimals)
+        yield f"The lower bound {bound} is false: without needless waits, the same order gives {found}."

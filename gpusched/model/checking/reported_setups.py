@@ -33,10 +33,8 @@ def setup_faults(
     for at, (machine, previous, job, start, end) in enumerate(setups, start=1):
         key = machine, previous, job
         if key not in needed:
-            yield (
-                f"Setup {at} is from {quoted(previous)} to {quoted(job)} on {quoted(machine)}, "
-                "but the schedule has no such change."
-            )
+            change = f"from {quoted(previous)} to {quoted(job)} on {quoted(machine)}"
+            yield f"Setup {at} is {change}, but the schedule has no such change."
             continue
         span = f"runs from {exact_text(start, 0)} to {exact_text(end, 0)}"
         freed, taken = spans[previous, machine][1], spans[job, machine][0]

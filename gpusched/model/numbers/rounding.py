@@ -31,7 +31,7 @@ def is_computed(text: str, digits: int = _FLOAT_DIGITS) -> bool:
 
 
 def round_computed(number: Decimal, places: int = PLACES) -> tuple[Decimal, bool]:
-    """The short decimal that the number misses only by noise, or else the number rounded; and if it was."""
+    """The short decimal that the number misses only by noise and False, or else it rounded and True."""
     short = round(number, 9)
     if abs(short - number) <= _NOISE * max(Decimal(1), abs(number) / 100):
         return short, False
@@ -74,14 +74,13 @@ class Reader:
     def _to_places(self, cells: NDArray[Any], name: Namer, places: int) -> NDArray[Any]:
         floats = _floats(cells)
         # In single precision, and where six places are too many, no float is spared.
-        blunt = places < PLACES or any(isinstance(cell, np.float32) for cell in floats.values())
+        round_all = places < PLACES or any(isinstance(cell, np.float32) for cell in floats.values())
         texts = {at: str(cell) for at, cell in floats.items()}
-        long = {
-            at: Decimal(text) for at, text in texts.items() if blunt or is_computed(text, _DOUBTFUL_DIGITS)
-        }
+        wanted = (at for at in texts if round_all or is_computed(texts[at], _DOUBTFUL_DIGITS))
+        long = {at: Decimal(texts[at]) for at in wanted}
         short = {at: round_computed(number, places) for at, number in long.items()}
         numbers = {at: number for at, (number, _) in short.items()}
-        if blunt or any(lost for _, lost in short.values()):
+        if round_all or any(lost for _, lost in short.values()):
             # Among many random floats a few end early by chance, and would set the scale of the whole shop.
             numbers = {at: round(number, places) for at, number in long.items()}
             for at in [at for at in long if abs(numbers[at] - long[at]) > _NOISE][:1]:

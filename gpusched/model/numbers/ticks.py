@@ -1,12 +1,13 @@
-"""A shop's numbers as exact integers."""
+"""A shop's numbers as exact integers. A *tick* is the smallest decimal unit that its times need."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from gpusched.errors import InputError
-from gpusched.model.numbers.units import INT64_MAX, Ints
+from gpusched.model.numbers.units import INT64_MAX, Ints, rescaled
 from gpusched.model.objectives import objective_named
 from gpusched.model.objectives.objective import Objective
 from gpusched.model.variant import Variant
@@ -24,7 +25,7 @@ class Ticks:
     variant: Variant
 
     def value_decimals(self, objective: str) -> int:
-        """The objective's values count in 10 to the minus this. Weights add their decimals."""
+        """How many decimals the objective's values have: those of the times, plus those of any weights."""
         return self.decimals + (0 if objective_named(objective).is_makespan else self.weight_decimals)
 
     def targets_and_weights(self, objective: Objective) -> tuple[Ints, Ints]:
@@ -39,7 +40,22 @@ class Ticks:
         return self.variant.horizon(self)
 
 
+def finer(ticks: Ticks, extra: int, *, unbounded: bool = False) -> Ticks:
+    """The same numbers with `extra` more decimals: as Python integers if `unbounded`, else in 64 bits."""
+    if not extra and not unbounded:
+        return ticks
+    decimals = ticks.decimals + extra
+    parts: dict[str, Any] = {}
+    for key in ("times", "release", "due", "setups"):
+        if (old := getattr(ticks, key)) is not None:
+            parts[key] = (
+                old.astype(object) * 10**extra if unbounded else rescaled(old, ticks.decimals, decimals)
+            )
+    return replace(ticks, decimals=decimals, **parts)
+
+
 def fitting(ticks: Ticks, latest: int = INT64_MAX - 1) -> Ticks:
+    """The ticks themselves, unless a schedule could end after `latest`."""
     if ticks.horizon > latest:
         raise InputError("The shop's schedules may not fit in 64 bits: round the times or use a larger unit.")
     return ticks

@@ -46,6 +46,11 @@ class Decimals:
         return read_only(np.ascontiguousarray(self.whole, dtype=np.int64) * factor)
 
 
+def rescaled(numbers: Ints, old: int, new: int, what: str = "A time or a date") -> Ints:
+    """From `old` decimals to `new`, which are no fewer. `what` names a number that then does not fit."""
+    return Decimals(numbers, old, lambda *_: what).ticks(new)
+
+
 def read_exactly(cells: NDArray[Any], name: Namer, *, signed: bool = False) -> Decimals:
     """Reads numbers without rounding. A float stands for the shortest decimal that prints as it."""
     if cells.dtype.kind in "iu":
@@ -78,9 +83,8 @@ def _read_cells(cells: NDArray[Any], name: Namer) -> Decimals:
         while 10**decimals % number.denominator:
             decimals += 1
     scaled = {key: int(number * 10**decimals) for key, number in known.items()}
-    return Decimals(
-        np.array([scaled[key] for key in keys], dtype=object).reshape(cells.shape), decimals, name
-    )
+    whole = np.array([scaled[key] for key in keys], dtype=object)
+    return Decimals(whole.reshape(cells.shape), decimals, name)
 
 
 def read_number(cell: object) -> Fraction:

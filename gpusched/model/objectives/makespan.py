@@ -1,21 +1,17 @@
 """The makespan: when the last job ends."""
 
 from itertools import combinations
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from gpusched.model.numbers.units import Ints
-from gpusched.model.objectives.objective import END, Objective, Priority
+from gpusched.model.objectives.objective import END, Objective, Priority, Problem
 from gpusched.model.objectives.relaxation import relax
-
-if TYPE_CHECKING:
-    from gpusched.model.problem import Problem
 
 MACHINES_IN_PAIRS = 10
 
 
-def _bound(problem: "Problem") -> int:
+def _bound(problem: Problem) -> int:
     times, (heads, tails, machines) = problem.times, relax(problem)
     pairs = combinations(sorted(machines[:MACHINES_IN_PAIRS]), 2)
     return max(
@@ -27,20 +23,19 @@ def _bound(problem: "Problem") -> int:
 
 
 def one_machine_makespan(heads: Ints, times: Ints, tails: Ints) -> int:
-    """The jobs with some head at least, or with some tail at least, must all pass the machine."""
+    """The one-machine bound: least head + total work + least tail, for the jobs with long heads or tails."""
     best = 0
     for before, after in ((heads, tails), (tails, heads)):
         rank = np.argsort(-before, kind="stable")
-        best = max(
-            best, int((before[rank] + np.cumsum(times[rank]) + np.minimum.accumulate(after[rank])).max())
-        )
+        ends = before[rank] + np.cumsum(times[rank]) + np.minimum.accumulate(after[rank])
+        best = max(best, int(ends.max()))
     if len(times) > 1:  # the first job and the last are not the same one
         firsts, lasts = np.argsort(heads)[:2], np.argsort(tails)[:2]
         best = max(best, int(times.sum() + min(heads[i] + tails[j] for i in firsts for j in lasts if i != j)))
     return best
 
 
-def _makespan_with_setups(problem: "Problem", heads: Ints, tails: Ints, k: int) -> int:
+def _makespan_with_setups(problem: Problem, heads: Ints, tails: Ints, k: int) -> int:
     """Every job but the first needs a setup before it, and every job but the last one after it."""
     if problem.setups is None:
         return 0

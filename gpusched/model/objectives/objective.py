@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 from gpusched.errors import BackendError
 from gpusched.model.numbers.units import Ints
 
 if TYPE_CHECKING:
-    from gpusched.model.problem import Problem
+    from gpusched.model import problem
+
+Problem: TypeAlias = "problem.Problem"  # for annotations in this folder, which that module imports
 
 
 class Cost(NamedTuple):
@@ -22,7 +24,7 @@ class Priority(NamedTuple):
     """A starting order, which is also the sequence in which NEH takes the jobs."""
 
     name: str
-    order: Callable[["Problem"], Ints]
+    order: Callable[[Problem], Ints]
 
 
 END = Cost("end", lambda end, target: end)
@@ -35,7 +37,7 @@ class Objective:
     cost: Cost
     combine: Literal["sum", "max"]
     target: Literal["release", "due"]  # the date against which a job's end is measured
-    bound: Callable[["Problem"], int]  # for a flow shop: a value that no order beats
+    bound: Callable[[Problem], int]  # for a flow shop: a value that no order beats
     priority: Priority
     ties: Literal["earliest", "latest"]  # which of several equally good positions NEH takes
 

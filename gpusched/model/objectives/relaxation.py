@@ -4,14 +4,12 @@ All machines but one or two become mere delays: a job cannot reach a machine bef
 its *tail* afterwards. Further rules of a shop can only delay jobs, so the bounds hold with them too.
 """
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gpusched.model.numbers.units import Ints
-
-if TYPE_CHECKING:
-    from gpusched.model.problem import Problem
+from gpusched.model.objectives.objective import Problem
 
 MACHINES_TRIED = 24  # only the busiest, since the others rarely give the best bound
 
@@ -25,7 +23,7 @@ class OneMachine(NamedTuple):
     weights: Any
 
 
-def relax(problem: "Problem") -> tuple[Ints, Ints, list[int]]:
+def relax(problem: Problem) -> tuple[Ints, Ints, list[int]]:
     """The heads and the tails as [job, machine], and the machines to try, the busiest first."""
     times = problem.times
     alone = problem.release[:, None] + np.cumsum(times, axis=1)  # each job's ends in an otherwise empty shop
@@ -34,7 +32,7 @@ def relax(problem: "Problem") -> tuple[Ints, Ints, list[int]]:
     return heads, tails, np.argsort(-busy, kind="stable")[:MACHINES_TRIED].tolist()
 
 
-def single_machines(problem: "Problem") -> list[OneMachine]:
+def single_machines(problem: Problem) -> list[OneMachine]:
     """The relaxations to each busy machine, and to the last."""
     heads, tails, machines = relax(problem)
     reach = (problem.horizon - min(0, int(problem.targets.min()))) * max(1, sum(problem.weights.tolist()))

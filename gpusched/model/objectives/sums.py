@@ -3,18 +3,13 @@
 For flow time the target is the job's release, before which no job ends.
 """
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from gpusched.model.objectives.objective import TARDINESS, Objective, Priority
+from gpusched.model.objectives.objective import TARDINESS, Objective, Priority, Problem
 from gpusched.model.objectives.relaxation import OneMachine, single_machines
 
-if TYPE_CHECKING:
-    from gpusched.model.problem import Problem
 
-
-def _bound(problem: "Problem") -> int:
+def _bound(problem: Problem) -> int:
     return max(map(_one_machine_sum, single_machines(problem)))
 
 
@@ -31,9 +26,8 @@ def _one_machine_sum(machine: OneMachine) -> int:
         return int(bound)
 
     # Tardiness is at least lateness, whose weighted sum Smith's rule (1956) minimises. The keys are exact.
-    order = sorted(
-        np.flatnonzero(weights).tolist(), key=lambda job: (int(times[job]) << 128) // int(weights[job])
-    )
+    weighted = np.flatnonzero(weights).tolist()
+    order = sorted(weighted, key=lambda job: (int(times[job]) << 128) // int(weights[job]))
     lateness = heads.min() + np.cumsum(times[order]) - targets[order]
     return int(max(bound, (weights[order] * lateness).sum()))
 

@@ -65,7 +65,7 @@ class Standing:
 
 
 class PairedTest(NamedTuple):
-    """Of two methods. A chance is two-sided, and None where the test is not defined."""
+    """Of two methods. A chance is a two-sided p-value, and None where the test is not defined."""
 
     first: str
     second: str
@@ -92,7 +92,7 @@ def rdi(value: Fraction | int, best: Fraction | int, worst: Fraction | int) -> F
 
 def size_classes(sizes: Sequence[tuple[int, int]]) -> dict[str, list[int]]:
     """The positions of the shops of each size, smallest first, and then of all."""
-    classes = {
-        f"{n}x{m}": [k for k, size in enumerate(sizes) if size == (n, m)] for n, m in sorted(set(sizes))
-    }
+    classes: dict[str, list[int]] = {}
+    for k in sorted(range(len(sizes)), key=sizes.__getitem__):
+        classes.setdefault("{}x{}".format(*sizes[k]), []).append(k)
     return classes | {"all": list(range(len(sizes)))}

@@ -59,7 +59,7 @@ class Result:
 
     `stopped_by` is "optimal", "time_limit", "iterations", "finished" (the algorithm has no more to do),
     "callback", "interrupt" (Ctrl-C) or "fault" (the backend failed, and this is the best from before).
-    `on_host` says that the search ran on the host, and used `backend` only to build and value orders.
+    `on_host` says that the search ran on the host, and used `backend` only to build and evaluate orders.
     With uncertain times, `value` and its bound are nominal, and `uncertain` and `history` are not.
     `kept` counts the first jobs that were held in place; the bound and `optimal` still speak of all orders.
     `workers` counts the islands on a cluster, which took `startup_seconds` to start, off the clock.

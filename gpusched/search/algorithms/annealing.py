@@ -7,7 +7,7 @@ import math
 from fractions import Fraction
 from typing import Any
 
-from gpusched.backends.interface import AnnealingRule
+from gpusched.backends.interface import AnnealingRule, Move, Orders, Walkers
 from gpusched.errors import InputError
 from gpusched.model.problem import Problem
 from gpusched.search.arithmetic import mean
@@ -23,14 +23,11 @@ def annealing(
     ticks = run.problem.unit
     ends = [Fraction(stage + 1, STAGES) for stage in range(STAGES)]
     walk = CoolingWalk(run, 1, temperatures(first_temperature * ticks, last_temperature * ticks), ends)
-    search = Search(
-        Stream.ANNEALING,
-        lambda orders, neighbourhood, seed: run.backend.annealing_walkers(
-            orders, AnnealingRule(*neighbourhood, ranked=coding == "rank"), seed
-        ),
-        lambda _: walk,
-    )
-    walk_or_control(run, search, walking)
+
+    def begin(orders: Orders, neighbourhood: tuple[Move, int], seed: int) -> Walkers:
+        return run.backend.annealing_walkers(orders, AnnealingRule(*neighbourhood, coding == "rank"), seed)
+
+    walk_or_control(run, Search(Stream.ANNEALING, begin, lambda _: walk), walking)
 
 
 def usual_temperature(problem: Problem) -> float:

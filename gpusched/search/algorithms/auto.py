@@ -21,7 +21,7 @@ WIDTH_PER_ITERATION = 2  # what a pass is taken to cost when there is no clock t
 
 EXHAUSTIBLE_JOBS = 9  # a pass can hold every order of so many
 PROVABLE_JOBS = 20  # with so many, a wide pass often proves the optimum
-# If a trial of iterated greedy gains this share of the value, more guides will not help.
+# If a trial of iterated greedy improves the value by this share, more guides will not help.
 OUTCLASSED_BY = 0.002
 
 # Shares of the whole budget.
@@ -81,7 +81,7 @@ def _beam_and_greedy(run: Run) -> None:
 def _climb(run: Run, passes: Passes, share: float, *, after_a_loss: float = 1, improved: bool = True) -> bool:
     """Widens the passes up to the share, which `after_a_loss` caps while the last pass has not `improved`.
 
-    Says whether the beam still has promise: the last pass gained, or the budget is so small for the shop that
+    Says whether the beam still has promise: the last pass improved the order, or the budget is so small that
     none was affordable.
     """
     while True:

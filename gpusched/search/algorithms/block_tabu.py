@@ -56,11 +56,8 @@ def block_tabu(run: Run, *, move: str, choice: str, tenure: int) -> None:
 def _neighbours(order: Ints, move: Move, i: Ints, j: Ints) -> Ints:
     """A row for each move. `i` and `j` are columns."""
     at = np.arange(len(order))
-    others = (
-        np.where(at == i, j, at)
-        if move == Move.SWAP
-        else at + ((i <= at) & (at < j)) - ((j < at) & (at <= i))
-    )
+    shifted = at + ((i <= at) & (at < j)) - ((j < at) & (at <= i))
+    others = np.where(at == i, j, at) if move == Move.SWAP else shifted
     return order[np.where(at == j, i, others)]
 
 

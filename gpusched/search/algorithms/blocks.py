@@ -1,7 +1,8 @@
 """A component's pattern, blocks and moves (Bożejko, Idzikowski and Wodecki, sections 3.3, 3.4 and 4).
 
-These loops are compiled and run on the host. `setups` is one machine's `[previous, next]`, and `sign` is the
-component's: where the path runs backward, longer setups make it shorter.
+A *component* is the critical path's run along one machine. These loops are compiled for the host.
+`setups` is one machine's `[previous, next]`, and `sign` is -1 where the path runs backward, since longer
+setups there make it shorter.
 """
 
 import numpy as np
@@ -23,9 +24,8 @@ class Blocks:
         self._rank = np.empty(n, np.int64)
         matrix, row, flags = self._setups[0], self._rank, np.empty(0, np.bool_)
         self._two_opt = _two_opt.compiled_for((matrix, 1, row), stopwatch)
-        self._choose_jobs = _choose_jobs.compiled_for(
-            (matrix, 1, row, flags, 0, 0, row, True, matrix), stopwatch
-        )
+        example = (matrix, 1, row, flags, 0, 0, row, True, matrix)
+        self._choose_jobs = _choose_jobs.compiled_for(example, stopwatch)
 
     def pattern(self, order: Ints, component: Component) -> Ints:
         """The component's jobs along the shortest path of setups between its ends that 2-opt finds."""

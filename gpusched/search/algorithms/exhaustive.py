@@ -1,4 +1,4 @@
-"""Values every order of a few jobs, which proves the optimum of any kind of shop."""
+"""Evaluates every order of a few jobs, which proves the optimum of any kind of shop."""
 
 from itertools import permutations
 

@@ -83,30 +83,30 @@ class _Population:
             self._orders, self._keys = run.backend.breed_ranked(self._orders, self._keys, ranked, rule, seed)
         self._values = run.evaluate(self._orders, generation)
         if self._settings.get("distinct"):
-            self._mutate_twins(self._settings["distinct"], generation)
+            self._mutate_duplicates(self._settings["distinct"], generation)
         lowest = self._values.min()
         self.stalled = 0 if lowest < self._lowest else self.stalled + 1
         self._lowest = min(self._lowest, lowest)
 
-    def _mutate_twins(self, attempts: int, generation: int) -> None:
-        """Mutates each child whose value is taken until it differs. The elite and early rows prevail."""
+    def _mutate_duplicates(self, attempts: int, generation: int) -> None:
+        """Mutates each child whose value an earlier row has, until it differs."""
         run, rule, values = self._run, self._rule, self._values
         rows, seed = run.backend.download(self._orders), run.seed(Stream.KICKS, generation)
         taken = set(values[: rule.elite].tolist())
-        twins = list(range(rule.elite, len(rows)))
+        duplicates = list(range(rule.elite, len(rows)))
         for attempt in range(attempts):
-            twins = [row for row in twins if not _claim(taken, int(values[row]))]
-            if not twins:
+            duplicates = [row for row in duplicates if not _add_if_new(taken, int(values[row]))]
+            if not duplicates:
                 break
-            for row in twins:
+            for row in duplicates:
                 run.check_time()
                 rows[row] = randomly_moved(rows[row].tolist(), rule.mutation, derive(seed, row, attempt), 0)
-            values[twins] = run.evaluate(run.backend.upload(rows[twins]), generation)
+            values[duplicates] = run.evaluate(run.backend.upload(rows[duplicates]), generation)
         self._orders = run.backend.upload(rows)
 
 
-def _claim(taken: set[int], value: int) -> bool:
-    """Takes the value, and says whether it was still free."""
+def _add_if_new(taken: set[int], value: int) -> bool:
+    """Adds the value to the set, and says whether it was new."""
     free = value not in taken
     taken.add(value)
     return free
@@ -169,15 +169,13 @@ def breeding_parameters(
 
 
 def validate_breeding(problem: Problem, settings: Settings) -> None:
-    size = settings["population"]
+    size, elite = settings["population"], settings["elite"]
     require_room(problem, "population", size)
     for pool in ("parents", "mates"):
         if settings[pool] > size:
             raise InputError(f"A population of {size} cannot supply {settings[pool]} {pool}.")
-    if settings["elite"] >= size:
-        raise InputError(
-            f"An elite of {settings['elite']} leaves no room for children in a population of {size}."
-        )
+    if elite >= size:
+        raise InputError(f"An elite of {elite} leaves no room for children in a population of {size}.")
 
 
 def _parameters() -> dict[str, Parameter]:
@@ -195,7 +193,7 @@ def _parameters() -> dict[str, Parameter]:
         **parameters,
         "repeats": Parameter("the run ends after so many independent repeats; 0 is no limit", limit, 0),
         "generations": Parameter("a repeat ends after so many generations; 0 is no limit", limit, 0),
-        "stall": Parameter("or after so many without a gain; 0 is no limit", limit, 0),
+        "stall": Parameter("or after so many without improvement; 0 is no limit", limit, 0),
         "restart": Parameter("whether a stalled repeat goes on from a new population instead", SWITCH, False),
     }
 
@@ -203,7 +201,9 @@ def _parameters() -> dict[str, Parameter]:
 def _validate(problem: Problem, settings: Settings) -> None:
     validate_breeding(problem, settings)
     if settings["restart"] and not settings["stall"]:
-        raise InputError("With restart=true, set stall to the generations without a gain that bring one.")
+        raise InputError(
+            "With restart=true, set stall to the generations without improvement that bring one."
+        )
     if settings["repeats"] and not settings["generations"] and (settings["restart"] or not settings["stall"]):
         raise InputError(
             "The first of the repeats would never end: set generations, or stall with no restart."
@@ -211,9 +211,5 @@ def _validate(problem: Problem, settings: Settings) -> None:
 
 
 GENETIC = Algorithm(
-    "genetic",
-    "a genetic algorithm; an iteration is a generation",
-    _parameters(),
-    genetic,
-    _validate,
+    "genetic", "a genetic algorithm; an iteration is a generation", _parameters(), genetic, _validate
 )

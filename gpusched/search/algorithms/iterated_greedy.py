@@ -41,7 +41,7 @@ class Greedy:
         self._walkers = settings["walkers"] or (run.backend.concurrency if run.timed else 1)
         run.chosen["walkers"] = self._walkers
         self._temperature = settings["temperature"] * typical_change(problem.whole or problem)
-        # A step values the places of the removed jobs, and one neighbourhood at the very least.
+        # A step evaluates the places of the removed jobs, and one neighbourhood at the very least.
         places = n if problem.objective.is_makespan else min(n, self._rule.window)
         self._evaluations = n * (self._rule.removed + places)
 
@@ -59,7 +59,7 @@ class Greedy:
 
 
 def typical_change(problem: Problem) -> float:
-    """The temperature's unit: a time's mean distance from its machine's mean, by the mean weight for sums."""
+    """The unit of temperature: the times' mean deviation on a machine, for sums times the mean weight."""
     time = float(mean(mean(abs(problem.times - mean(problem.times, axis=0)))))
     if problem.setups is not None:  # and a setup's, to judge by those after the first jobs
         setups = problem.setups[:, :64].reshape(problem.num_machines, -1)

@@ -1,6 +1,7 @@
 """A memetic algorithm: the genetic one, with every child replaced by the result of a tabu search from it."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from gpusched.backends.interface import MOVES, Move, Orders, Walkers
@@ -17,7 +18,7 @@ from gpusched.variants.permutation.variant import flow_variant
 
 # A tabu list of moves is kept on the host, which takes so many values of neighbours at a time.
 GROUP_CELLS = 1 << 20
-# The host traces a critical path in each layer of an uncertain shop, which for many would outlast the scan.
+# The host traces a critical path in each scenario, which for many would take longer than the scan.
 FEW_SCENARIOS = 3
 
 
@@ -43,11 +44,8 @@ def _tabu_search(
     backend, tenure = run.backend, settings["tenure"]
     if settings["tabu_list"] == "jobs":
         rule = tabu_rule(tenure, MOVES[settings["move"]])
-        return (
-            lambda orders, generation: backend.tabu_walkers(orders, rule, run.seed(Stream.TABU, generation)),
-            rule.move,
-            population,
-        )
+        seed = partial(run.seed, Stream.TABU)
+        return lambda orders, at: backend.tabu_walkers(orders, rule, seed(at)), rule.move, population
     from gpusched.search.algorithms.move_tabu import MoveTabu  # only now, because Numba is slow to import
 
     search = MoveTabu(backend, min(tenure, steps), settings["blocks"])
@@ -59,7 +57,7 @@ def _default_steps(problem: Problem, _: Settings) -> int:
 
 
 def _why_no_blocks(problem: Problem) -> str | None:
-    """What lets a move within a block gain, if anything does."""
+    """Why a move within a critical block may improve an order of this problem; None if it cannot."""
     causes = {
         f"the objective {problem.objective.name}": not problem.objective.is_makespan,
         "setups": problem.setups is not None,
@@ -75,7 +73,7 @@ def _default_blocks(problem: Problem, _: Settings) -> bool:
 def _validate(problem: Problem, settings: Settings) -> None:
     validate_breeding(problem, settings)
     if settings.get("blocks") and (cause := _why_no_blocks(problem)):
-        raise InputError(f"The parameter blocks cannot be true with {cause}: a move within a block may gain.")
+        raise InputError(f"The parameter blocks cannot be true with {cause}: a move within a block may help.")
 
 
 MEMETIC = Algorithm(

@@ -76,16 +76,16 @@ class _ListWalkers(Walkers):
 
 @Kernel
 def _mark_zones(times: Ints, release: Ints, rows: Rows, ends: Ints, zones: Ints) -> None:
-    """Gives a zone of its own to each position where a layer's critical path turns, and one to each gap.
+    """Gives a zone to each position where a scenario's critical path turns, and one to each gap between.
 
     A move within a gap only reorders jobs that every path passes on one machine, or not at all. The paths
-    keep their lengths, so no layer's makespan falls, and so no blend of them does.
+    keep their lengths, so no scenario's makespan falls, and so no risk measure does.
     """
     for walker in range(len(rows)):
         order, zone = rows[walker], zones[walker]
         zone[:] = 0
-        for layer in range(len(times)):
-            _mark_turns(times[layer], release, order, ends, zone)
+        for scenario in range(len(times)):
+            _mark_turns(times[scenario], release, order, ends, zone)
         turns = 0
         for position in range(len(order)):
             turn = zone[position]
@@ -122,7 +122,7 @@ def _mark_turns(times: Ints, release: Ints, order: Rows, ends: Ints, turns: Ints
 def _step(
     tables: Ints, zones: Ints, lists: Ints, step: int, rows: Rows, best_rows: Rows, best: Ints, places: Ints
 ) -> None:
-    """Each walker makes its best move that is not tabu. `tables[walker, j, i]` values the move (i, j).
+    """Each walker makes its best move that is not tabu. `tables[walker, j, i]` is the value of (i, j).
 
     A tie goes to the lowest j, and then the lowest i. A walker with no move stays, and its oldest entry goes.
     """

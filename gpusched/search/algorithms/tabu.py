@@ -5,22 +5,19 @@ A step is defined by `gpusched.backends.reference.tabu`.
 
 from typing import Any
 
-from gpusched.backends.interface import Move, TabuRule
-from gpusched.model.problem import Problem
-from gpusched.search.parameters import Algorithm, Parameter, Settings, whole
+from gpusched.backends.interface import Move, Orders, TabuRule, Walkers
+from gpusched.search.parameters import Algorithm, Parameter, whole
 from gpusched.search.run import Run, Stream
 from gpusched.search.walking.controller import Search, validate_walk, walk_or_control, walk_parameters
 from gpusched.search.walking.walk import Walk
 
 
 def tabu(run: Run, *, tenure: int, **walking: Any) -> None:
-    search = Search(
-        Stream.TABU,
-        lambda orders, neighbourhood, seed: run.backend.tabu_walkers(
-            orders, tabu_rule(tenure, *neighbourhood), seed
-        ),
-        lambda neighbourhood: Walk(run, neighbourhood.move.count(run.problem.num_jobs - neighbourhood.gap)),
-    )
+    def begin(orders: Orders, neighbourhood: tuple[Move, int], seed: int) -> Walkers:
+        return run.backend.tabu_walkers(orders, tabu_rule(tenure, *neighbourhood), seed)
+
+    n = run.problem.num_jobs
+    search = Search(Stream.TABU, begin, lambda each: Walk(run, each.move.count(n - each.gap)))
     walk_or_control(run, search, walking)
 
 
@@ -28,12 +25,10 @@ def tabu_rule(tenure: int, move: Move, gap: int = 0) -> TabuRule:
     return TabuRule(move, shortest=tenure - tenure // 2, longest=tenure + tenure // 2, gap=gap)
 
 
-def _default_tenure(problem: Problem, _: Settings) -> int:
-    return max(1, problem.num_jobs // 3)
-
-
 TENURE = Parameter(
-    "for how many steps a moved job is tabu, give or take half", whole(0, 10**6), _default_tenure
+    "for how many steps a moved job is tabu, give or take half",
+    whole(0, 10**6),
+    lambda problem, _: max(1, problem.num_jobs // 3),
 )
 
 TABU = Algorithm(

@@ -28,7 +28,7 @@ class Trend:
 
 @dataclass(frozen=True)
 class Coefficients:
-    """The first three are exponents of the machines' weights."""
+    """The guide's coefficients. The first three are exponents of the machines' weights."""
 
     tilt: Trend  # favours the machines that a job visits first
     rim: Trend  # favours the first and last machines over the middle ones
@@ -36,7 +36,7 @@ class Coefficients:
     delay: Trend  # the exponent of what a later front costs, against the value so far
     size: Trend  # how much of a job's extra work goes into its price
     profile: Trend  # and how much of where that work is
-    extra: Trend  # sums: how far ahead a due date casts its shadow; makespan: the price of uneven times
+    extra: Trend  # due dates: how near its date a job counts as partly late; makespan: uneven times' price
 
 
 FOR_MAKESPAN = Coefficients(
@@ -74,17 +74,16 @@ def coefficients_for(objective: Objective) -> Coefficients:
     return FOR_DUE_DATES if objective.target == "due" else FOR_RELEASES
 
 
-# How far a variation may take each of a fit's trends, as its middle and early parts.
+# How far a variation may take the `middle` and the `early` part of each coefficient.
 REACH = (0.5, 0.35, 0.25, 0.3, 0.12, 0.3, 0.04)
 
 
 def varied(coefficients: Coefficients, key: int) -> Coefficients:
-    """A random fit near this one. The best fit differs from shop to shop."""
+    """Random coefficients near these. The best ones differ from shop to shop."""
 
-    def shaken(number: int, trend: tuple[float, ...]) -> Trend:
-        middle, early = (
-            REACH[number] * (below(derive(key, number), slot, 2001) / 1000 - 1) for slot in (0, 1)
-        )
+    def perturbed(number: int, trend: tuple[float, ...]) -> Trend:
+        draws = (below(derive(key, number), slot, 2001) / 1000 - 1 for slot in (0, 1))
+        middle, early = (REACH[number] * draw for draw in draws)
         return Trend(trend[0] + middle, trend[1] + early, *trend[2:])
 
-    return Coefficients(*(shaken(number, trend) for number, trend in enumerate(astuple(coefficients))))
+    return Coefficients(*(perturbed(number, trend) for number, trend in enumerate(astuple(coefficients))))

@@ -1,22 +1,15 @@
 """Guides: how a beam search ranks the partial orders of each level.
 
-The *priced* guides estimate the final value to first order. A later front costs so much per unit on each
-machine, and each unplaced job has a price: the least that it can still add.
+The *priced* guides estimate the final value to first order. A partial order's *front* is when each machine
+finishes it. Each unit of a front has a cost, and each unplaced job a price: the least that it can still add.
 """
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from gpusched.backends.beams import (
-    MACHINE_WEIGHT_TOTAL,
-    WHOLE_SHARE,
-    Guide,
-    IdleGuide,
-    PricedGuide,
-    time_shift,
-    value_shift,
-)
+from gpusched.backends import beams
+from gpusched.backends.beams import MACHINE_WEIGHT_TOTAL, WHOLE_SHARE, Guide, IdleGuide, PricedGuide
 from gpusched.model.numbers.units import Ints
 from gpusched.model.problem import Problem
 from gpusched.search.arithmetic import Floats, exp, mean, total
@@ -35,9 +28,7 @@ def walpha_guides(problem: Problem, order: Ints, coefficients: Coefficients) -> 
 
 
 def gap_guides(problem: Problem, order: Ints, coefficients: Coefficients) -> Iterator[Guide]:
-    """Their gap guide in the limit of a close cutoff, where it is used: the bound leads, and idle time breaks
-    ties.
-    """
+    """The same paper's gap guide, for a close cutoff: the bound leads, and idle time breaks ties."""
     return (IdleGuide(1 << 43, 1) for _ in range(problem.num_jobs))
 
 
@@ -49,8 +40,8 @@ def priced_guides(problem: Problem, order: Ints, coefficients: Coefficients) -> 
     estimate = _two_ended_estimate if problem.objective.is_makespan else _forward_estimate
     delay, weights, prices = estimate(problem, order, positions, coefficients)
 
-    value_weight = np.full_like(delay, 2.0 ** value_shift(problem))
-    front_weight = delay * 2.0 ** time_shift(problem) / MACHINE_WEIGHT_TOTAL
+    value_weight = np.full_like(delay, 2.0 ** beams.value_shift(problem))
+    front_weight = delay * 2.0 ** beams.time_shift(problem) / MACHINE_WEIGHT_TOTAL
     scale = 2.0**24 / np.maximum(value_weight, front_weight)
     factors = np.rint(np.hstack([value_weight, front_weight]) * scale).astype(np.int64).tolist()
     whole_prices = np.clip(prices * scale, -(2.0**60) / n, 2.0**60 / n).astype(np.int64)
@@ -73,19 +64,16 @@ def _forward_estimate(
     forecast = _smoothed(ends[:, -1], reach=n * 3 // 20)
     lateness: Floats = np.ones(n)
     if problem.objective.target == "due":
-        shadow = 1 + 2 * forecast[-1] * abs(coefficients.extra.at(np.arange(n) / n, problem)[:, 0])
-        lateness = np.clip(0.5 + (forecast - problem.targets[order]) / shadow, 0, 1)
+        ramp = 1 + 2 * forecast[-1] * abs(coefficients.extra.at(np.arange(n) / n, problem)[:, 0])
+        lateness = np.clip(0.5 + (forecast - problem.targets[order]) / ramp, 0, 1)
     behind = np.r_[np.cumsum((problem.weights[order] * lateness)[::-1])[::-1], 0][positions + 1, None]
     delay = behind * exp(coefficients.delay.at(progress, problem))
 
     weights = _machine_weights(problem, progress, coefficients, 1)
     size, profile = _deviations(problem, weights)
     pace = (mean(ends[-1]) - mean(ends[0])) / max(1, n - 1)
-    room = (
-        pace
-        + coefficients.size.at(progress, problem) * size
-        + coefficients.profile.at(progress, problem) * profile
-    )
+    room = pace + coefficients.size.at(progress, problem) * size
+    room = room + coefficients.profile.at(progress, problem) * profile
     earliest = np.where(problem.release > 0, problem.release + problem.times.sum(axis=1), 0)
     wait = np.maximum(0, earliest - forecast[positions, None])
     own = problem.weights * np.maximum(0, forecast[positions, None] + wait - problem.targets)
@@ -120,17 +108,15 @@ def _machine_weights(problem: Problem, progress: Floats, coefficients: Coefficie
     loads = mean(problem.times, axis=0)
     noise = np.sqrt(mean(mean((problem.times - loads) * (problem.times - loads))) / n)
     excess = (loads - loads.max()) / (noise + 1e-9)  # in standard errors
-    exponent = (
-        coefficients.tilt.at(progress, problem) * nearness
-        + coefficients.rim.at(progress, problem) * nearness * nearness
-    )
+    exponent = coefficients.tilt.at(progress, problem) * nearness
+    exponent += coefficients.rim.at(progress, problem) * nearness * nearness
     weights = exp(exponent + coefficients.load.at(progress, problem) * excess)
     return (weights / total(weights)[:, None] * MACHINE_WEIGHT_TOTAL).astype(np.int64)
 
 
 def _deviations(problem: Problem, weights: Ints) -> tuple[Floats, Floats]:
     """How much longer each job is than the average: over all machines alike, and beyond that as weighted."""
-    shift = time_shift(problem)
+    shift = beams.time_shift(problem)
     weighted = np.einsum("sk,jk->sj", weights, problem.times >> shift) * 2.0**shift / MACHINE_WEIGHT_TOTAL
     size = mean(problem.times) - mean(mean(problem.times))
     return size, weighted - mean(weighted)[:, None] - size

@@ -32,9 +32,9 @@ def beam(run: Run, *, guide: str, width: int, growth: int, memory: int) -> None:
     passes = Passes(run, guide, memory)
     first_order(run)
     for iteration in run.each_iteration():
-        fitting = passes.width_for(run.stopwatch.remaining())
-        if fitting < growth * width:  # the last pass takes all the time that is left
-            width = fitting
+        affordable = passes.width_for(run.stopwatch.remaining())
+        if affordable < growth * width:  # the last pass takes all the time that is left
+            width = affordable
         if min(width, passes.widest) <= passes.width:
             return
         passes.run(width, iteration)
@@ -58,10 +58,8 @@ class Passes:
 
         With a `variation` key the guide is changed a little at random, and stays so if the pass succeeds.
         """
-        run, coefficients = (
-            self._run,
-            self._coefficients if variation is None else varied(self._coefficients, variation),
-        )
+        run = self._run
+        coefficients = self._coefficients if variation is None else varied(self._coefficients, variation)
         self.made += 1
         moments, parents, dropped = [run.stopwatch.elapsed()], [1], False
         beam = self._open(width)
@@ -112,9 +110,7 @@ class _PassClock:
         self._fixed_seconds = self._seconds_per_width = 0.0
 
     def learn(self, seconds: Floats, parents: list[int]) -> None:
-        """From the time and the number of nodes of each level. The first also has the set-up, and is left
-        out.
-        """
+        """From each level's time and number of nodes. The first level includes set-up, and is left out."""
         if len(seconds) < 2:
             return
         seconds, per_level = seconds[1:], seconds[1:].min() * OVERHEAD_OF_QUICKEST_LEVEL
@@ -129,10 +125,8 @@ class _PassClock:
 
 
 def _validate(problem: Problem, settings: Settings) -> None:
-    complaint = (
-        f"The beam algorithm cannot honour {problem.variant.description}: use auto or iterated-greedy."
-    )
-    problem.variant.require(Capability.BEAMS, complaint)
+    variant, advice = problem.variant, "use auto or iterated-greedy"
+    variant.require(Capability.BEAMS, f"The beam algorithm cannot honour {variant.description}: {advice}.")
     guide = settings["guide"]
     if guide != "priced" and not problem.objective.is_makespan:
         raise InputError(f"The {guide} guide is for makespan, not for {problem.objective.name}: use priced.")

@@ -32,7 +32,7 @@ from gpusched.search.walking.walk import Walk
 
 class Neighbourhood(NamedTuple):
     move: Move
-    gap: int  # as in the contract's rules
+    gap: int  # as in `TabuRule`
 
 
 class Search(NamedTuple):
@@ -46,23 +46,16 @@ class Search(NamedTuple):
 def walk_or_control(run: Run, search: Search, settings: Settings) -> None:
     """Spends the budget on the search, under the controller if the settings ask for it."""
     orders, values = first_orders(run, settings["walkers"], settings["initial"])
-    neighbourhoods = _neighbourhoods(run.problem, settings)
     if settings["control"]:
-        _control(run, search, neighbourhoods, orders, int(values.min()), settings)
+        _control(run, search, orders, int(values.min()), settings)
     else:
-        (only,) = neighbourhoods
+        (only,) = _neighbourhoods(run.problem, settings)
         search.pace(only).to_the_end(search.begin(orders, only, run.seed(search.stream)))
 
 
-def _control(
-    run: Run,
-    search: Search,
-    neighbourhoods: list[Neighbourhood],
-    orders: Orders,
-    level: int,
-    settings: Settings,
-) -> None:
+def _control(run: Run, search: Search, orders: Orders, level: int, settings: Settings) -> None:
     """`level` is the lowest value since the last restart."""
+    neighbourhoods = _neighbourhoods(run.problem, settings)
     walks = {each: search.pace(each) for each in neighbourhoods}
     threshold, in_turn = Fraction(str(settings["threshold"])), cycle(neighbourhoods)
     current, stalls = next(in_turn), 0
@@ -79,11 +72,11 @@ def _control(
             run.note("switch", current.move)
         else:
             run.note("restart", current.move)
-            orders, stalls = _shaken_best(run, len(orders), current.move, settings["kicks"]), 0
+            orders, stalls = _perturbed_best(run, len(orders), current.move, settings["kicks"]), 0
             level = int(run.evaluate(orders, run.iterations).min())
 
 
-def _shaken_best(run: Run, count: int, move: Move, kicks: int) -> Orders:
+def _perturbed_best(run: Run, count: int, move: Move, kicks: int) -> Orders:
     """Copies of the best order, each after random moves of its own."""
     rows = np.tile(run.best_order, (count, 1))
     for row, order in enumerate(rows.tolist()):
@@ -97,9 +90,8 @@ def _shaken_best(run: Run, count: int, move: Move, kicks: int) -> Orders:
 
 def _neighbourhoods(problem: Problem, settings: Settings) -> list[Neighbourhood]:
     gap = int(not settings.get("short_inserts", True) and problem.num_jobs > 2)  # two jobs have no other move
-    return [
-        Neighbourhood(MOVES[name], gap if name == "insert" else 0) for name in settings["move"].split(",")
-    ]
+    moves = [MOVES[name] for name in settings["move"].split(",")]
+    return [Neighbourhood(move, gap if move == Move.INSERT else 0) for move in moves]
 
 
 def walk_parameters(walkers: int, window: object) -> dict[str, Parameter]:
@@ -111,15 +103,15 @@ def walk_parameters(walkers: int, window: object) -> dict[str, Parameter]:
         "move": Parameter("the neighbourhood, or several for the controller", some_of(MOVES), "insert"),
         "short_inserts": Parameter("whether an insert may move a job by just one place", SWITCH, True),
         "control": Parameter(
-            "whether a controller takes the moves in turn, and restarts when none gains",
+            "whether a controller takes the moves in turn, and restarts when none improves",
             SWITCH,
             lambda _, settings: "," in settings["move"],
         ),
         "window": Parameter(
-            "the controller measures the gain over so many steps", whole(1, 10**18), window, controlled
+            "the controller measures progress over so many steps", whole(1, 10**18), window, controlled
         ),
         "threshold": Parameter(
-            "a window stalls if it gains no more than this share of the value", SHARE, 0.0, controlled
+            "a window stalls if it improves the value by this share at most", SHARE, 0.0, controlled
         ),
         "kicks": Parameter(
             "a restart makes so many random moves on the best order", whole(1, 1000), 5, controlled
@@ -129,10 +121,8 @@ def walk_parameters(walkers: int, window: object) -> dict[str, Parameter]:
 
 def validate_walk(problem: Problem, settings: Settings) -> None:
     require_room(problem, "walkers", settings["walkers"])
-    moves = settings["move"].split(",")
+    move, moves = settings["move"], settings["move"].split(",")
     if len(moves) > 1 and not settings["control"]:
-        raise InputError(
-            f"Only the controller can use several moves ({settings['move']}), and control is false."
-        )
+        raise InputError(f"Only the controller can use several moves ({move}), and control is false.")
     if not settings.get("short_inserts", True) and "insert" not in moves:
-        raise InputError(f"The parameter short_inserts is about inserts, and the move is {settings['move']}.")
+        raise InputError(f"The parameter short_inserts is about inserts, and the move is {move}.")

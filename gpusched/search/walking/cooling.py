@@ -9,13 +9,13 @@ from gpusched.search.arithmetic import thresholds
 from gpusched.search.run import Run
 from gpusched.search.walking.walk import Walk
 
-# There is a power of two of falls, because only square roots are the same on every machine.
+# The temperature falls 2**k times, so that the factor takes only square roots, which all machines agree on.
 _HALVINGS = 8
 STAGES = 2**_HALVINGS + 1
 
 
 def temperatures(first: float, last: float) -> list[float]:
-    """That of each of `STAGES` stages of geometric cooling."""
+    """The temperature in each of `STAGES` stages of geometric cooling."""
     factor = last / first
     for _ in range(_HALVINGS):
         factor = math.sqrt(factor)

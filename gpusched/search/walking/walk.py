@@ -1,4 +1,4 @@
-"""Advances walkers in slices of time, and reports their gains as if it had looked after every step."""
+"""Runs local searches (walkers) in slices of time, and records each improvement at its own step."""
 
 import math
 from collections.abc import Callable
@@ -14,7 +14,7 @@ MAX_TRACE_CELLS = 1 << 20
 
 
 class Walk:
-    """Paces one kind of walker, whose every step values `evaluations` orders."""
+    """Paces one kind of walker, whose every step evaluates `evaluations` orders."""
 
     def __init__(self, run: Run, evaluations: int) -> None:
         self._run = run
@@ -64,14 +64,11 @@ class Walk:
         if best[-1] >= run.best_value:
             run.evaluations += count * steps * self._evaluations
             return trace
-        improvements = np.flatnonzero(
-            best < np.minimum(np.r_[run.best_value, best[:-1]], run.best_value)
-        ).tolist()
+        before = np.minimum(np.r_[run.best_value, best[:-1]], run.best_value)
+        improvements = np.flatnonzero(best < before).tolist()
         needed = improvements[-1] + 1 if best[-1] <= run.lower_bound else steps
         run.evaluations += count * needed * self._evaluations
-        row = int(
-            trace[:, improvements[-1]].argmin()
-        )  # the first walker to reach the value, which it has not beaten since
+        row = int(trace[:, improvements[-1]].argmin())  # the first walker to reach the best value
         order = run.backend.download(walkers.best_orders[row : row + 1])[0]
         run.improve(order, [(iteration_of(step), int(best[step])) for step in improvements])
         return trace

@@ -6,9 +6,8 @@ from typing import Any
 
 from gpusched.errors import InputError, unknown
 from gpusched.search.method import Method, choose_method
-from gpusched.search.parameters import PARAMETERS, as_setting, whole
+from gpusched.search.parameters import PARAMETERS, SEED, as_setting, whole
 from gpusched.search.presets import PRESETS
-from gpusched.search.task import SEED
 from gpusched.support.wording import counted, listed, quoted
 
 Methods = str | Iterable[str] | Mapping[str, Mapping[str, Any]]

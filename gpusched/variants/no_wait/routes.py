@@ -16,11 +16,8 @@ from gpusched.model.numbers.units import Ints
 from gpusched.model.operations import NO_MACHINE
 
 # The pseudo-active decoders also load the mirrored shop: the first in the same order, the second in reverse.
-SUPER_ACTIVE, PSEUDO_ACTIVE, PSEUDO_ACTIVE_REVERSE = DECODERS = (
-    "super-active",
-    "pseudo-active",
-    "pseudo-active-reverse",
-)
+DECODERS = ("super-active", "pseudo-active", "pseudo-active-reverse")
+SUPER_ACTIVE, PSEUDO_ACTIVE, PSEUDO_ACTIVE_REVERSE = DECODERS
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +84,7 @@ class Routes:
         return self.work_out_differences()
 
     def work_out_differences(self, poll: Callable[[], None] = lambda: None) -> Differences:
-        """They are not kept. `poll` is called between jobs, and may raise to call the work off."""
+        """`differences`, uncached. `poll` is called between jobs, and may raise to call the work off."""
         n = len(self.times)
         if self.chained:
             other = ~np.eye(n, dtype=bool)

@@ -17,7 +17,7 @@ from gpusched.model.numbers.units import Ints, in_units, read_only
 from gpusched.model.operations import NO_MACHINE
 from gpusched.model.shop import Given, Shop, axes_of, ticks_of
 from gpusched.model.variant import Variant
-from gpusched.support.wording import counted, listed, quoted
+from gpusched.support.wording import counted, dashed, listed, quoted
 from gpusched.variants.flow_shop import FlowShop
 from gpusched.variants.no_wait.routes import Routes
 from gpusched.variants.no_wait.variant import NoWait
@@ -111,7 +111,7 @@ def as_no_wait(shop: Shop) -> NoWaitJobShop:
     ticks = ticks_of(shop)
     rules = {
         "setups": ticks.setups is not None,
-        **{f"{rule.key.replace('_', '-')} machines": True for rule in ticks.variant.rules},
+        **{f"{dashed(rule.key)} machines": True for rule in ticks.variant.rules},
         "release dates": ticks.release.any(),
     }
     for rule, present in rules.items():

@@ -57,13 +57,12 @@ def lane_type(reach: int) -> Any:
 
 
 def jobs_at_once(routes: Routes) -> int:
-    """Of how many jobs the forbidden differences are quick to work out: few, if routes are very long."""
+    """For how many jobs `Routes.differences` is quick to work out: few, if routes are very long."""
     visits = np.bincount(routes.machines[routes.machines != NO_MACHINE])
     return max(2, math.isqrt(MAX_CLASHES * len(routes.times) ** 2 // int(visits @ visits)))
 
 
 def one_by_one(routes: Routes) -> Ints:
-    """A schedule that takes next to no time to make."""
-    return in_sequence(
-        routes, [(job, np.zeros(1, np.int64)) for job in np.arange(len(routes.times))[:, None]]
-    )
+    """The starts with each job after the last on every machine, which take next to no time to make."""
+    jobs = np.arange(len(routes.times))[:, None]
+    return in_sequence(routes, [(job, np.zeros(1, np.int64)) for job in jobs])

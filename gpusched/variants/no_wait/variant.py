@@ -47,11 +47,12 @@ class NoWait(StartsVariant):
 
     @property
     def refusals(self) -> Mapping[Capability, str]:
-        passing = (
+        message = (
             "The option --keep needs jobs that cannot pass each other, and in this no-wait shop they can."
         )
-        reversing = "The pseudo-active decoder may reverse the order, so it cannot honour --keep."
-        return {Capability.KEEPS_ORDER: reversing if self.routes.chained else passing}
+        if self.routes.chained:
+            message = "The pseudo-active decoder may reverse the order, so it cannot honour --keep."
+        return {Capability.KEEPS_ORDER: message}
 
     @property
     def identity(self) -> dict[str, Any]:
@@ -97,14 +98,10 @@ class NoWait(StartsVariant):
     def faults(self, shop: Shop, table: Operations) -> Iterator[str]:
         before, after = handovers(table)
         for at in before[table.start[after] > table.end[before]]:
-            (job, old, _, done), (_, new, begun, _) = (
-                words_for(shop, table, at),
-                words_for(shop, table, at + 1),
-            )
-            yield (
-                f"Job {job} may not wait, but leaves machine {old} at {done} "
-                f"and starts on machine {new} at {begun}."
-            )
+            job, old, _, done = words_for(shop, table, at)
+            _, new, begun, _ = words_for(shop, table, at + 1)
+            wait = f"leaves machine {old} at {done} and starts on machine {new} at {begun}"
+            yield f"Job {job} may not wait, but {wait}."
         yield from machine_faults(shop, table, *successions(table, by_time=True))
 
     def lower_bound(self, problem: Problem) -> int:

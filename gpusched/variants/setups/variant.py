@@ -36,9 +36,9 @@ class SetupsAndNoIdle(FlowVariant):
     def capabilities(self) -> Capability:
         always = Capability.JOB_COSTS | Capability.CRITICAL_PATH | Capability.KEEPS_ORDER
         # On a no-idle machine, a job's start depends on the jobs that come after it.
-        return (
-            always if self.no_idle.any() else always | Capability.FROZEN_PREFIX | Capability.UNCERTAIN_TIMES
-        )
+        if self.no_idle.any():
+            return always
+        return always | Capability.FROZEN_PREFIX | Capability.UNCERTAIN_TIMES
 
     @property
     def rules(self) -> tuple[Rule, ...]:

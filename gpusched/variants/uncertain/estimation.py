@@ -41,9 +41,8 @@ def estimate(
     count = (samples or affordable_samples(cells, CELLS)) if drawn else uncertainty.count
     scenarios = Sampler(shop, objective, uncertainty, seed, Purpose.ESTIMATE)
     ticks = scenarios.ticks
-    values = [
-        scenario_values(ticks, objective, job_ends(ticks, times, order)) for times in scenarios.chunks(count)
-    ]
+    ends = (job_ends(ticks, times, order) for times in scenarios.chunks(count))
+    values = [scenario_values(ticks, objective, chunk) for chunk in ends]
     sample = Sample(np.concatenate(values), ticks.value_decimals(objective))
     quantile = uncertainty.quantile
     return replace(
@@ -99,7 +98,6 @@ class Sample:
 
 
 def _ranking(problem: Problem, order: Ints, known: Estimate) -> Estimate:
-    assert scenarios_of(problem) is not None
     makespans = scenarios_of(problem).host_values(problem, order)
     ranked = replace(known, value=problem.in_units(scenarios_of(problem).blended(makespans)))
     if known.model == "normal":

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from gpusched.errors import InputError
-from gpusched.model.arguments.cells import cells_of, is_row
+from gpusched.model.arguments.cells import cells_of, shape_text
 from gpusched.model.arguments.labels import aligned
 from gpusched.model.numbers.units import Ints, read_exactly
 from gpusched.model.shop import Shop, axes_of, ticks_of
@@ -23,8 +23,7 @@ def read_scenarios(shop: Shop, scenarios: Any) -> OwnScenarios:
     n, m = ticks_of(shop).times.shape
     cells = cells_of(aligned(scenarios, "scenarios", None, *axes_of(shop)))
     if cells.shape[1:] != (n, m) or not len(cells):
-        even = cells.ndim and not (cells.size and is_row(cells.flat[0]))
-        shape = " x ".join(map(str, cells.shape)) if even else "rows of different lengths"
+        shape = shape_text(cells) or "rows of different lengths"
         raise InputError(
             f"The scenarios must be a whole number, or times as [scenario][job][machine] with {n} x {m} in "
             f"each scenario, but got {shape if cells.ndim else repr(scenarios)[:40]}."

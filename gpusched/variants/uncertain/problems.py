@@ -1,4 +1,4 @@
-"""Turns uncertain times into a problem with layers: several tables of certain times, evaluated together."""
+"""Turns uncertain times into a problem with scenarios: tables of certain times, evaluated together."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusched.errors import InputError
+from gpusched.model.numbers.ticks import finer
 from gpusched.model.numbers.units import INT64_MAX, MAX_DECIMALS
 from gpusched.model.problem import Problem
 from gpusched.model.shop import Shop, ticks_of
@@ -16,10 +17,10 @@ from gpusched.variants.uncertain.resolution import Purpose
 from gpusched.variants.uncertain.sampling import Sampler
 from gpusched.variants.uncertain.uncertainty import Uncertainty, rank_of
 from gpusched.variants.uncertain.variant import RiskMeasure, Scenarios, scenario_problem
-from gpusched.variants.uncertain.variation import finer, too_large, triangles, variances
+from gpusched.variants.uncertain.variation import too_large, triangles, variances
 
-# The paper ranks by C + 0.25 sqrt(C2), with C2 the recurrence on squared times, and its deviations are p/30.
-# That is C plus so many times the root of the recurrence on variances.
+# The paper on uncertain durations ranks by C + 0.25 sqrt(C2), with C the makespan, C2 that of the squared
+# times, and deviations of p/30. That is C plus so many times the root of the makespan of the variances.
 DEVIATIONS_ADDED = Fraction(15, 2)
 ROOT_STEPS = 1000  # the root is cut off at so many steps to a tick, where 64 bits allow that
 
@@ -37,7 +38,7 @@ def uncertain_problem(shop: Shop, objective: str, uncertainty: Uncertainty, seed
 
 
 def measured(times: NDArray[Any], quantile: Fraction | None) -> Scenarios:
-    """Scenarios whose value is the scenarios' mean, or that quantile."""
+    """These scenarios, with their mean or that quantile as the risk measure."""
     ones = np.ones(len(times), np.int64)
     if quantile is None:
         return Scenarios(times, RiskMeasure.SUM, ones, divisor=len(times))
@@ -55,9 +56,8 @@ def _normal(shop: Shop, spread: Fraction | None, most: int) -> Problem:
     weights = [steps * factor.denominator, (steps * factor.numerator) ** 2]
     if max(weights) >= INT64_MAX:
         raise too_large()
-    return scenario_problem(
-        ticks, "makespan", Scenarios(times, RiskMeasure.ROOT, np.array(weights), divisor=weights[0])
-    )
+    scenarios = Scenarios(times, RiskMeasure.ROOT, np.array(weights), divisor=weights[0])
+    return scenario_problem(ticks, "makespan", scenarios)
 
 
 def _fuzzy(shop: Shop, spread: Fraction | None, most: int) -> Problem:
@@ -66,9 +66,8 @@ def _fuzzy(shop: Shop, spread: Fraction | None, most: int) -> Problem:
     if (above > INT64_MAX - ticks.times).any():
         raise too_large()
     times = np.stack([np.maximum(ticks.times - below, 0), ticks.times, ticks.times + above])
-    return scenario_problem(
-        ticks, "makespan", Scenarios(times, RiskMeasure.SUM, np.array([1, 2, 1]), divisor=4)
-    )
+    scenarios = Scenarios(times, RiskMeasure.SUM, np.array([1, 2, 1]), divisor=4)
+    return scenario_problem(ticks, "makespan", scenarios)
 
 
 def _narrow(times: NDArray[np.int64]) -> NDArray[Any]:

@@ -14,9 +14,9 @@ from gpusched.variants.uncertain.variant import scenarios_of
 
 
 def evaluator(problem: Problem, stopwatch: Stopwatch) -> Evaluate:
-    layers, value = scenarios_of(problem), value_by(problem, stopwatch, partial(last_ends, problem))
-    columns = cache(lambda layer: layers.times[layer].T.tolist())  # made one by one, so that a limit can hold
-    return lambda order: layers.blended([value(columns(layer), order) for layer in range(len(layers))])
+    scenarios, value = scenarios_of(problem), value_by(problem, stopwatch, partial(last_ends, problem))
+    columns = cache(lambda s: scenarios.times[s].T.tolist())  # made one by one, so that a time limit can hold
+    return lambda order: scenarios.blended([value(columns(s), order) for s in range(len(scenarios))])
 
 
 def simulate(backend: Backend, order: Orders) -> Ints:

@@ -8,29 +8,21 @@ number of ticks by operations that IEEE 754 fixes. A draw below zero counts as z
 import logging
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from fractions import Fraction
 from functools import cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusched.model.numbers.ticks import Ticks
+from gpusched.model.numbers.ticks import Ticks, finer
 from gpusched.model.numbers.units import INT64_MAX, Floats, Ints
 from gpusched.model.shop import Shop, ticks_of
 from gpusched.support.wording import counted
-from gpusched.variants.uncertain import resolution
+from gpusched.variants.uncertain import resolution, variation
 from gpusched.variants.uncertain.resolution import LARGEST, Purpose
 from gpusched.variants.uncertain.uncertainty import Uncertainty
 from gpusched.variants.uncertain.variant import CHUNK_CELLS
-from gpusched.variants.uncertain.variation import (
-    as_ticks,
-    deviations,
-    finer,
-    mean_shifts,
-    sides,
-    triangle_deviations,
-    without_decimals,
-)
 
 logger = logging.getLogger("gpusched")
 
@@ -65,15 +57,14 @@ class Sampler:
                 if room < extra:
                     places = counted(ticks.decimals + room, "decimal place")
                     logger.warning("To fit in 64 bits, the search rounds the scenarios to %s.", places)
-                    self._own, extra = without_decimals(own.times, extra - room), room
+                    self._own, extra = variation.without_decimals(own.times, extra - room), room
         else:
             normal = uncertainty.distribution == "normal"
-            self._shift = (
-                _normal_shift(shop, uncertainty) if normal else _triangular_shift(shop, uncertainty, purpose)
-            )
+            self._shift = (_normal_shift if normal else _triangular_shift)(shop, uncertainty.spread, purpose)
             highest = self._shift(np.full(ticks.times.shape, LEVELS - 1))
-            longest = replace(ticks, times=as_ticks(ticks.times + highest))
-            widths = (deviations if normal else triangle_deviations)(shop, uncertainty.spread)
+            longest = replace(ticks, times=variation.as_ticks(ticks.times + highest))
+            deviations = variation.deviations if normal else variation.triangle_deviations
+            widths = deviations(shop, uncertainty.spread)
             if purpose == Purpose.ESTIMATE:
                 extra = resolution.estimate_decimals(widths)
             else:
@@ -136,13 +127,13 @@ def _stratified_levels(bits: "np.random.PCG64", rows: int, cells: int) -> NDArra
 Shift = Callable[[NDArray[Any]], Floats]
 
 
-def _normal_shift(shop: Shop, uncertainty: Uncertainty) -> Shift:
-    widths, lean = deviations(shop, uncertainty.spread), mean_shifts(shop, uncertainty.spread)
+def _normal_shift(shop: Shop, spread: Fraction | None, _: Purpose) -> Shift:
+    widths, lean = variation.deviations(shop, spread), variation.mean_shifts(shop, spread)
     return lambda levels: normal_quantiles().take(levels) * widths + lean
 
 
-def _triangular_shift(shop: Shop, uncertainty: Uncertainty, purpose: Purpose) -> Shift:
-    below, above = sides(shop, uncertainty.spread, rounded=purpose == Purpose.SEARCH)
+def _triangular_shift(shop: Shop, spread: Fraction | None, purpose: Purpose) -> Shift:
+    below, above = variation.sides(shop, spread, rounded=purpose == Purpose.SEARCH)
     width = below + above
 
     def shift(levels: NDArray[Any]) -> Floats:

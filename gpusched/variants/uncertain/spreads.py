@@ -1,14 +1,14 @@
 """How uncertain a shop's times are, where its user says so."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gpusched.errors import InputError
 from gpusched.model.arguments.cells import Table, cells_of
 from gpusched.model.numbers.ticks import Ticks
-from gpusched.model.numbers.units import Decimals, Ints, exact_text, read_exactly
+from gpusched.model.numbers.units import Decimals, Ints, exact_text, read_exactly, rescaled
 from gpusched.variants.uncertain.floats import read_floats
 
 
@@ -27,14 +27,9 @@ class Spreads:
     def at_least(self, decimals: int) -> "Spreads":
         """The same with so many decimals or more."""
         decimals = max(decimals, self.decimals)
-
-        def finer(numbers: Ints) -> Ints:
-            return Decimals(numbers, self.decimals, lambda *_: "A time or its spread").ticks(decimals)
-
-        deviations, low, high = (
-            None if part is None else finer(part) for part in (self.deviations, self.low, self.high)
-        )
-        return Spreads(finer(self.likely), deviations, low, high, decimals)
+        parts = {key: part for key, part in vars(self).items() if isinstance(part, np.ndarray)}
+        finer = {key: rescaled(parts[key], self.decimals, decimals, "A time or its spread") for key in parts}
+        return replace(self, decimals=decimals, **finer)
 
 
 def read_spreads(

@@ -15,14 +15,15 @@ from gpusched.variants.uncertain.own_scenarios import OwnScenarios, read_scenari
 
 logger = logging.getLogger("gpusched")
 
+UNCERTAINTY_OPTIONS = ("uncertainty", "spread", "distribution", "scenarios", "quantile")
 MODELS = ("normal", "fuzzy", "scenarios")
 DISTRIBUTIONS = ("normal", "triangular")
 
-# Both are the paper's: for its normal ranking, and for the copies on which it measures stability.
+# From the paper on uncertain durations (docs/papers.md): for its normal ranking, and its stability measure.
 RANKING_SPREAD = Fraction(1, 30)
 DRAWING_SPREAD = Fraction(1, 10)
 
-# By default a search gets the most scenarios whose times are no more than so many.
+# By default a search gets the largest of these counts with scenarios x jobs x machines within the cells.
 DEFAULT_COUNTS = (512, 256, 128, 64, 32, 16, 8, 4)
 DEFAULT_CELLS = 3_200_000
 
@@ -80,7 +81,7 @@ def choose_uncertainty(
 
 
 def require_waiting(shop: Shop, what: str) -> None:
-    """Where jobs or machines may not wait, a start depends on times that are not yet known."""
+    """Refuses no-wait and no-idle shops, in which a start depends on times that are not yet known."""
     variant = ticks_of(shop).variant
     complaint = f"{what} does not fit {variant.kind}, which can only be run if every time is known ahead."
     variant.require(Capability.UNCERTAIN_TIMES, complaint)

@@ -1,4 +1,4 @@
-"""Uncertain times as layers of certain ones, and how an order's values in the layers make one value."""
+"""Uncertain times as scenarios, each a table of certain times, and the risk measure over their values."""
 
 import math
 from collections.abc import Sequence
@@ -20,18 +20,18 @@ CHUNK_CELLS = 1 << 17  # so many times stay in a cache
 
 
 class RiskMeasure(IntEnum):
-    """Of the values v[s] in the layers."""
+    """How an order's values v[s] in the scenarios make one value."""
 
     SUM = 0  # sum(weights * v): the fuzzy ranking, and the mean of scenarios
     RANK = 1  # sorted(v)[rank]: a quantile of scenarios
-    ROOT = 2  # weights[0] * v[0] + isqrt(weights[1] * v[1]): the normal ranking, with variances in layer 1
+    ROOT = 2  # weights[0] * v[0] + isqrt(weights[1] * v[1]): the normal ranking, where table 1 is variances
 
 
 @dataclass(frozen=True, eq=False)
 class Scenarios(FlowVariant):
-    times: NDArray[Any]  # [layer, job, machine], none negative, in a signed integer type of any width
+    times: NDArray[Any]  # [scenario, job, machine], none negative, in a signed integer type of any width
     blend: RiskMeasure
-    weights: Ints  # by layer
+    weights: Ints  # by scenario
     rank: int = 0
     divisor: int = 1
 
@@ -62,14 +62,11 @@ class Scenarios(FlowVariant):
         return self.blended(self.host_values(problem, order))
 
     def host_values(self, problem: Problem, order: Ints) -> list[int]:
-        """The order's value in each layer."""
-        size, targets = (
-            max(1, CHUNK_CELLS // problem.times.size),
-            np.minimum(problem.targets, problem.horizon),
-        )
-        ends = [
-            job_ends(problem.ticks, self.times[at : at + size], order) for at in range(0, len(self), size)
-        ]
+        """The order's value in each scenario."""
+        size = max(1, CHUNK_CELLS // problem.times.size)
+        targets = np.minimum(problem.targets, problem.horizon)
+        chunks = (self.times[at : at + size] for at in range(0, len(self), size))
+        ends = [job_ends(problem.ticks, chunk, order) for chunk in chunks]
         return problem.objective.of(np.concatenate(ends), targets, problem.weights).tolist()
 
     def blended(self, values: Sequence[int]) -> int:
@@ -93,13 +90,13 @@ def scenarios_of(problem: Problem) -> Scenarios:
     return problem.variant
 
 
-def scenario_problem(ticks: Ticks, objective: str, layers: Scenarios) -> Problem:
-    """`ticks` are the nominal numbers, on the scale of the layers. It is a flow shop that may stand idle."""
-    longest = problem_of(replace(ticks, times=layers.times.max(axis=0).astype(np.int64)), objective)
-    ceiling = max(longest.ceiling, layers.blended([longest.ceiling] * len(layers)))
-    squared = longest.ceiling * int(layers.weights[1]) if layers.blend == RiskMeasure.ROOT else 0
+def scenario_problem(ticks: Ticks, objective: str, scenarios: Scenarios) -> Problem:
+    """`ticks` are the nominal numbers, in the scenarios' unit, of a flow shop with no no-idle machine."""
+    longest = problem_of(replace(ticks, times=scenarios.times.max(axis=0).astype(np.int64)), objective)
+    ceiling = max(longest.ceiling, scenarios.blended([longest.ceiling] * len(scenarios)))
+    squared = longest.ceiling * int(scenarios.weights[1]) if scenarios.blend == RiskMeasure.ROOT else 0
     if max(ceiling, squared, longest.horizon) >= INT64_MAX:
         raise InputError(
             f"The uncertain {objective} may not fit in 64 bits: round the numbers or use larger units."
         )
-    return replace(longest, variant=layers, ticks=ticks, times=ticks.times, ceiling=ceiling)
+    return replace(longest, variant=scenarios, ticks=ticks, times=ticks.times, ceiling=ceiling)

@@ -5,16 +5,14 @@ symmetric.
 """
 
 import math
-from dataclasses import replace
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpusched.errors import InputError
-from gpusched.model.numbers.ticks import Ticks
-from gpusched.model.numbers.units import MAX_DECIMALS, Decimals, Floats, Ints
+from gpusched.model.numbers.units import MAX_DECIMALS, Floats, Ints
 from gpusched.model.shop import Shop, ticks_of
 from gpusched.variants.flow_shop import spreads_of
 from gpusched.variants.uncertain.resolution import decimals_until
@@ -100,26 +98,6 @@ def triangles(shop: Shop, spread: Fraction | None, most: int) -> Triangles:
     scaled, extra = _half_widths(shop, spread, most)
     half = as_ticks(scaled)
     return Triangles(half, half, extra if half.any() else 0)
-
-
-def finer(ticks: Ticks, extra: int, *, unbounded: bool = False) -> Ticks:
-    """The same numbers with so many more decimals: as Python integers if `unbounded`, else in 64 bits."""
-
-    def scaled(numbers: Ints) -> NDArray[Any]:
-        if unbounded:
-            return numbers.astype(object) * 10**extra
-        return Decimals(numbers, ticks.decimals, lambda *_: "A time or a date").ticks(ticks.decimals + extra)
-
-    if not extra and not unbounded:
-        return ticks
-    return replace(
-        ticks,
-        times=scaled(ticks.times),
-        release=scaled(ticks.release),
-        due=None if ticks.due is None else scaled(ticks.due),
-        setups=None if ticks.setups is None else scaled(ticks.setups),
-        decimals=ticks.decimals + extra,
-    )
 
 
 def without_decimals(numbers: Ints, dropped: int) -> Ints:
