@@ -105,10 +105,11 @@ def _jobs(risk: Risk) -> list[str]:
 
 
 def _rounded(number: float, risk: Risk) -> str:
-    """Simulated numbers get the decimals that leave the last end four digits, and at least one."""
+    """To the decimals that give the last end four digits, but at least one, and two significant digits."""
     if not risk.standard_error:
         return f"{number:.10g}"
-    return f"{number:.{max(1, 3 - math.floor(math.log10(risk.mean_ends.max() or 1)))}f}"
+    last_end, own = (math.floor(math.log10(each or 1)) for each in (risk.mean_ends.max(), number))
+    return f"{number:.{max(1, 3 - last_end, 1 - own)}f}"
 
 
 def _percent(chance: float) -> str:
