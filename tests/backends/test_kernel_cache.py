@@ -16,6 +16,8 @@ from gpusched.backends.native.fingerprint import fingerprint
 from gpusched.backends.native.jit import Kernel
 from gpusched.backends.stopwatch import Stopwatch
 
+pytestmark = pytest.mark.slow
+
 # A kernel, a variant that it does not import, and another variant. It returns 2 * 5 + 3 + 100 + 1000 + 7.
 SOURCES = {
     "host": """

@@ -12,6 +12,8 @@ from gpusched.api import save as saving
 from gpusched.cli.delivery import writable_paths
 from gpusched.files.catalogue import examples
 
+pytestmark = pytest.mark.slow
+
 EVALUATE = "evaluate dated.txt --order 1,2 --objective makespan"
 
 

@@ -8,6 +8,8 @@ import gpusched as gs
 from gpusched.backends.cpu import CpuBackend
 from gpusched.backends.cuda.device.probe import NoGpu
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def cuda_fails(monkeypatch):

@@ -12,6 +12,8 @@ from gpusched.api import save as saving
 from gpusched.api import solve as solving
 from gpusched.search import runner as solver
 
+pytestmark = pytest.mark.slow
+
 SOLVE = "solve ta011 --backend reference --quiet -o r.json"
 ENDLESS = f"{SOLVE} --time-limit 10000"
 BRIEF = f"{SOLVE} --algorithm neh"

@@ -9,6 +9,8 @@ import gpusched as gs
 from gpusched.files.formats import FORMATS
 from tests.files.layouts import HEADING, LAYOUTS, SETUPS, TIMES
 
+pytestmark = pytest.mark.slow
+
 PIECES = [
     *[
         "0",

@@ -24,6 +24,8 @@ from tests.files.tables import (
     with_cell,
 )
 
+pytestmark = pytest.mark.slow
+
 CLEAN = [
     (PLAIN, PLAIN_FACTS),
     (FULL, FULL_FACTS),

@@ -11,6 +11,8 @@ from gpusched.files.best_known import best_known, worst_known
 from gpusched.model.results.given_order import result_of_order
 from tests.shared_data import shared_path
 
+pytestmark = pytest.mark.slow
+
 
 def table(relative):
     with shared_path(relative).open(encoding="utf-8", newline="") as file:
@@ -51,6 +53,7 @@ def test_published_sequences_get_their_published_values():
 @pytest.mark.parametrize(
     ("family", "objective", "count"), [("vrf", "makespan", 48), ("tardiness", "tardiness", 540)]
 )
+@pytest.mark.exhaustive
 def test_every_file_loads_and_finds_its_value(family, objective, count):
     rows = {row["name"]: row for row in table(f"data/{family}.csv")}
     ranges = {row["name"]: (int(row["best"]), int(row["worst"])) for row in table("data/tardiness_rdi.csv")}

@@ -15,6 +15,8 @@ from gpusched.files.tables import writing
 from gpusched.model.shop import ticks_of
 from tests.files.tables import DUE, JOBS, MACHINES, OPERATIONS, TIMES, with_cell, with_column
 
+pytestmark = pytest.mark.slow
+
 AWKWARD = [
     *("1", "2", "007", "1.10", "1e3", "-5", "1,5", "2026-03-01", "1:30", "nan", "-", "*", "all", "TRUE"),
     *("Due", "Total", "Weight", "Job", "Machine", "Time", "Available", "No-idle", "M1", "M10", "J1", "d"),

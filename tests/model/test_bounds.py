@@ -8,6 +8,8 @@ from tests import oracle
 from tests.shared_data import shared_path
 from tests.shops import OBJECTIVES, random_shop
 
+pytestmark = pytest.mark.slow
+
 
 def bound(shop, objective):
     return make_problem(shop, objective).lower_bound()
@@ -54,6 +56,7 @@ def test_no_bound_exceeds_a_best_known_value_of_taillard(objective):
 
 
 @pytest.mark.parametrize(("folder", "objective"), [("vrf", "makespan"), ("tardiness", "tardiness")])
+@pytest.mark.exhaustive
 def test_no_bound_exceeds_a_best_known_value_of_the_other_sets(folder, objective):
     for path in sorted(shared_path(f"data/{folder}").iterdir()):
         shop = gs.load(path)

@@ -14,6 +14,8 @@ from tests import oracle
 from tests.search.outcomes import outcome
 from tests.shops import RULES, random_shop
 
+pytestmark = pytest.mark.slow
+
 SHOP = random_shop(1, 14, 4, extras=False, setups=True, no_idle=True)
 MOVES = ["insert", "swap"]
 

@@ -17,6 +17,8 @@ from gpusched.variants.uncertain.variant import RiskMeasure, Scenarios, scenario
 from tests import oracle
 from tests.shops import random_job_shop, random_orders, random_shop
 
+pytestmark = pytest.mark.slow
+
 SHOP = random_shop(0, 8, 4, extras=False)
 
 

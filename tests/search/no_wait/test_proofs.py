@@ -23,6 +23,8 @@ from tests.search.no_wait.optimum import optimum, shortest_tour
 from tests.shared_data import shared_path
 from tests.shops import random_job_shop
 
+pytestmark = pytest.mark.slow
+
 HUGE = 2**52
 
 
