@@ -23,6 +23,7 @@ class Operations:
     machine: Ints
     start: Times
     end: Times
+    departure: Times  # when the job leaves the machine: later than `end` only while it is blocked
     setup_start: Times  # of the setup before it; equal to `setup_end` if there is none
     setup_end: Times
 

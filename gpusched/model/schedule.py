@@ -19,7 +19,7 @@ class Schedule:
     """When each job is on each machine. `start` and `end` are `[job][machine]`, in the user's units.
 
     `setup_start` and `setup_end` are laid out alike, and give the setup before each operation. It starts as
-    the machine ends the previous job. Where there is no setup, the two are equal.
+    the previous job leaves the machine. Where there is no setup, the two are equal.
 
     For a no-wait shop all four are `[job][step]`, with the job's end in the steps that its route lacks. Its
     `order` lists the jobs as they start.

@@ -2,7 +2,7 @@
 
 from gpusched.report.plan import Plan
 
-# Light enough to write on. Red is kept for lateness and grey for setups.
+# Light enough to write on. Red is kept for lateness and grey for machines that are taken but not working.
 PALETTE = (
     "#8ab8e6",
     "#f7b977",
@@ -16,7 +16,7 @@ PALETTE = (
     "#d4b499",
 )
 INK, FAINT, GRID = "#1f2933", "#616e7c", "#e4e7eb"
-SETUP, LATE, SLACK = "#52606d", "#c62828", "#9aa5b1"
+LATE, SLACK = "#c62828", "#9aa5b1"
 
 _MOST_NAMED_JOBS = 100  # more rows than this leave no room for a name on each
 

@@ -78,11 +78,9 @@ def _rules(result: Result, plan: Plan) -> dict[str, str]:
     for rule in ticks_of(shop).variant.rules:
         label = rule.key.replace("_", " ").capitalize()
         facts[label] = ", ".join(plan.machines[k] for k in rule.machines) or rule.summary
-    if plan.has_setups:
-        times = plan.operations.setup_end - plan.operations.setup_start
-        facts["Setups"] = (
-            f"{counted(int((times > 0).sum()), 'setup')}, {plan.text(sum(times.tolist()))} in all"
-        )
+    for periods in plan.periods:
+        lengths = periods.lengths[periods.lengths > 0].tolist()
+        facts[periods.sum_label] = f"{counted(len(lengths), periods.noun)}, {plan.text(sum(lengths))} in all"
     if result.kept:
         facts["Kept"] = _kept(result)
     return facts

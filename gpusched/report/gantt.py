@@ -1,7 +1,8 @@
 """The printed Gantt chart: a row for each machine above a row for each job, on one time axis."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import count
 from math import ceil
 
@@ -9,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpusched.model.numbers.units import Floats
-from gpusched.report.chart_style import FAINT, GRID, INK, LATE, PALETTE, SETUP, SLACK, can_number_jobs
+from gpusched.report.chart_style import FAINT, GRID, INK, LATE, PALETTE, SLACK, can_number_jobs
 from gpusched.report.fonts import Fonts
 from gpusched.report.page import Page
 from gpusched.report.plan import Plan
@@ -57,6 +58,7 @@ class _Rows:
 def draw_gantt(plan: Plan, view: View, fonts: Fonts) -> Page:
     chart = _Chart(plan, view, fonts)
     chart.draw_header()
+    chart.draw_legend()
     chart.draw_row_names()
     chart.draw_time_axis()
     chart.draw_operations()
@@ -91,15 +93,22 @@ class _Chart:
         plan, page, room = self.plan, self.page, _WIDTH - 2 * _MARGIN
         page.text(_MARGIN, 26, self.fonts.shortened(plan.name, 15, room), 15)
         page.text(_MARGIN, 45, self.fonts.shortened(self.view.caption, 9, room), 9, colour=FAINT)
+
+    def draw_legend(self) -> None:
+        plan, page, band = self.plan, self.page, self.view.band
         x, y = float(self.right), _HEADER - 10
-        band = self.view.band
-        for label, wanted, draw_key in (  # the legend, from right to left
-            ("Late", any(plan.late), lambda x: page.boxes(x - 12, x, y, 3, LATE)),
+
+        def bar(height: float, colour: str, x: float) -> None:
+            page.boxes(x - 12, x, y, height, colour)
+
+        keys: list[tuple[str, object, Callable[[float], None]]] = [  # from right to left
+            ("Late", any(plan.late), partial(bar, 3, LATE)),
             ("Due", plan.due, lambda x: page.marks(x - 3, y, _DIAMOND, 8, INK)),
             ("Release", plan.release, lambda x: page.marks(x - 3, y, _BRACKET, 8, FAINT)),
-            ("Setup", plan.has_setups, lambda x: page.boxes(x - 12, x, y, 6, SETUP)),
+            *((periods.label, True, partial(bar, 6, periods.colour)) for periods in reversed(plan.periods)),
             (f"Each colour is {band} jobs in a row, and the first is named", band > 1, lambda _: None),
-        ):
+        ]
+        for label, wanted, draw_key in keys:
             if wanted:
                 page.text(x, y, label, 8, align="right", colour=FAINT)
                 x -= self.fonts.width(label, 8) + 4
@@ -153,20 +162,20 @@ class _Chart:
         for colour, chosen in self._colours(self.plan.positions):
             chosen &= own
             self.page.boxes(left[chosen], right[chosen], y[chosen], height, colour, raster=raster)
-        setups = own & (work.setup_end > np.maximum(work.setup_start, view.first))
-        edges = self._bars(work.setup_start[setups], work.setup_end[setups])
-        self.page.boxes(*edges, y[setups], 0.4 * height, SETUP, raster=raster)
+        for periods in self.plan.periods:
+            seen = own & (periods.end > np.maximum(periods.start, view.first))
+            edges = self._bars(periods.start[seen], periods.end[seen])
+            self.page.boxes(*edges, y[seen], 0.4 * height, periods.colour, raster=raster)
         if view.band == 1 and height >= _SMALLEST and np.count_nonzero(own) <= _MOST_LABELS:
             for k in np.flatnonzero(own):
                 self._label(int(self.plan.positions[k]), left[k], right[k], y[k], height)
 
     def _draw_other_jobs(self, others: NDArray[np.bool_], height: float) -> None:
-        """Grey bars for the operations of other pages' jobs, merged wherever a gap would not show."""
-        work = self.plan.operations
-        setups = others & (work.setup_start < work.setup_end)
-        machine = np.concatenate([work.machine[others], work.machine[setups]])
-        left = self.x(np.concatenate([work.start[others], work.setup_start[setups]]))
-        right = self.x(np.concatenate([work.end[others], work.setup_end[setups]]))
+        """Grey bars where other pages' jobs take the machines, merged wherever a gap would not show."""
+        work, kinds = self.plan.operations, self.plan.periods
+        machine = np.tile(work.machine[others], 1 + len(kinds))
+        left = self.x(np.concatenate([work.start[others], *(periods.start[others] for periods in kinds)]))
+        right = self.x(np.concatenate([work.end[others], *(periods.end[others] for periods in kinds)]))
         seen = np.flatnonzero(left < right)
         if seen.size:
             seen = seen[np.lexsort((left[seen], machine[seen]))]

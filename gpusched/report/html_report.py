@@ -9,16 +9,18 @@ from typing import BinaryIO
 
 from plotly.offline import get_plotlyjs
 
+from gpusched.model.operations import Operations
 from gpusched.model.results.result import Result
 from gpusched.report import chart_style as style
 from gpusched.report.estimate_words import searched_value
 from gpusched.report.facts import all_facts, key_figures, size
+from gpusched.report.periods import Periods
 from gpusched.report.plan import Plan
 from gpusched.report.tables import Table, job_table, late_table, machine_table
 
 _EXACT_IN_JAVASCRIPT = 2**53
 _SCRIPTS = ("charts.js", "plan.js", "traces.js", "gantt.js", "convergence.js")  # each uses those before it
-_COLOURS = ("INK", "FAINT", "GRID", "SETUP", "LATE", "SLACK")  # of `chart_style`, which the scripts use too
+_COLOURS = ("INK", "FAINT", "GRID", "LATE", "SLACK")  # of `chart_style`, which the scripts use too
 _ROWS_IN_VIEW = 21  # of a table, at the height that the style sheet gives it
 
 
@@ -93,9 +95,6 @@ def _row(headings: Sequence[str], row: Sequence[str]) -> str:
 def _data(result: Result, plan: Plan) -> dict[str, object]:
     """What the scripts draw. Times are in ticks."""
     work = plan.operations
-    times = {"start": work.start, "end": work.end}
-    if plan.has_setups:
-        times |= {"setupStart": work.setup_start, "setupEnd": work.setup_end}
     dates = {key: getattr(plan, key) for key in ("start", "end", "release", "due", "late")}
     return {
         "decimals": plan.decimals,
@@ -109,8 +108,12 @@ def _data(result: Result, plan: Plan) -> dict[str, object]:
         "operations": {
             "job": plan.positions.tolist(),
             "machine": work.machine.tolist(),
-            **{key: _exact(column.tolist()) for key, column in times.items()},
+            **_times(work),
         },
+        "periods": [
+            {"label": periods.label, "colour": periods.colour, "hover": periods.hover, **_times(periods)}
+            for periods in plan.periods
+        ],
         "search": _search(result),
     }
 
@@ -126,6 +129,10 @@ def _search(result: Result) -> dict[str, object]:
         "end": result.seconds,
         "bound": None if result.uncertain else result.lower_bound,
     }
+
+
+def _times(bars: Operations | Periods) -> dict[str, object]:
+    return {"start": _exact(bars.start.tolist()), "end": _exact(bars.end.tolist())}
 
 
 def _exact(ticks: Iterable[int]) -> list[int | str]:

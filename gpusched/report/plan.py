@@ -5,6 +5,7 @@ import numpy as np
 from gpusched.model.numbers.units import exact_text
 from gpusched.model.schedule import Schedule, operations_of
 from gpusched.model.shop import ticks_of
+from gpusched.report.periods import periods_of
 from gpusched.report.text import visible
 
 
@@ -19,7 +20,7 @@ class Plan:
         self.machines = [visible(name) for name in shop.machines]
         self.operations = table
         self.positions = np.argsort(order)[table.job]  # of each operation's job in the order
-        self.has_setups = ticks.setups is not None
+        self.periods = periods_of(ticks, table)
         self.decimals = ticks.decimals
         # Python's integers, since an end less a due date may not fit in 64 bits.
         self.start: list[int] = table.start[table.firsts].tolist()

@@ -20,12 +20,11 @@ class Table:
 
 def job_table(plan: Plan) -> Table:
     """Each job's start on its first machine and end on its last, beside the dates and weights it has."""
-    work = plan.operations
     times = {
         "Release": plan.release,
         "Start": plan.start,
         "End": plan.end,
-        "Setups": _sums_by_job(plan, work.setup_end - work.setup_start) if plan.has_setups else None,
+        **{periods.sum_label: _sums_by_job(plan, periods.lengths) for periods in plan.periods},
         "Due": plan.due,
         "Late": plan.due and plan.late,
     }
@@ -46,20 +45,20 @@ def late_table(plan: Plan) -> Table:
 def machine_table(plan: Plan) -> Table:
     """How each machine spends its time.
 
-    It is idle only between its first start and its last end. Its use is its work as a share of the time from
-    the plan's first start to its last end.
+    It is idle only between its first start and the departure of its last job. Its use is its work as a share
+    of the time from the plan's first start to its last end.
     """
     work, length = plan.operations, max(plan.end) - min(plan.start)
+    taken = {"Work": work.end - work.start} | {periods.sum_label: periods.lengths for periods in plan.periods}
     rows = []
     for machine, name in enumerate(plan.machines):
         own = np.flatnonzero(work.machine == machine)
-        busy = int((work.end[own] - work.start[own]).sum())
-        setups = int((work.setup_end[own] - work.setup_start[own]).sum())
-        first, last = (int(work.start[own].min()), int(work.end[own].max())) if own.size else (0, 0)
+        sums = [int(lengths[own].sum()) for lengths in taken.values()]
+        first, last = (int(work.start[own].min()), int(work.departure[own].max())) if own.size else (0, 0)
         span = [plan.text(time) if own.size else "" for time in (first, last)]
-        times = [busy, *([setups] if plan.has_setups else []), last - first - busy - setups]
-        rows.append([name, *span, *map(plan.text, times), f"{100 * busy / (length or 1):.1f}"])
-    headings = ["Machine", "Start", "End", "Work", *(["Setups"] if plan.has_setups else []), "Idle", "Use %"]
+        idle, use = last - first - sum(sums), 100 * sums[0] / (length or 1)
+        rows.append([name, *span, *map(plan.text, sums), plan.text(idle), f"{use:.1f}"])
+    headings = ["Machine", "Start", "End", *taken, "Idle", "Use %"]
     return Table(dict(zip(headings, zip(*rows, strict=True), strict=True)))
 
 
@@ -75,11 +74,11 @@ def operation_table(plan: Plan) -> Table:
         "Position": map(str, plan.positions + 1),
         "Step": map(str, work.stage + 1),
     }
-    if plan.has_setups:
-        lengths = work.setup_end - work.setup_start
-        columns["Setup"] = map(plan.text, lengths)
-        columns["Setup start"] = _blank_unless(lengths, plan, work.setup_start)
-        columns["Setup end"] = _blank_unless(lengths, plan, work.setup_end)
+    for periods in plan.periods:
+        label, lengths = periods.label, periods.lengths
+        columns[label] = map(plan.text, lengths)
+        columns[f"{label} start"] = _blank_unless(lengths, plan, periods.start)
+        columns[f"{label} end"] = _blank_unless(lengths, plan, periods.end)
     return Table(columns)
 
 

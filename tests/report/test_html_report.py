@@ -99,6 +99,21 @@ def test_hover_gives_the_times_of_operations_setups_and_jobs(open_report):
     assert "no search" in page.inner_text("#search")
 
 
+def test_blocked_time_has_a_legend_and_hover_as_bars_and_as_pixels(open_report):
+    page = open_report(plans.blocked())
+    assert page.locator("#chart .legendtext").all_text_contents() == ["Setup", "Blocked"]
+    assert tip_at(page, 7, 0, 2) == [
+        "Blocked on machine Saw",
+        "Door waits for machine Weld",
+        "5 to 9, takes 4",
+    ]
+    assert tip_at(page, 9.5, 0, 2) == ["Setup on machine Saw", "From Door to Sill", "9 to 10, takes 1"]
+    assert page.locator("#machines .scroll").evaluate("box => box.scrollWidth <= box.clientWidth")
+    page = open_report(plans.long_and_blocked(1300))
+    assert page.locator("#chart .xy .bars .point").count() == 0
+    assert tip_at(page, 2500, 0, 2)[::2] == ["Blocked on machine 1", "8 to 5004, takes 4996"]
+
+
 def test_every_way_to_zoom(open_report):
     page = open_report(plans.small())
     drag(page, 4, 12, 2)

@@ -12,8 +12,9 @@ import pytest
 from PIL import Image
 
 import gpusched as gs
-from gpusched.report.chart_style import INK, LATE, PALETTE, SETUP
+from gpusched.report.chart_style import INK, LATE, PALETTE
 from gpusched.report.fonts import Fonts
+from gpusched.report.periods import BLOCKED, SETUP
 from tests.report import plans
 from tests.shops import random_shop
 
@@ -59,6 +60,15 @@ def test_bars_lie_where_the_schedule_puts_them(tmp_path):
     first_job, second_job = [(gate, 1, 11), (INK, 13, 13)], [(door, 7, 19), (INK, 16, 16), (LATE, 16, 19)]
     heights = [[rows[bar] for bar in row] for row in (saw, weld, first_job, second_job)]
     assert all(max(upper) < min(lower) for upper, lower in pairwise(heights))
+
+
+def test_a_blocked_bar_runs_from_an_end_to_the_departure(tmp_path):
+    gs.save(plans.blocked(), tmp_path / "plan.png")
+    runs = stretches(tmp_path / "plan.png")
+    at_0 = min(left for colour, left, _ in runs if colour == PALETTE[0])
+    at_17 = max(right for colour, _, right in runs if colour == PALETTE[2])
+    bars = {(colour, *(round(17 * (x - at_0) / (at_17 - at_0)) for x in edges)) for colour, *edges in runs}
+    assert {(SETUP, 2, 3), (BLOCKED, 5, 9), (SETUP, 9, 10), (BLOCKED, 12, 14)} < bars
 
 
 def test_names_are_drawn_letter_for_letter(pdf_pages):

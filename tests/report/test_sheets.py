@@ -63,6 +63,30 @@ def test_the_workbook_sums_up_jobs_and_machines(sheets):
     )
 
 
+@pytest.mark.parametrize("has_rule", [True, False])
+def test_blocked_time_has_its_columns_and_is_not_idle_time(has_rule, sheets):
+    result = plans.blocked(has_rule=has_rule)
+    book = sheets(result)
+    assert [row[7:] for row in book["Operations"] if row[1] != "Weld"] == [
+        ("Setup", "Setup start", "Setup end", "Blocked", "Blocked start", "Blocked end"),
+        (0, None, None, 0, None, None),
+        (1, 2, 3, 4, 5, 9),
+        (1, 9, 10, 2, 12, 14),
+    ]
+    assert [row[-2:] for row in book["Jobs"]] == [("Setups", "Blocked"), (0, 0), (1, 4), (1, 2)]
+    assert book["Machines"] == [
+        ("Machine", "Start", "End", "Work", "Setups", "Blocked", "Idle", "Use %"),
+        ("Saw", 0, 14, 6, 2, 6, 0, 35.3),
+        ("Weld", 2, 17, 15, 0, 0, 0, 88.2),
+    ]
+    assert ("Blocked", "2 operations, 6 in all") in book["Summary"]
+
+
+def test_a_shop_with_blocking_has_the_column_even_if_no_job_is_blocked(sheets):
+    book = sheets(plans.without_buffers(gs.FlowShop([[1, 2]]), [[0, 1]]))
+    assert [row[-1] for row in book["Jobs"]] == ["Blocked", 0]
+
+
 @pytest.mark.parametrize("rules", [{}, *RULES.values()], ids=["plain", *RULES])
 def test_a_flow_shops_rows_are_the_oracles(rules, sheets, csv_rows):
     shop, order = random_shop(1, 7, 4, longest=9, **rules), random_orders(1, 1, 7)[0].tolist()

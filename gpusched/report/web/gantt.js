@@ -27,11 +27,10 @@ function draw([from, to], across = chart.clientWidth) {
   const width = Math.max(50, across - left - RIGHT);
   const view = { from, to, width, pixel: (to - from) / width, pitch: machinesHeight / machines.length };
   const shown = indices(starts).filter((i) => ends[i] >= from && starts[i] <= to);
-  const setups = indices(setupStarts ?? []).filter((i) => Math.min(setupEnds[i], to) > Math.max(setupStarts[i], from));
   const running = indices(jobs.name).filter((job) => place(jobs.end[job]) >= from && place(jobs.start[job]) <= to);
   const crowded = shown.length > MOST_BARS;
   const traces = [
-    ...(crowded ? operationPixels : operationBars)(view, shown, setups),
+    ...(crowded ? operationPixels : operationBars)(view, shown),
     ...jobTraces(view, running, crowded ? data.band : 1),
     ...legend(),
   ];
@@ -71,8 +70,9 @@ function describe(kind, i) {
   if (kind === "job") return [jobs.name[i], stretch(jobs.start[i], jobs.end[i]), ...dates(i)];
   const [job, machine] = [operations.job[i], machines[operations.machine[i]]];
   if (kind === "operation") return [jobs.name[job], `On machine ${machine}`, stretch(operations.start[i], operations.end[i]), ...dates(job)];
-  const change = `From ${jobs.name[job - 1]} to ${jobs.name[job]}`;
-  return [`Setup on machine ${machine}`, change, stretch(operations.setupStart[i], operations.setupEnd[i])];
+  const { label, hover, start, end } = periods[kind];
+  const names = { job: jobs.name[job], previous_job: jobs.name[job - 1], next_machine: machines[operations.machine[i + 1]] };
+  return [`${label} on machine ${machine}`, hover.replace(/{(\w+)}/g, (_, key) => names[key]), stretch(start[i], end[i])];
 }
 
 function showTip({ points: [point], event }) {

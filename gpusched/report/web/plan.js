@@ -9,8 +9,9 @@ const place = (ticks) => Number(BigInt(ticks) - origin) / 10 ** data.decimals;
 const WHOLE = data.span.map(place);
 const starts = operations.start.map(place);
 const ends = operations.end.map(place);
-const setupStarts = operations.setupStart?.map(place);
-const setupEnds = operations.setupEnd?.map(place);
+
+// The kinds of periods in which a machine is taken but not working. Each has a start and an end for every operation.
+const periods = data.periods.map((kind) => ({ ...kind, starts: kind.start.map(place), ends: kind.end.map(place) }));
 
 function exact(ticks) {
   const digits = String(ticks).replace("-", "").padStart(data.decimals + 1, "0");

@@ -1,12 +1,12 @@
 // The Gantt chart's Plotly traces for a view: the range of the time axis and its size in pixels.
-// Each point's customdata says what it stands for, as "kind index".
+// Each point's customdata says what it stands for, as "kind index". The kind is "job", "operation" or an index of `periods`.
 
 const palette = data.palette;
-const SETUP = palette.length; // a setup's place among the colours
 const MOST_NAMED = 60; // of the jobs' rows
 
 const indices = (list) => [...list.keys()];
 const colourOf = (job, band) => Math.floor(job / band) % palette.length;
+const periodsIn = (view, kind) => indices(kind.starts).filter((i) => Math.min(kind.ends[i], view.to) > Math.max(kind.starts[i], view.from));
 
 // A bar for each item, between the times that `from` and `to` give for it.
 function bars(view, items, from, to, color, style) {
@@ -16,7 +16,7 @@ function bars(view, items, from, to, color, style) {
   return { type: "bar", orientation: "h", base, x: widths, marker: { color, line: { width: 0 } }, hoverinfo: "none", showlegend: false, ...style };
 }
 
-function operationBars(view, shown, setups) {
+function operationBars(view, shown) {
   const rows = (items) => items.map((i) => operations.machine[i]);
   const work = bars(view, shown, (i) => starts[i], (i) => ends[i], shown.map((i) => palette[colourOf(operations.job[i], 1)]), {
     y: rows(shown), width: 0.78, customdata: shown.map((i) => `operation ${i}`),
@@ -27,14 +27,17 @@ function operationBars(view, shown, setups) {
     mode: "text", x: named.map((k) => work.base[k] + work.x[k] / 2), y: named.map((k) => work.y[k]),
     text: named.map((k) => labels[k]), textfont: { size: 11 }, hoverinfo: "skip", showlegend: false,
   };
-  const changes = bars(view, setups, (i) => setupStarts[i], (i) => setupEnds[i], colours.setup, {
-    y: rows(setups), width: 0.32, customdata: setups.map((i) => `setup ${i}`),
+  const taken = periods.map((kind, k) => {
+    const seen = periodsIn(view, kind);
+    return bars(view, seen, (i) => kind.starts[i], (i) => kind.ends[i], kind.colour, {
+      y: rows(seen), width: 0.32, customdata: seen.map((i) => `${k} ${i}`),
+    });
   });
-  return [work, changes, names];
+  return [work, ...taken, names];
 }
 
 // Too many operations for a bar each: a cell for each machine and pixel takes the colour of what is there.
-function operationPixels(view, shown, setups) {
+function operationPixels(view, shown) {
   const grid = () => machines.map(() => new Array(view.width).fill(null));
   const [z, customdata] = [grid(), grid()];
   const column = (time) => Math.max(0, Math.round((time - view.from) / view.pixel));
@@ -43,10 +46,14 @@ function operationPixels(view, shown, setups) {
     customdata[operations.machine[i]].fill(`${kind} ${i}`, column(from), column(to));
   };
   for (const i of shown) paint(i, starts[i], ends[i], colourOf(operations.job[i], data.band), "operation");
-  for (const i of setups) paint(i, setupStarts[i], setupEnds[i], SETUP, "setup");
+  for (const [k, kind] of periods.entries()) {
+    for (const i of periodsIn(view, kind)) paint(i, kind.starts[i], kind.ends[i], palette.length + k, k);
+  }
+  const scale = [...palette, ...periods.map((kind) => kind.colour)];
+  const zmax = scale.length - 1;
   return [{
     type: "heatmap", z, customdata, x0: view.from + view.pixel / 2, dx: view.pixel, ygap: Math.floor(view.pitch / 5),
-    zmin: 0, zmax: SETUP, colorscale: [...palette, colours.setup].map((colour, k) => [k / SETUP, colour]),
+    zmin: 0, zmax, colorscale: scale.map((colour, k) => [k / zmax, colour]),
     showscale: false, hoverinfo: "none", hoverongaps: false,
   }];
 }
@@ -79,15 +86,15 @@ function jobTraces(view, shown, band) {
 }
 
 const KEYS = {
-  Setup: { symbol: "square", color: colours.setup },
+  ...Object.fromEntries(periods.map((kind) => [kind.label, { symbol: "square", color: kind.colour }])),
   Release: { symbol: "line-ns-open", color: colours.faint, line: { width: 2 } },
   Due: { symbol: "diamond", color: colours.ink },
   Late: { symbol: "line-ew-open", color: colours.late, line: { width: 3 } },
 };
 
 function legend() {
-  const wanted = { Setup: setupStarts, Release: jobs.release, Due: jobs.due, Late: jobs.late.some(Boolean) };
-  return Object.keys(KEYS).filter((name) => wanted[name]).map((name) => (
+  const absent = { Release: !jobs.release, Due: !jobs.due, Late: !jobs.late.some(Boolean) };
+  return Object.keys(KEYS).filter((name) => !absent[name]).map((name) => (
     { name, x: [null], y: [null], mode: "markers", marker: { size: 9, ...KEYS[name] }, hoverinfo: "skip" }
   ));
 }

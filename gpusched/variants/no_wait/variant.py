@@ -93,7 +93,7 @@ class NoWait(StartsVariant):
         return self.tabulate(ticks, np.lexsort((end[:, -1], starts)), end - ticks.times, end)
 
     def tabulate(self, ticks: Ticks, order: Ints, start: Times, end: Times) -> Operations:
-        return operations_in(order, self.routes.machines, start, end, start, start)
+        return operations_in(order, self.routes.machines, start, end, end, start, start)
 
     def faults(self, shop: Shop, table: Operations) -> Iterator[str]:
         before, after = handovers(table)

@@ -37,13 +37,17 @@ class FlowVariant(Variant):
         end = self.ends(ticks, order)[np.argsort(order)]
         return self.tabulate(ticks, order, end - ticks.times, end)
 
+    def departures(self, start: Times, end: Times) -> Times:
+        """When each job leaves each machine. All three tables are [job, machine]."""
+        return end
+
     def tabulate(self, ticks: Ticks, order: Ints, start: Times, end: Times) -> Operations:
-        setup_start = start.copy()
-        setup_start[order[1:]] = end[order[:-1]]
+        departure, setup_start = self.departures(start, end), start.copy()
+        setup_start[order[1:]] = departure[order[:-1]]
         setup_end = setup_start.copy()
         if (setups := setups_in_order(ticks.setups, order)) is not None:
             setup_end[order] += setups
-        return operations_in(order, self.machines(ticks), start, end, setup_start, setup_end)
+        return operations_in(order, self.machines(ticks), start, end, departure, setup_start, setup_end)
 
     def faults(self, shop: Shop, table: Operations) -> Iterator[str]:
         return machine_faults(shop, table, *successions(table))
