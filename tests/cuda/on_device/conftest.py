@@ -35,6 +35,7 @@ def machine(monkeypatch):
         gc.collect()  # arrays that earlier tests left in tracebacks
     if not PRETEND.used(0) and not PRETEND.used(1):
         gc.freeze()  # each refused allocation costs a collection, which need not visit all of Numba again
+    PRETEND.forget_queued()  # what a fault in an earlier test cut off
     monkeypatch.setattr(PRETEND, "settings", Settings())
     monkeypatch.setattr(selftest, "_sound", set())
     # Launches are sized by how long earlier ones took, and tests count them.

@@ -1,14 +1,19 @@
 """Our model of a machine with NVIDIA cards: the functions of the CUDA runtime and driver that CuPy calls.
 
 Methods have the names of the functions that they replace. The limits are from NVIDIA's documentation.
+Launches, fills and asynchronous copies are only queued, and run when the host waits for their stream.
 """
 
 import ctypes
+import re
+import threading
+from collections import defaultdict, deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from cupy_backends.cuda.api import driver, runtime
 
+from gpusched.backends.cuda.device.kernels import Kernel, dtype_of
 from tests.cuda import emulator
 
 DEFAULT_SHARED_BYTES = 48 * 1024
@@ -50,6 +55,7 @@ class Function:
     kernel: emulator.EmulatedKernel
     device: int
     dynamic_limit: int
+    argument_bytes: list[int]
 
 
 @dataclass
@@ -63,6 +69,7 @@ class Settings:
     fault: int = 0  # once it is set, every call that needs the device fails with this status
     before_launch: Callable[[Launch], None] = lambda launch: None
     launches: list[Launch] = field(default_factory=list)
+    waits: int = 0  # of the host for a stream or a device
     refusals: int = 0  # of an allocation
     peak_bytes: int = 0  # in use on one card
     bytes_to_host: int = 0
@@ -75,6 +82,9 @@ class Runtime:
         self.device = 0
         self._allocations: dict[int, tuple[int, int]] = {}  # device and size, by address
         self._pinned: dict[int, ctypes.Array] = {}
+        self._queues: dict[tuple[int, int], deque[Callable[[], None]]] = defaultdict(deque)
+        self._freed: list[int] = []  # that queued work may still use
+        self._running = threading.RLock()
 
     def used(self, device: int) -> int:
         return sum(size for owner, size in self._allocations.values() if owner == device)
@@ -83,7 +93,39 @@ class Runtime:
         if self.settings.fault:
             raise runtime.CUDARuntimeError(self.settings.fault)
 
-    deviceSynchronize = streamSynchronize = require_health
+    def queued(self) -> int:
+        """How many launches, fills and copies nobody has waited for."""
+        return sum(map(len, list(self._queues.values())))
+
+    def enqueue(self, stream: int, work: Callable[[], None]) -> None:
+        self._queues[self.device, stream].append(work)
+
+    def streamSynchronize(self, stream: int | None) -> None:
+        """Runs the work of one stream, or of all. A fault loses the rest of it."""
+        self.settings.waits += 1
+        with self._running:
+            for (device, own_stream), queue in list(self._queues.items()):
+                if device == self.device and stream in (None, own_stream):
+                    self._run(queue)
+        self._release_freed()
+        self.require_health()
+
+    def _run(self, queue: deque[Callable[[], None]]) -> None:
+        try:
+            while queue and not self.settings.fault:
+                queue[0]()  # it counts as queued while it runs, so its arrays are not released
+                queue.popleft()
+        except BaseException:
+            queue.clear()
+            raise
+        if self.settings.fault:
+            queue.clear()
+
+    def forget_queued(self) -> None:
+        self._queues.clear()
+
+    def deviceSynchronize(self) -> None:
+        self.streamSynchronize(None)
 
     def driverGetVersion(self) -> int:
         return self.settings.driver_version
@@ -127,8 +169,15 @@ class Runtime:
         return address
 
     def free(self, address: int) -> None:
+        """CUDA runs the queued work first. Here that is left to the next wait, which can report a fault."""
         del self._allocations[address]
-        emulator.free(address)
+        self._freed.append(address)
+        self._release_freed()
+
+    def _release_freed(self) -> None:
+        with self._running:
+            while self._freed and not self.queued():
+                emulator.free(self._freed.pop())
 
     def hostAlloc(self, size: int, flags: int) -> int:
         memory = ctypes.create_string_buffer(size)
@@ -138,29 +187,41 @@ class Runtime:
     def freeHost(self, address: int) -> None:
         del self._pinned[address]
 
-    def memcpy(self, target: int, source: int, size: int, kind: int, stream: int = 0) -> None:
+    def memcpyAsync(self, target: int, source: int, size: int, kind: int, stream: int) -> None:
         self.require_health()
-        if kind == _HOST_TO_DEVICE:
-            self.settings.bytes_to_device += size
-        else:
-            emulator.host_reads(source, size)
-        if kind == _DEVICE_TO_HOST:
-            self.settings.bytes_to_host += size
-        else:
-            emulator.host_writes(target, size)
         if abs(target - source) < size:
             raise emulator.KernelFault("the two sides of a copy overlap")
-        ctypes.memmove(target, source, size)
+        staged = ctypes.string_at(source, size) if kind == _HOST_TO_DEVICE else None
+        self.settings.bytes_to_device += size * (kind == _HOST_TO_DEVICE)
+        self.settings.bytes_to_host += size * (kind == _DEVICE_TO_HOST)
 
-    def memset(self, address: int, byte: int, size: int, stream: int = 0) -> None:
+        def copy() -> None:
+            if staged is None:
+                emulator.host_reads(source, size)
+            if kind != _DEVICE_TO_HOST:
+                emulator.host_writes(target, size)
+            ctypes.memmove(target, source if staged is None else staged, size)
+
+        self.enqueue(stream, copy)
+
+    def memsetAsync(self, address: int, byte: int, size: int, stream: int) -> None:
+        def fill() -> None:
+            emulator.host_writes(address, size)
+            ctypes.memset(address, byte, size)
+
         self.require_health()
-        emulator.host_writes(address, size)
-        ctypes.memset(address, byte, size)
+        self.enqueue(stream, fill)
 
-    memcpyAsync, memsetAsync = memcpy, memset
+    def memcpy(self, target: int, source: int, size: int, kind: int) -> None:
+        self.memcpyAsync(target, source, size, kind, 0)
+        if kind == _DEVICE_TO_HOST:  # the other kinds may return before the data have arrived
+            self.streamSynchronize(0)
+
+    def memset(self, address: int, byte: int, size: int) -> None:
+        self.memsetAsync(address, byte, size, 0)
 
     def _nothing(self, *_: object) -> int:
-        """All work is done by the time that its call returns, so streams and events have nothing to do."""
+        """CuPy's events only guard its pinned memory, and a copy from the host is staged at once."""
         return 0
 
     _ensure_context = streamIsCapturing = pointerGetMemoryType = _nothing
@@ -190,7 +251,8 @@ class Driver:
         assert "cupy/carray.cuh" not in source, f"CuPy's own kernel {symbol} is not emulated."
         assert symbol.encode() in binary
         kernel = emulator.EmulatedKernel(source, expression)
-        self._functions.append(Function(kernel, device, DEFAULT_SHARED_BYTES - kernel.static_shared_bytes))
+        limit = DEFAULT_SHARED_BYTES - kernel.static_shared_bytes
+        self._functions.append(Function(kernel, device, limit, _argument_bytes(expression)))
         return len(self._functions)
 
     def funcGetAttribute(self, attribute: int, handle: int) -> int:
@@ -211,7 +273,7 @@ class Driver:
         function.dynamic_limit = value
 
     def launchKernel(self, handle: int, *call: int) -> None:
-        blocks, grid_y, grid_z, threads, block_y, block_z, shared_bytes, _stream, arguments, _extra = call
+        blocks, grid_y, grid_z, threads, block_y, block_z, shared_bytes, stream, arguments, _extra = call
         function, settings, device = self._functions[handle - 1], self._machine.settings, self._machine.device
         assert grid_y == grid_z == block_y == block_z == 1
         if function.device != device:
@@ -222,7 +284,27 @@ class Driver:
         settings.before_launch(launch)
         if not settings.fault:  # a kernel's fault is not reported by its launch, but by the next call
             settings.launches.append(launch)
-            seed = len(settings.launches)
-            function.kernel.launch(
-                blocks, threads, arguments, shared_bytes=shared_bytes, device=device, seed=seed
-            )
+            seed, values = len(settings.launches), _copied(arguments, function.argument_bytes)
+
+            def run() -> None:
+                pointers = (ctypes.c_void_p * len(values))(*map(ctypes.addressof, values))
+                where = {"shared_bytes": shared_bytes, "device": device, "seed": seed}
+                function.kernel.launch(blocks, threads, ctypes.addressof(pointers), **where)
+
+            self._machine.enqueue(stream, run)
+
+
+def _copied(arguments: int, sizes: list[int]) -> list[ctypes.Array]:
+    """A launch takes its arguments' bytes at once, however much later it runs."""
+    addresses = (ctypes.c_void_p * len(sizes)).from_address(arguments)
+    pairs = zip(addresses, sizes, strict=True)
+    return [ctypes.create_string_buffer(ctypes.string_at(address, size)) for address, size in pairs]
+
+
+def _argument_bytes(expression: str) -> list[int]:
+    """By the product's reading of the source, which test_declarations.py compares with the compiler's."""
+    name, _, template = expression.removesuffix(">").partition("<")
+    while "<" in template:  # no argument is of a type that is itself a template
+        template = re.sub(r"<[^<>]*>", "", template)
+    kernel = Kernel(name, tuple(template.split(", ")) if template else ())
+    return [dtype_of(kind).itemsize for kind in kernel.parameters().values()]

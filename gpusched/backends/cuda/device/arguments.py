@@ -9,6 +9,8 @@ import numpy as np
 
 from gpusched.backends.cuda.device.kernels import ELEMENTS, SCALARS, STRUCTS, Fields, dtype_of
 
+_RANGES = {kind: range(np.iinfo(dtype).min, np.iinfo(dtype).max + 1) for kind, dtype in SCALARS.items()}
+
 
 def packed(fields: Fields, given: Mapping[str, Any], device: int) -> tuple[Any, ...]:
     """A pointer is given as a CuPy array, an integer as any integer in range, and a struct as a dict."""
@@ -27,8 +29,8 @@ def _number(name: str, kind: str, value: Any, device: int) -> Any:
     if kind in STRUCTS:
         return _numbers(STRUCTS[kind], value, device)
     if kind in SCALARS:
-        number, limits = index(value), np.iinfo(SCALARS[kind])
-        if not limits.min <= number <= limits.max:
+        number = index(value)
+        if number not in _RANGES[kind]:
             raise TypeError(f"The argument {name} is {number}, which does not fit {kind}.")
         return number
     dtype = ELEMENTS[kind.removeprefix("const ").removesuffix("*")]

@@ -5,7 +5,7 @@ CuPy's own kernels are never used: each would cost a compilation, and none would
 """
 
 import gc
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from time import perf_counter
 from typing import Any, TypeAlias, TypeVar
@@ -16,7 +16,8 @@ from numpy.typing import DTypeLike, NDArray
 
 from gpusched.backends.cuda.device.arguments import packed
 from gpusched.backends.cuda.device.compiler import CUDA_ERRORS, load
-from gpusched.backends.cuda.device.kernels import MAX_WARPS, WARP, Kernel
+from gpusched.backends.cuda.device.kernels import Kernel
+from gpusched.backends.cuda.device.launches import Launch, grid_of
 from gpusched.backends.cuda.device.probe import Card, brief
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import BackendError
@@ -36,6 +37,8 @@ class Gpu:
         self.card = card
         self.stopwatch = stopwatch
         self.bytes_allocated = 0  # in all, including what has been freed since
+        self.busy_seconds = 0.0  # in all, from each first queued launch to the end of the next wait
+        self._busy_since: float | None = None
 
     def empty(self, shape: int | tuple[int, ...], dtype: DTypeLike) -> Array:
         with self._current():
@@ -56,12 +59,15 @@ class Gpu:
         if array.size:
             with self._current():
                 array.set(np.ascontiguousarray(host, array.dtype))
-                cupy.cuda.get_current_stream().synchronize()
+            self.wait()
         return array
 
     def download(self, array: Array) -> NDArray[Any]:
+        """Waits for all that is queued, so it needs no `wait` before it."""
         with self._current():
-            return array.get()
+            host = array.get()
+        self._note_idle()
+        return host
 
     def copy(self, target: Array, source: Array) -> Array:
         """Copies between contiguous arrays of one size that do not overlap."""
@@ -72,22 +78,46 @@ class Gpu:
     def clone(self, array: Array) -> Array:
         return self.copy(self.empty(array.shape, array.dtype), array)
 
+    def prepare(
+        self, kernel: Kernel, blocks: int, warps: int, arguments: Mapping[str, Any], shared_bytes: int = 0
+    ) -> Launch:
+        """A launch of blocks of `warps` warps, which may be queued any number of times."""
+        grid, parameters, number = grid_of(blocks, warps), kernel.parameters(), self.card.number
+        with self._current():
+            function = load(kernel, self.card, self.stopwatch)
+        values = packed(parameters, arguments, number)
+        return Launch(function, parameters, number, grid, shared_bytes, arguments, values)
+
+    def queue(self, launches: Iterable[Launch]) -> None:
+        """Starts the launches, which run in turn with fills and copies, and does not wait for them.
+
+        A display's watchdog may count all that is queued as one launch. So the caller queues no more than
+        one launch might take, and then calls `wait` or `download`.
+        """
+        with self._current():
+            for launch in launches:
+                if self._busy_since is None:
+                    self._busy_since = perf_counter()
+                launch.function(*launch.grid, launch.values, shared_mem=launch.shared_bytes)
+
+    def wait(self) -> float:
+        """Waits for all that is queued, and returns the seconds since the first launch of it."""
+        with self._current():
+            cupy.cuda.get_current_stream().synchronize()
+        return self._note_idle()
+
     def launch(
         self, kernel: Kernel, blocks: int, warps: int, arguments: Mapping[str, Any], shared_bytes: int = 0
     ) -> float:
-        """Runs blocks of `warps` warps, and returns the seconds that they took.
+        """Prepares, queues and waits for one launch, and returns the seconds that it took."""
+        self.queue([self.prepare(kernel, blocks, warps, arguments, shared_bytes)])
+        return self.wait()
 
-        It waits for them, so that no queue of launches can add up to trip a display's watchdog.
-        """
-        if blocks < 1 or not 1 <= warps <= MAX_WARPS:  # CuPy would turn an empty grid into one block
-            raise ValueError(f"Cannot launch {blocks} blocks of {warps} warps.")
-        with self._current():
-            function = load(kernel, self.card, self.stopwatch)
-            values = packed(kernel.parameters(), arguments, self.card.number)
-            started = perf_counter()
-            function((blocks,), (warps * WARP,), values, shared_mem=shared_bytes)
-            cupy.cuda.get_current_stream().synchronize()
-            seconds = perf_counter() - started
+    def _note_idle(self) -> float:
+        if self._busy_since is None:
+            return 0.0
+        seconds, self._busy_since = perf_counter() - self._busy_since, None
+        self.busy_seconds += seconds
         self.stopwatch.kernel_seconds += seconds
         return seconds
 

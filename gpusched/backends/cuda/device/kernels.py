@@ -1,6 +1,6 @@
 """The kernels as the host sees them: their source, and the types that they take.
 
-CuPy checks no argument, so `Gpu.launch` checks each against the declarations that are read here from the
+CuPy checks no argument, so `Gpu.prepare` checks each against the declarations that are read here from the
 source in `kernels/`. A test compares this reading with the C++ compiler's.
 """
 
