@@ -40,10 +40,12 @@ KERNEL rank_children(Level level, Guide guide, int first, int count, int lanes, 
       const Key key = value < level.cutoff ? rank ^ SIGN : PRUNED;
       if (key != PRUNED) alive.add({1, key, ~key});
       if (writes) own[slot] = key;
-      if constexpr (Tree::SUMS) least_to_come += value - parent.value;
+      if constexpr (Tree::SUMS)
+        least_to_come = tree.rule.combined(least_to_come, tree.rule.step(parent.value, value));
     });
     if constexpr (Tree::SUMS) {  // no job can cost less than it would if it came next
-      if (parent.value + parent.total(least_to_come) >= level.cutoff && writes) {
+      const auto combined = [&](Value one, Value other) { return tree.rule.combined(one, other); };
+      if (combined(parent.value, Warp::fold(least_to_come, combined, lanes)) >= level.cutoff && writes) {
         parent.each_child([&](int slot, int) { own[slot] = PRUNED; });
         alive = {};
       }

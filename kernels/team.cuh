@@ -65,10 +65,11 @@ struct Team {
 
   // What the jobs of `heads[1]` to `heads[count]` cost in such a shop. The whole team calls it, and gets it.
   static DEVICE Value cost_of(const Shop& shop, const Front* heads, int count) {
+    const auto combined = [rule = shop.rule()](Value one, Value other) { return rule.combined(one, other); };
     Value cost = 0;
     for (int position = stage(); position < count; position += LANES)
-      cost += shop.cost_of_last(heads[position + 1]);
-    return Warp::sum(cost, LANES);
+      cost = combined(cost, shop.cost_of_last(heads[position + 1]));
+    return Warp::fold(cost, combined, LANES);
   }
 
   // The value of an order, on the thread that holds the score. `pass(shop, strip)` appends its jobs: all

@@ -3,7 +3,7 @@
 // A child is evaluated in one pass over its parent's machines and needs no front in registers, so these
 // types do not depend on the number of machines. gpusched/backends/cuda/beam/tree.py packs their table.
 #pragma once
-#include "groups.cuh"
+#include "costs.cuh"
 
 // One machine at one end of a node. The suffix, which is end 1, counts as if time ran backward.
 template <class Time>
@@ -16,6 +16,7 @@ struct Table {
   const void* words;
   int quads;  // its size, in units of 16 bytes
   int num_jobs, num_machines;
+  int rule;  // the word that a `Rule` is made from
 };
 
 // A machine's times are adjacent, so threads with neighbouring jobs read neighbouring words.
@@ -38,11 +39,14 @@ struct Columns {
 };
 
 // A node is a prefix, and its value is the cost so far.
-template <class Time, bool STAGED>
+template <class Time, bool STAGED, class Rule>
 struct SumTree : Columns<Time, STAGED> {
-  using Columns<Time, STAGED>::Columns;
   using Machine = Time;
   static constexpr bool SUMS = true;
+
+  Rule rule;
+
+  DEVICE explicit SumTree(const Table& table) : Columns<Time, STAGED>(table), rule(table.rule) {}
 
   static DEVICE Machine with_end(Machine, int, End<Time> end) { return end.front; }
 
@@ -55,7 +59,8 @@ struct SumTree : Columns<Time, STAGED> {
       time = max(time, node[k]) + this->times[k * this->num_jobs + job];
       visit(k, End<Time>{time, 0});
     }
-    return value + this->weights[job] * max(time - this->targets[job], Value{0});
+    const Value own = rule.template of_job<Value, Value>(time, this->targets[job], this->weights[job]);
+    return rule.combined(value, own);
   }
 };
 

@@ -46,7 +46,11 @@ def value(shop, objective, order):
     if objective == "flowtime":
         return sum(weights[job] * (done[job] - release[job]) for job in done)
     due = shop.due.tolist()
-    return sum(weights[job] * max(0, done[job] - due[job]) for job in done)
+    late = [job for job in done if done[job] > due[job]]
+    return {
+        "tardiness": sum(weights[job] * (done[job] - due[job]) for job in late),
+        "max-tardiness": max([0, *(weights[job] * (done[job] - due[job]) for job in late)]),
+    }[objective]
 
 
 def neighbour(order, move, i, j):

@@ -43,7 +43,8 @@ def solve(
     Parameters
     ----------
     objective
-        "makespan", "flowtime" or "tardiness". By default that of the preset or the start, or else makespan.
+        One of those that `gpusched solve --help` lists, such as "makespan", "flowtime" or "tardiness". By
+        default that of the preset or the start, or else makespan.
     algorithm, parameters
         The method, "auto" by default, and any of its settings by name.
     preset

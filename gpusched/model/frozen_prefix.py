@@ -12,6 +12,7 @@ import numpy as np
 
 from gpusched.errors import InputError
 from gpusched.model.numbers.units import INT64_MAX, Ints
+from gpusched.model.objectives.objective import TARDINESS
 from gpusched.model.problem import Problem, problem_of
 from gpusched.model.start import Start
 
@@ -21,18 +22,31 @@ def with_frozen_prefix(problem: Problem, start: Start) -> Problem:
     jobs = start.order[start.kept - 1 :]
     table = problem.variant.timetable(problem.ticks, start.order)
     front = table.by_job(table.end)[jobs[0]]
-    lead, weight = problem.horizon - int(front[0]) + 1, max(1, sum(problem.weights[jobs[1:]].tolist()))
-    if max(4 * problem.horizon, weight, lead + int(problem.targets.max())) >= INT64_MAX:
+    objective, ceiling = problem.objective, problem.parts(problem.ceiling)[0]
+    lead, overdue, targets = problem.horizon - int(front[0]) + 1, 0, problem.targets[jobs]
+    if objective.is_linear or objective.is_makespan:
+        # What a free job is already late when the first machine is free is a part of the constant.
+        weight, targets = max(1, sum(problem.weights[jobs[1:]].tolist())), np.maximum(targets, front[0])
+    elif objective.combine == "sum":
+        weight = ceiling + 1
+    else:  # a maximum has no constant, so the one job is as late as the worst that it stands for
+        assert objective.cost is TARDINESS
+        kept, lead, weight = start.order[: start.kept], max(lead, ceiling + 1), 1
+        overdue = problem.objective_alone().value_at(table.by_job(table.end)[kept, -1].astype(object), kept)
+    if max(4 * max(problem.horizon, lead), weight, lead + int(problem.targets.max())) >= INT64_MAX:
         raise InputError("With jobs kept, the schedules may not fit in 64 bits: use larger units.")
 
     times, weights = problem.times[jobs], problem.weights[jobs]
     release = lead + np.maximum(problem.release[jobs] - front[0], 0)
-    due = lead + np.maximum(problem.targets[jobs], front[0]) - front[0]
+    due = np.where(weights > 0, targets, np.maximum(targets, 0)) + (lead - front[0])
     times[0] = np.diff(front, prepend=front[0] - lead)
-    weights[0], release[0], due[0] = weight, 0, times[0].sum()
+    weights[0], release[0], due[0] = weight, 0, times[0].sum() - overdue
     setups = None if problem.setups is None else np.ascontiguousarray(problem.setups[:, jobs[:, None], jobs])
     ticks = replace(problem.ticks, times=times, release=release, due=due, weights=weights, setups=setups)
-    short = problem_of(ticks, problem.objective.name)
+    short = problem_of(ticks, objective.name)
+    if problem.makespan_bits:  # with the same bits in both, their values differ by a constant
+        short = short.then_makespan(problem.makespan_bits)
+        problem = problem.then_makespan(short.makespan_bits)
     offset = problem.value_of(table) - short.variant.host_value(short, np.arange(len(jobs)))
     return replace(short, whole=problem, offset=offset)
 

@@ -1,6 +1,7 @@
 """A shop and an objective as plain integers: all that a backend or a search gets to see."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from gpusched.errors import InputError
 from gpusched.model.numbers.ticks import Ticks
 from gpusched.model.numbers.units import INT64_MAX, Ints, Numbers, in_units, number_in_units
 from gpusched.model.objectives import objective_named
+from gpusched.model.objectives.makespan import MAKESPAN
 from gpusched.model.objectives.objective import Objective
 from gpusched.model.operations import Operations
 from gpusched.model.shop import Shop, ticks_of
@@ -32,10 +34,17 @@ class Problem:
     # With a frozen prefix: the problem of all the jobs, and what to add to a value here to get its value.
     whole: "Problem | None" = None
     offset: int = 0
+    # If the makespan breaks ties, it takes so many of a value's lowest bits, and the objective the others.
+    makespan_bits: int = 0
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether a value is the sum of weight * max(0, end - target), and nothing else."""
+        return self.objective.is_linear and not self.makespan_bits
 
     @property
     def unit(self) -> int:
-        """The value that stands for 1 in the user's units."""
+        """The objective's value that stands for 1 in the user's units."""
         return 10**self.decimals * self.variant.divisor
 
     @property
@@ -50,14 +59,58 @@ class Problem:
         return self.variant.can(capability)
 
     def lower_bound(self) -> int:
-        return self.variant.lower_bound(self)
+        if not self.makespan_bits:
+            return self.variant.lower_bound(self)
+        return (
+            self.objective_alone().lower_bound() << self.makespan_bits | self.makespan_alone().lower_bound()
+        )
+
+    def value_at(self, ends: Any, jobs: Ints | slice = slice(None)) -> Any:
+        """The value if the jobs end at these times. They are the last axis of `ends`."""
+        value = self.objective.of(ends, self.targets[jobs], self.weights[jobs])
+        return value << self.makespan_bits | ends.max(axis=-1) if self.makespan_bits else value
 
     def value_of(self, table: Operations) -> int:
-        jobs, ends = table.job[table.lasts], table.end[table.lasts].astype(object)
-        return self.objective.of(ends, self.targets[jobs], self.weights[jobs])
+        return self.value_at(table.end[table.lasts].astype(object), table.job[table.lasts])
+
+    def parts(self, value: int) -> tuple[int, int]:
+        """The objective in a value, and the makespan if that breaks ties."""
+        return divmod(value, 1 << self.makespan_bits)
+
+    def then_makespan(self, bits: int = 0) -> "Problem":
+        """The problem in which the makespan breaks the objective's ties, with so many bits at least."""
+        if self.objective.is_makespan:
+            return self
+        bits = max(1, bits, (self.horizon * self.variant.total_weight).bit_length())
+        ceiling = (self.parts(self.ceiling)[0] + 1 << bits) - 1
+        if ceiling >= INT64_MAX:
+            raise InputError(
+                f"With --then, the shop's {self.objective.name} and makespan may not fit in 64 bits "
+                "together: round the times and weights or use larger units."
+            )
+        return replace(self, makespan_bits=bits, ceiling=ceiling)
+
+    def objective_alone(self) -> "Problem":
+        """The problem in which nothing breaks ties. Its values are for a search, so it has no offset."""
+        whole = self.whole and self.whole.objective_alone()
+        return replace(self, ceiling=self.parts(self.ceiling)[0], whole=whole, offset=0, makespan_bits=0)
+
+    def makespan_alone(self) -> "Problem":
+        """Likewise for the makespan of the same shop."""
+        targets, weights = self.ticks.targets_and_weights(MAKESPAN)
+        return replace(
+            self.objective_alone(),
+            objective=MAKESPAN,
+            targets=targets,
+            weights=weights,
+            ceiling=self.horizon * self.variant.total_weight,
+            decimals=self.ticks.decimals,
+            whole=self.whole and self.whole.makespan_alone(),
+        )
 
     def in_units(self, value: int) -> int | float:
-        value += self.offset
+        """The objective in a value."""
+        value = self.parts(value + self.offset)[0]
         return value / self.unit if self.can(Capability.SCENARIOS) else number_in_units(value, self.decimals)
 
     def all_in_units(self, values: Ints) -> Numbers:

@@ -77,6 +77,11 @@ class Variant(ABC):
         """What a value must be divided by to give ticks, such as the number of scenarios for their mean."""
         return 1
 
+    @property
+    def total_weight(self) -> int:
+        """The value if it were 1 in every scenario."""
+        return 1
+
     @abstractmethod
     def machines(self, ticks: "Ticks") -> Ints:
         """Each job's machine at each stage, or `NO_MACHINE`."""

@@ -38,9 +38,9 @@ class FlowShop(Shop):
         computed floats are rounded only if they would not fit in 64 bits. A pandas frame names the jobs and
         machines, and every pandas argument is matched to them by its labels. A default index is no label.
     due
-        Each job's due date, which the tardiness objective needs. A negative one is already past.
+        Each job's due date, which objectives such as tardiness need. A negative one is already past.
     weights
-        Each job's weight in flow time and tardiness; 1 by default.
+        Each job's weight in every objective but the makespan; 1 by default.
     release
         The earliest start of each job; 0 by default.
     setups

@@ -6,12 +6,14 @@
 // and `bridge`; if SUMS, also `can_abandon`. For RECHARGES, see `Team::value_of`. For a variant that has no
 // such front, see whole_orders.cuh.
 #pragma once
+#include "../costs.cuh"
 #include "../quads.cuh"
 
 enum class Goal {
   LAST_END,       // the makespan, with every job released at 0
   LAST_DELIVERY,  // the highest end - target: the makespan with releases, and its mirror image
   WEIGHTED_SUM,   // the sum of weight * max(0, end - target)
+  BY_RULE,        // any other objective, as each job's `GeneralRule` says
 };
 
 // The host chooses the parameters and packs the jobs: see gpusched/variants/permutation/cuda.py.
@@ -21,7 +23,8 @@ struct FlowShop {
   using Score = ScoreType;
   static constexpr int MACHINES = NUM_MACHINES;
   static constexpr int STRIP = WARP_STRIP;  // machines per lane when a warp shares a front
-  static constexpr bool SUMS = GOAL == Goal::WEIGHTED_SUM;
+  static constexpr bool LINEAR = GOAL == Goal::WEIGHTED_SUM;
+  static constexpr bool SUMS = LINEAR || GOAL == Goal::BY_RULE;  // whether every job has a cost
   static constexpr bool RESUMES = true;  // whether an order can be evaluated from a saved head
   static constexpr bool JOINS = !SUMS;   // whether a head and a tail give the value of the two together
   static constexpr bool DATED = GOAL != Goal::LAST_END;
@@ -33,6 +36,13 @@ struct FlowShop {
     DEVICE Time release() const { return DATED ? words[0] : 0; }
     DEVICE Time target() const { return words[1]; }
     DEVICE Time weight() const { return words[2]; }
+    DEVICE auto rule() const {
+      if constexpr (LINEAR) {
+        return LinearRule(0);
+      } else {
+        return GeneralRule(static_cast<int>(words[3]));
+      }
+    }
     DEVICE const Time* times() const { return words + (DATED ? 4 : 0); }
   };
 
@@ -145,7 +155,8 @@ struct FlowShop {
     } else if constexpr (GOAL == Goal::LAST_DELIVERY) {
       return max(score, end - job.target());
     } else {
-      return score + static_cast<Score>(job.weight()) * max(end - job.target(), Time{0});
+      const auto rule = job.rule();
+      return rule.combined(score, rule.template of_job<Score>(end, job.target(), job.weight()));
     }
   }
 };

@@ -3,6 +3,7 @@
 // In a warp a lane is a scenario, and adjacent lanes read adjacent times. A lone thread takes them in turn.
 // The numbers of machines and scenarios, the risk measure and the setups are data, and need no compilation.
 #pragma once
+#include "../costs.cuh"
 #include "risk_measures.cuh"
 
 struct ScenarioTables {
@@ -12,11 +13,12 @@ struct ScenarioTables {
   RiskMeasure measure;
   Workspace workspace;
   int num_jobs, num_machines, has_setups;
+  int rule;  // the word that a `Rule` is made from
 };
 
 constexpr int SCENARIO_STRIP = 8;  // machines whose ends a thread holds in registers
 
-template <class TimeType, bool IS_SUM>
+template <class TimeType, bool IS_SUM, class Rule = LinearRule>
 struct ScenarioShop : WholeOrders {
   using Time = TimeType;
   static constexpr bool SUMS = IS_SUM;
@@ -51,10 +53,13 @@ struct ScenarioShop : WholeOrders {
 
   template <int LANES, class JobAt>
   DEVICE Value value(int length, JobAt job_at) const {
+    const Rule rule(tables.rule);
     return aggregate<LANES>([&](int scenario) {
       Value score = 0;
       run(scenario, length, job_at, [&](int job, Time end) {
-        score = SUMS ? score + dates(job).weight * max(end - dates(job).target, Value{0}) : end;
+        const Dates& own = dates(job);
+        score = SUMS ? rule.combined(score, rule.template of_job<Value, Value>(end, own.target, own.weight))
+                     : end;
       });
       return score;
     });
@@ -90,5 +95,5 @@ struct ScenarioShop : WholeOrders {
   }
 };
 
-template <class Time>
-using SummedScenarios = ScenarioShop<Time, true>;
+template <class Time, class Rule>
+using SummedScenarios = ScenarioShop<Time, true, Rule>;

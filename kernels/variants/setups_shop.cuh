@@ -20,7 +20,8 @@ struct SetupsShop {
 
   static constexpr Time UNKNOWN = -1;
 
-  // A shift adds its length to every late job, so the sum can be updated. With an early job it goes stale.
+  // A shift adds its length to every late job, so a linear sum can be updated. With an early job it goes
+  // stale. Under any other rule every job counts as early.
   enum Lateness { ALL_LATE, SOME_EARLY, STALE };
 
   struct Front : Plain::Front {
@@ -178,6 +179,8 @@ struct SetupsShop {
     return Plain::scored(0, plain.job(front.last - 1), end);
   }
 
+  DEVICE auto rule() const { return plain.job(0).rule(); }
+
   static DEVICE Score delivered(Score score, const Job& job, Carry carry) {
     return Plain::scored(score + carry.shift, job, carry.end);
   }
@@ -191,7 +194,7 @@ struct SetupsShop {
     }
     strip.score = Plain::scored(strip.score + strip.late_weight * carry.shift, job, carry.end);
     if (carry.shift > 0 && strip.lateness == SOME_EARLY) strip.lateness = STALE;
-    if (carry.end >= job.target()) {
+    if (Plain::LINEAR && carry.end >= job.target()) {
       strip.late_weight += job.weight();
     } else if (strip.lateness == ALL_LATE) {
       strip.lateness = SOME_EARLY;

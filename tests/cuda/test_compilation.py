@@ -50,7 +50,7 @@ GROUPS = {
     "no shop": SHOPLESS_KERNELS,
     "beams": [
         kernel
-        for objective in ("makespan", "flowtime")
+        for objective in ("makespan", "flowtime", "max-tardiness")
         for unit in (1, 2**32)
         for kernel in beam_kernels(tree_of(sample_problem(objective, 9, 5, unit=unit)), staged=unit == 1)
     ],
@@ -58,6 +58,10 @@ GROUPS = {
     "releases, 60 machines": kernels_for("makespan", 60, staged=True, released=True),
     "releases in 64 bits, 32 machines": kernels_for("makespan", 32, staged=False, released=True, unit=2**32),
     "sums in 64 bits, 60 machines": kernels_for("tardiness", 60, staged=False, weight=2**20),
+    "a rule in 64 bits, 60 machines": kernels_for("max-tardiness", 60, staged=False, weight=2**20),
+    "setups and a rule in 64 bits, 32 machines": setups_kernels(
+        {("greedy", 1)}, "max-tardiness", 32, setups=999, weight=2**20
+    ),
     "all in 64 bits, 60 machines": kernels_for("flowtime", 60, staged=True, unit=2**32),
     # Between them these three have each kernel and each team. `bench/kernel_report --spills` has them all.
     "setups, 32 machines": setups_kernels(

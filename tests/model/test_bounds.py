@@ -3,10 +3,11 @@ import pytest
 
 import gpusched as gs
 from gpusched.files.best_known import best_known
+from gpusched.model.objectives import OBJECTIVES
 from gpusched.model.problem import make_problem
 from tests import oracle
 from tests.shared_data import shared_path
-from tests.shops import OBJECTIVES, random_shop
+from tests.shops import random_shop
 
 pytestmark = pytest.mark.slow
 
@@ -39,11 +40,13 @@ def test_the_bound_counts_setups():
 def test_the_bound_is_the_optimum_where_a_rule_solves_the_shop(seed):
     rng = np.random.default_rng(seed)
     one_machine, two_machines = rng.integers(0, 20, (5, 1)), rng.integers(0, 20, (5, 2))
+    due = rng.integers(-5, 40, 5)
     for shop, objective in [
         (gs.FlowShop(two_machines), "makespan"),
         (gs.FlowShop(one_machine, release=rng.integers(0, 40, 5)), "makespan"),
         (gs.FlowShop(one_machine, weights=rng.integers(0, 9, 5)), "flowtime"),
         (gs.FlowShop(one_machine, due=[25] * 5), "tardiness"),
+        (gs.FlowShop(one_machine, due=due, weights=rng.integers(0, 9, 5)), "max-tardiness"),
     ]:
         assert bound(shop, objective) == oracle.optimum(shop, objective)
 

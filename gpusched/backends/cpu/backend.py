@@ -12,6 +12,7 @@ from gpusched.backends.beams import Beam
 from gpusched.backends.cpu.beam.host import CpuBeam
 from gpusched.backends.cpu.evaluation import scans
 from gpusched.backends.cpu.evaluation.best_place import insert_jobs
+from gpusched.backends.cpu.evaluation.costs import KNOWN_OBJECTIVES
 from gpusched.backends.cpu.evaluation.makespan_inserts import OVERHANG
 from gpusched.backends.cpu.evaluation.population import CHECK_ROWS, check_orders, evaluate_orders
 from gpusched.backends.cpu.evaluation.proposals import Proposals, make_proposals
@@ -33,7 +34,6 @@ from gpusched.model.problem import Problem
 _JOB, _VALUE = np.dtype(np.int32), np.dtype(np.int64)  # NumPy takes these faster than the scalar types
 _NO_KEYS = np.empty((0, 0), np.int32)  # what kernels get without rank coding
 
-KNOWN_OBJECTIVES = {("end", "max"), ("tardiness", "sum")}
 SHORT_ORDER = 40  # Python checks one such order in less time than it takes to call a kernel
 
 

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gpusched.backends.cpu.evaluation.costs import CostRule, rule_of
 from gpusched.backends.native.jit import inline
 from gpusched.backends.native.lanes import VECTOR_BYTES
 from gpusched.backends.native.memory import Pointer, aligned_zeros
@@ -30,7 +31,8 @@ class Workspace(NamedTuple):
     weighted: bool
     released: bool  # whether any job has a release date
     prunes: bool  # whether the bound in `best_place` is sure to fit 64 bits
-    base_cost: int  # what the jobs are already late at time 0
+    rule: CostRule | None  # how jobs are charged: see `evaluation.costs`
+    base_cost: int  # in a linear sum, what the jobs are already late at time 0
     pair_rows: Pointer  # pair table [jobs + 1][machines + EXTRA_COLUMNS], with each number twice
     rows: Pointer  # the same, plain, [jobs + 1][row_length], for lanes that each take a different job
     row_length: int  # stops short of the extra columns if they hold only zeros and unit weights
@@ -58,12 +60,12 @@ class MakespanWorkspace(Workspace):
 
 
 class CostWorkspace(Workspace):
-    """The value is the sum of weight * max(0, end - target)."""
+    """The value is made of every job's cost, so it needs every job's end."""
 
 
 def narrowest(largest: int, *dtypes: Any) -> np.dtype[Any]:
     """The first type that holds `largest` and has a higher value to spare, which stands for "none"."""
-    return next(np.dtype(dtype) for dtype in dtypes if largest < np.iinfo(dtype).max)
+    return np.dtype(next((dtype for dtype in dtypes if largest < np.iinfo(dtype).max), dtypes[-1]))
 
 
 def lanes_of(space: Workspace) -> int:
@@ -76,19 +78,28 @@ def job_at(space: Workspace, order: Pointer, count: int, position: int) -> int:
     return order[position] if 0 <= position < count else space.jobs
 
 
-def job_table(problem: Problem) -> tuple[Ints, int]:
+def job_table(problem: Problem, *, signed: bool = False) -> tuple[Ints, int]:
     """Each job's row, with the blank job last, and the cost that the rows leave out.
 
-    An end is from 0 to the horizon, so targets can be too. A job that cannot be late needs no weight.
+    No end is past the horizon, so no target need be, and a job that cannot be late needs no weight. In a
+    linear sum a negative target only adds a constant, which is left out unless the table is to be `signed`.
     """
     n, m = problem.times.shape
     table = np.zeros((n + 1, m + EXTRA_COLUMNS), np.int64)
     table[:n, :m], table[:n, m + RELEASE], table[:n, m + WEIGHT] = problem.times, problem.release, 1
     if problem.objective.is_makespan:
         return table, 0
-    table[:, m + TARGET] = [*np.clip(problem.targets, 0, problem.horizon), problem.horizon]
-    table[:n, m + WEIGHT] = np.where(problem.targets < problem.horizon, problem.weights, 1)
-    return table, int((table[:n, m + WEIGHT] * np.maximum(-problem.targets, 0)).sum())
+    weights = np.where(problem.targets < problem.horizon, problem.weights, 1)
+    targets = np.minimum(problem.targets, problem.horizon) * (weights > 0)
+    overdue = np.maximum(-targets, 0) * (problem.is_linear and not signed)
+    table[:n, m + WEIGHT], table[:, m + TARGET] = weights, [*(targets + overdue), problem.horizon]
+    return table, int(weights @ overdue)
+
+
+def end_type_of(problem: Problem, table: Ints, least: int = 0) -> np.dtype[Any]:
+    """The narrowest type that holds `least`, every end, and how far one is past a target of the table."""
+    short = np.uint16 if rule_of(problem) is None else np.int16
+    return narrowest(max(least, problem.horizon - min(0, int(table.min()))), short, np.int32, np.int64)
 
 
 def make_workspace(problem: Problem, halt: Ints, counter: Ints) -> Workspace:
@@ -96,7 +107,7 @@ def make_workspace(problem: Problem, halt: Ints, counter: Ints) -> Workspace:
     sums = not problem.objective.is_makespan
     wide_table, base_cost = job_table(problem)
     weights = wide_table[:n, m + WEIGHT]
-    time_type = narrowest(max(problem.horizon, int(weights.max())), np.uint16, np.int32, np.int64)
+    time_type = end_type_of(problem, wide_table, int(weights.max()))
     sum_type = np.promote_types(narrowest(problem.ceiling, np.int32, np.int64), time_type)
     value_type = sum_type if sums else time_type
     table = wide_table.astype(time_type)
@@ -113,7 +124,8 @@ def make_workspace(problem: Problem, halt: Ints, counter: Ints) -> Workspace:
         machines=m,
         weighted=weighted,
         released=bool(problem.release.any()),
-        prunes=sum(weights.tolist()) * problem.horizon + problem.ceiling < INT64_MAX,
+        prunes=not problem.is_linear or sum(weights.tolist()) * problem.horizon + problem.ceiling < INT64_MAX,
+        rule=rule_of(problem),
         base_cost=base_cost,
         pair_rows=np.repeat(table.ravel(), 2),
         rows=rows.ravel(),

@@ -4,8 +4,8 @@ The flow shop recurrence is serial along jobs and machines, so no compiler can v
 run one order, or one move, in each *lane* instead. A vector is 64 bytes: 32 lanes of uint16, 16 of int32 or 8
 of int64. It is plain LLVM, which becomes one AVX-512 register, two of AVX2, or four of NEON.
 
-Vectors have the operators + - * & | >> < <= > ==, with another vector or with a scalar on the right. Nothing
-is widened silently, and sums wrap. Comparisons give masks, which are vectors of booleans.
+Vectors have the operators + - * & | << >> < <= > ==, with another vector or with a scalar on the right.
+Nothing is widened silently, and sums wrap. Comparisons give masks, which are vectors of booleans.
 """
 
 import operator
@@ -88,6 +88,7 @@ def _define_operator(function: Any, instruction: str) -> None:
 
 for _name in ("add", "sub", "mul", "and_", "or_"):
     _define_operator(getattr(operator, _name), _name)
+_define_operator(operator.lshift, "shl")
 _define_operator(operator.rshift, "lshr")
 for _name, _relation in {"lt": "<", "le": "<=", "gt": ">", "eq": "=="}.items():
     _define_operator(getattr(operator, _name), _relation)
@@ -95,6 +96,11 @@ for _name, _relation in {"lt": "<", "le": "<=", "gt": ">", "eq": "=="}.items():
 
 def _extreme(relation: str) -> Any:
     def extreme(_: Any, vector: Any, other: Any) -> Any:
+        if vector == other == types.int64:  # so that a function can serve both vectors and integers
+            return vector(vector, other), lambda _, builder, __, args: builder.select(
+                builder.icmp_signed(relation, *args), *args
+            )
+
         def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
             operands = _operands(context, builder, signature, args)
             return builder.select(_compare(builder, vector, relation, *operands), *operands)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from gpusched.backends.beams import WHOLE_SHARE, Beam, Guide, IdleGuide, PricedGuide, time_shift, value_shift
 from gpusched.backends.interface import Halted
 from gpusched.backends.moves import Order
+from gpusched.backends.reference.costs import charging
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.problem import Problem
 
@@ -27,11 +28,10 @@ class Node:
 
 class ReferenceBeam(Beam):
     def __init__(self, problem: Problem, stopwatch: Stopwatch, width: int, cutoff: int) -> None:
-        problem.objective.require_known({("end", "max"), ("tardiness", "sum")}, "reference")
         self._stopwatch, self._width, self._cutoff = stopwatch, width, cutoff
         self._makespan = problem.objective.is_makespan
         self._times, self._release = problem.times.tolist(), problem.release.tolist()
-        self._weights, self._targets = problem.weights.tolist(), problem.targets.tolist()
+        self._charged = charging(problem)
         self._time_shift, self._value_shift = time_shift(problem), value_shift(problem)
         empty = End([], [0] * problem.num_machines, [0] * problem.num_machines)
         self._nodes = [Node((empty, empty), list(range(problem.num_jobs)), 0)]
@@ -60,7 +60,7 @@ class ReferenceBeam(Beam):
         if self._makespan:
             return [child for child in children if child.value < self._cutoff]
         # No job can cost less than it would if it came next.
-        bound = node.value + sum(child.value - node.value for child in children)
+        bound = self._charged(node.free, [child.ends[0].front[-1] for child in children], node.value)
         return children if bound < self._cutoff else []
 
     def _children_at_better_end(self, node: Node) -> list[Node]:
@@ -84,7 +84,7 @@ class ReferenceBeam(Beam):
         prefix, suffix = (node.ends[0], grown) if backward else (grown, node.ends[1])
         child = Node((prefix, suffix), [other for other in node.free if other != job], node.value)
         if not self._makespan:
-            return replace(child, value=node.value + self._weights[job] * max(0, time - self._targets[job]))
+            return replace(child, value=self._charged([job], [time], node.value))
         # Each machine must do the prefix, all the free work and the suffix.
         loads = [
             prefix.front[k] + sum(self._times[j][k] for j in child.free) + suffix.front[k] for k in machines

@@ -89,13 +89,16 @@ def machine_faults(shop: Shop, table: Operations, before: Ints, after: Ints) -> 
 def _value_faults(shop: Shop, objective: str, ends: list[int], stated: Exact) -> Iterator[str]:
     ticks = ticks_of(shop)
     weights, decimals = ticks.weights.tolist(), ticks.value_decimals(objective)
+    dates = ends if ticks.due is None else ticks.due.tolist()
+    late = [(w, end - due) for w, end, due in zip(weights, ends, dates, strict=True) if end > due]
     if objective == "makespan":
         value = max(ends)
     elif objective == "flowtime":
         value = sum(w * (end - r) for w, end, r in zip(weights, ends, ticks.release.tolist(), strict=True))
     elif objective == "tardiness" and ticks.due is not None:
-        due = ticks.due.tolist()
-        value = sum(w * (end - d) for w, end, d in zip(weights, ends, due, strict=True) if end > d)
+        value = sum(w * delay for w, delay in late)
+    elif objective == "max-tardiness" and ticks.due is not None:
+        value = max((w * delay for w, delay in late), default=0)
     else:
         yield f"This shop has no objective {objective!r}."
         return

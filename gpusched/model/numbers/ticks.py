@@ -25,14 +25,17 @@ class Ticks:
     variant: Variant
 
     def value_decimals(self, objective: str) -> int:
-        """How many decimals the objective's values have: those of the times, plus those of any weights."""
-        return self.decimals + (0 if objective_named(objective).is_makespan else self.weight_decimals)
+        """How many decimals the objective's values have: those of a job's cost, plus any of its weight."""
+        goal = objective_named(objective)
+        return self.decimals * goal.cost.is_time + (0 if goal.is_makespan else self.weight_decimals)
 
     def targets_and_weights(self, objective: Objective) -> tuple[Ints, Ints]:
         """What the objective measures each job's end against, and what it weighs the job by."""
         targets = self.due if objective.target == "due" else self.release
         if targets is None:
             raise InputError(f"The {objective.name} objective needs due dates, and this shop has none.")
+        if not objective.cost.is_time:  # all past dates are then alike
+            targets = np.maximum(targets, -1)
         return targets, np.ones_like(targets) if objective.is_makespan else self.weights
 
     @cached_property

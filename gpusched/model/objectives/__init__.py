@@ -2,10 +2,13 @@
 
 from gpusched.errors import unknown
 from gpusched.model.objectives.makespan import MAKESPAN
+from gpusched.model.objectives.max_tardiness import MAX_TARDINESS
 from gpusched.model.objectives.objective import Objective
 from gpusched.model.objectives.sums import FLOW_TIME, TOTAL_TARDINESS
 
-OBJECTIVES = {objective.name: objective for objective in (MAKESPAN, FLOW_TIME, TOTAL_TARDINESS)}
+OBJECTIVES = {
+    objective.name: objective for objective in (MAKESPAN, FLOW_TIME, TOTAL_TARDINESS, MAX_TARDINESS)
+}
 
 
 def objective_named(name: object) -> Objective:

@@ -18,6 +18,7 @@ class Cost(NamedTuple):
 
     name: str  # by which kernels know it
     of: Callable[[Any, Any], Any]  # from the job's end and its target; integers or arrays of them
+    is_time: bool = True  # if not it is a count, and the same however far the end is past the target
 
 
 class Priority(NamedTuple):
@@ -46,10 +47,15 @@ class Objective:
         """Whether the value is the last end. Weights then do not count, and heads can be joined to tails."""
         return self.cost is END and self.combine == "max"
 
+    @property
+    def is_linear(self) -> bool:
+        """Whether the value is the sum of weight * max(0, end - target)."""
+        return self.cost is TARDINESS and self.combine == "sum"
+
     def of(self, ends: Any, targets: Any, weights: Any) -> Any:
         """The value, from arrays whose last axis is the job."""
         costs = self.cost.of(ends, targets) * weights
-        return costs.sum(axis=-1) if self.combine == "sum" else costs.max(axis=-1)
+        return {"sum": costs.sum, "max": costs.max}[self.combine](axis=-1)
 
     def require_known(self, known: Collection[tuple[str, str]], backend: str) -> None:
         """`known` has the pairs of a cost's name and a way to combine that the backend has kernels for."""

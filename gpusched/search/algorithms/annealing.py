@@ -31,14 +31,19 @@ def annealing(
 
 
 def usual_temperature(problem: Problem) -> float:
-    """A move shifts the ends of many jobs, so it changes a sum by more than it changes the makespan."""
+    """A move shifts the ends of many jobs, so it changes a sum by more than it changes a maximum."""
     time, weight = float(mean(mean(problem.times))), float(mean(problem.weights))
-    ticks = 0.2 * time if problem.objective.is_makespan else math.sqrt(problem.num_jobs) * (time * weight)
-    return max(1.0, ticks) / 10**problem.decimals
+    if not problem.objective.cost.is_time:
+        ticks = 0.2 * (weight or 1)
+    elif problem.objective.combine == "sum":
+        ticks = max(1.0, math.sqrt(problem.num_jobs) * (time * weight))
+    else:  # the lightest jobs are left to be the latest
+        ticks = max(1.0, 0.2 * time * min(filter(None, problem.weights.tolist()), default=1))
+    return ticks / 10**problem.decimals
 
 
 def _last_temperature(problem: Problem, settings: Settings) -> float:
-    return settings["first_temperature"] / (16 if problem.objective.is_makespan else 32)
+    return settings["first_temperature"] / (32 if problem.objective.is_linear else 16)
 
 
 def _validate(problem: Problem, settings: Settings) -> None:

@@ -7,6 +7,7 @@ follows the outcome. An iteration is a step of iterated greedy; the passes are s
 
 import math
 
+from gpusched.model.problem import Problem
 from gpusched.model.variant import Capability
 from gpusched.search.algorithms.exhaustive import try_every_order
 from gpusched.search.algorithms.iterated_greedy import ITERATED_GREEDY, Greedy
@@ -36,11 +37,17 @@ WIDE_PASS_OF_THE_REST = 0.85
 def auto(run: Run) -> None:
     if run.problem.can(Capability.OWN_SOLVER):
         run.problem.variant.module("search").solve(run)
-    elif run.problem.can(Capability.BEAMS):
+    elif run.problem.can(Capability.BEAMS) and _beams_pay(run.problem):
         _beam_and_greedy(run)
     else:
         _greedy_alone(run)
     run.iterations_left()
+
+
+def _beams_pay(problem: Problem) -> bool:
+    """The priced guide misjudges a largest cost, so there a beam is only good for proofs."""
+    objective = problem.objective
+    return objective.is_makespan or objective.combine == "sum" or problem.num_jobs <= PROVABLE_JOBS
 
 
 def _greedy_alone(run: Run) -> None:

@@ -59,17 +59,23 @@ class Greedy:
 
 
 def typical_change(problem: Problem) -> float:
-    """The unit of temperature: the times' mean deviation on a machine, for sums times the mean weight."""
+    """The unit of temperature: the times' mean deviation on a machine (for a count, 1) by the mean weight."""
     time = float(mean(mean(abs(problem.times - mean(problem.times, axis=0)))))
     if problem.setups is not None:  # and a setup's, to judge by those after the first jobs
         setups = problem.setups[:, :64].reshape(problem.num_machines, -1)
         time += float(mean(mean(abs(setups - mean(setups)[:, None]))))
-    time *= problem.unit // 10**problem.decimals
+    time = (time if problem.objective.cost.is_time else 1) * (problem.unit // 10**problem.decimals)
     return time if problem.objective.is_makespan else time * float(mean(problem.weights))
 
 
-def _by_objective(makespan: object, sums: object) -> object:
-    return lambda problem, _: makespan if problem.objective.is_makespan else sums
+def _by_objective(makespan: object, sums: object, others: object) -> object:
+    """With a maximum or a count most moves change nothing, and short, cool steps do best."""
+    return lambda p, _: makespan if p.objective.is_makespan else sums if p.objective.is_linear else others
+
+
+def _default_window(problem: Problem, _: Settings) -> int:
+    """Where a job costs the same however late it is, it may have to go far."""
+    return 32 if problem.objective.cost.is_time else problem.num_jobs
 
 
 ITERATED_GREEDY = Algorithm(
@@ -82,18 +88,20 @@ ITERATED_GREEDY = Algorithm(
             0,
         ),
         "removed": Parameter(
-            "how many jobs a step takes out, if the shop has more", whole(1, 10**6), _by_objective(2, 8)
+            "how many jobs a step takes out, if the shop has more", whole(1, 10**6), _by_objective(2, 8, 3)
         ),
         "partial": Parameter(
-            "whether the rest is improved before those go back", SWITCH, _by_objective(True, False)
+            "whether the rest is improved before those go back", SWITCH, _by_objective(True, False, False)
         ),
         "window": Parameter(
-            "for sum objectives, at how many places around its own a job is tried", whole(1, 10**6), 32
+            "except for makespan, at how many places around its own a job is tried",
+            whole(1, 10**6),
+            _default_window,
         ),
         "temperature": Parameter(
             "the first temperature, in mean deviations of the times from their machine's mean",
             number("a number of 0 or more", lambda temperature: temperature >= 0),
-            _by_objective(0.2, 10.0),
+            _by_objective(0.2, 10.0, 0.1),
         ),
         "cooling": Parameter(
             "the temperature falls by the factor e to this power",

@@ -40,7 +40,7 @@ def priced_guides(problem: Problem, order: Ints, coefficients: Coefficients) -> 
     estimate = _two_ended_estimate if problem.objective.is_makespan else _forward_estimate
     delay, weights, prices = estimate(problem, order, positions, coefficients)
 
-    value_weight = np.full_like(delay, 2.0 ** beams.value_shift(problem))
+    value_weight = np.full_like(delay, 2.0 ** (beams.value_shift(problem) - problem.makespan_bits))
     front_weight = delay * 2.0 ** beams.time_shift(problem) / MACHINE_WEIGHT_TOTAL
     scale = 2.0**24 / np.maximum(value_weight, front_weight)
     factors = np.rint(np.hstack([value_weight, front_weight]) * scale).astype(np.int64).tolist()
@@ -66,6 +66,8 @@ def _forward_estimate(
     if problem.objective.target == "due":
         ramp = 1 + 2 * forecast[-1] * abs(coefficients.extra.at(np.arange(n) / n, problem)[:, 0])
         lateness = np.clip(0.5 + (forecast - problem.targets[order]) / ramp, 0, 1)
+    if not problem.objective.cost.is_time:  # a delay then makes jobs late at about the rate that they end
+        lateness = np.full(n, 1 / max(1, forecast[-1]))
     behind = np.r_[np.cumsum((problem.weights[order] * lateness)[::-1])[::-1], 0][positions + 1, None]
     delay = behind * exp(coefficients.delay.at(progress, problem))
 
@@ -76,7 +78,7 @@ def _forward_estimate(
     room = room + coefficients.profile.at(progress, problem) * profile
     earliest = np.where(problem.release > 0, problem.release + problem.times.sum(axis=1), 0)
     wait = np.maximum(0, earliest - forecast[positions, None])
-    own = problem.weights * np.maximum(0, forecast[positions, None] + wait - problem.targets)
+    own = problem.weights * problem.objective.cost.of(forecast[positions, None] + wait, problem.targets)
     costs = np.vstack([own + delay * (room + wait), np.zeros(n)])
     prices = np.minimum.accumulate(costs[-2::-1])[::-1]
     return delay, np.stack([weights, 0 * weights], axis=1), np.vstack([prices[1:], prices[-1:]])

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusched.backends.cuda.device.kernels import QUAD, WARP
+from gpusched.backends.cuda.launch.costs import rule_word
 from gpusched.backends.cuda.launch.layout import (
     THREAD_OVERHEAD,
     TYPE_NAMES,
@@ -82,7 +83,8 @@ def layout_of(problem: Problem, *, dated: bool = False) -> FlowLayout:
         costs = (problem.weights > 0) & (problem.targets < problem.horizon)
         weights, targets = problem.weights * costs, problem.targets * costs
         widest = max(widest - min(0, int(targets.min())), int(weights.max()))
-        goal, sides = "WEIGHTED_SUM", [_dated(times, release, targets, weights)]
+        goal = "WEIGHTED_SUM" if problem.is_linear else "BY_RULE"
+        sides = [_dated(times, release, targets, weights, rule_word(problem))]
     elif release.any() or dated:
         # Backwards in time a release becomes a wait after the last machine, which is a negative target.
         goal = "LAST_DELIVERY"
@@ -99,8 +101,8 @@ def layout_of(problem: Problem, *, dated: bool = False) -> FlowLayout:
     return FlowLayout(problem.num_jobs, time_bytes, sums, not sums, table, goal, score_bytes, machines, strip)
 
 
-def _dated(times: Ints, release: Ints, targets: Ints, weights: Ints) -> Ints:
-    return np.column_stack((release, targets, weights, np.zeros_like(release), times))
+def _dated(times: Ints, release: Ints, targets: Ints, weights: Ints, rule: int = 0) -> Ints:
+    return np.column_stack((release, targets, weights, np.full_like(release, rule), times))
 
 
 def samples() -> Iterator[Sample]:
@@ -109,6 +111,8 @@ def samples() -> Iterator[Sample]:
     yield Sample("makespan with releases, a warp for each front", released, WARP, False)
     yield Sample("tardiness", sample_problem("tardiness", 12, 5, released=True), 1, False)
     yield Sample("flow time in 64 bits", sample_problem("flowtime", 7, 3, unit=2**32), WARP, True)
+    by_rule = sample_problem("max-tardiness", 7, 5, released=True).then_makespan()
+    yield Sample("maximum tardiness, then makespan", by_rule, 1, False)
 
 
 def stand_in(problem: Problem) -> StandIn:

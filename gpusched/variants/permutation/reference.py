@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from gpusched.backends.interface import Halted
 from gpusched.backends.moves import Evaluate, Order
+from gpusched.backends.reference.costs import charging
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.problem import Problem
 
@@ -18,15 +19,12 @@ def evaluator(problem: Problem, stopwatch: Stopwatch) -> Evaluate:
 
 
 def value_by(problem: Problem, stopwatch: Stopwatch, ends_of: LastEnds) -> Callable[[Columns, Order], int]:
-    weights, targets = problem.weights.tolist(), problem.targets.tolist()
-    cost, is_sum = problem.objective.cost.of, problem.objective.combine == "sum"
+    charged = charging(problem)
 
     def value(times: Columns, order: Order) -> int:
         if stopwatch.expired():
             raise Halted
-        ends = zip(order, ends_of(times, order), strict=True)
-        costs = [weights[job] * cost(end, targets[job]) for job, end in ends]
-        return sum(costs) if is_sum else max(costs, default=0)
+        return charged(order, ends_of(times, order))
 
     return value
 

@@ -11,6 +11,13 @@ def sample_problem(objective: str, jobs: int, machines: int, **options: int) -> 
     return make_problem(sample_shop(jobs, machines, **options), objective)
 
 
+def sample_objective(problem: Problem) -> str:
+    """The name of one that has the same compiled kernels as the problem."""
+    if problem.objective.is_makespan:
+        return "makespan"
+    return "tardiness" if problem.is_linear else "max-tardiness"
+
+
 def sample_shop(
     jobs: int,
     machines: int,

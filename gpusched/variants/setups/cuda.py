@@ -11,7 +11,7 @@ from gpusched.backends.cuda.launch.layout import TYPE_NAMES, Sample, StandIn, Wo
 from gpusched.model.problem import Problem
 from gpusched.variants.permutation import cuda as permutation
 from gpusched.variants.permutation.cuda import FlowLayout
-from gpusched.variants.permutation.samples import sample_problem
+from gpusched.variants.permutation.samples import sample_objective, sample_problem
 from gpusched.variants.setups.variant import no_idle_of
 
 CELL_COST = 3  # a setup is read and added, and a shift is kept
@@ -53,7 +53,7 @@ def layout_of(problem: Problem) -> SetupsLayout:
         header["no_idle"][0, side] = [(bits >> lane * strip) % 2**MASK_BITS for lane in range(WARP)]
     header["num_rows"] = 0 if problem.setups is None else problem.num_jobs + 1
     header["has_no_idle"] = no_idle.any()
-    passes = 2 if problem.objective.target == "due" and no_idle.any() else 1
+    passes = 2 if (problem.objective.target == "due" or problem.makespan_bits) and no_idle.any() else 1
     setups = _setups(problem, plain.sides, machines, plain.time_bytes)
     return SetupsLayout(**vars(plain), header=header, setups=setups, cell_cost=passes * CELL_COST)
 
@@ -79,7 +79,7 @@ def samples() -> Iterator[Sample]:
 
 def stand_in(problem: Problem) -> StandIn:
     """The kernels for a makespan and for a sum share little code, so it follows the objective."""
-    return _sample("makespan" if problem.objective.is_makespan else "tardiness"), (None,)
+    return _sample(sample_objective(problem)), (None,)
 
 
 def _sample(objective: str) -> Problem:

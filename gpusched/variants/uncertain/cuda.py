@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from gpusched.backends.cuda.device.kernels import QUAD, WARP
+from gpusched.backends.cuda.launch.costs import rule_type, rule_word
 from gpusched.backends.cuda.launch.layout import (
     INT32_MAX,
     THREAD_OVERHEAD,
@@ -23,6 +24,7 @@ from gpusched.backends.cuda.launch.layout import (
 )
 from gpusched.model.numbers.units import Ints
 from gpusched.model.problem import Problem
+from gpusched.variants.permutation.samples import sample_objective
 from gpusched.variants.uncertain.samples import sample_scenarios
 from gpusched.variants.uncertain.variant import RiskMeasure, Scenarios, scenarios_of
 
@@ -58,7 +60,12 @@ class ScenarioLayout(WholeLayout):
         return QUAD + rounded_up(cells * self.time_bytes, QUAD)
 
     def shop(self, staged: bool) -> str:
-        return f"{'JoinedScenarios' if self.joins else 'SummedScenarios'}<{TYPE_NAMES[self.time_bytes]}>"
+        time = TYPE_NAMES[self.time_bytes]
+        return (
+            f"JoinedScenarios<{time}>"
+            if self.joins
+            else f"SummedScenarios<{time}, {rule_type(self.problem)}>"
+        )
 
     def round_cost(self, work: Work, lanes: int) -> int:
         machines = self.problem.num_machines
@@ -93,6 +100,7 @@ class ScenarioLayout(WholeLayout):
             "num_jobs": self.num_jobs,
             "num_machines": problem.num_machines,
             "has_setups": int(problem.setups is not None),
+            "rule": rule_word(problem),
         }
 
 
@@ -131,7 +139,7 @@ def samples() -> Iterator[Sample]:
 
 def stand_in(problem: Problem) -> StandIn:
     """The kernels depend on no size, so this small shop runs the same ones as the problem."""
-    objective = "makespan" if problem.objective.is_makespan else "tardiness"
+    objective = sample_objective(problem)
     count = WARP + 1 if WARP in layout_of(problem).teams else 3
     options = {"released": True, "setups": 100, "unit": 1 if problem.horizon <= INT32_MAX else 2**32}
     measure = scenarios_of(problem).blend

@@ -52,6 +52,10 @@ class Scenarios(FlowVariant):
     def identity(self) -> dict[str, Any]:
         return {"layers": self}
 
+    @property
+    def total_weight(self) -> int:
+        return self.blended([1] * len(self))
+
     def lower_bound(self, problem: Problem) -> int:
         return 0
 
@@ -64,10 +68,9 @@ class Scenarios(FlowVariant):
     def host_values(self, problem: Problem, order: Ints) -> list[int]:
         """The order's value in each scenario."""
         size = max(1, CHUNK_CELLS // problem.times.size)
-        targets = np.minimum(problem.targets, problem.horizon)
         chunks = (self.times[at : at + size] for at in range(0, len(self), size))
         ends = [job_ends(problem.ticks, chunk, order) for chunk in chunks]
-        return problem.objective.of(np.concatenate(ends), targets, problem.weights).tolist()
+        return problem.value_at(np.concatenate(ends)).tolist()
 
     def blended(self, values: Sequence[int]) -> int:
         weights = self.weights.tolist()

@@ -13,13 +13,12 @@ from gpusched.backends.cuda.launch.plan import Override
 from gpusched.backends.cuda.selftest import OPERATIONS, wrong_operations
 from gpusched.backends.interface import GreedyRule
 from gpusched.backends.stopwatch import Stopwatch
-from gpusched.model.objectives import OBJECTIVES
 from gpusched.model.problem import make_problem
 from gpusched.variants.permutation.samples import sample_problem
 from tests.cuda.emulator import KernelFault
 from tests.cuda.on_device.test_greedy import on_the_cpu, walked
 from tests.search.outcomes import outcome
-from tests.shops import RULES, random_shop
+from tests.shops import OBJECTIVES, RULES, random_shop
 
 # Each number of machines is a compilation of every kernel, so most tests keep to one.
 MACHINES = 4

@@ -6,6 +6,7 @@ from gpusched.backends.cpu.beam import levels
 from gpusched.backends.cpu.beam.levels import Level, Nodes
 from gpusched.backends.cpu.beam.ranking import Children, rank_children
 from gpusched.backends.cpu.beam.shortlist import Shortlist, cut
+from gpusched.backends.cpu.evaluation.costs import with_job
 from gpusched.backends.cpu.workspace import RELEASE, TARGET, WEIGHT
 from gpusched.backends.native.jit import Kernel, generic, inline
 from gpusched.backends.native.lanes import lane_count, load_beside, mask_bits
@@ -102,7 +103,7 @@ def _(level: Level, blocks: Pointer, job: Pointer, side: int, value: int) -> int
     end = job[(m + RELEASE) * lanes]
     for k in range(m):
         blocks[k] = end = max(end, blocks[k]) + job[k * lanes]
-    return value + job[(m + WEIGHT) * lanes] * max(0, end - job[(m + TARGET) * lanes])
+    return with_job(level.rule, value, end, job[(m + TARGET) * lanes], job[(m + WEIGHT) * lanes])
 
 
 @_place.of(levels.MakespanLevel)

@@ -8,7 +8,8 @@ from gpusched.backends.cpu.beam.growth import Parts, build_children, merge_short
 from gpusched.backends.cpu.beam.levels import UNPLACED_WORK, Level, MakespanLevel, Nodes, SumLevel
 from gpusched.backends.cpu.beam.ranking import Children, Idle, Priced, PricedMakespan, PricedSum
 from gpusched.backends.cpu.beam.shortlist import Shortlist
-from gpusched.backends.cpu.workspace import TARGET, WEIGHT, job_table, narrowest
+from gpusched.backends.cpu.evaluation.costs import rule_of
+from gpusched.backends.cpu.workspace import job_table, narrowest
 from gpusched.backends.native.lanes import VECTOR_BYTES
 from gpusched.backends.native.memory import aligned_copy, aligned_zeros
 from gpusched.backends.native.thread_pool import WORTH_A_THREAD, ThreadPool
@@ -24,10 +25,7 @@ class CpuBeam(Beam):
         n, m = problem.times.shape
         self._problem, self._pool, self._width = problem, pool, width
         self._makespan = problem.objective.is_makespan
-        table, _ = job_table(problem)
-        if not self._makespan:  # a node's cost is that of its own jobs, so overdue targets must stay negative
-            targets = np.minimum(problem.targets, problem.horizon)
-            table[:n, m + TARGET] = np.where(table[:n, m + WEIGHT] > 0, targets, 0)
+        table, _ = job_table(problem, signed=True)  # since a node's cost is that of its own jobs
         largest = max(problem.horizon - min(0, int(table.min())), int(table.max()))
         dtype = narrowest(largest, np.int32, np.int64)
         self._table, self._lanes = table.astype(dtype), VECTOR_BYTES // dtype.itemsize
@@ -49,7 +47,9 @@ class CpuBeam(Beam):
             nodes.blocks[UNPLACED_WORK * m : (UNPLACED_WORK + 1) * m] = work
         shifts, shared = (time_shift(problem), value_shift(problem)), (pool.halt, pool.counter)
         kind = MakespanLevel if self._makespan else SumLevel
-        self._level: Level = kind(m, 1, length, 0, cutoff, *shifts, None, work, nodes, *shared)
+        self._level: Level = kind(
+            m, 1, length, 0, cutoff, *shifts, None, work, nodes, *shared, rule_of(problem)
+        )
         self._assign_slots(np.arange(n), np.ones((1, n), np.uint8))
 
         parts, capacity = min(pool.threads, MAX_PARTS), 2 * width + slots

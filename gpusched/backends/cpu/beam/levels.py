@@ -6,6 +6,7 @@ Only the jobs that some node has not yet placed get a *slot*. A node is a partia
 
 from typing import NamedTuple
 
+from gpusched.backends.cpu.evaluation.costs import CostRule
 from gpusched.backends.cpu.workspace import EXTRA_COLUMNS
 from gpusched.backends.native.jit import inline
 from gpusched.backends.native.lanes import lane_count
@@ -34,6 +35,7 @@ class Level(NamedTuple):
     nodes: Nodes
     halt: Pointer
     counter: Pointer
+    rule: CostRule | None
 
 
 class MakespanLevel(Level): ...

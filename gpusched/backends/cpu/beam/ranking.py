@@ -7,6 +7,7 @@ from numba import int64
 from gpusched.backends.beams import WHOLE_SHARE
 from gpusched.backends.cpu.beam import levels
 from gpusched.backends.cpu.beam.levels import Level, block_of, columns_of, machine_at
+from gpusched.backends.cpu.evaluation.costs import job_cost, with_cost, with_lanes
 from gpusched.backends.cpu.workspace import RELEASE, TARGET, WEIGHT
 from gpusched.backends.native.jit import generic, inline
 from gpusched.backends.native.lanes import (
@@ -68,8 +69,8 @@ def rank_children(guide: Any, level: Level, node: int, children: Children, limit
 @rank_children.of(PricedSum)
 def _(guide: Priced, level: Level, node: int, children: Children, limit: int) -> tuple[int, int]:
     m, lanes, front = level.machines, lane_count(level.columns), block_of(level, node, levels.PREFIX)
-    cost = level.nodes.values[node]
     least_to_come = prices = widened(zeros(level.columns), children.ranks)
+    rule, cost = level.rule, least_to_come + level.nodes.values[node]
     for vector in range(level.vectors):
         children.alive[vector] = free = level.nodes.free[node * level.vectors + vector]
         if not free:
@@ -80,10 +81,12 @@ def _(guide: Priced, level: Level, node: int, children: Children, limit: int) ->
             end = maximum(end, front[k]) + load(columns, k * lanes)
             fronts = fronts + _coarse(level, end) * guide.machine_weights[k]
         target, weight = load(columns, (m + TARGET) * lanes), load(columns, (m + WEIGHT) * lanes)
-        charge = widened(maximum(end, target) - target, children.ranks) * widened(weight, children.ranks)
-        least_to_come = least_to_come + where(mask_of(free, columns), charge, 0)
-        prices = prices + _store_priced(guide, level, children, vector, free, charge + cost, fronts)
-    if cost + lane_sum(least_to_come) >= level.cutoff:
+        charge = widened(job_cost(rule, end, target), children.ranks) * widened(weight, children.ranks)
+        unplaced, last = mask_of(free, columns), widened(end, children.ranks)
+        least_to_come = with_cost(rule, least_to_come, where(unplaced, charge, 0), where(unplaced, last, 0))
+        value = with_cost(rule, cost, charge, last)
+        prices = prices + _store_priced(guide, level, children, vector, free, value, fronts)
+    if with_lanes(rule, level.nodes.values[node], least_to_come) >= level.cutoff:
         for vector in range(level.vectors):
             children.alive[vector] = 0
     return 0, lane_sum(prices)

@@ -1,10 +1,11 @@
 """The best place at which to insert one job into an order. A lane is a place."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gpusched.backends.cpu.evaluation.costs import with_rest
 from gpusched.backends.cpu.evaluation.fronts import Plain, finish, follow, jobs_at, start_at
 from gpusched.backends.cpu.evaluation.heads_and_tails import head_at, trace
 from gpusched.backends.cpu.evaluation.lane_jobs import Either, LaneJobs, same
@@ -109,7 +110,8 @@ def _(space: Workspace, cost: Lanes, insertion: Insertion, start: int, cutoff: i
     """Gives up as soon as no wanted lane can stay within the cutoff."""
     count = insertion.length
     for position in range(start, count, JOBS_BETWEEN_BOUNDS):
-        if space.prunes and not wanted & simd.mask_bits(_lower_bound(space, cost, position, count) <= cutoff):
+        bound = _lower_bound(space.rule, space, cost, position, count)
+        if space.prunes and not wanted & simd.mask_bits(bound <= cutoff):
             return 0
         stop = min(position + JOBS_BETWEEN_BOUNDS, count)
         cost = follow(space, space.front, cost, Plain(insertion.order), position, stop)
@@ -123,12 +125,13 @@ def store_within(space: Workspace, values: Lanes, cutoff: int) -> int:
 
 
 @inline
-def _lower_bound(space: Workspace, cost: Lanes, position: int, count: int) -> Lanes:
+def _lower_bound(rule: Any, space: Workspace, cost: Lanes, position: int, count: int) -> Lanes:
     """A bound on the final cost, from the traced order, which has the same jobs left from `position`.
 
-    If a front lags the traced head by at least d on every machine, so does every later end, and each job
-    that was late costs at least its weight times d more. That also holds for a negative d. For a positive d
-    it fails if a release date can absorb the lag.
+    If a front lags the traced head by at least d on every machine, so does every later end. In a linear sum
+    each job that was late then costs at least its weight times d more. That also holds for a negative d. For
+    a positive d it fails if a release date can absorb the lag. With any other rule, those jobs cost no less
+    than they did unless d is negative.
     """
     head, lanes = head_at(space, position), simd.lane_count(space.front)
     lead, lag = simd.zeros(space.front), simd.load(space.front, 0)
@@ -136,9 +139,11 @@ def _lower_bound(space: Workspace, cost: Lanes, position: int, count: int) -> La
         free, traced = simd.load(space.front, k * lanes), splat_pair(head, k)
         later = simd.maximum(free, traced)
         lead, lag = simd.maximum(lead, later - free), simd.minimum(lag, later - traced)
-    shift = simd.widened(lag, space.late) * (0 if space.released else 1) - simd.widened(lead, space.late)
-    rest = space.costs[count] - space.costs[position]
-    return simd.widened(cost, space.late) + rest + shift * (space.late[count] - space.late[position])
+    so_far, before, after = simd.widened(cost, space.late), space.costs[position], space.costs[count]
+    if rule is None:
+        shift = simd.widened(lag, space.late) * (0 if space.released else 1) - simd.widened(lead, space.late)
+        return so_far + (after - before) + shift * (space.late[count] - space.late[position])
+    return simd.where(lead == 0, with_rest(rule, so_far, before, after), so_far)
 
 
 @Kernel

@@ -7,6 +7,7 @@ A *sequence* says which job each lane takes at each position, so that one loop s
 
 from typing import Any, NamedTuple
 
+from gpusched.backends.cpu.evaluation.costs import job_cost, with_cost
 from gpusched.backends.cpu.evaluation.heads_and_tails import head_at, tail_at
 from gpusched.backends.cpu.evaluation.lane_jobs import LaneJobs, cell, if_appended, same
 from gpusched.backends.cpu.workspace import TARGET, WEIGHT, CostWorkspace, MakespanWorkspace, Workspace
@@ -44,10 +45,10 @@ def _(space: Workspace, cost: Lanes, jobs: LaneJobs, end: Lanes) -> Lanes:
 @charged.of(CostWorkspace)
 def _(space: Workspace, cost: Lanes, jobs: LaneJobs, end: Lanes) -> Lanes:
     target = cell(jobs, space.machines + TARGET)
-    excess = widened(if_appended(jobs, maximum(end, target) - target), space.costs)
+    own = widened(if_appended(jobs, job_cost(space.rule, end, target)), space.costs)
     if space.weighted:
-        excess = excess * widened(cell(jobs, space.machines + WEIGHT), space.costs)
-    return cost + excess
+        own = own * widened(cell(jobs, space.machines + WEIGHT), space.costs)
+    return with_cost(space.rule, cost, own, widened(end, space.costs))
 
 
 @inline

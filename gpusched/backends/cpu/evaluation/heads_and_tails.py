@@ -10,6 +10,7 @@ time from when each machine starts on them until all is done. Its second numbers
 
 from numba import int64
 
+from gpusched.backends.cpu.evaluation.costs import job_cost, with_cost
 from gpusched.backends.cpu.evaluation.lane_jobs import same
 from gpusched.backends.cpu.workspace import DELAY, TARGET, WEIGHT, CostWorkspace, MakespanWorkspace, Workspace
 from gpusched.backends.native.jit import generic, inline, routine
@@ -72,9 +73,9 @@ def extend_heads(space: Workspace, position: int, row: Pointer, row2: Pointer) -
 @inline
 def _charge(space: Workspace, position: int, row: Pointer, end: Lanes) -> None:
     target, weight = load_pair(row, space.machines + TARGET), row[2 * (space.machines + WEIGHT)]
-    excess = first_lane(maximum(end, target) - target)
-    space.costs[position + 1] = space.costs[position] + excess * weight
-    space.late[position + 1] = space.late[position] + (excess > 0) * weight
+    cost, before = int64(first_lane(job_cost(space.rule, end, target))), int64(space.costs[position])
+    space.costs[position + 1] = with_cost(space.rule, before, cost * int64(weight), int64(first_lane(end)))
+    space.late[position + 1] = space.late[position] + (cost > 0) * weight
 
 
 @trace_as.of(MakespanWorkspace)

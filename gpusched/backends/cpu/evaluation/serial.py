@@ -14,6 +14,7 @@ import numpy as np
 
 from gpusched.backends.cpu.evaluation import proposals
 from gpusched.backends.cpu.evaluation.best_place import Insertion, evaluate_places
+from gpusched.backends.cpu.evaluation.costs import rule_of
 from gpusched.backends.cpu.evaluation.heads_and_tails import trace
 from gpusched.backends.cpu.evaluation.inserts import scan_improving, scan_inserts
 from gpusched.backends.cpu.evaluation.population import evaluate_batch
@@ -42,6 +43,7 @@ def serial_workspace(
     return kind(*[None] * len(Workspace._fields))._replace(  # type: ignore[arg-type]
         jobs=problem.num_jobs,
         machines=problem.num_machines,
+        rule=rule_of(problem),
         halt=halt,
         counter=counter,
         variant=variant,

@@ -16,6 +16,7 @@ from gpusched.backends.cuda.beam.selection import Selection
 from gpusched.backends.cuda.beam.tree import tree_of
 from gpusched.backends.cuda.device.gpu import Array, OutOfMemory, as_large_as_fits
 from gpusched.backends.cuda.device.kernels import MAX_WARPS, QUAD, WARP, Kernel, dtype_of
+from gpusched.backends.cuda.launch.costs import rule_word
 from gpusched.backends.cuda.launch.plan import ranking_cost
 from gpusched.backends.cuda.launch.shop import MAX_SCRATCH_BYTES, DeviceShop
 from gpusched.model.problem import Problem
@@ -132,7 +133,7 @@ class DeviceBeam(Beam):
         problem, (n, m) = self._problem, self._problem.times.shape
         table = {"words": self._table, "quads": len(self._table) // QUAD, "num_jobs": n, "num_machines": m}
         return {
-            "table": table,
+            "table": table | {"rule": rule_word(problem)},
             "nodes": self._nodes,
             "sides": self._sides,
             "cutoff": self._cutoff,

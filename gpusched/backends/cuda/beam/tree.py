@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusched.backends.cuda.device.kernels import QUAD
+from gpusched.backends.cuda.launch.costs import rule_type
 from gpusched.backends.cuda.launch.layout import TYPE_NAMES, bytes_for
 from gpusched.model.problem import Problem
 
@@ -15,6 +16,7 @@ class Tree:
     table: NDArray[np.uint8]  # padded to a multiple of 16 bytes
     sums: bool
     time_bytes: int
+    rule: str  # the C++ type that charges the jobs of a sum
 
     @property
     def machine_bytes(self) -> int:
@@ -23,8 +25,8 @@ class Tree:
 
     def type_name(self, staged: bool) -> str:
         """The C++ type, with its table in shared memory or not."""
-        kind = "SumTree" if self.sums else "MakespanTree"
-        return f"{kind}<{TYPE_NAMES[self.time_bytes]}, {str(staged).lower()}>"
+        common = f"{TYPE_NAMES[self.time_bytes]}, {str(staged).lower()}"
+        return f"SumTree<{common}, {self.rule}>" if self.sums else f"MakespanTree<{common}>"
 
 
 def tree_of(problem: Problem) -> Tree:
@@ -33,4 +35,5 @@ def tree_of(problem: Problem) -> Tree:
     values = np.concatenate((problem.weights, targets), dtype=np.int64)
     times = np.concatenate((problem.release, problem.times.sum(axis=0), problem.times.T.ravel()))
     table = np.concatenate((values.view(np.uint8), times.astype(f"i{time_bytes}").view(np.uint8)))
-    return Tree(np.pad(table, (0, -len(table) % QUAD)), not problem.objective.is_makespan, time_bytes)
+    table = np.pad(table, (0, -len(table) % QUAD))
+    return Tree(table, not problem.objective.is_makespan, time_bytes, rule_type(problem))

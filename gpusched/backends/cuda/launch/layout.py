@@ -13,10 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusched.backends.cuda.device.kernels import QUAD, WARP
+from gpusched.backends.cuda.launch.costs import KNOWN_OBJECTIVES
 from gpusched.errors import BackendError
 from gpusched.model.problem import Problem
 
-KNOWN_OBJECTIVES = {("end", "max"), ("tardiness", "sum")}
 MAX_JOBS = 2**15  # a job's number fits 16 bits, and a pair of positions 31
 
 INT32_MAX = 2**31 - 1

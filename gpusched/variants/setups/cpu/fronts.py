@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from numba import int64
 
+from gpusched.backends.cpu.evaluation.costs import with_job
 from gpusched.backends.cpu.evaluation.heads_and_tails import head_at, tail_at, trace_as
 from gpusched.backends.cpu.evaluation.lane_jobs import cell, same
 from gpusched.backends.cpu.workspace import RELEASE, TARGET, WEIGHT, Workspace, job_at
@@ -157,6 +158,6 @@ def _(space: Workspace, order: Pointer, count: int) -> int:
     m, cost = space.machines, space.base_cost
     drift = head_at(space, count)[2 * m]
     for position in range(count):
-        row = same(space, order[position]).row
-        cost += max(0, int64(space.costs[position]) + drift - row[2 * (m + TARGET)]) * row[2 * (m + WEIGHT)]
+        row, end = same(space, order[position]).row, int64(space.costs[position]) + drift
+        cost = with_job(space.rule, cost, end, row[2 * (m + TARGET)], row[2 * (m + WEIGHT)])
     return cost

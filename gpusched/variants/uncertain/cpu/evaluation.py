@@ -4,12 +4,13 @@ import numpy as np
 from numba import int64
 from numpy.typing import NDArray
 
+from gpusched.backends.cpu.evaluation.costs import job_cost, with_cost
 from gpusched.backends.cpu.evaluation.heads_and_tails import trace_as
 from gpusched.backends.cpu.evaluation.population import evaluate_batch
 from gpusched.backends.cpu.evaluation.serial import evaluate_changed
 from gpusched.backends.cpu.workspace import Workspace, job_at
 from gpusched.backends.native.jit import Kernel, generic, inline, routine
-from gpusched.backends.native.lanes import Lanes, lane_count, load, load_beside, maximum, store, widened
+from gpusched.backends.native.lanes import Lanes, lane_count, load, load_beside, store, widened
 from gpusched.backends.native.memory import Pointer, raw, shifted
 from gpusched.backends.native.work_counter import is_set, shared_range
 from gpusched.model.numbers.units import INT64_MAX
@@ -39,9 +40,10 @@ def _costs_at(space: Workspace, block: int, position: int) -> Pointer:
 
 
 @inline
-def _charge(space: Workspace, job: int, end: Lanes) -> Lanes:
+def _charged(space: Workspace, cost: Lanes, job: int, end: Lanes) -> Lanes:
     target, weights = space.variant.targets[job], space.variant.weights
-    return widened(maximum(end, target) - target, weights) * weights[job]
+    own = widened(job_cost(space.rule, end, target), weights) * weights[job]
+    return with_cost(space.rule, cost, own, widened(end, weights))
 
 
 @generic
@@ -67,7 +69,7 @@ def _(space: Workspace, block: int, order: Pointer, count: int, kept: int) -> La
     for position in range(kept, count):
         head, after = head_at(space, block, position), head_at(space, block, position + 1)
         end = append(space, block, head, after, job_at(space, order, count, position - 1), order[position])
-        cost = cost + _charge(space, order[position], end)
+        cost = _charged(space, cost, order[position], end)
         store(_costs_at(space, block, position + 1), 0, cost)
     return cost + space.variant.base_cost
 
@@ -106,12 +108,12 @@ def _(space: Workspace, block: int, order: Pointer, count: int, start: int, resu
     previous, odd = job_at(space, order, count, start - 1), (count - start) % 2
     cost = load_beside(_costs_at(space, block, start), 0, front) + space.variant.base_cost
     if odd:
-        cost = cost + _charge(space, order[start], append(space, block, head, front, previous, order[start]))
+        cost = _charged(space, cost, order[start], append(space, block, head, front, previous, order[start]))
         head, previous = front, order[start]
     for position in range(start + odd, count, 2):
         job, job2 = order[position], order[position + 1]
         end, end2 = append_two(space, block, head, front, previous, job, job2)
-        cost = cost + _charge(space, job, end) + _charge(space, job2, end2)
+        cost = _charged(space, _charged(space, cost, job, end), job2, end2)
         head, previous = front, job2
     return cost
 

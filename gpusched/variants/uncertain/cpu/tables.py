@@ -65,9 +65,9 @@ def scenario_workspace(problem: Problem, scenarios: Scenarios, halt: Ints, count
     (n, m), makespan = problem.times.shape, problem.objective.is_makespan
     table, base_cost = workspace.job_table(problem)
     release, targets, weights = (table[:n, m + column] for column in (RELEASE, TARGET, WEIGHT))
-    end_type = outcome_type = narrowest(problem.horizon, np.uint16, np.int32, np.int64)
+    end_type = outcome_type = workspace.end_type_of(problem, table)
     if not makespan:
-        ceiling = base_cost + int(weights @ (problem.horizon - targets))
+        ceiling = problem.value_at(np.full(n, problem.horizon, object))  # of one scenario
         outcome_type = np.promote_types(narrowest(ceiling, np.int32, np.int64), end_type)
     lanes = VECTOR_BYTES // end_type.itemsize
     blocks = -(-len(scenarios) // lanes)
