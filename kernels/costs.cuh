@@ -4,7 +4,7 @@
 #include "groups.cuh"
 
 // By their names in gpusched/model/objectives. The host reads this line to learn which there are.
-enum class Cost { TARDINESS };
+enum class Cost { TARDINESS, LATE };
 
 // The sum of weight * max(0, end - target), which needs no word.
 struct LinearRule {
@@ -41,7 +41,7 @@ struct GeneralRule {
 
   template <class Score, class Time>
   DEVICE Score of_job(Time end, Time target, Time weight) const {
-    const Time amount = max(end - target, Time{0});
+    const Time amount = cost == Cost::LATE ? end > target : max(end - target, Time{0});
     return static_cast<Score>(weight) * amount << bits | end_of<Score>(end);
   }
 

@@ -50,6 +50,7 @@ def value(shop, objective, order):
     return {
         "tardiness": sum(weights[job] * (done[job] - due[job]) for job in late),
         "max-tardiness": max([0, *(weights[job] * (done[job] - due[job]) for job in late)]),
+        "late-jobs": sum(weights[job] for job in late),
     }[objective]
 
 

@@ -47,6 +47,7 @@ def test_the_bound_is_the_optimum_where_a_rule_solves_the_shop(seed):
         (gs.FlowShop(one_machine, weights=rng.integers(0, 9, 5)), "flowtime"),
         (gs.FlowShop(one_machine, due=[25] * 5), "tardiness"),
         (gs.FlowShop(one_machine, due=due, weights=rng.integers(0, 9, 5)), "max-tardiness"),
+        (gs.FlowShop(one_machine, due=due), "late-jobs"),
     ]:
         assert bound(shop, objective) == oracle.optimum(shop, objective)
 

@@ -99,6 +99,8 @@ def _value_faults(shop: Shop, objective: str, ends: list[int], stated: Exact) ->
         value = sum(w * delay for w, delay in late)
     elif objective == "max-tardiness" and ticks.due is not None:
         value = max((w * delay for w, delay in late), default=0)
+    elif objective == "late-jobs" and ticks.due is not None:
+        value = sum(w for w, _ in late)
     else:
         yield f"This shop has no objective {objective!r}."
         return

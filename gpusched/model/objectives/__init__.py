@@ -1,13 +1,15 @@
 """The table of objectives. Other code asks an objective about itself, and never compares its name."""
 
 from gpusched.errors import unknown
+from gpusched.model.objectives.late_jobs import LATE_JOBS
 from gpusched.model.objectives.makespan import MAKESPAN
 from gpusched.model.objectives.max_tardiness import MAX_TARDINESS
 from gpusched.model.objectives.objective import Objective
 from gpusched.model.objectives.sums import FLOW_TIME, TOTAL_TARDINESS
 
 OBJECTIVES = {
-    objective.name: objective for objective in (MAKESPAN, FLOW_TIME, TOTAL_TARDINESS, MAX_TARDINESS)
+    objective.name: objective
+    for objective in (MAKESPAN, FLOW_TIME, TOTAL_TARDINESS, MAX_TARDINESS, LATE_JOBS)
 }
 
 

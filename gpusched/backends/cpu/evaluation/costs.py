@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 from numba import int64
 
 from gpusched.backends.native.jit import inline
-from gpusched.backends.native.lanes import Lanes, lane_max, lane_sum, maximum
+from gpusched.backends.native.lanes import Lanes, lane_max, lane_sum, maximum, minimum
 from gpusched.model.problem import Problem
 
-COSTS = ("tardiness",)  # those that `job_cost` knows, by their names in the model
+COSTS = ("tardiness", "late")  # those that `job_cost` knows, by their names in the model
+LATE = COSTS.index("late")
 KNOWN_OBJECTIVES = {("end", "max"), *product(COSTS, ("sum", "max"))}
 
 
@@ -34,7 +35,10 @@ def rule_of(problem: Problem) -> CostRule | None:
 @inline
 def job_cost(rule: Any, end: Lanes, target: Lanes) -> Lanes:
     """For each unit of the job's weight. It is 0 up to the target."""
-    return maximum(end, target) - target
+    tardiness = maximum(end, target) - target
+    if rule is None:
+        return tardiness
+    return minimum(tardiness, int64(1)) if rule.cost == LATE else tardiness
 
 
 @inline
