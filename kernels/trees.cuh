@@ -12,6 +12,15 @@ struct End {
   Time idle;  // how much of the front is waiting
 };
 
+// A tree's `Buffers` say when a job leaves machine k, on which it ends at `end`. `front_at(next)` is when the
+// machine that comes next is free. The first argument is their row of the table for this end of the node.
+struct LeavesAtOnce {
+  template <class Time, class FrontAt>
+  static DEVICE Time departure(const Time*, int, int, Time end, FrontAt) {
+    return end;
+  }
+};
+
 struct Table {
   const void* words;
   int quads;  // its size, in units of 16 bytes
@@ -26,6 +35,7 @@ struct Columns {
   const Time* releases;            // [num_jobs]
   const Time* work;                // [num_machines]: of all the jobs
   const Time* times;               // [num_machines][num_jobs]
+  const Time* buffers;             // [2][num_machines], if the `Buffers` have a table
   int num_jobs, num_machines;
 
   // The whole block calls it.
@@ -35,11 +45,12 @@ struct Columns {
     releases = reinterpret_cast<const Time*>(targets + num_jobs);
     work = releases + num_jobs;
     times = work + num_machines;
+    buffers = times + num_machines * num_jobs;
   }
 };
 
 // A node is a prefix, and its value is the cost so far.
-template <class Time, bool STAGED, class Rule>
+template <class Time, bool STAGED, class Buffers, class Rule>
 struct SumTree : Columns<Time, STAGED> {
   using Machine = Time;
   static constexpr bool SUMS = true;
@@ -57,6 +68,7 @@ struct SumTree : Columns<Time, STAGED> {
 #pragma unroll 4
     for (int k = 0; k < this->num_machines; k++) {
       time = max(time, node[k]) + this->times[k * this->num_jobs + job];
+      time = Buffers::departure(this->buffers, k, k + 1, time, [&](int next) { return node[next]; });
       visit(k, End<Time>{time, 0});
     }
     const Value own = rule.template of_job<Value, Value>(time, this->targets[job], this->weights[job]);
@@ -66,7 +78,7 @@ struct SumTree : Columns<Time, STAGED> {
 
 // A node is a prefix and a suffix. Its value is a lower bound: a machine must do all its work, and wait as
 // it already does at both ends.
-template <class Time, bool STAGED>
+template <class Time, bool STAGED, class Buffers>
 struct MakespanTree : Columns<Time, STAGED> {
   using Columns<Time, STAGED>::Columns;
   static constexpr bool SUMS = false;
@@ -94,13 +106,16 @@ struct MakespanTree : Columns<Time, STAGED> {
   DEVICE Value extend_at(const Machine* node, Value value, int job, Visit visit) const {
     const Time release = this->releases[job];
     Time time = SIDE ? 0 : release, bound = static_cast<Time>(value);
+    const auto front_at = [&](int k) { return end_of(node[k], SIDE).front; };
 #pragma unroll 4
     for (int visited = 0; visited < this->num_machines; visited++) {
       const int k = SIDE ? this->num_machines - 1 - visited : visited;
       const Machine machine = node[k];
       const End<Time> end = end_of(machine, SIDE);
-      const Time start = max(time, end.front), idle = start - end.front + end.idle;
-      time = start + this->times[k * this->num_jobs + job];
+      const Time own = this->times[k * this->num_jobs + job];
+      time = Buffers::departure(this->buffers + SIDE * this->num_machines, k, SIDE ? k - 1 : k + 1,
+                                max(time, end.front) + own, front_at);
+      const Time idle = time - own - end.front + end.idle;
       bound = max(bound, this->work[k] + idle + end_of(machine, 1 - SIDE).idle);
       visit(k, End<Time>{time, idle});
     }

@@ -21,7 +21,7 @@ def with_frozen_prefix(problem: Problem, start: Start) -> Problem:
     """Job 0 stands for the kept jobs, and job i is the i-th free one of the start's order."""
     jobs = start.order[start.kept - 1 :]
     table = problem.variant.timetable(problem.ticks, start.order)
-    front = table.by_job(table.end)[jobs[0]]
+    front = table.by_job(table.departure)[jobs[0]]
     objective, ceiling = problem.objective, problem.parts(problem.ceiling)[0]
     lead, overdue, targets = problem.horizon - int(front[0]) + 1, 0, problem.targets[jobs]
     if objective.is_linear or objective.is_makespan:

@@ -23,6 +23,7 @@ class Capability(Flag):
 
     JOB_COSTS = auto()  # it takes every objective, and not the makespan alone
     BEAMS = auto()  # every backend has a beam search for it
+    OWN_GUIDE = auto()  # for makespan its priced guide is `priced_guides` of the variant's module `search`
     CRITICAL_PATH = auto()  # the makespan is a longest path that takes the machines one after another
     CRITICAL_BLOCKS = auto()  # unless there are setups, no move within a block of that path improves it
     KEEPS_ORDER = auto()  # no job passes one that comes before it in the order

@@ -1,6 +1,7 @@
 """A pass of beam search."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 from gpusched.backends.beams import WHOLE_SHARE, Beam, Guide, IdleGuide, PricedGuide, time_shift, value_shift
 from gpusched.backends.interface import Halted
@@ -29,6 +30,7 @@ class Node:
 class ReferenceBeam(Beam):
     def __init__(self, problem: Problem, stopwatch: Stopwatch, width: int, cutoff: int) -> None:
         self._stopwatch, self._width, self._cutoff = stopwatch, width, cutoff
+        self._held_until = partial(problem.variant.module("reference").held_until, problem)
         self._makespan = problem.objective.is_makespan
         self._times, self._release = problem.times.tolist(), problem.release.tolist()
         self._charged = charging(problem)
@@ -78,8 +80,10 @@ class ReferenceBeam(Beam):
         front, idle = list(end.front), list(end.idle)
         time = 0 if backward else self._release[job]
         for k in reversed(machines) if backward else machines:
-            idle[k] += max(0, time - front[k])
-            time = front[k] = max(time, front[k]) + self._times[job][k]
+            time = max(time, front[k]) + self._times[job][k]
+            departure = max(time, self._held_until(front, k, backward))
+            idle[k] += departure - front[k] - self._times[job][k]
+            front[k] = departure
         grown = End([*end.jobs, job], front, idle)
         prefix, suffix = (node.ends[0], grown) if backward else (grown, node.ends[1])
         child = Node((prefix, suffix), [other for other in node.free if other != job], node.value)

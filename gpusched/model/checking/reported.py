@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -138,7 +139,9 @@ def _setup_faults(shop: Shop, reported: ReportedSchedule) -> Iterator[str]:
     elif ticks_of(shop).setups is None and any(setup.start != setup.end for setup in reported.setups or ()):
         yield "The result lists setups, but the shop has none: give --setups as for solve."
     elif reported.setups is not None:
-        spans = {(job, machine): (start, end) for job, machine, start, end in reported.operations}
+        table, unit = reported_operations(shop, reported), Fraction(1, 10 ** ticks_of(shop).decimals)
+        rows = zip(table.job, table.machine, table.start * unit, table.departure * unit, strict=True)
+        spans = {(shop.jobs[j], shop.machines[k]): (start, left) for j, k, start, left in rows}
         yield from setup_faults(shop, job_numbers(shop, reported.order), spans, reported.setups)
 
 

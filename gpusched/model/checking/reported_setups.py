@@ -24,7 +24,7 @@ def setup_faults(
     spans: Mapping[tuple[str, str], tuple[Exact, Exact]],
     setups: Sequence[Setup],
 ) -> Iterator[str]:
-    """`spans` holds each operation's start and end by job and machine.
+    """`spans` holds each operation's start and departure by job and machine.
 
     A setup may lie anywhere between its two jobs, and one that takes no time need not be listed.
     """

@@ -37,11 +37,17 @@ WIDE_PASS_OF_THE_REST = 0.85
 def auto(run: Run) -> None:
     if run.problem.can(Capability.OWN_SOLVER):
         run.problem.variant.module("search").solve(run)
-    elif run.problem.can(Capability.BEAMS) and _beams_pay(run.problem):
+    else:
+        general(run)
+    run.iterations_left()
+
+
+def general(run: Run) -> None:
+    """For a variant with no solver of its own, or for the cases that its solver leaves."""
+    if run.problem.can(Capability.BEAMS) and _beams_pay(run.problem):
         _beam_and_greedy(run)
     else:
         _greedy_alone(run)
-    run.iterations_left()
 
 
 def _beams_pay(problem: Problem) -> bool:
@@ -93,14 +99,14 @@ def _climb(run: Run, passes: Passes, share: float, *, after_a_loss: float = 1, i
     """
     while True:
         allowed = share if improved else min(share, after_a_loss)
-        if _affordable(run, passes, allowed) < 2 * passes.width:
+        if affordable_width(run, passes, allowed) < 2 * passes.width:
             return improved
         improved = _widen(run, passes, allowed, most=MAX_GROWTH * passes.width)
 
 
 def _widen(run: Run, passes: Passes, share: float, most: float = math.inf) -> bool:
     """Makes the widest pass that the share allows, and says whether it found a better order."""
-    width = int(min(most, _affordable(run, passes, share)))
+    width = int(min(most, affordable_width(run, passes, share)))
     return width > passes.width and passes.run(width, run.iterations)
 
 
@@ -108,7 +114,7 @@ def _vary(run: Run, passes: Passes, share: float, patience: int, until: float) -
     """Makes passes with variations of the guide, until `patience` of them in a row have failed."""
     failures = 0
     while failures < patience and run.spent() < until:
-        width = min(_affordable(run, passes, share), MAX_GROWTH * passes.width)
+        width = min(affordable_width(run, passes, share), MAX_GROWTH * passes.width)
         if width < 2 * FIRST_WIDTH:  # such a pass is all overhead
             return
         improved = passes.run(width, run.iterations, variation=run.seed(Stream.START, passes.made))
@@ -121,7 +127,7 @@ def _try_to_prove(run: Run) -> None:
     _climb(run, gap, MEDIUM_PASS, after_a_loss=SHORT_PASS, improved=gap.run(1, run.iterations))
 
 
-def _affordable(run: Run, passes: Passes, share: float) -> int:
+def affordable_width(run: Run, passes: Passes, share: float) -> int:
     """The width of a pass that takes that share of the budget."""
     seconds = min(share * run.stopwatch.limit, run.stopwatch.remaining()) if run.timed else math.inf
     width = min(passes.widest, passes.width_for(seconds))

@@ -12,6 +12,7 @@ from gpusched.backends import beams
 from gpusched.backends.beams import MACHINE_WEIGHT_TOTAL, WHOLE_SHARE, Guide, IdleGuide, PricedGuide
 from gpusched.model.numbers.units import Ints
 from gpusched.model.problem import Problem
+from gpusched.model.variant import Capability
 from gpusched.search.arithmetic import Floats, exp, mean, total
 from gpusched.search.beam.coefficients import Coefficients
 from gpusched.variants.permutation.variant import flow_variant
@@ -34,6 +35,9 @@ def gap_guides(problem: Problem, order: Ints, coefficients: Coefficients) -> Ite
 
 def priced_guides(problem: Problem, order: Ints, coefficients: Coefficients) -> Iterator[Guide]:
     """For a sum objective, `order` is the forecast of when positions end and of which jobs are late."""
+    if problem.objective.is_makespan and problem.can(Capability.OWN_GUIDE):
+        yield from problem.variant.module("search").priced_guides(problem)
+        return
     n, m = problem.times.shape
     stages = max(1, min(n, MAX_STAGES, MAX_STAGE_CELLS // (n * m)))
     positions = np.arange(stages) * n // stages

@@ -4,10 +4,11 @@ beat the best order so far. A pass is defined by `gpusched.backends.reference.be
 
 import logging
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
-from gpusched.backends.beams import Beam, BeamTooWide, bytes_per_node
+from gpusched.backends.beams import Beam, BeamTooWide, Guide, bytes_per_node
 from gpusched.errors import InputError
 from gpusched.model.problem import Problem
 from gpusched.model.variant import Capability
@@ -54,16 +55,27 @@ class Passes:
         self.made = 0
 
     def run(self, width: int, iteration: int, variation: int | None = None) -> bool:
-        """Makes a pass, and says whether it found a better order. Dropping no node proves the optimum.
+        """Makes a pass, and says whether it found a better order.
 
         With a `variation` key the guide is changed a little at random, and stays so if the pass succeeds.
         """
         run = self._run
         coefficients = self._coefficients if variation is None else varied(self._coefficients, variation)
+        guides = self._guides(run.problem, np.asarray(run.best_order), coefficients)
+        improved = self.search(guides, width, run.best_value, iteration) is not None
+        self._coefficients = coefficients if improved else self._coefficients
+        return improved
+
+    def search(self, guides: Iterable[Guide], width: int, cutoff: int, iteration: int) -> list[int] | None:
+        """Makes a pass with a guide for each level. Returns its best order, if any is below the cutoff.
+
+        The cutoff must not be below the run's best value. Dropping no node then proves the optimum.
+        """
+        run, order = self._run, None
         self.made += 1
         moments, parents, dropped = [run.stopwatch.elapsed()], [1], False
-        beam = self._open(width)
-        for level, guide in enumerate(self._guides(run.problem, np.asarray(run.best_order), coefficients)):
+        beam = self._open(width, cutoff)
+        for level, guide in enumerate(guides):
             run.check_time()
             children = beam.advance(guide)
             run.evaluations += parents[-1] * (run.problem.num_jobs - level)
@@ -75,23 +87,24 @@ class Passes:
         self._clock.learn(np.diff(moments), parents[:-1])
 
         if parents[-1]:
-            self._coefficients, (order, value) = coefficients, beam.best()
+            order, value = beam.best()
             run.lower_bound = run.lower_bound if dropped else value
-            run.improve(order, [(iteration, value)])
+            if value < run.best_value:
+                run.improve(order, [(iteration, value)])
         if not dropped:
             run.prove_optimal(iteration)
-        return parents[-1] > 0
+        return order
 
     def width_for(self, seconds: float) -> int:
         """The width whose pass should end within `seconds`, to judge by the latest pass."""
         return self._clock.width_for(SAFETY * seconds)
 
-    def _open(self, width: int) -> Beam:
+    def _open(self, width: int, cutoff: int) -> Beam:
         """A beam of that width, or else the widest that the device holds, to a factor of two."""
         wanted = self.width = min(width, self.widest)
         while True:
             try:
-                beam = self._run.backend.beam(self.width, self._run.best_value)
+                beam = self._run.backend.beam(self.width, cutoff)
             except BeamTooWide:
                 if self.width == 1:
                     raise

@@ -2,9 +2,10 @@
 backend's kernels need. A lane is an order or a move, as the calling kernel says.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from gpusched.backends.cpu import workspace
+from gpusched.backends.cpu.beam.levels import held_until
 from gpusched.backends.cpu.evaluation.fronts import append, charged, follow, jobs_at
 from gpusched.backends.cpu.evaluation.heads_and_tails import extend_heads, head_at, tail_at
 from gpusched.backends.cpu.evaluation.lane_jobs import LaneJobs, Own, cell
@@ -104,3 +105,16 @@ def _(
         maximum(maximum(longest2, forced2), trial2 + delay),
         maximum(forced2, end2 + cell(job2, m + DELAY)),
     )
+
+
+class LeavesAtOnce(NamedTuple):
+    machines: int
+
+
+def beam_buffers(problem: Problem) -> LeavesAtOnce:
+    return LeavesAtOnce(problem.num_machines)
+
+
+@held_until.of(LeavesAtOnce)
+def _(buffers: LeavesAtOnce, front: Pointer, k: int, backward: int) -> None:
+    return None

@@ -105,6 +105,11 @@ def _dated(times: Ints, release: Ints, targets: Ints, weights: Ints, rule: int =
     return np.column_stack((release, targets, weights, np.full_like(release, rule), times))
 
 
+def beam_buffers(problem: Problem) -> tuple[str, Ints]:
+    """The C++ type that says when a job leaves a machine, and its table."""
+    return "LeavesAtOnce", np.zeros(0, np.int64)
+
+
 def samples() -> Iterator[Sample]:
     yield Sample("makespan", sample_problem("makespan", 12, 20), 1, True)
     released = sample_problem("makespan", 7, 70, released=True)

@@ -42,6 +42,11 @@ def last_ends(problem: Problem, times: Columns, order: Order, no_idle: Collectio
     return ends
 
 
+def held_until(problem: Problem, front: list[int], machine: int, backward: bool) -> int:
+    """For a beam: until when the machine must keep a job that follows those of the front."""
+    return 0
+
+
 def setups_before(problem: Problem, machine: int, order: Order) -> list[int]:
     """By position. There is none before the first job."""
     if problem.setups is None:

@@ -54,11 +54,11 @@ def layout_of(problem: Problem) -> SetupsLayout:
     header["num_rows"] = 0 if problem.setups is None else problem.num_jobs + 1
     header["has_no_idle"] = no_idle.any()
     passes = 2 if (problem.objective.target == "due" or problem.makespan_bits) and no_idle.any() else 1
-    setups = _setups(problem, plain.sides, machines, plain.time_bytes)
+    setups = setup_table(problem, plain.sides, machines, plain.time_bytes)
     return SetupsLayout(**vars(plain), header=header, setups=setups, cell_cost=passes * CELL_COST)
 
 
-def _setups(problem: Problem, sides: int, machines: int, time_bytes: int) -> NDArray[np.integer]:
+def setup_table(problem: Problem, sides: int, machines: int, time_bytes: int) -> NDArray[np.integer]:
     """In single bytes if they fit: each thread of a scan reads rows of its own, so their length counts."""
     given, m = problem.setups, problem.num_machines
     dtype = np.dtype(np.uint8 if given is None or given.max() < 2**8 else f"i{time_bytes}")

@@ -102,7 +102,8 @@ def _(level: Level, blocks: Pointer, job: Pointer, side: int, value: int) -> int
     m, lanes = level.machines, lane_count(job)
     end = job[(m + RELEASE) * lanes]
     for k in range(m):
-        blocks[k] = end = max(end, blocks[k]) + job[k * lanes]
+        end = max(end, blocks[k]) + job[k * lanes]
+        blocks[k] = end = levels.departure(end, levels.held_until(level.buffers, blocks, k, 0))
     return with_job(level.rule, value, end, job[(m + TARGET) * lanes], job[(m + WEIGHT) * lanes])
 
 
@@ -110,13 +111,12 @@ def _(level: Level, blocks: Pointer, job: Pointer, side: int, value: int) -> int
 def _(level: Level, blocks: Pointer, job: Pointer, side: int, value: int) -> int:
     m, lanes = level.machines, lane_count(job)
     release = job[(m + RELEASE) * lanes]
-    end = release * (1 - side)
+    end, front = release * (1 - side), shifted(blocks, side * m)
     for visit in range(m):
         k = levels.machine_at(level, side, visit)
-        start, time = max(end, blocks[side * m + k]), job[k * lanes]
-        unplaced = blocks[levels.UNPLACED_WORK * m + k]
-        value = max(value, start + unplaced + blocks[(1 - side) * m + k])
-        blocks[side * m + k] = end = start + time
-        blocks[levels.UNPLACED_WORK * m + k] = unplaced - time
+        time, held = job[k * lanes], levels.held_until(level.buffers, front, k, side)
+        front[k] = end = levels.departure(max(end, front[k]) + time, held)
+        blocks[levels.UNPLACED_WORK * m + k] -= time
+        value = max(value, end + blocks[levels.UNPLACED_WORK * m + k] + blocks[(1 - side) * m + k])
         blocks[levels.PREFIX_WORK * m + k] += time * (1 - side)
     return max(value, end + release * side)

@@ -46,9 +46,10 @@ class CpuBeam(Beam):
         if self._makespan:
             nodes.blocks[UNPLACED_WORK * m : (UNPLACED_WORK + 1) * m] = work
         shifts, shared = (time_shift(problem), value_shift(problem)), (pool.halt, pool.counter)
+        buffers = problem.variant.module("cpu").beam_buffers(problem)
         kind = MakespanLevel if self._makespan else SumLevel
         self._level: Level = kind(
-            m, 1, length, 0, cutoff, *shifts, None, work, nodes, *shared, rule_of(problem)
+            m, 1, length, 0, cutoff, *shifts, None, work, buffers, nodes, *shared, rule_of(problem)
         )
         self._assign_slots(np.arange(n), np.ones((1, n), np.uint8))
 

@@ -4,12 +4,12 @@ Only the jobs that some node has not yet placed get a *slot*. A node is a partia
 (its prefix) or end 1 (its suffix). The nodes have placed mostly the same jobs, so the slots stay few.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from gpusched.backends.cpu.evaluation.costs import CostRule
 from gpusched.backends.cpu.workspace import EXTRA_COLUMNS
-from gpusched.backends.native.jit import inline
-from gpusched.backends.native.lanes import lane_count
+from gpusched.backends.native.jit import generic, inline
+from gpusched.backends.native.lanes import Lanes, lane_count, maximum
 from gpusched.backends.native.memory import Pointer, shifted
 
 # A node's blocks, each with a number per machine. For a sum objective it has only the first.
@@ -32,6 +32,7 @@ class Level(NamedTuple):
     value_shift: int
     columns: Pointer  # [vectors][machines + EXTRA_COLUMNS][lanes]: the jobs' rows, by slot
     work: Pointer  # [machines]: that of all the jobs
+    buffers: Any  # the variant's `beam_buffers`, which chooses the version of `held_until`
     nodes: Nodes
     halt: Pointer
     counter: Pointer
@@ -57,3 +58,23 @@ def columns_of(level: Level, vector: int) -> Pointer:
 @inline
 def machine_at(level: Level, backward: int, visit: int) -> int:
     return level.machines - 1 - visit if backward else visit
+
+
+@generic
+def held_until(buffers: Any, front: Pointer, k: int, backward: int) -> Any:
+    """Until when machine k must keep a job that follows those of the front. None compiles the wait away."""
+
+
+@inline
+def departures(ends: Lanes, held: Any) -> Lanes:
+    """When jobs with these ends leave a machine. `held` is from `held_until`."""
+    if held is None:
+        return ends
+    return maximum(ends, held)
+
+
+@inline
+def departure(end: int, held: Any) -> int:
+    if held is None:
+        return end
+    return max(end, held)

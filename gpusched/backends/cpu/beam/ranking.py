@@ -6,7 +6,7 @@ from numba import int64
 
 from gpusched.backends.beams import WHOLE_SHARE
 from gpusched.backends.cpu.beam import levels
-from gpusched.backends.cpu.beam.levels import Level, block_of, columns_of, machine_at
+from gpusched.backends.cpu.beam.levels import Level, block_of, columns_of, departures, held_until, machine_at
 from gpusched.backends.cpu.evaluation.costs import job_cost, with_cost, with_lanes
 from gpusched.backends.cpu.workspace import RELEASE, TARGET, WEIGHT
 from gpusched.backends.native.jit import generic, inline
@@ -79,6 +79,7 @@ def _(guide: Priced, level: Level, node: int, children: Children, limit: int) ->
         end = load(columns, (m + RELEASE) * lanes)
         for k in range(m):
             end = maximum(end, front[k]) + load(columns, k * lanes)
+            end = departures(end, held_until(level.buffers, front, k, 0))
             fronts = fronts + _coarse(level, end) * guide.machine_weights[k]
         target, weight = load(columns, (m + TARGET) * lanes), load(columns, (m + WEIGHT) * lanes)
         charge = widened(job_cost(rule, end, target), children.ranks) * widened(weight, children.ranks)
@@ -123,8 +124,9 @@ def _bound_vector(level: Level, node: int, side: int, vector: int, weights: Poin
     end, bound, fronts = release * (1 - side), zeros(columns) + level.nodes.values[node], zeros(columns)
     for visit in range(m):
         k = machine_at(level, side, visit)
-        start = maximum(end, front[k])
-        bound, end = maximum(bound, start + (unplaced[k] + other[k])), start + load(columns, k * lanes)
+        time = load(columns, k * lanes)
+        end = departures(maximum(end, front[k]) + time, held_until(level.buffers, front, k, side))
+        bound = maximum(bound, end - time + (unplaced[k] + other[k]))
         if weights is not None:
             fronts = fronts + _coarse(level, end) * weights[k]
     return maximum(bound, end + release * side), fronts
@@ -169,8 +171,9 @@ def _(guide: Idle, level: Level, node: int, children: Children, limit: int) -> t
             end = load(columns, (m + RELEASE) * lanes) * (1 - side)
             for visit in range(m):
                 k = machine_at(level, side, visit)
-                start = maximum(end, front[k])
-                end, waiting = start + load(columns, k * lanes), start - _work_at_end(level, node, side, k)
+                time = load(columns, k * lanes)
+                end = departures(maximum(end, front[k]) + time, held_until(level.buffers, front, k, side))
+                waiting = end - time - _work_at_end(level, node, side, k)
                 idle = idle + quotient(_coarse(level, waiting), WHOLE_SHARE, maximum(_coarse(level, end), 1))
             rank = rank + bound * widened(idle, children.ranks) * guide.slope
         store(children.ranks, vector * lanes, rank)

@@ -7,7 +7,7 @@ jobs through the changed stretch, and finishes on the order's tail. Only table[j
 from typing import NamedTuple
 
 from gpusched.backends.cpu.evaluation.fronts import Plain, append, finish, follow, jobs_at, start_at
-from gpusched.backends.cpu.evaluation.lane_jobs import Either, LaneJobs, own_jobs, same
+from gpusched.backends.cpu.evaluation.lane_jobs import Either, LaneJobs, Only, own_jobs, same
 from gpusched.backends.cpu.workspace import Workspace
 from gpusched.backends.native.jit import inline
 from gpusched.backends.native.lanes import lane_count, lane_numbers, store
@@ -70,7 +70,7 @@ def scan_adjacent(space: Workspace, order: Pointer, table: Pointer) -> None:
 
 
 class Backward(NamedTuple):
-    """The order from position `last` down to each lane's own position, and blanks below that."""
+    """The order from position `last` down to each lane's own position, and nothing below that."""
 
     order: Pointer
     first: int
@@ -80,8 +80,8 @@ class Backward(NamedTuple):
 @jobs_at.of(Backward)
 def _(sequence: Backward, space: Workspace, step: int) -> LaneJobs:
     position = sequence.last - step
-    done = lane_numbers(space.front) > min(position - sequence.first, lane_count(space.front))
-    return Either(done, same(space, space.jobs), same(space, sequence.order[position]))
+    inside = lane_numbers(space.front) <= min(position - sequence.first, lane_count(space.front))
+    return Only(inside, same(space, sequence.order[position]))
 
 
 @inline
@@ -91,8 +91,7 @@ def scan_inversions(space: Workspace, order: Pointer, table: Pointer, stride: in
         head_cost = start_at(space, head, first)
         for position in range(first, min(first + lanes, n)):  # each lane's head runs up to its own position
             short = lane_numbers(front) > position - first
-            jobs = Either(short, same(space, order[position]), same(space, space.jobs))
-            head_cost = append(space, head, head, head_cost, jobs)
+            head_cost = append(space, head, head, head_cost, Only(short, same(space, order[position])))
         for j in range(first + 1, n):
             if is_set(space.halt):
                 return

@@ -75,9 +75,13 @@ def _meet(no_idle: Pointer, k: int, arrival: Lanes, ready: Lanes, shift: Lanes) 
     return start, start - ready if no_idle[k] else shift
 
 
-@inline
+@generic
 def extend(space: Workspace, source: Any, target: Pointer, setups: Any, job: Any, backward: bool) -> Lanes:
     """Writes the front `source` with one more job to `target`. Returns its end. `cell` reads the inputs."""
+
+
+@extend.of(SetupsMakespanWorkspace, SetupsCostWorkspace)
+def _(space: Workspace, source: Any, target: Pointer, setups: Any, job: Any, backward: bool) -> Lanes:
     m, release = space.machines, cell(job, space.machines + RELEASE)
     shift, lanes = release - release, lanes_in(release)
     end = shift if backward else release
@@ -102,13 +106,17 @@ def joined(space: Workspace, head: Any, setups: Any, tail: Any) -> Lanes:
     return longest
 
 
-@inline
+@generic
 def joined_by(space: Workspace, head: Any, before: Any, job: Any, after: Any, tail: Any, then: Any) -> Lanes:
     """`extend` and `joined` in one pass: the makespan with `job` between a head and a tail.
 
     Unless `then` is None, it holds the setups and the job that `space.front`, which is the head, takes in
     next. That work comes almost free, while the pass waits for its setups and tails to be loaded.
     """
+
+
+@joined_by.of(SetupsMakespanWorkspace, SetupsCostWorkspace)
+def _(space: Workspace, head: Any, before: Any, job: Any, after: Any, tail: Any, then: Any) -> Lanes:
     m, no_idle = space.machines, space.variant.no_idle
     end, longest = cell(job, m + RELEASE), cell(tail, m)
     shift = tail_shift = next_shift = next_end = end - end
