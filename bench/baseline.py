@@ -74,6 +74,18 @@ class _SetupShop(ctypes.Structure):
     )
 
 
+class BlockingBaseline:
+    """Makespan inserts when every machine blocks."""
+
+    def __init__(self, shop: gs.FlowShop) -> None:
+        self._times, self._inserts = shop.times.astype(np.int32), _library("blocking").inserts_with_blocking
+
+    def scan(self, orders: NDArray[np.int32], _: str) -> NDArray[np.int64]:
+        out = np.empty((*orders.shape, len(self._times)), dtype=np.int64)
+        self._inserts(*self._times.shape, self._times.ctypes, len(orders), orders.ctypes, out.ctypes)
+        return out
+
+
 class SetupBaseline:
     """Makespan inserts with setups."""
 
@@ -133,5 +145,7 @@ class DecoderBaseline:
         return out
 
 
-def baseline_for(shop: gs.FlowShop, objective: str) -> Baseline | SetupBaseline:
+def baseline_for(shop: gs.FlowShop, objective: str) -> Baseline | SetupBaseline | BlockingBaseline:
+    if shop.blocking:
+        return BlockingBaseline(shop)
     return Baseline(shop, objective) if shop.setups is None else SetupBaseline(shop)

@@ -8,4 +8,6 @@ from gpusched.model.shop import ticks_of
 
 def faults_of(shop, objective, order, start, end, value):
     ticks = ticks_of(shop)
-    return find_faults(shop, objective, ticks.variant.tabulate(ticks, np.array(order), start, end), value)
+    return list(
+        find_faults(shop, objective, ticks.variant.tabulate(ticks, np.array(order), start, end), value)
+    )

@@ -25,8 +25,12 @@ def ends(shop, order):
                 arcs.append((here - m, here, step))
                 if k in no_idle:
                     returns.append((here, here - m, -step))
+                if k in shop.blocking and k + 1 < m:  # the job before must have started on the next machine
+                    arcs.append((here - m + 1, here, step - times[order[position - 1]][k + 1]))
         arcs += reversed(returns)  # any sequence of the arcs is right, and this one is quick
         returns.clear()
+    if shop.blocking:
+        arcs.sort(key=lambda arc: arc[1])  # every arc then comes after those that lead to it
     end = [0] * (n * m)
     end[::m] = [release[job] + times[job][0] for job in order]
     settled = False

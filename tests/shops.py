@@ -7,13 +7,18 @@ import gpusched as gs
 OBJECTIVES = ["makespan", "flowtime", "tardiness"]
 MOVES = ["insert", "swap", "adjacent", "invert"]
 RULES = {"setups": {"setups": True}, "no-idle": {"no_idle": True}, "both": {"setups": True, "no_idle": True}}
+BLOCKING = {
+    "all": {"blocking": "all"},
+    "some": {"blocking": "some"},
+    "some with setups": {"blocking": "some", "setups": True},
+}
 
 
-def random_shop(seed, jobs, machines, *, longest=99, extras=True, setups=False, no_idle=False):
+def random_shop(seed, jobs, machines, *, longest=99, extras=True, setups=False, no_idle=False, blocking=None):
     """With `extras` it has weights and releases, and some of its due dates are past or out of reach.
 
     Its `setups` are asymmetric, and so many are near zero that detours beat direct changes. With `no_idle`
-    at least one machine is.
+    at least one machine is. `blocking` is "all", or "some" for every machine but each third.
     """
     rng = np.random.default_rng([seed, jobs, machines])
     times = rng.integers(0, longest, (jobs, machines), endpoint=True)
@@ -21,6 +26,7 @@ def random_shop(seed, jobs, machines, *, longest=99, extras=True, setups=False, 
     rules = {
         "setups": _random_setups(seed, jobs, machines, longest) if setups else None,
         "no_idle": _random_machines(seed, jobs, machines) if no_idle else None,
+        "blocking": [k for k in range(machines) if (k + seed) % 3 != 1] if blocking == "some" else blocking,
     }
     if not extras:
         return gs.FlowShop(times, due=rng.integers(0, span, jobs), **rules)

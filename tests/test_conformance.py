@@ -33,6 +33,9 @@ VARIANTS = {
     "setups": {"setups": True},
     "no-idle": {"no_idle": True},
     "setups and no-idle": {"setups": True, "no_idle": True},
+    "blocking": {"blocking": "all"},
+    "some blocking": {"blocking": "some"},
+    "blocking with setups": {"blocking": "some", "setups": True},
     "mean": {"measure": "mean"},
     "median with setups": {"measure": "median", "setups": True},
 }

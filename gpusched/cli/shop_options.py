@@ -54,6 +54,11 @@ class ShopOptions:
     no_idle: list[str] | None = option(
         "--no-idle", "M,M|all", "The machines that may not stand idle, by name or by number from 1."
     )
+    blocking: list[str] | None = option(
+        "--blocking",
+        "M,M|all",
+        "The machines that no buffer follows: each holds a job until the next is free.",
+    )
     no_wait: bool = option(
         "--no-wait", None, "No job may wait between two steps. A job shop needs this.", False
     )
@@ -86,9 +91,9 @@ class ShopOptions:
     def reading(self) -> dict[str, Any]:
         """The keywords of `load`."""
         plain = ("pick", "format", "rows", "encoding", "no_wait", "setups", "decimal")
-        no_idle, ignore = (",".join(parts) if parts else None for parts in (self.no_idle, self.ignore))
-        lists = {"no_idle": no_idle, "ignore": ignore, "roles": self.roles or None}
-        return {key: getattr(self, key) for key in plain} | lists
+        parts = {"no_idle": self.no_idle, "blocking": self.blocking, "ignore": self.ignore}
+        lists = {key: ",".join(given) if given else None for key, given in parts.items()}
+        return {key: getattr(self, key) for key in plain} | lists | {"roles": self.roles or None}
 
     def load(self) -> Shop:
         return load(self.shop, **self.reading)

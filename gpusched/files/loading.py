@@ -32,6 +32,7 @@ class _Options(TypedDict, total=False):
     rows: str | None
     encoding: str | None
     no_idle: MachineList | str | None
+    blocking: MachineList | str | None
     setups: Source | None
     ignore: Iterable[str] | str | None
     roles: Roles | None
@@ -54,6 +55,7 @@ def load(
     rows: str | None = None,
     encoding: str | None = None,
     no_idle: MachineList | str | None = None,
+    blocking: MachineList | str | None = None,
     no_wait: bool = False,
     setups: Source | None = None,
     ignore: Iterable[str] | str | None = None,
@@ -78,6 +80,8 @@ def load(
     no_idle
         The machines that may not stand idle: a list as for `FlowShop`, or text as on the command line, such
         as "Saw,Weld", "2,3" or "all".
+    blocking
+        The machines that no buffer follows, given likewise.
     no_wait
         Whether no job may wait between its steps. The shop is then a `NoWaitJobShop`, and jobs may have their
         own routes. A table with a No-wait column gives one by itself.
@@ -94,7 +98,8 @@ def load(
     _check_arguments(pick, format, rows, encoding, no_wait)
     if setups is not None:
         _require_source(setups, "The setups must be given by the path of a table")
-    lists = {key: given for key, given in {"no_idle": no_idle}.items() if given is not None}
+    rules = {"no_idle": no_idle, "blocking": blocking}
+    lists = {key: given for key, given in rules.items() if given is not None}
     if no_wait:
         _refuse_other_rules(lists, setups, "give --no-wait or")
     options = ReadOptions(pick, format, rows, encoding, no_wait, read_overrides(ignore, roles, decimal))

@@ -91,6 +91,11 @@ class Shop:
         """The numbers, from 0, of the machines that may not stand idle."""
         return self._machines_with("no_idle")
 
+    @property
+    def blocking(self) -> tuple[int, ...]:
+        """The numbers, from 0, of the machines that no buffer follows."""
+        return self._machines_with("blocking")
+
     def _machines_with(self, key: str) -> tuple[int, ...]:
         return next((rule.machines for rule in self._ticks.variant.rules if rule.key == key), ())
 

@@ -19,13 +19,14 @@ from gpusched.model.numbers.units import Ints, Numbers, in_units, read_only
 from gpusched.model.shop import Given, Shop, axes_of
 from gpusched.model.variant import Variant
 from gpusched.support.wording import dashed
+from gpusched.variants.blocking.variant import Blocking
 from gpusched.variants.permutation.variant import Permutation
 from gpusched.variants.setups.variant import SetupsAndNoIdle
 from gpusched.variants.uncertain.spreads import Spreads, read_spreads
 
 logger = logging.getLogger("gpusched")
 
-MACHINE_RULES = ("no_idle",)  # the keywords that list machines
+MACHINE_RULES = ("no_idle", "blocking")  # the keywords that list machines
 
 
 class FlowShop(Shop):
@@ -50,6 +51,9 @@ class FlowShop(Shop):
         The machines that work without a gap from their first job to their last, setups included: "all", or
         a list of names and of numbers from 0. Text is always a name and an integer always a number, so the
         first unnamed machine is `0` or `"1"`.
+    blocking
+        The machines that no buffer follows, listed likewise. A job that has ended on one stays there until
+        the next machine is free and set up.
     deviations, low, high
         How uncertain each time is, `[job][machine]`: its standard deviation, or the least and the most that
         it can be. Only a run with `uncertainty`, and `risk`, look at them.
@@ -68,6 +72,7 @@ class FlowShop(Shop):
         release: Table | None = None,
         setups: Table | None = None,
         no_idle: MachineList | None = None,
+        blocking: MachineList | None = None,
         deviations: Table | None = None,
         low: Table | None = None,
         high: Table | None = None,
@@ -88,7 +93,7 @@ class FlowShop(Shop):
             warn_of_other_columns(columns, () if machines is None else self.machines)
         if rows is not None or columns is not None:
             cells = cells_of(aligned(times, "times", self._jobs, self._machines))
-        lists = {"no_idle": no_idle}
+        lists = {"no_idle": no_idle, "blocking": blocking}
         self._masks = {key: self._mask(key, lists[key], strict=machines is not None) for key in MACHINE_RULES}
         given = self._tables(cells, due, weights, release, setups)
         tables = {"deviations": deviations, "low times": low, "high times": high}
@@ -110,6 +115,12 @@ class FlowShop(Shop):
         return mask
 
     def _variant(self, times: Ints, setups: Ints | None) -> Variant:
+        if self._masks["blocking"].any():
+            if self._masks["no_idle"].any():
+                raise InputError(
+                    "A shop cannot have both blocking and no-idle machines: give one or the other."
+                )
+            return Blocking(self._masks["blocking"], setups is not None)
         if setups is not None or self._masks["no_idle"].any():
             return SetupsAndNoIdle(self._masks["no_idle"], setups is not None)
         return Permutation()

@@ -5,6 +5,7 @@ import pytest
 from gpusched.backends.cuda.beam.tree import tree_of
 from gpusched.backends.cuda.device.kernels import KERNELS, MAX_WARPS, STATIC_SHARED_BYTES, WARP, Kernel
 from gpusched.backends.cuda.launch.layout import lay_out
+from gpusched.model.problem import make_problem
 from gpusched.variants.no_wait.samples import sample_no_wait
 from gpusched.variants.permutation.samples import sample_problem
 from gpusched.variants.uncertain.samples import sample_scenarios
@@ -20,6 +21,7 @@ from tests.cuda.binaries import (
     shop_kernels,
 )
 from tests.cuda.tools import require_tools
+from tests.shops import random_shop
 
 require_tools()
 
@@ -73,6 +75,17 @@ GROUPS = {
     "setups and sums in 64 bits, 32 machines": setups_kernels(
         {("greedy", 1)}, "tardiness", 32, setups=999, weight=2**20
     ),
+    "blocking, 32 machines": [
+        kernel
+        for objective, longest in (("makespan", 999), ("tardiness", 99))
+        for kernel in some_kernels(
+            {("scan", 1), ("greedy", 1)},
+            make_problem(random_shop(0, 9, 32, longest=longest, blocking="some", setups=True), objective),
+        )
+    ],
+    "beams with blocking": beam_kernels(
+        tree_of(make_problem(random_shop(0, 9, 5, blocking="all"), "makespan")), staged=True
+    ),
     # Likewise. In 64 bits, which take the most registers; the size of the shop is no part of these kernels.
     "no-wait": [
         *some_kernels({("evaluate", 1), ("greedy", WARP)}, sample_no_wait(3, 3, unit=2**32)),
@@ -92,6 +105,7 @@ EVERYDAY_GROUPS = [
     "beams",
     "makespan, 500 machines",
     "setups, 32 machines",
+    "blocking, 32 machines",
     "no-wait",
     "scenarios",
 ]

@@ -9,7 +9,9 @@ from gpusched.backends.cuda.device.kernels import STRUCTS, dtype_of, source_of
 from gpusched.backends.cuda.launch.layout import WholeLayout, lay_out
 from gpusched.backends.interface import DESCENT_MOVES, DESCENT_PASSES, THRESHOLDS, Crossover, Move
 from gpusched.backends.ranks import BLEND_BITS, KEY_RANGE, MOST_BLEND
+from gpusched.model.problem import make_problem
 from gpusched.support.resources import shipped
+from gpusched.variants.blocking.cuda import RULES
 from gpusched.variants.no_wait.cuda import NoWaitLayout
 from gpusched.variants.no_wait.samples import sample_no_wait
 from gpusched.variants.permutation.samples import sample_problem
@@ -20,6 +22,7 @@ from gpusched.variants.uncertain.variant import RiskMeasure
 from tests.cuda import emulator
 from tests.cuda.binaries import SHOPLESS_KERNELS, beam_kernels, shop_kernels
 from tests.cuda.tools import GXX, require_tools, run_compiler
+from tests.shops import random_shop
 
 pytestmark = pytest.mark.slow
 
@@ -81,6 +84,16 @@ def test_the_rules_are_laid_out_as_their_header():
     rules = f"{lay_out(sample_problem('makespan', 3, 3, no_idle=True)).shop(True)}::Rules"
     offsets = (f"__builtin_offsetof({rules}, {name}) == {HEADER.fields[name][1]}" for name in HEADER.names)
     require_true([f"sizeof({rules}) == {HEADER.itemsize}", *offsets])
+
+
+@pytest.mark.parametrize(("machines", "longest"), [(3, 99), (35, 999), (256, 2**40)])
+def test_a_blocking_shop_is_laid_out_as_its_header(machines, longest):
+    shop = random_shop(0, 3, machines, longest=longest, blocking="all", setups=True)
+    layout = lay_out(make_problem(shop, "makespan"))
+    sizes = {"Rules": RULES.itemsize, "Front": layout.front_bytes, "Setups": layout.setups.strides[2]}
+    claims = [f"sizeof({layout.shop(True)}::{name}) == {size}" for name, size in sizes.items()]
+    offset = f"__builtin_offsetof({layout.shop(True)}::Rules, num_rows) == {RULES.fields['num_rows'][1]}"
+    require_true([*claims, offset])
 
 
 def test_a_chained_front_has_the_size_that_the_host_allocates():

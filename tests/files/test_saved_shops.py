@@ -26,7 +26,7 @@ AWKWARD = [
     *("e\u0301", "\xe9", "\ufeffa", "a\0", "\x1b[0m", "\ud800", "_x000D_", "Żuraw", "订单", "\U0001f600"),
 ]
 USUAL = ["Saw", "Drill", "Paint", "Gate", "Rail", "Rack", "Bench"]
-PARTS = "jobs machines times routes due weights release setups no_idle deviations low high"
+PARTS = "jobs machines times routes due weights release setups no_idle blocking deviations low high"
 
 
 def everything(shop):
@@ -56,8 +56,11 @@ def random_shop(rng):
         routes = [rng.sample(range(m), m), *(rng.choices(range(m), k=rng.randint(1, 5)) for _ in jobs[1:])]
         routes = [routes[0]] * n if rng.random() < 0.3 else routes
         return gs.NoWaitJobShop([[(k, numbers()) for k in route] for route in routes], **shared)
-    times, no_idle = numbers(n, m), rng.sample(range(m), rng.randint(1, m))
-    shared |= some(release=numbers(n), setups=numbers(m, n, n), no_idle=no_idle, deviations=numbers(n, m))
+    times, rule = (
+        numbers(n, m),
+        {rng.choice(["no_idle", "blocking"]): rng.sample(range(m), rng.randint(1, m))},
+    )
+    shared |= some(release=numbers(n), setups=numbers(m, n, n), deviations=numbers(n, m), **rule)
     if rng.random() < 0.2:
         shared |= {"low": [[time / 2 for time in row] for row in times], "high": numbers(n, m, plus=most)}
     return gs.FlowShop(times, **shared)
@@ -121,7 +124,7 @@ def test_what_a_table_cannot_hold_is_refused_by_name(tmp_path, monkeypatch):
         gs.save(shop, tmp_path / "shop.json")
     with pytest.raises(gs.InputError, match="no job visits, such as Mill"):
         gs.save(gs.NoWaitJobShop([[("Saw", 4)]], machines=["Saw", "Mill"]), path)
-    monkeypatch.setattr(writing, "MACHINE_RULES", {})  # a rule that the writer has not been told of
+    monkeypatch.setattr(writing, "RULE_HEADINGS", {})  # a rule that the writer has not been told of
     with pytest.raises(gs.InputError, match="cannot hold its no_idle"):
         gs.save(shop, path)
     monkeypatch.setattr(limits, "MAX_LINES", 3)

@@ -91,5 +91,5 @@ def test_no_operation_of_an_earliest_schedule_can_move_earlier_unnoticed(seed):
     for cell in range(-1, 15):
         shift = (np.arange(15) == cell).reshape(5, 3)
         start, end = schedule.start - shift, schedule.end - shift
-        faults = list(faults_of(shop, "makespan", order, start, end, int(end[:, -1].max())))
+        faults = faults_of(shop, "makespan", order, start, end, int(end[:, -1].max()))
         assert bool(faults) == shift.any()

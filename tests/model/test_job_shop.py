@@ -26,7 +26,7 @@ def small_shops():
 def faults(shop, starts):
     schedule = schedule_of_starts(shop, starts)
     start, end = schedule.start, schedule.end
-    return list(faults_of(shop, "makespan", schedule.order.tolist(), start, end, end.max()))
+    return faults_of(shop, "makespan", schedule.order.tolist(), start, end, end.max())
 
 
 def test_a_difference_is_forbidden_exactly_when_the_jobs_collide():

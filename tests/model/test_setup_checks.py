@@ -78,7 +78,7 @@ def test_no_operation_of_an_earliest_schedule_can_start_sooner(rules):
 
         def faults(shift, shop=shop, order=order, schedule=schedule):
             start, end = schedule.start - shift, schedule.end - shift
-            return list(faults_of(shop, "makespan", order, start, end, int(end.max())))
+            return faults_of(shop, "makespan", order, start, end, int(end.max()))
 
         assert not faults(0)
         assert all(map(faults, np.eye(15, dtype=int).reshape(15, 5, 3)))

@@ -1,17 +1,9 @@
 """Results to write, made without a search."""
 
-from dataclasses import replace
-from itertools import pairwise
-
 import numpy as np
 
 import gpusched as gs
-from gpusched.model.results.given_order import GIVEN, result_of_order
-from gpusched.model.results.result import Result, Score
-from gpusched.model.schedule import Schedule
-from gpusched.model.shop import ticks_of
-from gpusched.model.variant import Rule
-from gpusched.variants.permutation.variant import Permutation
+from gpusched.model.results.given_order import result_of_order
 
 ODD_NAMES = [
     "=1+1",
@@ -48,41 +40,22 @@ def small():
     return in_order(shop, [1, 0], "tardiness")
 
 
-class _NoBuffers(Permutation):
-    """A job stays on each machine until it starts on the next."""
-
-    rules = (Rule("blocking", (0,), "No buffer follows these machines"),)
-
-    def departures(self, start, end):
-        return np.column_stack([start[:, 1:], end[:, -1]])
-
-
-def without_buffers(shop, start, *, has_rule=True):
-    """The jobs in the shop's own order, with these starts as [job, machine]."""
-    ticks, order, start = ticks_of(shop), np.arange(shop.num_jobs), np.array(start)
-    table = _NoBuffers().tabulate(ticks, order, start, start + ticks.times)
-    if has_rule:
-        shop._ticks = replace(ticks, variant=_NoBuffers())
-    schedule, score = Schedule(shop, order, table), Score(int(table.end.max()), 0, 0)
-    return Result(schedule=schedule, objective="makespan", _score=score, algorithm=GIVEN, backend="none")
-
-
-def blocked(*, has_rule=True):
+def blocked():
     """Saw holds Door 5-9 and Sill 12-14. Its setup for Sill, 9-10, has to wait until Door has left."""
     shop = gs.FlowShop(
         [[2, 7], [2, 5], [2, 3]],
         setups=[1 - np.eye(3, dtype=int), np.zeros((3, 3), int)],
         jobs=["Gate", "Door", "Sill"],
         machines=["Saw", "Weld"],
+        blocking=["Saw"],
     )
-    return without_buffers(shop, [[0, 2], [3, 9], [10, 14]], has_rule=has_rule)
+    return in_order(shop)
 
 
 def long_and_blocked(jobs):
     """The first job takes so long on the second machine that the next is blocked from 8 to 5004."""
-    shop = gs.FlowShop([[4, 5000]] + [[4, 10]] * (jobs - 1))
-    handovers = [0, 4, *range(5004, 5004 + 10 * (jobs - 1), 10)]
-    return without_buffers(shop, list(pairwise(handovers)))
+    shop = gs.FlowShop([[4, 5000]] + [[4, 10]] * (jobs - 1), blocking=[0])
+    return in_order(shop)
 
 
 def oddly_named():

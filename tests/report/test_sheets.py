@@ -63,9 +63,8 @@ def test_the_workbook_sums_up_jobs_and_machines(sheets):
     )
 
 
-@pytest.mark.parametrize("has_rule", [True, False])
-def test_blocked_time_has_its_columns_and_is_not_idle_time(has_rule, sheets):
-    result = plans.blocked(has_rule=has_rule)
+def test_blocked_time_has_its_columns_and_is_not_idle_time(sheets):
+    result = plans.blocked()
     book = sheets(result)
     assert [row[7:] for row in book["Operations"] if row[1] != "Weld"] == [
         ("Setup", "Setup start", "Setup end", "Blocked", "Blocked start", "Blocked end"),
@@ -83,7 +82,7 @@ def test_blocked_time_has_its_columns_and_is_not_idle_time(has_rule, sheets):
 
 
 def test_a_shop_with_blocking_has_the_column_even_if_no_job_is_blocked(sheets):
-    book = sheets(plans.without_buffers(gs.FlowShop([[1, 2]]), [[0, 1]]))
+    book = sheets(plans.in_order(gs.FlowShop([[1, 2]], blocking=[0])))
     assert [row[-1] for row in book["Jobs"]] == ["Blocked", 0]
 
 
