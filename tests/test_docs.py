@@ -103,6 +103,17 @@ def test_the_commands_run(page, user_s_folder, capsys):
         assert main([*words, *budget]) == 0, f"{line}\n{capsys.readouterr().err}"
 
 
+@pytest.mark.parametrize("page", ["architecture", "gpu"])
+def test_every_source_file_that_a_page_names_exists(page):
+    folders = ("gpusched", "kernels", "tests", "bench")
+    files = [
+        f"/{path.relative_to(ROOT).as_posix()}" for name in folders for path in (ROOT / name).rglob("*.*")
+    ]
+    named = re.findall(r"`([\w/]+\.(?:py|cuh?))`", (ROOT / "docs" / f"{page}.md").read_text(encoding="utf-8"))
+    assert named
+    assert [name for name in named if not any(file.endswith(f"/{name}") for file in files)] == []
+
+
 @on_pages(Path.exists)
 def test_every_link_has_its_page_and_heading(page):
     for target in re.findall(r"\]\((?!https?:)([^)]+)\)", page.read_text(encoding="utf-8")):
