@@ -4,10 +4,11 @@
 
 enum Crossover { PMX, ONE_POINT, MX, LRX };
 
+DEVICE Key key_of(Key seed, int row, int attempt) { return derive(derive(seed, row), attempt); }
+
 struct Generation {
   int* rows;  // [count][num_jobs]
   int* keys;  // likewise, if ranked
-  Key seed;
   int num_jobs;
   int count;
   int elite;
@@ -15,7 +16,6 @@ struct Generation {
   int ranked;
 
   DEVICE int* order(int row) const { return row_of(rows, row, num_jobs); }
-  DEVICE Key key_of(int row, int attempt) const { return derive(derive(seed, row), attempt); }
 
   // The whole warp calls it.
   DEVICE void mutate(int row, Key key, int slot) const {
@@ -75,7 +75,7 @@ DEVICE void cross(int* child, const int* first, const int* second, int n, int cr
 }
 
 // `places` is [warps in the grid][num_jobs].
-KERNEL breed(Generation next, Parents parents, int* places) {
+KERNEL breed(Generation next, Parents parents, int* places, Key seed) {
   const int n = next.num_jobs;
   for (int row = Warp::in_grid(); row < next.count; row += Warp::total()) {
     if (row < next.elite) {
@@ -83,7 +83,7 @@ KERNEL breed(Generation next, Parents parents, int* places) {
       if (next.ranked) copy<Warp>(row_of(next.keys, row, n), parents.keys_at(row, n), n);
       continue;
     }
-    const Key key = next.key_of(row, 0);
+    const Key key = key_of(seed, row, 0);
     const int first = below(key, 0, parents.first_pool), second = below(key, 1, parents.second_pool);
     if (next.ranked) {
       int* keys = row_of(next.keys, row, n);

@@ -2,14 +2,20 @@
 //
 // Equal rows meet in one slot of a hash table, which ends up holding the lowest of their numbers. Rows are
 // compared in full, so neither the hash nor the timing of the warps has a say in the result.
+//
+// The host queues every round without looking. Those after a round that found no repeat return at once.
 #include "breed.cu"
 
 constexpr unsigned VACANT = 0xffffffffu;
 
 struct HashTable {
-  unsigned* slots;  // [size], all VACANT at first; size is a power of two above the number of rows
-  int* slot_of;     // [count]
+  unsigned* slots;   // [size], all VACANT at first; size is a power of two above the number of rows
+  unsigned* spare;   // [size]: the slots of the next round, which this one clears
+  int* slot_of;      // [count]
+  unsigned* rounds;  // VACANT at first; a round that finds a repeat marks its entry, counted from 0
   int size;
+
+  DEVICE bool is_needless(int attempt) const { return attempt > 1 && rounds[attempt - 2] == VACANT; }
 };
 
 DEVICE unsigned hash_of(const int* order, int n) {
@@ -27,7 +33,10 @@ DEVICE bool are_equal(const int* one, const int* other, int n) {
   return __ballot_sync(ALL_LANES, differ) == 0;
 }
 
-KERNEL register_rows(Generation next, HashTable known) {
+KERNEL register_rows(Generation next, HashTable known, int attempt) {
+  if (known.is_needless(attempt)) return;
+  for (int slot = Warp::in_grid() * WARP + Warp::rank(); slot < known.size; slot += Warp::total() * WARP)
+    known.spare[slot] = VACANT;
   for (int row = Warp::in_grid(); row < next.count; row += Warp::total()) {
     const unsigned number = row, mask = known.size - 1;
     unsigned slot = hash_of(next.order(row), next.num_jobs) & mask;
@@ -44,11 +53,11 @@ KERNEL register_rows(Generation next, HashTable known) {
   }
 }
 
-// Raises `latest_attempt` to `attempt` if there was a repeat.
-KERNEL mutate_repeats(Generation next, HashTable known, int attempt, int* latest_attempt) {
+KERNEL mutate_repeats(Generation next, HashTable known, int attempt, Key seed) {
+  if (known.is_needless(attempt)) return;
   for (int row = next.elite + Warp::in_grid(); row < next.count; row += Warp::total()) {
     if (known.slots[known.slot_of[row]] == static_cast<unsigned>(row)) continue;
-    next.mutate(row, next.key_of(row, attempt), 0);
-    if (Warp::rank() == 0) atomicMax(latest_attempt, attempt);
+    next.mutate(row, key_of(seed, row, attempt), 0);
+    if (Warp::rank() == 0) atomicExch(&known.rounds[attempt - 1], 0u);
   }
 }

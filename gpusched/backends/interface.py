@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusched.backends.beams import Beam
+from gpusched.backends.populations import HostPopulation, Population
 from gpusched.backends.ranks import even_keys
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.arguments.orders import require_permutations
@@ -96,6 +97,8 @@ class GreedyRule:
     window: int  # for a sum objective, the local search tries a job at so many places around its own
 
 
+Rule = Breeding | TabuRule | AnnealingRule | GreedyRule
+
 # A local search ends after so many moves (makespan) or passes over the jobs (sums), to bound a step's time.
 DESCENT_MOVES = 32
 DESCENT_PASSES = 8
@@ -117,6 +120,10 @@ class Walkers(ABC):
     @abstractmethod
     def advance(self, steps: int) -> Ints:
         """Takes `steps` steps, at least one, and returns each walker's best value after each: [B, steps]."""
+
+    def advance_against(self, steps: int, record: int) -> Ints:
+        """The same, but if no walker has a value below `record`, the last column alone will do."""
+        return self.advance(steps)
 
 
 class ThresholdWalkers(Walkers):
@@ -142,7 +149,13 @@ class Backend(ABC):
         self.threads = 1
         self.host_threads = 1  # for a search that has kernels of its own, which run on the host
         self.device: int | None = None  # its GPU
-        self.concurrency = 1  # how many walkers it takes to keep the hardware busy
+
+    def rows_to_fill(self, rule: Rule) -> int:
+        """How many walkers, or orders of a population, a search by this rule should have under a time limit.
+
+        A CPU asks for a walker of iterated greedy on each thread, and leaves the others their defaults.
+        """
+        return self.threads if isinstance(rule, GreedyRule) else 1
 
     def upload(self, rows: NDArray[Any]) -> Orders:
         """Takes integer rows [B, n] if all are permutations. The result may share their memory."""
@@ -194,6 +207,10 @@ class Backend(ABC):
         self, population: Orders, keys: Keys, ranking: Ints, rule: Breeding, seed: int
     ) -> tuple[Orders, Keys]:
         """The same on rank coding, whose own crossover and mutation take the place of the rule's."""
+
+    def population(self, orders: Orders, keys: Keys | None, values: Ints, rule: Breeding) -> Population:
+        """A population of these orders, which it may overwrite, with their values and any rank coding."""
+        return HostPopulation(self, orders, keys, values, rule)
 
     @abstractmethod
     def annealing_walkers(self, orders: Orders, rule: AnnealingRule, seed: int) -> ThresholdWalkers:

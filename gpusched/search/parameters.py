@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
 
+from gpusched.backends.interface import Backend
 from gpusched.errors import InputError, unknown
 from gpusched.model.problem import Problem
 
@@ -35,6 +36,15 @@ class Parameter:
 
 
 @dataclass(frozen=True)
+class Size:
+    """The parameter whose default grows under a time limit, to fill the hardware."""
+
+    parameter: str
+    to_fill: Callable[[Backend, Settings], int]
+    parts: tuple[str, ...] = ()  # parameters that count some of its rows: setting one keeps the default size
+
+
+@dataclass(frozen=True)
 class Algorithm:
     name: str
     summary: str
@@ -42,6 +52,7 @@ class Algorithm:
     search: Callable[..., None]  # takes the run, and each parameter as a keyword
     validate: Callable[[Problem, Settings], None] = lambda problem, settings: None
     on_host: bool = False  # whether it searches on the host, whatever the backend
+    size: Size | None = None
 
     def settings(
         self, problem: Problem, given: Mapping[str, object], defaults: Mapping[str, object] | None = None
@@ -67,6 +78,17 @@ class Algorithm:
                 settings[key] = default(problem, settings) if callable(default) else default
         self.validate(problem, settings)
         return settings
+
+    def filling(self, backend: Backend, settings: Settings, given: Mapping[str, object]) -> Settings:
+        """Those of the settings that change when the size grows to fill the backend's hardware."""
+        size, problem = self.size, backend.problem
+        if size is None or given.keys() & {size.parameter, *size.parts}:
+            return {}
+        rows = min(size.to_fill(backend, settings), MAX_ROWS, MAX_POSITIONS // problem.num_jobs)
+        if rows <= settings[size.parameter]:
+            return {}
+        grown = self.settings(problem, given, {size.parameter: rows})
+        return {key: value for key, value in grown.items() if value != settings[key]}
 
 
 def as_text(value: object) -> str:

@@ -82,7 +82,7 @@ def search(task: Task, run: Run) -> str:
     """Runs the algorithm, and says what stopped it."""
     try:
         if task.start is None or resume(run, task.start):
-            task.method.algorithm.search(run, **task.settings)
+            task.run_algorithm(run)
     except Stop as stop:
         return stop.args[0]
     except Halted:

@@ -12,6 +12,7 @@ from gpusched.model.variant import Capability
 from gpusched.search.method import Method, choose_method
 from gpusched.search.parameters import PARAMETERS, Settings, number, read_seed, whole
 from gpusched.search.presets import require_suitable
+from gpusched.search.run import Run
 from gpusched.variants.uncertain.problems import uncertain_problem
 from gpusched.variants.uncertain.uncertainty import Uncertainty, choose_uncertainty
 
@@ -32,6 +33,7 @@ class Task:
     iterations: int | None
     seed: int
     uncertainty: Uncertainty | None
+    given: Settings  # the parameters that the caller set
     start: Start | None = None
 
     @property
@@ -39,6 +41,13 @@ class Task:
         """Whether the search runs on the host, whatever the backend."""
         own_solver = self.method.algorithm.name == "auto" and not (self.start and self.start.kept)
         return self.method.algorithm.on_host or (own_solver and self.problem.can(Capability.HOST_SOLVER))
+
+    def run_algorithm(self, run: Run) -> None:
+        """Under a time limit, and with no preset, a default size first grows to fill the run's hardware."""
+        algorithm, sized = self.method.algorithm, run.timed and self.preset is None
+        changes = algorithm.filling(run.backend, self.settings, self.given) if sized else {}
+        run.chosen |= changes
+        algorithm.search(run, **self.settings | changes)
 
 
 def prepare(
@@ -87,7 +96,8 @@ def prepare(
     if keep and start is None:
         raise InputError("There is no start whose first jobs could be kept: give --start with --keep.")
     matched = None if start is None else match_start(shop, start, keep)
-    task = Task(shop, problem, method, preset, settings, decoder, time_limit, iterations, seed, uncertain)
+    budget = time_limit, iterations
+    task = Task(shop, problem, method, preset, settings, decoder, *budget, seed, uncertain, parameters)
     return starting_from(task, matched)
 
 

@@ -20,6 +20,7 @@ SEARCHES = ("Insertion", "Tabu")
 SHOPLESS_KERNELS = (
     *(Kernel("commit", (search,)) for search in SEARCHES),
     *(Kernel(name) for name in ("keep_lowest", "trace_best", "breed", "register_rows", "mutate_repeats")),
+    Kernel("merge_runs"),
     *(Kernel("adopt", (cell,)) for cell in CELLS.values()),
 )
 

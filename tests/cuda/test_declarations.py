@@ -110,6 +110,7 @@ def test_constants_agree():
         "MAX_WARPS": kernels.MAX_WARPS,
         "SCENARIO_STRIP": SCENARIO_STRIP,
         "DIGIT_BITS": kernels.DIGIT_BITS,
+        "FAN_IN": kernels.FAN_IN,
         "THRESHOLDS": THRESHOLDS,
         "DESCENT_MOVES": DESCENT_MOVES,
         "DESCENT_PASSES": DESCENT_PASSES,

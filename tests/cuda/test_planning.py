@@ -74,18 +74,10 @@ def test_small_steps_run_many_to_a_launch():
 
 
 @pytest.mark.parametrize("objective", ["makespan", "flowtime"])
-@pytest.mark.parametrize(("jobs", "machines"), [(1, 1), (20, 5), (500, 20), (5000, 500)])
-def test_the_concurrency_just_fills_the_card(objective, jobs, machines):
-    _, planner = planned(objective, jobs, machines)
-    _, warps = planner.walker_block(jobs)
-    assert (planner.concurrency() - 1) * warps < planner.width <= planner.concurrency() * warps
-
-
-@pytest.mark.parametrize("objective", ["makespan", "flowtime"])
 def test_a_greedy_scan_of_the_largest_shop_comes_in_short_turns(objective):
     layout, planner = planned(objective, 5000, 500)
     lanes, warps = planner.walker_block(5000)
-    effort = planner.turns(planner.concurrency(), descent_work(layout, 5000, lanes), lanes, warps, SAFE_COST)
+    effort = planner.turns(planner.width // warps, descent_work(layout, 5000, lanes), lanes, warps, SAFE_COST)
     assert effort.cost <= 2 * SAFE_COST
     assert effort.parts > 50
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import gpusched as gs
+from gpusched.backends.populations import ranking
 from gpusched.search.algorithms import ALGORITHMS
-from gpusched.search.algorithms.genetic import ranking
 from tests import oracle
 from tests.shops import OBJECTIVES, random_shop
 

@@ -43,7 +43,7 @@ class CpuBackend(Backend):
     def __init__(self, problem: Problem, stopwatch: Stopwatch, threads: int | None) -> None:
         super().__init__(problem, stopwatch)
         threads = usable_cores() if threads is None else int(threads)
-        self.threads = self.host_threads = self.concurrency = threads
+        self.threads = self.host_threads = threads
         self.pool = ThreadPool(self.threads, stopwatch)
         problem.objective.require_known(KNOWN_OBJECTIVES, self.name)
         self._variant = problem.variant.module(self.name)

@@ -1,5 +1,7 @@
 """The operations of `backends/interface.py`, on a GPU."""
 
+import gc
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -11,19 +13,22 @@ from gpusched.backends.beams import Beam
 from gpusched.backends.cuda.arrays import ArrayBackend
 from gpusched.backends.cuda.beam.host import DeviceBeam
 from gpusched.backends.cuda.device.foreign import adopted
-from gpusched.backends.cuda.device.gpu import Array, Gpu, as_large_as_fits
+from gpusched.backends.cuda.device.gpu import Array, Gpu, OutOfMemory, as_large_as_fits
 from gpusched.backends.cuda.device.orders import DeviceOrders
 from gpusched.backends.cuda.device.probe import Card
-from gpusched.backends.cuda.launch.evaluation import shape_of_values, write_values
+from gpusched.backends.cuda.launch.evaluation import evaluation_plan, shape_of_values, write_values
+from gpusched.backends.cuda.launch.filling import rows_to_fill
 from gpusched.backends.cuda.launch.layout import lay_out
-from gpusched.backends.cuda.launch.plan import Override, insertion_work
+from gpusched.backends.cuda.launch.plan import SAFE_COST, Override, insertion_work
 from gpusched.backends.cuda.launch.shop import DeviceShop
 from gpusched.backends.cuda.launch.steps import Search, Stepper
 from gpusched.backends.cuda.search.annealing import AnnealingWalkers
-from gpusched.backends.cuda.search.breeding import next_generation
+from gpusched.backends.cuda.search.breeding import Generation, next_generation
 from gpusched.backends.cuda.search.greedy import DeviceGreedyWalkers
+from gpusched.backends.cuda.search.population import DevicePopulation
 from gpusched.backends.cuda.search.tabu import TabuWalkers
-from gpusched.backends.interface import AnnealingRule, Breeding, GreedyRule, Move, TabuRule
+from gpusched.backends.interface import AnnealingRule, Breeding, GreedyRule, Move, Rule, TabuRule
+from gpusched.backends.populations import Population
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.arguments.orders import as_rows, require_permutations
 from gpusched.model.numbers.units import Ints
@@ -40,7 +45,9 @@ class CudaBackend(ArrayBackend):
         super().__init__(problem, stopwatch)
         self.device, self._gpu = card.number, Gpu(card, stopwatch)
         self.shop = DeviceShop(self._gpu, lay_out(problem), override or Override())
-        self.concurrency = self.shop.concurrency()
+
+    def rows_to_fill(self, rule: Rule) -> int:
+        return rows_to_fill(self.shop, rule)
 
     def upload(self, rows: NDArray[Any]) -> DeviceOrders:
         return DeviceOrders(self._gpu, self._gpu.upload(super().upload(rows), np.int32))
@@ -73,8 +80,19 @@ class CudaBackend(ArrayBackend):
     def breed_ranked(
         self, population: DeviceOrders, keys: DeviceOrders, ranking: Ints, rule: Breeding, seed: int
     ) -> tuple[DeviceOrders, DeviceOrders]:
-        rows, new_keys = next_generation(self.shop, population.array, keys.array, ranking, rule, seed)
-        return DeviceOrders(self._gpu, rows), DeviceOrders(self._gpu, new_keys)
+        new = next_generation(self.shop, Generation(population.array, keys.array), ranking, rule, seed)
+        return DeviceOrders(self._gpu, new.rows), DeviceOrders(self._gpu, new.keys)
+
+    def population(
+        self, orders: DeviceOrders, keys: DeviceOrders | None, values: Ints, rule: Breeding
+    ) -> Population:
+        """The host ranks a population whose evaluation takes several launches, or if memory is short."""
+        if evaluation_plan(self.shop, len(orders)).cost <= SAFE_COST:
+            first = Generation(orders.array, self._gpu.empty(0, np.int32) if keys is None else keys.array)
+            with suppress(OutOfMemory):
+                return DevicePopulation(self.shop, first, values, rule)
+            gc.collect()  # a cycle through the error may keep the attempt's arrays alive
+        return super().population(orders, keys, values, rule)
 
     def annealing_walkers(self, orders: DeviceOrders, rule: AnnealingRule, seed: int) -> AnnealingWalkers:
         keys = self.encode(orders).array if rule.ranked else None

@@ -113,6 +113,15 @@ def _breed(ranked: bool, backend: Backend, orders: Orders) -> Any:
     return [backend.download(part) for part in children]
 
 
+def _generations(backend: Backend, orders: Orders) -> Any:
+    """Of a population that takes two passes to rank."""
+    population = backend.upload(np.resize(backend.download(orders), (WARP + 3, backend.problem.num_jobs)))
+    rule = Breeding(2, (len(population), 5), (Crossover.MX,), Move.SWAP, 2**31, automatic=False)
+    generations = backend.population(population, None, backend.evaluate(population), rule)
+    slices = (generations.advance([SEED - generation]) for generation in range(3))
+    return [[*lowest, *backend.download(leaders)[0]] for lowest, leaders in slices]
+
+
 def _adopt(backend: Backend, orders: Orders) -> Any:
     if isinstance(backend, CudaBackend):
         return backend.values_in_units(orders.array[::-1, ::-1], None).get()
@@ -136,6 +145,7 @@ OPERATIONS: dict[str, Callable[[Backend, Orders], Any]] = {
     "simulate": lambda backend, orders: backend.simulate(orders[:1]),
     "breed": partial(_breed, False),
     "breed ranks": partial(_breed, True),
+    "generations": _generations,
     "CuPy input": _adopt,
 }
 

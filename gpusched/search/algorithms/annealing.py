@@ -13,7 +13,13 @@ from gpusched.model.problem import Problem
 from gpusched.search.arithmetic import mean
 from gpusched.search.parameters import CODING, Algorithm, Parameter, Settings, number
 from gpusched.search.run import Run, Stream
-from gpusched.search.walking.controller import Search, validate_walk, walk_or_control, walk_parameters
+from gpusched.search.walking.controller import (
+    Search,
+    validate_walk,
+    walk_or_control,
+    walk_parameters,
+    walk_size,
+)
 from gpusched.search.walking.cooling import STAGES, CoolingWalk, temperatures
 
 
@@ -72,4 +78,5 @@ ANNEALING = Algorithm(
     },
     annealing,
     _validate,
+    size=walk_size(lambda _, move: AnnealingRule(move)),
 )

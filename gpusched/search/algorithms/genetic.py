@@ -4,7 +4,6 @@ Breeding is defined by `gpusched.backends.reference.breeding`. Stalls, repeats a
 Makuchowski's algorithms for the no-wait job shop.
 """
 
-from collections.abc import Iterable
 from dataclasses import replace
 from itertools import count
 from typing import Any
@@ -12,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from gpusched.backends.draws import derive, shuffled
-from gpusched.backends.interface import CROSSOVERS, MOVES, Breeding, Orders
+from gpusched.backends.interface import CROSSOVERS, MOVES, Backend, Breeding, Orders
 from gpusched.backends.moves import randomly_moved
+from gpusched.backends.populations import HostPopulation
 from gpusched.errors import InputError
 from gpusched.model.numbers.units import INT64_MAX, Ints
 from gpusched.model.problem import Problem
@@ -26,6 +26,7 @@ from gpusched.search.parameters import (
     Algorithm,
     Parameter,
     Settings,
+    Size,
     one_of,
     require_room,
     some_of,
@@ -34,38 +35,42 @@ from gpusched.search.parameters import (
 )
 from gpusched.search.run import Run, Stream
 
+PARTS = ("parents", "mates", "elite")  # the parameters that count rows of the population
+
 
 def genetic(run: Run, *, repeats: int, generations: int, stall: int, restart: bool, **breeding: Any) -> None:
     population = _Population(run, breeding)
-    for repeat in _up_to(repeats):
-        for age in _up_to(generations):
-            run.iterations_left()
-            if (repeat and not age) or 0 < stall <= population.stalled:
+    for repeat in range(repeats) if repeats else count():
+        first = run.iterations
+        end = first + generations if generations else INT64_MAX
+        while run.iterations < end:
+            most = min(run.iterations_left(), end - run.iterations)
+            if (repeat and run.iterations == first) or 0 < stall <= population.stalled:
                 population.start_afresh()
-            population.breed(run.iterations + 1)
-            run.iterations += 1
+            population.breed(min(most, stall - population.stalled) if stall else most)
             if 0 < stall <= population.stalled and not restart:
                 break
-
-
-def _up_to(limit: int) -> Iterable[int]:
-    return range(limit) if limit else count()
 
 
 class _Population:
     def __init__(self, run: Run, settings: Settings) -> None:
         self._run, self._settings, self._rule = run, settings, breeding_rule(settings)
-        self._start_from(*first_orders(run, settings["population"], settings["initial"]))
-        self._first_row = run.backend.download(self._orders[:1])
+        self._size = settings["population"]
+        orders, values = first_orders(run, self._size, settings["initial"])
+        self._first_row = run.backend.download(orders[:1])
+        self._start_from(orders, values)
 
     def _start_from(self, orders: Orders, values: Ints) -> None:
-        self._orders, self._values, self._lowest = orders, values, values.min()
-        self._keys = self._run.backend.encode(orders) if self._settings["coding"] == "rank" else None
+        backend, settings = self._run.backend, self._settings
+        parts = orders, backend.encode(orders) if settings["coding"] == "rank" else None, values, self._rule
+        self._on_host = HostPopulation(backend, *parts) if settings.get("distinct") else None
+        self._population = self._on_host or backend.population(*parts)
+        self._lowest = int(values.min())
         self.stalled = 0  # generations since the lowest value fell
 
     def start_afresh(self) -> None:
         """From new random orders, or from NEH's again."""
-        run, size = self._run, len(self._orders)
+        run, size = self._run, self._size
         run.note("restart", self._rule.mutation)
         if self._settings["initial"] == "random":
             rows = shuffled(run.seed(Stream.START, run.iterations), size, run.problem.num_jobs)
@@ -74,27 +79,31 @@ class _Population:
         orders = run.backend.upload(rows)
         self._start_from(orders, run.evaluate(orders, run.iterations))
 
-    def breed(self, generation: int) -> None:
-        run, rule, ranked = self._run, self._rule, ranking(self._values)
-        seed = run.seed(Stream.BREEDING, generation)
-        if self._keys is None:
-            self._orders = run.backend.breed(self._orders, ranked, rule, seed)
-        else:
-            self._orders, self._keys = run.backend.breed_ranked(self._orders, self._keys, ranked, rule, seed)
-        self._values = run.evaluate(self._orders, generation)
-        if self._settings.get("distinct"):
-            self._mutate_duplicates(self._settings["distinct"], generation)
-        lowest = self._values.min()
+    def breed(self, most: int) -> None:
+        """Takes a slice of `most` generations at most, each as an iteration."""
+        run, first = self._run, self._run.iterations + 1
+        seeds = (run.seed(Stream.BREEDING, generation) for generation in range(first, first + most))
+        lowest_values, leaders = self._population.advance(seeds)
+        for index, lowest in enumerate(lowest_values.tolist()):
+            run.evaluations += self._size
+            if lowest < run.best_value:
+                run.improve(run.backend.download(leaders[index : index + 1])[0], [(first + index, lowest)])
+            if self._on_host:
+                self._mutate_duplicates(self._on_host, first + index)
+            self._count_stalls(int(self._on_host.values.min()) if self._on_host else lowest)
+            run.iterations += 1
+
+    def _count_stalls(self, lowest: int) -> None:
         self.stalled = 0 if lowest < self._lowest else self.stalled + 1
         self._lowest = min(self._lowest, lowest)
 
-    def _mutate_duplicates(self, attempts: int, generation: int) -> None:
+    def _mutate_duplicates(self, population: HostPopulation, generation: int) -> None:
         """Mutates each child whose value an earlier row has, until it differs."""
-        run, rule, values = self._run, self._rule, self._values
-        rows, seed = run.backend.download(self._orders), run.seed(Stream.KICKS, generation)
+        run, rule, values = self._run, self._rule, population.values
+        rows, seed = run.backend.download(population.orders), run.seed(Stream.KICKS, generation)
         taken = set(values[: rule.elite].tolist())
         duplicates = list(range(rule.elite, len(rows)))
-        for attempt in range(attempts):
+        for attempt in range(self._settings["distinct"]):
             duplicates = [row for row in duplicates if not _add_if_new(taken, int(values[row]))]
             if not duplicates:
                 break
@@ -102,7 +111,7 @@ class _Population:
                 run.check_time()
                 rows[row] = randomly_moved(rows[row].tolist(), rule.mutation, derive(seed, row, attempt), 0)
             values[duplicates] = run.evaluate(run.backend.upload(rows[duplicates]), generation)
-        self._orders = run.backend.upload(rows)
+        population.orders = run.backend.upload(rows)
 
 
 def _add_if_new(taken: set[int], value: int) -> bool:
@@ -110,17 +119,6 @@ def _add_if_new(taken: set[int], value: int) -> bool:
     free = value not in taken
     taken.add(value)
     return free
-
-
-def ranking(values: Ints) -> Ints:
-    """The rows from best to worst. A tie goes to the later row, so that a child displaces an equal elder."""
-    rows = np.arange(len(values) - 1, -1, -1)
-    bits = len(values).bit_length()
-    if values.max() > INT64_MAX >> bits:
-        return rows[np.argsort(values[::-1], kind="stable")]
-    keys = values << bits | rows  # sorting these is several times faster than a stable argsort
-    keys.sort()
-    return rows[keys & (1 << bits) - 1]
 
 
 def breeding_rule(settings: Settings) -> Breeding:
@@ -141,7 +139,11 @@ def breeding_parameters(
 ) -> dict[str, Parameter]:
     """The defaults for `parents` and `elite` are shares of the population."""
     return {
-        "population": Parameter("how many orders a generation holds", whole(2, MAX_ROWS), population),
+        "population": Parameter(
+            "how many orders a generation holds; under a time limit, enough to fill a GPU",
+            whole(2, MAX_ROWS),
+            population,
+        ),
         "initial": INITIAL,
         "parents": Parameter(
             "a child's first parent is drawn from so many of the best",
@@ -210,6 +212,16 @@ def _validate(problem: Problem, settings: Settings) -> None:
         )
 
 
+def _population_to_fill(backend: Backend, settings: Settings) -> int:
+    """Distinct values are the host's work, which a larger population would only add to."""
+    return 1 if settings.get("distinct") else backend.rows_to_fill(breeding_rule(settings))
+
+
 GENETIC = Algorithm(
-    "genetic", "a genetic algorithm; an iteration is a generation", _parameters(), genetic, _validate
+    "genetic",
+    "a genetic algorithm; an iteration is a generation",
+    _parameters(),
+    genetic,
+    _validate,
+    size=Size("population", _population_to_fill, PARTS),
 )

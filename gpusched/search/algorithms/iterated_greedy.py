@@ -5,7 +5,7 @@ and Stützle 2017) and a temperature that falls over the budget. A step is defin
 
 import numpy as np
 
-from gpusched.backends.interface import GreedyRule
+from gpusched.backends.interface import GreedyRule, Orders, Walkers
 from gpusched.model.problem import Problem
 from gpusched.search.algorithms.neh import first_orders
 from gpusched.search.arithmetic import exp, mean
@@ -21,6 +21,7 @@ from gpusched.search.parameters import (
 )
 from gpusched.search.run import Run, Stream
 from gpusched.search.walking.cooling import CoolingWalk
+from gpusched.search.walking.restarts import Restarts
 
 COOLING_STAGES = 16
 
@@ -38,7 +39,8 @@ class Greedy:
         problem, n = run.problem, run.problem.num_jobs
         self._run, self._settings = run, settings
         self._rule = GreedyRule(min(settings["removed"], n - 1), settings["partial"], settings["window"])
-        self._walkers = settings["walkers"] or (run.backend.concurrency if run.timed else 1)
+        self._filling = run.timed and not settings["walkers"]
+        self._walkers = run.backend.rows_to_fill(self._rule) if self._filling else settings["walkers"] or 1
         run.chosen["walkers"] = self._walkers
         self._temperature = settings["temperature"] * typical_change(problem.whole or problem)
         # A step evaluates the places of the removed jobs, and one neighbourhood at the very least.
@@ -48,14 +50,20 @@ class Greedy:
     def until(self, share: float) -> None:
         """Goes on until the run has spent that share of its budget."""
         run, start = self._run, self._run.spent()
-        orders = run.backend.upload(np.tile(run.best_order, (self._walkers, 1)))
-        walkers = run.backend.greedy_walkers(orders, self._rule, run.seed(Stream.GREEDY, run.iterations))
+        restarts = Restarts(run, self._begin, share)
+        walkers = self._begin(run.backend.upload(np.tile(run.best_order, (self._walkers, 1))))
         stages, fall = range(COOLING_STAGES), self._settings["cooling"]
         temperatures = [self._temperature * exp(-fall * stage / (COOLING_STAGES - 1)) for stage in stages]
         ends = [start + (share - start) * (stage + 1) / COOLING_STAGES for stage in stages]
         walk = CoolingWalk(run, self._evaluations, temperatures, ends)
         while not walk.is_over():
             walk.iterate(walkers, run.iterations_left())
+            if self._filling:
+                walkers = restarts.after_slice(walkers, walk)
+
+    def _begin(self, orders: Orders) -> Walkers:
+        run = self._run
+        return run.backend.greedy_walkers(orders, self._rule, run.seed(Stream.GREEDY, run.iterations))
 
 
 def typical_change(problem: Problem) -> float:

@@ -4,14 +4,15 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from gpusched.backends.interface import MOVES, Move, Orders, Walkers
+from gpusched.backends.interface import MOVES, Backend, Move, Orders, Walkers
+from gpusched.backends.populations import ranking
 from gpusched.errors import InputError
 from gpusched.model.problem import Problem
 from gpusched.model.variant import Capability
-from gpusched.search.algorithms.genetic import breeding_parameters, breeding_rule, ranking, validate_breeding
+from gpusched.search.algorithms.genetic import PARTS, breeding_parameters, breeding_rule, validate_breeding
 from gpusched.search.algorithms.neh import first_orders
 from gpusched.search.algorithms.tabu import TENURE, tabu_rule
-from gpusched.search.parameters import SWITCH, Algorithm, Parameter, Settings, one_of, whole
+from gpusched.search.parameters import SWITCH, Algorithm, Parameter, Settings, Size, one_of, whole
 from gpusched.search.run import Run, Stream
 from gpusched.search.walking.walk import Walk
 from gpusched.variants.permutation.variant import flow_variant
@@ -20,6 +21,7 @@ from gpusched.variants.permutation.variant import flow_variant
 GROUP_CELLS = 1 << 20
 # The host traces a critical path in each scenario, which for many would take longer than the scan.
 FEW_SCENARIOS = 3
+ELITE = 0.25  # the default share of the population
 
 
 def memetic(run: Run, *, population: int, initial: str, steps: int, **settings: Any) -> None:
@@ -52,6 +54,14 @@ def _tabu_search(
     return lambda orders, _: search.walkers(orders), Move.INSERT, max(1, GROUP_CELLS // search.cells)
 
 
+def _population_to_fill(backend: Backend, settings: Settings) -> int:
+    """The smallest whose children are the walkers that fill the hardware."""
+    if settings["tabu_list"] == "moves":  # the host does most of that work
+        return 1
+    children = backend.rows_to_fill(tabu_rule(settings["tenure"], MOVES[settings["move"]]))
+    return int((children - 1) / (1 - ELITE)) + 1
+
+
 def _default_steps(problem: Problem, _: Settings) -> int:
     return problem.num_jobs * (4 if problem.objective.is_makespan else 1)  # a sum's step costs n times more
 
@@ -80,7 +90,7 @@ MEMETIC = Algorithm(
     "memetic",
     "a genetic algorithm whose children are all improved by tabu search; an iteration is a generation",
     {
-        **breeding_parameters(population=32, parents=0.5, elite=0.25, crossover="pmx"),
+        **breeding_parameters(population=32, parents=0.5, elite=ELITE, crossover="pmx"),
         "steps": Parameter("tabu steps for each child", whole(1, 10**9), _default_steps),
         "tabu_list": Parameter(
             "what is tabu: a job that has moved, or an insert that has been made and is no better now",
@@ -100,4 +110,5 @@ MEMETIC = Algorithm(
     },
     memetic,
     _validate,
+    size=Size("population", _population_to_fill, PARTS),
 )

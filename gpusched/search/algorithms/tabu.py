@@ -8,7 +8,13 @@ from typing import Any
 from gpusched.backends.interface import Move, Orders, TabuRule, Walkers
 from gpusched.search.parameters import Algorithm, Parameter, whole
 from gpusched.search.run import Run, Stream
-from gpusched.search.walking.controller import Search, validate_walk, walk_or_control, walk_parameters
+from gpusched.search.walking.controller import (
+    Search,
+    validate_walk,
+    walk_or_control,
+    walk_parameters,
+    walk_size,
+)
 from gpusched.search.walking.walk import Walk
 
 
@@ -37,4 +43,5 @@ TABU = Algorithm(
     {"tenure": TENURE, **walk_parameters(walkers=4, window=3)},
     tabu,
     validate_walk,
+    size=walk_size(lambda settings, move: tabu_rule(settings["tenure"], move)),
 )

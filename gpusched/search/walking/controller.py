@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpusched.backends.interface import MOVES, Move, Orders, Walkers
+from gpusched.backends.interface import MOVES, Backend, Move, Orders, Rule, Walkers
 from gpusched.backends.moves import randomly_moved
 from gpusched.errors import InputError
 from gpusched.model.problem import Problem
@@ -22,11 +22,13 @@ from gpusched.search.parameters import (
     SWITCH,
     Parameter,
     Settings,
+    Size,
     require_room,
     some_of,
     whole,
 )
 from gpusched.search.run import Run, Stream
+from gpusched.search.walking.restarts import Restarts
 from gpusched.search.walking.walk import Walk
 
 
@@ -49,8 +51,17 @@ def walk_or_control(run: Run, search: Search, settings: Settings) -> None:
     if settings["control"]:
         _control(run, search, orders, int(values.min()), settings)
     else:
-        (only,) = _neighbourhoods(run.problem, settings)
-        search.pace(only).to_the_end(search.begin(orders, only, run.seed(search.stream)))
+        _walk(run, search, orders, *_neighbourhoods(run.problem, settings))
+
+
+def _walk(run: Run, search: Search, orders: Orders, only: Neighbourhood) -> None:
+    """Walkers whose number was chosen to fill the hardware restart from the best now and then."""
+    walk, walkers = search.pace(only), search.begin(orders, only, run.seed(search.stream))
+    restarts = Restarts(run, lambda new: search.begin(new, only, run.seed(search.stream, run.iterations)), 1)
+    while True:
+        walk.iterate(walkers, run.iterations_left())
+        if "walkers" in run.chosen:
+            walkers = restarts.after_slice(walkers, walk)
 
 
 def _control(run: Run, search: Search, orders: Orders, level: int, settings: Settings) -> None:
@@ -98,7 +109,11 @@ def walk_parameters(walkers: int, window: object) -> dict[str, Parameter]:
     """What every search under the controller has."""
     controlled = ("control", True)
     return {
-        "walkers": Parameter("how many searches run side by side", whole(1, MAX_ROWS), walkers),
+        "walkers": Parameter(
+            "how many searches run side by side; under a time limit, enough to fill a GPU",
+            whole(1, MAX_ROWS),
+            walkers,
+        ),
         "initial": INITIAL,
         "move": Parameter("the neighbourhood, or several for the controller", some_of(MOVES), "insert"),
         "short_inserts": Parameter("whether an insert may move a job by just one place", SWITCH, True),
@@ -117,6 +132,15 @@ def walk_parameters(walkers: int, window: object) -> dict[str, Parameter]:
             "a restart makes so many random moves on the best order", whole(1, 1000), 5, controlled
         ),
     }
+
+
+def walk_size(rule_of: Callable[[Settings, Move], Rule]) -> Size:
+    """The controller keeps its few walkers, since the host makes their kicks one by one."""
+
+    def to_fill(backend: Backend, settings: Settings) -> int:
+        return 1 if settings["control"] else backend.rows_to_fill(rule_of(settings, MOVES[settings["move"]]))
+
+    return Size("walkers", to_fill)
 
 
 def validate_walk(problem: Problem, settings: Settings) -> None:

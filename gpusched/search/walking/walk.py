@@ -20,11 +20,7 @@ class Walk:
         self._run = run
         self._evaluations = evaluations
         self._steps_per_second = 0.0  # as measured on the latest slice
-
-    def to_the_end(self, walkers: Walkers) -> None:
-        """Spends the rest of the budget, with a step as an iteration."""
-        while True:
-            self.iterate(walkers, self._run.iterations_left())
+        self.best_values: Ints = np.empty(0, np.int64)  # each walker's, after that slice
 
     def for_steps(self, walkers: Walkers, steps: int) -> int:
         """Takes `steps` steps, at least one, each as an iteration. Returns the walkers' best value."""
@@ -38,32 +34,33 @@ class Walk:
         iteration. Returns the walkers' best value.
         """
         run = self._run
-        trace = self._slice(walkers, most, lambda step: run.iterations + step + 1, seconds)
-        run.iterations += trace.shape[1]
-        return int(trace[:, -1].min())
+        steps = self._slice(walkers, most, lambda step: run.iterations + step + 1, seconds)
+        run.iterations += steps
+        return int(self.best_values.min())
 
     def within_iteration(self, walkers: Walkers, steps: int, iteration: int) -> Ints:
         """Takes `steps` steps, at least one, as part of one iteration. Returns each walker's best value."""
         while steps:
             self._run.check_time()
-            trace = self._slice(walkers, steps, lambda step: iteration)
-            steps -= trace.shape[1]
-        return trace[:, -1]
+            steps -= self._slice(walkers, steps, lambda step: iteration)
+        return self.best_values
 
     def _slice(
         self, walkers: Walkers, most: int, iteration_of: Callable[[int], int], seconds: float = math.inf
-    ) -> Ints:
+    ) -> int:
+        """Returns how many steps it took."""
         run, count = self._run, len(walkers.best_orders)
         seconds = min(seconds, SLICE_SECONDS, run.stopwatch.remaining())
         steps = max(1, min(int(self._steps_per_second * seconds), most, MAX_TRACE_CELLS // count))
         started = run.stopwatch.elapsed()
-        trace = walkers.advance(steps)
+        trace = walkers.advance_against(steps, run.best_value)
         self._steps_per_second = steps / max(run.stopwatch.elapsed() - started, 1e-6)
 
-        best = trace.min(axis=0)
-        if best[-1] >= run.best_value:
+        self.best_values = trace[:, -1]
+        if self.best_values.min() >= run.best_value:
             run.evaluations += count * steps * self._evaluations
-            return trace
+            return steps
+        best = trace.min(axis=0)
         before = np.minimum(np.r_[run.best_value, best[:-1]], run.best_value)
         improvements = np.flatnonzero(best < before).tolist()
         needed = improvements[-1] + 1 if best[-1] <= run.lower_bound else steps
@@ -71,4 +68,4 @@ class Walk:
         row = int(trace[:, improvements[-1]].argmin())  # the first walker to reach the best value
         order = run.backend.download(walkers.best_orders[row : row + 1])[0]
         run.improve(order, [(iteration_of(step), int(best[step])) for step in improvements])
-        return trace
+        return steps

@@ -49,7 +49,13 @@ def install() -> "Runtime":
         # The binary is never run, so it need not be optimised. test_compilation.py builds the real ones.
         return compile_module(source, (*options, "--Ofast-compile=max"), **keywords)
 
-    def no_binary(source: str, options: object, arch: str, name: str, names: list[str], *_: object) -> object:
+    real_nvrtc = cupy.cuda.compiler._compile_using_nvrtc_no_warning
+
+    def no_binary(
+        source: str, options: tuple, arch: str, name: str, names: list[str], *rest: object
+    ) -> object:
+        if "--ptxas-options=-v" in options:  # a card's model wants to know the kernel's registers
+            return real_nvrtc(source, options, arch, name, names, *rest)
         return b"kernel", dict.fromkeys(names or (), "kernel")
 
     cupy.cuda.compiler._compile_module_with_cache = compile_and_remember

@@ -15,6 +15,7 @@ from cupy_backends.cuda.api import driver, runtime
 
 from gpusched.backends.cuda.device.kernels import Kernel, dtype_of
 from tests.cuda import emulator
+from tests.cuda.pretend.cards import Card
 
 DEFAULT_SHARED_BYTES = 48 * 1024
 
@@ -33,14 +34,6 @@ class DriverError(driver.CUDADriverError):
         self.status = status
 
 
-@dataclass
-class Card:
-    capability: int
-    shared_bytes: int  # that a block may opt in to
-    processors: int = 2
-    memory: int = 2**30
-
-
 @dataclass(frozen=True)
 class Launch:
     kernel: str  # with its template arguments
@@ -56,6 +49,7 @@ class Function:
     device: int
     dynamic_limit: int
     argument_bytes: list[int]
+    source: str
 
 
 @dataclass
@@ -252,7 +246,7 @@ class Driver:
         assert symbol.encode() in binary
         kernel = emulator.EmulatedKernel(source, expression)
         limit = DEFAULT_SHARED_BYTES - kernel.static_shared_bytes
-        self._functions.append(Function(kernel, device, limit, _argument_bytes(expression)))
+        self._functions.append(Function(kernel, device, limit, _argument_bytes(expression), source))
         return len(self._functions)
 
     def funcGetAttribute(self, attribute: int, handle: int) -> int:
@@ -271,6 +265,12 @@ class Driver:
         if attribute != _MAX_DYNAMIC_SHARED or not 0 <= value <= room:
             raise DriverError(INVALID_VALUE)
         function.dynamic_limit = value
+
+    def occupancyMaxActiveBlocksPerMultiprocessor(self, handle: int, threads: int, shared_bytes: int) -> int:
+        function = self._functions[handle - 1]
+        kernel, card = function.kernel, self._machine.settings.cards[function.device]
+        registers = card.registers_of(function.source, kernel.expression)
+        return card.resident_blocks(registers, threads, kernel.static_shared_bytes + shared_bytes)
 
     def launchKernel(self, handle: int, *call: int) -> None:
         blocks, grid_y, grid_z, threads, block_y, block_z, shared_bytes, stream, arguments, _extra = call

@@ -16,7 +16,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from gpusched.backends.cuda.device.arguments import packed
 from gpusched.backends.cuda.device.compiler import CUDA_ERRORS, load
-from gpusched.backends.cuda.device.kernels import Kernel
+from gpusched.backends.cuda.device.kernels import WARP, Kernel
 from gpusched.backends.cuda.device.launches import Launch, grid_of
 from gpusched.backends.cuda.device.probe import Card, brief
 from gpusched.backends.stopwatch import Stopwatch
@@ -77,6 +77,15 @@ class Gpu:
 
     def clone(self, array: Array) -> Array:
         return self.copy(self.empty(array.shape, array.dtype), array)
+
+    def resident_blocks(self, kernel: Kernel, warps: int, shared_bytes: int = 0) -> int:
+        """How many such blocks the whole card runs at once, given their registers and shared memory."""
+        with self._current():
+            handle = load(kernel, self.card, self.stopwatch).kernel.ptr
+            each = cupy.cuda.driver.occupancyMaxActiveBlocksPerMultiprocessor(
+                handle, warps * WARP, shared_bytes
+            )
+        return max(1, each) * self.card.processors
 
     def prepare(
         self, kernel: Kernel, blocks: int, warps: int, arguments: Mapping[str, Any], shared_bytes: int = 0

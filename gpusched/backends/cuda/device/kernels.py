@@ -18,6 +18,7 @@ WARP = 32
 MAX_WARPS = 8  # in a block
 QUAD = 16  # bytes in the widest load
 DIGIT_BITS = 8  # of a pass of the radix select
+FAN_IN = 32  # sorted runs that a pass of the merge sort joins
 STATIC_SHARED_BYTES = 10 * 1024  # above what any kernel declares
 OPTIONS = ("--std=c++17",)
 

@@ -7,7 +7,7 @@ import numpy as np
 from gpusched.backends.cuda.device.gpu import Array
 from gpusched.backends.cuda.device.kernels import WARP
 from gpusched.backends.cuda.launch.layout import Work
-from gpusched.backends.cuda.launch.plan import scan_work
+from gpusched.backends.cuda.launch.plan import Plan, scan_work
 from gpusched.backends.cuda.launch.shop import DeviceShop
 from gpusched.backends.interface import Move
 from gpusched.model.numbers.units import Ints
@@ -39,11 +39,15 @@ def write_values(shop: DeviceShop, orders: Array, move: Move | None, out: Ints |
             out[rows] = gpu.download(values)
 
 
+def evaluation_plan(shop: DeviceShop, count: int) -> Plan:
+    """For so many whole orders."""
+    return shop.planner.spread(1, Work(count, shop.layout.num_jobs))
+
+
 def _evaluate(shop: DeviceShop, orders: Array, values: Array) -> None:
     planner, done = shop.planner, 0
     while done < len(orders):
-        left = len(orders) - done
-        plan = planner.spread(1, Work(left, orders.shape[1]))
+        plan = evaluation_plan(shop, len(orders) - done)
         per_warp = WARP // plan.lanes
         affordable = plan.rounds * shop.sizer.budget("evaluate") // plan.cost
         rounds = min(plan.rounds, max(affordable, planner.width))  # a card that is not full is no quicker

@@ -100,7 +100,7 @@ class Planner:
     def step(self, count: int, work: Work) -> Plan:
         """The quickest way to take a step of a search, which may be to give each order to one block."""
         spread = self.spread(count, work)
-        fused = self._quickest_in_blocks(count, work)
+        fused = self.quickest_in_blocks(count, work)
         if self._override.fused is not None:
             return fused if self._override.fused else spread
         in_three_launches = spread.cost + self._fronts(count) + 3 * LAUNCH_COST
@@ -114,16 +114,16 @@ class Planner:
 
     def walker_block(self, window: int) -> tuple[int, int]:
         """The lanes of a team, and the warps of a block, for a walker of iterated greedy."""
-        plan = self._quickest_in_blocks(1, descent_work(self._layout, window, 1))
-        return plan.lanes, min(MAX_WARPS, max(plan.rounds, self._layout.sides))
+        plan = self.quickest_in_blocks(1, descent_work(self._layout, window, 1))
+        return plan.lanes, self.block_warps(plan)
+
+    def block_warps(self, plan: Plan) -> int:
+        """For a block that has an order to itself."""
+        return min(MAX_WARPS, max(plan.rounds, self._layout.sides))
 
     def chains(self, count: int) -> Plan:
         """A step of so many annealing chains, if each is accepted. Threads try 32 steps in that time."""
         return self.spread(count, Work(1, self._layout.num_jobs), self._teams[0])
-
-    def concurrency(self) -> int:
-        """How many walkers of iterated greedy fill the card."""
-        return ceil(self.width / self.walker_block(self._layout.num_jobs)[1])
 
     def turns(self, count: int, work: Work, lanes: int, warps: int, budget: int) -> Effort:
         """Splits the work of `count` blocks into turns within the budget, of a round at least."""
@@ -150,7 +150,7 @@ class Planner:
         per_block = min(warps, MAX_WARPS, max(2, ceil(warps / self._processors)))
         return ceil(warps / per_block), per_block
 
-    def _quickest_in_blocks(self, count: int, work: Work) -> Plan:
+    def quickest_in_blocks(self, count: int, work: Work) -> Plan:
         return min((self.in_blocks(count, work, lanes) for lanes in self._teams), key=lambda plan: plan.cost)
 
     def _fronts(self, count: int) -> int:

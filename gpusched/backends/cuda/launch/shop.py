@@ -9,12 +9,15 @@ import numpy as np
 from gpusched.backends.cuda.device.arguments import packed
 from gpusched.backends.cuda.device.gpu import Array, Gpu, Room, as_large_as_fits
 from gpusched.backends.cuda.device.kernels import MAX_WARPS, STATIC_SHARED_BYTES, Kernel
+from gpusched.backends.cuda.device.launches import Launch
 from gpusched.backends.cuda.launch.layout import Layout, PackedLayout, WholeLayout
 from gpusched.backends.cuda.launch.plan import Override, Plan, Planner, largest_grid
 from gpusched.backends.cuda.launch.sizing import LaunchSizer
 
 MAX_SCRATCH_BYTES = 2**28  # for one batch; it also bounds the launches that are not split by time
 MAX_WORKSPACE_BYTES = 2**27
+
+Template = tuple[str | int, ...]
 
 
 class DeviceShop:
@@ -56,12 +59,8 @@ class DeviceShop:
         (record,) = packed({"tables": layout.struct}, {"tables": fields}, gpu.card.number)
         return blocks, gpu.upload(record.view(np.uint8), np.uint8)
 
-    def concurrency(self) -> int:
-        """How many walkers keep the card busy. With a workspace, no more than make one batch."""
-        walkers = self.planner.concurrency()
-        return min(walkers, self._most_rows(self.fronts_bytes)) if self._most_blocks else walkers
-
-    def _most_rows(self, bytes_per_row: int, looping: bool = False) -> int:
+    def most_rows(self, bytes_per_row: int, looping: bool = False) -> int:
+        """In one batch."""
         rows = max(1, MAX_SCRATCH_BYTES // bytes_per_row)
         return min(rows, self._most_blocks) if self._most_blocks and not looping else rows
 
@@ -82,7 +81,7 @@ class DeviceShop:
         """
         self.sizer.begin_operation()
         if count:
-            size, room = as_large_as_fits(min(count, self._most_rows(bytes_per_row, looping)), allocate)
+            size, room = as_large_as_fits(min(count, self.most_rows(bytes_per_row, looping)), allocate)
             for first in range(0, count, size):
                 yield slice(first, min(first + size, count)), room
 
@@ -96,26 +95,47 @@ class DeviceShop:
         warps, scratch = as_large_as_fits(most, allocate)
         return self.planner.grid(warps), scratch
 
-    def launch(
+    def _kernel(self, name: str, template: Template, mirrored: bool) -> tuple[Kernel, int]:
+        """`name<Shop, template...>`, and the shared memory for its jobs, which is 0 if they do not fit."""
+        needed = self.layout.staged_bytes(mirrored)
+        staged = self.can_stage(needed)
+        return Kernel(name, (self.layout.shop(staged), *template)), needed * staged
+
+    def resident_blocks(self, name: str, template: Template, warps: int, *, mirrored: bool = True) -> int:
+        """How many blocks of such a kernel the card runs at once."""
+        kernel, shared_bytes = self._kernel(name, template, mirrored)
+        return self.gpu.resident_blocks(kernel, warps, shared_bytes)
+
+    def prepare(
         self,
         name: str,
-        template: tuple[str | int, ...],
+        template: Template,
         grid: tuple[int, int],
         orders: Array,
-        cost: int = 0,
         *,
         mirrored: bool = True,
         **arguments: Any,
+    ) -> Launch:
+        """A launch of `name<Shop, template...>(batch, arguments...)`."""
+        kernel, shared_bytes = self._kernel(name, template, mirrored)
+        return self.gpu.prepare(kernel, *grid, {"batch": self.batch(orders), **arguments}, shared_bytes)
+
+    def launch(
+        self,
+        name: str,
+        template: Template,
+        grid: tuple[int, int],
+        orders: Array,
+        cost: int = 0,
+        **arguments: Any,
     ) -> None:
-        """Launches `name<Shop, template...>(batch, arguments...)`, its jobs in shared memory if they fit.
+        """Runs what `prepare` makes, and waits for it.
 
         A caller that sizes its launches by `sizer` gives the `cost`, and the timing refines the budget.
         """
         self.sizer.check_time()
-        needed = self.layout.staged_bytes(mirrored)
-        staged = self.can_stage(needed)
-        kernel = Kernel(name, (self.layout.shop(staged), *template))
-        seconds = self.gpu.launch(kernel, *grid, {"batch": self.batch(orders), **arguments}, needed * staged)
+        self.gpu.queue([self.prepare(name, template, grid, orders, **arguments)])
+        seconds = self.gpu.wait()
         if cost:
             self.sizer.record(name, cost, seconds)
 

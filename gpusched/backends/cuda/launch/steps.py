@@ -42,7 +42,7 @@ class Stepper:
     def _run_in_blocks(self, orders: Array, fields: dict[str, Any]) -> None:
         shop, steps = self._shop, self._steps
         plan = shop.planner.in_blocks(len(orders), self._search.work(steps[-1]), self._plan.lanes)
-        grid = len(orders), min(MAX_WARPS, max(plan.rounds, shop.layout.sides))
+        grid = len(orders), shop.planner.block_warps(plan)
         template = plan.lanes, self._search.struct
         while steps:
             count = max(1, min(len(steps), shop.sizer.budget("walk") // plan.cost))

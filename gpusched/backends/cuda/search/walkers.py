@@ -11,7 +11,9 @@ from gpusched.backends.cuda.device.orders import DeviceOrders
 from gpusched.backends.cuda.launch.evaluation import write_values
 from gpusched.backends.cuda.launch.shop import DeviceShop
 from gpusched.backends.interface import THRESHOLDS, ThresholdWalkers, Walkers
-from gpusched.model.numbers.units import Ints
+from gpusched.model.numbers.units import INT64_MAX, Ints
+
+SHORT_TRACE = 2**12  # so many values cost little more to download than one
 
 # Advances a slice of the walkers, given the fields of their `Walkers` in `kernels/walkers.cuh`.
 Runner = Callable[[slice, dict[str, Any]], None]
@@ -35,6 +37,10 @@ class DeviceWalkers(Walkers):
         """Allocates scratch memory, and returns what takes `steps` steps of up to `size` walkers."""
 
     def advance(self, steps: int) -> Ints:
+        return self.advance_against(steps, INT64_MAX)
+
+    def advance_against(self, steps: int, record: int) -> Ints:
+        """Most slices set no record, and then their trace, of up to a million values, stays on the device."""
         shop = self._shop
 
         def allocate(size: int) -> tuple[Runner, Array]:
@@ -53,6 +59,11 @@ class DeviceWalkers(Walkers):
                 "steps": steps,
             }
             run(rows, walkers)
+            if len(part) == len(trace) and trace.size > SHORT_TRACE:
+                best_values = shop.gpu.download(self._best_values)
+                if best_values.min() >= record:
+                    trace = best_values[:, None]
+                    break
             trace[rows] = shop.gpu.download(part[: rows.stop - rows.start])
         self._steps_taken += steps
         return trace
