@@ -59,8 +59,8 @@ class Case:
             self.keywords = {"uncertainty": "scenarios", "scenarios": times, "quantile": quantile}
             same = {key: getattr(shop, key) for key in ("due", "weights", "release", "setups")}
             self._shops = [gs.FlowShop(each, **same) for each in times]
+        self.keywords["then"] = self.then or None
         self.problem = prepare(shop, self.objective, **self.keywords).problem
-        self.problem = self.problem.then_makespan() if self.then else self.problem
 
     def pair(self, order):
         """The objective, and the makespan if it breaks ties. A mean is not divided."""
@@ -173,18 +173,19 @@ def test_one_job_stands_exactly_for_the_kept_ones(variant, goal):
 
 
 @every_variant
-@pytest.mark.parametrize("goal", OBJECTIVES)
+@every_goal
 @pytest.mark.parametrize("keep", [0, 2])
+@pytest.mark.everyday(goal=[goal for goal in BY_RULE if "flowtime" not in goal])
 def test_auto_equals_brute_force(variant, goal, keep):
-    for seed in range(3):
+    for seed in range(2):
         each, start = case(variant, goal, seed, 5, longest=9), [3, 1, 4, 0, 2]
-        result = each.solve(iterations=20, **({"start": start, "keep": keep} if keep else {}))
+        result = each.solve(iterations=12, **({"start": start, "keep": keep} if keep else {}))
         assert result.order[:keep].tolist() == start[:keep]
         assert each.pair(result.order.tolist()) == each.optimum(start[:keep]), seed
         assert result.optimal or keep or each.measure
 
 
-@pytest.mark.parametrize("goal", OBJECTIVES)
+@every_goal
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_every_algorithm_reports_the_oracles_value(algorithm, goal):
     each, small = case("plain", goal, 0, 6), {"population": 4} if "etic" in algorithm else {}

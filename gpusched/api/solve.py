@@ -19,6 +19,7 @@ def solve(
     shop: Shop,
     objective: str | None = None,
     *,
+    then: str | None = None,
     algorithm: str | None = None,
     preset: str | None = None,
     parameters: Mapping[str, object] | None = None,
@@ -45,6 +46,9 @@ def solve(
     objective
         One of those that `gpusched solve --help` lists, such as "makespan", "flowtime" or "tardiness". By
         default that of the preset or the start, or else makespan.
+    then
+        "makespan": among schedules of equal value, the one that ends first wins. Without an `objective`, it
+        is by default that of the start.
     algorithm, parameters
         The method, "auto" by default, and any of its settings by name.
     preset

@@ -13,7 +13,7 @@ from gpusched.cli.terminal import show
 from gpusched.errors import InputError
 from gpusched.files.best_known import best_known
 from gpusched.files.result_reader import read_reported
-from gpusched.model.checking.reported import ReportedSchedule, reported_faults, reported_shop
+from gpusched.model.checking.reported import ReportedSchedule, reported_faults, reported_shop, stated_values
 from gpusched.model.numbers.units import exact_text
 from gpusched.model.shop import Shop, ticks_of
 from gpusched.support.wording import counted, quoted
@@ -55,9 +55,10 @@ def check(
 
 
 def _report_success(shop: Shop, reported: ReportedSchedule) -> None:
+    values = " and ".join(f"{name} {exact_text(value, 0)}" for name, value, _ in stated_values(reported))
     show(
         f"Valid: {counted(len(reported.operations), 'operation')} make a feasible schedule for {shop.name}, "
-        f"with {reported.objective} {exact_text(reported.value, 0)}."
+        f"with {values}."
     )
     if ticks_of(shop).setups is not None:
         show("There is time for every setup.")

@@ -8,7 +8,7 @@ import typer
 import gpusched
 from gpusched.backends import BACKENDS
 from gpusched.cli import exits
-from gpusched.cli.options import QUIET, option
+from gpusched.cli.options import QUIET, THEN, option
 from gpusched.cli.shop_options import ShopOptions, reads_shop
 from gpusched.cli.terminal import keep_quiet, show
 from gpusched.cli.values import read_numbers, read_settings
@@ -50,6 +50,7 @@ def compare(
         "--workers", "N", "The most runs at once; by default as many as the hardware takes."
     ),
     cluster: str | None = option("--cluster", "ADDRESS|local", "Run on a Dask cluster."),
+    then: str | None = THEN,
     quiet: bool = QUIET,
 ) -> int:
     """Run several methods on many shops, and test which is better.
@@ -71,6 +72,7 @@ def compare(
         methods or "auto",
         out=out,
         objective=source.objective if presets else source.objective_for(shops[0]),
+        then=then,
         parameters=parameters,
         backend=backend,
         cluster=cluster,

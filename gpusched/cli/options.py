@@ -12,6 +12,7 @@ def option(flag: str, metavar: str | None, help: str, default: object = None) ->
     return typer.Option(default, flag, metavar=metavar, help=help)
 
 
+THEN = option("--then", "makespan", "Among schedules of equal value, take the one that ends first.")
 BACKEND = option("--backend", "NAME", f"Where orders are evaluated: {', '.join(BACKENDS)}.", "auto")
 THREADS = option("--threads", "N", "CPU threads; by default all.")
 DEVICE = option("--device", "N", "Which GPU, counted from 0.")

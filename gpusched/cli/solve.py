@@ -4,12 +4,12 @@ from pathlib import Path
 
 from gpusched.api import solve as solving
 from gpusched.cli.delivery import AS_JSON, OUTPUTS, deliver, writable_paths
-from gpusched.cli.options import BACKEND, DEVICE, QUIET, THREADS, option
+from gpusched.cli.options import BACKEND, DEVICE, QUIET, THEN, THREADS, option
 from gpusched.cli.progress import live_progress
 from gpusched.cli.shop_options import ShopOptions, reads_shop
 from gpusched.cli.terminal import keep_quiet
 from gpusched.cli.values import names_a_result, read_numbers, read_plan, read_settings
-from gpusched.model.start import objective_of
+from gpusched.model.start import objective_of, then_of
 from gpusched.search.algorithms import ALGORITHMS
 from gpusched.search.method import choose_method
 from gpusched.search.task import DEFAULT_TIME_LIMIT
@@ -18,6 +18,7 @@ from gpusched.search.task import DEFAULT_TIME_LIMIT
 @reads_shop
 def solve(
     source: ShopOptions,
+    then: str | None = THEN,
     algorithm: str | None = option(
         "--algorithm", "NAME", f"The method: {', '.join(ALGORITHMS)}. By default auto."
     ),
@@ -68,6 +69,7 @@ def solve(
         result = solving.solve(
             shop,
             objective,
+            then=then_of(plan) if then is None and not chosen else then,
             algorithm=algorithm,
             preset=preset,
             parameters=parameters,

@@ -58,7 +58,8 @@ def keep_quiet() -> None:
 
 
 def labelled(facts: Mapping[str, str]) -> list[str]:
-    return [f"{label:<{_LABEL_WIDTH}}{fact}" for label, fact in facts.items()]
+    width = max([_LABEL_WIDTH, *(len(label) + 1 for label in facts)])
+    return [f"{label:<{width}}{fact}" for label, fact in facts.items()]
 
 
 def table(rows: Sequence[Sequence[str]], align: str) -> list[str]:

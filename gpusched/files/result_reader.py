@@ -14,7 +14,7 @@ from gpusched.files.text import blaming, decode, read_bytes
 from gpusched.model.checking.reported import Operation, ReportedSchedule
 from gpusched.model.checking.reported_setups import Setup
 from gpusched.model.numbers.units import Exact
-from gpusched.model.objectives import objective_named
+from gpusched.model.objectives import objective_named, tie_break_named
 from gpusched.model.results.estimate import Estimate
 from gpusched.model.shop import Shop, ticks_of
 from gpusched.support.wording import quoted
@@ -81,14 +81,16 @@ def reported_in(document: object) -> ReportedSchedule:
         raise InputError(f"The format is {quoted(document['format'])}, but only {RESULT_FORMAT} can be read.")
     where = "The result"
     objective = objective_named(member(document, "objective", str, where)).name
-    order = _names(document, "order", "jobs")
+    then = None if document.get("then") is None else member(document, "then", str, where)
+    then, order = tie_break_named(then, objective), _names(document, "order", "jobs")
     operations = member(document, "operations", list, where)
     return ReportedSchedule(
         objective=objective,
         value=exact_member(document, "value", where),
-        lower_bound=None
-        if document.get("lower_bound") is None
-        else exact_member(document, "lower_bound", where),
+        lower_bound=_bound(document, "lower_bound"),
+        then=then,
+        then_value=exact_member(document, "then_value", where) if then else None,
+        then_lower_bound=_bound(document, "then_lower_bound") if then else None,
         optimal=None if document.get("optimal") is None else member(document, "optimal", bool, where),
         order=order,
         operations=[_operation(entry, f"Operation {at}") for at, entry in enumerate(operations, start=1)],
@@ -96,6 +98,10 @@ def reported_in(document: object) -> ReportedSchedule:
         rules=_rules(document),
         uncertain=_uncertain(member(document, "uncertain", dict, where)) if "uncertain" in document else None,
     )
+
+
+def _bound(document: dict[str, Any], key: str) -> Exact | None:
+    return None if document.get(key) is None else exact_member(document, key, "The result")
 
 
 def _rules(document: dict[str, Any]) -> dict[str, list[str]]:

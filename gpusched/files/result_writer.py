@@ -10,7 +10,7 @@ import numpy as np
 from gpusched.files.best_known import best_known, gap_percent
 from gpusched.model.checking.checker import successions
 from gpusched.model.numbers.units import exact_text
-from gpusched.model.results.result import Result, score_of
+from gpusched.model.results.result import Result, score_of, then_score_of
 from gpusched.model.schedule import operations_of
 from gpusched.model.shop import ticks_of
 
@@ -48,6 +48,10 @@ def _summary(result: Result) -> dict[str, str]:
         "lower_bound": exact_text(score.lower_bound, score.decimals),
         "optimal": _json(result.optimal),
     }
+    if second := then_score_of(result):
+        summary["then"] = _json(result.then)
+        summary["then_value"] = exact_text(second.value, second.decimals)
+        summary["then_lower_bound"] = exact_text(second.lower_bound, second.decimals)
     if result.uncertain:
         summary["uncertain"] = _json(
             {key: fact for key, fact in vars(result.uncertain).items() if fact is not None}

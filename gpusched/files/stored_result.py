@@ -16,8 +16,9 @@ from gpusched.model.checking.reported import (
     reported_faults,
     reported_operations,
     reported_shop,
+    stated_values,
 )
-from gpusched.model.numbers.units import INT64_MAX, read_only
+from gpusched.model.numbers.units import INT64_MAX, Exact, read_only
 from gpusched.model.operations import Operations
 from gpusched.model.problem import make_problem
 from gpusched.model.results.estimate import Estimate
@@ -51,12 +52,16 @@ def load_result(path: str | os.PathLike[str], shop: Shop) -> Result:
     document = read_document(Path(path), shop)
     with blaming(Path(path)):
         reported = reported_in(document)
-        shop = with_room(shop, reported.objective, reported.uncertain and reported.uncertain.model)
+        shop = with_room(
+            shop, reported.objective, reported.uncertain and reported.uncertain.model, reported.then
+        )
         for fault in reported_faults(shop, reported):
             raise InputError(f"The result does not hold for {shop.name}. {fault}")
         shop = reported_shop(shop, reported)
-        schedule, score = _schedule(shop, reported), _score(shop, reported)
+        schedule = _schedule(shop, reported)
+        score, *others = (_score(shop, *each) for each in stated_values(reported))
         facts = _facts(document, float if score.decimals or reported.uncertain else int)
+        facts |= {"then": reported.then, "_then_score": next(iter(others), None)}
         return Result(schedule=schedule, objective=reported.objective, _score=score, **facts)
 
 
@@ -77,12 +82,10 @@ def _schedule(shop: Shop, reported: ReportedSchedule) -> Schedule:
     return Schedule(shop, read_only(table.job[table.firsts]), Operations(**whole))
 
 
-def _score(shop: Shop, reported: ReportedSchedule) -> Score:
-    problem = make_problem(shop, reported.objective)
-    bound = (
-        problem.lower_bound() if reported.lower_bound is None else reported.lower_bound * problem.unit // 1
-    )
-    return Score(int(reported.value * problem.unit), bound, problem.decimals)
+def _score(shop: Shop, objective: str, value: Exact, bound: Exact | None) -> Score:
+    problem = make_problem(shop, objective)
+    bound = problem.lower_bound() if bound is None else bound * problem.unit // 1
+    return Score(int(value * problem.unit), bound, problem.decimals)
 
 
 def _facts(document: dict[str, Any], value: type) -> dict[str, Any]:

@@ -219,10 +219,10 @@ def axes_of(shop: Shop) -> tuple[Axis, Axis]:
 AnyShop = TypeVar("AnyShop", bound=Shop)
 
 
-def with_room(shop: AnyShop, objective: object, uncertainty: object = None) -> AnyShop:
+def with_room(shop: AnyShop, objective: object, uncertainty: object = None, then: object = None) -> AnyShop:
     """The shop itself, or a copy with its computed floats rounded if the run would overflow 64 bits."""
     ticks = ticks_of(shop)
-    if shop._given is None or has_room(ticks, objective, uncertainty):
+    if shop._given is None or has_room(ticks, objective, uncertainty, then):
         return shop
     for places in _PLACES_TO_TRY:
         rounded, reader = shop._coarser.get(places), Reader(places)
@@ -230,7 +230,7 @@ def with_room(shop: AnyShop, objective: object, uncertainty: object = None) -> A
             rounded = copy(shop)
             rounded._coarser = {}
             rounded._read(shop._given, reader)
-        if has_room(rounded._ticks, objective, uncertainty):
+        if has_room(rounded._ticks, objective, uncertainty, then):
             if reader.warning:
                 logger.warning("%s", reader.warning)
             shop._coarser[places] = rounded

@@ -64,6 +64,11 @@ def objective_of(plan: object) -> str | None:
     return plan.objective if isinstance(plan, Result | ReportedSchedule) else None
 
 
+def then_of(plan: object) -> str | None:
+    """What broke its ties. That goes with its objective."""
+    return plan.then if isinstance(plan, Result | ReportedSchedule) else None
+
+
 def whole_order(shop: Shop, plan: GivenOrder) -> Ints:
     """The plan's order, which must hold exactly the shop's jobs."""
     names, _ = _read(shop, plan, "order")

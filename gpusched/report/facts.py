@@ -3,7 +3,7 @@
 from gpusched.model.numbers.units import exact_text
 from gpusched.model.objectives import objective_named
 from gpusched.model.results.given_order import GIVEN
-from gpusched.model.results.result import Result, score_of
+from gpusched.model.results.result import Result, Score, score_of, then_score_of
 from gpusched.model.shop import ticks_of
 from gpusched.model.variant import Capability
 from gpusched.report.estimate_words import estimate_facts
@@ -26,7 +26,7 @@ def all_facts(result: Result, plan: Plan) -> dict[str, str]:
 def plan_facts(result: Result, plan: Plan) -> dict[str, str]:
     """What was planned, and how good the plan is."""
     facts = {"Shop": f"{plan.name}: {size(plan)}", **_rules(result, plan)}
-    if not objective_named(result.objective).is_makespan:
+    if not (objective_named(result.objective).is_makespan or result.then):
         facts["Last end"] = plan.text(max(plan.end))
     if plan.due:
         facts["Late jobs"] = _late_jobs(plan) + (
@@ -34,7 +34,11 @@ def plan_facts(result: Result, plan: Plan) -> dict[str, str]:
         )
     nominal = " at the nominal times" if result.uncertain else ""
     facts[result.objective.capitalize()] = f"{_value(result)}{nominal} (schedule checked)"
-    facts["Lower bound"] = _bound(result)
+    facts["Lower bound"] = _bound(score_of(result))
+    if second := then_score_of(result):
+        facts[f"Then {result.then}"] = (
+            f"{exact_text(second.value, second.decimals)}, lower bound {_bound(second)}"
+        )
     return facts | (estimate_facts(result.uncertain, result.objective) if result.uncertain else {})
 
 
@@ -110,10 +114,9 @@ def _value(result: Result) -> str:
     return exact_text(score.value, score.decimals)
 
 
-def _bound(result: Result) -> str:
-    score = score_of(result)
+def _bound(score: Score) -> str:
     bound = exact_text(score.lower_bound, score.decimals)
-    if result.optimal:
+    if score.is_proved:
         return f"{bound} (proven optimal)"
     if score.lower_bound <= 0:
         return bound

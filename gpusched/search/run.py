@@ -50,7 +50,8 @@ class Run:
         self.best_value = INT64_MAX
         self.start: NDArray[np.int32] | None = None  # the user's order, with any new jobs inserted
         self.variation: int | None = None  # a key that makes this run's beam guides differ from other runs'
-        self.history: list[Improvement] = []
+        self.history: list[Improvement] = []  # of the objective, and not of a makespan that breaks its ties
+        self.watcher: Callable[[], None] | None = None  # is told of every new best order
         self.events: list[Event] = []
         self.iterations = 0  # completed
         self.evaluations = 0
@@ -100,10 +101,17 @@ class Run:
         """
         if starts is None and (variant := with_starts(self.problem.variant)) and variant.slow_to_decode:
             starts = self.backend.decode(np.asarray(order))  # now, and not once the time is up
-        seconds = self.stopwatch.elapsed()
-        news = [Improvement(at, self.problem.in_units(value), seconds) for at, value in improvements]
+        seconds, problem = self.stopwatch.elapsed(), self.problem
+        before = [self.best_value, *(value for _, value in improvements[:-1])]
+        news = [
+            Improvement(at, problem.in_units(value), seconds)
+            for (at, value), old in zip(improvements, before, strict=True)
+            if old == INT64_MAX or problem.parts(value)[0] < problem.parts(old)[0]
+        ]
         self.best_order, self.best_starts, self.best_value = order, starts, improvements[-1][1]
         self.history += news
+        if self.watcher:
+            self.watcher()
         answers = [] if self._callback is None else [self._callback(new) for new in news]
         if self.best_value <= self.lower_bound or any(map(is_true, answers)):
             self.iterations = improvements[-1][0]

@@ -126,24 +126,36 @@ def result_of(task: Task, found: Found, stopwatch: Stopwatch, **facts: Any) -> R
         return _checked_result(task, found, stopwatch, **facts)
 
 
+def _scores(task: Task, found: Found, schedule: Schedule) -> list[Score]:
+    """Of the objective and of what breaks its ties, at the nominal times."""
+    scores, parts, is_nominal = [], task.problem.parts, task.uncertainty is None
+    for part, name in enumerate(task.objectives):
+        problem, value = make_problem(task.shop, name), found.value if is_nominal else None
+        value = schedule_value(schedule, problem) if value is None else parts(value)[part]
+        bound = parts(found.lower_bound)[part] if is_nominal else problem.lower_bound()
+        scores.append(Score(value, bound, problem.decimals))
+    return scores
+
+
 def _checked_result(task: Task, found: Found, stopwatch: Stopwatch, chosen: Settings, **facts: Any) -> Result:
-    shop, nominal = task.shop, make_problem(task.shop, task.method.objective)
-    schedule = schedule_of(task, found)
-    value, bound, uncertain = found.value, found.lower_bound, None
+    schedule, uncertain = schedule_of(task, found), None
+    scores = _scores(task, found, schedule)
     if task.uncertainty is not None:
-        value, bound = None, nominal.lower_bound()
         with suppress(KeyboardInterrupt):  # a second Ctrl-C costs the estimate, and not the schedule
-            uncertain = estimate(shop, nominal.objective.name, schedule.order, task.uncertainty, task.seed)
-    value = schedule_value(schedule, nominal) if value is None else value
+            uncertain = estimate(
+                task.shop, task.method.objective, schedule.order, task.uncertainty, task.seed
+            )
     if not facts["history"]:
-        only = uncertain.value if uncertain else number_in_units(value, nominal.decimals)
+        only = uncertain.value if uncertain else number_in_units(scores[0].value, scores[0].decimals)
         facts["history"] = (Improvement(0, only, stopwatch.elapsed()),)
-    if facts["stopped_by"] == "optimal" and value > bound:  # only given the kept jobs or uncertain times
-        facts["stopped_by"] = "finished"
+    if facts["stopped_by"] == "optimal" and not all(score.is_proved for score in scores):
+        facts["stopped_by"] = "finished"  # it is optimal only given the kept jobs or the uncertain times
     return Result(
         schedule=schedule,
         objective=task.method.objective,
-        _score=Score(value, bound, nominal.decimals),
+        _score=scores[0],
+        then=task.then,
+        _then_score=scores[1] if task.then else None,
         uncertain=uncertain,
         algorithm=task.method.algorithm.name,
         preset=task.preset,

@@ -1,4 +1,4 @@
-"""A run within a run, on a simpler problem that stands in for one with uncertain times."""
+"""A run within a run, on a simpler problem that stands in for the run's own."""
 
 from collections.abc import Callable, Sequence
 

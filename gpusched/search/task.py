@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 from gpusched.errors import InputError
 from gpusched.model.frozen_prefix import with_frozen_prefix
+from gpusched.model.objectives import TIE_BREAK, tie_break_named
 from gpusched.model.problem import Problem, make_problem
 from gpusched.model.shop import Shop, with_room
-from gpusched.model.start import GivenOrder, Start, match_start, objective_of
+from gpusched.model.start import GivenOrder, Start, match_start, objective_of, then_of
 from gpusched.model.variant import Capability
 from gpusched.search.method import Method, choose_method
 from gpusched.search.parameters import PARAMETERS, Settings, number, read_seed, whole
@@ -37,6 +38,16 @@ class Task:
     start: Start | None = None
 
     @property
+    def then(self) -> str | None:
+        """What breaks the objective's ties."""
+        return TIE_BREAK if self.problem.makespan_bits else None
+
+    @property
+    def objectives(self) -> list[str]:
+        """Their names, as `Problem.parts` gives their values."""
+        return [self.method.objective, *filter(None, [self.then])]
+
+    @property
     def on_host(self) -> bool:
         """Whether the search runs on the host, whatever the backend."""
         own_solver = self.method.algorithm.name == "auto" and not (self.start and self.start.kept)
@@ -54,6 +65,7 @@ def prepare(
     shop: Shop,
     objective: str | None = None,
     *,
+    then: str | None = None,
     algorithm: str | None = None,
     preset: str | None = None,
     parameters: Mapping[str, object] | None = None,
@@ -67,7 +79,7 @@ def prepare(
 ) -> Task:
     """The keywords are those of `gpusched.solve`."""
     if objective is None and preset is None:
-        objective = objective_of(start)
+        objective, then = objective_of(start), then_of(start) if then is None else then
     method = choose_method(objective, algorithm, preset)
     if preset is not None:
         require_suitable(preset, shop, uncertainty)
@@ -75,11 +87,14 @@ def prepare(
     parameters = PARAMETERS.checked("The parameters", parameters)
     decoder = parameters.pop("decoder", method.defaults.get("decoder"))
     model = method.uncertainty if uncertainty is None else uncertainty
-    shop = with_room(shop, method.objective, model)
+    then = tie_break_named(then, method.objective)
+    shop = with_room(shop, method.objective, model, then)
     problem = make_problem(shop, method.objective, decoder)
     uncertain = choose_uncertainty(shop, method.objective, uncertainty=model, **sampling)
     if uncertain is not None:
         problem = uncertain_problem(shop, method.objective, uncertain, seed)
+    if then:
+        problem = problem.then_makespan()
 
     defaults = method.defaults
     if time_limit is not None:

@@ -32,7 +32,7 @@ def read_jobs(shop: Shop, plan: GivenOrder) -> Ints:
         raise InputError(f"The result is for other jobs: solve again with it as the start. {fault}") from None
     if objective_named(plan.objective).target == "due" and shop.due is None:
         return jobs
-    shop = with_room(shop, plan.objective, plan.uncertain and plan.uncertain.model)
+    shop = with_room(shop, plan.objective, plan.uncertain and plan.uncertain.model, plan.then)
     problem = make_problem(shop, plan.objective)
     now, then = Fraction(problem.variant.host_value(problem, jobs), problem.unit), plan.value
     if isinstance(plan, Result):

@@ -46,7 +46,7 @@ def search_on_worker(
     unreported: list[Run] = []
     next_report = 0.0
 
-    def snapshot(_: object) -> None:
+    def snapshot() -> None:
         unreported[:] = [copy(run)]  # here, on the search's thread, its order and value agree
 
     def watch() -> None:
@@ -58,8 +58,8 @@ def search_on_worker(
             next_report = monotonic() + pause
 
     threads, device = threads or context.worker.threads, context.worker.device
-    run = begin(task, backend=backend, threads=threads, device=device, callback=snapshot if pause else None)
-    run.variation = variation
+    run = begin(task, backend=backend, threads=threads, device=device)
+    run.variation, run.watcher = variation, snapshot if pause else None
     with repeating(watch, WATCH_SECONDS):
         stopped_by = search(task, run)
     return _outcome(task, run, stopped_by)
@@ -102,6 +102,7 @@ def check_found(task: Task, found: Found) -> None:
         if claimed is not None and problem.variant.host_value(problem, schedule.order) != claimed:
             raise ScheduleError("The order does not have the uncertain value that is claimed for it.")
         return
-    value = schedule_value(schedule, problem) if claimed is None else claimed
-    for fault in find_faults(task.shop, problem.objective.name, operations_of(schedule), value):
-        raise ScheduleError(fault)
+    values = problem.parts(schedule_value(schedule, problem) if claimed is None else claimed)
+    for objective, value in zip(task.objectives, values, strict=False):
+        for fault in find_faults(task.shop, objective, operations_of(schedule), value):
+            raise ScheduleError(fault)

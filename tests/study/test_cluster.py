@@ -5,6 +5,7 @@ import socket
 import sys
 import threading
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 import pytest
@@ -232,6 +233,19 @@ def test_islands_reach_and_prove_what_one_worker_does(cluster, shop, options):
         alone.optimal,
         alone.kept,
     )
+
+
+def test_islands_take_the_objective_and_the_tie_break_from_the_start(cluster):
+    shop, options = random_shop(5, 6, 3), {"backend": "reference", "iterations": 8}
+    start = gs.solve(shop, "late-jobs", then="makespan", algorithm="beam", iterations=0, backend="reference")
+    result = gs.solve(shop, start=start, cluster=cluster.address, **options)
+    values = [
+        (oracle.value(shop, "late-jobs", o), oracle.value(shop, "makespan", o))
+        for o in permutations(range(6))
+    ]
+    assert (result.value, result.schedule.end.max()) == min(values) < (start.value, start.schedule.end.max())
+    assert (result.then, result.optimal) == ("makespan", True)
+    assert len({step.value for step in result.history}) == len(result.history)
 
 
 def test_a_start_outlasts_a_time_limit_too_short_for_any_search(cluster):

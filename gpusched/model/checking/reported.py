@@ -37,6 +37,9 @@ class ReportedSchedule:
     setups: Sequence[Setup] | None = None  # if they are not listed, it is enough that there is time for them
     rules: Mapping[str, Sequence[str]] = field(default_factory=dict)  # by key, with any machines
     uncertain: Estimate | None = None  # it is not checked, but says how uncertain the times were taken to be
+    then: str | None = None  # what broke the objective's ties
+    then_value: Exact | None = None
+    then_lower_bound: Exact | None = None  # for the schedules whose value is no worse
 
 
 def reported_faults(shop: Shop, reported: ReportedSchedule) -> Iterator[str]:
@@ -55,6 +58,13 @@ def reported_faults(shop: Shop, reported: ReportedSchedule) -> Iterator[str]:
 def reported_shop(shop: Shop, reported: ReportedSchedule) -> Shop:
     """The shop with the rules that the result adds to it, such as machines that do not stand idle."""
     return shop._with_rules(reported.rules) if reported.rules else shop
+
+
+def stated_values(reported: ReportedSchedule) -> Iterator[tuple[str, Exact, Exact | None]]:
+    """The name, value and lower bound of the objective, and then of what broke its ties."""
+    yield reported.objective, reported.value, reported.lower_bound
+    if reported.then is not None and reported.then_value is not None:
+        yield reported.then, reported.then_value, reported.then_lower_bound
 
 
 def order_faults(shop: Shop, order: Sequence[str]) -> Iterator[str]:
@@ -129,8 +139,14 @@ def reported_operations(shop: Shop, reported: ReportedSchedule) -> Operations:
 
 
 def _schedule_faults(shop: Shop, reported: ReportedSchedule) -> Iterator[str]:
-    value = reported.value * 10 ** ticks_of(shop).value_decimals(reported.objective)
-    yield from find_faults(shop, reported.objective, reported_operations(shop, reported), value)
+    table = reported_operations(shop, reported)
+    for objective, value, _ in stated_values(reported):
+        faults = list(
+            find_faults(shop, objective, table, value * 10 ** ticks_of(shop).value_decimals(objective))
+        )
+        yield from faults
+        if faults:
+            return
 
 
 def _setup_faults(shop: Shop, reported: ReportedSchedule) -> Iterator[str]:
@@ -146,20 +162,29 @@ def _setup_faults(shop: Shop, reported: ReportedSchedule) -> Iterator[str]:
 
 
 def _bound_faults(shop: Shop, reported: ReportedSchedule) -> Iterator[str]:
-    if reported.lower_bound is None:
-        if reported.optimal:
-            yield "The result is called optimal, but gives no lower bound."
-        return
-    bound, value = exact_text(reported.lower_bound, 0), exact_text(reported.value, 0)
-    if reported.lower_bound > reported.value:
-        yield f"The lower bound {bound} is above the value {value}."
-        return
-    if reported.optimal and reported.lower_bound < reported.value:
-        yield f"The result is called optimal, but its lower bound {bound} is below its value {value}."
-    if reported.optimal is False and reported.lower_bound == reported.value:
+    stated = list(stated_values(reported))
+    if reported.optimal is False and all(bound == value for _, value, bound in stated):
+        value = exact_text(reported.value, 0)
         yield f"The result is called not optimal, but its lower bound equals its value {value}."
-    problem = make_problem(shop, reported.objective)
+    for each, prefix in zip(stated, ("", f"{reported.then} "), strict=False):
+        yield from _faults_of_bound(shop, reported, prefix, *each)
+
+
+def _faults_of_bound(
+    shop: Shop, reported: ReportedSchedule, whose: str, objective: str, value: Exact, bound: Exact | None
+) -> Iterator[str]:
+    if bound is None:
+        if reported.optimal:
+            yield f"The result is called optimal, but gives no {whose}lower bound."
+        return
+    said, own = f"{whose}lower bound {exact_text(bound, 0)}", exact_text(value, 0)
+    if bound > value:
+        yield f"The {said} is above the value {own}."
+        return
+    if reported.optimal and bound < value:
+        yield f"The result is called optimal, but its {said} is below its value {own}."
+    problem = make_problem(shop, objective)
     unhindered = schedule_value(earliest_schedule(shop, job_numbers(shop, reported.order)), problem)
-    if unhindered < reported.lower_bound * 10**problem.decimals:
+    if unhindered < bound * 10**problem.decimals:
         found = exact_text(unhindered, problem.decimals)
-        yield f"The lower bound {bound} is false: without needless waits, the same order gives {found}."
+        yield f"The {said} is false: without needless waits, the same order gives {found}."

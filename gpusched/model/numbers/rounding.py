@@ -22,6 +22,7 @@ _SINGLE_DIGITS = 7  # the same for a float32
 _DOUBTFUL_DIGITS = 11  # beside such numbers, a shorter one is still taken as typed
 _NOISE = Decimal("1e-12")
 _ROOM_FOR_SCENARIOS = 2**16  # their values are added up, and each may be a few times the nominal one
+_ROOM_FOR_TIED_SCENARIOS = 2**10  # less, since a makespan that breaks ties needs as much again
 _ROOM_FOR_SQUARES = 2**8  # the normal ranking multiplies squared times
 
 
@@ -38,9 +39,10 @@ def round_computed(number: Decimal, places: int = PLACES) -> tuple[Decimal, bool
     return round(number, places), True
 
 
-def has_room(ticks: Ticks, objective: object = None, uncertainty: object = None) -> bool:
+def has_room(ticks: Ticks, objective: object = None, uncertainty: object = None, then: object = None) -> bool:
     """Whether the objective's values fit in 64 bits under that model. None stands for every objective."""
-    latest = ticks.horizon * (1 if uncertainty is None else _ROOM_FOR_SCENARIOS)
+    room = _ROOM_FOR_TIED_SCENARIOS if then else _ROOM_FOR_SCENARIOS
+    latest = ticks.horizon * (1 if uncertainty is None else room)
     if uncertainty == "normal":
         latest = max(latest, ticks.horizon**2 * _ROOM_FOR_SQUARES)
     wanted = [each for each in OBJECTIVES.values() if each.name == objective] or OBJECTIVES.values()
@@ -49,7 +51,8 @@ def has_room(ticks: Ticks, objective: object = None, uncertainty: object = None)
         for each in wanted
         if ticks.variant.can(Capability.JOB_COSTS) and (each.target != "due" or ticks.due is not None)
     )
-    return max([latest, *values]) < INT64_MAX
+    largest = max([latest, *values])
+    return (largest + 1 << latest.bit_length() if then else largest) < INT64_MAX
 
 
 class Reader:

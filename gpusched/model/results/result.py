@@ -48,6 +48,10 @@ class Score:
     decimals: int
 
     @property
+    def is_proved(self) -> bool:
+        return self.value == self.lower_bound
+
+    @property
     def exact(self) -> Fraction:
         """The value in the user's units."""
         return Fraction(self.value, 10**self.decimals)
@@ -61,6 +65,7 @@ class Result:
     "callback", "interrupt" (Ctrl-C) or "fault" (the backend failed, and this is the best from before).
     `on_host` says that the search ran on the host, and used `backend` only to build and evaluate orders.
     With uncertain times, `value` and its bound are nominal, and `uncertain` and `history` are not.
+    `then` is "makespan" if that broke the objective's ties. `value`, its bound and `history` leave it out.
     `kept` counts the first jobs that were held in place; the bound and `optimal` still speak of all orders.
     `workers` counts the islands on a cluster, which took `startup_seconds` to start, off the clock.
     """
@@ -68,6 +73,8 @@ class Result:
     schedule: Schedule
     objective: str
     _score: Score
+    then: str | None = None
+    _then_score: Score | None = None  # its bound is for the schedules whose value is no worse
     uncertain: Estimate | None = None
     algorithm: str
     preset: str | None = None
@@ -89,10 +96,13 @@ class Result:
 
     def __post_init__(self) -> None:
         shop, table = self.schedule.shop, operations_of(self.schedule)
-        for fault in find_faults(shop, self.objective, table, self._score.value):
-            raise ScheduleError(f"The result failed its check, which is a bug in gpusched. {fault}")
-        if self._score.lower_bound > self._score.value:
-            raise ScheduleError("The result is below its own lower bound, which is a bug in gpusched.")
+        for objective, score in ((self.objective, self._score), (self.then, self._then_score)):
+            if objective is None or score is None:
+                continue
+            for fault in find_faults(shop, objective, table, score.value):
+                raise ScheduleError(f"The result failed its check, which is a bug in gpusched. {fault}")
+            if score.lower_bound > score.value:
+                raise ScheduleError("The result is below its own lower bound, which is a bug in gpusched.")
 
     @property
     def order(self) -> Ints:
@@ -110,8 +120,8 @@ class Result:
 
     @property
     def optimal(self) -> bool:
-        """Whether the value is proven to be the best there is."""
-        return self._score.value == self._score.lower_bound
+        """Whether the value is proven to be the best there is, and with `then` the makespan too."""
+        return self._score.is_proved and (self._then_score is None or self._then_score.is_proved)
 
     def operations_frame(self) -> "pd.DataFrame":
         """A pandas table with a row for each operation, and the columns of the workbook's sheet."""
@@ -126,6 +136,7 @@ class Result:
 
     def __repr__(self) -> str:
         proof = "optimal" if self.optimal else f"lower bound {self.lower_bound}"
+        proof += f", then {self.then}" if self.then else ""
         return (
             f"<Result for {self.schedule.shop.name!r}: {self.objective} {self.value} ({proof}), "
             f"by {self.algorithm} in {self.seconds:.2f} s>"
@@ -135,3 +146,8 @@ class Result:
 def score_of(result: Result) -> Score:
     """The exact value and bound, which are for the package and not for its users."""
     return result._score
+
+
+def then_score_of(result: Result) -> Score | None:
+    """Likewise for what broke the ties, if anything did."""
+    return result._then_score

@@ -28,7 +28,9 @@ def annealing(
 ) -> None:
     ticks = run.problem.unit
     ends = [Fraction(stage + 1, STAGES) for stage in range(STAGES)]
-    walk = CoolingWalk(run, 1, temperatures(first_temperature * ticks, last_temperature * ticks), ends)
+    stages = temperatures(first_temperature * ticks, last_temperature * ticks)
+    makespan = (run.problem.whole or run.problem).makespan_alone()
+    walk = CoolingWalk(run, 1, stages, ends, usual_temperature(makespan) * makespan.unit)
 
     def begin(orders: Orders, neighbourhood: tuple[Move, int], seed: int) -> Walkers:
         return run.backend.annealing_walkers(orders, AnnealingRule(*neighbourhood, coding == "rank"), seed)

@@ -12,6 +12,7 @@ from gpusched.model.variant import Capability
 from gpusched.search.algorithms.exhaustive import try_every_order
 from gpusched.search.algorithms.iterated_greedy import ITERATED_GREEDY, Greedy
 from gpusched.search.algorithms.neh import first_order, first_orders
+from gpusched.search.algorithms.tie_break import solve_in_turn
 from gpusched.search.beam.passes import Passes
 from gpusched.search.parameters import Algorithm
 from gpusched.search.run import Run, Stream
@@ -44,7 +45,9 @@ def auto(run: Run) -> None:
 
 def general(run: Run) -> None:
     """For a variant with no solver of its own, or for the cases that its solver leaves."""
-    if run.problem.can(Capability.BEAMS) and _beams_pay(run.problem):
+    if run.problem.makespan_bits and run.problem.num_jobs > EXHAUSTIBLE_JOBS:
+        solve_in_turn(run, auto)
+    elif run.problem.can(Capability.BEAMS) and _beams_pay(run.problem):
         _beam_and_greedy(run)
     else:
         _greedy_alone(run)

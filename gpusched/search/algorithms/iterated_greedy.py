@@ -3,6 +3,8 @@ and Stützle 2017) and a temperature that falls over the budget. A step is defin
 `gpusched.backends.reference.greedy`.
 """
 
+import math
+
 import numpy as np
 
 from gpusched.backends.interface import GreedyRule, Orders, Walkers
@@ -24,6 +26,7 @@ from gpusched.search.walking.cooling import CoolingWalk
 from gpusched.search.walking.restarts import Restarts
 
 COOLING_STAGES = 16
+MAKESPAN_TEMPERATURE = 0.2
 
 
 def iterated_greedy(run: Run, **settings: object) -> None:
@@ -43,19 +46,24 @@ class Greedy:
         self._walkers = run.backend.rows_to_fill(self._rule) if self._filling else settings["walkers"] or 1
         run.chosen["walkers"] = self._walkers
         self._temperature = settings["temperature"] * typical_change(problem.whole or problem)
+        self._for_ties = math.inf
+        if problem.makespan_bits:
+            self._for_ties = MAKESPAN_TEMPERATURE * typical_change(
+                (problem.whole or problem).makespan_alone()
+            )
         # A step evaluates the places of the removed jobs, and one neighbourhood at the very least.
         places = n if problem.objective.is_makespan else min(n, self._rule.window)
         self._evaluations = n * (self._rule.removed + places)
 
-    def until(self, share: float) -> None:
-        """Goes on until the run has spent that share of its budget."""
+    def until(self, share: float, *, ties_only: bool = False) -> None:
+        """Goes on until the run has spent that share of its budget. `ties_only` is as in `CoolingWalk`."""
         run, start = self._run, self._run.spent()
         restarts = Restarts(run, self._begin, share)
         walkers = self._begin(run.backend.upload(np.tile(run.best_order, (self._walkers, 1))))
         stages, fall = range(COOLING_STAGES), self._settings["cooling"]
         temperatures = [self._temperature * exp(-fall * stage / (COOLING_STAGES - 1)) for stage in stages]
         ends = [start + (share - start) * (stage + 1) / COOLING_STAGES for stage in stages]
-        walk = CoolingWalk(run, self._evaluations, temperatures, ends)
+        walk = CoolingWalk(run, self._evaluations, temperatures, ends, self._for_ties, ties_only=ties_only)
         while not walk.is_over():
             walk.iterate(walkers, run.iterations_left())
             if self._filling:
@@ -109,7 +117,7 @@ ITERATED_GREEDY = Algorithm(
         "temperature": Parameter(
             "the first temperature, in mean deviations of the times from their machine's mean",
             number("a number of 0 or more", lambda temperature: temperature >= 0),
-            _by_objective(0.2, 10.0, 0.1),
+            _by_objective(MAKESPAN_TEMPERATURE, 10.0, 0.1),
         ),
         "cooling": Parameter(
             "the temperature falls by the factor e to this power",

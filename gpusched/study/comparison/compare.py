@@ -51,7 +51,7 @@ def compare(
     callback
         Gets each new run once it is saved.
     keywords
-        For all methods: `parameters`, `time_limit`, `iterations`, and those of `solve` on uncertain times.
+        For all methods: `parameters`, `time_limit`, `iterations`, `then`, and `solve`'s on uncertain times.
         A parameter goes to each method that has it, and "NAME:KEY" to that one. A method's own keywords win.
 
     A run that fails is listed in the comparison's `failures`. Ctrl-C ends the workers and is raised.

@@ -14,7 +14,7 @@ Methods = str | Iterable[str] | Mapping[str, Mapping[str, Any]]
 
 # The keywords of `solve` that a comparison takes: those that hold for any shop.
 _UNCERTAIN = ("uncertainty", "spread", "distribution", "scenarios", "quantile")
-SHARED_KEYWORDS = ("parameters", "time_limit", "iterations", *_UNCERTAIN)
+SHARED_KEYWORDS = ("parameters", "time_limit", "iterations", "then", *_UNCERTAIN)
 KEYWORDS = ("algorithm", "preset", *SHARED_KEYWORDS)
 MOST_SEEDS = 100_000
 
@@ -109,7 +109,9 @@ def describe_method(name: str, keywords: Mapping[str, Any], settings: Sequence[M
         budget.append("its own iterations for each shop")
     elif (count := iterations.pop()) is not None:
         budget.append(counted(count, "iteration"))
-    given = {key: value for key, value in keywords.items() if key in _UNCERTAIN and value is not None}
+    given = {
+        key: value for key, value in keywords.items() if key in ("then", *_UNCERTAIN) and value is not None
+    }
     if not isinstance(given.get("scenarios", 0), Integral):
         given["scenarios"] = "given"
     changes = [as_setting(*pair) for pair in (keywords["parameters"] | given).items()]

@@ -86,6 +86,7 @@ def _settings(task: Task, backend: str, threads: int) -> dict[str, Any]:
     return {
         "problem": hashlib.sha256(b"".join(fact for some in facts for fact in some)).hexdigest()[:24],
         "objective": task.method.objective,
+        **({"then": task.then} if task.then else {}),
         "algorithm": task.method.algorithm.name,
         "parameters": task.settings,
         "time_limit": task.time_limit,
@@ -122,7 +123,7 @@ def run_trial(trial: Trial, context: Context) -> Record:
     kind = (
         task.method.algorithm.name,
         str(task.settings),
-        problem.objective,
+        *task.objectives,
         problem.variant.description,
         problem.times.shape,
     )

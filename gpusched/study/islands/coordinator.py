@@ -53,7 +53,8 @@ class Coordinator:
             raise InputError("A device cannot be chosen for a cluster, where each worker uses its own.")
         require_hardware(backend, threads)
         self._task: Task = prepare(shop, objective, **keywords)
-        shared = keywords | {"objective": objective, "start": None, "keep": 0}
+        settled = {"objective": self._task.method.objective, "then": self._task.then}  # perhaps by the start
+        shared = keywords | settled | {"start": None, "keep": 0}
         self._island, self._cluster = Island(shop, shared, backend, threads), cluster
         self._incumbent = Incumbent(self._task, callback)
         self._clock = Stopwatch()

@@ -33,12 +33,14 @@ class Incumbent:
         self._bound = max(self._bound, found.lower_bound)
         if outcome.stopped_by:
             self._ended[epoch] = found
-        if self.best is None or found.value < _value(self.best):
+        old, parts = self.best, self._problem.parts
+        if old is None or found.value < _value(old):
             self.best = found
+        if old is None or parts(found.value)[0] < parts(_value(old))[0]:
             iteration = max([iteration, *(each.iteration for each in self.history[-1:])])
             self.history.append(Improvement(iteration, self._problem.in_units(found.value), seconds))
             answer = self._callback and self._callback(self.history[-1])
-        if outcome.stopped_by == "optimal" or _value(self.best) <= self._bound:
+        if outcome.stopped_by == "optimal" or _value(self.best or found) <= self._bound:
             raise Stop("optimal")
         if is_true(answer):
             raise Stop("callback")

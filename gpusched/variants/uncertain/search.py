@@ -83,7 +83,8 @@ def _average(problem: Problem, scenarios: Scenarios) -> Problem:
         for weight, scenario in zip(scenarios.weights.tolist(), scenarios.times, strict=True):
             total += weight * scenario.astype(total.dtype)
         times = (total // count).astype(np.int64)
-    return problem_of(replace(problem.ticks, times=times), problem.objective.name)
+    average = problem_of(replace(problem.ticks, times=times), problem.objective.name)
+    return average.then_makespan() if problem.makespan_bits else average
 
 
 def _share_of_the_time(run: Run, scenarios: Scenarios) -> float:
