@@ -23,7 +23,7 @@ except gs.BackendError as error:
     print(error)
 print("auto:", gs.Evaluator(shop).backend, "CuPy imported:", "cupy" in sys.modules)
 """
-NO_DRIVER_LIBRARY = "gs.backends.cuda.probe._DRIVER_LIBRARY = 'no-such-library'"
+NO_DRIVER_LIBRARY = "gs.backends.cuda.device.probe._DRIVER_LIBRARY = 'no-such-library'"
 
 
 def output(prelude, **environment):
@@ -32,7 +32,7 @@ def output(prelude, **environment):
 
 
 def test_without_cupy():
-    text = output("gs.backends.cuda.probe.find_spec = lambda name: None")
+    text = output("gs.backends.cuda.device.probe.find_spec = lambda name: None")
     assert 'because CuPy is not installed: run pip install ".[cuda12]" in a checkout' in text
     assert "INFO Running on the CPU: CuPy is not installed.\n" in text
     assert "auto: cpu CuPy imported: False" in text
@@ -50,7 +50,8 @@ def test_a_cupy_that_cannot_make_its_cache(tmp_path):
     require_tools()
     (tmp_path / "file").touch()
     text = output(
-        "gs.backends.cuda.probe._DRIVER_LIBRARY = None", CUPY_CACHE_DIR=str(tmp_path / "file" / "cache")
+        "gs.backends.cuda.device.probe._DRIVER_LIBRARY = None",
+        CUPY_CACHE_DIR=str(tmp_path / "file" / "cache"),
     )
     assert "WARNING Running on the CPU. CuPy does not load" in text
     assert "check that CUPY_CACHE_DIR is writable" in text

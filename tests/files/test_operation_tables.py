@@ -38,7 +38,7 @@ ROUTES = [["Job", "Machine", "Time"], ["A", "Vat", 2], ["B", "Oven", 4], ["A", "
     [
         ["job_id", "stage_id", "processing_time"],
         ["Order no", "Work center", "Duration (min)"],
-        ["Site", "ThreadPool", "Days"],
+        ["Site", "Crew", "Days"],
         ["Site", "Task", "Duration"],
         ["Product", "Operation", "Minutes"],
         ["Zlecenie", "Maszyna", "Czas"],

@@ -344,7 +344,7 @@ def test_what_is_refused_before_any_connection(monkeypatch):
 
 
 def test_a_local_cluster_keeps_to_loopback_replaces_a_worker_and_leaves_nothing(monkeypatch, caplog):
-    monkeypatch.setattr("gpusched.backends.native.thread_pool.usable_cores", lambda: 1)
+    monkeypatch.setattr("gpusched.backends.native.cores.usable_cores", lambda: 1)
     before, seen, hosts = set(psutil.Process().children()), [], set()
 
     def look_and_kill():
@@ -379,6 +379,6 @@ def test_each_gpu_gets_a_worker(monkeypatch):
     from gpusched.study.pools.process_pool import local_workers
 
     monkeypatch.setattr("gpusched.backends.cuda.device.probe.count_devices", lambda: 3)
-    monkeypatch.setattr("gpusched.backends.native.thread_pool.usable_cores", lambda: 9)
+    monkeypatch.setattr("gpusched.backends.native.cores.usable_cores", lambda: 9)
     assert [worker.device for worker in local_workers("auto", None)] == [0, 1, 2]
     assert [(worker.device, worker.threads) for worker in local_workers("cpu", 4)] == [(None, 4)] * 2
