@@ -172,6 +172,28 @@ def test_one_job_stands_exactly_for_the_kept_ones(variant, goal):
         assert max(held) < min(moved)
 
 
+def test_kept_jobs_leave_the_others_their_releases_as_targets(monkeypatch):
+    """The free jobs are released later in the shortened problem, which a largest flow time must not see."""
+    largest = replace(OBJECTIVES["flowtime"], name="max-flowtime", combine="max", bound=lambda _: 0)
+    monkeypatch.setitem(OBJECTIVES, largest.name, largest)
+    for seed in range(12):
+        shop = random_shop(seed, 5, 1 + seed % 3, longest=9)
+        start = match_start(shop, [3, 1, 4, 0, 2], 2)
+        short = with_frozen_prefix(make_problem(shop, largest.name), start)
+        for order in (np.array([0, *rest]) for rest in permutations(range(1, 4))):
+            jobs = whole_order_of(order, start).tolist()
+            flows = np.array(oracle.ends(shop, jobs))[:, -1] - shop.release[jobs]
+            assert short.variant.host_value(short, order) + short.offset == max(shop.weights[jobs] * flows)
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_a_value_comes_back_in_the_users_units(objective):
+    """The checker works in ticks, so it would pass a cost such as a square with its point misplaced."""
+    shop = gs.FlowShop([[1.5, 0.25], [2, 0.75]], due=[0.5, 1], weights=[0.5, 3], release=[0.25, 0])
+    values = gs.Evaluator(shop, objective, backend="reference").evaluate([[0, 1]])
+    assert values[0] == oracle.value(shop, objective, [0, 1])
+
+
 @every_variant
 @every_goal
 @pytest.mark.parametrize("keep", [0, 2])

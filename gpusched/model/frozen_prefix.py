@@ -43,7 +43,9 @@ def with_frozen_prefix(problem: Problem, start: Start) -> Problem:
     weights[0], release[0], due[0] = weight, 0, times[0].sum() - overdue
     setups = None if problem.setups is None else np.ascontiguousarray(problem.setups[:, jobs[:, None], jobs])
     ticks = replace(problem.ticks, times=times, release=release, due=due, weights=weights, setups=setups)
-    short = problem_of(ticks, objective.name)
+    if objective.target == "release" and not (objective.is_linear or objective.is_makespan):
+        objective = replace(objective, target="due")  # `due` has the targets; the releases have been raised
+    short = problem_of(ticks, objective)
     if problem.makespan_bits:  # with the same bits in both, their values differ by a constant
         short = short.then_makespan(problem.makespan_bits)
         problem = problem.then_makespan(short.makespan_bits)

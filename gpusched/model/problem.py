@@ -123,8 +123,9 @@ def make_problem(shop: Shop, objective: str, decoder: object = None) -> Problem:
     return problem if decoder is None else replace(problem, variant=problem.variant.with_decoder(decoder))
 
 
-def problem_of(ticks: Ticks, name: str) -> Problem:
-    objective = objective_named(name)
+def problem_of(ticks: Ticks, goal: str | Objective) -> Problem:
+    objective = goal if isinstance(goal, Objective) else objective_named(goal)
+    name = objective.name
     if not objective.is_makespan:
         complaint = f"{ticks.variant.kind.capitalize()} is solved for its makespan only, not for {name}."
         ticks.variant.require(Capability.JOB_COSTS, complaint)
