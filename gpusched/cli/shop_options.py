@@ -18,6 +18,7 @@ from gpusched.files.options import ROWS
 from gpusched.model.objectives import OBJECTIVES
 from gpusched.model.shop import Shop, ticks_of
 from gpusched.model.variant import Capability
+from gpusched.variants.flow_shop import MACHINE_RULES
 from gpusched.variants.uncertain.uncertainty import DISTRIBUTIONS, MODELS, UNCERTAINTY_OPTIONS
 
 logger = logging.getLogger("gpusched")
@@ -91,7 +92,7 @@ class ShopOptions:
     def reading(self) -> dict[str, Any]:
         """The keywords of `load`."""
         plain = ("pick", "format", "rows", "encoding", "no_wait", "setups", "decimal")
-        parts = {"no_idle": self.no_idle, "blocking": self.blocking, "ignore": self.ignore}
+        parts = {key: getattr(self, key) for key in (*MACHINE_RULES, "ignore")}
         lists = {key: ",".join(given) if given else None for key, given in parts.items()}
         return {key: getattr(self, key) for key in plain} | lists | {"roles": self.roles or None}
 

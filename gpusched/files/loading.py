@@ -20,7 +20,7 @@ from gpusched.files.tables.overrides import Roles, read_overrides
 from gpusched.files.tables.sheet import is_dataframe
 from gpusched.model.arguments.machine_lists import MachineList, parse_machines
 from gpusched.model.shop import Shop
-from gpusched.variants.flow_shop import FlowShop, with_machine_rule
+from gpusched.variants.flow_shop import MACHINE_RULES, FlowShop, with_machine_rule
 from gpusched.variants.no_wait.shop import NoWaitJobShop, as_no_wait
 
 logger = logging.getLogger("gpusched")
@@ -99,7 +99,7 @@ def load(
     if setups is not None:
         _require_source(setups, "The setups must be given by the path of a table")
     rules = {"no_idle": no_idle, "blocking": blocking}
-    lists = {key: given for key, given in rules.items() if given is not None}
+    lists = {key: given for key in MACHINE_RULES if (given := rules[key]) is not None}
     if no_wait:
         _refuse_other_rules(lists, setups, "give --no-wait or")
     options = ReadOptions(pick, format, rows, encoding, no_wait, read_overrides(ignore, roles, decimal))

@@ -104,7 +104,7 @@ class FlowShop(Shop):
 
     def _mask(self, key: str, given: MachineList | None, *, strict: bool) -> NDArray[np.bool_]:
         """A number that is also a machine's label is refused if `strict`, and else counts from 0."""
-        given = flagged(given, self._machines)
+        given = flagged(key, given, self._machines)
         if isinstance(given, Iterator):
             given = list(given)
         mask = machine_mask(key, given, self.machines, (strict and self._machines.labels) or self.machines)
@@ -115,6 +115,13 @@ class FlowShop(Shop):
         return mask
 
     def _variant(self, times: Ints, setups: Ints | None) -> Variant:
+        variant = self._chosen_variant(setups)
+        for key, mask in self._masks.items():
+            if mask.any() and not variant.has_rule(key):
+                raise InputError(f"{variant.kind.capitalize()} cannot have {dashed(key)} machines.")
+        return variant
+
+    def _chosen_variant(self, setups: Ints | None) -> Variant:
         if self._masks["blocking"].any():
             if self._masks["no_idle"].any():
                 raise InputError(
@@ -176,7 +183,7 @@ def spreads_of(shop: Shop) -> Spreads | None:
 def with_machine_rule(shop: FlowShop, key: str, machines: MachineList) -> FlowShop:
     """The same shop, with that one of the `MACHINE_RULES` on these machines."""
     changed, ticks = copy(shop), shop._ticks
-    mask = machine_mask(key, flagged(machines, axes_of(shop)[1]), shop.machines, shop.machines)
+    mask = machine_mask(key, flagged(key, machines, axes_of(shop)[1]), shop.machines, shop.machines)
     changed._masks, changed._coarser = shop._masks | {key: mask}, {}
     changed._ticks = fitting(replace(ticks, variant=changed._variant(ticks.times, ticks.setups)))
     return changed

@@ -12,6 +12,7 @@ from gpusched.model.problem import make_problem
 from gpusched.model.results.given_order import result_of_order
 from gpusched.model.shop import ticks_of
 from gpusched.search.algorithms import ALGORITHMS
+from gpusched.variants.permutation.variant import Permutation
 from tests import oracle
 from tests.checking import faults_of
 from tests.shared_data import shared_path
@@ -163,3 +164,16 @@ def test_published_sequences_get_their_values(backend):
         result = result_of_order(shop, "makespan", row["sequence_1_based"].split())
         computed = gs.Evaluator(shop, backend=backend).evaluate([result.order])[0]
         assert result.value == computed == int(row["value"]) >= best_known(shop, "makespan")
+
+
+def test_a_rule_that_the_chosen_variant_lacks_is_refused(monkeypatch):
+    """As it would be if a new variant were chosen first, with no thought of the other rules."""
+    monkeypatch.setattr(gs.FlowShop, "_chosen_variant", lambda *_: Permutation())
+    with pytest.raises(gs.InputError, match="unlimited buffers cannot have blocking machines"):
+        gs.FlowShop([[1, 2]], blocking="all")
+
+
+def test_faulty_flags_are_named_by_their_rule():
+    pd = pytest.importorskip("pandas")
+    with pytest.raises(gs.InputError, match="blocking flags"):
+        gs.FlowShop([[1, 2]], machines=["Saw", "Weld"], blocking=pd.Series({"Saw": True, "Paint": False}))

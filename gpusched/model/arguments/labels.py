@@ -11,7 +11,7 @@ from typing import Any
 
 from gpusched.errors import InputError
 from gpusched.model.arguments.cells import labels_of, names_of
-from gpusched.support.wording import listed, quoted
+from gpusched.support.wording import dashed, listed, quoted
 
 logger = logging.getLogger("gpusched")
 
@@ -134,15 +134,15 @@ def aligned(values: Any, argument: str, *axes: Axis | None) -> Any:
     return values
 
 
-def flagged(flags: Any, machines: Axis) -> Any:
+def flagged(key: str, flags: Any, machines: Axis) -> Any:
     """The names of the machines that a labelled Series of flags marks. Anything else is left as it is."""
     if not is_labelled(flags) or flags.ndim != 1 or is_default(flags.index) or not flags.isin([0, 1]).all():
         return flags
     if flags.dtype.kind != "b" and not set(_keys(flags.index)) <= set(machines.names):
         return flags
-    flags = aligned(flags, "no-idle flags", machines)
+    flags = aligned(flags, what := f"{dashed(key)} flags", machines)
     if len(flags) != len(machines.names):
-        raise InputError(f"The shop has {len(machines.names)} machines, but {len(flags)} no-idle flags.")
+        raise InputError(f"The shop has {len(machines.names)} machines, but {len(flags)} {what}.")
     return [name for name, flag in zip(machines.names, flags, strict=True) if flag]
 
 
