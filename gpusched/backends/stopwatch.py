@@ -28,10 +28,18 @@ class Stopwatch:
     @contextmanager
     def compiling(self) -> Iterator[None]:
         """Keeps the time spent inside off the clock, and tells the user about the first such pause."""
-        if not self.compile_seconds:
-            logger.info("Compiling kernels for this kind of shop. Later runs will load them from the cache.")
+        self._announce()
         started = perf_counter()
         try:
             yield
         finally:
             self.compile_seconds += perf_counter() - started
+
+    def note_compilation(self, seconds: float) -> None:
+        """The same for a pause that is known to be one only when it is over."""
+        self._announce()
+        self.compile_seconds += seconds
+
+    def _announce(self) -> None:
+        if not self.compile_seconds:
+            logger.info("Compiling kernels for this kind of shop. Later runs will load them from the cache.")

@@ -152,8 +152,16 @@ def test_a_device_that_is_not_there(machine, capsys):
 
 
 def test_only_a_real_compilation_is_announced_and_kept_off_the_clock(machine, monkeypatch, tmp_path, caplog):
-    monkeypatch.setenv("CUPY_CACHE_DIR", str(tmp_path))
-    for compiles in (True, False):
+    """The second environment shares the cache, but its headers lie elsewhere, so CuPy compiles again."""
+    cache = cupy.cuda._compiler_cache.DiskKernelCacheBackend(str(tmp_path))
+    monkeypatch.setattr(cupy.cuda.compiler, "_kernel_cache_backend", cache)
+    compile_module = cupy.cuda.compiler._compile_module_with_cache
+    for environment, compiles in (("first", True), ("first", False), ("second", True)):
+
+        def compile_there(source, options, headers=f"-I{tmp_path / environment}", **keywords):
+            return compile_module(source, (*options, headers), **keywords)
+
+        monkeypatch.setattr(cupy.cuda.compiler, "_compile_module_with_cache", compile_there)
         monkeypatch.setattr(compiler, "_loaded", {})
         caplog.clear()
         with caplog.at_level(logging.INFO, "gpusched"):

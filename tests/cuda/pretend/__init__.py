@@ -11,7 +11,7 @@ the time, is called only if the variable is "nvrtc".
 import os
 import sys
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TextIO
 
 from tests.cuda.tools import CACHE, DEVICE_VARIABLE
 
@@ -52,10 +52,12 @@ def install() -> "Runtime":
     real_nvrtc = cupy.cuda.compiler._compile_using_nvrtc_no_warning
 
     def no_binary(
-        source: str, options: tuple, arch: str, name: str, names: list[str], *rest: object
+        source: str, options: tuple, arch: str, name: str, names: list[str], log: TextIO | None, *rest: object
     ) -> object:
         if "--ptxas-options=-v" in options:  # a card's model wants to know the kernel's registers
-            return real_nvrtc(source, options, arch, name, names, *rest)
+            return real_nvrtc(source, options, arch, name, names, log, *rest)
+        if log is not None:
+            log.write("")
         return b"kernel", dict.fromkeys(names or (), "kernel")
 
     cupy.cuda.compiler._compile_module_with_cache = compile_and_remember
