@@ -1,30 +1,26 @@
 // A level of beam search, as in gpusched/backends/reference/beam.py: `rank_children`, then `keep_lowest` of
-// selection.cu, then `grow`.
+// selection.cu, then `grow`. The sizes stay on the device, so the host queues many levels without waiting.
+// Grids are sized for the widest level, and a block that has no work leaves at once.
 #include "candidates.cuh"
 #include "guides.cuh"
+#include "intake.cuh"
 
 constexpr Key SIGN = 1ull << 63;  // flipping it turns a rank into a key that sorts the same way
-constexpr Key PRUNED = ~0ull;     // above every such key
 
-// The number and range of the keys of the children that the cutoff leaves. It starts as zeros.
-struct KeyStats {
-  Key count;
-  Key highest;
-  Key inverted_lowest;
-
-  DEVICE void add(KeyStats other) {
-    count += other.count;
-    highest = max(highest, other.highest);
-    inverted_lowest = max(inverted_lowest, other.inverted_lowest);
-  }
-};
-
-// Writes the keys of the children of `count` nodes from `first` on, and adds them to `stats`.
+// Writes the keys of the children of up to `most` nodes from `first` on, and announces them in `intake`.
 // A thread is a child: `lanes` adjacent threads share a node, whose machines they all read at the same time.
 template <class Tree, class Guide>
-KERNEL rank_children(Level level, Guide guide, int first, int count, int lanes, Key* keys, KeyStats* stats) {
-  const Tree tree(level.table);
+KERNEL rank_children(Beam beam, int first, int most, Key* keys, Intake* intake, int* counts) {
+  const Level level(beam);
+  const int count = max(0, min(most, level.size - first));
+  intake->open(first * level.num_free, count * level.num_free, counts);
+  int lanes = WARP;
+  while (lanes >= 2 * level.num_free) lanes /= 2;
   const int per_warp = WARP / lanes;
+  if ((Warp::in_grid() - Warp::in_block()) * per_warp >= count) return;
+
+  const Tree tree(level.table);
+  const Guide guide(level);
   KeyStats seen{};
   for (int start = Warp::in_grid() * per_warp; start < count; start += Warp::total() * per_warp) {
     // Lanes beyond the last node repeat its work, so that they can take part in the shuffles.
@@ -53,21 +49,26 @@ KERNEL rank_children(Level level, Guide guide, int first, int count, int lanes, 
     if (writes) seen.add(alive);
     if (writes && parent.member == 0) level.sides[node] = side;
   }
-
-  const auto higher = [](Key one, Key other) { return max(one, other); };
-  seen = {Warp::sum(seen.count), Warp::fold(seen.highest, higher), Warp::fold(seen.inverted_lowest, higher)};
-  if (Warp::rank() != 0 || seen.count == 0) return;
-  atomicAdd(&stats->count, seen.count);
-  atomicMax(&stats->highest, seen.highest);
-  atomicMax(&stats->inverted_lowest, seen.inverted_lowest);
+  intake->add(seen);
 }
 
-// Makes the `count` children whose numbers are `chosen` the next level. `trail` gets for each of them
+// Makes the children whose numbers are `chosen` the next level, and leaves `intake` ready for that level.
+// `children`, [num_jobs], gets how many there were to choose from. `trails`, [num_jobs][width], gets for each
 // (parent * num_jobs + job) * 2 + side. A thread is first a child, and then a word of a child's free jobs.
 template <class Tree>
-KERNEL grow(Level level, const int* chosen, int count, Nodes next, int* trail) {
-  const Tree tree(level.table);
+KERNEL grow(Beam beam, const int* chosen, Intake* intake, Nodes next, int* children, int* trails, int width) {
+  const Level level(beam);
   const int thread = Warp::in_grid() * WARP + Warp::rank(), threads = Warp::total() * WARP;
+  const int count = intake->num_kept, left = level.num_free - 1, words = (left + 1) / 2;
+  if (thread == 0) {
+    *next.extent = {count, level.depth + 1};
+    children[level.depth] = static_cast<int>(intake->seen.count);
+    intake->seen = {};
+  }
+  if (thread - Block::rank() >= count * max(1, words)) return;
+
+  const Tree tree(level.table);
+  int* trail = row_of(trails, level.depth, width);
   for (int child = thread; child < count; child += threads) {
     const int parent = chosen[child] / level.num_free, side = level.sides[parent];
     const int job = level.job(parent, chosen[child] % level.num_free);
@@ -79,7 +80,6 @@ KERNEL grow(Level level, const int* chosen, int count, Nodes next, int* trail) {
     trail[child] = (parent * tree.num_jobs + job) * 2 + side;
   }
 
-  const int left = level.num_free - 1, words = (left + 1) / 2;
   for (int index = thread; index < count * words; index += threads) {
     const int child = index / words, word = index % words;
     const int parent = chosen[child] / level.num_free, taken = chosen[child] % level.num_free;

@@ -1,5 +1,6 @@
 // The guides of gpusched/backends/beams.py, which rank a beam's nodes. A whole warp calls each method.
 //
+//   Guide(level)                  reads the level's row of numbers, which beam/host.py writes;
 //   side(parent)                  the end at which the node grows;
 //   rank(parent, side, report)    calls `report(slot, value, rank)` for this lane's share of the children.
 #pragma once
@@ -8,10 +9,19 @@
 constexpr int WHOLE_SHARE = 1 << 16;
 
 struct PricedGuide {
-  const Value* machine_weights;  // [2][num_machines]
-  const Value* prices;           // [num_jobs]
   Value value_weight, front_weight;
   int backward;
+  const Value* machine_weights;  // [2][num_machines]
+  const Value* prices;           // [num_jobs]
+
+  DEVICE explicit PricedGuide(const Level& level) {
+    const Value* row = level.guide_row();
+    value_weight = row[0];
+    front_weight = row[1];
+    backward = static_cast<int>(row[2]);
+    machine_weights = row + 3;
+    prices = machine_weights + 2 * level.table.num_machines;
+  }
 
   template <class Tree>
   DEVICE int side(const Expansion<Tree>&) const {
@@ -43,6 +53,8 @@ struct PricedGuide {
 
 struct IdleGuide {
   Value base, slope;
+
+  DEVICE explicit IdleGuide(const Level& level) : base(level.guide_row()[0]), slope(level.guide_row()[1]) {}
 
   // After a job at each end: the end with fewer children, else higher bounds, else the prefix.
   template <class Tree>

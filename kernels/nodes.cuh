@@ -2,22 +2,38 @@
 #pragma once
 #include "trees.cuh"
 
+struct Extent {
+  int size;   // how many nodes a level has
+  int depth;  // how many jobs each of them has placed
+};
+
 struct Nodes {
+  Extent* extent;
   void* machines;  // Tree::Machine [width][num_machines]
   unsigned* free;  // [width][(num_jobs + 1) / 2]: the unplaced jobs in rising order, two to a word
   Value* values;   // [width]
   int* ends;       // [width]: bit 0 is set if the prefix has a job, and bit 1 if the suffix has
 };
 
-// A child's number is its parent's times `num_free`, plus the slot of its job among the parent's free ones.
-struct Level {
+// What the host knows of a level. It is the same for every second one, so launches can be repeated unchanged.
+struct Beam {
   Table table;
   Nodes nodes;
   int* sides;  // [width]: the end at which each node grows, once its children are ranked
+  const Value* guides;  // [guide_rows][guide_length]: the levels take the rows in turn
+  int guide_rows, guide_length;
   Value cutoff;
-  int num_free;
   int time_shift, value_shift;
+};
 
+// A child's number is its parent's times `num_free`, plus the slot of its job among the parent's free ones.
+struct Level : Beam, Extent {
+  int num_free;
+
+  DEVICE explicit Level(const Beam& beam)
+      : Beam(beam), Extent(*beam.nodes.extent), num_free(table.num_jobs - depth) {}
+
+  DEVICE const Value* guide_row() const { return row_of(guides, depth % guide_rows, guide_length); }
   DEVICE int words() const { return (table.num_jobs + 1) / 2; }
   DEVICE int job(int node, int slot) const {
     return row_of(nodes.free, node, words())[slot / 2] >> slot % 2 * 16 & 0xffff;

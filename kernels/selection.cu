@@ -2,10 +2,7 @@
 //
 // A radix select narrows down the range in which the last key to keep lies, one digit to a stage. Then one
 // stage counts what each warp will keep of its run of the pool, and one more moves it.
-#include "groups.cuh"
-
-constexpr int DIGIT_BITS = 8;
-constexpr int DIGITS = 1 << DIGIT_BITS;
+#include "intake.cuh"
 
 struct Shortlist {
   Key* keys;
@@ -31,7 +28,7 @@ struct Pool {
     const int start = Warp::in_grid() * run, stop = min(start + run, size);
     for (int done = start; done < stop; done += WARP) {
       const int index = done + Warp::rank();
-      visit(index, index < stop ? key(index) : ~0ull);
+      visit(index, index < stop ? key(index) : PRUNED);
     }
   }
 };
@@ -116,20 +113,29 @@ DEVICE void move_run(const Pool& pool, Range range, const Tally* tallies, Shortl
   });
 }
 
-// Runs the stages from `first_stage` to `last_stage - 1`, of `passes + 2`. A thread is a key. A single block
-// may run them all at once; more blocks need a launch for each.
+// Keeps the lowest `width` of `old` and of the new `keys` that `intake` announces. A thread is a key.
 //
-// `range.high - range.low` has `passes` digits at most, unless all in the range are wanted. `counts` is
-// [passes][DIGITS] and starts as zeros, and `tallies` has room for each warp of the grid.
-KERNEL keep_lowest(Pool pool, Range range, int passes, int first_stage, int last_stage, int* counts,
-                   Tally* tallies, Shortlist kept) {
+// It runs the stages from `first_stage` to `last_stage - 1`, of MOST_PASSES + 2. A single block may run them
+// all at once; more blocks need a launch for each. The stages of passes that are not needed do nothing.
+// `tallies` has room for each warp of the grid.
+KERNEL keep_lowest(Shortlist old, const Key* keys, Intake* intake, int width, int first_stage, int last_stage,
+                   int* counts, Tally* tallies, Shortlist kept) {
+  const Pool pool{old, keys, intake->num_old, intake->num_new, intake->first_number};
+  const int seen = static_cast<int>(intake->seen.count), num_kept = min(seen, width);
+  Range range{~intake->seen.inverted_lowest, intake->seen.highest, num_kept};
+  int passes = 0;
+  if (seen > width) {
+    for (Key span = range.high - range.low; span; span >>= DIGIT_BITS) passes++;
+  }
   for (int pass = 0; pass < passes; pass++) {
     const int shift = (passes - 1 - pass) * DIGIT_BITS;
     if (pass >= first_stage) count_digits(pool, range, shift, row_of(counts, pass, DIGITS));
     if (pass + 1 == last_stage) return;
     if (range.narrow(row_of(counts, pass, DIGITS), shift)) break;
   }
-  if (first_stage <= passes && passes < last_stage) tally_run(pool, range, tallies);
+  if (first_stage <= MOST_PASSES && MOST_PASSES < last_stage) tally_run(pool, range, tallies);
   __syncthreads();
-  if (last_stage == passes + 2) move_run(pool, range, tallies, kept);
+  if (last_stage < MOST_PASSES + 2) return;
+  move_run(pool, range, tallies, kept);
+  if (Warp::in_grid() == 0 && Warp::rank() == 0) intake->num_kept = num_kept;
 }

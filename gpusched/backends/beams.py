@@ -5,6 +5,7 @@ machine finishes it. A *guide* is the function that ranks the nodes of one level
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from gpusched.errors import BackendError
@@ -80,6 +81,16 @@ class Beam(ABC):
 
         Returns how many children the cutoff had left to choose from. After 0 the beam is spent.
         """
+
+    def slices(self, guides: Iterable[Guide]) -> Iterator[list[int]]:
+        """Advances by each guide in turn, and yields what `advance` returns for one level or more at a time.
+
+        It ends with the slice that holds a 0, and the rest of that slice is zeros too.
+        """
+        for guide in guides:
+            yield [children := self.advance(guide)]
+            if not children:
+                return
 
     @abstractmethod
     def best(self) -> tuple[list[int], int]:

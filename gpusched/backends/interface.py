@@ -224,6 +224,13 @@ class Backend(ABC):
     def greedy_walkers(self, orders: Orders, rule: GreedyRule, seed: int) -> ThresholdWalkers:
         """An iterated greedy search from a copy of each order."""
 
+    def widest_beam(self) -> int | None:
+        """The width that a device has room for now. None where a beam takes the host's memory."""
+        return None
+
+    def close(self) -> None:  # noqa: B027 (only a device has any)
+        """Gives a device's memory back to other programs. No operation may follow."""
+
     @abstractmethod
     def beam(self, width: int, cutoff: int) -> Beam:
         """One pass of beam search, with `Capability.BEAMS`, for an order whose value is below `cutoff`."""

@@ -2,7 +2,7 @@
 
 import logging
 import math
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -41,7 +41,8 @@ class Found:
 def solve_task(task: Task, stopwatch: Stopwatch | None = None, **hardware: Any) -> Result:
     """The keywords are those of `begin`."""
     run = begin(task, stopwatch, **hardware)
-    stopped_by = search(task, run)
+    with closing(run.backend):
+        stopped_by = search(task, run)
     return result_of(
         task,
         found_by(task, run),

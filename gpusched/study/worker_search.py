@@ -1,5 +1,6 @@
 """A search on a worker, and the coordinator's check of what comes back."""
 
+from contextlib import closing
 from copy import copy
 from dataclasses import dataclass, replace
 from time import monotonic
@@ -60,7 +61,7 @@ def search_on_worker(
     threads, device = threads or context.worker.threads, context.worker.device
     run = begin(task, backend=backend, threads=threads, device=device)
     run.variation, run.watcher = variation, snapshot if pause else None
-    with repeating(watch, WATCH_SECONDS):
+    with closing(run.backend), repeating(watch, WATCH_SECONDS):
         stopped_by = search(task, run)
     return _outcome(task, run, stopped_by)
 

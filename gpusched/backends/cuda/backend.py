@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from gpusched.backends.beams import Beam
 from gpusched.backends.cuda.arrays import ArrayBackend
-from gpusched.backends.cuda.beam.host import DeviceBeam
+from gpusched.backends.cuda.beam.host import DeviceBeam, widest_beam
 from gpusched.backends.cuda.device.foreign import adopted
 from gpusched.backends.cuda.device.gpu import Array, Gpu, OutOfMemory, as_large_as_fits
 from gpusched.backends.cuda.device.orders import DeviceOrders
@@ -103,6 +103,13 @@ class CudaBackend(ArrayBackend):
 
     def greedy_walkers(self, orders: DeviceOrders, rule: GreedyRule, seed: int) -> DeviceGreedyWalkers:
         return DeviceGreedyWalkers(self.shop, orders.array, rule, seed)
+
+    def widest_beam(self) -> int:
+        return widest_beam(self._gpu, self.problem)
+
+    def close(self) -> None:
+        vars(self.shop).clear()  # its tables and its workspace
+        self._gpu.release_memory()
 
     def beam(self, width: int, cutoff: int) -> Beam:
         variant = self.problem.variant

@@ -78,13 +78,13 @@ def _greedy(backend: Backend, orders: Orders) -> Any:
 
 def _beam(backend: Backend, orders: Orders) -> Any:
     """A pass without a cutoff, and a wider one whose cutoff is just above its value."""
-    problem, found = backend.problem, []
-    cutoff = problem.ceiling + 1
+    found: list[int] = []
+    problem, cutoff = backend.problem, backend.problem.ceiling + 1
     for width in (3, 7):
         beam = backend.beam(width, cutoff)
-        for level in range(problem.num_jobs):
-            found.append(beam.advance(_guide(problem, level)))
-            if not found[-1]:
+        for counts in beam.slices(_guide(problem, level) for level in range(problem.num_jobs)):
+            found += filter(None, counts)
+            if not counts[-1]:
                 return found
         order, value = beam.best()
         found += [*order, value]

@@ -13,9 +13,9 @@ from gpusched.errors import InputError
 from gpusched.model.problem import Problem
 from gpusched.model.variant import Capability
 from gpusched.search.algorithms.neh import first_order
-from gpusched.search.arithmetic import Floats
 from gpusched.search.beam.coefficients import coefficients_for, varied
 from gpusched.search.beam.guides import GUIDES
+from gpusched.search.beam.timing import LevelClock, TwoWidthClock
 from gpusched.search.parameters import Algorithm, Parameter, Settings, one_of, whole
 from gpusched.search.run import Run
 
@@ -25,12 +25,11 @@ MEMORY_MB = 512
 MAX_OPERATIONS = 1 << 25  # beyond this an idle guide's rank could overflow
 
 SAFETY = 0.8  # an unfinished pass yields nothing, so a pass plans to take only this share of its time
-NODE_OVERHEAD = 48  # a node costs as much as so many children
-OVERHEAD_OF_QUICKEST_LEVEL = 0.9  # the share of its time that is taken to be fixed
 
 
 def beam(run: Run, *, guide: str, width: int, growth: int, memory: int) -> None:
     passes = Passes(run, guide, memory)
+    run.chosen["memory"] = passes.memory
     first_order(run)
     for iteration in run.each_iteration():
         affordable = passes.width_for(run.stopwatch.remaining())
@@ -45,12 +44,15 @@ def beam(run: Run, *, guide: str, width: int, growth: int, memory: int) -> None:
 class Passes:
     """The passes of one run with one kind of guide."""
 
-    def __init__(self, run: Run, guide: str, memory: int = MEMORY_MB) -> None:
+    def __init__(self, run: Run, guide: str, memory: int = 0) -> None:
         self._run, self._guides = run, GUIDES[guide]
         coefficients = coefficients_for(run.problem.objective)
         self._coefficients = coefficients if run.variation is None else varied(coefficients, run.variation)
-        self._clock = _PassClock(run.problem.num_jobs)
-        self.widest = max(1, (memory << 20) // bytes_per_node(run.problem))
+        self._clock = (LevelClock if run.backend.device is None else TwoWidthClock)(run.problem.num_jobs)
+        node_bytes = bytes_per_node(run.problem)
+        fitting = run.backend.widest_beam() if run.timed and not memory else None
+        self.memory = memory or (math.ceil(fitting * node_bytes / 2**20) if fitting else MEMORY_MB)
+        self.widest = fitting or max(1, (self.memory << 20) // node_bytes)
         self.width = 0  # of the latest pass
         self.made = 0
 
@@ -75,15 +77,15 @@ class Passes:
         self.made += 1
         moments, parents, dropped = [run.stopwatch.elapsed()], [1], False
         beam = self._open(width, cutoff)
-        for level, guide in enumerate(guides):
-            run.check_time()
-            children = beam.advance(guide)
-            run.evaluations += parents[-1] * (run.problem.num_jobs - level)
-            dropped = dropped or children > self.width
-            parents.append(min(children, self.width))
+        run.check_time()
+        for counts in beam.slices(guides):
+            for children in counts:
+                run.evaluations += parents[-1] * (run.problem.num_jobs + 1 - len(parents))
+                dropped = dropped or children > self.width
+                parents.append(min(children, self.width))
             moments.append(run.stopwatch.elapsed())
-            if not children:
-                break
+            if parents[-1] and len(parents) <= run.problem.num_jobs:  # a pass that is over keeps its result
+                run.check_time()
         self._clock.learn(np.diff(moments), parents[:-1])
 
         if parents[-1]:
@@ -115,28 +117,6 @@ class Passes:
             return beam
 
 
-class _PassClock:
-    """Models a pass's time as a fixed part per level, and a part for each node and child."""
-
-    def __init__(self, num_jobs: int) -> None:
-        self._node_costs = np.arange(num_jobs, 0, -1) + NODE_OVERHEAD
-        self._fixed_seconds = self._seconds_per_width = 0.0
-
-    def learn(self, seconds: Floats, parents: list[int]) -> None:
-        """From each level's time and number of nodes. The first level includes set-up, and is left out."""
-        if len(seconds) < 2:
-            return
-        seconds, per_level = seconds[1:], seconds[1:].min() * OVERHEAD_OF_QUICKEST_LEVEL
-        effort = (self._node_costs[: len(parents)] * parents)[1:].sum()
-        self._fixed_seconds = per_level * len(self._node_costs)
-        self._seconds_per_width = (seconds - per_level).sum() / effort * self._node_costs.sum()
-
-    def width_for(self, seconds: float) -> int:
-        if seconds == math.inf or not self._seconds_per_width:
-            return 2**62
-        return int(max(0, seconds - self._fixed_seconds) / self._seconds_per_width)
-
-
 def _validate(problem: Problem, settings: Settings) -> None:
     variant, advice = problem.variant, "use auto or iterated-greedy"
     variant.require(Capability.BEAMS, f"The beam algorithm cannot honour {variant.description}: {advice}.")
@@ -157,7 +137,10 @@ BEAM = Algorithm(
         "width": Parameter("how many partial orders the first pass keeps", whole(1, 10**9), 4),
         "growth": Parameter("each pass is so many times wider than the last", whole(2, 1000), 4),
         "memory": Parameter(
-            "the megabytes that a pass may use, which caps its width", whole(1, 10**6), MEMORY_MB
+            f"the megabytes that a pass may use, which caps its width; 0 means {MEMORY_MB}, "
+            "or under a time limit most of what a GPU has free",
+            whole(0, 10**6),
+            0,
         ),
     },
     beam,

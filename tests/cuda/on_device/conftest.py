@@ -37,6 +37,7 @@ def machine(monkeypatch):
         gc.freeze()  # each refused allocation costs a collection, which need not visit all of Numba again
     PRETEND.forget_queued()  # what a fault in an earlier test cut off
     monkeypatch.setattr(PRETEND, "settings", Settings())
+    monkeypatch.setattr(PRETEND, "device", 0)  # and afterwards too, whichever the test leaves current
     monkeypatch.setattr(selftest, "_sound", set())
     # Launches are sized by how long earlier ones took, and tests count them.
     monkeypatch.setattr("gpusched.backends.cuda.device.gpu.perf_counter", lambda: 0.0)

@@ -78,6 +78,7 @@ def test_a_wrong_shape_or_dtype_is_refused(engine, rows, message):
 
 
 def test_orders_on_another_device_are_refused(machine):
+    cupy.cuda.Device(0).use()
     with pytest.raises(gs.InputError, match="are on GPU 0, but the evaluator uses GPU 1"):
         gs.Evaluator(SHOP, backend="cuda", device=1).evaluate(cupy.asarray(ORDERS))
 

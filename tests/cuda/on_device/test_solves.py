@@ -72,7 +72,7 @@ def test_on_the_second_device(machine, algorithm):
     machine.cards[0].memory = 0
     assert outcome(solved(algorithm, "cuda", device=1)) == on_the_cpu(algorithm)
     assert {launch.device for launch in machine.launches} == {1}
-    assert cupy.cuda.runtime.getDevice() == 0
+    assert machine.contexts == {1}
 
 
 @pytest.mark.parametrize("objective", ["makespan", "tardiness"])

@@ -64,6 +64,7 @@ class Settings:
     before_launch: Callable[[Launch], None] = lambda launch: None
     launches: list[Launch] = field(default_factory=list)
     waits: int = 0  # of the host for a stream or a device
+    contexts: set[int] = field(default_factory=set)  # the devices that have been given one
     refusals: int = 0  # of an allocation
     peak_bytes: int = 0  # in use on one card
     bytes_to_host: int = 0
@@ -138,6 +139,12 @@ class Runtime:
         if not 0 <= device < len(self.settings.cards):
             raise runtime.CUDARuntimeError(INVALID_DEVICE)
         self.device = device
+        self.settings.contexts.add(device)  # as from CUDA 12 on
+
+    def memGetInfo(self) -> tuple[int, int]:
+        self.require_health()
+        memory = self.settings.cards[self.device].memory
+        return memory - self.used(self.device), memory
 
     def getDeviceProperties(self, device: int) -> dict[str, object]:
         return {"name": b"Pretend GPU", "totalGlobalMem": self.settings.cards[device].memory}
@@ -154,6 +161,7 @@ class Runtime:
 
     def malloc(self, size: int) -> int:
         self.require_health()
+        self.settings.contexts.add(self.device)
         if self.used(self.device) + size > self.settings.cards[self.device].memory:
             self.settings.refusals += 1
             raise runtime.CUDARuntimeError(OUT_OF_MEMORY)
@@ -231,6 +239,9 @@ class Driver:
         self.compiling = "", ""  # the source and the kernel whose binary CuPy is about to load
         self._modules: list[tuple[str, str, bytes, int]] = []
         self._functions: list[Function] = []
+
+    def ctxGetCurrent(self) -> int:
+        return int(self._machine.device in self._machine.settings.contexts)
 
     def moduleLoadData(self, binary: bytes) -> int:
         self._machine.require_health()

@@ -1,22 +1,37 @@
 """Checks a kernel's arguments, and gives each the exact bytes that the kernel expects."""
 
 from collections.abc import Mapping
+from functools import cache
 from operator import index
 from typing import Any
 
 import cupy
 import numpy as np
+from numpy.typing import NDArray
 
 from gpusched.backends.cuda.device.kernels import ELEMENTS, SCALARS, STRUCTS, Fields, dtype_of
 
 _RANGES = {kind: range(np.iinfo(dtype).min, np.iinfo(dtype).max + 1) for kind, dtype in SCALARS.items()}
 
 
-def packed(fields: Fields, given: Mapping[str, Any], device: int) -> tuple[Any, ...]:
-    """A pointer is given as a CuPy array, an integer as any integer in range, and a struct as a dict."""
-    numbers = _numbers(fields, given, device)
-    typed = zip(numbers, map(dtype_of, fields.values()), strict=True)
-    return tuple(np.array([number], dtype) if dtype.names else dtype.type(number) for number, dtype in typed)
+def packed(fields: Fields, given: Mapping[str, Any], device: int) -> tuple[NDArray[Any], ...]:
+    """Each argument as an array of one element.
+
+    A pointer is given as a CuPy array, an integer as any integer in range, and a struct as a dict.
+    """
+    typed = zip(_numbers(fields, given, device), fields.values(), strict=True)
+    return tuple(np.array([number], dtype_of(kind)) for number, kind in typed)
+
+
+def ready_to_launch(fields: Fields, given: Mapping[str, Any], device: int) -> tuple[Any, ...]:
+    """The same in the form that CuPy would otherwise convert them to at each launch, which is slow."""
+    wrap = cupy.cuda.function.CNumpyArray
+    return tuple(wrap(array.view(_bytes(array.itemsize))) for array in packed(fields, given, device))
+
+
+@cache
+def _bytes(size: int) -> np.dtype:
+    return np.dtype((np.void, size))
 
 
 def _numbers(fields: Fields, given: Mapping[str, Any], device: int) -> tuple[Any, ...]:

@@ -6,7 +6,7 @@ CuPy's own kernels are never used: each would cost a compilation, and none would
 
 import gc
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from time import perf_counter
 from typing import Any, TypeAlias, TypeVar
 
@@ -14,7 +14,7 @@ import cupy
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from gpusched.backends.cuda.device.arguments import packed
+from gpusched.backends.cuda.device.arguments import ready_to_launch
 from gpusched.backends.cuda.device.compiler import CUDA_ERRORS, load
 from gpusched.backends.cuda.device.kernels import WARP, Kernel
 from gpusched.backends.cuda.device.launches import Launch, grid_of
@@ -87,14 +87,24 @@ class Gpu:
             )
         return max(1, each) * self.card.processors
 
+    def free_bytes(self) -> int:
+        """What the card has free, and what CuPy's pool holds for reuse."""
+        with self._current():
+            return cupy.cuda.runtime.memGetInfo()[0] + cupy.get_default_memory_pool().free_bytes()
+
+    def release_memory(self) -> None:
+        """Gives back to the card what CuPy's pool holds for reuse, or other programs could not have it."""
+        with suppress(BackendError), self._current():  # a failed device has nothing to give back
+            cupy.get_default_memory_pool().free_all_blocks()
+
     def prepare(
         self, kernel: Kernel, blocks: int, warps: int, arguments: Mapping[str, Any], shared_bytes: int = 0
     ) -> Launch:
         """A launch of blocks of `warps` warps, which may be queued any number of times."""
         grid, parameters, number = grid_of(blocks, warps), kernel.parameters(), self.card.number
         with self._current():
-            function = load(kernel, self.card, self.stopwatch)
-        values = packed(parameters, arguments, number)
+            function = load(kernel, self.card, self.stopwatch).kernel
+        values = ready_to_launch(parameters, arguments, number)
         return Launch(function, parameters, number, grid, shared_bytes, arguments, values)
 
     def queue(self, launches: Iterable[Launch]) -> None:
@@ -134,8 +144,18 @@ class Gpu:
     def _current(self) -> Iterator[None]:
         number = self.card.number
         try:
-            with cupy.cuda.Device(number):
+            previous = cupy.cuda.runtime.getDevice()
+            if previous == number:
                 yield
+                return
+            # To make a device current is to make a context on it. So a thread that had none stays on ours.
+            had_context = cupy.cuda.driver.ctxGetCurrent()
+            cupy.cuda.runtime.setDevice(number)
+            try:
+                yield
+            finally:
+                if had_context:
+                    cupy.cuda.runtime.setDevice(previous)
         except (cupy.cuda.memory.OutOfMemoryError, *CUDA_ERRORS) as error:
             if isinstance(error, MemoryError) or error.status == _OUT_OF_MEMORY:
                 raise OutOfMemory(

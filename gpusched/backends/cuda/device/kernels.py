@@ -34,8 +34,9 @@ SCALARS: dict[str, np.dtype] = {
 # The dtype of the array behind each kind of pointer.
 ELEMENTS = {
     **SCALARS,
-    **dict.fromkeys(("void", "Progress", "KeyStats"), np.dtype(np.uint8)),
+    **dict.fromkeys(("void", "Progress", "Intake"), np.dtype(np.uint8)),
     "Candidate": np.dtype(np.uint64),
+    "Extent": np.dtype(np.int32),
     "Tally": np.dtype(np.int32),
 }
 # The C++ type of each dtype that a caller's array may have.

@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 
 import cupy
 
-from gpusched.backends.cuda.device.arguments import packed
+from gpusched.backends.cuda.device.arguments import ready_to_launch
 from gpusched.backends.cuda.device.kernels import MAX_WARPS, WARP, Fields
 
 
 class Launch(NamedTuple):
     """`Gpu.prepare` makes one, and `Gpu.queue` starts it."""
 
-    function: cupy.RawKernel
+    function: cupy.cuda.Function
     parameters: Fields
     device: int
     grid: tuple[tuple[int], tuple[int]]
@@ -24,7 +24,7 @@ class Launch(NamedTuple):
         """The same launch with some arguments replaced. Only those are packed again."""
         values = dict(zip(self.parameters, self.values, strict=True))
         fields = {name: self.parameters[name] for name in changes}
-        values.update(zip(fields, packed(fields, changes, self.device), strict=True))
+        values.update(zip(fields, ready_to_launch(fields, changes, self.device), strict=True))
         return self._replace(arguments={**self.arguments, **changes}, values=tuple(values.values()))
 
     def with_grid(self, blocks: int, warps: int) -> "Launch":

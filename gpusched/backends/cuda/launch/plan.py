@@ -132,9 +132,11 @@ class Planner:
         per_turn = max(1, min(rounds, budget // round_cost))
         return Effort(waves * self._fronts(1) + per_turn * round_cost, max(1, ceil(rounds / per_turn)))
 
-    def selection_grid(self, keys: int) -> tuple[int, int]:
-        fused = keys <= KEYS_FOR_ONE_BLOCK if self._override.fused is None else self._override.fused
-        if fused:
+    def selects_in_one_block(self, keys: int) -> bool:
+        return keys <= KEYS_FOR_ONE_BLOCK if self._override.fused is None else self._override.fused
+
+    def selection_grid(self, keys: int, one_block: bool) -> tuple[int, int]:
+        if one_block:
             return 1, min(MAX_WARPS, ceil(keys / KEYS_PER_WARP))
         return self.grid(min(self.width, ceil(keys / WARP)))
 
