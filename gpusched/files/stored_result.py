@@ -45,7 +45,7 @@ def load_result(path: str | os.PathLike[str], shop: Shop) -> Result:
     """The result that `save` or the command wrote to a JSON file, checked again against `shop`.
 
     The schedule and its value must hold. The lower bound must agree with them, but is not proved again. If
-    the file says that no job waits, or that some machines never stand idle, the result's shop has that rule.
+    the file says that no job waits, or lists no-idle or blocking machines, the result's shop has that rule.
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"The path must be text or a Path, not {type(path).__name__}.")

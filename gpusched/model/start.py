@@ -2,7 +2,7 @@
 
 import logging
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from numbers import Integral
@@ -53,8 +53,7 @@ def match_start(shop: Shop, plan: GivenOrder, keep: int) -> Start:
     if added:
         count, new = counted(len(added), "job"), [shop.jobs[job] for job in added]
         logger.warning("Inserted %s that the start does not have: %s.", count, listed(new))
-    for rule in sorted(_rules_of(plan) - _rules_of(shop)):
-        logger.warning("The start was planned with --%s, and this run is not.", rule)
+    _warn_of_lost_rules(shop, plan, "start")
     kept = sum(name in numbers for name in names[:keep])
     return Start(np.array(planned + added), len(planned), kept, _planned_starts(shop, times, added))
 
@@ -74,6 +73,7 @@ def whole_order(shop: Shop, plan: GivenOrder) -> Ints:
     names, _ = _read(shop, plan, "order")
     for fault in order_faults(shop, names):
         raise InputError(fault)
+    _warn_of_lost_rules(shop, plan, "order")
     return np.array(job_numbers(shop, names), np.int64)
 
 
@@ -104,17 +104,28 @@ def _read(shop: Shop, plan: Any, what: str) -> tuple[list[str], Mapping[str, Exa
     return names, {}
 
 
-def _rules_of(plan: object) -> set[str]:
-    """The rules that a plan or a shop has, by the names of their flags."""
+def _warn_of_lost_rules(shop: Shop, plan: object, what: str) -> None:
+    now = _rules_of(shop)
+    for key, machines in sorted(_rules_of(plan).items()):
+        lost = [
+            machine for machine in machines if machine in shop.machines and machine not in now.get(key, ())
+        ]
+        if key not in now or lost:
+            where = f" on {listed(lost)}" if key in now else ""
+            logger.warning("The %s was planned with --%s%s, and this run is not.", what, dashed(key), where)
+
+
+def _rules_of(plan: object) -> dict[str, Sequence[str]]:
+    """The rules that a plan or a shop has, by their keywords, each with the machines that it lists."""
     plan = plan.schedule if isinstance(plan, Result) else plan
     plan = plan.shop if isinstance(plan, Schedule) else plan
-    if isinstance(plan, Shop):
-        rules, setups = [rule.key for rule in ticks_of(plan).variant.rules], ticks_of(plan).setups is not None
-    elif isinstance(plan, ReportedSchedule):
-        rules, setups = list(plan.rules), plan.setups is not None
-    else:
-        return set()
-    return {dashed(key) for key in rules} | ({"setups"} if setups else set())
+    if isinstance(plan, ReportedSchedule):
+        return {**plan.rules, **({} if plan.setups is None else {"setups": ()})}
+    if not isinstance(plan, Shop):
+        return {}
+    ticks = ticks_of(plan)
+    rules = {rule.key: [plan.machines[k] for k in rule.machines] for rule in ticks.variant.rules}
+    return {**rules, **({} if ticks.setups is None else {"setups": ()})}
 
 
 def _name(shop: Shop, job: Any, what: str) -> str:

@@ -54,3 +54,14 @@ def test_bad_options_get_one_sentence(run, options, cause):
     code, out, err = run(f"solve line.csv {options} --quiet")
     assert (code, out, err.count("\n")) == (2, "", 1)
     assert cause in err
+
+
+@pytest.mark.parametrize(
+    ("options", "lost"),
+    [("", ["--blocking"]), ("--blocking Saw", ["--blocking on Oven"]), ("--blocking all", [])],
+)
+def test_replanning_warns_of_machines_that_no_longer_block(run, options, lost):
+    run(f"{EVALUATE} --blocking Saw,Oven -o plan.json")
+    code, _, err = run(f"solve line.csv --start plan.json {options} --backend reference --quiet")
+    warnings = [f"Warning: The start was planned with {rule}, and this run is not." for rule in lost]
+    assert (code, err.splitlines()) == (0, warnings)

@@ -149,6 +149,20 @@ def test_what_does_not_combine_is_refused(rules, options, cause):
         gs.solve(gs.FlowShop(TIMES, blocking="all", **rules), **options)
 
 
+def test_risk_warns_that_it_leaves_out_the_blocking_of_a_result(caplog):
+    """The planned value is the same without blocking, so no other warning would give it away."""
+    result = result_of_order(gs.FlowShop(TIMES, blocking="all"), "makespan", [2, 1, 0])
+    analysis = gs.risk(gs.FlowShop(TIMES), result, samples=2, backend="reference")
+    assert analysis.nominal == result.value
+    assert caplog.messages == ["The order was planned with --blocking, and this run is not."]
+
+
+def test_a_fault_in_the_flags_does_not_blame_another_rule():
+    flags = pytest.importorskip("pandas").Series({"Saw": True})
+    with pytest.raises(gs.InputError, match="labels of the blocking flags are not the shop"):
+        gs.FlowShop(TIMES, machines=["Saw", "Oven"], blocking=flags)
+
+
 def test_a_blocking_shop_has_its_own_best_known_value():
     values = [best_known(gs.load("ta001", blocking=given), "makespan") for given in (None, "all", "1,2")]
     assert values == [1278, 1374, None]
