@@ -89,6 +89,7 @@ class Case:
 case = cache(Case)
 every_variant = pytest.mark.parametrize("variant", VARIANTS)
 every_goal = pytest.mark.parametrize("goal", GOALS)
+some_goals = pytest.mark.everyday(goal=["max-tardiness", "late-jobs then makespan"])
 
 
 def able_to(capability):
@@ -150,6 +151,7 @@ def test_beams_find_the_optimum_and_equal_the_reference(backend, variant, goal):
 
 @every_variant
 @every_goal
+@some_goals
 def test_no_bound_exceeds_the_optimum(variant, goal):
     for seed in range(8):
         each = case(variant, goal, seed, 1 + seed % 4, 1 + seed % 3, longest=9)
@@ -158,6 +160,7 @@ def test_no_bound_exceeds_the_optimum(variant, goal):
 
 @pytest.mark.parametrize("variant", able_to(Capability.FROZEN_PREFIX))
 @every_goal
+@some_goals
 def test_one_job_stands_exactly_for_the_kept_ones(variant, goal):
     for seed in range(12):
         each = case(variant, goal, seed, 5, 1 + seed % 3, longest=[1, 9][seed % 2])
@@ -197,7 +200,7 @@ def test_a_value_comes_back_in_the_users_units(objective):
 @every_variant
 @every_goal
 @pytest.mark.parametrize("keep", [0, 2])
-@pytest.mark.everyday(goal=[goal for goal in BY_RULE if "flowtime" not in goal])
+@some_goals
 def test_auto_equals_brute_force(variant, goal, keep):
     for seed in range(2):
         each, start = case(variant, goal, seed, 5, longest=9), [3, 1, 4, 0, 2]
@@ -209,6 +212,7 @@ def test_auto_equals_brute_force(variant, goal, keep):
 
 @every_goal
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
+@some_goals
 def test_every_algorithm_reports_the_oracles_value(algorithm, goal):
     each, small = case("plain", goal, 0, 6), {"population": 4} if "etic" in algorithm else {}
     result = each.solve(algorithm=algorithm, parameters=small, iterations=2)

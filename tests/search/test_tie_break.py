@@ -47,7 +47,7 @@ def test_a_proved_value_alone_is_not_optimal():
 
 @pytest.mark.parametrize("objective", ["flowtime", "tardiness", "max-tardiness", "late-jobs"])
 @pytest.mark.parametrize("keep", [0, 2])
-@pytest.mark.everyday(objective=["max-tardiness", "late-jobs"])
+@pytest.mark.everyday(objective="max-tardiness")
 def test_solving_in_turn_claims_no_more_than_is_true(monkeypatch, objective, keep):
     """It is for larger shops, and is forced here on those that brute force can judge."""
     start = {"start": [3, 1, 4, 0, 2], "keep": keep} if keep else {}
@@ -147,7 +147,7 @@ def test_the_file_the_summary_and_the_check_know_of_it(stored):
         assert fault in out
 
 
-@pytest.mark.slow
+@pytest.mark.exhaustive
 def test_a_comparison_keeps_runs_with_and_without_it_apart(tmp_path, monkeypatch):
     monkeypatch.setattr("gpusched.report.comparison_plot.write_plot", lambda *_: None)
     methods = {"first": {}, "shortest": {"then": "makespan"}}
