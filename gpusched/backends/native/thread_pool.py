@@ -35,7 +35,7 @@ class ThreadPool:
         self._stopwatch = stopwatch
         self._code: dict[tuple[object, ...], Callable[..., Any]] = {}
         self._queue: SimpleQueue[_Task | None] = SimpleQueue()
-        self._started = 0
+        self._started: list[Thread] = []
         self._process = os.getpid()
 
     def run(
@@ -69,15 +69,23 @@ class ThreadPool:
         finally:
             self._stopwatch.kernel_seconds += perf_counter() - started
 
+    def close(self) -> None:
+        """Ends the threads now, for good. Otherwise they end once the pool is collected."""
+        for _ in self._started:
+            self._queue.put(None)
+        for thread in self._started:
+            thread.join()
+
     def _run_together(self, calls: list[Callable[[], Any]], watch: bool) -> list[Any]:
         """One call runs on this thread, unless this thread is to `watch` the time."""
         if self._process != os.getpid():  # a forked child has lost the threads
-            self._process, self._queue, self._started = os.getpid(), SimpleQueue(), 0
+            self._process, self._queue, self._started = os.getpid(), SimpleQueue(), []
         tasks = [_Task(call) for call in (calls if watch else calls[1:])]
-        while self._started < min(len(tasks), self.threads):
-            Thread(target=_serve, args=(self._queue,), name="gpusched", daemon=True).start()
+        while len(self._started) < min(len(tasks), self.threads):
+            thread = Thread(target=_serve, args=(self._queue,), name="gpusched", daemon=True)
+            thread.start()
             weakref.finalize(self, self._queue.put, None)
-            self._started += 1
+            self._started.append(thread)
         try:
             for task in tasks:
                 self._queue.put(task)

@@ -35,6 +35,9 @@ class Workers:
         elif run.best_value < INT64_MAX:
             self.best = no_wait_of(run.problem).decode(np.asarray(run.best_order))
 
+    def close(self) -> None:
+        self._pool.close()
+
     def key(self) -> int:
         """A new key for random draws."""
         self._keys += 1
