@@ -27,7 +27,10 @@ from gpusched.variants.no_wait.routes import Routes
 from gpusched.variants.no_wait.samples import sample_no_wait
 from gpusched.variants.no_wait.variant import no_wait_of
 
-MAX_DECODED_JOBS = 1000  # decoding is quadratic, and one order cannot be split between launches
+# One decoding cannot be split between launches, so these bound how long the shortest launch can be.
+MAX_DECODED_JOBS = 1000
+MAX_JOBS_WITH_A_WATCHDOG = 400
+MAX_JOBS_FOR_A_THREAD = 100  # its steps grow with the cube of the jobs, and a warp's with the square
 
 LOOKUP_COST = 40  # to search the ranges of one pair of jobs
 DELAY_COST = 6  # to gather one delay
@@ -42,15 +45,21 @@ class NoWaitLayout(WholeLayout):
 
     @property
     def teams(self) -> tuple[int, ...]:
-        return 1, WARP
+        return (1, WARP) if self.num_jobs <= MAX_JOBS_FOR_A_THREAD else (WARP,)
+
+    def require_short_launches(self) -> None:
+        what = "jobs in such a no-wait shop on a GPU that drives a display, whose watchdog ends long launches"
+        require_at_most(self.num_jobs, MAX_JOBS_WITH_A_WATCHDOG, what)
 
     def shop(self, staged: bool) -> str:
         return f"NoWaitShop<{TYPE_NAMES[self.time_bytes]}>"
 
     def round_cost(self, work: Work, lanes: int) -> int:
-        """A thread goes round the placed jobs about four times. A warp takes a step for each push."""
+        """A thread goes round the placed jobs about once for every eight. A warp takes a step a push."""
         pairs = work.positions * (work.positions + 1) // 2
-        return len(self.shops) * max(1, pairs) * LOOKUP_COST * (4 if lanes == 1 else 1)
+        return (
+            len(self.shops) * max(1, pairs) * LOOKUP_COST * (max(4, work.positions // 8) if lanes == 1 else 1)
+        )
 
     def workspace(self) -> dict[str, int]:
         return {"values": 0, "times": 2 * self.num_jobs}

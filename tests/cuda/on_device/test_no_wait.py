@@ -87,6 +87,20 @@ def test_a_shop_too_large_to_decode_in_one_launch_is_refused(card):
         gs.Evaluator(random_job_shop(0, 1001, 2), backend="cuda")
 
 
+def test_a_displays_card_takes_fewer_jobs(machine):
+    machine.cards[0].watchdog = True
+    assert gs.Evaluator(random_job_shop(0, 400, 2), backend="cuda").backend == "cuda"
+    shop = random_job_shop(0, 401, 2)
+    with pytest.raises(gs.BackendError, match=r"up to 400 jobs .* drives a display.*: use the cpu backend"):
+        gs.Evaluator(shop, backend="cuda")
+    assert gs.Evaluator(shop, backend="cuda", device=1).backend == "cuda"
+
+
+def test_a_long_order_is_decoded_by_a_warp_even_where_threads_are_asked_for(machine, card):
+    assert wrong_operations(sample_no_wait(101, 3), card, Override(1), ["evaluate"], count=1) == []
+    assert {launch.kernel for launch in machine.launches} == {"evaluate<NoWaitShop<int>, 32>"}
+
+
 def test_a_chained_shop_may_be_larger(card):
     times = np.random.default_rng(0).integers(1, 99, (1001, 2))
     shop = gs.NoWaitJobShop([list(enumerate(row)) for row in times.tolist()])

@@ -22,6 +22,7 @@ class Card:
     processors: int = 2
     memory: int = 2**30
     registers: int | None = 64  # of a thread in any kernel; None compiles each to find out, which is slow
+    watchdog: bool = False
 
     def resident_blocks(self, registers: int, threads: int, shared_bytes: int) -> int:
         """On one multiprocessor. `shared_bytes` are a block's static and dynamic ones together."""

@@ -155,6 +155,7 @@ class Runtime:
             _MAJOR: card.capability // 10,
             _MINOR: card.capability % 10,
             _PROCESSORS: card.processors,
+            runtime.cudaDevAttrKernelExecTimeout: int(card.watchdog),
             _SHARED: min(DEFAULT_SHARED_BYTES, card.shared_bytes),
             _OPT_IN_SHARED: card.shared_bytes,
         }.get(attribute, 0)

@@ -12,7 +12,8 @@ INSTALL = 'run pip install ".[cuda12]" in a checkout of gpusched, or ".[cuda13]"
 
 _DRIVER_LIBRARY = "nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1"
 _INSUFFICIENT_DRIVER, _NO_DEVICE = 35, 100  # values of cudaError_t
-_ATTRIBUTES = {"shared": 8, "processors": 16, "major": 75, "minor": 76, "opt-in shared": 97}  # cudaDeviceAttr
+# Values of cudaDeviceAttr.
+_ATTRIBUTES = {"shared": 8, "processors": 16, "watchdog": 17, "major": 75, "minor": 76, "opt-in shared": 97}
 
 
 class NoGpu(BackendError):
@@ -33,6 +34,7 @@ class Card:
     capability: int  # 86 for sm_86
     processors: int
     shared_bytes: int  # the most that a block may ask for
+    watchdog: bool = False  # whether the system ends a long launch, as it does on a display's card
 
 
 def find_card(device: int | None) -> Card:
@@ -49,7 +51,8 @@ def find_card(device: int | None) -> Card:
     except runtime.CUDARuntimeError as error:
         raise BackendError(f"The GPU does not answer ({brief(error)}): check it with nvidia-smi.") from error
     shared_bytes = max(has["shared"], has["opt-in shared"])
-    card = Card(number, name, 10 * has["major"] + has["minor"], has["processors"], shared_bytes)
+    capability = 10 * has["major"] + has["minor"]
+    card = Card(number, name, capability, has["processors"], shared_bytes, bool(has["watchdog"]))
     _require_compiler(cupy, card)
     return card
 

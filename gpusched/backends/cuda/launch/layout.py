@@ -79,6 +79,9 @@ class Layout(ABC):
     def round_cost(self, work: Work, lanes: int) -> int:
         """The cost of one task for each team of a warp."""
 
+    def require_short_launches(self) -> None:  # noqa: B027 (most work can be split finely enough)
+        """Refuses a shop whose smallest piece of work could trip a display's watchdog."""
+
     def staged_bytes(self, mirrored: bool) -> int:
         """How much of the table is worth staging, with or without the mirror image's part."""
         return 0

@@ -22,6 +22,8 @@ Template = tuple[str | int, ...]
 
 class DeviceShop:
     def __init__(self, gpu: Gpu, layout: Layout, override: Override) -> None:
+        if gpu.card.watchdog:
+            layout.require_short_launches()
         self.gpu, self.layout = gpu, layout
         self._tables: list[Array] = []  # that the shop's struct points to
         self._most_blocks: int | None = None  # that its workspace can serve
