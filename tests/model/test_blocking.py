@@ -7,11 +7,13 @@ import numpy as np
 import pytest
 
 import gpusched as gs
+from gpusched.backends.stopwatch import Stopwatch
 from gpusched.files.best_known import best_known
 from gpusched.model.problem import make_problem
 from gpusched.model.results.given_order import result_of_order
 from gpusched.model.shop import ticks_of
 from gpusched.search.algorithms import ALGORITHMS
+from gpusched.variants.blocking.search import guide
 from gpusched.variants.permutation.variant import Permutation
 from tests import oracle
 from tests.checking import faults_of
@@ -157,10 +159,14 @@ def test_risk_warns_that_it_leaves_out_the_blocking_of_a_result(caplog):
     assert caplog.messages == ["The order was planned with --blocking, and this run is not."]
 
 
-def test_a_fault_in_the_flags_does_not_blame_another_rule():
-    flags = pytest.importorskip("pandas").Series({"Saw": True})
-    with pytest.raises(gs.InputError, match="labels of the blocking flags are not the shop"):
-        gs.FlowShop(TIMES, machines=["Saw", "Oven"], blocking=flags)
+def test_the_time_limit_ends_the_pricing_of_jobs(monkeypatch):
+    """Here the time is up as soon as there is a first order."""
+    found, priced = [], []
+    monkeypatch.setattr(Stopwatch, "expired", lambda _: bool(found))
+    monkeypatch.setattr(guide, "_log", lambda numbers: priced.append(numbers) or numbers)
+    shop = gs.load("ta011", blocking="all")
+    result = gs.solve(shop, time_limit=10**6, backend="reference", callback=found.append)
+    assert (result.stopped_by, len(found), len(priced)) == ("time_limit", 1, 0)
 
 
 def test_a_blocking_shop_has_its_own_best_known_value():

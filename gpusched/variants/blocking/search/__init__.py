@@ -47,7 +47,7 @@ def priced_guides(problem: Problem) -> Iterator[Guide]:
 def _learning_passes(run: Run, share: float) -> None:
     problem, n, passes = run.problem, run.problem.num_jobs, Passes(run, "priced")
     directions = 1 if problem.release.any() else 2  # the guide would not see releases from the far end
-    guide_for = cache(lambda backward: ProfileGuide(problem, backward))
+    guide_for = cache(lambda backward: ProfileGuide(problem, backward, run.check_time))
     portions, learnt = np.cumprod(np.full(PASSES, GROWTH)), np.zeros(n)
     for made in range(PASSES):
         if run.spent() >= share:

@@ -7,7 +7,7 @@ expected to cause. Where some machines have buffers, the lower bound counts as w
 The constants were fitted by an evolution strategy on generated shops; docs/blocking.md says which.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -24,9 +24,14 @@ BALANCING_ROUNDS = 8
 
 
 class ProfileGuide:
-    """For passes that build the order from its start, or with `backward` from its end."""
+    """For passes that build the order from its start, or with `backward` from its end.
 
-    def __init__(self, problem: Problem, backward: bool) -> None:
+    Pricing thousands of jobs takes seconds, so it calls `check_time` often, which may raise.
+    """
+
+    def __init__(
+        self, problem: Problem, backward: bool, check_time: Callable[[], None] = lambda: None
+    ) -> None:
         (n, m), step = problem.times.shape, -1 if backward else 1
         times, blocks = problem.times[:, ::step].astype(np.float64), blocks_of(problem)[0, :-1][::step]
         loads = mean(times, axis=0)
@@ -50,6 +55,7 @@ class ProfileGuide:
 
         size = total((times - loads) * usual)
         shape = times - loads - size[:, None]
+        misfit = _misfit(times, blocks * (usual[1:] + usual[:-1]) / 4, self.deviation, check_time)
         terms = [  # each is a factor by stage and a trait by job
             (0.8 - 0.23 * early + 0.85 * draining + 0.47 * buffered, size),
             (
@@ -57,7 +63,7 @@ class ProfileGuide:
                 size * size / (2 * self.deviation * np.sqrt(total(usual * usual))),
             ),
             (0.23 - 0.1 * early, np.sqrt(total(shape * shape * usual))),
-            (0.54 - 0.18 * early, _misfit(times, blocks * (usual[1:] + usual[:-1]) / 4, self.deviation)),
+            (0.54 - 0.18 * early, misfit),
             (-2.25 * draining - buffered * (0.75 - 0.3 * early), total(shape * usual * nearness)),
             (-0.24, total(shape * usual * nearness * nearness)),
         ]
@@ -81,7 +87,7 @@ class ProfileGuide:
         yield PricedGuide(self.backward, 1, 0, self._weights[-1], 0 * prices[-1])  # the bound is exact by now
 
 
-def _misfit(times: Floats, gap_weights: Floats, deviation: float) -> Floats:
+def _misfit(times: Floats, gap_weights: Floats, deviation: float, check_time: Callable[[], None]) -> Floats:
     """How hard it is to find each job a predecessor and a successor, when all jobs compete for them.
 
     A job is on machine k while its predecessor is on k + 1, and the difference between those two times is
@@ -92,6 +98,7 @@ def _misfit(times: Floats, gap_weights: Floats, deviation: float) -> Floats:
         jobs = times[group::groups].T.copy()
         waste = np.zeros((jobs.shape[1],) * 2)
         for k in np.flatnonzero(gap_weights):
+            check_time()
             waste += abs(gap_weights[k] * jobs[k] - gap_weights[k] * jobs[k + 1, :, None])
         np.fill_diagonal(waste, np.inf)
         least = waste.min(axis=1)
