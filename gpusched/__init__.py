@@ -8,7 +8,7 @@ from gpusched.files.loading import load, load_scenarios
 from gpusched.files.stored_result import load_result
 from gpusched.model.results.comparison import ComparedRun, Comparison
 from gpusched.model.results.estimate import Estimate
-from gpusched.model.results.result import Event, Improvement, Result
+from gpusched.model.results.result import Event, GpuWork, Improvement, Result
 from gpusched.model.schedule import Schedule
 from gpusched.report import frames, notebook  # noqa: F401  (they register the views of shops and results)
 from gpusched.study.comparison.compare import compare
@@ -26,6 +26,7 @@ __all__ = [
     "Evaluator",
     "Event",
     "FlowShop",
+    "GpuWork",
     "GpuschedError",
     "Improvement",
     "InputError",

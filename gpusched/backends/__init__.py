@@ -3,12 +3,14 @@
 import logging
 from numbers import Integral
 
-from gpusched.backends.cuda import cuda_if_sound, open_cuda
+from gpusched.backends.cuda import NoGpu, Opener, cuda_for_later, cuda_if_sound, open_cuda
 from gpusched.backends.interface import Backend
 from gpusched.backends.native.cores import usable_cores
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import BackendError, InputError, unknown
 from gpusched.model.problem import Problem
+
+__all__ = ["BACKENDS", "NoGpu", "Opener", "gpu_for_later", "open_backend", "require_hardware"]
 
 logger = logging.getLogger("gpusched")
 
@@ -31,18 +33,23 @@ def open_backend(
     *,
     threads: int | None = None,
     device: int | None = None,
+    gpu: bool = True,
+    first: str = "evaluate",
 ) -> Backend:
     """The named backend, ready for `problem`. Without `threads` the CPU uses every core that it may.
 
     "auto" is a GPU that passes a self-test, or else the CPU. With Numba turned off, that is the reference.
+    `first` names the operation that the test begins with. Without `gpu`, "auto" leaves the GPU alone.
     """
     require_hardware(name, threads)
     if device is not None and not (isinstance(device, Integral) and device >= 0):
         raise InputError(f"The device must be a GPU's number, counted from 0, not {device!r}.")
     if device is not None and name not in ("auto", "cuda"):
         raise InputError(f"A device is a GPU, which the {name} backend does not use.")
-    opener = {"cuda": open_cuda, "auto": cuda_if_sound}.get(name)
-    if opener and (backend := opener(problem, stopwatch, device)):
+    backend = open_cuda(problem, stopwatch, device) if name == "cuda" else None
+    if name == "auto" and gpu:
+        backend = cuda_if_sound(problem, stopwatch, device, first)
+    if backend:
         backend.host_threads = int(threads or usable_cores())
         return backend
     if name != "reference":
@@ -61,3 +68,8 @@ def open_backend(
     from gpusched.backends.reference import ReferenceBackend
 
     return ReferenceBackend(problem, stopwatch)
+
+
+def gpu_for_later(name: str, device: int | None) -> Opener | None:
+    """For a run that left the GPU alone: what opens it, if the backend is "auto" and there may be one."""
+    return cuda_for_later(device) if name == "auto" else None

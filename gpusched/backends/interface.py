@@ -16,6 +16,7 @@ from gpusched.backends.beams import Beam
 from gpusched.backends.populations import HostPopulation, Population
 from gpusched.backends.ranks import even_keys
 from gpusched.backends.stopwatch import Stopwatch
+from gpusched.errors import BackendError
 from gpusched.model.arguments.orders import require_permutations
 from gpusched.model.numbers.units import Ints
 from gpusched.model.problem import Problem
@@ -109,6 +110,10 @@ THRESHOLDS = 1024
 
 class Halted(Exception):
     """The time ran out inside an operation, which was abandoned. Orders are still permutations."""
+
+
+class FailedSelfTest(BackendError):
+    """A kernel was about to run that gives wrong answers. From now on, `auto` does without that device."""
 
 
 class Walkers(ABC):

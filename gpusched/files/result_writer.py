@@ -10,7 +10,7 @@ import numpy as np
 from gpusched.files.best_known import best_known, gap_percent
 from gpusched.model.checking.checker import successions
 from gpusched.model.numbers.units import exact_text
-from gpusched.model.results.result import Result, score_of, then_score_of
+from gpusched.model.results.result import GpuWork, Result, score_of, then_score_of
 from gpusched.model.schedule import operations_of
 from gpusched.model.shop import ticks_of
 
@@ -70,6 +70,7 @@ def _summary(result: Result) -> dict[str, str]:
         **({"preset": result.preset} if result.preset else {}),
         "parameters": dict(result.parameters),
         "backend": result.backend,
+        **({"gpu": _gpu_work(result.gpu)} if result.gpu else {}),
         **({"on_host": True} if result.on_host else {}),
         **({"workers": result.workers} if result.workers else {}),
         "threads": result.threads,
@@ -82,6 +83,10 @@ def _summary(result: Result) -> dict[str, str]:
         "stopped_by": result.stopped_by,
     }
     return summary | {key: _json(fact) for key, fact in facts.items()}
+
+
+def _gpu_work(work: GpuWork) -> dict[str, object]:
+    return vars(work) | {"joined_seconds": work.joined_seconds and round(work.joined_seconds, 6)}
 
 
 def _history(result: Result) -> Iterator[str]:

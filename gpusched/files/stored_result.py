@@ -23,7 +23,7 @@ from gpusched.model.operations import Operations
 from gpusched.model.problem import make_problem
 from gpusched.model.results.estimate import Estimate
 from gpusched.model.results.given_order import GIVEN
-from gpusched.model.results.result import Event, Improvement, Result, Score
+from gpusched.model.results.result import Event, GpuWork, Improvement, Result, Score
 from gpusched.model.schedule import Schedule
 from gpusched.model.shop import Shop, ticks_of, with_room
 
@@ -37,6 +37,11 @@ _ESTIMATE = {
     **dict.fromkeys(("model", "distribution"), str),
     **dict.fromkeys(("samples", "scenarios"), int),
     **dict.fromkeys(("value", "quantile", "standard_error", "spread"), float),
+}
+_GPU_WORK = {
+    **dict.fromkeys(("evaluations", "improvements"), int),
+    **dict.fromkeys(("found_best", "proved"), bool),
+    "joined_seconds": float,
 }
 _EVENT = {"iteration": int, "kind": str, "move": str, "seconds": float}
 
@@ -96,6 +101,9 @@ def _facts(document: dict[str, Any], value: type) -> dict[str, Any]:
     facts["events"] = tuple(Event(**event) for event in _entries(document, "events", _EVENT))
     if "parameters" in document:
         facts["parameters"] = _with_floats(member(document, "parameters", dict, "The result"))
+    if "gpu" in document:
+        work, where = member(document, "gpu", dict, "The result"), 'The "gpu" object'
+        facts["gpu"] = GpuWork(status=member(work, "status", str, where), **_members(work, _GPU_WORK, where))
     if "uncertain" in document:
         facts["uncertain"] = _estimate(document["uncertain"])
     return facts

@@ -3,7 +3,7 @@
 from gpusched.model.numbers.units import exact_text
 from gpusched.model.objectives import objective_named
 from gpusched.model.results.given_order import GIVEN
-from gpusched.model.results.result import Result, Score, score_of, then_score_of
+from gpusched.model.results.result import GpuWork, Result, Score, score_of, then_score_of
 from gpusched.model.shop import ticks_of
 from gpusched.model.variant import Capability
 from gpusched.report.estimate_words import estimate_facts
@@ -54,6 +54,11 @@ def search_facts(result: Result) -> dict[str, str]:
         "Effort": f"{counted(result.iterations, 'iteration')}, {counted(result.evaluations, 'evaluation')}, "
         f"{result.seconds:.2f} s{compiling}",
     }
+    if gpu := result.gpu:
+        facts["GPU"] = _gpu_work(gpu)
+    if gpu and gpu.joined_seconds is not None:
+        rest = result.evaluations - gpu.evaluations, len(result.history) - gpu.improvements
+        facts["CPU"] = _work(*rest, found_best=not gpu.found_best)
     if result.workers:
         facts["Cluster"] = f"{counted(result.workers, 'island')}, started in {result.startup_seconds:.1f} s"
     restarts = sum(event.kind == "restart" for event in result.events)
@@ -96,6 +101,20 @@ def _kept(result: Result) -> str:
     is_proved = result.algorithm == "auto" and result.stopped_by == "finished"
     is_proved = is_proved and not result.uncertain and not result.workers
     return f"the first {jobs}, as in the start" + ("; no order of the others is better" if is_proved else "")
+
+
+def _gpu_work(gpu: GpuWork) -> str:
+    failed = gpu.status == "failed"
+    if gpu.joined_seconds is None:
+        return "could not be used" if failed else "was not ready before the search ended"
+    work = _work(gpu.evaluations, gpu.improvements, found_best=gpu.found_best)
+    ending = ", then failed" if failed else ", and proved the optimum" if gpu.proved else ""
+    return f"joined after {gpu.joined_seconds:.1f} s: {work}{ending}"
+
+
+def _work(evaluations: int, improvements: int, *, found_best: bool) -> str:
+    last = " (the best schedule is its own)" if found_best else ""
+    return f"{counted(evaluations, 'evaluation')}, {counted(improvements, 'improvement')}{last}"
 
 
 def _where_searched(result: Result) -> str:

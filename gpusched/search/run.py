@@ -28,6 +28,7 @@ class Stream(IntEnum):
     GREEDY = 3
     ANNEALING = 4
     KICKS = 5
+    PARTNER = 6
 
 
 class Stop(Exception):
@@ -48,6 +49,10 @@ class Run:
         # Of a no-wait shop, each job's start, where the best schedule does not come from loading an order.
         self.best_starts: Ints | None = None
         self.best_value = INT64_MAX
+        # With a partner, which is a search that runs beside this one on other hardware:
+        self.exchange: Callable[[float], None] | None = None  # trades with it, given the seconds elapsed
+        self.adopts = True  # whether a better order of the partner's becomes this run's best at once
+        self.record = INT64_MAX  # the best value of both
         self.start: NDArray[np.int32] | None = None  # the user's order, with any new jobs inserted
         self.variation: int | None = None  # a key that makes this run's beam guides differ from other runs'
         self.history: list[Improvement] = []  # of the objective, and not of a makespan that breaks its ties
@@ -74,7 +79,10 @@ class Run:
         return self.max_iterations - self.iterations
 
     def check_time(self) -> None:
-        if self.stopwatch.expired():
+        elapsed = self.stopwatch.elapsed()
+        if self.exchange:
+            self.exchange(elapsed)
+        if elapsed >= self.stopwatch.limit:
             raise Stop("time_limit")
 
     def each_iteration(self) -> Iterator[int]:
@@ -99,23 +107,27 @@ class Run:
 
         With `starts` it is the value of that no-wait schedule instead.
         """
+        if improvements[-1][1] >= self.best_value:  # a partner has overtaken the work that found it
+            return
         if starts is None and (variant := with_starts(self.problem.variant)) and variant.slow_to_decode:
             starts = self.backend.decode(np.asarray(order))  # now, and not once the time is up
-        seconds, problem = self.stopwatch.elapsed(), self.problem
-        before = [self.best_value, *(value for _, value in improvements[:-1])]
-        news = [
-            Improvement(at, problem.in_units(value), seconds)
-            for (at, value), old in zip(improvements, before, strict=True)
-            if old == INT64_MAX or problem.parts(value)[0] < problem.parts(old)[0]
-        ]
         self.best_order, self.best_starts, self.best_value = order, starts, improvements[-1][1]
+        self.report(improvements)
+
+    def report(self, improvements: Sequence[tuple[int, int]]) -> None:
+        """Adds those that beat the record to the history, and hands them to the callback."""
+        seconds, problem, news = self.stopwatch.elapsed(), self.problem, []
+        for at, value in improvements:
+            if self.record == INT64_MAX or problem.parts(value)[0] < problem.parts(self.record)[0]:
+                news.append(Improvement(at, problem.in_units(value), seconds))
+            self.record = min(self.record, value)
         self.history += news
         if self.watcher:
             self.watcher()
         answers = [] if self._callback is None else [self._callback(new) for new in news]
-        if self.best_value <= self.lower_bound or any(map(is_true, answers)):
+        if self.record <= self.lower_bound or any(map(is_true, answers)):
             self.iterations = improvements[-1][0]
-            raise Stop("optimal" if self.best_value <= self.lower_bound else "callback")
+            raise Stop("optimal" if self.record <= self.lower_bound else "callback")
 
     def note(self, kind: str, move: Move) -> None:
         """Records that the search changes course, and goes on with `move`."""

@@ -2,15 +2,17 @@
 
 import logging
 import math
+from collections.abc import Callable
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from functools import partial
+from itertools import count
 from typing import Any
 
 import numpy as np
 
-from gpusched.backends import open_backend
-from gpusched.backends.interface import Halted
+from gpusched.backends import gpu_for_later, open_backend
+from gpusched.backends.interface import FailedSelfTest, Halted
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import BackendError
 from gpusched.model.frozen_prefix import whole_order_of
@@ -20,6 +22,7 @@ from gpusched.model.results.result import Improvement, Result, Score
 from gpusched.model.schedule import Schedule, earliest_schedule, schedule_of_starts, schedule_value
 from gpusched.model.variant import with_starts
 from gpusched.search.parameters import Settings
+from gpusched.search.partner import Partner, can_be_helped
 from gpusched.search.replanning import resume
 from gpusched.search.run import Callback, Run, Stop
 from gpusched.search.task import Task
@@ -38,24 +41,50 @@ class Found:
     lower_bound: int  # for all orders, also those that move a kept job
 
 
-def solve_task(task: Task, stopwatch: Stopwatch | None = None, **hardware: Any) -> Result:
-    """The keywords are those of `begin`."""
-    run = begin(task, stopwatch, **hardware)
-    with closing(run.backend):
-        stopped_by = search(task, run)
+def solve_task(
+    task: Task,
+    stopwatch: Stopwatch | None = None,
+    *,
+    backend: str = "auto",
+    threads: int | None = None,
+    device: int | None = None,
+    callback: Callback | None = None,
+) -> Result:
+    """Under a time limit, "auto" searches on the CPU, and a GPU joins when it is ready."""
+    start = partial(begin, task, stopwatch, backend=backend, threads=threads, device=device)
+    run, gpu = start(callback=callback, gpu=task.time_limit is None), None
+    if can_be_helped(task) and (open_gpu := gpu_for_later(backend, device)):
+        partner, stopped_by = Partner(task, run, open_gpu), ""
+        try:
+            stopped_by = search(task, run, then=partner.outlast)
+        finally:
+            gpu = partner.close(last_look=stopped_by == "time_limit")
+    else:
+        try:
+            with closing(run.backend):
+                stopped_by = search(task, run)
+        except FailedSelfTest:  # the CPU makes the very same run, so the callback has heard its beginning
+            run = start(callback=callback and _deaf_to_first(len(run.history), callback))
+            stopped_by = search(task, run)
     return result_of(
         task,
         found_by(task, run),
         run.stopwatch,
         history=tuple(run.history),
         chosen=run.chosen,
-        backend=run.backend.name,
+        backend=run.backend.name + ("+cuda" if gpu and gpu.joined_seconds is not None else ""),
+        gpu=gpu,
         threads=run.backend.threads,
         iterations=run.iterations,
         evaluations=run.evaluations,
         stopped_by=stopped_by,
         events=tuple(run.events),
     )
+
+
+def _deaf_to_first(number: int, callback: Callback) -> Callback:
+    calls = count()
+    return lambda improvement: next(calls) >= number and callback(improvement)
 
 
 def begin(
@@ -66,24 +95,30 @@ def begin(
     threads: int | None = None,
     device: int | None = None,
     callback: Callback | None = None,
+    gpu: bool = True,
 ) -> Run:
-    """The time limit counts from when the stopwatch was made, or else from now."""
+    """The time limit counts from when the stopwatch was made, or else from now.
+
+    Without `gpu`, "auto" is the CPU.
+    """
     stopwatch = stopwatch or Stopwatch()
     stopwatch.limit = math.inf if task.time_limit is None else task.time_limit
 
-    first = open_backend(backend, task.problem, stopwatch, threads=threads, device=device)
+    opener = partial(open_backend, backend, threads=threads)
+    first = opener(task.problem, stopwatch, device=device, gpu=gpu)
     run = Run(first, task.seed, task.iterations, callback)
-    run.open = partial(open_backend, first.name, threads=threads, device=first.device)
+    run.open = partial(opener, device=first.device, gpu=first.device is not None)
     if task.start is not None and task.problem.whole is None:
         run.best_order, run.best_starts = task.start.order, task.start.starts
     return run
 
 
-def search(task: Task, run: Run) -> str:
-    """Runs the algorithm, and says what stopped it."""
+def search(task: Task, run: Run, then: Callable[[], None] = lambda: None) -> str:
+    """Runs the algorithm, and `then` if that ends by itself. Says what stopped them."""
     try:
         if task.start is None or resume(run, task.start):
             task.run_algorithm(run)
+        then()
     except Stop as stop:
         return stop.args[0]
     except Halted:
@@ -91,7 +126,7 @@ def search(task: Task, run: Run) -> str:
     except KeyboardInterrupt:
         return "interrupt"
     except (MemoryError, BackendError) as fault:
-        if not run.history:  # the backend never worked, so there is no search to report
+        if not run.history or isinstance(fault, FailedSelfTest):  # there is no search to report
             raise
         if isinstance(fault, MemoryError):
             logger.warning("The search ran out of memory. The result is the best schedule from before that.")

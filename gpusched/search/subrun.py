@@ -22,7 +22,7 @@ class SubRun(Run):
         budget = parent.max_iterations if parent.counted else None
         super().__init__(parent.open(problem, parent.stopwatch), parent._seed, budget, None)
         self.open, self.variation, self.chosen = parent.open, parent.variation, parent.chosen
-        self.best_order, self.start = parent.best_order, parent.start
+        self.best_order, self.start, self.exchange = parent.best_order, parent.start, parent.exchange
         self._parent, self._reported_at = parent, self.stopwatch.elapsed()
 
     def search(self, method: Callable[[Run], None], share: float = 1) -> str:

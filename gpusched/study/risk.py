@@ -144,7 +144,7 @@ def risk(
         if source.fits_64_bits:
             # Only the ends are wanted, and the largest makespan is the one value that cannot overflow.
             problem = scenario_problem(source.ticks, "makespan", measured(chunk, Fraction(1)))
-            engine = open_backend(backend, problem, Stopwatch(), **hardware)
+            engine = open_backend(backend, problem, Stopwatch(), first="simulate", **hardware)
             backend = engine.name  # "auto" is settled once
             ends = engine.simulate(engine.upload(jobs[None]))
         else:

@@ -5,6 +5,7 @@ from copy import copy
 from dataclasses import dataclass, replace
 from time import monotonic
 
+from gpusched.backends.interface import FailedSelfTest
 from gpusched.errors import InputError, ScheduleError
 from gpusched.model.checking.checker import find_faults
 from gpusched.model.results import result
@@ -61,8 +62,11 @@ def search_on_worker(
     threads, device = threads or context.worker.threads, context.worker.device
     run = begin(task, backend=backend, threads=threads, device=device)
     run.variation, run.watcher = variation, snapshot if pause else None
-    with closing(run.backend), repeating(watch, WATCH_SECONDS):
-        stopped_by = search(task, run)
+    try:
+        with closing(run.backend), repeating(watch, WATCH_SECONDS):
+            stopped_by = search(task, run)
+    except FailedSelfTest:  # the next run opens the CPU, and says why
+        return search_on_worker(context, backend, threads, task, pause, variation)
     return _outcome(task, run, stopped_by)
 
 

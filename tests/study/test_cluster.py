@@ -344,7 +344,7 @@ def test_what_is_refused_before_any_connection(monkeypatch):
 
 
 def test_a_local_cluster_keeps_to_loopback_replaces_a_worker_and_leaves_nothing(monkeypatch, caplog):
-    monkeypatch.setattr("gpusched.backends.native.cores.usable_cores", lambda: 1)
+    monkeypatch.setattr("gpusched.study.pools.process_pool.usable_cores", lambda: 1)
     before, seen, hosts = set(psutil.Process().children()), [], set()
 
     def look_and_kill():
@@ -375,10 +375,8 @@ def test_islands_spend_the_whole_budget_and_repeat_no_search(iterations):
     assert fitted == ([8] if iterations < 8 else [8, 4, 6, 5])
 
 
-def test_each_gpu_gets_a_worker(monkeypatch):
-    from gpusched.study.pools.process_pool import local_workers
+def test_without_a_gpu_the_cores_are_shared_out(monkeypatch):
+    from gpusched.study.pools import process_pool
 
-    monkeypatch.setattr("gpusched.backends.cuda.device.probe.count_devices", lambda: 3)
-    monkeypatch.setattr("gpusched.backends.native.cores.usable_cores", lambda: 9)
-    assert [worker.device for worker in local_workers("auto", None)] == [0, 1, 2]
-    assert [(worker.device, worker.threads) for worker in local_workers("cpu", 4)] == [(None, 4)] * 2
+    monkeypatch.setattr(process_pool, "usable_cores", lambda: 9)
+    assert [(each.device, each.threads) for each in process_pool.local_workers("cpu", 4)] == [(None, 4)] * 2

@@ -1,14 +1,20 @@
 """The CUDA backend. Importing this package does not import CuPy; opening the backend does."""
 
 import logging
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 
-from gpusched.backends.cuda.device.probe import NoGpu, find_card
-from gpusched.backends.interface import Backend
+from gpusched.backends.cuda.device.probe import NoGpu, find_card, require_installed
+from gpusched.backends.interface import Backend, Halted
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import BackendError
 from gpusched.model.problem import Problem
 
-__all__ = ["cuda_if_sound", "open_cuda"]
+__all__ = ["NoGpu", "Opener", "cuda_for_later", "cuda_if_sound", "open_cuda", "open_tested"]
+
+Opener = Callable[[Problem, Stopwatch], Backend]
 
 logger = logging.getLogger("gpusched")
 
@@ -21,19 +27,53 @@ def open_cuda(problem: Problem, stopwatch: Stopwatch, device: int | None) -> Bac
     return CudaBackend(problem, stopwatch, card)
 
 
-def cuda_if_sound(problem: Problem, stopwatch: Stopwatch, device: int | None) -> Backend | None:
-    """The backend, if there is a GPU and it passes a self-test. If not, the log says why."""
+def cuda_if_sound(
+    problem: Problem, stopwatch: Stopwatch, device: int | None, first: str = "evaluate"
+) -> Backend | None:
+    """The backend, if there is a GPU that passes the self-test of its `first` operation. If not, the log says
+    why. Each later kernel is tested before its first launch.
+    """
+    try:
+        return open_tested(problem, stopwatch, device, first)
+    except BackendError as error:
+        _explain(error, device)
+        return None
+
+
+def cuda_for_later(device: int | None) -> Opener | None:
+    """What opens the GPU as `cuda_if_sound` does, but in another process and with errors raised.
+
+    It is None if the machine plainly has no GPU. Finding that out takes no time.
+    """
+    try:
+        require_installed()
+    except NoGpu as error:
+        _explain(error, device)
+        return None
+    if device is None and "cupy" in sys.modules:  # the calling program may have chosen one
+        with suppress(Exception):  # the other process will say what is wrong
+            device = sys.modules["cupy"].cuda.runtime.getDevice() or None
+    return partial(open_tested, device=device)
+
+
+def open_tested(
+    problem: Problem, stopwatch: Stopwatch, device: int | None, first: str = "evaluate"
+) -> Backend:
+    """The backend, once its `first` operation has passed the self-test."""
     try:
         card = find_card(device)
-        from gpusched.backends.cuda.backend import CudaBackend
-        from gpusched.backends.cuda.selftest import require_sound
+    except NoGpu as error:
+        raise (error if device is None else BackendError(str(error))) from None
+    from gpusched.backends.cuda.first_use import tested_backend, try_out
 
-        backend = CudaBackend(problem, stopwatch, card)
-        require_sound(card, problem, stopwatch)
-    except BackendError as error:
-        if isinstance(error, NoGpu) and device is None:
-            logger.info("Running on the CPU: %s.", error.cause)
-        else:
-            logger.warning("Running on the CPU. %s", error)
-        return None
+    backend = tested_backend(problem, stopwatch, card)
+    with suppress(Halted):  # what has not been tested by then is tested before it runs
+        try_out(backend, first)
     return backend
+
+
+def _explain(error: BackendError, device: int | None) -> None:
+    if isinstance(error, NoGpu) and device is None:
+        logger.info("Running on the CPU: %s.", error.cause)
+    else:
+        logger.warning("Running on the CPU. %s", error)

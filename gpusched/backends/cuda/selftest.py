@@ -1,6 +1,6 @@
 """Runs the backend's operations on a GPU and on the `reference` backend, and compares the answers."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from importlib import import_module
 from pkgutil import iter_modules
@@ -13,7 +13,6 @@ from gpusched.backends.beams import MACHINE_WEIGHT_TOTAL, WHOLE_SHARE, Guide, Id
 from gpusched.backends.cuda.backend import CudaBackend
 from gpusched.backends.cuda.device.kernels import WARP
 from gpusched.backends.cuda.device.probe import Card
-from gpusched.backends.cuda.launch.layout import lay_out
 from gpusched.backends.cuda.launch.plan import Override
 from gpusched.backends.draws import shuffled
 from gpusched.backends.interface import (
@@ -30,14 +29,10 @@ from gpusched.backends.interface import (
 )
 from gpusched.backends.reference import ReferenceBackend
 from gpusched.backends.stopwatch import Stopwatch
-from gpusched.errors import BackendError
 from gpusched.model.problem import Problem
 from gpusched.model.variant import Capability
 
-QUICK = ("evaluate", "insert jobs", "tabu insert", "anneal insert", "breed", "greedy", "beam", "simulate")
 SEED = 2**64 - 59  # every bit of it must reach the kernels
-
-_sound: set[tuple[Card, Hashable]] = set()
 
 
 def _insert_jobs(backend: Backend, orders: Orders) -> Any:
@@ -76,13 +71,13 @@ def _greedy(backend: Backend, orders: Orders) -> Any:
     return np.hstack((first, walkers.advance(2), backend.download(walkers.best_orders)))
 
 
-def _beam(backend: Backend, orders: Orders) -> Any:
+def _beam(backend: Backend, orders: Orders, kind: str = "") -> Any:
     """A pass without a cutoff, and a wider one whose cutoff is just above its value."""
     found: list[int] = []
     problem, cutoff = backend.problem, backend.problem.ceiling + 1
     for width in (3, 7):
         beam = backend.beam(width, cutoff)
-        for counts in beam.slices(_guide(problem, level) for level in range(problem.num_jobs)):
+        for counts in beam.slices(_guide(problem, level, kind) for level in range(problem.num_jobs)):
             found += filter(None, counts)
             if not counts[-1]:
                 return found
@@ -92,20 +87,20 @@ def _beam(backend: Backend, orders: Orders) -> Any:
     return found
 
 
-def _guide(problem: Problem, level: int) -> Guide:
-    """For makespan, the levels alternate between both kinds of guide and both ends."""
+def _guide(problem: Problem, level: int, kind: str = "") -> Guide:
+    """For makespan, the levels alternate between both ends, and both kinds of guide unless one is named."""
     makespan, (n, m) = problem.objective.is_makespan, problem.times.shape
-    if makespan and level % 3 != 1:
+    if kind == IdleGuide.__name__ or (not kind and makespan and level % 3 != 1):
         return IdleGuide(WHOLE_SHARE, level)
     draw = np.random.default_rng(level).integers
     weights = draw(0, MACHINE_WEIGHT_TOTAL // m + 1, (2, m))
     return PricedGuide(makespan and level % 2 == 0, 2**29, 2**15, weights, draw(-(2**36), 2**36, (n,)))
 
 
-def _breed(ranked: bool, backend: Backend, orders: Orders) -> Any:
+def _breed(ranked: bool, backend: Backend, orders: Orders, automatic: bool = True) -> Any:
     population = backend.upload(np.tile(backend.download(orders), (4, 1)))
     count = len(population)
-    rule = Breeding(2, (count, count // 2), tuple(Crossover), Move.INSERT, 2**30, automatic=True)
+    rule = Breeding(2, (count, count // 2), tuple(Crossover), Move.INSERT, 2**30, automatic)
     how = np.arange(count)[::-1], rule, SEED
     if not ranked:
         return backend.download(backend.breed(population, *how))
@@ -132,7 +127,7 @@ def _scan(move: Move, backend: Backend, orders: Orders) -> Any:
     return backend.scan(orders, move)
 
 
-OPERATIONS: dict[str, Callable[[Backend, Orders], Any]] = {
+OPERATIONS: dict[str, Callable[..., Any]] = {
     "evaluate": lambda backend, orders: backend.evaluate(orders),
     **{f"scan {name}": partial(_scan, move) for name, move in MOVES.items()},
     "insert jobs": _insert_jobs,
@@ -167,12 +162,18 @@ def wrong_operations(
 ) -> list[str]:
     """The operations for which the GPU differs from the reference, on `count` random orders."""
     cuda = CudaBackend(problem, stopwatch or Stopwatch(), card, override)
-    backends = cuda, ReferenceBackend(problem, Stopwatch())
-    rows = shuffled(SEED, count, problem.num_jobs)
+    return differing(cuda, ReferenceBackend(problem, Stopwatch()), operations_for(problem, names), count)
+
+
+def differing(
+    cuda: Backend, reference: Backend, names: Iterable[str], count: int = 3, **options: Any
+) -> list[str]:
+    """The options go to each of the named operations."""
+    rows, backends = shuffled(SEED, count, cuda.problem.num_jobs), (cuda, reference)
     return [
         name
-        for name in operations_for(problem, names)
-        if not np.array_equal(*(OPERATIONS[name](backend, backend.upload(rows)) for backend in backends))
+        for name in names
+        if not np.array_equal(*(OPERATIONS[name](each, each.upload(rows), **options) for each in backends))
     ]
 
 
@@ -187,19 +188,3 @@ def examine(card: Card) -> Iterator[tuple[str, int, list[str]]]:
             wrong.update(wrong_operations(problem, card, Override(lanes, fused, staged), stopwatch=stopwatch))
         memory = "shared" if staged else "global"
         yield f"{title}, {memory} memory", len(operations_for(problem)), sorted(wrong)
-
-
-def require_sound(card: Card, problem: Problem, stopwatch: Stopwatch) -> None:
-    """The short test that `auto` makes, once in a process for each variant of shop."""
-    sample, teams = problem.variant.module("cuda").stand_in(problem)
-    variant = lay_out(sample).shop(False), repr(sample.variant.identity)
-    if (card, variant) in _sound:
-        return
-    found = (wrong_operations(sample, card, Override(lanes), QUICK, stopwatch=stopwatch) for lanes in teams)
-    wrong = next(filter(None, found), None)
-    if wrong:
-        raise BackendError(
-            f"GPU {card.number} failed its self-test ({', '.join(wrong)}): "
-            "please report the output of gpusched doctor."
-        )
-    _sound.add((card, variant))

@@ -1,5 +1,7 @@
 """The table of objectives. Other code asks an objective about itself, and never compares its name."""
 
+import copyreg
+
 from gpusched.errors import InputError, unknown
 from gpusched.model.objectives.late_jobs import LATE_JOBS
 from gpusched.model.objectives.makespan import MAKESPAN
@@ -25,3 +27,6 @@ def tie_break_named(name: object, objective: str) -> str | None:
     if name is not None and (not isinstance(name, str) or name != TIE_BREAK):
         raise InputError(f"Only the {TIE_BREAK} can break ties, and {name!r} cannot.")
     return None if name is None or objective_named(objective).is_makespan else TIE_BREAK
+
+
+copyreg.pickle(Objective, lambda objective: (objective_named, (objective.name,)))  # its functions cannot be

@@ -39,6 +39,21 @@ class Event:
     seconds: float = field(compare=False)
 
 
+@dataclass(frozen=True, kw_only=True)
+class GpuWork:
+    """What a GPU did beside the CPU. The result's other evaluations and improvements are the CPU's.
+
+    `status` is "searched", "not ready" (the run ended first) or "failed" (before it joined, or after).
+    """
+
+    status: str
+    joined_seconds: float | None = None
+    evaluations: int = 0
+    improvements: int = 0  # entries of the history
+    found_best: bool = False  # whether it was the first to reach the result's value
+    proved: bool = False  # whether the proof that ended the run is its own
+
+
 @dataclass(frozen=True)
 class Score:
     """A value and a proven lower bound, in ticks of `10**-decimals`."""
@@ -68,6 +83,7 @@ class Result:
     `then` is "makespan" if that broke the objective's ties. `value`, its bound and `history` leave it out.
     `kept` counts the first jobs that were held in place; the bound and `optimal` still speak of all orders.
     `workers` counts the islands on a cluster, which took `startup_seconds` to start, off the clock.
+    `gpu` says what a GPU did if one was opened beside the CPU. If it joined, `backend` is "cpu+cuda".
     """
 
     schedule: Schedule
@@ -80,6 +96,7 @@ class Result:
     preset: str | None = None
     parameters: Mapping[str, object] = field(default_factory=dict)
     backend: str
+    gpu: GpuWork | None = None
     on_host: bool = False
     kept: int = 0
     workers: int = 0

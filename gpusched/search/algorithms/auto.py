@@ -47,13 +47,13 @@ def general(run: Run) -> None:
     """For a variant with no solver of its own, or for the cases that its solver leaves."""
     if run.problem.makespan_bits and run.problem.num_jobs > EXHAUSTIBLE_JOBS:
         solve_in_turn(run, auto)
-    elif run.problem.can(Capability.BEAMS) and _beams_pay(run.problem):
+    elif run.problem.can(Capability.BEAMS) and beams_pay(run.problem):
         _beam_and_greedy(run)
     else:
         _greedy_alone(run)
 
 
-def _beams_pay(problem: Problem) -> bool:
+def beams_pay(problem: Problem) -> bool:
     """The priced guide misjudges a largest cost, so there a beam is only good for proofs."""
     objective = problem.objective
     return objective.is_makespan or objective.combine == "sum" or problem.num_jobs <= PROVABLE_JOBS
@@ -68,6 +68,7 @@ def _greedy_alone(run: Run) -> None:
 
 def _beam_and_greedy(run: Run) -> None:
     jobs, makespan = run.problem.num_jobs, run.problem.objective.is_makespan
+    run.adopts = False  # a partner's orders would make the trials look lost, and it may fail at any time
     first_order(run)
     priced = Passes(run, "priced")
     priced.run(FIRST_WIDTH, run.iterations)
@@ -91,6 +92,8 @@ def _beam_and_greedy(run: Run) -> None:
     elif not outclassed:
         _vary(run, priced, MEDIUM_PASS, patience=4, until=MEDIUM_PASSES_UNTIL)
     run.chosen["width"] = priced.width
+    run.adopts = True
+    run.iterations_left()
     greedy.until(1)
 
 

@@ -1,6 +1,6 @@
 """A Dask cluster of our own, which listens on loopback alone and ends with this process.
 
-The scheduler and each worker run in a `Child`; `child.py` says why this is no `LocalCluster`.
+The scheduler and each worker run in a `Child`; `support/child.py` says why this is no `LocalCluster`.
 """
 
 import asyncio
@@ -16,9 +16,9 @@ import dask
 import distributed
 
 from gpusched.errors import BackendError
-from gpusched.study.pools.child import Child, send_to_parent
 from gpusched.study.pools.dask_pool import DaskPool
 from gpusched.study.pools.pool import Work, Worker
+from gpusched.support.child import Child, send_to_parent
 
 # Dask always opens an HTTP port. Without routes and a dashboard, nothing is served there.
 _PRIVATE = {"host": "127.0.0.1", "port": 0, "dashboard": False, "dashboard_address": "127.0.0.1:0"}

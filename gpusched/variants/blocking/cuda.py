@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusched.backends.cuda.device.kernels import QUAD
-from gpusched.backends.cuda.launch.layout import TYPE_NAMES, Sample, StandIn, Work, require_at_most
+from gpusched.backends.cuda.launch.layout import TYPE_NAMES, Sample, Work, require_at_most
 from gpusched.model.numbers.units import Ints
 from gpusched.model.problem import Problem, make_problem
 from gpusched.variants.blocking.variant import blocks_of
 from gpusched.variants.flow_shop import with_machine_rule
 from gpusched.variants.permutation import cuda as permutation
 from gpusched.variants.permutation.cuda import FlowLayout
-from gpusched.variants.permutation.samples import sample_objective, sample_shop
+from gpusched.variants.permutation.samples import sample_shop
 from gpusched.variants.setups.cuda import setup_table
 
 MAX_MACHINES = 256  # one thread holds a whole front
@@ -70,8 +70,7 @@ def samples() -> Iterator[Sample]:
     yield Sample("tardiness with blocking and setups", _sample("tardiness", setups=300), 1, False)
 
 
-def stand_in(problem: Problem) -> StandIn:
-    return _sample(sample_objective(problem), setups=0 if problem.setups is None else 100), (None,)
+stand_in = permutation.stand_in
 
 
 def _sample(objective: str, setups: int = 0) -> Problem:

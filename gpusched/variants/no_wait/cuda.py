@@ -15,7 +15,6 @@ from gpusched.backends.cuda.launch.layout import (
     Layout,
     PackedLayout,
     Sample,
-    StandIn,
     WholeLayout,
     Work,
     as_bytes,
@@ -124,8 +123,6 @@ def samples() -> Iterator[Sample]:
     yield Sample("no-wait flow shop", sample_no_wait(7, 3, chained=True), 1, False)
 
 
-def stand_in(problem: Problem) -> StandIn:
-    """The decoder's two teams share little code, and the planner would give so small a shop only one."""
+def stand_in(problem: Problem) -> Problem:
     variant, unit = no_wait_of(problem), 1 if problem.horizon <= INT32_MAX else 2**32
-    sample = sample_no_wait(6, 3, chained=variant.routes.chained, decoder=variant.decoder, unit=unit)
-    return sample, layout_of(sample).teams
+    return sample_no_wait(6, 3, chained=variant.routes.chained, decoder=variant.decoder, unit=unit)

@@ -1,7 +1,7 @@
 """A problem in the form that `kernels/variants/flow_shop.cuh` reads."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -10,21 +10,23 @@ from numpy.typing import NDArray
 from gpusched.backends.cuda.device.kernels import QUAD, WARP
 from gpusched.backends.cuda.launch.costs import rule_word
 from gpusched.backends.cuda.launch.layout import (
+    INT32_MAX,
     THREAD_OVERHEAD,
     TYPE_NAMES,
     WARP_OVERHEAD,
     PackedLayout,
     Sample,
-    StandIn,
     Work,
     as_bytes,
     bytes_for,
+    lay_out,
     require_at_most,
     rounded_up,
 )
 from gpusched.model.numbers.units import Ints
-from gpusched.model.problem import Problem
-from gpusched.variants.permutation.samples import sample_problem
+from gpusched.model.problem import Problem, problem_of
+from gpusched.model.shop import ticks_of
+from gpusched.variants.permutation.samples import sample_problem, sample_shop
 
 MAX_MACHINES = 1024
 MAX_THREAD_FRONT_BYTES = 256  # a longer front would crowd one thread's registers, so a warp shares it
@@ -120,5 +122,21 @@ def samples() -> Iterator[Sample]:
     yield Sample("maximum tardiness, then makespan", by_rule, 1, False)
 
 
-def stand_in(problem: Problem) -> StandIn:
-    return sample_problem("makespan", 7, 20), (None,)
+def stand_in(problem: Problem) -> Problem:
+    """For a flow shop of any variant, a few jobs on the same machines, with numbers of the same widths."""
+    layout, bits, machines = lay_out(problem), problem.makespan_bits, problem.num_machines
+    assert isinstance(layout, FlowLayout)
+    shop = sample_shop(
+        7 if machines <= 64 else 4,
+        machines,
+        released=bool(problem.release.any()),
+        unit=2**32 if problem.horizon > INT32_MAX and not bits else 1,  # with the bits, it would overflow
+        setups=0 if problem.setups is None else 100 if problem.setups.max() < 2**8 else 300,
+    )
+    ticks = replace(ticks_of(shop), variant=problem.variant)
+    if layout.time_bytes > bytes_for(problem.horizon):  # a weight or a due date is what needs the width
+        ticks = replace(ticks, weights=np.r_[2**31, ticks.weights[1:]], due=np.r_[0, ticks.times[1:, 0]])
+    sample = problem_of(ticks, problem.objective.name)
+    sample = sample.then_makespan() if bits else sample
+    horizon = max(sample.horizon, min(problem.horizon, 2**31))
+    return replace(sample, horizon=horizon, ceiling=max(sample.ceiling, min(problem.ceiling, 2**31)))

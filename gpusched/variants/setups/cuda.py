@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusched.backends.cuda.device.kernels import QUAD, WARP
-from gpusched.backends.cuda.launch.layout import TYPE_NAMES, Sample, StandIn, Work, rounded_up
+from gpusched.backends.cuda.launch.layout import TYPE_NAMES, Sample, Work, rounded_up
 from gpusched.model.problem import Problem
 from gpusched.variants.permutation import cuda as permutation
 from gpusched.variants.permutation.cuda import FlowLayout
-from gpusched.variants.permutation.samples import sample_objective, sample_problem
+from gpusched.variants.permutation.samples import sample_problem
 from gpusched.variants.setups.variant import no_idle_of
 
 CELL_COST = 3  # a setup is read and added, and a shift is kept
@@ -72,15 +72,10 @@ def setup_table(problem: Problem, sides: int, machines: int, time_bytes: int) ->
 
 
 def samples() -> Iterator[Sample]:
-    yield Sample("makespan with setups and no-idle machines", _sample("makespan"), 1, True)
+    short = sample_problem("makespan", 7, 20, released=True, setups=100, no_idle=True)
+    yield Sample("makespan with setups and no-idle machines", short, 1, True)
     long = sample_problem("tardiness", 7, 4, released=True, setups=300, no_idle=True)
     yield Sample("tardiness with long setups and no-idle machines", long, WARP, False)
 
 
-def stand_in(problem: Problem) -> StandIn:
-    """The kernels for a makespan and for a sum share little code, so it follows the objective."""
-    return _sample(sample_objective(problem)), (None,)
-
-
-def _sample(objective: str) -> Problem:
-    return sample_problem(objective, 7, 20, released=True, setups=100, no_idle=True)
+stand_in = permutation.stand_in

@@ -14,7 +14,6 @@ from gpusched.backends.cuda.launch.layout import (
     THREAD_OVERHEAD,
     TYPE_NAMES,
     Sample,
-    StandIn,
     WholeLayout,
     Work,
     as_bytes,
@@ -137,10 +136,10 @@ def samples() -> Iterator[Sample]:
     yield Sample("tardiness with normal times", normal, 1, False)
 
 
-def stand_in(problem: Problem) -> StandIn:
+def stand_in(problem: Problem) -> Problem:
     """The kernels depend on no size, so this small shop runs the same ones as the problem."""
     objective = sample_objective(problem)
     count = WARP + 1 if WARP in layout_of(problem).teams else 3
     options = {"released": True, "setups": 100, "unit": 1 if problem.horizon <= INT32_MAX else 2**32}
     measure = scenarios_of(problem).blend
-    return sample_scenarios(objective, 4, SCENARIO_STRIP + 1, count, measure, **options), (None,)
+    return sample_scenarios(objective, 4, SCENARIO_STRIP + 1, count, measure, **options)

@@ -28,7 +28,7 @@ def machine(monkeypatch):
     """The settings of the pretend machine, fresh for one test."""
     if not PRETEND:
         pytest.skip("A real GPU cannot be told how to behave.")
-    from gpusched.backends.cuda import selftest
+    from gpusched.backends.cuda import first_use
     from tests.cuda.pretend.machine import Settings
 
     if PRETEND.used(0):
@@ -38,7 +38,8 @@ def machine(monkeypatch):
     PRETEND.forget_queued()  # what a fault in an earlier test cut off
     monkeypatch.setattr(PRETEND, "settings", Settings())
     monkeypatch.setattr(PRETEND, "device", 0)  # and afterwards too, whichever the test leaves current
-    monkeypatch.setattr(selftest, "_sound", set())
+    monkeypatch.setattr(first_use, "_sound", set())
+    monkeypatch.setattr(first_use, "_failures", {})
     # Launches are sized by how long earlier ones took, and tests count them.
     monkeypatch.setattr("gpusched.backends.cuda.device.gpu.perf_counter", lambda: 0.0)
     return PRETEND.settings

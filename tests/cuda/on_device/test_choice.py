@@ -7,7 +7,7 @@ import pytest
 
 import gpusched as gs
 from gpusched.backends import open_backend
-from gpusched.backends.cuda import cuda_if_sound, selftest
+from gpusched.backends.cuda import cuda_if_sound
 from gpusched.backends.cuda.device import compiler
 from gpusched.backends.cuda.device.kernels import KERNELS, source_of
 from gpusched.backends.stopwatch import Stopwatch
@@ -37,9 +37,9 @@ def wrong_sums(monkeypatch):
 
 def test_auto_takes_a_sound_gpu_and_tests_it_once(machine):
     assert gs.Evaluator(SHOP).backend == "cuda"
-    launches = len(machine.launches)
+    assert len(machine.launches) == 2  # on the stand-in, and on the shop
     assert gs.Evaluator(SHOP).backend == "cuda"
-    assert len(machine.launches) == launches > 0
+    assert len(machine.launches) == 3
 
 
 def test_auto_leaves_a_gpu_that_is_wrong(machine, wrong_sums, caplog):
@@ -52,13 +52,13 @@ def test_auto_tests_the_variant_that_it_is_about_to_run(machine, monkeypatch, ca
     """This card is right but for the shifts of no-idle machines."""
     with_setups = random_shop(5, 14, 5, setups=True, no_idle=True)
     assert gs.Evaluator(SHOP).backend == "cuda"
-    with monkeypatch.context() as patch:
-        patch.setattr(selftest, "QUICK", ["evaluate"])
-        patch.setattr(compiler, "source_of", lambda files: source_of(files).replace("if (no_idle)", "if (0)"))
-        patch.setattr(compiler, "_loaded", {})
-        assert gs.Evaluator(with_setups).backend == "cpu"
+    assert gs.Evaluator(with_setups, device=1).backend == "cuda"
+    monkeypatch.setattr(
+        compiler, "source_of", lambda files: source_of(files).replace("if (no_idle)", "if (0)")
+    )
+    monkeypatch.setattr(compiler, "_loaded", {})
+    assert gs.Evaluator(with_setups).backend == "cpu"
     assert "GPU 0 failed its self-test (evaluate)" in caplog.text
-    assert gs.Evaluator(with_setups).backend == "cuda"
 
 
 @pytest.mark.parametrize(
@@ -87,7 +87,6 @@ def test_auto_tests_the_variant_that_it_is_about_to_run(machine, monkeypatch, ca
     ids=["no-wait", "chained", "a root", "many scenarios"],
 )
 def test_trust_in_one_variant_does_not_pass_to_another(machine, monkeypatch, trusted, doubted, sound, broken):
-    monkeypatch.setattr(selftest, "QUICK", ["evaluate"])
     assert open_backend("auto", trusted, Stopwatch()).name == "cuda"
     monkeypatch.setattr(compiler, "source_of", lambda files: source_of(files).replace(sound, broken))
     monkeypatch.setattr(compiler, "_loaded", {})

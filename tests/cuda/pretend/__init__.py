@@ -13,6 +13,7 @@ import sys
 from functools import cache
 from typing import TYPE_CHECKING, TextIO
 
+from tests.cuda.pretend import threads
 from tests.cuda.tools import CACHE, DEVICE_VARIABLE
 
 if TYPE_CHECKING:
@@ -63,5 +64,6 @@ def install() -> "Runtime":
     cupy.cuda.compiler._compile_module_with_cache = compile_and_remember
     if not nvrtc:
         cupy.cuda.compiler._compile_using_nvrtc_no_warning = no_binary
+    threads.stand_in_for_processes()
     cupy.cuda.set_allocator(None)  # the pool's padding and reuse would hide overruns and stale values
     return machine

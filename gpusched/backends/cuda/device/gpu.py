@@ -38,6 +38,7 @@ class Gpu:
         self.stopwatch = stopwatch
         self.bytes_allocated = 0  # in all, including what has been freed since
         self.busy_seconds = 0.0  # in all, from each first queued launch to the end of the next wait
+        self.before_use: Callable[[Kernel], None] = lambda kernel: None  # it may refuse one, by raising
         self._busy_since: float | None = None
 
     def empty(self, shape: int | tuple[int, ...], dtype: DTypeLike) -> Array:
@@ -101,6 +102,7 @@ class Gpu:
         self, kernel: Kernel, blocks: int, warps: int, arguments: Mapping[str, Any], shared_bytes: int = 0
     ) -> Launch:
         """A launch of blocks of `warps` warps, which may be queued any number of times."""
+        self.before_use(kernel)
         grid, parameters, number = grid_of(blocks, warps), kernel.parameters(), self.card.number
         with self._current():
             function = load(kernel, self.card, self.stopwatch).kernel

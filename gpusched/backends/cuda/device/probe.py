@@ -57,15 +57,20 @@ def find_card(device: int | None) -> Card:
     return card
 
 
-def count_devices() -> int:
-    """How many GPUs there are, which is at least one."""
-    if "cupy" not in sys.modules:  # its import is slow, so first look for the two usual reasons to do without
+def require_installed() -> None:
+    """Looks for the two usual reasons to do without a GPU. It neither imports CuPy nor starts CUDA."""
+    if "cupy" not in sys.modules:
         if find_spec("cupy") is None:
             raise NoGpu("CuPy is not installed", INSTALL)
         try:
             ctypes.CDLL(_DRIVER_LIBRARY)
         except OSError:
             raise _no_driver() from None
+
+
+def count_devices() -> int:
+    """How many GPUs there are, which is at least one."""
+    require_installed()
     runtime = import_cupy().cuda.runtime
     try:
         count = runtime.getDeviceCount()

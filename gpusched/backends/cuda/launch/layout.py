@@ -36,9 +36,6 @@ class Work:
     passes: int = 1
 
 
-StandIn = tuple[Problem, tuple[int | None, ...]]  # for the short self-test: a small shop, and team sizes
-
-
 class Sample(NamedTuple):
     """A small shop for the long self-test, and how it is to be run."""
 

@@ -20,9 +20,10 @@ EXIT_SECONDS = 5.0
 # The parent alone decides when to stop, though Slurm and Windows signal every process.
 _PROGRAM = """from signal import SIG_IGN, SIGINT, SIGTERM, signal
 signal(SIGINT, SIG_IGN), signal(SIGTERM, SIG_IGN)
-from gpusched.study.pools.child import serve; serve()"""
+from gpusched.support.child import serve; serve()"""
 
 _to_parent: Any  # the pipe, in a child
+_from_parent: SimpleQueue[Any] = SimpleQueue()  # calls and answers, in a child
 _sending = Lock()
 
 
@@ -49,6 +50,14 @@ class Child:
         except (pickle.UnpicklingError, OSError, ValueError):
             raise EOFError from None
 
+    def answer(self, message: object) -> None:
+        """Answers what a call has sent by `ask_parent`."""
+        _write(self.process.stdin, pickle.dumps(message))
+
+    def abandon(self) -> None:
+        """Kills the child and returns at once. `kill` must follow, on a thread that can afford to wait."""
+        self.process.kill()
+
     def kill(self) -> None:
         self.process.kill()
         with suppress(subprocess.TimeoutExpired, OSError):  # one that is stuck in a driver does not even die
@@ -65,17 +74,16 @@ def serve() -> None:
     from_parent, _to_parent = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     for stream in (0, 1):
         os.dup2(os.open(os.devnull, os.O_RDWR), stream)
-    calls: SimpleQueue[Any] = SimpleQueue()
 
     def listen() -> None:
         try:
             while True:
-                calls.put(pickle.load(from_parent))
+                _from_parent.put(pickle.load(from_parent))
         finally:
             os._exit(0)  # the pipe closes however the parent ends, and this ends the child even in mid-call
 
     Thread(target=listen, daemon=True).start()
-    for function, arguments in iter(calls.get, None):
+    for function, arguments in iter(_from_parent.get, None):
         send_to_parent(function(*arguments))
 
 
@@ -83,6 +91,12 @@ def send_to_parent(message: object) -> None:
     """May be called from any thread of a child."""
     with _sending:
         _write(_to_parent, pickle.dumps(message))
+
+
+def ask_parent(message: object) -> Any:
+    """Sends the message, and waits for the parent's answer. Only for the thread that runs the call."""
+    send_to_parent(message)
+    return _from_parent.get()
 
 
 def _write(pipe: Any, data: bytes) -> None:
