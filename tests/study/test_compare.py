@@ -150,6 +150,13 @@ def test_a_folder_of_version_1_is_still_resumed():
 
 
 @pytest.mark.usefixtures("no_runs", "no_plot", "sample")
+def test_every_algorithms_defaults_find_the_runs_of_version_1():
+    shop = gs.FlowShop([[3, 1, 4], [1, 5, 9], [2, 6, 5], [3, 5, 8]], name="four")
+    algorithms = ["auto", "tabu", "annealing", "genetic", "memetic", "iterated-greedy", "beam"]
+    assert len(gs.compare(shop, algorithms, out="sample", seeds=1, threads=1, **QUICK).runs) == 7
+
+
+@pytest.mark.usefixtures("no_runs", "no_plot", "sample")
 def test_a_saved_pseudo_active_run_counts_for_its_own_decoder_alone():
     shop = gs.NoWaitJobShop([[(0, 3), (1, 1)], [(0, 1), (2, 5)], [(1, 2)]])
     assert sample_comparison(shops=shop, parameters={"decoder": "pseudo-active"}).runs[0].value == 6

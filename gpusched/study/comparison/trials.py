@@ -16,6 +16,7 @@ from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import BackendError, InputError
 from gpusched.model.problem import Problem
 from gpusched.model.shop import Shop
+from gpusched.search.beam.passes import MEMORY_MB
 from gpusched.search.runner import result_of
 from gpusched.search.task import Task, prepare
 from gpusched.study.comparison.records import Record, record_of
@@ -83,12 +84,14 @@ def plan_trials(
 def _settings(task: Task, backend: str, threads: int) -> dict[str, Any]:
     """What a saved run must match to be reused. The scenarios of seed 0 stand for those of every seed."""
     facts = _facts("jobs", task.shop.jobs), _facts("problem", _identity(task.problem))
+    # The stored format spells a beam's default memory as its amount on the host.
+    memory = {"memory": MEMORY_MB} if task.settings.get("memory") == 0 else {}
     return {
         "problem": hashlib.sha256(b"".join(fact for some in facts for fact in some)).hexdigest()[:24],
         "objective": task.method.objective,
         **({"then": task.then} if task.then else {}),
         "algorithm": task.method.algorithm.name,
-        "parameters": task.settings,
+        "parameters": {**task.settings, **memory},
         "time_limit": task.time_limit,
         "iterations": task.iterations,
         "backend": backend,
