@@ -53,7 +53,8 @@ def solve_task(
     """Under a time limit, "auto" searches on the CPU, and a GPU joins when it is ready."""
     start = partial(begin, task, stopwatch, backend=backend, threads=threads, device=device)
     run, gpu = start(callback=callback, gpu=task.time_limit is None), None
-    if can_be_helped(task) and (open_gpu := gpu_for_later(backend, device)):
+    open_gpu = gpu_for_later(backend, device) if task.time_limit else None
+    if open_gpu and can_be_helped(task):
         partner, stopped_by = Partner(task, run, open_gpu), ""
         try:
             stopped_by = search(task, run, then=partner.outlast)
@@ -66,6 +67,8 @@ def solve_task(
         except FailedSelfTest:  # the CPU makes the very same run, so the callback has heard its beginning
             run = start(callback=callback and _deaf_to_first(len(run.history), callback))
             stopped_by = search(task, run)
+    if open_gpu and not gpu and device is not None:
+        logger.warning("GPU %d was not opened for so short a search, or one on the host.", device)
     return result_of(
         task,
         found_by(task, run),

@@ -50,8 +50,9 @@ def test_a_partner_that_is_wrong_or_dies_costs_one_warning(solve_beside, caplog,
 
 
 @pytest.mark.parametrize("options", [{"time_limit": 0.9}, {"algorithm": "neh"}])
-def test_no_process_starts_for_a_search_that_is_over_too_soon(solve_beside, options):
-    assert solve_beside(partners.crashing, **options).gpu is None
+def test_no_process_starts_for_a_search_that_is_over_too_soon(solve_beside, caplog, options):
+    assert solve_beside(partners.crashing, device=1, **options).gpu is None
+    assert [message[:20] for message in caplog.messages] == ["GPU 1 was not opened"]
 
 
 def test_exit_does_not_wait_for_a_frozen_partner():

@@ -130,13 +130,22 @@ def test_a_fast_gpu_finds_the_optimum_and_proves_it(clock, tmp_path):
 @pytest.mark.everyday(options=GENETIC)
 def test_the_orders_of_a_gpus_search_are_used(machine, monkeypatch, caplog, shop, options):
     clock = Lockstep(monkeypatch, tick=1)  # the CPU gets a step or two
-    machine.before_launch = lambda launch: clock.spend(0.03)
+    # A launch of walkers fills a slice, or the next slice would be longer, and so on without end.
+    machine.before_launch = lambda launch: clock.spend(0.06 if "greedy" in launch.kernel else 0.03)
     result = solved(clock, shop, **{"time_limit": 16} | options)
     assert result.gpu.improvements > 0
     values = [new.value for new in result.history]
     assert values == sorted(set(values), reverse=True)
-    assert values[-1] == (result.uncertain or result).value
+    assert result.uncertain or values[-1] == result.value  # an estimate comes from other scenarios
     assert not warnings(caplog)
+
+
+def test_a_gpu_at_work_gets_the_time_that_the_cpus_search_leaves(clock, machine, monkeypatch):
+    monkeypatch.setattr("gpusched.search.partner.WATCH_SECONDS", 0)
+    machine.before_launch = lambda launch: clock.spend(0.2)
+    options = {"algorithm": "beam", "parameters": {"growth": 1000, "memory": 1}}
+    assert solved(clock, backend="cpu", **options).stopped_by == "finished"
+    assert solved(clock, **options).stopped_by == "time_limit"
 
 
 def test_a_gpu_whose_beam_prunes_too_much_proves_nothing(clock, alone, monkeypatch, caplog):
