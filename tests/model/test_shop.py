@@ -101,7 +101,7 @@ def test_both_sides_of_the_64_bit_limit(objective, build):
     ("shop", "objective", "cause"),
     [
         (gs.FlowShop(TIMES), "tardiness", "needs due dates"),
-        (gs.FlowShop(TIMES), "speed", "Unknown objective 'speed': use makespan, flowtime or tardiness"),
+        (gs.FlowShop(TIMES), "speed", "Unknown objective 'speed': use makespan, flowtime, tardiness, "),
         (TIMES, "makespan", "must be a FlowShop or a NoWaitJobShop, not list"),
     ],
 )

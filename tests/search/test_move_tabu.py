@@ -115,7 +115,7 @@ def test_nor_does_it_in_any_layer_of_an_uncertain_shop():
     [
         (SHOP, "flowtime", "the objective flowtime"),
         (random_shop(0, 6, 3, setups=True), "makespan", "setups"),
-        (random_shop(0, 6, 3, no_idle=True), "makespan", "no-idle machines"),
+        (random_shop(0, 6, 3, no_idle=True), "makespan", "a shop with no-idle machines"),
         (random_job_shop(0, 6, 3), "makespan", "a no-wait shop"),
     ],
 )
@@ -123,7 +123,7 @@ def test_no_move_is_skipped_where_blocks_prove_nothing(shop, objective, cause):
     options = {"algorithm": "memetic", "iterations": 1, "backend": "reference"}
     small = {"tabu_list": "moves", "population": 3, "steps": 2}
     assert gs.solve(shop, objective, parameters=small, **options).parameters["blocks"] is False
-    with pytest.raises(gs.InputError, match=f"blocks cannot be true with {cause}"):
+    with pytest.raises(gs.InputError, match=f"blocks cannot be true for {cause}"):
         gs.solve(shop, objective, parameters=small | {"blocks": True}, **options)
 
 

@@ -83,7 +83,7 @@ def _default_blocks(problem: Problem, _: Settings) -> bool:
 def _validate(problem: Problem, settings: Settings) -> None:
     validate_breeding(problem, settings)
     if settings.get("blocks") and (cause := _why_no_blocks(problem)):
-        raise InputError(f"The parameter blocks cannot be true with {cause}: a move within a block may help.")
+        raise InputError(f"The parameter blocks cannot be true for {cause}: a move within a block may help.")
 
 
 MEMETIC = Algorithm(
