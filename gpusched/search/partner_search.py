@@ -93,10 +93,13 @@ def wide_search(run: Run) -> None:
             improved = passes.run(width, run.iterations)
             affordable = passes.width_for(MEDIUM_PASS * run.stopwatch.remaining())
             width = min(affordable, passes.widest, MAX_GROWTH * passes.width)
-        share = WIDE_PASS if improved else WIDE_PASS_AFTER_A_LOSS
-        width = min(passes.width_for(share * run.stopwatch.remaining()), passes.widest)
-        if width > passes.width:
-            passes.run(width, run.iterations)
+        least = passes.width + 1
+        while True:  # a narrow pass is trusted for only so much growth, so the next may leave time over
+            share = WIDE_PASS if improved else WIDE_PASS_AFTER_A_LOSS
+            width = min(passes.width_for(share * run.stopwatch.remaining()), passes.widest)
+            if width < least:
+                break
+            improved, least = passes.run(width, run.iterations), 2 * width
     Greedy(run, ITERATED_GREEDY.settings(run.problem, {})).until(1)
 
 
