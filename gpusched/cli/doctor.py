@@ -12,22 +12,34 @@ import gpusched as gs
 from gpusched.backends.cuda.device.probe import NoGpu, count_devices, find_card, import_cupy, version_text
 from gpusched.backends.draws import shuffled
 from gpusched.cli import exits
+from gpusched.cli.side_by_side import compare_hardware
 from gpusched.cli.terminal import show
+from gpusched.search.parameters import number as number_kind
+from gpusched.search.partner import SHORTEST_LIMIT
 
 _PACKAGES = ("numpy", "numba", "llvmlite", "cupy", "cuda-toolkit")
 _JOBS, _MACHINES = 100, 20
 _POPULATIONS = (2**8, 2**11, 2**14, 2**17)
 _LONG_ENOUGH_SECONDS = 0.02
+_SECONDS = number_kind(f"{SHORTEST_LIMIT:g} second or more", lambda seconds: seconds >= SHORTEST_LIMIT)
 
 
 def doctor(
     device: Annotated[
         int | None, typer.Option(metavar="N", min=0, help="Examine only this GPU, counted from 0.")
     ] = None,
+    compare: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SECONDS", help="Then solve six tasks for so long on the CPU, the GPU and both. Try 10."
+        ),
+    ] = None,
 ) -> int:
     """Test this machine's CPU and GPUs, for a bug report."""
     from importlib.metadata import distributions  # only now, because it is slow to import
 
+    if compare is not None:
+        _SECONDS.checked("The time for --compare", compare)
     _line("gpusched", gs.__version__)
     _line("Python", f"{platform.python_version()} on {platform.platform()}")
     found = [each for each in distributions() if str(each.name).startswith(_PACKAGES)]
@@ -38,18 +50,18 @@ def doctor(
         count = count_devices()
     except gs.BackendError as error:
         _line("GPU", f"none usable. {error}")
-        sound &= isinstance(error, NoGpu) and device is None
+        sound &= isinstance(error, NoGpu) and device is None and compare is None
     else:
         runtime = import_cupy().cuda.runtime
         versions = version_text(runtime.driverGetVersion()), version_text(runtime.runtimeGetVersion())
         _line("CUDA", "driver {}, runtime {}".format(*versions))
         for number in range(count) if device is None else [device]:
-            sound &= _examine_gpu(number)
+            sound &= _examine_gpu(number, compare)
     _line("Verdict", "no fault found" if sound else "FAULT, see above")
     return exits.SUCCESS if sound else exits.FAULT
 
 
-def _examine_gpu(number: int) -> bool:
+def _examine_gpu(number: int, compare: float | None) -> bool:
     from gpusched.backends.cuda.selftest import examine
 
     try:
@@ -61,7 +73,8 @@ def _examine_gpu(number: int) -> bool:
             verdict = f"WRONG in {', '.join(wrong)}" if wrong else f"{count} operations equal the CPU's"
             _line("", f"{shop}: {verdict}")
             sound &= not wrong
-        return _show_speed("cuda", number) and sound
+        sound = _show_speed("cuda", number) and sound
+        return sound and (compare is None or compare_hardware(number, compare))
     except gs.BackendError as error:
         _line(f"GPU {number}", str(error))
         return False

@@ -34,7 +34,13 @@ def test_a_machine_without_a_gpu_has_no_fault(run, cuda_fails):
 
 
 def test_unless_a_gpu_is_asked_for(run, cuda_fails):
-    assert run("doctor --device 0").code == 1
+    assert run("doctor --device 0").code == run("doctor --compare 10").code == 1
+
+
+def test_a_comparison_needs_time_for_the_gpu_to_join(run):
+    code, out, err = run("doctor --compare 0.5")
+    assert (code, out) == (2, "")
+    assert "The time for --compare must be 1 second or more, not 0.5." in err
 
 
 def test_a_broken_set_up_is_a_fault(run, cuda_fails):
