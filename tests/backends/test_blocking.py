@@ -27,7 +27,7 @@ def assert_oracles_values(backend, shop, objective, **options):
 @GOALS
 @pytest.mark.parametrize("move", Move)
 @pytest.mark.everyday(objective="makespan", move=Move.INSERT)
-@pytest.mark.everyday(objective="tardiness", rules="some", move=[Move.SWAP, Move.INVERT])
+@pytest.mark.everyday(objective="tardiness", rules="some", move=Move.INVERT)
 def test_small_shops(backend, objective, rules, move):
     sizes = [(1, 2), (2, 1), (2, 3), (3, 5), (5, 2), (6, 4), (4, 8), (5, 17)]
     for seed, (jobs, machines) in enumerate(sizes * 2):
@@ -58,7 +58,7 @@ def test_blocked_time_counts_towards_the_integer_width(backend, last_end):
 @RULES
 @GOALS
 @pytest.mark.parametrize("search", SEARCHES)
-@pytest.mark.everyday(objective="makespan", rules="some", search=["insertion", "greedy"])
+@pytest.mark.everyday(objective="makespan", rules="all", search=["insertion", "greedy"])
 def test_searches_equal_the_reference(fast_backend, objective, rules, search):
     """Twenty jobs are enough for a move to be abandoned by its bound."""
     for jobs in (2, 20):
@@ -69,7 +69,7 @@ def test_searches_equal_the_reference(fast_backend, objective, rules, search):
 @RULES
 @GOALS
 @pytest.mark.parametrize("algorithm", ["auto", "genetic"])
-@pytest.mark.everyday(objective="makespan", rules="some", algorithm="auto")
+@pytest.mark.everyday(objective="makespan", rules="all", algorithm="auto")
 def test_whole_solves_repeat_the_reference(fast_backend, objective, rules, algorithm):
     for extras in (False, True):
         shop = random_shop(10, 14, 4, extras=extras, **BLOCKING[rules])

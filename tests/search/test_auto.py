@@ -45,6 +45,7 @@ def test_nine_jobs_get_the_best_of_all_orders_with_a_proof(objective):
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("jobs", [2, 5, 8])
+@pytest.mark.everyday(objective="makespan")
 def test_small_shops_with_setups_get_the_optimum_with_a_proof(objective, jobs):
     shop = random_shop(jobs, jobs, 2, setups=True, no_idle=True)
     result = gs.solve(shop, objective, backend="cpu")

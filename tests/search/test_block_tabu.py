@@ -64,6 +64,7 @@ def test_each_step_makes_the_chosen_move_of_a_job_that_is_not_tabu(valued, move,
 
 @pytest.mark.parametrize("move", MOVES)
 @pytest.mark.parametrize("rules", RULES)
+@pytest.mark.everyday(rules="both")
 def test_every_backend_repeats_the_reference(fast_backend, rules, move):
     shop = random_shop(2, 12, 4, **RULES[rules])
     results = [

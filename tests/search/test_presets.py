@@ -76,6 +76,7 @@ def test_a_time_limit_replaces_the_whole_budget(monkeypatch):
 
 
 @pytest.mark.parametrize("name", GENERAL)
+@pytest.mark.everyday(name=[name for name in GENERAL if not name.startswith("uncertain")])
 def test_a_preset_is_no_more_than_the_parameters_in_its_result(name):
     result = reduced(name, "cpu")
     assert PRESETS[name].parameters.keys() <= result.parameters.keys()
@@ -90,6 +91,7 @@ def test_a_preset_is_no_more_than_the_parameters_in_its_result(name):
 
 
 @pytest.mark.parametrize(("name", "model"), [("am", None), ("pam", "normal"), ("ram", "fuzzy")])
+@pytest.mark.everyday(name="am")
 def test_the_memetic_presets_take_their_sizes_from_the_shop(name, model):
     result = gs.solve(random_shop(4, 20, 10, extras=False), preset=f"uncertain-{name}", backend="cpu")
     sizes = [result.parameters[key] for key in ("population", "parents", "elite", "steps", "tenure")]

@@ -62,6 +62,7 @@ def test_a_no_wait_shop_repeats_too(monkeypatch, fast_backend, algorithm, decode
 
 
 @pytest.mark.parametrize("algorithm", ON_ANY_SHOP)
+@pytest.mark.everyday(algorithm="neh")
 def test_an_uncertain_shop_repeats_too(monkeypatch, fast_backend, algorithm):
     monkeypatch.setattr("gpusched.backends.native.thread_pool.WORTH_A_THREAD", 1)
     sampling = {"uncertainty": "scenarios", "scenarios": 5, "spread": 0.25}

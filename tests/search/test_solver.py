@@ -70,6 +70,7 @@ def test_a_time_limit_cuts_a_search_short_with_a_checked_schedule(algorithm, lim
 
 
 @pytest.mark.parametrize("algorithm", ["neh", "tabu", "iterated-greedy"])
+@pytest.mark.everyday(algorithm="neh")
 def test_a_long_kernel_is_called_off_at_the_time_limit(algorithm):
     """One step on this shop takes minutes, so without the watch the test would not end."""
     shop = random_shop(2, 5000, 200, extras=False)

@@ -143,6 +143,7 @@ def test_stability_is_the_mean_excess_over_hindsight(objective):
     assert risk.stability > 0
 
 
+@pytest.mark.exhaustive
 def test_stability_on_the_papers_copies_is_the_same_on_every_backend(fast_backend):
     shop = random_shop(0, 5, 3, extras=False)
     best = gs.solve(shop, backend="reference").order
