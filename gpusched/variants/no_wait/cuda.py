@@ -46,9 +46,9 @@ class NoWaitLayout(WholeLayout):
     def teams(self) -> tuple[int, ...]:
         return (1, WARP) if self.num_jobs <= MAX_JOBS_FOR_A_THREAD else (WARP,)
 
-    def require_short_launches(self) -> None:
-        what = "jobs in such a no-wait shop on a GPU that drives a display, whose watchdog ends long launches"
-        require_at_most(self.num_jobs, MAX_JOBS_WITH_A_WATCHDOG, what)
+    @property
+    def has_long_launches(self) -> bool:
+        return self.num_jobs > MAX_JOBS_WITH_A_WATCHDOG
 
     def shop(self, staged: bool) -> str:
         return f"NoWaitShop<{TYPE_NAMES[self.time_bytes]}>"

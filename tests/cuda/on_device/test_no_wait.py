@@ -87,13 +87,11 @@ def test_a_shop_too_large_to_decode_in_one_launch_is_refused(card):
         gs.Evaluator(random_job_shop(0, 1001, 2), backend="cuda")
 
 
-def test_a_displays_card_takes_fewer_jobs(machine):
+@pytest.mark.parametrize(("jobs", "device", "warns"), [(400, 0, False), (401, 0, True), (401, 1, False)])
+def test_a_displays_card_warns_of_many_jobs(machine, caplog, jobs, device, warns):
     machine.cards[0].watchdog = True
-    assert gs.Evaluator(random_job_shop(0, 400, 2), backend="cuda").backend == "cuda"
-    shop = random_job_shop(0, 401, 2)
-    with pytest.raises(gs.BackendError, match=r"up to 400 jobs .* drives a display.*: use the cpu backend"):
-        gs.Evaluator(shop, backend="cuda")
-    assert gs.Evaluator(shop, backend="cuda", device=1).backend == "cuda"
+    assert gs.Evaluator(random_job_shop(0, jobs, 2), backend="cuda", device=device).backend == "cuda"
+    assert ("GPU 0 drives a display" in caplog.text) == warns
 
 
 def test_a_long_order_is_decoded_by_a_warp_even_where_threads_are_asked_for(machine, card):

@@ -76,8 +76,10 @@ class Layout(ABC):
     def round_cost(self, work: Work, lanes: int) -> int:
         """The cost of one task for each team of a warp."""
 
-    def require_short_launches(self) -> None:  # noqa: B027 (most work can be split finely enough)
-        """Refuses a shop whose smallest piece of work could trip a display's watchdog."""
+    @property
+    def has_long_launches(self) -> bool:
+        """Whether the shop's smallest piece of work could trip a display's watchdog."""
+        return False
 
     def staged_bytes(self, mirrored: bool) -> int:
         """How much of the table is worth staging, with or without the mirror image's part."""

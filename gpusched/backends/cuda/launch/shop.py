@@ -1,5 +1,6 @@
 """A shop on the device, and the launch of the kernels that are templated over it."""
 
+import logging
 from collections.abc import Callable, Iterator
 from math import ceil, prod
 from typing import Any
@@ -22,8 +23,12 @@ Template = tuple[str | int, ...]
 
 class DeviceShop:
     def __init__(self, gpu: Gpu, layout: Layout, override: Override) -> None:
-        if gpu.card.watchdog:
-            layout.require_short_launches()
+        if gpu.card.watchdog and layout.has_long_launches:
+            logging.getLogger("gpusched").warning(
+                "GPU %d drives a display, and with so many jobs its watchdog may end a launch. "
+                "If so, use another card or the cpu backend.",
+                gpu.card.number,
+            )
         self.gpu, self.layout = gpu, layout
         self._tables: list[Array] = []  # that the shop's struct points to
         self._most_blocks: int | None = None  # that its workspace can serve
