@@ -115,11 +115,20 @@ def on_second_device():
 )
 def test_a_launch_refuses_a_wrong_argument(machine, card, name, make, message):
     rows = cupy.empty(4, np.int32)
-    generation = {"rows": rows, "keys": rows, "seed": 0, "num_jobs": 2, "count": 2}
-    generation |= {"elite": 0, "mutation": 0, "ranked": 0, name: make()}
-    known = {"slots": cupy.empty(4, np.uint32), "slot_of": rows, "size": 4}
+    generation = {
+        "rows": rows,
+        "keys": rows,
+        "num_jobs": 2,
+        "count": 2,
+        "elite": 0,
+        "mutation": 0,
+        "ranked": 0,
+    }
+    known = dict.fromkeys(["slots", "spare", "rounds"], cupy.empty(4, np.uint32))
+    arguments = {"next": generation, "known": known | {"slot_of": rows, "size": 4}, "attempt": 0, "seed": 0}
+    (arguments if name in arguments else generation)[name] = make()
     with pytest.raises(TypeError, match=message):
-        Gpu(card, Stopwatch()).launch(Kernel("register_rows"), 1, 1, {"next": generation, "known": known})
+        Gpu(card, Stopwatch()).launch(Kernel("mutate_repeats"), 1, 1, arguments)
     assert not machine.launches
 
 

@@ -167,5 +167,5 @@ def test_a_fault_seeded_in_the_real_kernels_is_caught(
 
 def test_a_false_bound_would_show_as_an_overflow(machine, card):
     problem = replace(problem_for("makespan", 35, 5, unit=2**22), horizon=1, ceiling=1)
-    with pytest.raises(KernelFault, match="signed overflow at flow_shop"):
+    with pytest.raises(KernelFault, match="signed overflow at variants/flow_shop"):
         wrong_operations(problem, card, Override(1), ["evaluate"])
