@@ -72,7 +72,7 @@ def test_more_orders_and_jobs_than_a_warp_has_lanes(card):
 @pytest.mark.parametrize("objective", ["makespan", "flowtime"])
 @pytest.mark.everyday(objective="makespan")
 def test_the_few_scenarios_of_a_huge_shop_get_a_warp(machine, card, monkeypatch, objective):
-    monkeypatch.setattr("gpusched.variants.uncertain.cuda.MOST_CELLS_IN_TURN", 23)
+    monkeypatch.setattr("gpusched.variants.uncertain.cuda.MOST_CELLS_FOR_A_THREAD", 23)
     assert (
         wrong_operations(sample_scenarios(objective, 4, 3, 2, RiskMeasure.ROOT), card, Override(), VALUES)
         == []
