@@ -162,7 +162,7 @@ def test_risk_warns_that_it_leaves_out_the_blocking_of_a_result(caplog):
 def test_the_time_limit_ends_the_pricing_of_jobs(monkeypatch):
     """Here the time is up as soon as there is a first order."""
     found, priced = [], []
-    monkeypatch.setattr(Stopwatch, "expired", lambda _: bool(found))
+    monkeypatch.setattr(Stopwatch, "elapsed", lambda _: len(found) * 10**6)
     monkeypatch.setattr(guide, "_log", lambda numbers: priced.append(numbers) or numbers)
     shop = gs.load("ta011", blocking="all")
     result = gs.solve(shop, time_limit=10**6, backend="reference", callback=found.append)
