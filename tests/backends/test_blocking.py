@@ -27,7 +27,6 @@ def assert_oracles_values(backend, shop, objective, **options):
 @GOALS
 @pytest.mark.parametrize("move", Move)
 @pytest.mark.everyday(objective="makespan", move=Move.INSERT)
-@pytest.mark.everyday(objective="tardiness", rules="some", move=Move.INVERT)
 def test_small_shops(backend, objective, rules, move):
     sizes = [(1, 2), (2, 1), (2, 3), (3, 5), (5, 2), (6, 4), (4, 8), (5, 17)]
     for seed, (jobs, machines) in enumerate(sizes * 2):
@@ -38,7 +37,7 @@ def test_small_shops(backend, objective, rules, move):
 @RULES
 @GOALS
 @pytest.mark.parametrize(("longest", "jobs"), [(99, 31), (99, 32), (99, 33), (10**6, 17), (10**12, 9)])
-@pytest.mark.everyday(longest=99, objective="makespan")
+@pytest.mark.everyday(longest=99, jobs=33, objective="makespan")
 def test_sizes_around_the_lane_counts(fast_backend, objective, rules, longest, jobs):
     shop = random_shop(4, jobs, 3, longest=longest, **BLOCKING[rules])
     assert_oracles_values(fast_backend, shop, objective, moves=[Move.INSERT], count=jobs + 1)

@@ -20,7 +20,7 @@ GOALS = pytest.mark.parametrize("objective", ["makespan", "tardiness"])
 
 @RULES
 @pytest.mark.parametrize("objective", OBJECTIVES)
-@pytest.mark.everyday(rules=BOTH)
+@pytest.mark.everyday(rules=BOTH, objective="makespan")
 def test_small_shops(backend, objective, rules):
     for seed, (jobs, machines) in enumerate(
         [(1, 2), (2, 1), (2, 3), (3, 5), (5, 2), (6, 4), (4, 8), (5, 17)] * 2
@@ -33,14 +33,14 @@ def test_small_shops(backend, objective, rules):
 @pytest.mark.parametrize(
     ("longest", "jobs"), [(99, 31), (99, 32), (99, 33), (99, 66), (10**12, 8), (10**12, 17)]
 )
-@pytest.mark.everyday(longest=99)
+@pytest.mark.everyday(longest=99, jobs=33, objective="makespan")
 def test_sizes_around_the_lane_counts(fast_backend, objective, longest, jobs):
     shop = random_shop(4, jobs, 2 if jobs > 40 else 3, longest=longest, **BOTH)
     assert_equals_oracle(fast_backend, shop, objective, random_orders(5, jobs, jobs))
 
 
 @pytest.mark.parametrize("last_end", [2**16 - 5, 2**16 - 1, 2**16, 2**31 - 5, 2**31])
-@pytest.mark.everyday(last_end=[2**16 - 5, 2**16 - 1])
+@pytest.mark.everyday(last_end=2**16 - 5)
 def test_setups_count_towards_the_integer_width(backend, last_end):
     setups = np.zeros((2, 3, 3), int)
     setups[0, 0, 1], setups[1, 1, 2] = last_end // 2, last_end - last_end // 2 - 3
@@ -103,7 +103,7 @@ def test_greedy_walkers_equal_the_reference_on_long_orders(fast_backend, objecti
         *(("annealing", 70, {"walkers": 2, "initial": "random", "move": move.name.lower()}) for move in Move),
     ],
 )
-@pytest.mark.everyday(objective="makespan")
+@pytest.mark.everyday(objective="makespan", algorithm="auto")
 @pytest.mark.everyday(algorithm="neh")
 def test_whole_solves_repeat_the_reference(fast_backend, objective, algorithm, iterations, parameters):
     shop = random_shop(10, 11, 4, **BOTH)

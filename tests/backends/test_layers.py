@@ -74,6 +74,7 @@ def test_an_example_worked_by_hand(backend):
 
 @BLENDS
 @KINDS
+@pytest.mark.everyday(objective="makespan")
 def test_small_shops(backend, blend, objective, setups):
     moves = list(Move) if objective == "makespan" and blend != RiskMeasure.ROOT else [Move.INSERT]
     for jobs, machines, count in [(1, 2, 5), (2, 1, 6), (3, 5, 7), (6, 4, 5), (4, 17, 33)]:
@@ -123,7 +124,7 @@ def test_every_rank(fast_backend, longest):
         ("tardiness", 10**13),
     ],
 )
-@pytest.mark.everyday(longest=[999, 10**13])
+@pytest.mark.everyday(longest=999)
 def test_times_of_every_width(fast_backend, objective, longest):
     for blend in (RiskMeasure.SUM, RiskMeasure.RANK):
         case = random_case(objective, blend, 5, 3, 19, longest=longest)
@@ -132,6 +133,7 @@ def test_times_of_every_width(fast_backend, objective, longest):
 
 @pytest.mark.parametrize("square", [94_906_267**2, 3_037_000_499**2, (2**30 + 1) ** 2])
 @pytest.mark.parametrize("offset", [-1, 0, 1])
+@pytest.mark.everyday(backend="reference")
 def test_roots_are_exact_where_doubles_are_not(backend, square, offset):
     times = [[[1], [0]], [[square + offset], [0]]]
     case = Case(gs.FlowShop(times[0]), "makespan", times, RiskMeasure.ROOT, [1, 1])

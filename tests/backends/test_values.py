@@ -58,8 +58,8 @@ def test_zero_and_equal_times(backend, objective, time):
     [(lanes, lanes + extra) for lanes in LONGEST_FOR_LANES for extra in (-1, 0, 1, 2, lanes - 3, lanes + 1)],
 )
 @EACH_MOVE
-@pytest.mark.everyday(lanes=32)
-@pytest.mark.everyday(move="insert")
+@pytest.mark.everyday(lanes=32, jobs=33)
+@pytest.mark.everyday(move="insert", objective="makespan")
 def test_sizes_around_the_lane_counts(fast_backend, objective, lanes, jobs, move):
     shop = random_shop(4, jobs, 2, longest=LONGEST_FOR_LANES[lanes])
     assert_equals_oracle(fast_backend, shop, objective, random_orders(5, jobs, jobs), moves=[move])

@@ -83,7 +83,7 @@ def test_job_shops_with_revisits_zeros_and_ragged_routes(seed, longest):
 
 
 @pytest.mark.parametrize("factor", [1000, HUGE])
-@pytest.mark.everyday(factor=1000)
+@pytest.mark.exhaustive
 def test_the_scale_changes_nothing(factor):
     shop = random_job_shop(1, 8, 4, longest=9)
     large = scaled(shop, factor)
