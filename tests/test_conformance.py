@@ -122,6 +122,7 @@ def test_moves_have_the_oracles_values(fast_backend, variant, goal, move):
 @every_goal
 @pytest.mark.parametrize("search", ["insertion", "greedy", "tabu swap", "annealing insert"])
 @pytest.mark.everyday(goal=BY_RULE, variant="plain", search="greedy", cuda=True)
+@pytest.mark.slow
 def test_searches_equal_the_reference(fast_backend, variant, goal, search):
     """There are enough jobs for a move to be abandoned by its bound."""
     assert_search_equals_reference(fast_backend, case(variant, goal, 1, 20, longest=9).problem, search)
@@ -130,6 +131,7 @@ def test_searches_equal_the_reference(fast_backend, variant, goal, search):
 @pytest.mark.parametrize("variant", able_to(Capability.BEAMS))
 @every_goal
 @pytest.mark.everyday(goal=BY_RULE, variant="plain", cuda=True)
+@pytest.mark.slow
 def test_beams_find_the_optimum_and_equal_the_reference(backend, variant, goal):
     def beam(name, problem, width, cutoff):
         engine, counts = engine_for(name, problem).beam(width, cutoff), []
@@ -161,6 +163,7 @@ def test_no_bound_exceeds_the_optimum(variant, goal):
 @pytest.mark.parametrize("variant", able_to(Capability.FROZEN_PREFIX))
 @every_goal
 @some_goals
+@pytest.mark.slow
 def test_one_job_stands_exactly_for_the_kept_ones(variant, goal):
     for seed in range(12):
         each = case(variant, goal, seed, 5, 1 + seed % 3, longest=[1, 9][seed % 2])
@@ -201,6 +204,7 @@ def test_a_value_comes_back_in_the_users_units(objective):
 @every_goal
 @pytest.mark.parametrize("keep", [0, 2])
 @some_goals
+@pytest.mark.slow
 def test_auto_equals_brute_force(variant, goal, keep):
     for seed in range(2):
         each, start = case(variant, goal, seed, 5, longest=9), [3, 1, 4, 0, 2]

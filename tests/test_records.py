@@ -18,6 +18,7 @@ with (shipped("instances") / "records.csv").open() as file:
 
 
 @pytest.mark.parametrize("record", RECORDS, ids=lambda record: f"{record['name']}-{record['objective']}")
+@pytest.mark.slow
 def test_a_record_stands(record):
     name, objective, value = record["name"], record["objective"], int(record["value"])
     shop = gs.load(shared_path(f"data/{file}") if (file := file_of(name)) else name)

@@ -19,6 +19,7 @@ BEGINNINGS = {
 
 @pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
 @pytest.mark.parametrize("case", plans.corner_cases())
+@pytest.mark.slow
 def test_every_format_serves_every_shop(case, tmp_path):
     assert list(BEGINNINGS) == list(saving.WRITERS)
     for extension, beginning in BEGINNINGS.items():

@@ -36,6 +36,7 @@ def after_one_step(name, shop, start, rule, table, count):
 
 
 @pytest.mark.parametrize("name", RULES)
+@pytest.mark.slow
 def test_the_proposals_are_the_whole_neighbourhood(backend, name):
     rule, start = RULES[name], [2, 0, 3, 1]
     distances = {"adjacent": [1], "far insert": [2, 3], "rank": [0, 1, 2, 3]}.get(name, [1, 2, 3])
@@ -76,6 +77,7 @@ def test_a_worse_order_is_accepted_with_boltzmanns_chance(backend):
 @pytest.mark.parametrize("name", RULES)
 @pytest.mark.parametrize(("jobs", "longest"), [(3, 3), (11, 10**12), (37, 99)])
 @pytest.mark.everyday(longest=[3, 99])
+@pytest.mark.slow
 def test_chains_equal_the_reference_however_they_are_sliced(fast_backend, objective, name, jobs, longest):
     """The hot stage accepts most steps, and in the cold one a whole vector of them fails."""
     shop, hot, cold = random_shop(2, jobs, 4, longest=longest), thresholds(30 * longest), thresholds(0)

@@ -49,6 +49,7 @@ def passed(name, shop, objective, kind, width, cutoff=INT64_MAX, threads=None):
 @pytest.mark.parametrize(("jobs", "machines"), [(1, 1), (2, 3), (4, 1), (5, 4)])
 @pytest.mark.parametrize("longest", [3, 10**12])
 @pytest.mark.everyday(longest=3)
+@pytest.mark.slow
 def test_a_pass_that_drops_nothing_finds_the_optimum(backend, objective, kind, jobs, machines, longest):
     shop = random_shop(1, jobs, machines, longest=longest)
     optimum = oracle.optimum(shop, objective)
@@ -74,6 +75,7 @@ def test_a_pass_equals_the_reference(fast_backend, objective, kind, jobs, machin
 
 
 @pytest.mark.parametrize(("objective", "kind"), KINDS)
+@pytest.mark.slow
 def test_threads_share_a_wide_beam(objective, kind):
     search = (random_shop(3, 70, 6, longest=9), objective, kind, 3000)
     one, three = (passed("cpu", *search, threads=threads) for threads in (1, 3))

@@ -77,6 +77,7 @@ def test_bad_input_is_refused_with_its_cause(call, cause):
 
 
 @pytest.mark.parametrize("threads", [2, 3])
+@pytest.mark.slow
 def test_threads_share_out_large_batches(threads):
     shop, orders = random_shop(1, 70, 11), random_orders(1, 20_000, 70)
     one, many = (gs.Evaluator(shop, "tardiness", backend="cpu", threads=count) for count in (1, threads))

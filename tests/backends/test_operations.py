@@ -109,6 +109,7 @@ def walked(name, shop, objective, rows, rule, slices):
 @pytest.mark.parametrize("move", Move)
 @pytest.mark.parametrize(("jobs", "longest", "tenure"), [(2, 9, 3), (5, 3, 9), (10, 4, 2), (11, 10**12, 2)])
 @pytest.mark.everyday(jobs=[2, 5, 10])
+@pytest.mark.slow
 def test_tabu_walkers_equal_the_reference_however_they_are_sliced(
     fast_backend, objective, move, jobs, longest, tenure
 ):
@@ -118,6 +119,7 @@ def test_tabu_walkers_equal_the_reference_however_they_are_sliced(
 
 
 @pytest.mark.parametrize("move", Move)
+@pytest.mark.slow
 def test_a_first_tabu_step_goes_to_the_best_neighbour(backend, move):
     shop, rows = random_shop(7, 34, 2), random_orders(8, 1, 34)
     trace, best = walked(backend, shop, "flowtime", rows, TabuRule(move, 1, 1), [1])
@@ -189,6 +191,7 @@ def test_greedy_walkers_equal_the_reference_however_they_are_sliced(
 @pytest.mark.parametrize("extras", [False, True])
 @pytest.mark.parametrize(("longest", "window"), [(99, 35), (10**5, 7)])
 @pytest.mark.everyday(longest=99)
+@pytest.mark.slow
 def test_greedy_walkers_equal_the_reference_on_long_orders(fast_backend, objective, extras, longest, window):
     """Here a job's places fill several vectors, and most are abandoned early."""
     walk = (

@@ -60,6 +60,7 @@ def test_zero_and_equal_times(backend, objective, time):
 @EACH_MOVE
 @pytest.mark.everyday(lanes=32, jobs=33)
 @pytest.mark.everyday(move="insert", objective="makespan")
+@pytest.mark.slow
 def test_sizes_around_the_lane_counts(fast_backend, objective, lanes, jobs, move):
     shop = random_shop(4, jobs, 2, longest=LONGEST_FOR_LANES[lanes])
     assert_equals_oracle(fast_backend, shop, objective, random_orders(5, jobs, jobs), moves=[move])
@@ -67,6 +68,7 @@ def test_sizes_around_the_lane_counts(fast_backend, objective, lanes, jobs, move
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("longest", [99, 255, 256, 10**5, 10**12])
+@pytest.mark.slow
 def test_every_row_length(fast_backend, objective, longest):
     for machines in (*range(1, 10), 13, 14, 15, 16, 17, 20, 31, 32, 33, 61):
         shop = random_shop(6, 4, machines, longest=longest, extras=machines % 3 == 0)
@@ -100,6 +102,7 @@ def test_ends_on_both_sides_of_each_integer_limit(backend, last_end, move):
 @pytest.mark.parametrize("weight", [1, 40_000, 70_000])
 @EACH_MOVE
 @pytest.mark.everyday(move="insert")
+@pytest.mark.slow
 def test_sums_on_both_sides_of_each_integer_limit(backend, total, weight, move):
     # The first job takes all the time, and the others wait for it or not. A past due date makes up the rest.
     time = min(60_000, total // (weight + 2))
@@ -113,6 +116,7 @@ def test_a_huge_weight_on_a_job_that_cannot_be_late(backend):
     assert_equals_oracle(backend, shop, "tardiness", random_orders(8, 4, 3))
 
 
+@pytest.mark.slow
 def test_the_published_sequences_get_their_published_values(backend):
     with shared_path("data/taillard_solutions.csv").open() as file:
         rows = list(csv.DictReader(file))

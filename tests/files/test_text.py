@@ -93,5 +93,6 @@ def test_too_many_lines_or_numbers_are_refused(load, monkeypatch):
         load("1 2 3 4 5 6\n" * 2)
 
 
+@pytest.mark.slow
 def test_the_limits_admit_5000_jobs_on_500_machines(load):
     assert load("5000 500\n" + ("7 " * 500 + "\n") * 5000).times.shape == (5000, 500)

@@ -130,6 +130,7 @@ def test_the_guide_copes_with_odd_shops(times):
     assert result.value == oracle.value(shop, "makespan", result.order.tolist())
 
 
+@pytest.mark.slow
 def test_auto_is_far_better_than_neh_before_its_first_iteration_ends():
     shop = gs.load("ta011", blocking="all")
     neh, auto = (

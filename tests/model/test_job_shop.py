@@ -29,6 +29,7 @@ def faults(shop, starts):
     return faults_of(shop, "makespan", schedule.order.tolist(), start, end, end.max())
 
 
+@pytest.mark.slow
 def test_a_difference_is_forbidden_exactly_when_the_jobs_collide():
     for shop in small_shops():
         ranges, n = ticks_of(shop).variant.routes.differences, shop.num_jobs
@@ -43,6 +44,7 @@ def test_a_difference_is_forbidden_exactly_when_the_jobs_collide():
 
 
 @pytest.mark.parametrize("decoder", ["super-active", "pseudo-active", "pseudo-active-reverse"])
+@pytest.mark.slow
 def test_loading_an_order_gives_the_oracle_s_schedule(decoder):
     for shop in small_shops():
         for order in random_orders(1, 6, shop.num_jobs).tolist():

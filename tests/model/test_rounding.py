@@ -89,6 +89,7 @@ def test_what_fits_stays_exact(caplog):
     assert gs.FlowShop([[1000 / 3, 0.12345678], [5000000, 1]]).times[0].tolist() == [333.333333, 0.12345678]
 
 
+@pytest.mark.slow
 def test_a_low_time_is_rounded_like_its_time():
     times = uniform(500, 20)
     shop = gs.FlowShop(times, weights=uniform(500), low=times, high=times)

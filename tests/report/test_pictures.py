@@ -85,6 +85,7 @@ def test_names_leave_an_svg_file_well_formed(tmp_path):
     assert tags.isdisjoint({"b", "script", "img"})
 
 
+@pytest.mark.slow
 def test_a_long_plan_names_every_job_on_the_pages_after_its_overview(pdf_pages):
     names = [f"order-{number:03}" for number in range(110)]
     overview, *details = pdf_pages(plans.in_order(gs.FlowShop([[1, 2]] * 110, jobs=names)))
@@ -114,6 +115,7 @@ def test_a_long_name_keeps_both_ends_and_fits():
     assert 100 < fonts.width(short, 9) <= 150
 
 
+@pytest.mark.slow
 def test_charts_neither_feel_nor_change_a_programs_settings_in_any_thread(tmp_path):
     result, paths = plans.small(), [tmp_path / f"{number}.png" for number in range(4)]
     gs.save(result, tmp_path / "plain.png")

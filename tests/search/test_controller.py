@@ -87,6 +87,7 @@ def test_gains_are_measured_from_the_last_restart():
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize(("algorithm", "window"), [("tabu", 2), ("annealing", 9)])
 @pytest.mark.everyday(objective="flowtime")
+@pytest.mark.slow
 def test_its_decisions_depend_on_neither_backend_nor_slices(
     monkeypatch, fast_backend, algorithm, window, objective
 ):

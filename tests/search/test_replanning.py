@@ -27,6 +27,7 @@ def small(algorithm):
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("setups", [False, True])
+@pytest.mark.slow
 def test_the_anchor_stands_exactly_for_the_kept_jobs(objective, setups):
     for seed in range(12):
         shop = random_shop(seed, 6, 1 + seed % 4, setups=setups)

@@ -68,6 +68,7 @@ def test_a_fuzzy_result_has_its_three_makespans():
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("quantile", [None, 0.9])
+@pytest.mark.slow
 def test_the_estimate_is_right_however_few_scenarios_were_searched(objective, quantile):
     shop = random_shop(4, 6, 3, setups=True)
     result = solved(shop, objective, spread=0.3, scenarios=2, quantile=quantile)
@@ -138,6 +139,7 @@ def test_single_inserts_end_where_none_gains(monkeypatch):
     assert engine.scan(result.order[None]).min() == result.history[-1].value
 
 
+@pytest.mark.slow
 def test_every_backend_gives_the_same_result(fast_backend, monkeypatch):
     monkeypatch.setattr(robust, "MANY_JOBS", 2)
     shop, options = random_shop(1, 10, 3, extras=False), {"spread": 0.4, "scenarios": 5, "iterations": 5}

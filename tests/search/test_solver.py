@@ -30,6 +30,7 @@ def test_neh_keeps_the_due_date_order_while_no_job_is_late():
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("algorithm", SEARCHES)
+@pytest.mark.slow
 def test_every_search_finds_the_optimum_of_a_small_shop(algorithm, objective):
     shop = random_shop(5, 6, 4)
     result = gs.solve(shop, objective, algorithm=algorithm, iterations=300, backend="cpu")
@@ -56,6 +57,7 @@ def test_an_iteration_budget_is_spent_exactly(algorithm):
 @pytest.mark.usefixtures("ticking_clock")
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 @pytest.mark.parametrize("limit", [0.001, 0.2, 0.9])
+@pytest.mark.slow
 def test_a_time_limit_cuts_a_search_short_with_a_checked_schedule(algorithm, limit):
     result = gs.solve(
         random_shop(1, 45, 2),
@@ -71,6 +73,7 @@ def test_a_time_limit_cuts_a_search_short_with_a_checked_schedule(algorithm, lim
 
 @pytest.mark.parametrize("algorithm", ["neh", "tabu", "iterated-greedy"])
 @pytest.mark.everyday(algorithm="neh")
+@pytest.mark.slow
 def test_a_long_kernel_is_called_off_at_the_time_limit(algorithm):
     """One step on this shop takes minutes, so without the watch the test would not end."""
     shop = random_shop(2, 5000, 200, extras=False)

@@ -111,6 +111,7 @@ def test_own_scenarios_keep_their_small_differences(large, caplog):
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow
 def test_shops_of_mixed_scales_agree_with_floats(seed):
     rng, distribution = np.random.default_rng(seed), DISTRIBUTIONS[seed % 2]
     scales = np.sort(10 ** rng.integers(0, 3 * seed + 2, (4, 1)), axis=0)

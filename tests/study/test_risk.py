@@ -34,6 +34,7 @@ def near(chance, hits, samples):
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("form", ["spread", "deviations", "low and high"])
+@pytest.mark.slow
 def test_the_simulation_agrees_with_numpy(objective, form):
     likely, samples = SHOP.times + 1, 4000
     spreads = {"deviations": likely[::-1] / 5} if form == "deviations" else {}
@@ -92,6 +93,7 @@ def test_the_histogram_holds_every_value_once(objective):
     assert sum(count for _, _, count in risk.histogram) == 200
 
 
+@pytest.mark.slow
 def test_backends_and_chunks_change_nothing(fast_backend, monkeypatch):
     options = {"objective": "makespan", "deadline": 350, "seed": 5}
     wanted = analysed(PLAIN, **options)
