@@ -102,6 +102,7 @@ def able_to(capability):
 @pytest.mark.everyday(
     goal=BY_RULE, longest=[2, 99], variant=["plain", "setups and no-idle", "mean"], cuda=True
 )
+@pytest.mark.slow
 def test_orders_have_the_oracles_values(backend, variant, goal, longest):
     """With times of 2 at most, many jobs end exactly when they are due."""
     for jobs in (1, 7):
@@ -154,6 +155,7 @@ def test_beams_find_the_optimum_and_equal_the_reference(backend, variant, goal):
 @every_variant
 @every_goal
 @some_goals
+@pytest.mark.slow
 def test_no_bound_exceeds_the_optimum(variant, goal):
     for seed in range(8):
         each = case(variant, goal, seed, 1 + seed % 4, 1 + seed % 3, longest=9)

@@ -41,6 +41,7 @@ def parts(path):
 
 
 @pytest.mark.parametrize("folder", MAY_IMPORT)
+@pytest.mark.slow
 def test_a_folder_imports_only_from_those_below_it(folder):
     names = imported_by((PACKAGE / folder).rglob("*.py")) - {"gpusched.variants"}  # to list its folders
     assert {name.split(".")[1] for name in names} <= {folder} | EVERYWHERE | MAY_IMPORT[folder]

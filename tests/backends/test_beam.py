@@ -65,6 +65,7 @@ def test_a_pass_that_drops_nothing_finds_the_optimum(backend, objective, kind, j
     [(9, 5, 2, 7), (16, 3, 99, 1), (17, 4, 10**6, 3), (18, 2, 10**12, 5), (35, 3, 99, 4), (8, 9, 99, 70)],
 )
 @pytest.mark.everyday(longest=[2, 99])
+@pytest.mark.slow
 def test_a_pass_equals_the_reference(fast_backend, objective, kind, jobs, machines, longest, width):
     for extras in (True, False):
         search = (random_shop(2, jobs, machines, longest=longest, extras=extras), objective, kind, width)

@@ -14,6 +14,7 @@ SHOP = random_shop(0, 9, 3)
 
 
 @pytest.mark.parametrize("count", [3, 300])
+@pytest.mark.slow
 def test_any_integer_dtype_and_layout(backend, count):
     orders = random_orders(0, count, 9)
     expected = [oracle.value(SHOP, "flowtime", row) for row in orders.tolist()]

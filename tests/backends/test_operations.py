@@ -152,6 +152,7 @@ def test_a_gap_keeps_a_tabu_step_from_the_adjacent_swaps(backend):
     )
 
 
+@pytest.mark.slow
 def test_the_tabu_list_leads_out_of_local_optima(backend):
     walk = (random_shop(9, 9, 5, extras=False), "flowtime", random_orders(9, 8, 9))
     forgetful, mindful = (walked(backend, *walk, TabuRule(Move.SWAP, t, t), [40])[0] for t in (0, 2))
@@ -178,6 +179,7 @@ def greedily_walked(name, shop, objective, rule, slices, allowance, count=2):
     ],
 )
 @pytest.mark.everyday(jobs=[2, 5, 9])
+@pytest.mark.slow
 def test_greedy_walkers_equal_the_reference_however_they_are_sliced(
     fast_backend, objective, jobs, longest, rule
 ):

@@ -84,6 +84,7 @@ def around(*limits):
 @pytest.mark.parametrize("last_end", [*around(2**15, 2**16, 2**31, 2**32), 2**63 - 2])
 @EACH_MOVE
 @pytest.mark.everyday(move="insert")
+@pytest.mark.slow
 def test_ends_on_both_sides_of_each_integer_limit(backend, last_end, move):
     # On one machine every order ends at the sum of the times. On two, only the worst orders do.
     third = last_end // 3

@@ -148,6 +148,7 @@ def test_what_is_no_result_is_refused(tmp_path, old, new, cause):
         read_reported(path, SHOP)
 
 
+@pytest.mark.slow
 def test_any_json_gives_faults_or_our_own_error(tmp_path):
     rng, path, outcomes = random.Random(0), tmp_path / "r.json", set()
     strangers = [None, True, -1, 0, 0.3, 1e30, 1e-30, 10**40, "", "Saw", "tardiness", "\ud800", [], [[]], {}]

@@ -77,6 +77,7 @@ def test_the_checker_refuses_any_earlier_start(rules):
 
 @RULES
 @pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.slow
 def test_bounds_hold_and_auto_equals_brute_force(rules, objective):
     for shop in small_shops(rules):
         result = gs.solve(shop, objective, backend="reference", iterations=20)

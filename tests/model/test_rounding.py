@@ -45,6 +45,7 @@ def test_every_objective_works_with_at_most_one_warning(size, dtype, caplog):
     assert len(caplog.messages) <= 1
 
 
+@pytest.mark.slow
 def test_a_large_weighted_shop_gets_fewer_places(caplog):
     times, weights = uniform(500, 20), uniform(500)
     engine = gs.Evaluator(gs.FlowShop(times, weights=weights), "flowtime", backend="reference")

@@ -46,6 +46,7 @@ def test_schedules_are_the_longest_paths(rules):
 
 
 @pytest.mark.parametrize("rules", RULES)
+@pytest.mark.slow
 def test_no_whole_or_partial_order_passes_the_horizon_or_the_ceiling(rules):
     for seed in range(20):
         shop = random_shop(seed, 4, 1 + seed % 6, longest=(2, 99)[seed % 2], extras=seed < 10, **RULES[rules])

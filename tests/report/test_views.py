@@ -42,6 +42,7 @@ def test_a_frame_without_pandas_says_what_to_install(monkeypatch):
         planned(gs.FlowShop([[1]])).jobs_frame()
 
 
+@pytest.mark.slow
 def test_pandas_is_not_imported_unasked():
     program = (
         "import sys, gpusched as gs; shop = gs.FlowShop([[1, 2]], due=[3]); shop._repr_html_();"
@@ -71,6 +72,7 @@ def test_a_result_shows_its_value_and_its_chart():
     assert b64decode(page.find("img").get("src").partition(",")[2]).startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 def test_a_large_shop_has_a_small_display():
     shop = gs.load("ta111")
     assert "490 more" in shop._repr_html_()

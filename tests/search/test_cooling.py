@@ -72,6 +72,7 @@ def test_default_temperatures_are_the_documented_ones(objective, first, fall):
     assert (used["first_temperature"], used["last_temperature"]) == pytest.approx((first, first / fall))
 
 
+@pytest.mark.slow
 def test_thousands_of_chains_do_better_than_one():
     one, many = (anneal(parameters={"walkers": count}, iterations=200) for count in (1, 2000))
     assert many.value < one.value

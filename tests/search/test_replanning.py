@@ -44,6 +44,7 @@ def test_the_anchor_stands_exactly_for_the_kept_jobs(objective, setups):
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 @pytest.mark.parametrize("keep", [0, 3])
+@pytest.mark.slow
 def test_no_algorithm_ends_above_its_start(algorithm, keep):
     shop = random_shop(4, 7, 3)
     for objective in ("makespan", "tardiness"):
@@ -62,6 +63,7 @@ def test_no_algorithm_ends_above_its_start(algorithm, keep):
 @pytest.mark.parametrize(
     "rules", [{}, {"setups": True}, {"no_idle": True}], ids=["plain", "setups", "no-idle"]
 )
+@pytest.mark.slow
 def test_auto_finds_the_best_order_behind_the_kept_jobs(objective, rules):
     shop, head = random_shop(5, 6, 3, **rules), [4, 1]
     result = solve(shop, objective, start=[*head, 0, 2, 3, 5], keep=2, iterations=30)

@@ -90,6 +90,7 @@ def test_the_standard_error_is_how_far_estimates_scatter(quantile):
 
 @pytest.mark.parametrize("objective", ["makespan", "flowtime"])
 @pytest.mark.parametrize("limit", [0.0001, 0.02, 0.2, 2])
+@pytest.mark.slow
 def test_a_time_limit_leaves_an_estimate(ticking_clock, objective, limit):
     shop = random_shop(0, 12, 3, setups=objective == "flowtime")
     result = solved(shop, objective, time_limit=limit)

@@ -18,6 +18,7 @@ SEARCHES = [name for name in ALGORITHMS if name != "neh"]
 @pytest.mark.parametrize(
     ("name", "value"), [("ta001", 1286), ("ta011", 1680), ("ta021", 2410), ("ta051", 4082)]
 )
+@pytest.mark.slow
 def test_neh_gives_the_values_in_the_literature(backend, name, value):
     result = gs.solve(gs.load(name), algorithm="neh", backend=backend)
     assert (result.value, result.stopped_by) == (value, "finished")
@@ -39,6 +40,7 @@ def test_every_search_finds_the_optimum_of_a_small_shop(algorithm, objective):
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 @pytest.mark.parametrize("times", [[[4, 2]], [[3], [5]], [[0, 0], [0, 0]], [[1, 2], [2, 1]]])
+@pytest.mark.slow
 def test_the_smallest_shops(backend, algorithm, times):
     shop = gs.FlowShop(times, release=[0, 1][: len(times)])
     result = gs.solve(shop, "flowtime", algorithm=algorithm, iterations=2, backend=backend)

@@ -65,6 +65,7 @@ def test_solving_in_turn_claims_no_more_than_is_true(monkeypatch, objective, kee
 @pytest.mark.parametrize(
     ("algorithm", "iterations"), [("auto", 12), ("iterated-greedy", 20), ("annealing", 600)]
 )
+@pytest.mark.slow
 def test_slices_change_nothing_and_the_history_is_the_objectives(monkeypatch, algorithm, iterations):
     """The objective reaches its bound on the way, where cooling turns to the makespan."""
     shop, outcomes = gs.FlowShop(np.c_[TIMES, TIMES[::-1]], due=130 + 14 * np.arange(10)[::-1] % 130), []
