@@ -17,6 +17,16 @@ gc.set_threshold(50_000)  # Numba makes millions of objects, and keeps most of t
 PRETEND = install_from_environment()
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """Some tests log names with lone surrogates, which xdist cannot send between processes."""
+    report = yield
+    report.sections = [
+        (name, text.encode(errors="backslashreplace").decode()) for name, text in report.sections
+    ]
+    return report
+
+
 @cache
 def why_no_cuda():
     try:

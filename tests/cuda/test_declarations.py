@@ -10,6 +10,7 @@ from gpusched.backends.cuda.launch.layout import WholeLayout, lay_out
 from gpusched.backends.interface import DESCENT_MOVES, DESCENT_PASSES, THRESHOLDS, Crossover, Move
 from gpusched.backends.ranks import BLEND_BITS, KEY_RANGE, MOST_BLEND
 from gpusched.model.problem import make_problem
+from gpusched.model.variant import Capability
 from gpusched.support.resources import shipped
 from gpusched.variants.blocking.cuda import RULES
 from gpusched.variants.no_wait.cuda import NoWaitLayout
@@ -131,8 +132,10 @@ def test_jobs_and_fronts_have_the_sizes_that_the_host_allocates():
     for machines in [*range(1, 10), 31, 32, 33, 63, 64, 65, 129, 500, 1024]:
         for objective, options in kinds:
             problem = sample_problem(objective, 3, machines, **options)
-            layout, tree = lay_out(problem), tree_of(problem)
-            claims.append(f"sizeof({tree.type_name(True)}::Machine) == {tree.machine_bytes}")
+            layout = lay_out(problem)
+            if problem.can(Capability.BEAMS):
+                tree = tree_of(problem)
+                claims.append(f"sizeof({tree.type_name(True)}::Machine) == {tree.machine_bytes}")
             claims.append(f"sizeof({layout.shop(True)}::Front) == {layout.front_bytes}")
             claims.append(f"sizeof({layout.shop(True)}::Job) == {layout.table.shape[2]}")
             claims.append(f"Team<{layout.shop(True)}, WARP>::STAGES <= WARP")
