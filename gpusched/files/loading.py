@@ -20,6 +20,7 @@ from gpusched.files.tables.overrides import Roles, read_overrides
 from gpusched.files.tables.sheet import is_dataframe
 from gpusched.model.arguments.machine_lists import MachineList, parse_machines
 from gpusched.model.shop import Shop
+from gpusched.support.wording import dashed
 from gpusched.variants.flow_shop import MACHINE_RULES, FlowShop, with_machine_rule
 from gpusched.variants.no_wait.shop import NoWaitJobShop, as_no_wait
 
@@ -134,7 +135,7 @@ def load_scenarios(
 
 
 def _refuse_other_rules(lists: Iterable[str], setups: object, advice: str) -> None:
-    for rule in (key.replace("_", "-") for key in lists):
+    for rule in map(dashed, lists):
         raise InputError(f"A no-wait shop cannot have {rule} machines: {advice} --{rule}.")
     if setups is not None:
         raise InputError(f"A no-wait shop cannot have setups: {advice} --setups.")

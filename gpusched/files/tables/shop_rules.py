@@ -8,11 +8,11 @@ from gpusched.files.limits import require_setups_within_limit
 from gpusched.files.tables.exact import quote_name, unquote_name
 from gpusched.files.tables.headings import SETUP_AFTER, Role, is_setup_heading, words_of
 from gpusched.files.tables.table import Column, Table
-from gpusched.support.wording import quoted
+from gpusched.support.wording import dashed, quoted
 from gpusched.variants.flow_shop import MACHINE_RULES
 
 # The keywords of `FlowShop` that list machines, each with the heading of its column of yes and no.
-RULE_HEADINGS = {key: key.replace("_", "-").capitalize() for key in MACHINE_RULES}
+RULE_HEADINGS = {key: dashed(key).capitalize() for key in MACHINE_RULES}
 NO_WAIT = "No-wait"
 MACHINE_NUMBER = "Machine no"  # beside No-wait: where the machine stands in the shop's list
 
