@@ -15,6 +15,7 @@ from gpusched.cli.options import option
 from gpusched.files.formats import FORMAT_NAMES
 from gpusched.files.loading import load, load_scenarios
 from gpusched.files.options import ROWS
+from gpusched.files.plant_options import BLANKS, DATES, TIMES
 from gpusched.model.objectives import OBJECTIVES
 from gpusched.model.shop import Shop, ticks_of
 from gpusched.model.variant import Capability
@@ -51,6 +52,31 @@ class ShopOptions:
     roles: list[str] | None = option(
         "--role", "NAME=ROLE", "What a table's column holds: job, machine, due, weight, ... Repeatable."
     )
+    machines: list[str] | None = option(
+        "--machines", "NAME,NAME", "The columns that are the line, in its sequence; no others are."
+    )
+    parallel: list[str] | None = option(
+        "--parallel", "NAME=N", "That column stands for so many like machines. Repeatable."
+    )
+    stage: list[str] | None = option(
+        "--stage", "STAGE=NAME,NAME", "These columns are alternatives: a job takes one. Repeatable."
+    )
+    blanks: str | None = option(
+        "--blanks", "|".join(BLANKS), "An empty time means that the job does not use the machine."
+    )
+    times: str | None = option(
+        "--times", "|".join(TIMES), "Whether times are multiplied by the quantity, where no heading says."
+    )
+    begin: str | None = option(
+        "--begin", "MOMENT", "When the plan starts, such as '2027-01-08 06:00' or today. Dates need it."
+    )
+    shifts: list[str] | None = option(
+        "--shifts", "TEXT", "When the machines work, such as 'Mon-Fri 06:00-14:00'. By default always."
+    )
+    unit: str | None = option(
+        "--unit", "UNIT", "The unit of times whose headings give none: s, min, h, days."
+    )
+    dates: str | None = option("--dates", "|".join(DATES), "How to read a date such as 03/04/2027.")
     setups: str | None = option("--setups", "FILE", "A from-to table of changeover times.")
     no_idle: list[str] | None = option(
         "--no-idle", "M,M|all", "The machines that may not stand idle, by name or by number from 1."
@@ -92,9 +118,12 @@ class ShopOptions:
     def reading(self) -> dict[str, Any]:
         """The keywords of `load`."""
         plain = ("pick", "format", "rows", "encoding", "no_wait", "setups", "decimal")
-        parts = {key: getattr(self, key) for key in (*MACHINE_RULES, "ignore")}
+        plant = ("blanks", "times", "begin", "unit", "dates")
+        parts = {key: getattr(self, key) for key in (*MACHINE_RULES, "ignore", "machines")}
         lists = {key: ",".join(given) if given else None for key, given in parts.items()}
-        return {key: getattr(self, key) for key in plain} | lists | {"roles": self.roles or None}
+        lists["shifts"] = "; ".join(self.shifts) if self.shifts else None
+        repeated = {key: getattr(self, key) or None for key in ("roles", "parallel", "stage")}
+        return {key: getattr(self, key) for key in (*plain, *plant)} | lists | repeated
 
     def load(self) -> Shop:
         return load(self.shop, **self.reading)

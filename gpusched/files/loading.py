@@ -1,5 +1,6 @@
 """`load`, which finds a shop by its name or reads it from a file, and `load_scenarios`."""
 
+import datetime
 import logging
 import os
 import re
@@ -15,6 +16,7 @@ from gpusched.files.catalogue import built_in, examples, generate
 from gpusched.files.formats import FORMAT_NAMES
 from gpusched.files.lines import Number
 from gpusched.files.options import ROWS, ReadOptions
+from gpusched.files.plant_options import Names, Parallel, Stages, read_plant_options
 from gpusched.files.shop_file import Source, read_scenarios_file, read_setups_file, read_shop_file
 from gpusched.files.tables.overrides import Roles, read_overrides
 from gpusched.files.tables.sheet import is_dataframe
@@ -38,6 +40,15 @@ class _Options(TypedDict, total=False):
     ignore: Iterable[str] | str | None
     roles: Roles | None
     decimal: str | None
+    machines: Names | None
+    parallel: Parallel | None
+    stage: Stages | None
+    blanks: str | None
+    times: str | None
+    begin: str | datetime.date | None
+    shifts: str | None
+    unit: str | None
+    dates: str | None
 
 
 @overload
@@ -62,6 +73,15 @@ def load(
     ignore: Iterable[str] | str | None = None,
     roles: Roles | None = None,
     decimal: str | None = None,
+    machines: Names | None = None,
+    parallel: Parallel | None = None,
+    stage: Stages | None = None,
+    blanks: str | None = None,
+    times: str | None = None,
+    begin: str | datetime.date | None = None,
+    shifts: str | None = None,
+    unit: str | None = None,
+    dates: str | None = None,
 ) -> Shop:
     """The shop in that file or pandas frame, or the built-in shop of that name, such as "ta001".
 
@@ -94,6 +114,24 @@ def load(
         What a table's columns hold where their headings do not say, such as `{"Ship": "due"}`.
     decimal
         "point" or "comma": a table's decimal mark, where `1,234` could be read in two ways.
+    machines
+        The columns that are the line, in its sequence. No other column is then a machine.
+    parallel
+        How many like machines a column stands for, such as `{"Weld": 2}`.
+    stage
+        The columns that are alternatives, by their stage, such as `{"Turn": ["Lathe-1", "Lathe-2"]}`.
+    blanks
+        "skip" if an empty time means that the job does not use the machine. `-`, `x` and `n/a` always do.
+    times
+        "per-piece" or "per-job": whether times are multiplied by the quantity, where no heading says.
+    begin
+        When the plan starts: a `datetime`, a `date`, text such as "2027-01-08 06:00", or "today".
+    shifts
+        When the machines work, such as "Mon-Fri 06:00-14:00". By default they always do.
+    unit
+        The unit of times whose headings give none, such as "minutes" or "h".
+    dates
+        "day-first" or "month-first", where a date such as 03/04/2027 could be either.
     """
     _require_source(name_or_path, "The shop must be given by a name or a path, or as a DataFrame")
     _check_arguments(pick, format, rows, encoding, no_wait)
@@ -103,7 +141,20 @@ def load(
     lists = {key: given for key in MACHINE_RULES if (given := rules[key]) is not None}
     if no_wait:
         _refuse_other_rules(lists, setups, "give --no-wait or")
-    options = ReadOptions(pick, format, rows, encoding, no_wait, read_overrides(ignore, roles, decimal))
+    plant = read_plant_options(
+        machines,
+        parallel,
+        stage,
+        blanks=blanks,
+        times=times,
+        begin=begin,
+        shifts=shifts,
+        unit=unit,
+        dates=dates,
+    )
+    options = ReadOptions(
+        pick, format, rows, encoding, no_wait, read_overrides(ignore, roles, decimal), plant
+    )
 
     shop = _find(name_or_path, options, has_setups=setups is not None)
     if no_wait:
@@ -114,8 +165,8 @@ def load(
     if setups is not None:
         shop = read_setups_file(setups, shop, options)
     for key, given in lists.items():
-        machines = parse_machines(key, given, shop.machines) if isinstance(given, str) else given
-        shop = with_machine_rule(shop, key, machines)
+        chosen = parse_machines(key, given, shop.machines) if isinstance(given, str) else given
+        shop = with_machine_rule(shop, key, chosen)
     return shop
 
 
@@ -165,6 +216,7 @@ def _generate(name: str, options: ReadOptions, has_setups: bool) -> FlowShop:
         raise InputError(f"There is no file {name!r}, and the built-in instances are {first} to {last}.")
     unusable = {"--pick": options.pick, "--format": options.format, "--rows": options.rows}
     unusable["--ignore or --role"] = next(iter(options.overrides.roles), None)
+    unusable |= dict.fromkeys(options.plant.given, "given")
     if not has_setups:
         unusable |= {"--encoding": options.encoding, "--decimal": options.overrides.decimal}
     _refuse_file_options(unusable, f"{name} is a built-in instance")

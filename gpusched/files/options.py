@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from gpusched.errors import InputError
+from gpusched.files.plant_options import PlantOptions
 from gpusched.files.tables.overrides import Overrides
 from gpusched.support.wording import counted, listed, quoted
 
@@ -21,6 +22,7 @@ class ReadOptions:
     encoding: str | None = None
     no_wait: bool = False
     overrides: Overrides = field(default_factory=Overrides)
+    plant: PlantOptions = field(default_factory=PlantOptions)
 
 
 def picked(given_names: Sequence[str | None], pick: str | int | None, what: str = "instance") -> int:

@@ -87,6 +87,8 @@ def _opened(source: Source) -> Iterator[tuple[bytes | DataFrame, bool]]:
 def _read_plain(text: str, options: ReadOptions, stem: str) -> Shop:
     if options.overrides.roles:
         raise InputError("--ignore and --role are for tables with headings, but this file is plain numbers.")
+    for flag in options.plant.given:
+        raise InputError(f"{flag} is for tables with headings, but this file is plain numbers.")
     lines = split_lines(text)
     layout = FORMATS[options.format] if options.format else detect(lines, options.no_wait)
     sections = layout.split(lines)

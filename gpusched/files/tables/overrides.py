@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 from gpusched.errors import InputError, unknown
+from gpusched.files.plant_options import texts
 from gpusched.files.tables.headings import GIVEN_ROLES, Role
 from gpusched.files.tables.numbers import DECIMAL_MARKS
 from gpusched.files.tables.sheet import Sheet, trimmed
@@ -53,7 +53,7 @@ def read_overrides(ignore: Iterable[str] | str | None, roles: Roles | None, deci
         raise unknown("decimal mark", decimal, DECIMAL_MARKS)
     if isinstance(ignore, str):
         ignore = split_names(ignore, [], "What to ignore must be one line of headings between commas.")
-    pairs = [*_pairs(roles), *((name, Role.IGNORED) for name in _texts(ignore, "What to ignore"))]
+    pairs = [*_pairs(roles), *((name, Role.IGNORED) for name in texts(ignore, "What to ignore"))]
     chosen: dict[str, Role] = {}
     for name, role in pairs:
         if chosen.setdefault(trimmed(name).casefold(), role) is not role:
@@ -82,9 +82,9 @@ def _typed(text: str) -> str:
 
 def _pairs(roles: Roles | None) -> list[tuple[str, Role]]:
     if isinstance(roles, Mapping):
-        given = list(zip(_texts(roles, "The headings"), _texts(roles.values(), "The roles"), strict=True))
+        given = list(zip(texts(roles, "The headings"), texts(roles.values(), "The roles"), strict=True))
     else:
-        given = [text.rpartition("=")[::2] for text in _texts(roles, "The roles")]
+        given = [text.rpartition("=")[::2] for text in texts(roles, "The roles")]
     pairs = []
     for name, role in given:
         if not name.strip():
@@ -94,12 +94,3 @@ def _pairs(roles: Roles | None) -> list[tuple[str, Role]]:
             raise unknown("role", role, GIVEN_ROLES)
         pairs.append((name, Role(word)))
     return pairs
-
-
-def _texts(given: Any, what: str) -> list[str]:
-    if given is None:
-        return []
-    texts = [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
-    if all(isinstance(text, str) for text in texts):
-        return texts
-    raise InputError(f"{what} must be text, or a list of it, not {given!r}.")
