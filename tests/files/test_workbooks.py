@@ -176,7 +176,7 @@ def test_numbers_lose_their_binary_noise_and_may_be_text(load_book):
 @pytest.mark.parametrize(
     ("heading", "cell", "cause"),
     [
-        ("Oven", datetime.time(1, 30), "'01:30:00', which is a clock time or a duration"),
+        ("Oven", datetime.time(1, 30), "'1:30:00', which is a clock time or a duration"),
         ("Oven", datetime.timedelta(hours=26), "'26:00:00', which is a clock time or a duration"),
         ("Oven", datetime.datetime(1900, 1, 14), "a number formatted as a date"),
         ("Oven", "=B2*2", "a formula with no saved value"),
@@ -189,6 +189,56 @@ def test_numbers_lose_their_binary_noise_and_may_be_text(load_book):
 def test_a_whole_column_of_what_is_no_number_is_refused(load_book, heading, cell, cause):
     with pytest.raises(gs.InputError, match=f"Row 2, column E .*{cause}"):
         load_book(as_xlsx(with_column(PLAIN, heading, [cell] * 5)))
+
+
+def column_of(cells, epoch=None):
+    """The text of a column of cells, each given as its number and its format."""
+
+    def dress(book):
+        book.epoch = epoch or book.epoch
+        for row, (_, shown) in enumerate(cells, start=1):
+            book.active.cell(row, 1).number_format = shown
+
+    data = as_xlsx([[number] for number, _ in cells], change=dress)
+    return [text for (text,) in workbook.Workbook(data).sheet(0).cells]
+
+
+def test_dates_and_durations_become_text_with_one_meaning():
+    texts = {
+        (0.0625, "h:mm AM/PM"): "1:30:00",
+        (0.333333, "hh:mm"): "8:00:00",
+        (1, "h:mm"): "24:00:00",
+        (26 / 24, "h:mm:ss"): "26:00:00",
+        (1.5, 'd "days" hh:mm'): "36:00:00",
+        (100.25, "[h]:mm"): "2406:00:00",
+        (-1 / 48, "[h]:mm"): "-0:30:00",
+        (0.05, "[m]"): "1:12:00",
+        (70 / 86400, "mm:ss"): "0:01:10",
+        (1.25 / 86400, "mm:ss.00"): "0:00:01.25",
+        (46082, "mm/dd/yy"): "2026-03-01",
+        (46082, "[$-en-US]d mmm"): "2026-03-01",
+        (46082.25, "h:mm"): "2026-03-01 06:00:00",
+        (46082.333333, "dd.mm.yyyy hh:mm"): "2026-03-01 08:00:00",
+        (2958465, "yyyy-mm-dd"): "9999-12-31",
+        (3e6, "yyyy-mm-dd"): "#VALUE!",
+        (0, "yyyy-mm-dd"): "1899-12-30",
+        (5, '0 "hours"'): "5",
+    }
+    assert column_of(list(texts)) == list(texts.values())
+    from_1904 = column_of([(44620, "d/m/yy"), (1.5, "h:mm")], datetime.datetime(1904, 1, 1))
+    assert from_1904 == ["2026-03-01", "36:00:00"]
+
+
+def test_midnight_is_a_time_of_day_only_among_others():
+    timed = "yyyy-mm-dd hh:mm"
+    assert column_of([(46082, timed), (46083, timed)]) == ["2026-03-01", "2026-03-02"]
+    mixed = column_of([(46082, timed), (46083.5, timed), (46084, "yyyy-mm-dd")])
+    assert mixed == ["2026-03-01 00:00:00", "2026-03-02 12:00:00", "2026-03-03"]
+
+
+def test_rich_text_is_joined_without_its_phonetic_guide(load_book):
+    runs = b'<r><t>Ga</t></r><r><rPr><b/></rPr><t>te</t></r><rPh sb="0" eb="1"><t>geit</t></rPh>'
+    assert facts(load_book(edited(as_xlsx(PLAIN), rb"<t>Gate</t>", runs))) == PLAIN_FACTS
 
 
 def merging(*ranges):

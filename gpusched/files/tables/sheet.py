@@ -114,8 +114,9 @@ def cell_text(value: object) -> str:
         case float():
             return TypedNumber(value) if value - value == 0 else "#NUM!"
         case datetime.timedelta():
-            minutes, seconds = divmod(round(value.total_seconds()), 60)
-            return f"{minutes // 60}:{minutes % 60:02d}:{seconds:02d}"
+            minutes, milliseconds = divmod(abs(total := round(value.total_seconds() * 1000)), 60_000)
+            seconds = f"{milliseconds / 1000:06.3f}".rstrip("0").rstrip(".")
+            return f"{'-' * (total < 0)}{minutes // 60}:{minutes % 60:02d}:{seconds}"
         case datetime.datetime():
             return str(value).removesuffix(" 00:00:00")
     return str(value)

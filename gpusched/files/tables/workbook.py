@@ -17,6 +17,7 @@ from gpusched.files.limits import (
     require_cells_within_limit,
 )
 from gpusched.files.tables.sheet import Sheet, StaleZero, letters
+from gpusched.files.tables.typed_dates import MIDNIGHT, Moment
 from gpusched.support.wording import quoted
 
 _SMALL_PART = 2**20  # unpacks at once, however tightly it is packed
@@ -54,6 +55,7 @@ class Workbook:
             rows = _filled_rows(parser, self.names[position])
             if self._is_stale:
                 _doubt_zeros(rows, parser)
+            _drop_midnights(rows)
             if parser.merged_cells:
                 _fill_merged(rows, parser.merged_cells.mergeCell)
             numbers, columns = sorted(rows), sorted(set().union(*rows.values()))
@@ -146,6 +148,14 @@ def _doubt_zeros(rows: Rows, parser: Any) -> None:
     for row, column, formula in parser.zero_formulas:
         if column not in parser.calculated_columns:
             rows[row][column] = StaleZero(0) if parser.calculated_columns else formula
+
+
+def _drop_midnights(rows: Rows) -> None:
+    """A column with no time of day but 0:00 holds plain dates: libraries give every date such a format."""
+    moments = [(row, at) for row in rows.values() for at, text in row.items() if type(text) is Moment]
+    timed = {at for row, at in moments if not row[at].endswith(MIDNIGHT)}
+    for row, at in moments:
+        row[at] = str(row[at]) if at in timed else row[at].removesuffix(MIDNIGHT)
 
 
 def _fill_merged(rows: Rows, ranges: Any) -> None:
