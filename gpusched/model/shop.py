@@ -16,6 +16,7 @@ from gpusched.model.arguments.labels import Axis, aligned
 from gpusched.model.numbers.rounding import PLACES, Reader, has_room
 from gpusched.model.numbers.ticks import Ticks
 from gpusched.model.numbers.units import Decimals, Ints, Numbers, in_units, read_number, read_only
+from gpusched.model.plant.record import Plant
 from gpusched.model.results.views import html_view
 from gpusched.model.variant import Variant
 from gpusched.support.wording import dashed
@@ -44,6 +45,7 @@ class Shop:
     _jobs: Axis
     _machines: Axis
     _ticks: Ticks
+    _plant = Plant()
     _given: Given | None = None  # kept if it holds computed floats, which a run may need to have rounded
     _coarser: "dict[int, Any]"  # the copies with those floats rounded, by their decimal places
 
@@ -217,6 +219,18 @@ def axes_of(shop: Shop) -> tuple[Axis, Axis]:
 
 
 AnyShop = TypeVar("AnyShop", bound=Shop)
+
+
+def plant_of(shop: Shop) -> Plant:
+    """The shop's clock, promised dates and other columns. All are empty unless a table gave them."""
+    return shop._plant
+
+
+def with_plant(shop: AnyShop, plant: Plant) -> AnyShop:
+    """The same shop, with that record in place of its own."""
+    changed = copy(shop)
+    changed._plant, changed._coarser = plant, {}
+    return changed
 
 
 def with_room(shop: AnyShop, objective: object, uncertainty: object = None, then: object = None) -> AnyShop:

@@ -119,6 +119,7 @@ def as_no_wait(shop: Shop) -> NoWaitJobShop:
             raise InputError(f"A no-wait shop cannot have {rule}, and this shop has them.")
     changed = NoWaitJobShop.__new__(NoWaitJobShop)
     changed._name, (changed._jobs, changed._machines) = shop.name, axes_of(shop)
+    changed._plant = shop._plant
     changed._visits = np.tile(np.arange(shop.num_machines), (shop.num_jobs, 1))
     changed._ticks = fitting(replace(ticks, variant=changed._variant(ticks.times, None)), MAX_WORK)
     return changed
