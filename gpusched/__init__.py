@@ -14,6 +14,7 @@ from gpusched.report import frames, notebook  # noqa: F401  (they register the v
 from gpusched.study.comparison.compare import compare
 from gpusched.study.risk import Risk, risk
 from gpusched.variants.flow_shop import FlowShop
+from gpusched.variants.hybrid.shop import HybridFlowShop
 from gpusched.variants.no_wait.shop import NoWaitJobShop
 
 __version__ = "0.1.0"
@@ -28,6 +29,7 @@ __all__ = [
     "FlowShop",
     "GpuWork",
     "GpuschedError",
+    "HybridFlowShop",
     "Improvement",
     "InputError",
     "NoWaitJobShop",

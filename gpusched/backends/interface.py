@@ -20,7 +20,7 @@ from gpusched.errors import BackendError
 from gpusched.model.arguments.orders import require_permutations
 from gpusched.model.numbers.units import Ints
 from gpusched.model.problem import Problem
-from gpusched.model.variant import StartsVariant
+from gpusched.model.variant import DecodedVariant
 
 # Permutations [B, n] in the backend's own memory. A search may take their length, slice their rows, and
 # assign one such slice to another. All else goes through the backend.
@@ -176,8 +176,8 @@ class Backend(ABC):
         return even_keys(self.download(orders))
 
     def decode(self, order: NDArray[np.integer]) -> Ints:
-        """For a `StartsVariant` and one order on the host, each job's start."""
-        assert isinstance(self.problem.variant, StartsVariant)
+        """For a `DecodedVariant` and one order on the host, the solution that it stands for."""
+        assert isinstance(self.problem.variant, DecodedVariant)
         return self.problem.variant.decode(order.astype(np.int64))
 
     @abstractmethod

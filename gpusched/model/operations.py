@@ -19,13 +19,16 @@ class Operations:
     """Columns with an entry for each operation, by the schedule's order of jobs and then by stage."""
 
     job: Ints
-    stage: Ints  # its place in the job's route
+    stage: Ints  # its place in the job's route, in which any stages that the job skips count too
     machine: Ints
     start: Times
     end: Times
     departure: Times  # when the job leaves the machine: later than `end` only while it is blocked
     setup_start: Times  # of the setup before it; equal to `setup_end` if there is none
     setup_end: Times
+    # Where jobs overtake each other, its place in its machine's sequence. The times alone leave that open
+    # among operations that take no time.
+    position: Ints | None = None
 
     def __len__(self) -> int:
         return len(self.job)
@@ -39,16 +42,17 @@ class Operations:
     def lasts(self) -> Ints:
         return np.flatnonzero(np.diff(self.job, append=-1))
 
-    def by_job(self, column: Times) -> Times:
-        """A column of times as [job, stage], with a job's end at the stages that its route lacks."""
-        table = np.empty((len(self.lasts), self.stage.max() + 1), column.dtype)
-        table[self.job[self.lasts]] = self.end[self.lasts, None]
-        table[self.job, self.stage] = column
-        return table
+    def by_job(self, column: Times, stages: int = 0) -> Times:
+        """A column of times as [job, stage]. A stage that a job lacks has the time at which it passes."""
+        entries = np.full((len(self.lasts), max(stages, self.stage.max() + 1)), -1)
+        entries[self.job, self.stage] = np.arange(len(self))
+        latest = np.maximum.accumulate(entries, axis=1)
+        first_starts = self.start[self.firsts[np.argsort(self.job[self.firsts])], None]
+        return np.where(entries >= 0, column[entries], np.where(latest >= 0, self.end[latest], first_starts))
 
 
 def operations_in(order: Ints, machines: Ints, *times: Times) -> Operations:
-    """From tables [job, stage]: the machines, and one for each column of times."""
+    """From tables [job, stage]: the machines, and one for each further column."""
     position, stage = np.nonzero(machines[order] != NO_MACHINE)
     job = order[position]
     return Operations(job, stage, *(table[job, stage] for table in (machines, *times)))

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from gpusched.model.arguments.orders import as_rows, require_permutations
 from gpusched.model.numbers.units import Ints, Numbers, in_units, read_only
-from gpusched.model.operations import Operations
+from gpusched.model.operations import NO_MACHINE, Operations
 from gpusched.model.problem import Problem
 from gpusched.model.shop import Shop, ticks_of
-from gpusched.model.variant import StartsVariant, Variant
+from gpusched.model.variant import DecodedVariant, Variant
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -23,6 +23,10 @@ class Schedule:
 
     For a no-wait shop all four are `[job][step]`, with the job's end in the steps that its route lacks. Its
     `order` lists the jobs as they start.
+
+    For a hybrid shop they are `[job][stage]`, `machine` says where each operation is, and `order` lists the
+    jobs as they start. A stage that a job skips has the end of the job's stage before, or else its first
+    start. An operation or a setup spans any downtime over which it pauses.
     """
 
     shop: Shop
@@ -45,8 +49,16 @@ class Schedule:
     def setup_end(self) -> Numbers:
         return self._by_job(self._operations.setup_end)
 
+    @cached_property
+    def machine(self) -> Ints:
+        """Each operation's machine, counted from 0 and laid out like `start`; -1 where there is none."""
+        table, machines = self._operations, np.full(ticks_of(self.shop).times.shape, NO_MACHINE)
+        machines[table.job, table.stage] = table.machine
+        return read_only(machines)
+
     def _by_job(self, column: Ints) -> Numbers:
-        return read_only(in_units(self._operations.by_job(column), ticks_of(self.shop).decimals))
+        ticks = ticks_of(self.shop)
+        return read_only(in_units(self._operations.by_job(column, ticks.times.shape[1]), ticks.decimals))
 
     def __repr__(self) -> str:
         count = len(self._operations)
@@ -74,11 +86,11 @@ def earliest_schedule(shop: Shop, order: ArrayLike, variant: Variant | None = No
     return _schedule(shop, (variant or ticks.variant).timetable(ticks, rows[0].astype(np.int64)))
 
 
-def schedule_of_starts(shop: Shop, starts: ArrayLike) -> Schedule:
-    """For a shop whose schedules are given by each job's start, in ticks."""
+def schedule_of_solution(shop: Shop, solution: ArrayLike) -> Schedule:
+    """For a shop with a `DecodedVariant`."""
     ticks = ticks_of(shop)
-    assert isinstance(ticks.variant, StartsVariant)
-    return _schedule(shop, ticks.variant.from_starts(ticks, np.asarray(starts, np.int64)))
+    assert isinstance(ticks.variant, DecodedVariant)
+    return _schedule(shop, ticks.variant.from_solution(ticks, np.asarray(solution, np.int64)))
 
 
 def _schedule(shop: Shop, table: Operations) -> Schedule:

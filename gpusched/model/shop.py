@@ -1,7 +1,7 @@
 """What all shops have: named jobs and machines, and numbers that are kept exactly."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from gpusched.errors import InputError
 from gpusched.model.arguments.cells import Table, cells_of, shape_text
+from gpusched.model.arguments.families import Families, read_families
 from gpusched.model.arguments.labels import Axis, aligned
 from gpusched.model.numbers.rounding import PLACES, Reader, has_room
 from gpusched.model.numbers.ticks import Ticks
@@ -46,6 +47,7 @@ class Shop:
     _machines: Axis
     _ticks: Ticks
     _plant = Plant()
+    _families: Families | None = None
     _given: Given | None = None  # kept if it holds computed floats, which a run may need to have rounded
     _coarser: "dict[int, Any]"  # the copies with those floats rounded, by their decimal places
 
@@ -84,9 +86,14 @@ class Shop:
 
     @property
     def setups(self) -> Numbers | None:
-        """`[machine][previous][next]`, with a zero diagonal; None if no setup takes any time."""
+        """`[machine][previous][next]` by family, or else by job; None if no setup takes any time."""
         setups = self._ticks.setups
         return None if setups is None else read_only(in_units(setups, self._ticks.decimals))
+
+    @property
+    def families(self) -> tuple[int | str, ...] | None:
+        """Each job's family, by number or by name as it was given; None if the setups are by job."""
+        return None if self._families is None else self._families.labels
 
     @property
     def no_idle(self) -> tuple[int, ...]:
@@ -124,7 +131,12 @@ class Shop:
         weights: Table | None,
         release: Table | None = None,
         setups: Table | None = None,
+        families: Iterable[object] | None = None,
     ) -> Given:
+        if families is not None:
+            self._families = read_families(families, self._jobs)
+            if setups is None:
+                self._families.require_rows(0, self._jobs)
         release = np.zeros(self.num_jobs, int) if release is None else release
         return Given(
             times=times.copy(),
@@ -155,14 +167,16 @@ class Shop:
         """Sets the ticks, and the spreads if there are any."""
         raise NotImplementedError
 
-    def _on_one_scale(self, work: Decimals, given: Given, reader: Reader) -> Ticks:
+    def _on_one_scale(self, work: Decimals, given: Given, reader: Reader, decimals: int = 0) -> Ticks:
+        """With so many decimals at least."""
+
         def per_job(cells: NDArray[Any], what: str, signed: bool = False) -> Decimals:
             return reader.read(cells, lambda j: f"The {what} of job {self.jobs[j]}", signed=signed)
 
         ready, weight = per_job(given.release, "release date"), per_job(given.weights, "weight")
         wanted = None if given.due is None else per_job(given.due, "due date", signed=True)
         changes = None if given.setups is None else reader.read(given.setups, self._setup_name)
-        decimals = max(numbers.decimals for numbers in (work, ready, wanted, changes) if numbers)
+        decimals = max(decimals, *(numbers.decimals for numbers in (work, ready, wanted, changes) if numbers))
         times = work.ticks(decimals)
         setups = changes.ticks(decimals) if changes and changes.whole.any() else None
         return Ticks(
@@ -174,6 +188,7 @@ class Shop:
             variant=self._variant(times, setups),
             decimals=decimals,
             weight_decimals=weight.decimals,
+            families=None if self._families is None or setups is None else self._families.numbers,
         )
 
     def _per_job(self, values: Table, what: str) -> NDArray[Any]:
@@ -186,6 +201,8 @@ class Shop:
         return cells.copy()
 
     def _setup_cells(self, values: Table) -> NDArray[Any]:
+        if self._families:
+            return self._family_setup_cells(values, self._families)
         cells = cells_of(aligned(values, "setups", self._machines, self._jobs, self._jobs))
         n, m = self.num_jobs, self.num_machines
         if cells.shape != (m, n, n):
@@ -201,7 +218,22 @@ class Shop:
         cells[:, range(n), range(n)] = 0  # tables mark it with a dash, a blank or a huge number
         return cells
 
+    def _family_setup_cells(self, values: Table, families: Families) -> NDArray[Any]:
+        """The diagonal counts, since two jobs of a family may follow each other."""
+        cells = cells_of(aligned(values, "setups", self._machines, families.axis, families.axis))
+        if cells.ndim != 3 or len(cells) != self.num_machines or cells.shape[1] != cells.shape[2]:
+            given = shape_text(cells) or "no table with rows of one length"
+            raise InputError(
+                f"The setups must be a square table for each of the {self.num_machines} machines, "
+                f"as [machine][previous family][next family], but got {given}."
+            )
+        families.require_rows(cells.shape[1], self._jobs)
+        return cells.copy()
+
     def _setup_name(self, k: int, i: int, j: int) -> str:
+        if self._families:
+            old, new = self._families.name(i), self._families.name(j)
+            return f"The setup from family {old} to family {new} on machine {self.machines[k]}"
         return f"The setup from job {self.jobs[i]} to job {self.jobs[j]} on machine {self.machines[k]}"
 
 
@@ -209,7 +241,7 @@ def ticks_of(shop: Shop) -> Ticks:
     """The shop's exact form, which is for the package and not for its users."""
     if not isinstance(shop, Shop):
         kind = type(shop).__name__
-        raise InputError(f"The shop must be a FlowShop or a NoWaitJobShop, not {kind}: make one or load one.")
+        raise InputError(f"The shop must be a FlowShop, a HybridFlowShop or a NoWaitJobShop, not {kind}.")
     return shop._ticks
 
 

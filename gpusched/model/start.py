@@ -15,7 +15,7 @@ from gpusched.model.checking.checker import find_faults
 from gpusched.model.checking.reported import ReportedSchedule, job_numbers, order_faults
 from gpusched.model.numbers.units import Exact, Ints
 from gpusched.model.results.result import Result
-from gpusched.model.schedule import Schedule, job_starts, operations_of, schedule_of_starts
+from gpusched.model.schedule import Schedule, job_starts, operations_of, schedule_of_solution
 from gpusched.model.shop import Shop, axes_of, ticks_of
 from gpusched.model.variant import with_starts
 from gpusched.support.wording import counted, dashed, listed, quoted
@@ -30,7 +30,7 @@ class Start:
     order: Ints  # of all the shop's jobs: the plan's, and then those added since
     planned: int  # how many come from the plan
     kept: int  # so many of the first stay in place
-    starts: Ints | None  # of a no-wait shop, by job, if the plan's own times still make a schedule
+    solution: Ints | None  # of a `DecodedVariant`, if the plan's own operations still make a schedule
 
 
 def match_start(shop: Shop, plan: GivenOrder, keep: int) -> Start:
@@ -153,6 +153,6 @@ def _planned_starts(shop: Shop, times: Mapping[str, Exact], added: list[int]) ->
         return None  # loading the order does better
     starts = np.zeros(shop.num_jobs, np.int64)
     starts[planned] = [start - first for start in whole]
-    schedule = schedule_of_starts(shop, variant.fitted(starts, added))
+    schedule = schedule_of_solution(shop, variant.fitted(starts, added))
     table = operations_of(schedule)
     return None if any(find_faults(shop, "makespan", table, table.end.max())) else job_starts(schedule)

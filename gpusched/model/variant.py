@@ -83,9 +83,9 @@ class Variant(ABC):
         """The value if it were 1 in every scenario."""
         return 1
 
-    @abstractmethod
     def machines(self, ticks: "Ticks") -> Ints:
-        """Each job's machine at each stage, or `NO_MACHINE`."""
+        """If routes are fixed, each job's machine at each stage, or `NO_MACHINE`."""
+        raise NotImplementedError
 
     @abstractmethod
     def horizon(self, ticks: "Ticks") -> int:
@@ -95,9 +95,13 @@ class Variant(ABC):
     def timetable(self, ticks: "Ticks", order: Ints) -> Operations:
         """The schedule that an order stands for."""
 
-    @abstractmethod
     def tabulate(self, ticks: "Ticks", order: Ints, start: Times, end: Times) -> Operations:
-        """The operations with these starts and ends, feasible or not."""
+        """If routes are fixed, the operations with these starts and ends, feasible or not."""
+        raise NotImplementedError
+
+    def duration_faults(self, shop: "Shop", table: Operations) -> Iterator[str] | None:
+        """Its own check of the operations' lengths, if those are not simply the jobs' times."""
+        return None
 
     @abstractmethod
     def faults(self, shop: "Shop", table: Operations) -> Iterator[str]:
@@ -112,7 +116,7 @@ class Variant(ABC):
         return problem.value_of(self.timetable(problem.ticks, order))
 
     def with_decoder(self, decoder: object) -> "Variant":
-        raise InputError("A decoder is for no-wait shops, and the jobs of this shop may wait.")
+        raise InputError("A decoder is for no-wait shops and hybrid ones, and this shop is neither.")
 
     def can(self, capability: Capability) -> bool:
         return capability in self.capabilities
@@ -132,28 +136,40 @@ class Variant(ABC):
         return import_module(f"{folder}.{name}")
 
 
-class StartsVariant(Variant):
-    """A variant whose schedule is given by each job's start. The starts need not come from any order."""
+class DecodedVariant(Variant):
+    """A variant with schedules that no order stands for. A *solution* is an array that fixes any of them."""
 
     @property
-    @abstractmethod
     def slow_to_decode(self) -> bool:
         """Whether `decode` takes so long that it must not be left until the time is up."""
+        return False
 
     @abstractmethod
     def decode(self, order: Ints) -> Ints:
-        """The starts that an order stands for."""
+        """The solution that an order stands for."""
+
+    def quick_solution(self) -> Ints:
+        """If it is slow to decode: that of some feasible schedule, in next to no time."""
+        raise NotImplementedError
 
     @abstractmethod
-    def quick_starts(self) -> Ints:
-        """The starts of some feasible schedule, in next to no time."""
+    def from_solution(self, ticks: "Ticks", solution: Ints) -> Operations: ...
+
+    def timetable(self, ticks: "Ticks", order: Ints) -> Operations:
+        return self.from_solution(ticks, self.decode(order))
+
+
+class StartsVariant(DecodedVariant):
+    """A variant whose solution is each job's start."""
 
     @abstractmethod
     def fitted(self, starts: Ints, jobs: list[int]) -> Ints:
         """The starts with each of these jobs in turn as early as it fits, and the others where they are."""
 
-    @abstractmethod
-    def from_starts(self, ticks: "Ticks", starts: Ints) -> Operations: ...
+
+def with_solutions(variant: Variant) -> DecodedVariant | None:
+    """The variant itself, if it has schedules that no order stands for."""
+    return variant if isinstance(variant, DecodedVariant) else None
 
 
 def with_starts(variant: Variant) -> StartsVariant | None:

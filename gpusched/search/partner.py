@@ -85,7 +85,7 @@ class Partner:
         if not run.history:
             return
         first = self._state is None
-        best = Best(run.best_order, run.best_starts, run.best_value)
+        best = Best(run.best_order, run.best_solution, run.best_value)
         self._state = State(best, run.lower_bound, self._limit - elapsed)
         if first:
             Thread(target=self._carry_messages, name="gpusched-partner", daemon=True).start()
@@ -117,7 +117,7 @@ class Partner:
     def _adopt(self) -> None:
         run = self._run
         if self._best and self._best.value < run.best_value:
-            run.best_order, run.best_starts, run.best_value = self._best
+            run.best_order, run.best_solution, run.best_value = self._best
 
     def _carry_messages(self) -> None:
         try:

@@ -31,7 +31,7 @@ WIDE_PASS, WIDE_PASS_AFTER_A_LOSS = 0.85, 0.4
 
 class Best(NamedTuple):
     order: ArrayLike
-    starts: Ints | None  # as in `Run`
+    solution: Ints | None  # as in `Run`
     value: int
 
 
@@ -122,18 +122,18 @@ class _PartnerRun(Run):
         self.stopwatch.limit, self._next_exchange = elapsed + remaining, elapsed + EXCHANGE_SECONDS
         self.lower_bound = max(self.lower_bound, bound)
         if best.value < self.best_value:
-            super().improve(best.order, [(self.iterations, best.value)], best.starts)
+            super().improve(best.order, [(self.iterations, best.value)], best.solution)
 
     def send(self) -> State:
-        best = Best(self.best_order, self.best_starts, self.best_value)
+        best = Best(self.best_order, self.best_solution, self.best_value)
         return ask_parent(Report(best, self.lower_bound, self.evaluations))
 
     def improve(
-        self, order: ArrayLike, improvements: Sequence[tuple[int, int]], starts: Ints | None = None
+        self, order: ArrayLike, improvements: Sequence[tuple[int, int]], solution: Ints | None = None
     ) -> None:
         problem, jobs = self.problem, np.array(order, np.int64)
         is_order = np.array_equal(np.sort(jobs), np.arange(problem.num_jobs))
         if not is_order or problem.variant.host_value(problem, jobs) != improvements[-1][1]:
             raise BackendError("The GPU gave a wrong value: please report the output of gpusched doctor.")
-        super().improve(jobs, improvements, starts)
+        super().improve(jobs, improvements, solution)
         self._next_exchange = -math.inf

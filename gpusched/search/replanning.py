@@ -5,7 +5,7 @@ import numpy as np
 from gpusched.backends.interface import Move
 from gpusched.backends.moves import moved, randomly_moved
 from gpusched.model.start import Start
-from gpusched.model.variant import with_starts
+from gpusched.model.variant import with_solutions
 from gpusched.search.algorithms.neh import built
 from gpusched.search.run import Run, Stream
 
@@ -19,13 +19,13 @@ def resume(run: Run, start: Start) -> bool:
     """
     problem, order = run.problem, np.asarray(run.best_order)
     if start.kept and problem.whole is None:
-        run.best_starts = None
+        run.best_solution = None
         run.evaluate(run.backend.upload(order[None]), iteration=0)
         _search_behind(run, start.kept)
         return False
-    if (variant := with_starts(problem.variant)) and start.starts is not None:
-        value = problem.value_of(variant.from_starts(problem.ticks, start.starts))
-        run.improve(order, [(0, value)], start.starts)
+    if (variant := with_solutions(problem.variant)) and start.solution is not None:
+        value = problem.value_of(variant.from_solution(problem.ticks, start.solution))
+        run.improve(order, [(0, value)], start.solution)
     planned = len(order) - (len(start.order) - start.planned)
     orders = built(run, order[None].copy(), problem.objective.ties, planned)
     run.start = run.backend.download(orders)[0]

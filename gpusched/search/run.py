@@ -14,7 +14,7 @@ from gpusched.errors import InputError
 from gpusched.model.numbers.units import INT64_MAX, Ints
 from gpusched.model.problem import Problem
 from gpusched.model.results.result import Event, Improvement
-from gpusched.model.variant import with_starts
+from gpusched.model.variant import with_solutions
 
 Callback = Callable[[Improvement], object]
 
@@ -46,8 +46,8 @@ class Run:
         self.stopwatch = backend.stopwatch
         self.lower_bound = self.problem.lower_bound()
         self.best_order: ArrayLike = np.arange(self.problem.num_jobs)  # until an order is evaluated
-        # Of a no-wait shop, each job's start, where the best schedule does not come from loading an order.
-        self.best_starts: Ints | None = None
+        # Of a `DecodedVariant`, where the best schedule does not come from decoding the best order.
+        self.best_solution: Ints | None = None
         self.best_value = INT64_MAX
         # With a partner, which is a search that runs beside this one on other hardware:
         self.exchange: Callable[[float], None] | None = None  # trades with it, given the seconds elapsed
@@ -101,17 +101,17 @@ class Run:
         return values
 
     def improve(
-        self, order: ArrayLike, improvements: Sequence[tuple[int, int]], starts: Ints | None = None
+        self, order: ArrayLike, improvements: Sequence[tuple[int, int]], solution: Ints | None = None
     ) -> None:
         """Records ever lower (iteration, value) pairs, the last of which is the value of `order`.
 
-        With `starts` it is the value of that no-wait schedule instead.
+        With a `solution` it is the value of that instead.
         """
         if improvements[-1][1] >= self.best_value:  # a partner has overtaken the work that found it
             return
-        if starts is None and (variant := with_starts(self.problem.variant)) and variant.slow_to_decode:
-            starts = self.backend.decode(np.asarray(order))  # now, and not once the time is up
-        self.best_order, self.best_starts, self.best_value = order, starts, improvements[-1][1]
+        if solution is None and (variant := with_solutions(self.problem.variant)) and variant.slow_to_decode:
+            solution = self.backend.decode(np.asarray(order))  # now, and not once the time is up
+        self.best_order, self.best_solution, self.best_value = order, solution, improvements[-1][1]
         self.report(improvements)
 
     def report(self, improvements: Sequence[tuple[int, int]]) -> None:

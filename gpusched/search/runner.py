@@ -19,8 +19,8 @@ from gpusched.model.frozen_prefix import whole_order_of
 from gpusched.model.numbers.units import Ints, number_in_units
 from gpusched.model.problem import make_problem
 from gpusched.model.results.result import Improvement, Result, Score
-from gpusched.model.schedule import Schedule, earliest_schedule, schedule_of_starts, schedule_value
-from gpusched.model.variant import with_starts
+from gpusched.model.schedule import Schedule, earliest_schedule, schedule_of_solution, schedule_value
+from gpusched.model.variant import with_solutions
 from gpusched.search.parameters import Settings
 from gpusched.search.partner import Partner, can_be_helped
 from gpusched.search.replanning import resume
@@ -36,7 +36,7 @@ class Found:
     """A run's best so far, in the terms of the shop. Values are the search's own, uncertain if it is."""
 
     order: Ints
-    starts: Ints | None  # as in `Run`
+    solution: Ints | None  # as in `Run`
     value: int | None  # None until a backend has evaluated an order
     lower_bound: int  # for all orders, also those that move a kept job
 
@@ -112,7 +112,7 @@ def begin(
     run = Run(first, task.seed, task.iterations, callback)
     run.open = partial(opener, device=first.device, gpu=first.device is not None)
     if task.start is not None and task.problem.whole is None:
-        run.best_order, run.best_starts = task.start.order, task.start.starts
+        run.best_order, run.best_solution = task.start.order, task.start.solution
     return run
 
 
@@ -142,18 +142,18 @@ def search(task: Task, run: Run, then: Callable[[], None] = lambda: None) -> str
 def found_by(task: Task, run: Run) -> Found:
     order, whole = np.array(run.best_order, np.int64), task.problem.whole
     value = run.best_value + task.problem.offset if run.history else None
-    variant = with_starts(task.problem.variant)
+    variant = with_solutions(task.problem.variant)
     if value is None and task.start is None and variant and variant.slow_to_decode:
-        return Found(order, variant.quick_starts(), None, run.lower_bound)
+        return Found(order, variant.quick_solution(), None, run.lower_bound)
     if whole is None or task.start is None:
-        return Found(order, run.best_starts, value, run.lower_bound)
+        return Found(order, run.best_solution, value, run.lower_bound)
     return Found(whole_order_of(order, task.start), None, value, whole.lower_bound())
 
 
 def schedule_of(task: Task, found: Found) -> Schedule:
-    if found.starts is None:
+    if found.solution is None:
         return earliest_schedule(task.shop, found.order, task.problem.variant)
-    return schedule_of_starts(task.shop, found.starts)
+    return schedule_of_solution(task.shop, found.solution)
 
 
 def result_of(task: Task, found: Found, stopwatch: Stopwatch, **facts: Any) -> Result:

@@ -45,9 +45,9 @@ class SubRun(Run):
         return "finished"
 
     def improve(
-        self, order: ArrayLike, improvements: Sequence[tuple[int, int]], starts: Ints | None = None
+        self, order: ArrayLike, improvements: Sequence[tuple[int, int]], solution: Ints | None = None
     ) -> None:
-        super().improve(order, improvements, starts)
+        super().improve(order, improvements, solution)
         if self.timed and self.stopwatch.elapsed() - self._reported_at > REPORT_SECONDS:  # to show progress
             self._report()
 

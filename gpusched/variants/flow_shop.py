@@ -44,9 +44,12 @@ class FlowShop(Shop):
         Each job's weight in every objective but the makespan; 1 by default.
     release
         The earliest start of each job; 0 by default.
+    families
+        Each job's family: numbers from 0, or names, which count in the sequence of their first use.
     setups
-        Changeover times, `[machine][previous][next]`. A setup may run before the next job arrives, and there
-        is none before the first job. No job follows itself, so the diagonal is not read.
+        Changeover times, `[machine][previous][next]`, by family if there are `families` and else by job. A
+        setup may run before the next job arrives, and there is none before the first job. No job follows
+        itself, so the diagonal of a table by job is not read.
     no_idle
         The machines that work without a gap from their first job to their last, setups included: "all", or
         a list of names and of numbers from 0. Text is always a name and an integer always a number, so the
@@ -70,6 +73,7 @@ class FlowShop(Shop):
         due: Table | None = None,
         weights: Table | None = None,
         release: Table | None = None,
+        families: Iterable[object] | None = None,
         setups: Table | None = None,
         no_idle: MachineList | None = None,
         blocking: MachineList | None = None,
@@ -95,7 +99,7 @@ class FlowShop(Shop):
             cells = cells_of(aligned(times, "times", self._jobs, self._machines))
         lists = {"no_idle": no_idle, "blocking": blocking}
         self._masks = {key: self._mask(key, lists[key], strict=machines is not None) for key in MACHINE_RULES}
-        given = self._tables(cells, due, weights, release, setups)
+        given = self._tables(cells, due, weights, release, setups, families)
         tables = {"deviations": deviations, "low times": low, "high times": high}
         self._take(replace(given, spreads=tuple(map(self._per_operation, tables.values(), tables))))
 
@@ -150,7 +154,13 @@ class FlowShop(Shop):
         if reader.met_computed:  # round these too, or a low time that equals its time may end up above it
             alike = Reader(reader.places)
             low, high = (None if edge is None else alike.rounded(edge, lambda *_: "") for edge in (low, high))
-        self._ticks = fitting(self._on_one_scale(work, given, reader))
+        ticks = self._on_one_scale(work, given, reader)
+        if ticks.families is not None and ticks.setups is not None:  # the kernels take setups by job
+            by_job = ticks.setups[:, ticks.families[:, None], ticks.families] * ~np.eye(
+                self.num_jobs, dtype=bool
+            )
+            ticks = replace(ticks, setups=np.ascontiguousarray(by_job), families=None)
+        self._ticks = fitting(ticks)
         self._spreads = read_spreads(self._ticks, deviations, low, high, operation)
 
     @property

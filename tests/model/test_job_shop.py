@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import gpusched as gs
-from gpusched.model.schedule import earliest_schedule, operations_of, schedule_of_starts
+from gpusched.model.schedule import earliest_schedule, operations_of, schedule_of_solution
 from gpusched.model.shop import ticks_of
 from gpusched.variants.no_wait.shop import as_no_wait
 from tests import no_wait_oracle as oracle
@@ -24,7 +24,7 @@ def small_shops():
 
 
 def faults(shop, starts):
-    schedule = schedule_of_starts(shop, starts)
+    schedule = schedule_of_solution(shop, starts)
     start, end = schedule.start, schedule.end
     return faults_of(shop, "makespan", schedule.order.tolist(), start, end, end.max())
 

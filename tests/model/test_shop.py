@@ -102,7 +102,7 @@ def test_both_sides_of_the_64_bit_limit(objective, build):
     [
         (gs.FlowShop(TIMES), "tardiness", "needs due dates"),
         (gs.FlowShop(TIMES), "speed", "Unknown objective 'speed': use makespan, flowtime, tardiness, "),
-        (TIMES, "makespan", "must be a FlowShop or a NoWaitJobShop, not list"),
+        (TIMES, "makespan", "a HybridFlowShop or a NoWaitJobShop, not list"),
     ],
 )
 def test_bad_problems_are_refused(shop, objective, cause):

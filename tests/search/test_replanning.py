@@ -9,7 +9,7 @@ import pytest
 import gpusched as gs
 from gpusched.model.frozen_prefix import whole_order_of, with_frozen_prefix
 from gpusched.model.problem import make_problem
-from gpusched.model.schedule import schedule_of_starts
+from gpusched.model.schedule import schedule_of_solution
 from gpusched.model.start import match_start
 from gpusched.search.algorithms import ALGORITHMS
 from gpusched.variants.no_wait.shop import as_no_wait
@@ -110,7 +110,7 @@ def test_a_run_with_no_time_returns_its_start(keep):
 
 def test_a_no_wait_start_keeps_times_that_no_loading_order_gives():
     shop = gs.NoWaitJobShop([[(0, 1), (1, 9)], [(1, 1), (0, 9)], [(2, 2), (1, 1), (2, 8)]])
-    plan = schedule_of_starts(shop, [10, 0, 19])
+    plan = schedule_of_solution(shop, [10, 0, 19])
     for start in (plan, solve(shop, algorithm="neh")):
         result = solve(shop, algorithm="neh", start=start)
         assert result.history[0].value == getattr(start, "schedule", start).end.max() >= result.value

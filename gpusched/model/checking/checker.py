@@ -32,7 +32,8 @@ def handovers(table: Operations) -> tuple[Ints, Ints]:
 
 def successions(table: Operations, *, by_time: bool = False) -> tuple[Ints, Ints]:
     """The indices of each pair of consecutive operations on a machine, by job order or else `by_time`."""
-    rank = np.lexsort((table.end, table.start, table.machine) if by_time else (table.machine,))
+    ties = () if table.position is None else (table.position,)
+    rank = np.lexsort((*ties, table.end, table.start, table.machine) if by_time else (table.machine,))
     pairs = np.flatnonzero(table.machine[rank[:-1]] == table.machine[rank[1:]])
     pairs = pairs[np.argsort(rank[pairs])]
     return rank[pairs], rank[pairs + 1]
@@ -40,10 +41,11 @@ def successions(table: Operations, *, by_time: bool = False) -> tuple[Ints, Ints
 
 def setup_times(shop: Shop, table: Operations, before: Ints, after: Ints) -> Ints:
     """How long the setups between those operations take."""
-    setups = ticks_of(shop).setups
-    if setups is None:
+    ticks = ticks_of(shop)
+    if ticks.setups is None:
         return np.zeros_like(before)
-    return setups[table.machine[before], table.job[before], table.job[after]]
+    kinds = table.job if ticks.families is None else ticks.families[table.job]
+    return ticks.setups[table.machine[before], kinds[before], kinds[after]]
 
 
 def words_for(shop: Shop, table: Operations, at: int | np.integer) -> tuple[str, str, str, str]:
@@ -56,13 +58,18 @@ def time_text(shop: Shop, ticks: Exact) -> str:
     return exact_text(ticks, ticks_of(shop).decimals)
 
 
-def _job_faults(shop: Shop, table: Operations) -> Iterator[str]:
-    ticks, start, end = ticks_of(shop), table.start, table.end
-    times, release = ticks.times[table.job, table.stage], ticks.release[table.job]
+def _duration_faults(shop: Shop, table: Operations) -> Iterator[str]:
+    start, end, times = table.start, table.end, ticks_of(shop).times[table.job, table.stage]
     for at in np.flatnonzero((end < start) | (end - start != times)):
         job, machine, begun, done = words_for(shop, table, at)
         time = time_text(shop, times[at])
         yield f"Job {job} is on machine {machine} from {begun} to {done}, but its time there is {time}."
+
+
+def _job_faults(shop: Shop, table: Operations) -> Iterator[str]:
+    ticks, start, end = ticks_of(shop), table.start, table.end
+    yield from ticks.variant.duration_faults(shop, table) or _duration_faults(shop, table)
+    release = ticks.release[table.job]
     for at in table.firsts[(start < release)[table.firsts]]:
         job, _, begun, _ = words_for(shop, table, at)
         yield f"Job {job} starts at {begun}, before its release at {time_text(shop, release[at])}."

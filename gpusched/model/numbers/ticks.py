@@ -15,14 +15,16 @@ from gpusched.model.variant import Variant
 
 @dataclass(frozen=True, eq=False)
 class Ticks:
-    times: Ints  # [job, stage]
+    times: Ints  # [job, stage]; at a stage of several machines the least, and 0 where the job skips it
     release: Ints
     due: Ints | None
     weights: Ints
-    setups: Ints | None  # [machine, previous, next] with a zero diagonal; None if there is none above zero
+    # [machine, previous, next] by family, or else by job with a zero diagonal; None if none is above zero.
+    setups: Ints | None
     decimals: int  # times, setups, releases and due dates count in 10**-decimals of the user's unit
     weight_decimals: int
     variant: Variant
+    families: Ints | None = None  # each job's, if the setups are by family
 
     def value_decimals(self, objective: str) -> int:
         """How many decimals the objective's values have: those of a job's cost, plus any of its weight."""

@@ -78,7 +78,7 @@ def typical_change(problem: Problem) -> float:
     """The unit of temperature: the times' mean deviation on a machine (for a count, 1) by the mean weight."""
     time = float(mean(mean(abs(problem.times - mean(problem.times, axis=0)))))
     if problem.setups is not None:  # and a setup's, to judge by those after the first jobs
-        setups = problem.setups[:, :64].reshape(problem.num_machines, -1)
+        setups = problem.setups[:, :64].reshape(len(problem.setups), -1)
         time += float(mean(mean(abs(setups - mean(setups)[:, None]))))
     time = (time if problem.objective.cost.is_time else 1) * (problem.unit // 10**problem.decimals)
     return time if problem.objective.is_makespan else time * float(mean(problem.weights))

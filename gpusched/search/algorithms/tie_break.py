@@ -72,7 +72,7 @@ class _ObjectiveRun(SubRun):
     """Hands each improvement to its parent at once, so that the parent has the whole history."""
 
     def improve(
-        self, order: ArrayLike, improvements: Sequence[tuple[int, int]], starts: Ints | None = None
+        self, order: ArrayLike, improvements: Sequence[tuple[int, int]], solution: Ints | None = None
     ) -> None:
         parent, problem = self._parent, self._parent.problem
         try:

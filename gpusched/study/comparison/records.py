@@ -13,7 +13,13 @@ from gpusched.model.checking.reported import job_numbers
 from gpusched.model.numbers.units import exact_text, number_in_units, read_number
 from gpusched.model.results.comparison import ComparedRun
 from gpusched.model.results.result import Result, score_of
-from gpusched.model.schedule import Schedule, earliest_schedule, job_starts, operations_of, schedule_of_starts
+from gpusched.model.schedule import (
+    Schedule,
+    earliest_schedule,
+    job_starts,
+    operations_of,
+    schedule_of_solution,
+)
 from gpusched.model.shop import Shop, ticks_of
 from gpusched.model.variant import with_starts
 from gpusched.study.pools.version import code_digest
@@ -63,4 +69,6 @@ def _schedule(record: Record, shop: Shop) -> Schedule:
     if not with_starts(ticks.variant):
         return earliest_schedule(shop, job_numbers(shop, record["order"]))
     starts = dict(zip(record["order"], record["starts"], strict=True))
-    return schedule_of_starts(shop, [int(read_number(starts[job]) * 10**ticks.decimals) for job in shop.jobs])
+    return schedule_of_solution(
+        shop, [int(read_number(starts[job]) * 10**ticks.decimals) for job in shop.jobs]
+    )

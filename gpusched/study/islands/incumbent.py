@@ -16,10 +16,11 @@ class Incumbent:
     def __init__(self, task: Task, callback: Callback | None) -> None:
         self._problem, self._callback = task.problem.whole or task.problem, callback
         self._bound = self._problem.lower_bound()
-        order, starts = (
-            (task.start.order, task.start.starts) if task.start else (np.arange(task.shop.num_jobs), None)
+        order, solution = (
+            (task.start.order, task.start.solution) if task.start else (np.arange(task.shop.num_jobs), None)
         )
-        self._unevaluated = Found(order, starts, None, self._bound)  # stands if the run ends before any offer
+        # It stands if the run ends before any offer.
+        self._unevaluated = Found(order, solution, None, self._bound)
         self._ended: dict[Epoch, Found] = {}
         self.best: Found | None = None
         self.history: list[Improvement] = []

@@ -62,4 +62,4 @@ class Island:
 
 def start_at(found: Found, users: Start | None) -> Start:
     """A start at the schedule found, which keeps as many jobs in place as the user's start does."""
-    return Start(found.order, len(found.order), users.kept if users else 0, found.starts)
+    return Start(found.order, len(found.order), users.kept if users else 0, found.solution)

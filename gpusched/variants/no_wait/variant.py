@@ -79,18 +79,15 @@ class NoWait(StartsVariant):
     def decode(self, order: Ints) -> Ints:
         return self.routes.decode(order, self.decoder)
 
-    def quick_starts(self) -> Ints:
+    def quick_solution(self) -> Ints:
         return one_by_one(self.routes)
 
     def fitted(self, starts: Ints, jobs: list[int]) -> Ints:
         return self.routes.fitted(starts, jobs)
 
-    def timetable(self, ticks: Ticks, order: Ints) -> Operations:
-        return self.from_starts(ticks, self.decode(order))
-
-    def from_starts(self, ticks: Ticks, starts: Ints) -> Operations:
-        end = starts[:, None] + ticks.times.cumsum(axis=1)
-        return self.tabulate(ticks, np.lexsort((end[:, -1], starts)), end - ticks.times, end)
+    def from_solution(self, ticks: Ticks, solution: Ints) -> Operations:
+        end = solution[:, None] + ticks.times.cumsum(axis=1)
+        return self.tabulate(ticks, np.lexsort((end[:, -1], solution)), end - ticks.times, end)
 
     def tabulate(self, ticks: Ticks, order: Ints, start: Times, end: Times) -> Operations:
         return operations_in(order, self.routes.machines, start, end, end, start, start)

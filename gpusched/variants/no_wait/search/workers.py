@@ -30,8 +30,8 @@ class Workers:
         self._pool = ThreadPool(threads, run.stopwatch)
         self.halt = self._pool.halt  # long kernels poll it
         self._keys = 0
-        if run.best_starts is not None:
-            self.best = run.best_starts
+        if run.best_solution is not None:
+            self.best = run.best_solution
         elif run.best_value < INT64_MAX:
             self.best = no_wait_of(run.problem).decode(np.asarray(run.best_order))
 

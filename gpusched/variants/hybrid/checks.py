@@ -1,0 +1,72 @@
+"""The hybrid flow shop's part of the checker. It shares no code with what makes timetables."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gpusched.model.checking.checker import setup_times, successions, time_text, words_for
+from gpusched.model.numbers.units import Ints
+from gpusched.model.operations import Operations, Times
+from gpusched.model.shop import Shop
+from gpusched.variants.hybrid.line import NO_TIME, Line
+
+
+def duration_faults(shop: Shop, line: Line, table: Operations) -> Iterator[str]:
+    times = line.times[table.job, table.machine]
+    worked = working_between(line, table.machine, table.start, table.end)
+    for at in np.flatnonzero((times == NO_TIME) | (table.end < table.start) | (worked != times)):
+        job, machine, begun, done = words_for(shop, table, at)
+        if times[at] == NO_TIME:
+            yield f"Job {job} is on machine {machine}, which it cannot use."
+            continue
+        paused = worked[at] != table.end[at] - table.start[at]
+        span = f"from {begun} to {done}" + (f", of which it works {time_text(shop, worked[at])}" * paused)
+        yield f"Job {job} is on machine {machine} {span}, but its time there is {time_text(shop, times[at])}."
+    for at in np.flatnonzero(times == 0):
+        stops = line.downtime[table.machine[at]]
+        if np.searchsorted(stops.starts, table.end[at]) > np.searchsorted(stops.ends, table.end[at], "right"):
+            job, machine, _, done = words_for(shop, table, at)
+            yield f"Job {job} is on machine {machine} at {done}, when that is down."
+
+
+def route_faults(shop: Shop, line: Line, table: Operations) -> Iterator[str]:
+    """Each job has one operation at each stage where it has any time, and takes those in sequence."""
+    stages, counts = line.stages[table.machine], np.zeros((line.num_jobs, line.num_stages), int)
+    np.add.at(counts, (table.job, stages), 1)
+    for stage in range(line.num_stages):
+        machines = np.flatnonzero(line.stages == stage)
+        needed = (line.times[:, machines] != NO_TIME).any(axis=1)
+        for job in np.flatnonzero(needed & (counts[:, stage] != 1)):
+            where = " or ".join(shop.machines[k] for k in machines if line.times[job, k] != NO_TIME)
+            count = counts[job, stage]
+            yield f"Job {shop.jobs[job]} needs one operation on machine {where}, but has {count}."
+    for at in np.flatnonzero((np.diff(table.job) == 0) & (np.diff(stages) < 0)):
+        yield f"Job {shop.jobs[table.job[at]]} does not take the stages in sequence."
+
+
+def machine_faults(shop: Shop, line: Line, table: Operations) -> Iterator[str]:
+    before, after = successions(table, by_time=True)
+    gaps = working_between(line, table.machine[before], table.end[before], table.start[after])
+    needed, clashes = setup_times(shop, table, before, after), table.start[after] < table.end[before]
+    for at in np.flatnonzero(clashes | (gaps < needed)):
+        old, machine, _, done = words_for(shop, table, before[at])
+        new, _, begun, _ = words_for(shop, table, after[at])
+        if clashes[at]:
+            yield f"Machine {machine} starts job {new} at {begun}, before it ends job {old} at {done}."
+        else:
+            gap, setup = time_text(shop, gaps[at]), time_text(shop, needed[at])
+            yield f"Machine {machine} works {gap} between jobs {old} and {new}, but the setup takes {setup}."
+
+
+def working_between(line: Line, machines: Ints, early: Times, late: Times) -> Times:
+    """For each of the machines, how much of the time from `early` to `late` it is not down."""
+    worked = late - early
+    for machine, down in enumerate(line.downtime):
+        if len(down):
+            own, lengths = machines == machine, down.ends - down.starts
+            for sign, moments in ((1, early[own]), (-1, late[own])):
+                # All the stops up to the last that has begun, less what is still to come of that one.
+                last = np.maximum(np.searchsorted(down.starts, moments) - 1, 0)
+                to_come = np.minimum(np.maximum(down.ends[last] - moments, 0), lengths[last])
+                worked[own] += sign * (np.cumsum(lengths)[last] - to_come)
+    return worked

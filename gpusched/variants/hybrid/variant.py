@@ -1,0 +1,85 @@
+"""Each job takes the stages in sequence, on one machine of each that it needs. Jobs may overtake."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from gpusched.errors import unknown
+from gpusched.model.numbers.ticks import Ticks
+from gpusched.model.numbers.units import Ints
+from gpusched.model.operations import NO_MACHINE, Operations, operations_in
+from gpusched.model.problem import Problem
+from gpusched.model.shop import Shop
+from gpusched.model.variant import Capability, DecodedVariant, Variant
+from gpusched.variants.hybrid import bounds, checks
+from gpusched.variants.hybrid.decoding import DECODERS, PERMUTATION, Decoder
+from gpusched.variants.hybrid.line import Line
+
+
+@dataclass(frozen=True, eq=False)
+class Hybrid(DecodedVariant):
+    line: Line
+    decoder: str = PERMUTATION
+
+    description = "parallel machines, skipped stages or downtime"
+    kind = "a hybrid flow shop"
+    capabilities = Capability.JOB_COSTS | Capability.OWN_SOLVER
+
+    @property
+    def refusals(self) -> Mapping[Capability, str]:
+        return {
+            Capability.KEEPS_ORDER: "The option --keep needs jobs that cannot pass each other, and in a "
+            "hybrid flow shop they can: use --now to hold what has begun."
+        }
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        line = self.line
+        stops = {str(machine): each.stops for machine, each in enumerate(line.downtime)}
+        own = {"times": line.times, "stages": line.stages, "families": line.families, "downtime": stops}
+        return {"hybrid": own, "decoder": self.decoder}
+
+    def with_decoder(self, decoder: object) -> Variant:
+        if not isinstance(decoder, str) or decoder not in DECODERS:
+            raise unknown("decoder", decoder, DECODERS)
+        return replace(self, decoder=decoder)
+
+    def horizon(self, ticks: Ticks) -> int:
+        return self.line.horizon
+
+    def decode(self, order: Ints) -> Ints:
+        jobs, stages, machines, _ = zip(
+            *Decoder(self.line, self.decoder).operations(order.tolist()), strict=True
+        )
+        solution = np.full((2, *self.line.visits.shape), NO_MACHINE, np.int64)
+        solution[:, jobs, stages] = machines, np.arange(len(jobs))
+        return solution
+
+    def from_solution(self, ticks: Ticks, solution: Ints) -> Operations:
+        start, end, setup_start, setup_end, position = self.line.timetable(solution)
+        first = np.arange(len(start)), self.line.visits.argmax(axis=1)
+        order = np.lexsort((position[first], solution[0][first], start[first]))
+        return operations_in(order, solution[0], start, end, end, setup_start, setup_end, position)
+
+    def duration_faults(self, shop: Shop, table: Operations) -> Iterator[str]:
+        return checks.duration_faults(shop, self.line, table)
+
+    def faults(self, shop: Shop, table: Operations) -> Iterator[str]:
+        yield from checks.route_faults(shop, self.line, table)
+        yield from checks.machine_faults(shop, self.line, table)
+
+    def lower_bound(self, problem: Problem) -> int:
+        return bounds.lower_bound(problem, self.line)
+
+
+def hybrid_of(problem: Problem) -> Hybrid:
+    assert isinstance(problem.variant, Hybrid)
+    return problem.variant
+
+
+def with_line(ticks: Ticks, line: Line) -> Ticks:
+    """The ticks of a hybrid flow shop with that line. It has the jobs of `ticks`, in the same sequence."""
+    setups = line.setups if line.has_setups else None
+    return replace(ticks, times=line.least_times, release=line.release, setups=setups, variant=Hybrid(line))
