@@ -11,10 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 import gpusched as gs
+from gpusched.variants.hybrid.line import NO_TIME
+from gpusched.variants.hybrid.shop import line_of
 
 FLAGS = ["-O3", "-march=native"]
 
 C_OBJECTIVES = ("makespan", "flowtime", "tardiness")  # as baseline.c numbers them
+C_DECODERS = ("permutation", "arrival", "dispatch")  # as hybrid.c numbers them
+C_NEVER = 2**30  # its time on a machine that a job cannot use
 
 
 class _Shop(ctypes.Structure):
@@ -142,6 +146,40 @@ class DecoderBaseline:
     def evaluate(self, orders: NDArray[np.int32]) -> NDArray[np.int64]:
         out = np.empty(len(orders), dtype=np.int64)
         self._decode(ctypes.byref(self._shop), len(orders), orders.ctypes, out.ctypes)
+        return out
+
+
+class _Line(ctypes.Structure):
+    _fields_ = (("numbers", ctypes.c_int32 * 7), ("tables", ctypes.c_void_p * 7))
+
+
+class HybridBaseline:
+    """Makespans of a hybrid flow shop whose times are whole numbers."""
+
+    def __init__(self, shop: gs.HybridFlowShop, decoder: str) -> None:
+        line = line_of(shop)
+        assert line.horizon < C_NEVER
+        stops = [np.r_[each.stops, [[2**31 - 1] * 2]] for each in line.downtime]
+        tables = (
+            line.firsts,
+            np.where(line.times == NO_TIME, C_NEVER, line.times),
+            line.release,
+            line.families,
+            np.pad(line.setups, ((0, 0), (0, 1), (0, 0))).transpose(2, 0, 1),
+            np.cumsum([0, *map(len, stops)]),
+            np.concatenate(stops),
+        )
+        self._arrays = [np.ascontiguousarray(table, dtype=np.int32) for table in tables]
+        sizes = *line.times.shape, line.num_stages, line.setups.shape[1]
+        self._line = _Line(
+            (*sizes, C_DECODERS.index(decoder), line.has_setups, line.has_downtime),
+            tuple(array.ctypes.data for array in self._arrays),
+        )
+        self._decode = _library("hybrid").decode
+
+    def evaluate(self, orders: NDArray[np.int32]) -> NDArray[np.int64]:
+        out = np.empty(len(orders), dtype=np.int64)
+        self._decode(ctypes.byref(self._line), len(orders), orders.ctypes, out.ctypes)
         return out
 
 

@@ -11,6 +11,7 @@ _SUBFOLDERS = {
     "VFR": "vrf",
     "SDST": "setups",
     **dict.fromkeys(("ft", "la", "orb", "swv"), "jobshop"),
+    **dict.fromkeys(("ff2020/", "naderi/", "carlier_neron/"), "hybrid"),
 }
 
 
@@ -22,6 +23,8 @@ def add_data_option(parser: ArgumentParser) -> None:
 
 def file_of(name: str) -> str | None:
     """Where the instance lies within the folder. A built-in one has no file."""
+    if name.startswith("lines/"):
+        return f"{name}.json"
     return next(
         (f"{folder}/{name}.txt" for start, folder in _SUBFOLDERS.items() if name.startswith(start)), None
     )
