@@ -14,6 +14,7 @@ from gpusched.model.objectives import objective_named
 from gpusched.model.results.result import Result, score_of
 from gpusched.model.shop import Shop, ticks_of
 from gpusched.support.resources import shipped
+from gpusched.variants.fixed_routes import routes_of
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,7 @@ def digest(shop: Shop, objective: str) -> str | None:
         if rule.machines:
             heading += f" {' '.join(map(str, rule.machines))};"
         else:
-            parts.append((ticks.variant.machines(ticks), 0))
+            parts.append((routes_of(ticks), 0))
 
     fingerprint = hashlib.sha256(heading.encode())
     for numbers, decimals in parts:

@@ -150,6 +150,7 @@ def _operation(entry: object, where: str) -> Operation:
         member(entry, "machine", str, where),
         exact_member(entry, "start", where),
         exact_member(entry, "end", where),
+        member(entry, "turn", int, where) if "turn" in entry else 0,
     )
 
 

@@ -103,9 +103,13 @@ def _events(result: Result) -> Iterator[str]:
 def _operations(result: Result) -> Iterator[str]:
     shop, each = result.schedule.shop, operations_of(result.schedule)
     jobs, machines = [_json(name) for name in shop.jobs], [_json(name) for name in shop.machines]
-    decimals, columns = ticks_of(shop).decimals, (each.job, each.machine, each.start, each.end)
-    for j, k, start, end in zip(*(column.tolist() for column in columns), strict=True):
-        yield f'{{"job": {jobs[j]}, "machine": {machines[k]}, {_span(start, end, decimals)}}}'
+    turns = (
+        np.zeros_like(each.job) if each.position is None else (each.position + 1) * (each.start == each.end)
+    )
+    decimals, columns = ticks_of(shop).decimals, (each.job, each.machine, each.start, each.end, turns)
+    for j, k, start, end, turn in zip(*(column.tolist() for column in columns), strict=True):
+        more = f', "turn": {turn}' if turn else ""
+        yield f'{{"job": {jobs[j]}, "machine": {machines[k]}, {_span(start, end, decimals)}{more}}}'
 
 
 def _setups(result: Result) -> Iterator[str]:

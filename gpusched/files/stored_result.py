@@ -78,12 +78,13 @@ def stored_plan(plan: Any, shop: Shop) -> Any:
 
 def _schedule(shop: Shop, reported: ReportedSchedule) -> Schedule:
     table = reported_operations(shop, reported)
-    if any(time.denominator != 1 or time >= INT64_MAX for time in table.end):
+    if any(time.denominator != 1 or time >= INT64_MAX for time in np.r_[table.start, table.end].tolist()):
         raise InputError(
             f"The schedule holds, but its times do not fit 64 bits at the shop's {ticks_of(shop).decimals} "
             "decimal places: give the file to solve as the start."
         )
-    whole = {each.name: getattr(table, each.name).astype(np.int64) for each in fields(table)}
+    columns = {each.name: getattr(table, each.name) for each in fields(table)}
+    whole = {name: column.astype(np.int64) for name, column in columns.items() if column is not None}
     return Schedule(shop, read_only(table.job[table.firsts]), Operations(**whole))
 
 

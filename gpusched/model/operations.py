@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,6 +49,16 @@ class Operations:
         latest = np.maximum.accumulate(entries, axis=1)
         first_starts = self.start[self.firsts[np.argsort(self.job[self.firsts])], None]
         return np.where(entries >= 0, column[entries], np.where(latest >= 0, self.end[latest], first_starts))
+
+
+class Listing(NamedTuple):
+    """Operations as a file lists them, in any sequence."""
+
+    job: Ints
+    machine: Ints
+    start: Times
+    end: Times
+    turn: Times  # among those that take no time on one machine at one instant, the least comes first
 
 
 def operations_in(order: Ints, machines: Ints, *times: Times) -> Operations:

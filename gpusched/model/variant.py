@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gpusched.errors import BackendError, InputError
 from gpusched.model.numbers.units import Ints
-from gpusched.model.operations import Operations, Times
+from gpusched.model.operations import Listing, Operations, Times
 
 if TYPE_CHECKING:
     from gpusched.model.numbers.ticks import Ticks
@@ -83,10 +83,6 @@ class Variant(ABC):
         """The value if it were 1 in every scenario."""
         return 1
 
-    def machines(self, ticks: "Ticks") -> Ints:
-        """If routes are fixed, each job's machine at each stage, or `NO_MACHINE`."""
-        raise NotImplementedError
-
     @abstractmethod
     def horizon(self, ticks: "Ticks") -> int:
         """No operation ends later than this, in any order of all the jobs or of some."""
@@ -95,9 +91,21 @@ class Variant(ABC):
     def timetable(self, ticks: "Ticks", order: Ints) -> Operations:
         """The schedule that an order stands for."""
 
-    def tabulate(self, ticks: "Ticks", order: Ints, start: Times, end: Times) -> Operations:
-        """If routes are fixed, the operations with these starts and ends, feasible or not."""
-        raise NotImplementedError
+    @abstractmethod
+    def visit_faults(self, shop: "Shop", jobs: Ints, machines: Ints) -> Iterator[str]:
+        """A sentence for each operation that these pairs of a job and a machine lack or should not have."""
+
+    @abstractmethod
+    def from_listing(self, ticks: "Ticks", order: Ints, listing: Listing) -> Operations:
+        """The table of operations that have no `visit_faults`. Their times need not be feasible."""
+
+    def without_waits(self, ticks: "Ticks", table: Operations) -> Operations:
+        """The schedule with the same order, and no needless wait."""
+        return self.timetable(ticks, table.job[table.firsts])
+
+    def working_between(self, machines: Ints, early: Times, late: Times) -> Times:
+        """For each of the machines, how much of the time from `early` to `late` it is not down."""
+        return late - early
 
     def duration_faults(self, shop: "Shop", table: Operations) -> Iterator[str] | None:
         """Its own check of the operations' lengths, if those are not simply the jobs' times."""

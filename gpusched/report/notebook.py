@@ -15,6 +15,7 @@ from gpusched.report.facts import all_facts
 from gpusched.report.plan import Plan
 from gpusched.report.text import visible
 from gpusched.support.wording import counted, listed
+from gpusched.variants.fixed_routes import routes_of
 from gpusched.variants.flow_shop import spreads_of
 
 _MOST_JOBS, _MOST_STEPS = 10, 12
@@ -86,7 +87,7 @@ def _step(shop: Shop, job: int, step: int) -> str:
     time = exact_text(int(ticks.times[job, step]), ticks.decimals)
     if not ticks.variant.has_rule("no_wait"):
         return time
-    machine = ticks.variant.machines(ticks)[job, step]
+    machine = routes_of(ticks)[job, step]
     return "" if machine == NO_MACHINE else f"{_cut(shop.machines[machine])}: {time}"
 
 

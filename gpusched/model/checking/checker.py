@@ -31,9 +31,12 @@ def handovers(table: Operations) -> tuple[Ints, Ints]:
 
 
 def successions(table: Operations, *, by_time: bool = False) -> tuple[Ints, Ints]:
-    """The indices of each pair of consecutive operations on a machine, by job order or else `by_time`."""
+    """The indices of each pair of consecutive operations on a machine.
+
+    They follow the order of the jobs, unless the table has positions or `by_time` is set.
+    """
     ties = () if table.position is None else (table.position,)
-    rank = np.lexsort((*ties, table.end, table.start, table.machine) if by_time else (table.machine,))
+    rank = np.lexsort((*ties, table.end, table.start, table.machine) if by_time or ties else (table.machine,))
     pairs = np.flatnonzero(table.machine[rank[:-1]] == table.machine[rank[1:]])
     pairs = pairs[np.argsort(rank[pairs])]
     return rank[pairs], rank[pairs + 1]

@@ -1,22 +1,20 @@
 """A schedule as a result file reports it, by names and in the user's units, and its check."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from gpusched.model.checking.checker import find_faults
+from gpusched.model.checking.checker import find_faults, words_for
 from gpusched.model.checking.reported_setups import Setup, setup_faults
 from gpusched.model.numbers.units import Exact, exact_text
-from gpusched.model.operations import NO_MACHINE, Operations
+from gpusched.model.operations import Listing, Operations
 from gpusched.model.problem import make_problem
 from gpusched.model.results.estimate import Estimate
-from gpusched.model.schedule import earliest_schedule, schedule_value
 from gpusched.model.shop import Shop, ticks_of
-from gpusched.support.wording import counted, dashed, quoted
+from gpusched.support.wording import dashed, quoted
 
 
 class Operation(NamedTuple):
@@ -24,6 +22,7 @@ class Operation(NamedTuple):
     machine: str
     start: Exact
     end: Exact
+    turn: int = 0  # orders those that take no time on one machine at one instant
 
 
 @dataclass(frozen=True)
@@ -46,13 +45,21 @@ def reported_faults(shop: Shop, reported: ReportedSchedule) -> Iterator[str]:
     """Yields a sentence for each fault. A schedule without one may still overstate its lower bound."""
     # Times are judged only once each is known to belong to one operation, and the bound only once they hold.
     shop = reported_shop(shop, reported)
-    for stage in (_listing_faults, _schedule_faults, _setup_faults, _bound_faults):
-        faulty = False
-        for fault in stage(shop, reported):
-            faulty = True
-            yield fault
-        if faulty:
+    if (yield from _any(_listing_faults(shop, reported))):
+        return
+    table = reported_operations(shop, reported)
+    for stage in (_schedule_faults, _start_order_faults, _setup_faults, _bound_faults):
+        if (yield from _any(stage(shop, reported, table))):
             return
+
+
+def _any(faults: Iterator[str]) -> Generator[str, None, bool]:
+    """Yields the faults, and returns whether there were any."""
+    faulty = False
+    for fault in faults:
+        faulty = True
+        yield fault
+    return faulty
 
 
 def reported_shop(shop: Shop, reported: ReportedSchedule) -> Shop:
@@ -95,9 +102,9 @@ def _listing_faults(shop: Shop, reported: ReportedSchedule) -> Iterator[str]:
     for key, named in reported.rules.items():
         for machine in (machine for machine in named if machine not in machines):
             yield f"The {dashed(key)} machine {quoted(machine)} is no machine of this shop."
-    uses: list[Counter[int]] = [Counter() for _ in shop.jobs]
+    visits = []
     strangers = set(reported.order) - jobs.keys()  # each is named once
-    for at, (job, machine, _, _) in enumerate(reported.operations, start=1):
+    for at, (job, machine, *_) in enumerate(reported.operations, start=1):
         if job in strangers:
             continue
         if job not in jobs:
@@ -106,40 +113,25 @@ def _listing_faults(shop: Shop, reported: ReportedSchedule) -> Iterator[str]:
         elif machine not in machines:
             yield f"Operation {at} is on {quoted(machine)}, which is no machine of this shop."
         else:
-            uses[jobs[job]][machines[machine]] += 1
-    visits = [Counter(route) for route in _routes(shop)]
-    for j, row in enumerate(uses):
-        for k in sorted(row.keys() | visits[j].keys()):
-            if row[k] != visits[j][k]:
-                count = counted(row[k], "operation") if row[k] else "no operation"
-                needed = "" if visits[j][k] == 1 else f", but its route has {visits[j][k] or 'none'}"
-                yield f"Job {shop.jobs[j]} has {count} on machine {shop.machines[k]}{needed}."
-
-
-def _routes(shop: Shop) -> list[list[int]]:
-    """Each job's machines in sequence."""
-    ticks = ticks_of(shop)
-    return [[k for k in route if k != NO_MACHINE] for route in ticks.variant.machines(ticks).tolist()]
+            visits.append((jobs[job], machines[machine]))
+    yield from ticks_of(shop).variant.visit_faults(shop, *np.array(visits, np.int64).reshape(-1, 2).T)
 
 
 def reported_operations(shop: Shop, reported: ReportedSchedule) -> Operations:
     """In exact ticks. The reported schedule must list each operation once."""
-    ticks = ticks_of(shop)
-    spans: dict[tuple[str, str], list[tuple[Exact, Exact]]] = defaultdict(list)
-    for job, machine, begun, done in reported.operations:
-        spans[job, machine].append((begun * 10**ticks.decimals, done * 10**ticks.decimals))
-    for visits in spans.values():
-        visits.sort(reverse=True)  # a job's visits to one machine are taken in the sequence of their times
-    start, end = np.empty((2, *ticks.times.shape), dtype=object)
-    for j, route in enumerate(_routes(shop)):
-        for step, k in enumerate(route):
-            start[j, step], end[j, step] = spans[shop.jobs[j], shop.machines[k]].pop()
-        start[j, len(route) :] = end[j, len(route) :] = end[j, len(route) - 1]
-    return ticks.variant.tabulate(ticks, np.array(job_numbers(shop, reported.order)), start, end)
+    ticks, machine_numbers = ticks_of(shop), _numbering(shop.machines)
+    jobs, machines, start, end, turns = zip(*reported.operations, strict=True)
+    listing = Listing(
+        np.array(job_numbers(shop, jobs)),
+        np.array([machine_numbers[machine] for machine in machines]),
+        np.array(start, object) * 10**ticks.decimals,
+        np.array(end, object) * 10**ticks.decimals,
+        np.array(turns),
+    )
+    return ticks.variant.from_listing(ticks, np.array(job_numbers(shop, reported.order)), listing)
 
 
-def _schedule_faults(shop: Shop, reported: ReportedSchedule) -> Iterator[str]:
-    table = reported_operations(shop, reported)
+def _schedule_faults(shop: Shop, reported: ReportedSchedule, table: Operations) -> Iterator[str]:
     for objective, value, _ in stated_values(reported):
         faults = list(
             find_faults(shop, objective, table, value * 10 ** ticks_of(shop).value_decimals(objective))
@@ -149,29 +141,45 @@ def _schedule_faults(shop: Shop, reported: ReportedSchedule) -> Iterator[str]:
             return
 
 
-def _setup_faults(shop: Shop, reported: ReportedSchedule) -> Iterator[str]:
+def _start_order_faults(shop: Shop, reported: ReportedSchedule, table: Operations) -> Iterator[str]:
+    """Where each machine has a sequence of its own, the order is that of the jobs' first starts."""
+    if table.position is not None:
+        for at in np.flatnonzero(np.diff(table.start[table.firsts]) < 0)[:1]:
+            (one, _, late, _), (other, _, early, _) = (
+                words_for(shop, table, k) for k in table.firsts[at : at + 2]
+            )
+            yield (
+                f"The order must list the jobs as they start, but has job {one}, which starts at {late}, "
+                f"before job {other}, which starts at {early}."
+            )
+
+
+def _setup_faults(shop: Shop, reported: ReportedSchedule, table: Operations) -> Iterator[str]:
     if reported.setups and ticks_of(shop).variant.has_rule("no_wait"):
         yield "The result lists setups, but a no-wait shop has none."
     elif ticks_of(shop).setups is None and any(setup.start != setup.end for setup in reported.setups or ()):
         yield "The result lists setups, but the shop has none: give --setups as for solve."
     elif reported.setups is not None:
-        table, unit = reported_operations(shop, reported), Fraction(1, 10 ** ticks_of(shop).decimals)
-        rows = zip(table.job, table.machine, table.start * unit, table.departure * unit, strict=True)
-        spans = {(shop.jobs[j], shop.machines[k]): (start, left) for j, k, start, left in rows}
-        yield from setup_faults(shop, job_numbers(shop, reported.order), spans, reported.setups)
+        yield from setup_faults(shop, table, reported.setups)
 
 
-def _bound_faults(shop: Shop, reported: ReportedSchedule) -> Iterator[str]:
+def _bound_faults(shop: Shop, reported: ReportedSchedule, table: Operations) -> Iterator[str]:
     stated = list(stated_values(reported))
     if reported.optimal is False and all(bound == value for _, value, bound in stated):
         value = exact_text(reported.value, 0)
         yield f"The result is called not optimal, but its lower bound equals its value {value}."
     for each, prefix in zip(stated, ("", f"{reported.then} "), strict=False):
-        yield from _faults_of_bound(shop, reported, prefix, *each)
+        yield from _faults_of_bound(shop, reported, table, prefix, *each)
 
 
 def _faults_of_bound(
-    shop: Shop, reported: ReportedSchedule, whose: str, objective: str, value: Exact, bound: Exact | None
+    shop: Shop,
+    reported: ReportedSchedule,
+    table: Operations,
+    whose: str,
+    objective: str,
+    value: Exact,
+    bound: Exact | None,
 ) -> Iterator[str]:
     if bound is None:
         if reported.optimal:
@@ -184,7 +192,7 @@ def _faults_of_bound(
     if reported.optimal and bound < value:
         yield f"The result is called optimal, but its {said} is below its value {own}."
     problem = make_problem(shop, objective)
-    unhindered = schedule_value(earliest_schedule(shop, job_numbers(shop, reported.order)), problem)
+    unhindered = problem.value_of(problem.variant.without_waits(problem.ticks, table))
     if unhindered < bound * 10**problem.decimals:
         found = exact_text(unhindered, problem.decimals)
         yield f"The {said} is false: without needless waits, the same order gives {found}."

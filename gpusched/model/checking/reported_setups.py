@@ -1,11 +1,13 @@
 """Whether a list of setups is the one that a feasible schedule needs."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from fractions import Fraction
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from gpusched.model.checking.checker import setup_times, successions, time_text
 from gpusched.model.numbers.units import Exact, exact_text
+from gpusched.model.operations import Operations
 from gpusched.model.shop import Shop, ticks_of
 from gpusched.support.wording import quoted
 
@@ -18,48 +20,42 @@ class Setup(NamedTuple):
     end: Exact
 
 
-def setup_faults(
-    shop: Shop,
-    order: Sequence[int],
-    spans: Mapping[tuple[str, str], tuple[Exact, Exact]],
-    setups: Sequence[Setup],
-) -> Iterator[str]:
-    """`spans` holds each operation's start and departure by job and machine.
-
-    A setup may lie anywhere between its two jobs, and one that takes no time need not be listed.
-    """
-    needed = _needed(shop, order)
-    unlisted = dict(needed)
-    for at, (machine, previous, job, start, end) in enumerate(setups, start=1):
-        key = machine, previous, job
-        if key not in needed:
+def setup_faults(shop: Shop, table: Operations, setups: Sequence[Setup]) -> Iterator[str]:
+    """A setup may lie anywhere between its two jobs, and one that takes no time need not be listed."""
+    ticks, changes = ticks_of(shop), _changes(shop, table)
+    numbers = {machine: number for number, machine in enumerate(shop.machines)}
+    spans = np.array([setup[3:] for setup in setups], object).reshape(-1, 2).T * 10**ticks.decimals
+    machines = np.array([numbers.get(setup.machine, 0) for setup in setups], np.int64)
+    measured = zip(setups, *spans, ticks.variant.working_between(machines, *spans), strict=True)
+    unlisted = dict(changes)
+    for at, (setup, start, end, worked) in enumerate(measured, start=1):
+        machine, previous, job = key = setup[:3]
+        if key not in changes:
             change = f"from {quoted(previous)} to {quoted(job)} on {quoted(machine)}"
             yield f"Setup {at} is {change}, but the schedule has no such change."
             continue
-        span = f"runs from {exact_text(start, 0)} to {exact_text(end, 0)}"
-        freed, taken = spans[previous, machine][1], spans[job, machine][0]
+        span = f"runs from {exact_text(setup.start, 0)} to {exact_text(setup.end, 0)}"
+        needed, freed, taken = changes[key]
         if unlisted.pop(key, None) is None:
             yield f"{_words(*key)} is listed more than once."
-        elif end - start != needed[key]:
-            yield f"{_words(*key)} {span}, but takes {exact_text(needed[key], 0)}."
+        elif end < start or worked != needed:
+            paused = f", of which the machine works {time_text(shop, worked)}" * (0 <= worked < end - start)
+            yield f"{_words(*key)} {span}{paused}, but takes {time_text(shop, needed)}."
         elif start < freed or end > taken:
-            free = f"from {exact_text(freed, 0)} to {exact_text(taken, 0)}"
+            free = f"from {time_text(shop, freed)} to {time_text(shop, taken)}"
             yield f"{_words(*key)} {span}, but the machine is free only {free}."
-    for key, time in unlisted.items():
-        if time:
+    for key, (needed, _, _) in unlisted.items():
+        if needed:
             yield f"{_words(*key)} is not listed."
 
 
-def _needed(shop: Shop, order: Sequence[int]) -> dict[tuple[str, str, str], Exact]:
-    """The time of each change of job, in the user's units."""
-    ticks = ticks_of(shop)
-    return {
-        (machine, shop.jobs[previous], shop.jobs[job]): (
-            0 if ticks.setups is None else Fraction(ticks.setups.item(k, previous, job), 10**ticks.decimals)
-        )
-        for previous, job in pairwise(order)
-        for k, machine in enumerate(shop.machines)
-    }
+def _changes(shop: Shop, table: Operations) -> dict[tuple[str, str, str], tuple[Exact, ...]]:
+    """By machine, previous job and next job: the setup's time, and the ends of the gap between the jobs."""
+    before, after = successions(table)
+    keys = np.column_stack([table.machine[after], table.job[before], table.job[after]]).tolist()
+    times = setup_times(shop, table, before, after), table.departure[before], table.start[after]
+    rows = zip(keys, *(column.tolist() for column in times), strict=True)
+    return {(shop.machines[k], shop.jobs[i], shop.jobs[j]): tuple(own) for (k, i, j), *own in rows}
 
 
 def _words(machine: str, previous: str, job: str) -> str:

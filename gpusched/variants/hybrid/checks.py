@@ -14,13 +14,12 @@ from gpusched.variants.hybrid.line import NO_TIME, Line
 def duration_faults(shop: Shop, line: Line, table: Operations) -> Iterator[str]:
     times = line.times[table.job, table.machine]
     worked = working_between(line, table.machine, table.start, table.end)
-    for at in np.flatnonzero((times == NO_TIME) | (table.end < table.start) | (worked != times)):
+    for at in np.flatnonzero((times != NO_TIME) & ((table.end < table.start) | (worked != times))):
         job, machine, begun, done = words_for(shop, table, at)
-        if times[at] == NO_TIME:
-            yield f"Job {job} is on machine {machine}, which it cannot use."
-            continue
-        paused = worked[at] != table.end[at] - table.start[at]
-        span = f"from {begun} to {done}" + (f", of which it works {time_text(shop, worked[at])}" * paused)
+        paused = 0 <= worked[at] < table.end[at] - table.start[at]
+        span = f"from {begun} to {done}" + (
+            f", of which it works {time_text(shop, worked[at])}" if paused else ""
+        )
         yield f"Job {job} is on machine {machine} {span}, but its time there is {time_text(shop, times[at])}."
     for at in np.flatnonzero(times == 0):
         stops = line.downtime[table.machine[at]]
@@ -29,23 +28,29 @@ def duration_faults(shop: Shop, line: Line, table: Operations) -> Iterator[str]:
             yield f"Job {job} is on machine {machine} at {done}, when that is down."
 
 
-def route_faults(shop: Shop, line: Line, table: Operations) -> Iterator[str]:
-    """Each job has one operation at each stage where it has any time, and takes those in sequence."""
-    stages, counts = line.stages[table.machine], np.zeros((line.num_jobs, line.num_stages), int)
-    np.add.at(counts, (table.job, stages), 1)
+def visit_faults(shop: Shop, line: Line, jobs: Ints, used: Ints) -> Iterator[str]:
+    """Each job has one operation at each stage where it has any time, on a machine that it can use."""
+    for at in np.flatnonzero(line.times[jobs, used] == NO_TIME):
+        yield f"Job {shop.jobs[jobs[at]]} is on machine {shop.machines[used[at]]}, which it cannot use."
+    counts = np.zeros((line.num_jobs, line.num_stages), int)
+    np.add.at(counts, (jobs, line.stages[used]), 1)
     for stage in range(line.num_stages):
         machines = np.flatnonzero(line.stages == stage)
         needed = (line.times[:, machines] != NO_TIME).any(axis=1)
         for job in np.flatnonzero(needed & (counts[:, stage] != 1)):
             where = " or ".join(shop.machines[k] for k in machines if line.times[job, k] != NO_TIME)
             count = counts[job, stage]
-            yield f"Job {shop.jobs[job]} needs one operation on machine {where}, but has {count}."
-    for at in np.flatnonzero((np.diff(table.job) == 0) & (np.diff(stages) < 0)):
+            yield f"Job {shop.jobs[job]} needs one operation on machine {where}, but has {count or 'none'}."
+
+
+def route_faults(shop: Shop, line: Line, table: Operations) -> Iterator[str]:
+    yield from visit_faults(shop, line, table.job, table.machine)
+    for at in np.flatnonzero((np.diff(table.job) == 0) & (np.diff(line.stages[table.machine]) < 0)):
         yield f"Job {shop.jobs[table.job[at]]} does not take the stages in sequence."
 
 
 def machine_faults(shop: Shop, line: Line, table: Operations) -> Iterator[str]:
-    before, after = successions(table, by_time=True)
+    before, after = successions(table)
     gaps = working_between(line, table.machine[before], table.end[before], table.start[after])
     needed, clashes = setup_times(shop, table, before, after), table.start[after] < table.end[before]
     for at in np.flatnonzero(clashes | (gaps < needed)):

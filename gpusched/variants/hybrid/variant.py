@@ -9,13 +9,14 @@ import numpy as np
 from gpusched.errors import unknown
 from gpusched.model.numbers.ticks import Ticks
 from gpusched.model.numbers.units import Ints
-from gpusched.model.operations import NO_MACHINE, Operations, operations_in
+from gpusched.model.operations import NO_MACHINE, Listing, Operations, Times, operations_in
 from gpusched.model.problem import Problem
 from gpusched.model.shop import Shop
 from gpusched.model.variant import Capability, DecodedVariant, Variant
 from gpusched.variants.hybrid import bounds, checks
 from gpusched.variants.hybrid.decoding import DECODERS, PERMUTATION, Decoder
 from gpusched.variants.hybrid.line import Line
+from gpusched.variants.hybrid.listing import from_listing
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +63,25 @@ class Hybrid(DecodedVariant):
         first = np.arange(len(start)), self.line.visits.argmax(axis=1)
         order = np.lexsort((position[first], solution[0][first], start[first]))
         return operations_in(order, solution[0], start, end, end, setup_start, setup_end, position)
+
+    def solution_of(self, table: Operations) -> Ints:
+        """The machines and sequences of a schedule of this line."""
+        assert table.position is not None
+        solution = np.full((2, *self.line.visits.shape), NO_MACHINE, np.int64)
+        solution[:, table.job, table.stage] = table.machine, table.position
+        return solution
+
+    def without_waits(self, ticks: Ticks, table: Operations) -> Operations:
+        return self.from_solution(ticks, self.solution_of(table))
+
+    def from_listing(self, ticks: Ticks, order: Ints, listing: Listing) -> Operations:
+        return from_listing(self.line, order, listing)
+
+    def working_between(self, machines: Ints, early: Times, late: Times) -> Times:
+        return checks.working_between(self.line, machines, early, late)
+
+    def visit_faults(self, shop: Shop, jobs: Ints, machines: Ints) -> Iterator[str]:
+        return checks.visit_faults(shop, self.line, jobs, machines)
 
     def duration_faults(self, shop: Shop, table: Operations) -> Iterator[str]:
         return checks.duration_faults(shop, self.line, table)

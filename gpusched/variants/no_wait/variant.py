@@ -15,12 +15,13 @@ from gpusched.model.operations import NO_MACHINE, Operations, Times, operations_
 from gpusched.model.problem import Problem
 from gpusched.model.shop import Shop
 from gpusched.model.variant import Capability, Rule, StartsVariant, Variant
+from gpusched.variants.fixed_routes import FixedRoutes
 from gpusched.variants.no_wait.routes import DECODERS, PSEUDO_ACTIVE_REVERSE, SUPER_ACTIVE, Routes
 from gpusched.variants.no_wait.starts import one_by_one
 
 
 @dataclass(frozen=True, eq=False)
-class NoWait(StartsVariant):
+class NoWait(StartsVariant, FixedRoutes):
     routes: Routes
     decoder: str = SUPER_ACTIVE
 

@@ -12,10 +12,11 @@ from gpusched.model.numbers.units import INT64_MAX, Ints
 from gpusched.model.operations import Operations, Times, operations_in
 from gpusched.model.problem import Problem
 from gpusched.model.shop import Shop
-from gpusched.model.variant import Capability, Variant
+from gpusched.model.variant import Capability
+from gpusched.variants.fixed_routes import FixedRoutes
 
 
-class FlowVariant(Variant):
+class FlowVariant(FixedRoutes):
     """What the variants of the permutation flow shop have in common. It declares no capability."""
 
     def ends(self, ticks: Ticks, order: Ints) -> Ints:
