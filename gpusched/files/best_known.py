@@ -79,6 +79,9 @@ def digest(shop: Shop, objective: str) -> str | None:
     if ticks.setups is not None:
         heading += " setups"
         parts.append((ticks.setups, ticks.decimals))
+    if ticks.families is not None:
+        heading += " families"
+        parts.append((ticks.families, 0))
     for rule in ticks.variant.rules:
         heading += f" {rule.key.replace('_', '-')}"
         if rule.machines:

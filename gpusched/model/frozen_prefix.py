@@ -41,8 +41,11 @@ def with_frozen_prefix(problem: Problem, start: Start) -> Problem:
     due = np.where(weights > 0, targets, np.maximum(targets, 0)) + (lead - front[0])
     times[0] = np.diff(front, prepend=front[0] - lead)
     weights[0], release[0], due[0] = weight, 0, times[0].sum() - overdue
-    setups = None if problem.setups is None else np.ascontiguousarray(problem.setups[:, jobs[:, None], jobs])
-    ticks = replace(problem.ticks, times=times, release=release, due=due, weights=weights, setups=setups)
+    ticks = replace(problem.ticks, times=times, release=release, due=due, weights=weights)
+    if ticks.families is not None:
+        ticks = replace(ticks, families=ticks.families[jobs])
+    elif ticks.setups is not None:
+        ticks = replace(ticks, setups=np.ascontiguousarray(ticks.setups[:, jobs[:, None], jobs]))
     if objective.target == "release" and not (objective.is_linear or objective.is_makespan):
         objective = replace(objective, target="due")  # `due` has the targets; the releases have been raised
     short = problem_of(ticks, objective)

@@ -30,7 +30,7 @@ class Problem:
     horizon: int  # no end exceeds it, in any whole or partial order and in any scenario
     ceiling: int  # no value exceeds it, nor any scenario's; below 2**63 - 1, which is free to mean "none"
     decimals: int  # values count in 10**-decimals of the user's unit
-    setups: Ints | None  # [machine, previous, next] with a zero diagonal; None if there is none above zero
+    setups: Ints | None  # [machine, previous, next], by `ticks.setup_rows`; None if there is none above zero
     # With a frozen prefix: the problem of all the jobs, and what to add to a value here to get its value.
     whole: "Problem | None" = None
     offset: int = 0

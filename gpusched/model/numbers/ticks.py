@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpusched.errors import InputError
 from gpusched.model.numbers.units import INT64_MAX, Ints, rescaled
@@ -39,6 +40,20 @@ class Ticks:
         if not objective.cost.is_time:  # all past dates are then alike
             targets = np.maximum(targets, -1)
         return targets, np.ones_like(targets) if objective.is_makespan else self.weights
+
+    @cached_property
+    def setup_rows(self) -> Ints:
+        """Each job's row and column in the setups: its family, or else its own number."""
+        return np.arange(len(self.times)) if self.families is None else self.families
+
+    @cached_property
+    def setup_pairs(self) -> NDArray[np.bool_]:
+        """`[previous, next]`: which of the setups lie between two different jobs, so that they can occur."""
+        assert self.setups is not None
+        jobs = np.bincount(self.setup_rows, minlength=self.setups.shape[1])
+        pairs = np.outer(jobs > 0, jobs > 0)
+        np.fill_diagonal(pairs, jobs > 1)
+        return pairs
 
     @cached_property
     def horizon(self) -> int:

@@ -39,8 +39,8 @@ def _makespan_with_setups(problem: Problem, heads: Ints, tails: Ints, k: int) ->
     """Every job but the first needs a setup before it, and every job but the last one after it."""
     if problem.setups is None:
         return 0
-    setups = np.where(np.eye(problem.num_jobs, dtype=bool), problem.horizon, problem.setups[k])
-    before, after = setups.min(axis=0), setups.min(axis=1)
+    setups = np.where(problem.ticks.setup_pairs, problem.setups[k], problem.horizon)
+    before, after = (setups.min(axis=axis)[problem.ticks.setup_rows] for axis in (0, 1))
     return int(problem.times[:, k].sum()) + max(
         int(before.sum()) + int((heads[:, k] - before).min()) + int(tails[:, k].min()),
         int(after.sum()) + int((tails[:, k] - after).min()) + int(heads[:, k].min()),

@@ -1,8 +1,8 @@
 """A component's pattern, blocks and moves (Bożejko, Idzikowski and Wodecki, sections 3.3, 3.4 and 4).
 
 A *component* is the critical path's run along one machine. These loops are compiled for the host.
-`setups` is one machine's `[previous, next]`, and `sign` is -1 where the path runs backward, since longer
-setups there make it shorter.
+`setups` is one machine's `[previous, next]`, in which the loops know a job by its row. `sign` is -1 where the
+path runs backward, since longer setups there make it shorter.
 """
 
 import numpy as np
@@ -20,17 +20,18 @@ class Blocks:
     def __init__(self, problem: Problem, stopwatch: Stopwatch) -> None:
         n, m = problem.num_jobs, problem.num_machines
         self._stopwatch = stopwatch
-        self._setups = [np.zeros((n, n), np.int64)] * m if problem.setups is None else problem.setups
+        self._setups = np.zeros((m, 1, 1), np.int64) if problem.setups is None else problem.setups
+        self._rows = np.zeros(n, np.int64) if problem.setups is None else problem.ticks.setup_rows
         self._rank = np.empty(n, np.int64)
         matrix, row, flags = self._setups[0], self._rank, np.empty(0, np.bool_)
-        self._two_opt = _two_opt.compiled_for((matrix, 1, row), stopwatch)
+        self._two_opt = _two_opt.compiled_for((matrix, 1, row, row), stopwatch)
         example = (matrix, 1, row, flags, 0, 0, row, True, matrix)
         self._choose_jobs = _choose_jobs.compiled_for(example, stopwatch)
 
     def pattern(self, order: Ints, component: Component) -> Ints:
         """The component's jobs along the shortest path of setups between its ends that 2-opt finds."""
         pattern = order[component.first : component.last + 1].copy()
-        while self._two_opt(self._setups[component.machine], component.sign, pattern):
+        while self._two_opt(self._setups[component.machine], component.sign, self._rows[pattern], pattern):
             if self._stopwatch.expired():
                 raise Halted
         return pattern
@@ -57,14 +58,14 @@ class Blocks:
         """
         swap, setups = move == Move.SWAP, self._setups[component.machine]
         places = np.union1d(borders[:-1], borders[1:] - 1) if swap else borders
-        rows = np.empty((len(places), 3), np.int64)
-        first, last = component.first, component.last
-        return rows[: self._choose_jobs(setups, component.sign, order, free, first, last, places, swap, rows)]
+        moves = np.empty((len(places), 3), np.int64)
+        path = component.sign, self._rows[order], free[order], component.first, component.last
+        return moves[: self._choose_jobs(setups, *path, places, swap, moves)]
 
 
 @Kernel
-def _two_opt(setups: Ints, sign: int, path: Ints) -> bool:
-    """One pass that reverses each stretch of `path` whose reversal shortens it. Says whether any did."""
+def _two_opt(setups: Ints, sign: int, path: Ints, jobs: Ints) -> bool:
+    """Reverses each stretch of `path` and of its `jobs` where that shortens it. Says whether any did."""
     improved = False
     for low in range(1, len(path) - 2):
         inside = 0  # what reversing path[low : high + 1] adds between its own jobs, as setups are asymmetric
@@ -75,6 +76,7 @@ def _two_opt(setups: Ints, sign: int, path: Ints) -> bool:
             if sign * (inside + added - removed) < 0:
                 for step in range((high + 1 - low) // 2):
                     path[low + step], path[high - step] = path[high - step], path[low + step]
+                    jobs[low + step], jobs[high - step] = jobs[high - step], jobs[low + step]
                 inside, improved = -inside, True
     return improved
 
@@ -89,22 +91,25 @@ def _choose_jobs(
     last: int,
     places: Ints,
     swap: bool,
-    rows: Ints,
+    moves: Ints,
 ) -> int:
-    """Fills a row for each place to which a job from `first` to `last` can go, and returns their number."""
+    """Fills a move for each place to which a job from `first` to `last` can go, and returns their number.
+
+    `order` and `free` are by position.
+    """
     count = 0
     for place in places:
         found = False
         for i in range(first, last + 1):
             j = place if swap or place <= i else place - 1
-            if j == i or not free[order[i]] or (swap and not free[order[j]]):
+            if j == i or not free[i] or (swap and not free[j]):
                 continue
             if swap:
                 change = sign * _swap_change(setups, order, min(i, j), max(i, j))
             else:
                 change = sign * _insert_change(setups, order, i, place)
-            if not found or change < rows[count, 2]:
-                rows[count, 0], rows[count, 1], rows[count, 2] = i, j, change
+            if not found or change < moves[count, 2]:
+                moves[count, 0], moves[count, 1], moves[count, 2] = i, j, change
                 found = True
         count += found
     return count

@@ -78,8 +78,10 @@ def typical_change(problem: Problem) -> float:
     """The unit of temperature: the times' mean deviation on a machine (for a count, 1) by the mean weight."""
     time = float(mean(mean(abs(problem.times - mean(problem.times, axis=0)))))
     if problem.setups is not None:  # and a setup's, to judge by those after the first jobs
-        setups = problem.setups[:, :64].reshape(len(problem.setups), -1)
-        time += float(mean(mean(abs(setups - mean(setups)[:, None]))))
+        rows = problem.ticks.setup_rows
+        others = ~np.eye(len(rows[:64]), len(rows), dtype=bool)
+        by_machine = ((table[rows[:64]][:, rows] * others).ravel() for table in problem.setups)
+        time += float(mean([mean(abs(setups - mean(setups))) for setups in by_machine]))
     time = (time if problem.objective.cost.is_time else 1) * (problem.unit // 10**problem.decimals)
     return time if problem.objective.is_makespan else time * float(mean(problem.weights))
 

@@ -103,7 +103,8 @@ def _identity(problem: Problem) -> dict[str, Any]:
     """All that decides a run. The names are part of the stored format, since their hash is."""
     numbers = {name: getattr(problem, name) for name in ("decimals", "release", "setups", "targets", "times")}
     usual = {"objective": problem.objective.name, "no_idle": np.zeros(problem.num_machines, bool)}
-    return numbers | usual | {"weights": problem.ticks.weights} | problem.variant.identity
+    given = {"weights": problem.ticks.weights, "families": problem.ticks.families}
+    return numbers | usual | given | problem.variant.identity
 
 
 def _facts(name: str, thing: Any) -> Iterator[bytes]:

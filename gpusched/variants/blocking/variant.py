@@ -18,7 +18,7 @@ from gpusched.model.operations import Operations, Times
 from gpusched.model.problem import Problem
 from gpusched.model.shop import Shop
 from gpusched.model.variant import Capability, Rule
-from gpusched.variants.permutation.variant import FlowVariant, setups_in_order
+from gpusched.variants.permutation.variant import FlowVariant, longest_setups, setups_in_order
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +54,7 @@ class Blocking(FlowVariant):
         return np.array([[*self.listed[:-1], False], [False, *self.listed[:-1]]])
 
     def ends(self, ticks: Ticks, order: Ints) -> Ints:
-        times, setups = ticks.times[order], setups_in_order(ticks.setups, order)
+        times, setups = ticks.times[order], setups_in_order(ticks, order)
         before = times.cumsum(axis=1) - times  # a job's work before each machine
         starts, free = np.empty_like(times), np.zeros_like(times[0])
         for position, job in enumerate(order.tolist()):
@@ -77,7 +77,7 @@ class Blocking(FlowVariant):
         So it holds no more than jobs + machines - 1 operations, though it may take them from any job.
         """
         longest = np.sort(ticks.times, axis=None)[1 - sum(ticks.times.shape) :]
-        setups = [] if ticks.setups is None else ticks.setups.max(axis=(0, 1)).tolist()
+        setups = [] if ticks.setups is None else longest_setups(ticks, slice(None)).max(axis=1).tolist()
         return int(ticks.release.max()) + sum(longest.tolist()) + sum(setups)
 
     def faults(self, shop: Shop, table: Operations) -> Iterator[str]:

@@ -51,4 +51,5 @@ def setups_before(problem: Problem, machine: int, order: Order) -> list[int]:
     """By position. There is none before the first job."""
     if problem.setups is None:
         return [0] * len(order)
-    return [0, *(problem.setups.item(machine, previous, job) for previous, job in pairwise(order))]
+    rows = map(problem.ticks.setup_rows.item, order)
+    return [0, *(problem.setups.item(machine, previous, row) for previous, row in pairwise(rows))]

@@ -21,7 +21,7 @@ class FlowVariant(FixedRoutes):
 
     def ends(self, ticks: Ticks, order: Ints) -> Ints:
         """The earliest end of every operation, as [position, machine]."""
-        return ends_in_order(ticks.times[order], ticks.release[order], setups_in_order(ticks.setups, order))
+        return ends_in_order(ticks.times[order], ticks.release[order], setups_in_order(ticks, order))
 
     def time_tables(self, problem: Problem) -> NDArray[Any]:
         """The tables of times in which an order is evaluated, as [table, job, machine]."""
@@ -46,7 +46,7 @@ class FlowVariant(FixedRoutes):
         departure, setup_start = self.departures(start, end), start.copy()
         setup_start[order[1:]] = departure[order[:-1]]
         setup_end = setup_start.copy()
-        if (setups := setups_in_order(ticks.setups, order)) is not None:
+        if (setups := setups_in_order(ticks, order)) is not None:
             setup_end[order] += setups
         return operations_in(order, self.machines(ticks), start, end, departure, setup_start, setup_end)
 
@@ -72,10 +72,20 @@ class Permutation(FlowVariant):
     )
 
 
-def setups_in_order(setups: Ints | None, order: NDArray[np.integer]) -> Ints | None:
-    """The setup before every operation, as `[position, machine]`."""
-    # The first job is paired with itself, and the diagonal is zero.
-    return None if setups is None else setups[:, np.concatenate([order[:1], order[:-1]]), order].T
+def setups_in_order(ticks: Ticks, order: NDArray[np.integer]) -> Ints | None:
+    """The setup before every operation, as `[position, machine]`. There is none before the first job."""
+    if ticks.setups is None:
+        return None
+    rows = ticks.setup_rows[order]
+    setups = ticks.setups[:, np.concatenate([rows[:1], rows[:-1]]), rows].T
+    setups[:1] = 0
+    return setups
+
+
+def longest_setups(ticks: Ticks, machines: slice) -> Ints:
+    """The longest setup that can precede each operation on those machines, as `[job, machine]`."""
+    assert ticks.setups is not None
+    return ticks.setups[machines].max(axis=1, where=ticks.setup_pairs, initial=0).T[ticks.setup_rows]
 
 
 def ends_in_order(
@@ -106,7 +116,7 @@ def longest_path(ticks: Ticks, machines: slice) -> int:
     times = ticks.times[:, machines]
     steps = times.astype(np.uint64)  # wide enough for a time and a setup
     if ticks.setups is not None:
-        steps += ticks.setups[machines].max(axis=1).T.astype(np.uint64)
+        steps += longest_setups(ticks, machines).astype(np.uint64)
     longest = sum(times.max(axis=0).tolist()) + sum(steps.max(axis=1).tolist())
     work = int(steps.sum()) if longest * steps.size <= INT64_MAX else steps.sum(dtype=object)
     return min(longest, work)

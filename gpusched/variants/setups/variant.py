@@ -50,7 +50,7 @@ class SetupsAndNoIdle(FlowVariant):
         return {"no_idle": self.no_idle}
 
     def ends(self, ticks: Ticks, order: Ints) -> Ints:
-        setups = setups_in_order(ticks.setups, order)
+        setups = setups_in_order(ticks, order)
         return ends_in_order(ticks.times[order], ticks.release[order], setups, self.no_idle)
 
     def horizon(self, ticks: Ticks) -> int:

@@ -84,7 +84,7 @@ class Scenarios(FlowVariant):
 def job_ends(shop: Ticks, times: NDArray[Any], order: Ints) -> NDArray[Any]:
     """When each job ends, as [scenario, job], from times [scenario, job, machine] in the shop's ticks."""
     in_order = times.take(order, axis=1).astype(shop.times.dtype, copy=False)
-    ends = ends_in_order(in_order, shop.release[order], setups_in_order(shop.setups, order))
+    ends = ends_in_order(in_order, shop.release[order], setups_in_order(shop, order))
     return ends[..., -1].take(np.argsort(order), axis=1)
 
 
