@@ -233,6 +233,20 @@ def _reduction(signed: str, unsigned: str) -> Any:
     return intrinsic(reduced)
 
 
+def _saturating(name: str) -> Any:
+    def saturating(_: Any, vector: Any, other: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            return _emit_call(builder, name, args[0].type, list(_operands(context, builder, signature, args)))
+
+        return vector(vector, vector if isinstance(other, Vector) else other), emit
+
+    return intrinsic(saturating)
+
+
+# For unsigned lanes: the result stops at the type's highest value, or at 0.
+saturated_sum = _saturating("uadd.sat")
+saturated_difference = _saturating("usub.sat")
+
 lane_sum = _reduction("add", "add")
 lane_max = _reduction("smax", "umax")
 lane_min = _reduction("smin", "umin")

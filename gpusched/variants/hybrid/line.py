@@ -80,9 +80,26 @@ class Line:
     @cached_property
     def horizon(self) -> int:
         """Until all is done, some operation or setup is under way whenever no machine is down."""
-        longest = self.times.astype(np.uint64) + self.setups.max(axis=1).T[self.families].astype(np.uint64)
-        steps = np.maximum.reduceat(longest * (self.times != NO_TIME), self.firsts[:-1], axis=1)
-        start, work = int(max(self.release.max(), self.available.max())), sum(steps.ravel().tolist())
+        steps = np.maximum.reduceat(self._with_setups * (self.times != NO_TIME), self.firsts[:-1], axis=1)
+        return self._end_of(sum(steps.ravel().tolist()))
+
+    @cached_property
+    def decoded_horizon(self) -> int:
+        """No decoder ends an operation later, since it could give each job its fastest machine as soon as
+        the whole stage is free. The stages' last busy periods then share only the jobs that join them.
+        """
+        usable = np.where(self.times == NO_TIME, np.iinfo(np.uint64).max, self._with_setups)
+        steps = np.minimum.reduceat(usable, self.firsts[:-1], axis=1) * self.visits
+        return min(self.horizon, self._end_of(sum(steps.max(axis=1).tolist() + steps.max(axis=0).tolist())))
+
+    @property
+    def _with_setups(self) -> np.ndarray:
+        """[job, machine]: the time with the longest setup."""
+        return self.times.astype(np.uint64) + self.setups.max(axis=1).T[self.families].astype(np.uint64)
+
+    def _end_of(self, work: int) -> int:
+        """When that much work is done, if it waits for every release and pauses while any machine is down."""
+        start = int(max(self.release.max(), self.available.max()))
         if not self.has_downtime:
             return start + work
         somewhere = Downtime.merged(np.concatenate([each.stops for each in self.downtime]))

@@ -36,7 +36,7 @@ class SerialWorkspace(Workspace):
 
 
 def serial_workspace(
-    kind: type[SerialWorkspace], problem: Problem, halt: Ints, counter: Ints, variant: Any, scratch: Any
+    kind: type[Workspace], problem: Problem, halt: Ints, counter: Ints, variant: Any, scratch: Any
 ) -> Workspace:
     """A workspace without the plain shop's tables. Its `front` only tells kernels the number of lanes."""
     lanes = VECTOR_BYTES // 8
