@@ -45,7 +45,7 @@ _TABLE_WRITERS = {".csv": "csv_writer", ".xlsx": "workbook"}  # modules of `gpus
 def save(result: Result | Shop, path: str | os.PathLike[str]) -> None:
     """Writes the result as .json, .csv, .xlsx, .png, .svg, .pdf or .html, by the extension of `path`.
 
-    A shop is written as a .csv or .xlsx table that `load` reads as the same shop, named after the file.
+    A shop is written as .json, or if a table can hold it as .csv or .xlsx, and `load` reads the same shop.
     A file that exists is either replaced whole or left as it was.
     """
     if not isinstance(result, Result | Shop):
@@ -59,14 +59,17 @@ def save(result: Result | Shop, path: str | os.PathLike[str]) -> None:
 
 
 def _save_shop(shop: Shop, path: Path) -> None:
+    from gpusched.files.shop_json.writing import json_of
     from gpusched.files.tables.writing import table_of
 
     with blaming(path):
-        if (module := _TABLE_WRITERS.get(path.suffix.lower())) is None:
-            raise InputError("A shop is saved as .csv or .xlsx. The other formats are for results.")
+        if (module := _TABLE_WRITERS.get(path.suffix.lower())) is None and path.suffix.lower() != ".json":
+            raise InputError("A shop is saved as .json, .csv or .xlsx. The other formats are for results.")
     require_savable(path, inputs=())
     with blaming(path):
-        data = table_of(shop, import_module(f"gpusched.report.{module}").write_rows)
+        data = (
+            table_of(shop, import_module(f"gpusched.report.{module}").write_rows) if module else json_of(shop)
+        )
     write_file(path, lambda file: file.write(data))
 
 

@@ -15,6 +15,7 @@ from gpusched.model.results.result import Result, score_of
 from gpusched.model.shop import Shop, ticks_of
 from gpusched.support.resources import shipped
 from gpusched.variants.fixed_routes import routes_of
+from gpusched.variants.hybrid.shop import HybridFlowShop, line_of
 
 
 @dataclass(frozen=True)
@@ -65,9 +66,12 @@ def records() -> Mapping[str, Record]:
 def digest(shop: Shop, objective: str) -> str | None:
     """A fingerprint of all that decides the objective's value.
 
-    It is None where no record can exist: the shop lacks due dates that it needs, or a number is not whole.
+    It is None where no record can exist: the shop lacks due dates that it needs, has families or
+    downtime, or has a number that is not whole.
     """
     ticks, goal = ticks_of(shop), objective_named(objective)
+    if shop.families is not None:
+        return None
     parts = [(ticks.times, ticks.decimals), (ticks.release, ticks.decimals)]
     if not goal.is_makespan:
         parts.append((ticks.weights, ticks.weight_decimals))
@@ -76,12 +80,14 @@ def digest(shop: Shop, objective: str) -> str | None:
             return None
         parts.append((ticks.due, ticks.decimals))
     heading = f"{objective} {shop.num_jobs} {shop.num_machines}"
+    if isinstance(shop, HybridFlowShop):
+        if any(shop.downtime):
+            return None
+        heading += " hybrid"
+        parts += [(line_of(shop).stages, 0), (line_of(shop).times, ticks.decimals)]
     if ticks.setups is not None:
         heading += " setups"
         parts.append((ticks.setups, ticks.decimals))
-    if ticks.families is not None:
-        heading += " families"
-        parts.append((ticks.families, 0))
     for rule in ticks.variant.rules:
         heading += f" {rule.key.replace('_', '-')}"
         if rule.machines:

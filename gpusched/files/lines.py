@@ -71,10 +71,14 @@ def skip_title(title: Lines) -> None:
     for line in title:
         if line.starts_with_number() or sum(map(is_number, line.text.split())) > max(2, line.width // 2):
             raise line.fault("holds numbers that belong to no known layout")
-    if title:
-        first, last = title[0].number, title[-1].number
+    warn_of_skipped(title, "title")
+
+
+def warn_of_skipped(lines: Lines, what: str) -> None:
+    if lines:
+        first, last = lines[0].number, lines[-1].number
         span = f"Line {first} was" if first == last else f"Lines {first} to {last} were"
-        logger.warning("%s skipped as a title: %s.", span, quoted(title[0].text))
+        logger.warning("%s skipped as a %s: %s.", span, what, quoted(lines[0].text))
 
 
 def is_number(word: str) -> bool:

@@ -24,6 +24,7 @@ from gpusched.model.arguments.machine_lists import MachineList, parse_machines
 from gpusched.model.shop import Shop
 from gpusched.support.wording import dashed
 from gpusched.variants.flow_shop import MACHINE_RULES, FlowShop, with_machine_rule
+from gpusched.variants.hybrid.shop import HybridFlowShop
 from gpusched.variants.no_wait.shop import NoWaitJobShop, as_no_wait
 
 logger = logging.getLogger("gpusched")
@@ -157,10 +158,13 @@ def load(
     )
 
     shop = _find(name_or_path, options, has_setups=setups is not None)
+    if isinstance(shop, HybridFlowShop):
+        for key in (*lists, *["no_wait"] * bool(no_wait), *["setups"] * (setups is not None)):
+            raise InputError(f"This is a hybrid flow shop, so --{dashed(key)} cannot apply.")
     if no_wait:
         return as_no_wait(shop)
     if not isinstance(shop, FlowShop):
-        _refuse_other_rules(lists, setups, "the table has a No-wait column, so leave out")
+        _refuse_other_rules(lists, setups, "the file has routes or a No-wait column, so leave out")
         return shop
     if setups is not None:
         shop = read_setups_file(setups, shop, options)

@@ -56,7 +56,7 @@ def read_document(path: Path, shop: Shop) -> Any:
 
 def _parse(text: str) -> object:
     try:
-        return json.loads(text, parse_float=Decimal, object_pairs_hook=_without_repeats)
+        return json.loads(text, parse_float=Decimal, object_pairs_hook=without_repeats)
     except json.JSONDecodeError as fault:
         raise InputError(f"Line {fault.lineno} is not JSON, so this is no result ({fault.msg}).") from None
     except InputError:
@@ -65,7 +65,7 @@ def _parse(text: str) -> object:
         raise InputError("The file is no result: it is nested too deeply or a number is too long.") from None
 
 
-def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+def without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
     """Readers disagree on which of two equal keys counts, so a check of either would prove nothing."""
     members = dict(pairs)
     if len(members) < len(pairs):

@@ -1,9 +1,11 @@
-"""Tells a table from plain text, and hands a file to its reader.
+"""Tells a table from plain text and from JSON, and hands a file to its reader.
 
 The readers of tables are imported when they are needed, to keep the start of every command short.
 """
 
+import logging
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,15 +14,19 @@ from gpusched.errors import InputError
 from gpusched.files.formats import FORMATS
 from gpusched.files.formats.detection import detect
 from gpusched.files.limits import MAX_BYTES
-from gpusched.files.lines import Number, split_lines
+from gpusched.files.lines import Number, split_lines, warn_of_skipped
 from gpusched.files.options import ReadOptions, picked
 from gpusched.files.tables.sheet import WORKBOOK_SIGNATURE, DataFrame
 from gpusched.files.text import blaming, decode, read_bytes
 from gpusched.model.shop import Shop
+from gpusched.support.wording import counted
 from gpusched.variants.flow_shop import FlowShop, with_setups
+
+logger = logging.getLogger("gpusched")
 
 Source = str | os.PathLike[str] | DataFrame
 
+_JSON = re.compile(r'\s*+(?:\{\s*+(?:"[^"]*+"\s*+:|\})|\[\s*+[\[{])')
 _COMPRESSED_SIGNATURES = (b"\x1f\x8b", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
 _OLD_WORKBOOK_SIGNATURE = b"\xd0\xcf\x11\xe0"  # which a workbook with a password has too
 
@@ -28,10 +34,13 @@ _OLD_WORKBOOK_SIGNATURE = b"\xd0\xcf\x11\xe0"  # which a workbook with a passwor
 def read_shop_file(source: Source, options: ReadOptions) -> Shop:
     name = Path(source).stem if isinstance(source, str | os.PathLike) else "shop"
     with _opened(source) as (data, is_table):
-        if options.format in FORMATS and isinstance(data, bytes) and data.startswith(WORKBOOK_SIGNATURE):
+        is_text = options.format not in (None, "table")
+        if is_text and isinstance(data, bytes) and data.startswith(WORKBOOK_SIGNATURE):
             raise InputError(f"The file is a workbook, so --format {options.format} cannot apply.")
-        if isinstance(data, bytes) and (options.format in FORMATS or not (is_table or options.format)):
+        if isinstance(data, bytes) and (is_text or not (is_table or options.format)):
             text = decode(data, options.encoding)
+            if options.format == "json" or (not options.format and _is_json(text, source)):
+                return _read_json(text, options, name)
             try:
                 return _read_plain(text, options, name)
             except InputError:
@@ -84,15 +93,45 @@ def _opened(source: Source) -> Iterator[tuple[bytes | DataFrame, bool]]:
         yield data, data.startswith(WORKBOOK_SIGNATURE) or suffix in (".csv", ".tsv")
 
 
-def _read_plain(text: str, options: ReadOptions, stem: str) -> Shop:
+def _is_json(text: str, source: Source) -> bool:
+    """Under a name that says so, even spoilt JSON is taken for JSON."""
+    is_named = str(source).lower().endswith(".json")
+    return _JSON.match(text) is not None or (is_named and text.lstrip().startswith(("{", "[")))
+
+
+def _read_json(text: str, options: ReadOptions, stem: str) -> Shop:
+    from gpusched.files.shop_json.reading import read_json_shop
+
+    _refuse_table_options(options, "JSON")
+    if options.rows == "machines":
+        raise InputError("A shop in JSON always has a row per job, so --rows machines cannot apply.")
+    picked([None], options.pick)
+    return read_json_shop(text, stem)
+
+
+def _refuse_table_options(options: ReadOptions, content: str) -> None:
     if options.overrides.roles:
-        raise InputError("--ignore and --role are for tables with headings, but this file is plain numbers.")
+        raise InputError(f"--ignore and --role are for tables with headings, but this file is {content}.")
     for flag in options.plant.given:
-        raise InputError(f"{flag} is for tables with headings, but this file is plain numbers.")
+        raise InputError(f"{flag} is for tables with headings, but this file is {content}.")
+
+
+def _read_plain(text: str, options: ReadOptions, stem: str) -> Shop:
+    _refuse_table_options(options, "plain numbers")
     lines = split_lines(text)
     layout = FORMATS[options.format] if options.format else detect(lines, options.no_wait)
     sections = layout.split(lines)
     position = picked([section.name for section in sections], options.pick)
-    name = sections[position].name or (f"{stem}#{position + 1}" if sections[1:] else stem)
+    section, rows = sections[position], options.rows
+    name = section.name or (f"{stem}#{position + 1}" if sections[1:] else stem)
     read = layout.read_no_wait if options.no_wait and layout.read_no_wait else layout.read
-    return read(sections[position].lines, options.rows, name)
+    shop = read(section.lines, rows or ("machines" if section.machines_first else None), name)
+    if section.machines_first and rows is None:
+        logger.warning(
+            "Every instance gives its smaller size first, so this one was read as %s on %s; "
+            "if it is the other way round, give --rows jobs.",
+            counted(shop.num_jobs, "job"),
+            counted(shop.num_machines, "machine"),
+        )
+    warn_of_skipped(section.remarks, "remark")
+    return shop

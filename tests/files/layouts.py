@@ -4,6 +4,7 @@ TIMES = [[3, 7, 2], [6, 1, 9], [4, 4, 0], [8, 2, 5]]
 DUE = [12, 30, 18, 25]
 
 JOB_ROWS = "3 7 2\n6 1 9\n4 4 0\n8 2 5\n"
+ROWS = JOB_ROWS.splitlines()
 MACHINE_ROWS = "3 6 4 8\n7 1 4 2\n2 9 0 5\n"
 PAIRS = "4 3\n0 3 1 7 2 2\n0 6 1 1 2 9\n0 4 1 4 2 0\n0 8 1 2 2 5\n"
 HEADING = "number of jobs, number of machines, initial seed, upper bound and lower bound :\n"
@@ -48,6 +49,18 @@ LAYOUTS = {
     "one-line": ("matrix", "4 3\n" + MACHINE_ROWS.replace("\n", " "), {"rows": "machines"}),
     "comments": ("matrix", f"# a plan\n\n4 3  # jobs, machines\n\n{JOB_ROWS}", {}),
     "blocks": ("blocks", f"early:\n1 1\n5\n\nlate:\n4 3\n{JOB_ROWS}", {"pick": "late"}),
+    "indexed": ("indexed", "4\n3\n777\n" + "".join(f"{j}\n{DUE[j]}\n{ROWS[j]}\n" for j in range(4)), {}),
+    "keywords": ("keywords", f"jobs = 4\nmachines = 3\n\nproc_time =\n{JOB_ROWS}", {}),
+    "keywords-bare-rows": ("keywords", f"JOBS 4, MACHINES 3\n{MACHINE_ROWS}", {}),
+    "keywords-brackets": (
+        "keywords",
+        "number of jobs:4\nnumber of machines:3\nupper bound:33\ntimes:[3 6 4 8][7 1 4 2][2 9 0 5]\n",
+        {},
+    ),
+    "keywords-model": ("keywords", f"% a plan\nnbMachines = 3 ; nbJobs = 4 ;\nduration = {TIMES};\n", {}),
+    "series": ("matrix", f"1 1\n5\n4\n3\n{JOB_ROWS}2 1\n7\n8\n", {"pick": 2}),
+    "series-of-pairs": ("pairs", f"{PAIRS}UB 33\n1 1\n0 5\n", {"pick": 1}),
+    "named-bounds": ("matrix", f"4 3\n{JOB_ROWS}Upper bound: 33, lower bound: 30\n", {}),
     "labelled-machines": ("labelled", "M1: 3 6 4 8\nM2: 7 1 4 2\nM3: 2 9 0 5\n", {}),
     "labelled-jobs": ("labelled", "Job 1: 3 7 2\nJob 2: 6 1 9\nJob 3: 4 4 0\nJob 4: 8 2 5\n", {}),
     "labelled-names": ("labelled", "Saw: 3 6 4 8\nPress #2: 7 1 4 2\nOven: 2 9 0 5\n", {"rows": "machines"}),

@@ -20,6 +20,7 @@ from tests.files.layouts import (
 )
 
 SQUARE = "2 2\n1 2\n3 4\n"
+DATED = ("reldue", "due-first", "indexed")
 RELDUE = "2 1\n0 5\n0 6\nReldue\n"
 
 
@@ -29,7 +30,7 @@ def test_every_layout_gives_the_shop_without_a_warning(load, caplog, layout, nam
     format, text, options = LAYOUTS[layout]
     shop = load(text, format=format if named else None, **options)
     assert shop.times.tolist() == TIMES
-    assert (None if shop.due is None else shop.due.tolist()) == (DUE if "due" in format else None)
+    assert (None if shop.due is None else shop.due.tolist()) == (DUE if format in DATED else None)
     assert (None if shop.setups is None else shop.setups.tolist()) == (
         SETUPS if format in ("ssd", "setups-last") else None
     )
@@ -37,7 +38,7 @@ def test_every_layout_gives_the_shop_without_a_warning(load, caplog, layout, nam
 
 
 def test_the_samples_cover_every_format():
-    assert {format for format, _, _ in LAYOUTS.values()} == set(FORMATS)
+    assert {format for format, _, _ in LAYOUTS.values()} | {"hybrid"} == set(FORMATS)  # see test_hybrid_files
 
 
 @pytest.mark.parametrize(

@@ -120,8 +120,8 @@ def test_what_a_table_cannot_hold_is_refused_by_name(tmp_path, monkeypatch):
     path = tmp_path / "shop.csv"
     path.write_text("kept")
     shop = gs.FlowShop(TIMES, jobs=JOBS, machines=MACHINES, due=DUE, no_idle=[1])
-    with pytest.raises(gs.InputError, match=r"shop\.json: A shop is saved as \.csv or \.xlsx"):
-        gs.save(shop, tmp_path / "shop.json")
+    with pytest.raises(gs.InputError, match=r"shop\.html: A shop is saved as \.json, \.csv or \.xlsx"):
+        gs.save(shop, tmp_path / "shop.html")
     with pytest.raises(gs.InputError, match="no job visits, such as Mill"):
         gs.save(gs.NoWaitJobShop([[("Saw", 4)]], machines=["Saw", "Mill"]), path)
     monkeypatch.setattr(writing, "RULE_HEADINGS", {})  # a rule that the writer has not been told of

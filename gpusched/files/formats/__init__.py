@@ -2,6 +2,9 @@
 
 from gpusched.files.formats.blocks import BLOCKS
 from gpusched.files.formats.due_first import DUE_FIRST
+from gpusched.files.formats.hybrid import HYBRID
+from gpusched.files.formats.indexed import INDEXED
+from gpusched.files.formats.keywords import KEYWORDS
 from gpusched.files.formats.labelled import LABELLED
 from gpusched.files.formats.matrix import MATRIX
 from gpusched.files.formats.orlib import ORLIB
@@ -13,6 +16,20 @@ from gpusched.files.formats.taillard import TAILLARD
 
 FORMATS = {
     each.name: each
-    for each in (TAILLARD, PAIRS, RELDUE, SSD, ORLIB, DUE_FIRST, SETUPS_LAST, MATRIX, BLOCKS, LABELLED)
+    for each in (
+        TAILLARD,
+        PAIRS,
+        RELDUE,
+        SSD,
+        ORLIB,
+        DUE_FIRST,
+        SETUPS_LAST,
+        MATRIX,
+        BLOCKS,
+        LABELLED,
+        INDEXED,
+        KEYWORDS,
+        HYBRID,
+    )
 }
-FORMAT_NAMES = (*FORMATS, "table")  # `gpusched.files.tables` reads the last
+FORMAT_NAMES = (*FORMATS, "json", "table")  # the last two have packages of their own

@@ -5,8 +5,13 @@ from dataclasses import dataclass
 
 from gpusched.errors import InputError
 from gpusched.files.lines import Lines
-from gpusched.variants.flow_shop import FlowShop
+from gpusched.model.shop import Shop
 from gpusched.variants.no_wait.shop import NoWaitJobShop
+
+SIMPLEST = (
+    "the layout is not known. The simplest is a line with the numbers of jobs and machines, such as '3 2', "
+    "then a line of times for each job, such as '7 4'"
+)
 
 
 @dataclass(frozen=True)
@@ -15,12 +20,14 @@ class Section:
 
     lines: Lines
     name: str | None = None
+    remarks: Lines = ()  # the lines below it that are not read
+    machines_first: bool = False  # whether the file suggests that its sizes stand the other way round
 
 
 @dataclass(frozen=True)
 class Format:
     name: str
-    read: Callable[[Lines, str | None, str], FlowShop]  # takes a section's lines, `--rows` and a shop name
+    read: Callable[[Lines, str | None, str], Shop]  # takes a section's lines, `--rows` and a shop name
     split: Callable[[Lines], Sequence[Section]] = lambda lines: [Section(lines)]
     read_no_wait: Callable[[Lines, str | None, str], NoWaitJobShop] | None = None  # if it can hold routes
 

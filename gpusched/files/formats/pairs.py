@@ -1,8 +1,11 @@
 """The sizes, then for each job a row of (machine, time) pairs, with machines counted from 0 or from 1."""
 
+from functools import partial
+
 from gpusched.files.formats.format import Format, require_job_rows
 from gpusched.files.formats.grid import Grid, read_grid, starts_of_rows
 from gpusched.files.formats.job_shop import holds_routes, read_job_shop
+from gpusched.files.formats.series import split_series
 from gpusched.files.formats.sizes import read_sizes, without_bounds
 from gpusched.files.lines import Lines
 from gpusched.files.options import JOB_SHOP
@@ -45,4 +48,4 @@ def read_pairs(lines: Lines, rows: str | None, name: str) -> FlowShop:
     return FlowShop(times, machines=machines, name=name)
 
 
-PAIRS = Format("pairs", read_pairs, read_no_wait=read_job_shop)
+PAIRS = Format("pairs", read_pairs, partial(split_series, pairs=True), read_job_shop)

@@ -24,7 +24,7 @@ def _read(lines: Lines, rows: str | None, name: str) -> FlowShop:
     for machine in range(1, m + 1):
         start = count + (machine - 1) * n
         matrix = body[start : start + n if machine < m else None]
-        setups.append(read_setups(body[start - 1], matrix, n, f"machine {machine}"))
+        setups.append(read_setups(body[:start][-1], matrix, n, f"machine {machine}"))
     return FlowShop(times, setups=setups, name=name)
 
 

@@ -7,7 +7,11 @@ from gpusched.files.limits import require_within_limits
 from gpusched.files.lines import Line, Lines, skip_title
 from gpusched.support.wording import counted, quoted
 
-_BOUND = re.compile(r"[LU]B[a-z_]*+[\s:=]*+-?[0-9.]++", re.IGNORECASE)
+BOUND_NAMES = (
+    "[lu]b[a-z_]*+|(?:upper|lower)[ _]?bound|(?:initial|time)?[ _]?seed|optimum|opt"
+    "|(?:best|best[ _-]?known|optimal)(?:[ _]?(?:value|makespan))?|makespan|c_?max"
+)
+_BOUNDS = re.compile(rf"(?:(?:{BOUND_NAMES})[\s:=]*+-?[0-9.]++[\s,;]*+)++", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -38,10 +42,14 @@ def peek_sizes(lines: Lines) -> tuple[Sizes, Lines]:
     return sizes_from(header), lines[len(header) :]
 
 
+def is_bound(line: Line) -> bool:
+    return _BOUNDS.fullmatch(line.text) is not None
+
+
 def without_bounds(lines: Lines) -> Lines:
     """Drops closing lines such as `LBCmax: 98`, which are remarks on the shop and no part of it."""
     end = len(lines)
-    while end > 1 and _BOUND.fullmatch(lines[end - 1].text):
+    while end > 1 and is_bound(lines[end - 1]):
         end -= 1
     return lines[:end]
 

@@ -1,0 +1,1 @@
+"""A shop as one JSON object, whose keys are the keywords of its class."""
