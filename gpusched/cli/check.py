@@ -15,7 +15,7 @@ from gpusched.files.best_known import best_known
 from gpusched.files.result_reader import read_reported
 from gpusched.model.checking.reported import ReportedSchedule, reported_faults, reported_shop, stated_values
 from gpusched.model.numbers.units import exact_text
-from gpusched.model.shop import Shop, ticks_of
+from gpusched.model.shop import Shop, plant_of, ticks_of
 from gpusched.support.wording import counted, quoted
 from gpusched.variants.uncertain.uncertainty import choose_uncertainty
 
@@ -62,6 +62,8 @@ def _report_success(shop: Shop, reported: ReportedSchedule) -> None:
     )
     if ticks_of(shop).setups is not None:
         show("There is time for every setup.")
+    if reported.clock and not plant_of(shop).clock:
+        show("The dates are not checked: give --begin and --shifts as for solve.")
     for rule in ticks_of(shop).variant.rules:
         names = ", ".join(shop.machines[k] for k in rule.machines)
         show(f"{rule.verdict}: {names}." if names else f"{rule.verdict}.")

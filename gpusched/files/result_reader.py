@@ -2,25 +2,30 @@
 
 import json
 from collections import Counter
+from contextlib import suppress
+from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from gpusched.errors import InputError
+from gpusched.errors import InputError, unknown
 from gpusched.files.limits import MAX_BYTES
 from gpusched.files.result_writer import RESULT_FORMAT
 from gpusched.files.text import blaming, decode, read_bytes
 from gpusched.model.checking.reported import Operation, ReportedSchedule
+from gpusched.model.checking.reported_dates import ReportedClock
 from gpusched.model.checking.reported_setups import Setup
 from gpusched.model.numbers.units import Exact
 from gpusched.model.objectives import objective_named, tie_break_named
+from gpusched.model.plant.calendar import Period
+from gpusched.model.plant.clock import UNIT_SECONDS
 from gpusched.model.results.estimate import Estimate
 from gpusched.model.shop import Shop, ticks_of
 from gpusched.support.wording import quoted
 from gpusched.variants.flow_shop import MACHINE_RULES
 
-_BYTES_PER_OPERATION = 256  # besides its names, and with room for any indentation
+_BYTES_PER_OPERATION = 384  # besides its names, and with room for dates and any indentation
 _BYTES_PER_LETTER = 12  # as a pair of \u escapes
 _MOST_DIGITS = 100
 _NUMBER = (int, Decimal)
@@ -97,7 +102,29 @@ def reported_in(document: object) -> ReportedSchedule:
         setups=_setups(member(document, "setups", list, where)) if "setups" in document else None,
         rules=_rules(document),
         uncertain=_uncertain(member(document, "uncertain", dict, where)) if "uncertain" in document else None,
+        clock=_clock(member(document, "clock", dict, where)) if "clock" in document else None,
     )
+
+
+def _clock(members: dict[str, Any]) -> ReportedClock:
+    where = 'The "clock" object'
+    if (unit := member(members, "unit", str, where)) not in UNIT_SECONDS:
+        raise unknown("unit", unit, UNIT_SECONDS)
+    return ReportedClock(_moment(members, "begin", where), unit)
+
+
+def _dates(entry: dict[str, Any], where: str) -> Period | None:
+    if "start_date" not in entry and "end_date" not in entry:
+        return None
+    return _moment(entry, "start_date", where), _moment(entry, "end_date", where)
+
+
+def _moment(members: dict[str, Any], key: str, where: str) -> datetime:
+    text = member(members, key, str, where)
+    with suppress(ValueError):
+        if (moment := datetime.fromisoformat(text)).tzinfo is None:
+            return moment
+    raise InputError(f'{where} must give "{key}" as a local date and time, such as "2027-01-04T06:00:00".')
 
 
 def _bound(document: dict[str, Any], key: str) -> Exact | None:
@@ -134,11 +161,8 @@ def _setups(entries: list[object]) -> list[Setup]:
         if not isinstance(entry, dict):
             raise InputError(f"{where} must be an object with a machine, two jobs, a start and an end.")
         machine, previous, job = (member(entry, key, str, where) for key in ("machine", "previous", "next"))
-        setups.append(
-            Setup(
-                machine, previous, job, exact_member(entry, "start", where), exact_member(entry, "end", where)
-            )
-        )
+        start, end = exact_member(entry, "start", where), exact_member(entry, "end", where)
+        setups.append(Setup(machine, previous, job, start, end, _dates(entry, where)))
     return setups
 
 
@@ -151,6 +175,7 @@ def _operation(entry: object, where: str) -> Operation:
         exact_member(entry, "start", where),
         exact_member(entry, "end", where),
         member(entry, "turn", int, where) if "turn" in entry else 0,
+        _dates(entry, where),
     )
 
 

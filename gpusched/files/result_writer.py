@@ -9,10 +9,11 @@ import numpy as np
 
 from gpusched.files.best_known import best_known, gap_percent
 from gpusched.model.checking.checker import successions
-from gpusched.model.numbers.units import exact_text
+from gpusched.model.numbers.units import Ints, exact_text
+from gpusched.model.plant.calendar import moment_at
 from gpusched.model.results.result import GpuWork, Result, score_of, then_score_of
-from gpusched.model.schedule import operations_of
-from gpusched.model.shop import ticks_of
+from gpusched.model.schedule import moments_of, operations_of
+from gpusched.model.shop import plant_of, ticks_of
 
 RESULT_FORMAT = "gpusched-result/1"
 
@@ -30,6 +31,9 @@ def json_pieces(result: Result) -> Iterator[str]:
     yield ",\n"
     if result.events:
         yield from _listing("events", _events(result))
+        yield ",\n"
+    if (plant := plant_of(result.schedule.shop)).promised or plant.columns:
+        yield from _listing("jobs", _jobs(result))
         yield ",\n"
     if ticks_of(result.schedule.shop).setups is not None:
         yield from _listing("setups", _setups(result))
@@ -59,6 +63,8 @@ def _summary(result: Result) -> dict[str, str]:
     if (best := best_known(shop, result.objective)) is not None:
         gap = gap_percent(result, best)
         summary |= {"best_known": _json(best), "gap_percent": _json(gap and round(gap, 4))}
+    if clock := plant_of(shop).clock:
+        summary["clock"] = _json({"begin": clock.begin.isoformat(), "unit": clock.unit})
     facts = {
         **{
             rule.key: [shop.machines[k] for k in rule.machines] or True
@@ -100,32 +106,53 @@ def _events(result: Result) -> Iterator[str]:
         yield _json(vars(event) | {"seconds": round(event.seconds, 6)})
 
 
+def _jobs(result: Result) -> Iterator[str]:
+    """What the user's table says of each job, and no operation does."""
+    shop = result.schedule.shop
+    plant = plant_of(shop)
+    for job in result.order.tolist():
+        entry: dict[str, object] = {"job": shop.jobs[job]}
+        if plant.promised:
+            entry["due_date"] = promised.isoformat() if (promised := plant.promised[job]) else None
+        if plant.columns:
+            entry["columns"] = {heading: cells[job] for heading, cells in plant.columns}
+        yield _json(entry)
+
+
 def _operations(result: Result) -> Iterator[str]:
     shop, each = result.schedule.shop, operations_of(result.schedule)
     jobs, machines = [_json(name) for name in shop.jobs], [_json(name) for name in shop.machines]
     turns = (
         np.zeros_like(each.job) if each.position is None else (each.position + 1) * (each.start == each.end)
     )
-    decimals, columns = ticks_of(shop).decimals, (each.job, each.machine, each.start, each.end, turns)
-    for j, k, start, end, turn in zip(*(column.tolist() for column in columns), strict=True):
+    spans = _spans(result, each.start, each.end)
+    for j, k, span, turn in zip(each.job.tolist(), each.machine.tolist(), spans, turns.tolist(), strict=True):
         more = f', "turn": {turn}' if turn else ""
-        yield f'{{"job": {jobs[j]}, "machine": {machines[k]}, {_span(start, end, decimals)}{more}}}'
+        yield f'{{"job": {jobs[j]}, "machine": {machines[k]}, {span}{more}}}'
 
 
 def _setups(result: Result) -> Iterator[str]:
     """Those that take any time."""
     shop, each = result.schedule.shop, operations_of(result.schedule)
     jobs, machines = [_json(name) for name in shop.jobs], [_json(name) for name in shop.machines]
-    decimals, (before, after) = ticks_of(shop).decimals, successions(each)
-    columns = (each.job, each.machine, each.setup_start, each.setup_end)
-    for i, j, k, start, end in np.column_stack([each.job[before], *(c[after] for c in columns)]).tolist():
-        if start < end:
-            change = f'"previous": {jobs[i]}, "next": {jobs[j]}'
-            yield f'{{"machine": {machines[k]}, {change}, {_span(start, end, decimals)}}}'
+    pairs = np.array(successions(each))
+    before, after = pairs[:, (each.setup_start < each.setup_end)[pairs[1]]]
+    changes = np.column_stack([each.machine[after], each.job[before], each.job[after]]).tolist()
+    spans = _spans(result, each.setup_start[after], each.setup_end[after])
+    for (k, i, j), span in zip(changes, spans, strict=True):
+        yield f'{{"machine": {machines[k]}, "previous": {jobs[i]}, "next": {jobs[j]}, {span}}}'
 
 
-def _span(start: int, end: int, decimals: int) -> str:
-    return f'"start": {exact_text(start, decimals)}, "end": {exact_text(end, decimals)}'
+def _spans(result: Result, starts: Ints, ends: Ints) -> Iterator[str]:
+    """The keys for each start and end, with their dates if the shop has a plant clock."""
+    decimals, moments = ticks_of(result.schedule.shop).decimals, moments_of(result.schedule)
+    columns = (starts, ends, *(moments.spans(starts, ends) if moments else ()))
+    for start, end, *seconds in zip(*(column.tolist() for column in columns), strict=True):
+        span = f'"start": {exact_text(start, decimals)}, "end": {exact_text(end, decimals)}'
+        if seconds:
+            first, last = (moment_at(second).isoformat() for second in seconds)
+            span += f', "start_date": "{first}", "end_date": "{last}"'
+        yield span
 
 
 def _listing(key: str, entries: Iterable[str]) -> Iterator[str]:

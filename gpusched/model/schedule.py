@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from gpusched.model.arguments.orders import as_rows, require_permutations
 from gpusched.model.numbers.units import Ints, Numbers, in_units, read_only
 from gpusched.model.operations import NO_MACHINE, Operations
+from gpusched.model.plant.moments import Moments, moments_up_to
 from gpusched.model.problem import Problem
-from gpusched.model.shop import Shop, ticks_of
+from gpusched.model.shop import Shop, plant_of, ticks_of
 from gpusched.model.variant import DecodedVariant, Variant
 
 
@@ -68,6 +69,12 @@ class Schedule:
 def operations_of(schedule: Schedule) -> Operations:
     """The schedule in exact ticks, which are for the package and not for its users."""
     return schedule._operations
+
+
+def moments_of(schedule: Schedule) -> Moments | None:
+    """What turns its times into dates, if it has any."""
+    shop = schedule.shop
+    return moments_up_to(plant_of(shop).clock, ticks_of(shop).decimals, schedule._operations.end.max())
 
 
 def job_starts(schedule: Schedule) -> Ints:

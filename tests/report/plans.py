@@ -1,9 +1,15 @@
 """Results to write, made without a search."""
 
+from datetime import date, datetime
+
 import numpy as np
 
 import gpusched as gs
+from gpusched.model.plant.calendar import DAY, Calendar
+from gpusched.model.plant.clock import PlantClock
+from gpusched.model.plant.record import Plant
 from gpusched.model.results.given_order import result_of_order
+from gpusched.model.shop import with_plant
 
 ODD_NAMES = [
     "=1+1",
@@ -50,6 +56,46 @@ def blocked():
         blocking=["Saw"],
     )
     return in_order(shop)
+
+
+def hybrid():
+    """Saw: Door 0-2, a setup 2-6 over its stop 3-5, Gate 6-9. W1: Door 2-7 over its stop 4-6, a setup 7-9,
+    Gate 9-11, late by 1. W2: Sill, which skips the saw, 1-4.
+    """
+    shop = gs.HybridFlowShop(
+        [[2, 3, None], [3, 2, 4], [None, 9, 3]],
+        ["Cut", "Weld", "Weld"],
+        jobs=["Door", "Gate", "Sill"],
+        machines=["Saw", "W1", "W2"],
+        release=[0, 0, 1],
+        due=[7, 10, 9],
+        families=["red", "blue", "red"],
+        setups=[[[0, 2], [1, 0]]] * 3,
+        downtime=[[(3, 5)], [(4, 6)], [(20, 22)]],
+    )
+    return in_order(shop, [2, 0, 1], "tardiness")
+
+
+def dated(columns=(("Customer", ("Ames", "Byrd", "")),), machines=("Saw", "Weld")):
+    """Work is Mon-Fri 06:00-14:00, from Friday 8 January 2027 at 06:00, and times are in hours.
+
+    Saw: Door Fri 6-14, a setup Mon 6-6:30, Gate Mon 6:30-8:30, Sill 8:30-9:30. Weld: Door Mon 6-12, Gate
+    Mon 12 to Tue 7, Sill Tue 7-8. Door was promised for Saturday, Gate for Tuesday noon, and Sill not at all.
+    """
+    setups = np.zeros((2, 3, 3))
+    setups[0, 0, 1] = 0.5
+    shop = gs.FlowShop(
+        [[8, 6], [2, 3], [1, 1]],
+        due=[8, 22, 999],
+        setups=setups,
+        jobs=["Door", "Gate", "Sill"],
+        machines=machines,
+    )
+    weekdays = Calendar(tuple((day * DAY + 6 * 3600, day * DAY + 14 * 3600) for day in range(5)))
+    clock = PlantClock(datetime(2027, 1, 8, 6), "hours", (weekdays, weekdays))
+    promised = date(2027, 1, 9), datetime(2027, 1, 12, 12), None
+    plant = Plant(clock, promised, columns, "hours", undated=frozenset([2]))
+    return in_order(with_plant(shop, plant), objective="tardiness")
 
 
 def long_and_blocked(jobs):

@@ -8,12 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from gpusched.model.checking.checker import find_faults, words_for
+from gpusched.model.checking.reported_dates import ReportedClock, clock_faults, date_faults
 from gpusched.model.checking.reported_setups import Setup, setup_faults
 from gpusched.model.numbers.units import Exact, exact_text
 from gpusched.model.operations import Listing, Operations
+from gpusched.model.plant.calendar import Period
 from gpusched.model.problem import make_problem
 from gpusched.model.results.estimate import Estimate
-from gpusched.model.shop import Shop, ticks_of
+from gpusched.model.shop import Shop, plant_of, ticks_of
 from gpusched.support.wording import dashed, quoted
 
 
@@ -23,6 +25,7 @@ class Operation(NamedTuple):
     start: Exact
     end: Exact
     turn: int = 0  # orders those that take no time on one machine at one instant
+    dates: Period | None = None
 
 
 @dataclass(frozen=True)
@@ -39,16 +42,18 @@ class ReportedSchedule:
     then: str | None = None  # what broke the objective's ties
     then_value: Exact | None = None
     then_lower_bound: Exact | None = None  # for the schedules whose value is no worse
+    clock: ReportedClock | None = None
 
 
 def reported_faults(shop: Shop, reported: ReportedSchedule) -> Iterator[str]:
     """Yields a sentence for each fault. A schedule without one may still overstate its lower bound."""
     # Times are judged only once each is known to belong to one operation, and the bound only once they hold.
     shop = reported_shop(shop, reported)
-    if (yield from _any(_listing_faults(shop, reported))):
-        return
+    for faults in (clock_faults(plant_of(shop).clock, reported.clock), _listing_faults(shop, reported)):
+        if (yield from _any(faults)):
+            return
     table = reported_operations(shop, reported)
-    for stage in (_schedule_faults, _start_order_faults, _setup_faults, _bound_faults):
+    for stage in (_schedule_faults, _start_order_faults, _setup_faults, _date_faults, _bound_faults):
         if (yield from _any(stage(shop, reported, table))):
             return
 
@@ -120,7 +125,7 @@ def _listing_faults(shop: Shop, reported: ReportedSchedule) -> Iterator[str]:
 def reported_operations(shop: Shop, reported: ReportedSchedule) -> Operations:
     """In exact ticks. The reported schedule must list each operation once."""
     ticks, machine_numbers = ticks_of(shop), _numbering(shop.machines)
-    jobs, machines, start, end, turns = zip(*reported.operations, strict=True)
+    jobs, machines, start, end, turns, _ = zip(*reported.operations, strict=True)
     listing = Listing(
         np.array(job_numbers(shop, jobs)),
         np.array([machine_numbers[machine] for machine in machines]),
@@ -161,6 +166,12 @@ def _setup_faults(shop: Shop, reported: ReportedSchedule, table: Operations) -> 
         yield "The result lists setups, but the shop has none: give --setups as for solve."
     elif reported.setups is not None:
         yield from setup_faults(shop, table, reported.setups)
+
+
+def _date_faults(shop: Shop, reported: ReportedSchedule, table: Operations) -> Iterator[str]:
+    if clock := plant_of(shop).clock:
+        for what, entries in (("Operation", reported.operations), ("Setup", reported.setups or ())):
+            yield from date_faults(clock, what, ((each.start, each.end, each.dates) for each in entries))
 
 
 def _bound_faults(shop: Shop, reported: ReportedSchedule, table: Operations) -> Iterator[str]:

@@ -8,6 +8,7 @@ import numpy as np
 from gpusched.model.checking.checker import setup_times, successions, time_text
 from gpusched.model.numbers.units import Exact, exact_text
 from gpusched.model.operations import Operations
+from gpusched.model.plant.calendar import Period
 from gpusched.model.shop import Shop, ticks_of
 from gpusched.support.wording import quoted
 
@@ -18,13 +19,16 @@ class Setup(NamedTuple):
     next: str
     start: Exact
     end: Exact
+    dates: Period | None = None
 
 
 def setup_faults(shop: Shop, table: Operations, setups: Sequence[Setup]) -> Iterator[str]:
     """A setup may lie anywhere between its two jobs, and one that takes no time need not be listed."""
     ticks, changes = ticks_of(shop), _changes(shop, table)
     numbers = {machine: number for number, machine in enumerate(shop.machines)}
-    spans = np.array([setup[3:] for setup in setups], object).reshape(-1, 2).T * 10**ticks.decimals
+    spans = (
+        np.array([(setup.start, setup.end) for setup in setups], object).reshape(-1, 2).T * 10**ticks.decimals
+    )
     machines = np.array([numbers.get(setup.machine, 0) for setup in setups], np.int64)
     measured = zip(setups, *spans, ticks.variant.working_between(machines, *spans), strict=True)
     unlisted = dict(changes)
