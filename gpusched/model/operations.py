@@ -61,6 +61,14 @@ class Listing(NamedTuple):
     turn: Times  # among those that take no time on one machine at one instant, the least comes first
 
 
+class Planned(NamedTuple):
+    """Columns for the operations that an earlier plan gives a shop's jobs, sorted by their starts."""
+
+    job: Ints
+    machine: Ints  # `NO_MACHINE` for one that the shop does not have
+    start: Times  # Python integers, rounded down
+
+
 def operations_in(order: Ints, machines: Ints, *times: Times) -> Operations:
     """From tables [job, stage]: the machines, and one for each further column."""
     position, stage = np.nonzero(machines[order] != NO_MACHINE)

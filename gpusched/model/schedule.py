@@ -77,11 +77,6 @@ def moments_of(schedule: Schedule) -> Moments | None:
     return moments_up_to(plant_of(shop).clock, ticks_of(shop).decimals, schedule._operations.end.max())
 
 
-def job_starts(schedule: Schedule) -> Ints:
-    """When each job starts, in ticks."""
-    return schedule._operations.by_job(schedule._operations.start)[:, 0]
-
-
 def schedule_value(schedule: Schedule, problem: Problem) -> int:
     return problem.value_of(schedule._operations)
 

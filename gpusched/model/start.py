@@ -4,20 +4,19 @@ import logging
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from gpusched.errors import InputError
-from gpusched.model.checking.checker import find_faults
 from gpusched.model.checking.reported import ReportedSchedule, job_numbers, order_faults
-from gpusched.model.numbers.units import Exact, Ints
+from gpusched.model.earlier_plan import named_operations, planned_in
+from gpusched.model.numbers.units import Ints
 from gpusched.model.results.result import Result
-from gpusched.model.schedule import Schedule, job_starts, operations_of, schedule_of_solution
+from gpusched.model.schedule import Schedule
 from gpusched.model.shop import Shop, axes_of, ticks_of
-from gpusched.model.variant import with_starts
+from gpusched.model.variant import with_solutions
 from gpusched.support.wording import counted, dashed, listed, quoted
 
 logger = logging.getLogger("gpusched")
@@ -35,7 +34,7 @@ class Start:
 
 def match_start(shop: Shop, plan: GivenOrder, keep: int) -> Start:
     """Jobs are matched by name. `keep` counts in the plan, so a kept job that is gone frees no other."""
-    names, times = _read(shop, plan, "start")
+    names = _read(shop, plan, "start")
     numbers = {name: number for number, name in enumerate(shop.jobs)}
     for name, uses in Counter(names).most_common(1):
         if uses > 1:
@@ -55,7 +54,15 @@ def match_start(shop: Shop, plan: GivenOrder, keep: int) -> Start:
         logger.warning("Inserted %s that the start does not have: %s.", count, listed(new))
     _warn_of_lost_rules(shop, plan, "start")
     kept = sum(name in numbers for name in names[:keep])
-    return Start(np.array(planned + added), len(planned), kept, _planned_starts(shop, times, added))
+    return Start(np.array(planned + added), len(planned), kept, solution_of(shop, plan))
+
+
+def solution_of(shop: Shop, plan: object) -> Ints | None:
+    """For a shop with a `DecodedVariant`, the solution that follows the plan's own operations."""
+    variant = with_solutions(ticks_of(shop).variant)
+    if variant and (operations := named_operations(plan)):
+        return variant.solution_from(shop, planned_in(shop, operations))
+    return None
 
 
 def objective_of(plan: object) -> str | None:
@@ -70,24 +77,20 @@ def then_of(plan: object) -> str | None:
 
 def whole_order(shop: Shop, plan: GivenOrder) -> Ints:
     """The plan's order, which must hold exactly the shop's jobs."""
-    names, _ = _read(shop, plan, "order")
+    names = _read(shop, plan, "order")
     for fault in order_faults(shop, names):
         raise InputError(fault)
     _warn_of_lost_rules(shop, plan, "order")
     return np.array(job_numbers(shop, names), np.int64)
 
 
-def _read(shop: Shop, plan: Any, what: str) -> tuple[list[str], Mapping[str, Exact]]:
-    """The plan's jobs in order and, where a no-wait shop can use them, their starts in the user's units."""
+def _read(shop: Shop, plan: Any, what: str) -> list[str]:
+    """The plan's jobs in order."""
     plan = plan.schedule if isinstance(plan, Result) else plan
-    timed = with_starts(ticks_of(shop).variant) is not None
     if isinstance(plan, Schedule):
-        jobs, unit = plan.shop.jobs, 10 ** ticks_of(plan.shop).decimals
-        starts = zip(jobs, job_starts(plan).tolist(), strict=True) if timed else ()
-        return [jobs[job] for job in plan.order], {job: Fraction(start, unit) for job, start in starts}
+        return [plan.shop.jobs[job] for job in plan.order]
     if isinstance(plan, ReportedSchedule):
-        latest_first = sorted(plan.operations if timed else (), key=lambda each: -each.start)
-        return list(plan.order), {each.job: each.start for each in latest_first}
+        return list(plan.order)
     unordered = isinstance(plan, str | bytes | set | frozenset | Mapping)
     if unordered or not isinstance(plan, Iterable) or getattr(plan, "ndim", 1) != 1:
         kind = type(plan).__name__
@@ -101,7 +104,7 @@ def _read(shop: Shop, plan: Any, what: str) -> tuple[list[str], Mapping[str, Exa
         if len(given) < shop.num_jobs and not isinstance(plan, np.ndarray):
             raise InputError(f"{doubt}. Give names as text, such as '{given[0]}'.")
         logger.warning("%s. They were taken as counts: give names as text, or the result itself.", doubt)
-    return names, {}
+    return names
 
 
 def _warn_of_lost_rules(shop: Shop, plan: object, what: str) -> None:
@@ -136,23 +139,3 @@ def _name(shop: Shop, job: Any, what: str) -> str:
         numbers = f"a number from 0 to {shop.num_jobs - 1}"
         raise InputError(f"The {what} holds {job}, which is neither a name nor {numbers}.{advice}")
     return shop.jobs[int(job)]
-
-
-def _planned_starts(shop: Shop, times: Mapping[str, Exact], added: list[int]) -> Ints | None:
-    """The plan's own starts, with each added job as early as it fits; None if the jobs would collide."""
-    ticks = ticks_of(shop)
-    if not (variant := with_starts(ticks.variant)) or not times:
-        return None
-    planned = np.setdiff1d(np.arange(shop.num_jobs), added)
-    if any(shop.jobs[job] not in times for job in planned):
-        return None
-    # Rounding all starts down keeps every whole difference, and so every gap that the jobs need.
-    whole = [times[shop.jobs[job]] * 10**ticks.decimals // 1 for job in planned]
-    first = min(whole)
-    if max(whole) - first > ticks.horizon:
-        return None  # loading the order does better
-    starts = np.zeros(shop.num_jobs, np.int64)
-    starts[planned] = [start - first for start in whole]
-    schedule = schedule_of_solution(shop, variant.fitted(starts, added))
-    table = operations_of(schedule)
-    return None if any(find_faults(shop, "makespan", table, table.end.max())) else job_starts(schedule)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gpusched.errors import BackendError, InputError
 from gpusched.model.numbers.units import Ints
-from gpusched.model.operations import Listing, Operations, Times
+from gpusched.model.operations import Listing, Operations, Planned, Times
 
 if TYPE_CHECKING:
     from gpusched.model.numbers.ticks import Ticks
@@ -163,23 +163,22 @@ class DecodedVariant(Variant):
     @abstractmethod
     def from_solution(self, ticks: "Ticks", solution: Ints) -> Operations: ...
 
-    def timetable(self, ticks: "Ticks", order: Ints) -> Operations:
-        return self.from_solution(ticks, self.decode(order))
-
-
-class StartsVariant(DecodedVariant):
-    """A variant whose solution is each job's start."""
+    @abstractmethod
+    def solution_from(self, shop: "Shop", planned: Planned) -> Ints | None:
+        """The solution that follows an earlier plan, and adds what that lacks. None if there is none."""
 
     @abstractmethod
-    def fitted(self, starts: Ints, jobs: list[int]) -> Ints:
-        """The starts with each of these jobs in turn as early as it fits, and the others where they are."""
+    def stored(self, shop: "Shop", table: Operations) -> dict[str, Any]:
+        """What a comparison's record must hold for `restored`, besides the "order" of the jobs by name."""
+
+    @abstractmethod
+    def restored(self, shop: "Shop", record: Mapping[str, Any]) -> Ints:
+        """The solution in a record. A damaged one raises `KeyError`, `TypeError` or `ValueError`."""
+
+    def timetable(self, ticks: "Ticks", order: Ints) -> Operations:
+        return self.from_solution(ticks, self.decode(order))
 
 
 def with_solutions(variant: Variant) -> DecodedVariant | None:
     """The variant itself, if it has schedules that no order stands for."""
     return variant if isinstance(variant, DecodedVariant) else None
-
-
-def with_starts(variant: Variant) -> StartsVariant | None:
-    """The variant itself, if its schedules are given by starts."""
-    return variant if isinstance(variant, StartsVariant) else None

@@ -12,6 +12,7 @@ import pytest
 
 import gpusched as gs
 from tests import oracle
+from tests.search.test_hybrid_start import undecodable
 from tests.shops import random_job_shop, random_shop
 
 pytest.importorskip("distributed")
@@ -246,6 +247,14 @@ def test_islands_take_the_objective_and_the_tie_break_from_the_start(cluster):
     assert (result.value, result.schedule.end.max()) == min(values) < (start.value, start.schedule.end.max())
     assert (result.then, result.optimal) == ("makespan", True)
     assert len({step.value for step in result.history}) == len(result.history)
+
+
+def test_islands_hand_on_a_hybrid_schedule_that_no_order_stands_for(cluster):
+    start = undecodable()
+    shop = start.shop
+    islands = Coordinator(shop, None, cluster=cluster.address, start=start, iterations=8, **ANNEALING)
+    assert islands.solve().value == 3 < gs.solve(shop, iterations=8, **ANNEALING).value
+    assert {outcome.found.value for outcome in islands.outcomes.values()} == {3}
 
 
 def test_a_start_outlasts_a_time_limit_too_short_for_any_search(cluster):

@@ -13,15 +13,9 @@ from gpusched.model.checking.reported import job_numbers
 from gpusched.model.numbers.units import exact_text, number_in_units, read_number
 from gpusched.model.results.comparison import ComparedRun
 from gpusched.model.results.result import Result, score_of
-from gpusched.model.schedule import (
-    Schedule,
-    earliest_schedule,
-    job_starts,
-    operations_of,
-    schedule_of_solution,
-)
+from gpusched.model.schedule import Schedule, earliest_schedule, operations_of, schedule_of_solution
 from gpusched.model.shop import Shop, ticks_of
-from gpusched.model.variant import with_starts
+from gpusched.model.variant import with_solutions
 from gpusched.study.pools.version import code_digest
 
 Record = Mapping[str, Any]
@@ -38,9 +32,8 @@ def record_of(result: Result, method: str, seconds: float) -> Record:
         "uncertain_value": result.uncertain and float(result.uncertain.value),
         "order": [shop.jobs[job] for job in result.order],
     }
-    if with_starts(ticks_of(shop).variant):
-        starts = job_starts(result.schedule)[result.order].tolist()
-        record["starts"] = [exact_text(start, score.decimals) for start in starts]
+    if variant := with_solutions(ticks_of(shop).variant):
+        record |= variant.stored(shop, operations_of(result.schedule))
     record |= {name: kind(getattr(result, name)) for name, kind in _FACTS.items()}
     return record | {"seconds": round(seconds, 6), "stopped_by": result.stopped_by, "code": code_digest()}
 
@@ -65,10 +58,6 @@ def checked_run(record: Record, shop: Shop, objective: str, /, **labels: Any) ->
 
 
 def _schedule(record: Record, shop: Shop) -> Schedule:
-    ticks = ticks_of(shop)
-    if not with_starts(ticks.variant):
-        return earliest_schedule(shop, job_numbers(shop, record["order"]))
-    starts = dict(zip(record["order"], record["starts"], strict=True))
-    return schedule_of_solution(
-        shop, [int(read_number(starts[job]) * 10**ticks.decimals) for job in shop.jobs]
-    )
+    if variant := with_solutions(ticks_of(shop).variant):
+        return schedule_of_solution(shop, variant.restored(shop, record))
+    return earliest_schedule(shop, job_numbers(shop, record["order"]))

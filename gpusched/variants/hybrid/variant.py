@@ -9,11 +9,11 @@ import numpy as np
 from gpusched.errors import unknown
 from gpusched.model.numbers.ticks import Ticks
 from gpusched.model.numbers.units import Ints
-from gpusched.model.operations import NO_MACHINE, Listing, Operations, Times, operations_in
+from gpusched.model.operations import NO_MACHINE, Listing, Operations, Planned, Times, operations_in
 from gpusched.model.problem import Problem
 from gpusched.model.shop import Shop
 from gpusched.model.variant import Capability, DecodedVariant, Variant
-from gpusched.variants.hybrid import bounds, checks
+from gpusched.variants.hybrid import bounds, checks, plans
 from gpusched.variants.hybrid.decoding import DECODERS, PERMUTATION, Decoder
 from gpusched.variants.hybrid.line import Line
 from gpusched.variants.hybrid.listing import from_listing
@@ -82,6 +82,20 @@ class Hybrid(DecodedVariant):
 
     def visit_faults(self, shop: Shop, jobs: Ints, machines: Ints) -> Iterator[str]:
         return checks.visit_faults(shop, self.line, jobs, machines)
+
+    def solution_from(self, shop: Shop, planned: Planned) -> Ints:
+        return plans.solution_from(shop, self.line, planned)
+
+    def stored(self, shop: Shop, table: Operations) -> dict[str, Any]:
+        assert table.position is not None
+        rank = np.argsort(table.position)
+        sequences = (table.job[rank][table.machine[rank] == k] for k in range(shop.num_machines))
+        return {"sequences": [[shop.jobs[job] for job in jobs] for jobs in sequences]}
+
+    def restored(self, shop: Shop, record: Mapping[str, Any]) -> Ints:
+        numbers = {name: number for number, name in enumerate(shop.jobs)}
+        sequences = [[numbers[job] for job in jobs] for jobs in record["sequences"]]
+        return plans.solution_of_sequences(self.line, sequences)
 
     def duration_faults(self, shop: Shop, table: Operations) -> Iterator[str]:
         return checks.duration_faults(shop, self.line, table)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from gpusched.model.numbers.units import Ints
-from gpusched.model.operations import NO_MACHINE
+from gpusched.model.operations import NO_MACHINE, Planned
 from gpusched.variants.no_wait.routes import Routes
 
 MAX_CLASHES = 2 * 10**6  # pairs of operations on one machine
@@ -23,6 +23,19 @@ def feasible(routes: Routes, starts: Ints) -> bool:
     rank = np.lexsort((ends, begins, machines))
     apart = (machines[rank[1:]] != machines[rank[:-1]]) | (begins[rank[1:]] >= ends[rank[:-1]])
     return bool(apart.all() and starts.min() >= 0)
+
+
+def as_planned(routes: Routes, planned: Planned) -> Ints | None:
+    """A plan's own starts, with each other job as early as it fits; None if the jobs would collide."""
+    jobs, firsts = np.unique(planned.job, return_index=True)
+    # The starts were all rounded down, which keeps every whole difference and so every gap that jobs need.
+    own = planned.start[firsts]
+    if not len(jobs) or own.max() - own.min() > routes.lengths.sum():
+        return None  # loading the order does better
+    starts = np.zeros(len(routes.times), np.int64)
+    starts[jobs] = own - own.min()
+    starts = routes.fitted(starts, np.setdiff1d(np.arange(len(starts)), jobs).tolist())
+    return starts if feasible(routes, starts) else None
 
 
 def in_sequence(routes: Routes, blocks: list[tuple[Ints, Ints]]) -> Ints:

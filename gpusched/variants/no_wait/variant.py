@@ -9,19 +9,19 @@ import numpy as np
 from gpusched.errors import unknown
 from gpusched.model.checking.checker import handovers, machine_faults, successions, words_for
 from gpusched.model.numbers.ticks import Ticks
-from gpusched.model.numbers.units import Ints
+from gpusched.model.numbers.units import Ints, exact_text, read_number
 from gpusched.model.objectives.makespan import one_machine_makespan
-from gpusched.model.operations import NO_MACHINE, Operations, Times, operations_in
+from gpusched.model.operations import NO_MACHINE, Operations, Planned, Times, operations_in
 from gpusched.model.problem import Problem
-from gpusched.model.shop import Shop
-from gpusched.model.variant import Capability, Rule, StartsVariant, Variant
+from gpusched.model.shop import Shop, ticks_of
+from gpusched.model.variant import Capability, DecodedVariant, Rule, Variant
 from gpusched.variants.fixed_routes import FixedRoutes
 from gpusched.variants.no_wait.routes import DECODERS, PSEUDO_ACTIVE_REVERSE, SUPER_ACTIVE, Routes
-from gpusched.variants.no_wait.starts import one_by_one
+from gpusched.variants.no_wait.starts import as_planned, one_by_one
 
 
 @dataclass(frozen=True, eq=False)
-class NoWait(StartsVariant, FixedRoutes):
+class NoWait(DecodedVariant, FixedRoutes):
     routes: Routes
     decoder: str = SUPER_ACTIVE
 
@@ -83,8 +83,19 @@ class NoWait(StartsVariant, FixedRoutes):
     def quick_solution(self) -> Ints:
         return one_by_one(self.routes)
 
-    def fitted(self, starts: Ints, jobs: list[int]) -> Ints:
-        return self.routes.fitted(starts, jobs)
+    def solution_from(self, shop: Shop, planned: Planned) -> Ints | None:
+        return as_planned(self.routes, planned)
+
+    def stored(self, shop: Shop, table: Operations) -> dict[str, Any]:
+        starts, decimals = table.start[table.firsts].tolist(), ticks_of(shop).decimals
+        return {"starts": [exact_text(start, decimals) for start in starts]}
+
+    def restored(self, shop: Shop, record: Mapping[str, Any]) -> Ints:
+        starts, unit = (
+            dict(zip(record["order"], record["starts"], strict=True)),
+            10 ** ticks_of(shop).decimals,
+        )
+        return np.array([int(read_number(starts[job]) * unit) for job in shop.jobs], np.int64)
 
     def from_solution(self, ticks: Ticks, solution: Ints) -> Operations:
         end = solution[:, None] + ticks.times.cumsum(axis=1)
