@@ -6,6 +6,7 @@ from gpusched.backends.cuda.beam.tree import tree_of
 from gpusched.backends.cuda.device.kernels import KERNELS, MAX_WARPS, STATIC_SHARED_BYTES, WARP, Kernel
 from gpusched.backends.cuda.launch.layout import lay_out
 from gpusched.model.problem import make_problem
+from gpusched.variants.hybrid.samples import sample_hybrid
 from gpusched.variants.no_wait.samples import sample_no_wait
 from gpusched.variants.permutation.samples import sample_problem
 from gpusched.variants.uncertain.samples import sample_scenarios
@@ -45,6 +46,10 @@ def some_kernels(wanted, problem):
 def setups_kernels(wanted, objective, machines, **options):
     """Of a shop with setups and no-idle machines."""
     return some_kernels(wanted, sample_problem(objective, 9, machines, no_idle=True, **options))
+
+
+def crowded_hybrid(widths, **options):
+    return sample_hybrid("max-tardiness", 3, widths, setups=True, downtime=True, **options)
 
 
 # Each goal, width and memory, at the sizes that press hardest on the registers.
@@ -91,6 +96,12 @@ GROUPS = {
         *some_kernels({("evaluate", 1), ("greedy", WARP)}, sample_no_wait(3, 3, unit=2**32)),
         *some_kernels({("walk", 1, "Tabu")}, sample_no_wait(3, 3, chained=True, unit=2**32)),
     ],
+    "hybrid": [
+        *some_kernels({("scan", 1)}, sample_hybrid("tardiness", 3, [4] * 8, setups=True)),
+        *some_kernels({("evaluate", 1)}, crowded_hybrid([2, 2], decoder="dispatch", unit=2**32)),
+    ],
+    "hybrid, 32 machines": some_kernels({("greedy", 1)}, crowded_hybrid([4] * 8)),
+    "hybrid, 16 machines in 64 bits": some_kernels({("greedy", 1)}, crowded_hybrid([16], unit=2**32)),
     "scenarios": [
         *some_kernels(
             {("greedy", WARP)}, sample_scenarios("makespan", 3, 3, WARP, RiskMeasure.SUM, unit=2**32)
@@ -107,6 +118,7 @@ EVERYDAY_GROUPS = [
     "setups, 32 machines",
     "blocking, 32 machines",
     "no-wait",
+    "hybrid",
     "scenarios",
 ]
 

@@ -13,6 +13,8 @@ from gpusched.model.problem import make_problem
 from gpusched.model.variant import Capability
 from gpusched.support.resources import shipped
 from gpusched.variants.blocking.cuda import RULES
+from gpusched.variants.hybrid.cuda import DECODER_NUMBERS, WORD_BITS
+from gpusched.variants.hybrid.samples import sample_hybrid
 from gpusched.variants.no_wait.cuda import NoWaitLayout
 from gpusched.variants.no_wait.samples import sample_no_wait
 from gpusched.variants.permutation.samples import sample_problem
@@ -68,7 +70,9 @@ def test_kernels_take_the_declared_parameters():
 
 def test_structs_are_laid_out_as_their_records():
     kinds = [kind for kernel in every_kernel() for kind in kernel.parameters().values()]
-    structs = set(structs_within([*kinds, *(layout.struct for layout in WholeLayout.__subclasses__())]))
+    structs = set(
+        structs_within(["LineHeader", *kinds, *(layout.struct for layout in WholeLayout.__subclasses__())])
+    )
     assert {"Batch", "Progress", "RiskMeasure", NoWaitLayout.struct, ScenarioLayout.struct} <= structs
     claims = [f"sizeof({struct}) == {dtype_of(struct).itemsize}" for struct in structs]
     for struct in structs:
@@ -100,6 +104,16 @@ def test_a_blocking_shop_is_laid_out_as_its_header(machines, longest):
 def test_a_chained_front_has_the_size_that_the_host_allocates():
     layouts = (lay_out(sample_no_wait(3, 3, chained=True, unit=unit)) for unit in (1, 2**32))
     require_true(f"sizeof({layout.shop(False)}::Front) == {layout.front_bytes}" for layout in layouts)
+
+
+def test_a_hybrid_shop_has_the_sizes_and_constants_that_the_host_assumes():
+    layouts = [
+        lay_out(sample_hybrid("makespan", 3, [m], unit=unit)) for m in (1, 3, 4) for unit in (1, 2**32)
+    ]
+    claims = [f"sizeof({layout.shop(False)}::Front) == {layout.front_bytes}" for layout in layouts]
+    claims += [f"{name.upper()} == {number}" for name, number in DECODER_NUMBERS.items()]
+    stages = lay_out(sample_hybrid("makespan", 3, [1, 1], decoder="arrival")).shop(False)
+    require_true([*claims, f"{stages}::WORD_BITS == {WORD_BITS}"])
 
 
 def test_constants_agree():

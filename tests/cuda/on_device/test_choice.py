@@ -173,7 +173,7 @@ def test_doctor_runs_every_kernel(machine, capsys):
     assert main(["doctor", "--device", "1"]) == 0
     report = capsys.readouterr().out
     assert "GPU 1     Pretend GPU, sm_75, 3 processors, 64 KB" in report
-    assert report.count("operations equal the CPU's") == 13
+    assert report.count("operations equal the CPU's") == 15
     assert report.count("setups and no-idle machines") == 2
     assert {launch.kernel.partition("<")[0] for launch in machine.launches} == set(KERNELS)
 
