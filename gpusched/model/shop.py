@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from gpusched.errors import InputError
 from gpusched.model.arguments.cells import Table, cells_of, shape_text
 from gpusched.model.arguments.families import Families, read_families
-from gpusched.model.arguments.labels import Axis, aligned
+from gpusched.model.arguments.labels import Axis, aligned, is_labelled
 from gpusched.model.numbers.rounding import PLACES, Reader, has_room
 from gpusched.model.numbers.ticks import Ticks
 from gpusched.model.numbers.units import Decimals, Ints, Numbers, in_units, read_number, read_only
@@ -220,14 +220,17 @@ class Shop:
 
     def _family_setup_cells(self, values: Table, families: Families) -> NDArray[Any]:
         """The diagonal counts, since two jobs of a family may follow each other."""
-        cells = cells_of(aligned(values, "setups", self._machines, families.axis, families.axis))
+        tables = aligned(values, "setups", self._machines)
+        is_series = is_labelled(tables) and tables.ndim == 1
+        self._families, tables = families.matched(list(tables) if is_series else tables, self._jobs)
+        cells = cells_of(tables)
         if cells.ndim != 3 or len(cells) != self.num_machines or cells.shape[1] != cells.shape[2]:
             given = shape_text(cells) or "no table with rows of one length"
             raise InputError(
                 f"The setups must be a square table for each of the {self.num_machines} machines, "
                 f"as [machine][previous family][next family], but got {given}."
             )
-        families.require_rows(cells.shape[1], self._jobs)
+        self._families.require_rows(cells.shape[1], self._jobs)
         return cells.copy()
 
     def _setup_name(self, k: int, i: int, j: int) -> str:

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpusched.errors import InputError
-from gpusched.model.arguments.labels import Axis, aligned
+from gpusched.model.arguments.cells import cells_of
+from gpusched.model.arguments.labels import Axis, aligned, square_labels
 from gpusched.model.numbers.units import Ints, read_only
 from gpusched.support.wording import counted, listed, quoted
 
@@ -24,9 +25,32 @@ class Families(NamedTuple):
     def name(self, number: int) -> str:
         return self.names[number] if self.names else str(number)
 
-    @property
-    def axis(self) -> Axis | None:
-        return Axis("family", self.names, self.names) if self.names else None
+    def matched(self, tables: Any, jobs: Axis) -> "tuple[Families, Any]":
+        """The families and each machine's table of setups, with pandas frames cut down to those by label.
+
+        Numbers that label the frames are names from then on, since they need not count from 0.
+        """
+        if not isinstance(tables, list | tuple):
+            return self, tables
+        labels = [square_labels(table) for table in tables]
+        if not any(each and (self.names or all(map(str.isdigit, each[0]))) for each in labels):
+            return self, tables
+        named, matched = read_families(list(map(str, self.labels)), jobs), []
+        for table, own in zip(tables, labels, strict=True):
+            cells = cells_of(table)
+            if cells.ndim == 2 and (own or not self.names):
+                axes = own or [tuple(map(str, range(size))) for size in cells.shape]
+                cells = cells[np.ix_(*(named._places(keys, jobs) for keys in axes))]
+            matched.append(cells if cells.ndim == 2 else table)
+        return named, matched
+
+    def _places(self, keys: tuple[str, ...], jobs: Axis) -> list[int]:
+        for name in self.names or ():
+            if (uses := keys.count(name)) != 1:
+                family = f"Family {quoted(name)} of job {jobs.names[self.labels.index(name)]}"
+                fault = f"stands {uses} times in the" if uses else "has no"
+                raise InputError(f"{family} {fault} setups: their labels are {listed(keys)}.")
+        return [keys.index(name) for name in self.names or ()]
 
     def require_rows(self, rows: int, jobs: Axis) -> None:
         """Refuses a table of setups that lacks a family, or whose rows cannot be told apart."""

@@ -91,6 +91,17 @@ def indexes_of(table: Any) -> tuple[Any, Any]:
     return None, None
 
 
+def square_labels(table: Any) -> tuple[tuple[str, ...], tuple[str, ...]] | None:
+    """The labels of a frame's rows and of its columns, if it has any. Either may stand for both."""
+    if not is_labelled(table) or table.ndim != 2 or all(map(is_default, table.axes)):
+        return None
+    rows, columns = map(_keys, table.axes)
+    if len(rows) == len(columns) and set(rows) != set(columns):
+        rows = columns if is_default(table.index) else rows
+        columns = rows if is_default(table.columns) else columns
+    return rows, columns
+
+
 def axis_of(what: str, count: int, given: Iterable[object] | None, index: Any = None) -> Axis:
     """The jobs or machines of a table with this pandas index, under the `given` names if there are any.
 

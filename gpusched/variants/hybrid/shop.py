@@ -1,5 +1,6 @@
 """The public `HybridFlowShop`."""
 
+import sys
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby, pairwise
 from typing import Any
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from gpusched.errors import InputError
 from gpusched.model.arguments.cells import Table, cells_of, is_row, uneven_row
 from gpusched.model.arguments.families import read_labels
-from gpusched.model.arguments.labels import aligned, axis_of, indexes_of, warn_of_other_columns
+from gpusched.model.arguments.labels import aligned, axis_of, indexes_of, is_labelled, warn_of_other_columns
 from gpusched.model.numbers.rounding import Reader
 from gpusched.model.numbers.ticks import fitting
 from gpusched.model.numbers.units import Ints, in_units, read_only
@@ -25,6 +26,16 @@ from gpusched.variants.permutation.variant import Permutation
 MAX_HORIZON = 2**60  # searches add a few times, each of which can be as late as the horizon
 
 Number = int | float
+
+_LACKS = {
+    "no_wait": "the no-wait rule",
+    "no_idle": "no-idle machines",
+    "blocking": "blocking machines",
+    **{
+        key: f"`{key}`: give `risk` a spread, or scenarios of your own"
+        for key in ("deviations", "low", "high")
+    },
+}
 
 
 class HybridFlowShop(Shop):
@@ -69,7 +80,9 @@ class HybridFlowShop(Shop):
         jobs: Iterable[object] | None = None,
         machines: Iterable[object] | None = None,
         name: str = "shop",
+        **refused: object,
     ) -> None:
+        _refuse(refused)
         cells = cells_of(times)
         if cells.ndim != 2 or not cells.size:
             raise InputError(
@@ -87,10 +100,16 @@ class HybridFlowShop(Shop):
         self._usable = np.array([cell is not None for cell in cells.flat]).reshape(cells.shape)
         for job in np.flatnonzero(~self._usable.any(axis=1))[:1]:
             raise InputError(f"Job {self.jobs[job]} has no time on any machine.")
+        for job, machine in np.argwhere(_not_a_number(cells))[:1]:
+            raise InputError(
+                f"The time of job {self.jobs[job]} on machine {self.machines[machine]} is NaN: give None "
+                'where a job cannot use a machine, or read a frame with gs.load(frame, blanks="skip").'
+            )
         self._stop_owners, self._stop_cells = self._stops(
             [[]] * self.num_machines if downtime is None else downtime
         )
-        self._take(self._tables(np.where(self._usable, cells, 0), due, weights, release, setups, families))
+        cells = cells if self._usable.all() else np.where(self._usable, cells, 0)
+        self._take(self._tables(cells, due, weights, release, setups, families))
 
     def _stage_labels(self, given: Iterable[object]) -> tuple[int | str, ...]:
         labels = read_labels(aligned(given, "stages", self._machines), "stage", self._machines)
@@ -113,10 +132,8 @@ class HybridFlowShop(Shop):
         given = aligned(given, "downtime", self._machines)
         lists = _items(given)
         if lists is None or len(lists) != self.num_machines:
-            machines, found = (
-                counted(self.num_machines, "machine"),
-                "no list" if lists is None else len(lists),
-            )
+            machines = counted(self.num_machines, "machine")
+            found = "no list" if lists is None else len(lists)
             raise InputError(f"The downtime needs a list of stops for each of {machines}, but got {found}.")
         owners, cells = [], []
         for machine, stops in enumerate(lists):
@@ -198,8 +215,28 @@ def stage_names(shop: HybridFlowShop) -> list[str]:
     return [str(label) for label, _ in groupby(shop.stages)]
 
 
-def _items(given: object) -> list[Any] | None:
-    """None for what is no list."""
+def _refuse(keywords: Mapping[str, object]) -> None:
+    """Those of other shops get a reason, and any others Python's own error."""
+    for key, value in keywords.items():
+        if key not in _LACKS:
+            raise TypeError(f"HybridFlowShop() got an unexpected keyword argument {key!r}")
+        if value is not None and value is not False:
+            raise InputError(f"A hybrid flow shop cannot have {_LACKS[key]}.")
+
+
+def _not_a_number(cells: NDArray[Any]) -> NDArray[np.bool_]:
+    """Which cells are NaN or the NA of pandas, either of which it puts in place of None."""
+    missing = getattr(sys.modules.get("pandas"), "NA", ...)
+    flags = [
+        cell is missing or (isinstance(cell, float | np.floating) and cell != cell) for cell in cells.flat
+    ]
+    return np.reshape(flags, cells.shape)
+
+
+def _items(given: Any) -> list[Any] | None:
+    """None for what is no list. A frame is a list of its rows."""
+    if is_labelled(given) and given.ndim == 2:
+        return list(given.itertuples(index=False))
     if isinstance(given, str | bytes | set | frozenset | Mapping) or not isinstance(given, Iterable):
         return None
     return list(given) if getattr(given, "ndim", 1) else None
