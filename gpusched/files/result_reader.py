@@ -1,7 +1,5 @@
 """Reads a JSON result exactly, and trusts nothing in it."""
 
-import json
-from collections import Counter
 from contextlib import suppress
 from datetime import datetime
 from decimal import Decimal
@@ -10,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from gpusched.errors import InputError, unknown
+from gpusched.files.json_text import parse_json
 from gpusched.files.limits import MAX_BYTES
 from gpusched.files.result_writer import RESULT_FORMAT
 from gpusched.files.text import blaming, decode, read_bytes
@@ -56,27 +55,7 @@ def read_document(path: Path, shop: Shop) -> Any:
         data = read_bytes(path, MAX_BYTES + room)
         if path.suffix.lower() != ".json" and b"{" not in data[:64]:
             raise InputError("This is no result file: give the one that -o plan.json writes.")
-        return _parse(decode(data))
-
-
-def _parse(text: str) -> object:
-    try:
-        return json.loads(text, parse_float=Decimal, object_pairs_hook=without_repeats)
-    except json.JSONDecodeError as fault:
-        raise InputError(f"Line {fault.lineno} is not JSON, so this is no result ({fault.msg}).") from None
-    except InputError:
-        raise
-    except (ValueError, ArithmeticError, RecursionError):
-        raise InputError("The file is no result: it is nested too deeply or a number is too long.") from None
-
-
-def without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
-    """Readers disagree on which of two equal keys counts, so a check of either would prove nothing."""
-    members = dict(pairs)
-    if len(members) < len(pairs):
-        repeated = Counter(key for key, _ in pairs).most_common(1)[0][0]
-        raise InputError(f"The key {quoted(repeated)} appears twice in one object.")
-    return members
+        return parse_json(decode(data), "result")
 
 
 def reported_in(document: object) -> ReportedSchedule:

@@ -96,7 +96,7 @@ def _opened(source: Source) -> Iterator[tuple[bytes | DataFrame, bool]]:
 def _is_json(text: str, source: Source) -> bool:
     """Under a name that says so, even spoilt JSON is taken for JSON."""
     is_named = str(source).lower().endswith(".json")
-    return _JSON.match(text) is not None or (is_named and text.lstrip().startswith(("{", "[")))
+    return _JSON.match(text) is not None or (is_named and ("{" in text or text.lstrip().startswith("[")))
 
 
 def _read_json(text: str, options: ReadOptions, stem: str) -> Shop:

@@ -88,6 +88,7 @@ def test_keywords_give_job_data_and_setups(load):
 def test_a_first_row_that_equals_the_sizes_is_told_from_them_by_counting(load):
     heading, rows = "jobs = 3\nmachines = 2\ntimes =\n", "7 4\n3 9\n"
     assert load(f"{heading}3 2\n{rows}").times.tolist() == [[3, 2], [7, 4], [3, 9]]
+    assert load(f"{heading}2 3\n{rows}6 2\n", rows="jobs").num_jobs == 3
     assert load(f"{heading}3 2\n{rows}6 2\n").times.tolist() == [[7, 4], [3, 9], [6, 2]]
 
 

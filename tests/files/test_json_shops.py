@@ -73,7 +73,7 @@ def test_decimals_are_exact_and_computed_ones_are_rounded_to_fit(load):
         ),
         ('{"times": [[1]], "due": [1], "due": [2]}', {}, "'due' appears twice"),
         ('{"due": [1]}', {}, "lacks the key 'times'"),
-        ('{"times": [[1, NaN]], "stages": [0, 0]}', {}, "job 1 on machine 2 is not finite"),
+        ('{"times": [[1, NaN]], "stages": [0, 0]}', {}, "job 1 on machine 2 is NaN"),
         ('{"times": [[true]]}', {}, "not a number"),
         ('{"times": [[1]], "jobs": [["A"]]}', {}, "'jobs' must hold a list of names"),
         ('{"times": [[1]], "plant": {"unit": "ells"}}', {}, "'plant' is not as it was saved"),
@@ -82,7 +82,9 @@ def test_decimals_are_exact_and_computed_ones_are_rounded_to_fit(load):
             {},
             "'plant' is not as it was saved",
         ),
-        ("{\n'times': [[1]]}", {}, "Line 2, column 1 is not JSON"),
+        ("{\n'times': [[1]]}", {}, "Line 2 is not JSON, so this is no shop .*column 1"),
+        ('// exported\n{"times": [[1]]}', {}, "Line 1 is not JSON"),
+        ('{"times": [[1, 2]], "stages": ["Cut", "cut "]}', {}, "'Cut' and 'cut ' differ only in spelling"),
         ("[[1, 2], [3, 4]]", {}, "is one object"),
         ("1 1\n5\n", {"format": "json"}, "is not JSON"),
         ('{"times": [[1]]}', {"rows": "machines"}, "always has a row per job"),
@@ -94,6 +96,13 @@ def test_decimals_are_exact_and_computed_ones_are_rounded_to_fit(load):
 def test_refusals_name_their_cause(load, text, options, cause):
     with pytest.raises(gs.InputError, match=cause):
         load(text, "shop.json", **options)
+
+
+def test_family_numbers_in_quotes_are_questioned(load, caplog):
+    load(json.dumps(FAMILIES | {"families": ["0", "1", "2"]}))
+    assert not caplog.text
+    load(json.dumps(FAMILIES | {"families": ["2", "0", "1"]}))
+    assert "rows follow their first use: 2, 0, 1" in caplog.text
 
 
 def test_a_result_is_no_shop(tmp_path):

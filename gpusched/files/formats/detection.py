@@ -79,8 +79,9 @@ def _by_shape(lines: Lines, no_wait: bool) -> Format:
         return HYBRID
     if is_indexed(sizes, body) and (m > 1 or len(body) >= 3 * n):
         return INDEXED
+    is_whole = widths == [n] + [m] * n or (n == 1 and count == 2 * m)  # as due-first, or as wrapped pairs
     for layout in (MATRIX, PAIRS):
-        if widths != [n] + [m] * n and is_series(lines, pairs=layout is PAIRS):
+        if not is_whole and is_series(lines, pairs=layout is PAIRS):
             return layout
     if 1 < n <= len(body) // 2 and count != 2 * n * m and _has_setups(body, n, m):
         return SETUPS_LAST

@@ -45,7 +45,8 @@ def has_keywords(lines: Lines, worded: Lines) -> bool:
     if not all(sizes):
         return False
     block = list(takewhile(Line.starts_with_number, lines[first_numbers(lines) :]))
-    if " ".join(line.text for line in block[:2]).split()[:2] != sizes or not all(map(_SIZE.fullmatch, sizes)):
+    first = " ".join(line.text for line in block[:2]).split()[:2]
+    if sorted(first) != sorted(sizes) or not all(map(_SIZE.fullmatch, sizes)):
         return True
     return count_numbers(block) <= int(sizes[0]) * int(sizes[1])
 

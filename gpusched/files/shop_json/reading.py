@@ -1,7 +1,8 @@
 """From JSON to a `FlowShop`, a `HybridFlowShop` or a `NoWaitJobShop`, whichever its keys call for."""
 
-import json
+import logging
 import re
+import unicodedata
 from collections.abc import Callable
 from decimal import Decimal
 from difflib import get_close_matches
@@ -9,14 +10,16 @@ from inspect import signature
 from typing import Any
 
 from gpusched.errors import InputError
+from gpusched.files.json_text import parse_json
 from gpusched.files.limits import MAX_OPERATIONS, MAX_SETUPS, require_within_limits
-from gpusched.files.result_reader import without_repeats
 from gpusched.files.shop_json.plant import plant_from
 from gpusched.model.shop import Shop, with_plant
-from gpusched.support.wording import quoted
+from gpusched.support.wording import listed, quoted
 from gpusched.variants.flow_shop import FlowShop
 from gpusched.variants.hybrid.shop import HybridFlowShop
 from gpusched.variants.no_wait.shop import NoWaitJobShop
+
+logger = logging.getLogger("gpusched")
 
 PLANT = "plant"  # the one key that is no keyword
 
@@ -28,13 +31,15 @@ _KINDS: dict[Callable[..., Shop], str] = {
 }
 
 
-def keywords_of(kind: Callable[..., Shop]) -> list[str]:
+def _keywords_of(kind: Callable[..., Shop]) -> list[str]:
     return list(signature(kind).parameters)
 
 
 def read_json_shop(text: str, name: str) -> Shop:
     """`name` is for a shop that gives none. A key that holds null counts as absent."""
-    document = _parse(text)
+    if text.count(",") > _MOST_NUMBERS:
+        raise InputError(f"The file has more than the limit of {_MOST_NUMBERS:,} numbers.")
+    document = parse_json(text, "shop", _number)
     if not isinstance(document, dict):
         raise InputError('A shop in JSON is one object, such as {"times": [[7, 4], [3, 9]]}.')
     if written := re.match("gpusched-(result|comparison)/", str(document.get("format"))):
@@ -44,20 +49,8 @@ def read_json_shop(text: str, name: str) -> Shop:
     plant, kind = keywords.pop(PLANT, None), _kind_of(keywords)
     _check(keywords, kind)
     shop = kind(**keywords)
+    _question_labels(shop)
     return shop if plant is None else with_plant(shop, plant_from(plant, shop))
-
-
-def _parse(text: str) -> object:
-    if text.count(",") > _MOST_NUMBERS:
-        raise InputError(f"The file has more than the limit of {_MOST_NUMBERS:,} numbers.")
-    try:
-        return json.loads(text, parse_float=_number, object_pairs_hook=without_repeats)
-    except json.JSONDecodeError as fault:
-        raise InputError(f"Line {fault.lineno}, column {fault.colno} is not JSON ({fault.msg}).") from None
-    except InputError:
-        raise
-    except (ValueError, ArithmeticError, RecursionError):
-        raise InputError("The file is nested too deeply, or a number is too long.") from None
 
 
 def _number(digits: str) -> float | Decimal:
@@ -66,9 +59,9 @@ def _number(digits: str) -> float | Decimal:
 
 
 def _refuse_unknown_keys(document: dict[str, Any]) -> None:
-    known = list(dict.fromkeys(key for kind in _KINDS for key in keywords_of(kind)))
+    known = list(dict.fromkeys(key for kind in _KINDS for key in _keywords_of(kind)))
     for key in (key for key in document if key not in (*known, PLANT)):
-        close = get_close_matches(key.lower()[:40], known, 1, 0.5)
+        close = get_close_matches(key.lower()[:40], known, 1, 0.7)
         advice = f"did you mean {close[0]!r}?" if close else f"the keys are {', '.join(known)}."
         raise InputError(f"A shop has no key {quoted(key)}: {advice}")
 
@@ -82,7 +75,7 @@ def _kind_of(keywords: dict[str, Any]) -> Callable[..., Shop]:
 
 def _check(keywords: dict[str, Any], kind: Callable[..., Shop]) -> None:
     """Checks what the class itself would not: the keys, the file's limits, and that names are text."""
-    table, *others = keywords_of(kind)
+    table, *others = _keywords_of(kind)
     if table not in keywords:
         raise InputError(f"The shop lacks the key {table!r}.")
     for key in (key for key in keywords if key not in (table, *others)):
@@ -95,6 +88,27 @@ def _check(keywords: dict[str, Any], kind: Callable[..., Shop]) -> None:
             raise InputError(f"The key {key!r} must hold a list of names.")
     if not isinstance(keywords["name"], str):
         raise InputError("The key 'name' must hold text.")
+
+
+def _question_labels(shop: Shop) -> None:
+    """Two slips of typing that the class takes at their word, and that would give another shop."""
+    if isinstance(shop, HybridFlowShop) and shop.stages != shop.machines:
+        spellings: dict[str, str] = {}
+        for stage in map(str, shop.stages):
+            plain = " ".join(unicodedata.normalize("NFKC", stage).casefold().split()).rstrip(".")
+            if (other := spellings.setdefault(plain, stage)) != stage:
+                raise InputError(
+                    f"The stages {quoted(other)} and {quoted(stage)} differ only in spelling: "
+                    "write them alike, or give them different names."
+                )
+    names = list(dict.fromkeys(shop.families or ()))
+    numbers = [str(number) for number in range(len(names))]
+    if names != numbers and set(names) == set(numbers):
+        logger.warning(
+            "The families are text, so the setups' rows follow their first use: %s. "
+            "If they are the rows' numbers, write them without quotes.",
+            listed(list(map(str, names))),
+        )
 
 
 def _rows(table: object) -> list[list[Any]]:

@@ -5,7 +5,8 @@ hidden cells, and both take a formula with no saved value for a blank.
 
 Nor will python-calamine (0.11). It gives a blank for such a formula and for an error such as `#DIV/0!`, and a
 blank may mean a skipped stage or no due date. It shows neither hidden rows and columns nor number formats,
-and it holds a sheet as a full rectangle, so that one far cell makes the sheet unreadable.
+and it holds a sheet as a full rectangle, so that one far cell makes the sheet unreadable. It loses errors
+and hidden columns in XLS and ODS files too, which is why those are refused.
 """
 
 import datetime
