@@ -17,6 +17,7 @@ from gpusched.cli.methods_help import methods_help
 from gpusched.cli.risk import risk
 from gpusched.cli.signals import SigtermHandler, handling_sigterm
 from gpusched.cli.solve import solve
+from gpusched.cli.template import template
 from gpusched.cli.terminal import note, show, showing_notes
 from gpusched.errors import GpuschedError, ScheduleError
 
@@ -34,6 +35,7 @@ app.command()(evaluate)
 app.command()(check)
 app.command()(risk)
 app.command()(compare)
+app.command()(template)
 app.command()(instances)
 app.command()(doctor)
 

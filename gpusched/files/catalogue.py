@@ -41,7 +41,9 @@ def built_in() -> Mapping[str, Recipe]:
 
 @cache
 def examples() -> Mapping[str, Path]:
-    return {path.stem: path for path in sorted((shipped("instances") / "examples").glob("*.csv"))}
+    """Each is a table, or a plant's folder of tables."""
+    paths = sorted((shipped("instances") / "examples").iterdir())
+    return {path.stem: path for path in paths if path.suffix == ".csv" or path.is_dir()}
 
 
 def generate(recipe: Recipe) -> FlowShop:

@@ -5,6 +5,7 @@ import logging
 import os
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
 from typing import Literal, TypedDict, Unpack, overload
@@ -205,13 +206,13 @@ def _find(source: Source, options: ReadOptions, has_setups: bool) -> Shop:
         return read_shop_file(source, options)
     path, name = Path(source), source.lower() if isinstance(source, str) else ""
     if name in examples() or re.fullmatch(r"ta[0-9]{1,9}", name):
-        if not path.is_file():
+        if not path.is_file() and not (name in examples() and any(path.glob("[Oo]rders.*"))):
             if name in examples():
                 return read_shop_file(examples()[name], options)
             return _generate(str(source), options, has_setups)
         if name in examples() or name in built_in():
             logger.warning("Reading the file %s, not the built-in instance of that name.", path)
-    return read_shop_file(path, options)
+    return read_shop_file(path, replace(options, has_setups=has_setups))
 
 
 def _generate(name: str, options: ReadOptions, has_setups: bool) -> FlowShop:

@@ -23,6 +23,7 @@ class ReadOptions:
     no_wait: bool = False
     overrides: Overrides = field(default_factory=Overrides)
     plant: PlantOptions = field(default_factory=PlantOptions)
+    has_setups: bool = False  # whether `--setups` names a table of them
 
 
 def picked(given_names: Sequence[str | None], pick: str | int | None, what: str = "instance") -> int:

@@ -16,7 +16,7 @@ def require_writable(path: Path, inputs: Iterable[Path]) -> None:
     """Raises if the file cannot be written or is an input, so that no search is run in vain."""
     with _writing(path) as target:
         if target.exists():
-            if any(source.exists() and target.samefile(source) for source in inputs):
+            if any(source.exists() and target.samefile(source) for source in _files_in(inputs)):
                 raise InputError(
                     "This file is the input, and will not be overwritten: give the output another name."
                 )
@@ -28,6 +28,17 @@ def require_writable(path: Path, inputs: Iterable[Path]) -> None:
             raise InputError(f"The file cannot be written: there is no folder {path.parent}.")
         with _draft(target) as draft:
             draft.touch(exist_ok=False)
+
+
+def _files_in(inputs: Iterable[Path]) -> Iterator[Path]:
+    """A plant's folder stands for the files that are read from it."""
+    for source in inputs:
+        if source.is_dir():
+            from gpusched.files.plant.workbook.words import kind_of
+
+            yield from (path for path in source.iterdir() if kind_of(path.stem)[0])
+        else:
+            yield source
 
 
 def write_file(path: Path, write: Callable[[BinaryIO], object]) -> None:

@@ -33,6 +33,11 @@ _OLD_WORKBOOK_SIGNATURE = b"\xd0\xcf\x11\xe0"  # which a workbook with a passwor
 
 def read_shop_file(source: Source, options: ReadOptions) -> Shop:
     name = Path(source).stem if isinstance(source, str | os.PathLike) else "shop"
+    if isinstance(source, str | os.PathLike) and os.path.isdir(source):  # noqa: PTH112 (which never raises)
+        from gpusched.files.plant.workbook.reading import read_plant_folder
+
+        with blaming(Path(source)):
+            return read_plant_folder(Path(source), options)
     with _opened(source) as (data, is_table):
         is_text = options.format not in (None, "table")
         if is_text and isinstance(data, bytes) and data.startswith(WORKBOOK_SIGNATURE):
@@ -49,6 +54,11 @@ def read_shop_file(source: Source, options: ReadOptions) -> Shop:
                 # It may be a table. Plain text was tried first, since its title may pass for headings.
                 if options.format or not looks_delimited(text):
                     raise
+        if isinstance(data, bytes) and data.startswith(WORKBOOK_SIGNATURE):
+            from gpusched.files.plant.workbook.reading import read_plant_workbook
+
+            if plant := read_plant_workbook(data, options, name):
+                return plant
         from gpusched.files.tables.reading import read_shop_table
 
         return read_shop_table(data, options, name)

@@ -78,16 +78,16 @@ def looks_like_date(cell: str) -> bool:
     return bool(_YEAR_FIRST.fullmatch(day) or _YEAR_LAST.fullmatch(day))
 
 
-def read_moment(given: str | date, flag: str, dates: str | None = None) -> datetime:
-    """The value of an option such as `--begin`. `today` and a bare date are the start of the day."""
+def read_moment(given: str | date, flag: str, dates: "str | DateReader | None" = None) -> datetime:
+    """The value of an option such as `--begin`. `today` and a bare date are the start of the day.
+
+    `dates` says whether the day or the month is first, or is a reader that has seen the value.
+    """
     if isinstance(given, str):
         text = re.sub("^today", date.today().isoformat(), given.strip(), flags=re.IGNORECASE)
+        reader = dates if isinstance(dates, DateReader) else DateReader([text], dates)
         try:
-            moment = (
-                datetime.now().replace(second=0)
-                if plain(text) == "now"
-                else DateReader([text], dates).read(text)
-            )
+            moment = datetime.now().replace(second=0) if plain(text) == "now" else reader.read(text)
         except ValueError as fault:
             raise InputError(f"{flag} is {quoted(given)}, which {fault}.") from None
     elif given != given:  # pandas' NaT

@@ -51,9 +51,7 @@ class ShopUnit:
         if given and not has_bare and given not in units:
             if not any(is_written for _, is_written in work):
                 raise InputError(f"--unit says {given}, but the headings say {' and '.join(sorted(named))}.")
-            logger.warning(
-                "--unit was not needed, since every time has its unit. Values count %s.", self.name
-            )
+            logger.warning("Values count %s, since the times are not all in %s.", self.name, given)
         self._has_rounded = False
 
     def count(self, length: Length) -> Exact:

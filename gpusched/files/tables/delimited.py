@@ -20,12 +20,12 @@ _SAMPLE_ROWS = 60
 _SAMPLE_LETTERS = 2**18
 
 
-def read_delimited(text: str) -> Sheet:
+def read_delimited(text: str, delimiter: str | None = None) -> Sheet:
     require_lines_within_limit(text)
     if declared := _DECLARATION.match(text):
         delimiter, text = declared[1], "\n" * declared[0].count("\n") + text[declared.end() :]
     else:
-        delimiter = _delimiter_of(text)
+        delimiter = delimiter or _delimiter_of(text)
     if delimiter not in _DELIMITERS + " :":
         raise InputError(f"The first line puts {delimiter!r} between cells: use commas, semicolons or tabs.")
     require_cells_within_limit(text.count(delimiter))

@@ -1,0 +1,265 @@
+"""The Changeovers sheet: times between families, products or orders, or the values of any other column."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise, product
+
+from gpusched.errors import InputError
+from gpusched.files.limits import require_setups_within_limit
+from gpusched.files.plant.durations import Duration, Measure, measure_of
+from gpusched.files.plant.workbook.machines import Line, Target
+from gpusched.files.plant.workbook.page import Page
+from gpusched.files.plant.workbook.time_columns import by_machine, time_column
+from gpusched.files.tables.headings import Role, phrase_of
+from gpusched.files.tables.numbers import is_missing
+from gpusched.files.tables.table import Column
+from gpusched.support.wording import counted, quoted
+
+logger = logging.getLogger("gpusched")
+
+_ANY = ("*", "any", "all", "other", "others")
+
+
+@dataclass(eq=False)
+class Attribute:
+    """A column by which changeovers may go."""
+
+    heading: str
+    by_job: Sequence[str]
+    known: set[str]  # all its values in lower case, also those that no order has
+
+
+@dataclass(frozen=True)
+class _Rule:
+    target: Target
+    before: str
+    after: str
+    row: int
+    column: Column  # of its time
+    measure: Measure
+    cells: tuple[Column, Column | None]  # of its names; the next has none if it is a heading
+
+
+@dataclass(frozen=True)
+class Changeovers:
+    families: list[str] | None
+    setups: dict[tuple[int, str, str], Duration]
+
+
+# By the previous and the next value, with None for any: how much the rule names of the machine, and its time.
+Table = dict[tuple[str | None, str | None], tuple[int, Duration, _Rule]]
+
+
+def read_changeovers(
+    page: Page, line: Line, attributes: Sequence[Attribute], jobs: Attribute, uses: Sequence[Sequence[bool]]
+) -> Changeovers:
+    """`attributes` has the likeliest first, and `jobs` among them. `uses` is `[job][machine]`."""
+    rules = list(_rules(page, line))
+    page.expect_any_numbers()
+    page.warn_of_unused()
+    names = {name.casefold() for rule in rules for name in (rule.before, rule.after)}
+    ranked = sorted(attributes, key=lambda each: -len(each.known & names))
+    tables: list[dict[Attribute | None, Table]] = [{} for _ in line.machines]
+    strays = []
+    for rule in rules:
+        pair = [name.casefold() for name in (rule.before, rule.after)]
+        before, after = (None if name in _ANY and name not in ranked[0].known else name for name in pair)
+        named = {before, after} - {None}
+        attribute = next((each for each in ranked if named <= each.known), None)
+        if attribute is None:
+            strays.append(rule)
+            continue
+        time = page.length(rule.row, rule.column, rule.measure) if not _is_dash(rule) else Duration(0)
+        for k in rule.target.machines:
+            table = tables[k].setdefault(attribute if named else None, {})
+            rank, old, first = table.get((before, after), (-1, time, rule))
+            if rank == rule.target.rank and old != time:
+                raise page.fault(
+                    rule.row,
+                    rule.column,
+                    f"differs from the same changeover in {page.sheet.row_name(first.row)}",
+                )
+            if rank < rule.target.rank:
+                table[before, after] = rule.target.rank, time, rule
+
+    used = [each for each in ranked if any(each in own for own in tables)] or ranked[:1]
+    families = _families(used, jobs)
+    keys = families or list(jobs.by_job)
+    require_setups_within_limit(page.title, len(set(keys)), len(line.machines))
+    setups, missing = {}, []
+    for k, own in enumerate(tables):
+        members = {key: job for job, key in enumerate(keys) if uses[job][k]}
+        levels = _levels(page, line, k, [each for each in ranked if each in own] or used[:1], members)
+        values = {key: [each.by_job[job].casefold() for each in levels] for key, job in members.items()}
+        for before, after in product(members, repeat=2) if own else ():
+            if (found := _time(own, levels, values[before], values[after])) is not None:
+                setups[k, before, after] = found
+            elif values[before][-1] != values[after][-1]:
+                missing.append((k, levels[-1].by_job[members[before]], levels[-1].by_job[members[after]]))
+    _report(page, line, ranked[0], strays, list(dict.fromkeys(missing)), any(tables))
+    logger.info("Changeovers go by %s.", " and ".join(quoted(each.heading) for each in used))
+    return Changeovers(families, setups)
+
+
+def _rules(page: Page, line: Line) -> Iterator[_Rule]:
+    """From a row for each pair, or from a matrix with the next ones across."""
+    place = page.take(page.with_role(Role.MACHINE, Role.STAGE), "machine")
+    before = page.take(page.headed("previous")[:1], "previous family")
+    if before is None:
+        raise page.refusal("No column is headed From")
+    is_corner = not {"to", "next"}.isdisjoint(phrase_of(before.heading).split())  # as `From/To` is
+    nexts = [
+        each for each in page.headed("next") if not is_corner and (each.heading[1:] or not each.has_numbers)
+    ]
+    after = page.take(nexts[:1], "next family")
+    targets = [line.target(page, row, place) for row in range(len(page))]
+    if place and "" in place.cells and any(place.cells):
+        raise page.fault(
+            place.cells.index(""), place, "is blank: name a machine or a stage, or write * for all"
+        )
+    befores = page.names(before, "family")
+    if after is None:
+        if phrase_of(before.heading).startswith(("to ", "next ")):
+            raise page.refusal(
+                f"The previous families must stand down {before.place}, and the next ones across"
+            )
+        measure = measure_of(before.heading)
+        for column in [each for each in page.free if each.has_numbers and each.role is not Role.INDEX]:
+            page.taken.add(column)
+            own = measure_of(column.heading)
+            for row in (row for row, cell in enumerate(column.cells) if cell):
+                yield _Rule(
+                    targets[row],
+                    befores[row],
+                    own.name,
+                    row,
+                    column,
+                    own if own.unit else measure,
+                    (before, None),
+                )
+        return
+    afters = page.names(after, "family")
+    columns = [] if place else by_machine(page, Line(line.machines, is_listed=False))
+    if not columns:
+        timed = [each for each in map(time_column, page.free) if each.column.has_numbers]
+        timed = [
+            each
+            for each in timed
+            if each.measure.unit
+            or each.is_setup
+            or each.column.role is Role.TIME
+            or "change" in each.column.heading.lower()
+        ]
+        if not page.take(
+            page.with_role(Role.TIME)
+            if any(each.is_given for each in page.having(Role.TIME))
+            else [each.column for each in timed],
+            "time",
+        ):
+            raise page.refusal("No column gives the times: head it Time (min)")
+        columns = [
+            time_column(column) for column in page.columns if column in page.taken - {place, before, after}
+        ]
+    for each, row in product(columns, range(len(page))):
+        if each.measure.per_piece:
+            raise page.doubt(each.column, "is per piece, which a changeover cannot be: correct the heading")
+        if each.column.cells[row] or not (each.target or befores[row] == afters[row]):
+            yield _Rule(
+                each.target or targets[row],
+                befores[row],
+                afters[row],
+                row,
+                each.column,
+                each.measure,
+                (before, after),
+            )
+
+
+def _is_dash(rule: _Rule) -> bool:
+    """A dash is no time. Between two families an `x` may forbid the change, so it counts only within one."""
+    cell = rule.column.cells[rule.row]
+    is_same = rule.before.casefold() == rule.after.casefold()
+    return is_missing(cell) if is_same else cell in ("-", "\u2013", "\u2014")
+
+
+def _families(used: Sequence[Attribute], jobs: Attribute) -> list[str] | None:
+    """Jobs are of one family if they agree in every attribute that is used. None if each is its own."""
+    if jobs in used:
+        return None
+    spelt: dict[tuple[str, ...], str] = {}
+    values = zip(*(each.by_job for each in used), strict=True)
+    return [
+        spelt.setdefault(
+            tuple(map(str.casefold, own)), " / ".join(dict.fromkeys(value or "-" for value in own))
+        )
+        for own in values
+    ]
+
+
+def _levels(
+    page: Page, line: Line, k: int, used: list[Attribute], members: dict[str, int]
+) -> list[Attribute]:
+    """The machine's attributes, the finest first: a row for two products goes before their families'."""
+    used = sorted(used, key=lambda each: -len(each.known))
+    for fine, coarse in pairwise(used):
+        pairs = {(fine.by_job[job].casefold(), coarse.by_job[job].casefold()) for job in members.values()}
+        if len(pairs) > len(dict(pairs)):
+            raise page.refusal(
+                f"The changeovers of {quoted(line.machines[k].name)} go both by {quoted(fine.heading)} and "
+                f"by {quoted(coarse.heading)}: give each combination a Family, and list those"
+            )
+    return used
+
+
+def _time(
+    tables: dict[Attribute | None, Table],
+    levels: Sequence[Attribute],
+    before: Sequence[str],
+    after: Sequence[str],
+) -> Duration | None:
+    """The rule that names most. Of two that name as much, the one for fewer machines, or the lower one."""
+    found = []
+    for depth, (level, old, new) in enumerate(zip(levels, before, after, strict=True)):
+        table = tables.get(level, {})
+        for pair in [(old, new), (old, None), (None, new)] if old != new else [(old, new)]:
+            if entry := table.get(pair):
+                found.append(((-pair.count(None), -depth, entry[0], entry[2].row), entry[1]))
+    if found:
+        return max(found, key=lambda each: each[0])[1]
+    entry = tables.get(None, {}).get((None, None))
+    return entry[1] if entry and before[-1] != after[-1] else None
+
+
+def _report(
+    page: Page,
+    line: Line,
+    likeliest: Attribute,
+    strays: Sequence[_Rule],
+    missing: Sequence[tuple[int, str, str]],
+    has_rules: bool,
+) -> None:
+    """A name that nothing has may be one that is out of use. Beside a missing pair it is likely a slip."""
+    for rule in strays[:1]:
+        side = rule.before.casefold() in {*likeliest.known, *_ANY}
+        name, column = (rule.before, rule.after)[side], rule.cells[side]
+        cell = (
+            page.cell_name(rule.row, column)
+            if column
+            else f"{page.title}, the heading of {rule.column.place}"
+        )
+        complaint = f"{cell} holds {quoted(name)}, which is no family, product or order of this plant"
+        if missing or not has_rules:
+            raise InputError(f"{complaint}: correct it, or delete it.")
+        logger.warning("%s. Changeovers with such names were not used.", complaint)
+    for k, before, after in missing[:1]:
+        logger.warning(
+            "%s gives no time from %s to %s on %s, so it takes none (%s). A row from * to * covers them.",
+            *(
+                page.title,
+                quoted(before),
+                quoted(after),
+                quoted(line.machines[k].name),
+                counted(len(missing), "such pair"),
+            ),
+        )
