@@ -4,9 +4,18 @@ from functools import lru_cache
 from itertools import permutations
 
 
+def setups_by_job(shop):
+    """[machine][previous job][next job], or None. Families are numbers, or count by their first use."""
+    if shop.setups is None or shop.families is None:
+        return None if shop.setups is None else shop.setups.tolist()
+    names = list(dict.fromkeys(shop.families))
+    rows = list(enumerate(names.index(each) if isinstance(each, str) else each for each in shop.families))
+    return [[[table[a][b] * (i != j) for j, b in rows] for i, a in rows] for table in shop.setups.tolist()]
+
+
 @lru_cache(maxsize=4)
 def _lists(shop):
-    setups = None if shop.setups is None else shop.setups.tolist()
+    setups = setups_by_job(shop)
     return shop.times.tolist(), shop.release.tolist(), shop.weights.tolist(), setups, shop.no_idle
 
 

@@ -14,11 +14,14 @@ BLOCKING = {
 }
 
 
-def random_shop(seed, jobs, machines, *, longest=99, extras=True, setups=False, no_idle=False, blocking=None):
+def random_shop(
+    seed, jobs, machines, *, longest=99, extras=True, setups=False, families=0, no_idle=False, blocking=None
+):
     """With `extras` it has weights and releases, and some of its due dates are past or out of reach.
 
     Its `setups` are asymmetric, and so many are near zero that detours beat direct changes. With `no_idle`
-    at least one machine is. `blocking` is "all", or "some" for every machine but each third.
+    at least one machine is. `blocking` is "all", or "some" for every machine but each third. With so many
+    `families` it has setups by family, also within one, and a family may have one job or none.
     """
     rng = np.random.default_rng([seed, jobs, machines])
     times = rng.integers(0, longest, (jobs, machines), endpoint=True)
@@ -28,6 +31,9 @@ def random_shop(seed, jobs, machines, *, longest=99, extras=True, setups=False, 
         "no_idle": _random_machines(seed, jobs, machines) if no_idle else None,
         "blocking": [k for k in range(machines) if (k + seed) % 3 != 1] if blocking == "some" else blocking,
     }
+    if families:
+        rules["families"] = rng.integers(0, families, jobs)
+        rules["setups"] = rng.integers(0, longest, (machines, families, families), endpoint=True)
     if not extras:
         return gs.FlowShop(times, due=rng.integers(0, span, jobs), **rules)
     due = rng.integers(-span // 4, span, jobs)

@@ -33,11 +33,14 @@ VARIANTS = {
     "setups": {"setups": True},
     "no-idle": {"no_idle": True},
     "setups and no-idle": {"setups": True, "no_idle": True},
+    "families and no-idle": {"families": 4, "no_idle": True},
     "blocking": {"blocking": "all"},
     "some blocking": {"blocking": "some"},
     "blocking with setups": {"blocking": "some", "setups": True},
+    "blocking with families": {"blocking": "some", "families": 4},
     "mean": {"measure": "mean"},
     "median with setups": {"measure": "median", "setups": True},
+    "median with families": {"measure": "median", "families": 4},
 }
 GOALS = [*OBJECTIVES, *(f"{name} then makespan" for name in OBJECTIVES if name != "makespan")]
 # These share their compiled kernels, which no other everyday test has.
@@ -57,7 +60,7 @@ class Case:
             times = np.random.default_rng(seed).integers(0, longest + 1, (3, jobs, machines))
             quantile = 0.5 if self.measure == "median" else None
             self.keywords = {"uncertainty": "scenarios", "scenarios": times, "quantile": quantile}
-            same = {key: getattr(shop, key) for key in ("due", "weights", "release", "setups")}
+            same = {key: getattr(shop, key) for key in ("due", "weights", "release", "families", "setups")}
             self._shops = [gs.FlowShop(each, **same) for each in times]
         self.keywords["then"] = self.then or None
         self.problem = prepare(shop, self.objective, **self.keywords).problem

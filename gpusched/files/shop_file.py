@@ -68,7 +68,7 @@ def read_setups_file(source: Source, shop: FlowShop, options: ReadOptions) -> Fl
     from gpusched.files.tables.reading import SETUPS, side_table
     from gpusched.files.tables.setups import read_setups
 
-    if shop.setups is not None:
+    if shop.setups is not None or shop.families is not None:
         raise InputError("The shop has setups of its own, so --setups cannot apply.")
     with _opened(source) as (data, _), side_table(data, options, SETUPS) as table:
         return with_setups(shop, read_setups(table, shop))

@@ -154,13 +154,7 @@ class FlowShop(Shop):
         if reader.met_computed:  # round these too, or a low time that equals its time may end up above it
             alike = Reader(reader.places)
             low, high = (None if edge is None else alike.rounded(edge, lambda *_: "") for edge in (low, high))
-        ticks = self._on_one_scale(work, given, reader)
-        if ticks.families is not None and ticks.setups is not None:  # the kernels take setups by job
-            by_job = ticks.setups[:, ticks.families[:, None], ticks.families] * ~np.eye(
-                self.num_jobs, dtype=bool
-            )
-            ticks = replace(ticks, setups=np.ascontiguousarray(by_job), families=None)
-        self._ticks = fitting(ticks)
+        self._ticks = fitting(self._on_one_scale(work, given, reader))
         self._spreads = read_spreads(self._ticks, deviations, low, high, operation)
 
     @property
@@ -200,13 +194,15 @@ def with_machine_rule(shop: FlowShop, key: str, machines: MachineList) -> FlowSh
 
 
 def with_setups(shop: FlowShop, table: Table) -> FlowShop:
-    """The same shop, with these setups in place of any that it has."""
+    """The same shop, with these setups in place of any that it has. They are by family if it has families."""
     changed, ticks, cells = copy(shop), shop._ticks, shop._setup_cells(table)
     changes = Reader(None).read(cells, shop._setup_name)
     changed._given, changed._coarser = shop._given and replace(shop._given, setups=cells), {}
     decimals = max(ticks.decimals, changes.decimals)
     ticks = finer(replace(ticks, setups=None), decimals - ticks.decimals)
     setups = changes.ticks(decimals) if changes.whole.any() else None
-    changed._ticks = fitting(replace(ticks, setups=setups, variant=shop._variant(ticks.times, setups)))
+    families = None if shop._families is None or setups is None else shop._families.numbers
+    variant = shop._variant(ticks.times, setups)
+    changed._ticks = fitting(replace(ticks, setups=setups, families=families, variant=variant))
     changed._spreads = shop._spreads and shop._spreads.at_least(decimals)
     return changed

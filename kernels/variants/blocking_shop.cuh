@@ -20,7 +20,7 @@ struct BlockingShop {
   static_assert(Plain::DATED && Plain::STRIP == MACHINES, "the plain shop must have dates and one strip");
 
   struct Front : Plain::Front {
-    alignas(16) int last;  // here and among the setups, job j is j + 1, and 0 is none
+    alignas(16) int last;  // the last job's family, or 0 if there is no job
   };
 
   template <int WIDTH>
@@ -38,7 +38,7 @@ struct BlockingShop {
       front.last = last;
     }
 
-    // After another last job the next setup may be shorter.
+    // After a job of another family the next setup may be shorter.
     DEVICE bool is_ahead_of(const Front& front) const {
       return last != front.last || Ends::is_ahead_of(front);
     }
@@ -47,7 +47,7 @@ struct BlockingShop {
   struct Carry {};
   struct BridgeCarry {};
 
-  // Between two jobs, on each machine.
+  // Between two families, on each machine.
   struct alignas(16) Setups {
     Setup times[MACHINES];
   };
@@ -78,13 +78,13 @@ struct BlockingShop {
   DEVICE void append(Strip<MACHINES>& strip, int number, Carry&) const {
     const Time end = pass(strip, number, [&](int k, Time departure) { strip.ends[k] = departure; });
     strip.score = Plain::scored(strip.score, plain.job(number), end);
-    strip.last = number + 1;
+    strip.last = plain.job(number).family();
   }
 
   // The value of the strip's jobs, one more, and then a tail, which is a front of the mirror image.
   DEVICE Score bridge(const Strip<MACHINES>& strip, int number, const Front& tail, BridgeCarry&) const {
     Time after[MACHINES], tail_ends[MACHINES], longest = tail.score;
-    read_setups(after, number + 1, tail.last);
+    read_setups(after, plain.job(number).family(), tail.last);
     read_words(tail_ends, tail.ends);
     const Time end = pass(strip, number, [&](int k, Time departure) {
       longest = max(longest, departure + after[k] + tail_ends[MACHINES - 1 - k]);
@@ -99,7 +99,7 @@ struct BlockingShop {
     const Job& job = plain.job(number);
     Time times[MACHINES], setups[MACHINES];
     read_words(times, job.times());
-    read_setups(setups, strip.last, number + 1);
+    read_setups(setups, strip.last, job.family());
     Time start = max(job.release(), strip.ends[0] + setups[0]);
 #pragma unroll
     for (int k = 0; k + 1 < MACHINES; k++) {
@@ -112,7 +112,7 @@ struct BlockingShop {
   }
 
   DEVICE void read_setups(Time (&times)[MACHINES], int previous, int next) const {
-    const unsigned row = num_rows ? static_cast<unsigned>(which * num_rows + previous) * num_rows + next : 0;
+    const unsigned row = static_cast<unsigned>(which * num_rows + previous) * num_rows + next;
     const Setup* setups = reinterpret_cast<const Setups*>(rules + 1)[row].times;
     if constexpr (sizeof(Setup) == 1) {
       read_bytes<true>(times, setups);

@@ -16,6 +16,8 @@ enum class Goal {
   BY_RULE,        // any other objective, as each job's `GeneralRule` says
 };
 
+constexpr int RULE_BITS = 10;  // a job's rule has so many of a word's lowest bits, and its family the others
+
 // The host chooses the parameters and packs the jobs: see gpusched/variants/permutation/cuda.py.
 template <class TimeType, class ScoreType, Goal GOAL, int NUM_MACHINES, int WARP_STRIP, int ROW, bool STAGED>
 struct FlowShop {
@@ -40,9 +42,11 @@ struct FlowShop {
       if constexpr (LINEAR) {
         return LinearRule(0);
       } else {
-        return GeneralRule(static_cast<int>(words[3]));
+        return GeneralRule(static_cast<int>(words[3]) & ((1 << RULE_BITS) - 1));
       }
     }
+    // Its row and column among the setups. They count from 1, and without setups every job has 0.
+    DEVICE int family() const { return static_cast<int>(words[3]) >> RULE_BITS; }
     DEVICE const Time* times() const { return words + (DATED ? 4 : 0); }
   };
 

@@ -82,11 +82,12 @@ struct JoinedScenarios : ScenarioShop<Time, false> {
   template <class Jobs>
   DEVICE Value bridge(Column<Time> head, int previous, int job, const Jobs& jobs, int place,
                       int scenario) const {
-    const int m = tables.num_machines, next = job_or_none(jobs, place);
+    const int m = tables.num_machines;
+    const Time* after = between(job, job_or_none(jobs, place));
     const Column<Time> tail = saved(jobs.tails, jobs.length - place, scenario);
     Time longest = tail[m];
     const auto join = [&](int k, Time end) {
-      longest = max(longest, end + setup(job, next, k) + tail[m - 1 - k]);
+      longest = max(longest, end + setup(after, k) + tail[m - 1 - k]);
     };
     const Time without_tail = pass(head, previous, job, scenario, join);
     return max(longest, without_tail);
@@ -97,6 +98,7 @@ struct JoinedScenarios : ScenarioShop<Time, false> {
   DEVICE Time pass(Column<Time> head, int previous, int job, int scenario, Visit visit) const {
     const Column<const Time> times = this->times(job, scenario);
     const Time release = static_cast<Time>(this->dates(job).release);
+    const Time* before = between(previous, job);
     Time end = mirrored ? 0 : release;
     for (int first = 0; first < tables.num_machines; first += AT_ONCE) {
       const int left = tables.num_machines - first;
@@ -104,7 +106,7 @@ struct JoinedScenarios : ScenarioShop<Time, false> {
 #pragma unroll
       for (int k = 0; k < AT_ONCE; k++) {
         const int at = first + min(k, left - 1);
-        const Time ready = head[at] + setup(previous, job, at), time = times[machine(at)];
+        const Time ready = head[at] + setup(before, at), time = times[machine(at)];
         ends[k] = end = k < left ? max(end, ready) + time : end;
       }
 #pragma unroll
@@ -117,10 +119,13 @@ struct JoinedScenarios : ScenarioShop<Time, false> {
 
   DEVICE int machine(int k) const { return mirrored ? tables.num_machines - 1 - k : k; }
 
-  DEVICE Time setup(int previous, int next, int k) const {
-    if (!tables.has_setups || previous == NO_JOB || next == NO_JOB) return 0;
-    return (mirrored ? this->setups(next, previous) : this->setups(previous, next))[machine(k)];
+  // The setups between two jobs, or null if there are none.
+  DEVICE const Time* between(int previous, int next) const {
+    if (!tables.num_families || previous == NO_JOB || next == NO_JOB) return nullptr;
+    return this->setups(this->family(mirrored ? next : previous), this->family(mirrored ? previous : next));
   }
+
+  DEVICE Time setup(const Time* setups, int k) const { return setups ? setups[machine(k)] : 0; }
 
   template <class Jobs>
   static DEVICE int job_or_none(const Jobs& jobs, int position) {

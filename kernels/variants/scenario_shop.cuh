@@ -8,12 +8,13 @@
 
 struct ScenarioTables {
   const void* times;   // Time [job][machine][scenario]
-  const void* setups;  // Time [previous][next][machine], if there are any
+  const void* setups;  // Time [previous family][next family][machine], if there are any
   const void* dates;   // Dates [job]
   RiskMeasure measure;
   Workspace workspace;
-  int num_jobs, num_machines, has_setups;
-  int rule;  // the word that a `Rule` is made from
+  int num_machines;
+  int num_families;  // 0 if there are no setups; in a shop without families each job is one
+  int rule;          // the word that a `Rule` is made from
 };
 
 constexpr int SCENARIO_STRIP = 8;  // machines whose ends a thread holds in registers
@@ -24,7 +25,7 @@ struct ScenarioShop : WholeOrders {
   static constexpr bool SUMS = IS_SUM;
 
   struct Dates {
-    Value release, target, weight;
+    Value release, target, weight, family;
   };
 
   ScenarioTables tables;
@@ -41,9 +42,12 @@ struct ScenarioShop : WholeOrders {
     return {row_of(all, job * tables.num_machines, num_scenarios()) + scenario, num_scenarios()};
   }
 
+  DEVICE int family(int job) const { return static_cast<int>(dates(job).family); }
+
+  // Those between two families, by machine.
   DEVICE const Time* setups(int previous, int next) const {
     const Time* all = static_cast<const Time*>(tables.setups);
-    return row_of(all, previous * tables.num_jobs + next, tables.num_machines);
+    return row_of(all, previous * tables.num_families + next, tables.num_machines);
   }
 
   template <int LANES, class ValueIn>
@@ -75,10 +79,12 @@ struct ScenarioShop : WholeOrders {
       Time ends[SCENARIO_STRIP] = {};
       for (int position = 0, previous = 0; position < length; position++) {
         const int job = job_at(position);
-        if (tables.has_setups && position > 0) {
-          const Time* before = setups(previous, job) + first;
+        if (tables.num_families) {
+          const Time* before = setups(previous, family(job)) + first;
+          const int count = position > 0 ? left : 0;
 #pragma unroll
-          for (int k = 0; k < SCENARIO_STRIP; k++) ends[k] += k < left ? before[k] : 0;
+          for (int k = 0; k < SCENARIO_STRIP; k++) ends[k] += k < count ? before[k] : 0;
+          previous = family(job);
         }
         const Column<const Time> own = times(job, scenario).from(first);
         Time end = first == 0 ? static_cast<Time>(dates(job).release) : waiting[position];
@@ -89,7 +95,6 @@ struct ScenarioShop : WholeOrders {
         } else {
           finish(job, end);
         }
-        previous = job;
       }
     }
   }

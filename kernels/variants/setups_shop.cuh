@@ -1,8 +1,9 @@
 // The flow shop with setups, no-idle machines or both, as in gpusched/variants/setups/reference.py.
 //
-// A front remembers its last job, from which the next is set up. A no-idle machine that would wait for a
-// job starts all its earlier work later instead. Every path to a later machine runs through it, so all that
-// those have done shifts by as much. The shifts of the last machine add up to the front's *drift*.
+// A front remembers its last job's family, from which the next job is set up. In a shop without families each
+// job is one. A no-idle machine that would wait for a job starts all its earlier work later instead. Every
+// path to a later machine runs through it, so all that those have done shifts by as much. The shifts of the
+// last machine add up to the front's *drift*.
 //
 // Which machines may not idle, and whether there are setups at all, is data and needs no compilation.
 #pragma once
@@ -25,10 +26,10 @@ struct SetupsShop {
   enum Lateness { ALL_LATE, SOME_EARLY, STALE };
 
   struct Front : Plain::Front {
-    alignas(16) Score late_weight;  // this and the next two are for sums
+    alignas(16) Score late_weight;  // this and the next three are for sums
     Time drift;
-    int lateness;
-    int last;  // here and among the setups, job j is j + 1, and 0 is none
+    unsigned lateness : 2, last_job : 30;
+    int last;  // the last job's family, or 0 if there is no job
   };
 
   template <class To, class From>
@@ -36,6 +37,7 @@ struct SetupsShop {
     to.late_weight = from.late_weight;
     to.drift = from.drift;
     to.lateness = from.lateness;
+    to.last_job = from.last_job;
   }
 
   template <int WIDTH>
@@ -43,9 +45,9 @@ struct SetupsShop {
     using Ends = typename Plain::template Strip<WIDTH>;
     static_assert(WIDTH <= 32, "a strip's no-idle machines are the bits of one word");
     int last;
-    Score late_weight;  // this and the next two are kept by the last strip alone
+    Score late_weight;  // this and the next three are kept by the last strip alone
     Time drift;
-    int lateness;
+    int lateness, last_job;
 
     DEVICE bool is_stale() const { return lateness == STALE; }
 
@@ -62,7 +64,7 @@ struct SetupsShop {
       if constexpr (SUMS) copy_sum_state(front, *this);
     }
 
-    // After another last job the next setup may be shorter.
+    // After a job of another family the next setup may be shorter.
     DEVICE bool is_ahead_of(const Front& front) const {
       return last != front.last || Ends::is_ahead_of(front);
     }
@@ -94,7 +96,7 @@ struct SetupsShop {
     }
   };
 
-  // Between two jobs, on each machine.
+  // Between two families, on each machine.
   struct alignas(16) Setups {
     Setup times[MACHINES];
   };
@@ -137,16 +139,17 @@ struct SetupsShop {
     const unsigned no_idle = no_idle_from(strip.first);
     Time times[WIDTH], setups[WIDTH];
     read_words(times, job.times() + strip.first);
-    read_setups(setups, strip.last, number + 1, strip.first);
+    read_setups(setups, strip.last, job.family(), strip.first);
     if (strip.first == 0) carry = {job.release(), 0};
 #pragma unroll
     for (int k = 0; k < WIDTH; k++) {
       carry.meet(strip.ends[k] + setups[k], no_idle & 1u << k);
       strip.ends[k] = carry.end += times[k];
     }
-    strip.last = number + 1;
+    strip.last = job.family();
     if (!strip.is_last()) return;
     if constexpr (SUMS) {
+      strip.last_job = number;
       charge(strip, job, carry);
     } else {
       strip.score = delivered(strip.score, job, carry);
@@ -159,8 +162,8 @@ struct SetupsShop {
     const unsigned no_idle = no_idle_from(strip.first);
     Time times[WIDTH], before[WIDTH], after[WIDTH], tail_ends[WIDTH];
     read_words(times, job.times() + strip.first);
-    read_setups(before, strip.last, number + 1, strip.first);
-    read_setups(after, number + 1, tail.last, strip.first);
+    read_setups(before, strip.last, job.family(), strip.first);
+    read_setups(after, job.family(), tail.last, strip.first);
     read_words(tail_ends, tail.ends + (MACHINES - WIDTH - strip.first));
     if (strip.first == 0) paths = {{job.release(), 0}, {tail.score, 0}};
 #pragma unroll
@@ -176,7 +179,7 @@ struct SetupsShop {
   // What the last job of a saved front costs once the final drift is known.
   DEVICE Score cost_of_last(const Front& front) const {
     const Time end = front.ends[MACHINES - 1] + (final_drift - front.drift);
-    return Plain::scored(0, plain.job(front.last - 1), end);
+    return Plain::scored(0, plain.job(front.last_job), end);
   }
 
   DEVICE auto rule() const { return plain.job(0).rule(); }
@@ -205,7 +208,7 @@ struct SetupsShop {
 
   template <int WIDTH>
   DEVICE void read_setups(Time (&times)[WIDTH], int previous, int next, int first) const {
-    const unsigned row = num_rows ? static_cast<unsigned>(which * num_rows + previous) * num_rows + next : 0;
+    const unsigned row = static_cast<unsigned>(which * num_rows + previous) * num_rows + next;
     const Setup* setups = reinterpret_cast<const Setups*>(rules + 1)[row].times + first;
     if constexpr (sizeof(Setup) == 1) {
       read_bytes<WIDTH == MACHINES>(times, setups);

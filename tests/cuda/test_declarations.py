@@ -17,6 +17,7 @@ from gpusched.variants.hybrid.cuda import DECODER_NUMBERS, WORD_BITS
 from gpusched.variants.hybrid.samples import sample_hybrid
 from gpusched.variants.no_wait.cuda import NoWaitLayout
 from gpusched.variants.no_wait.samples import sample_no_wait
+from gpusched.variants.permutation.cuda import RULE_BITS
 from gpusched.variants.permutation.samples import sample_problem
 from gpusched.variants.setups.cuda import HEADER, SetupsLayout
 from gpusched.variants.uncertain.cuda import SCENARIO_STRIP, ScenarioLayout
@@ -124,6 +125,7 @@ def test_constants_agree():
         "WARP": kernels.WARP,
         "MAX_WARPS": kernels.MAX_WARPS,
         "SCENARIO_STRIP": SCENARIO_STRIP,
+        "RULE_BITS": RULE_BITS,
         "DIGIT_BITS": kernels.DIGIT_BITS,
         "FAN_IN": kernels.FAN_IN,
         "THRESHOLDS": THRESHOLDS,

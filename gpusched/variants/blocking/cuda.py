@@ -27,7 +27,7 @@ RULES = np.dtype([("blocking", np.uint8, (2, MAX_MACHINES // 8)), ("num_rows", n
 @dataclass(frozen=True, eq=False)
 class BlockingLayout(FlowLayout):
     rules: NDArray[np.void]
-    setups: NDArray[np.integer]  # [side, previous + 1, next + 1, machine]
+    setups: NDArray[np.integer]  # [side, previous family + 1, next family + 1, machine]
 
     @property
     def teams(self) -> tuple[int, ...]:
@@ -55,7 +55,7 @@ def layout_of(problem: Problem) -> BlockingLayout:
     flags = np.pad([forward, backward[::-1]], ((0, 0), (0, MAX_MACHINES - plain.machines)))
     rules = np.zeros(1, RULES)
     rules["blocking"] = np.packbits(flags, axis=1, bitorder="little")
-    rules["num_rows"] = 0 if problem.setups is None else problem.num_jobs + 1
+    rules["num_rows"] = 0 if problem.setups is None else problem.setups.shape[1] + 1
     setups = setup_table(problem, plain.sides, plain.machines, plain.time_bytes)
     return BlockingLayout(**vars(replace(plain, strip=plain.machines)), rules=rules, setups=setups)
 

@@ -30,6 +30,7 @@ from gpusched.variants.permutation.samples import sample_problem, sample_shop
 
 MAX_MACHINES = 1024
 MAX_THREAD_FRONT_BYTES = 256  # a longer front would crowd one thread's registers, so a warp shares it
+RULE_BITS = 10  # a job's rule has so many of a word's lowest bits, and its family the others
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +79,9 @@ def layout_of(problem: Problem, *, dated: bool = False) -> FlowLayout:
     machines = rounded_up(problem.num_machines, strip)
     times = np.pad(problem.times, ((0, 0), (0, machines - problem.num_machines)))
     release, zeros = problem.release, np.zeros_like(problem.release)
+    word = (
+        rule_word(problem) | (zeros if problem.setups is None else problem.ticks.setup_rows + 1) << RULE_BITS
+    )
 
     widest = problem.horizon
     if not problem.objective.is_makespan:
@@ -86,11 +90,15 @@ def layout_of(problem: Problem, *, dated: bool = False) -> FlowLayout:
         weights, targets = problem.weights * costs, problem.targets * costs
         widest = max(widest - min(0, int(targets.min())), int(weights.max()))
         goal = "WEIGHTED_SUM" if problem.is_linear else "BY_RULE"
-        sides = [_dated(times, release, targets, weights, rule_word(problem))]
+        sides = [np.column_stack((release, targets, weights, word, times))]
     elif release.any() or dated:
         # Backwards in time a release becomes a wait after the last machine, which is a negative target.
         goal = "LAST_DELIVERY"
-        sides = [_dated(times, release, zeros, zeros), _dated(times[:, ::-1], zeros, -release, zeros)]
+        forward, backward = (
+            (release, zeros, zeros, word, times),
+            (zeros, -release, zeros, word, times[:, ::-1]),
+        )
+        sides = [np.column_stack(forward), np.column_stack(backward)]
     else:
         goal, sides = "LAST_END", [times, times[:, ::-1]]
 
@@ -101,10 +109,6 @@ def layout_of(problem: Problem, *, dated: bool = False) -> FlowLayout:
     table = np.pad(words, ((0, 0), (0, 0), (0, quads * QUAD - words.shape[2])))
     sums = not problem.objective.is_makespan
     return FlowLayout(problem.num_jobs, time_bytes, sums, not sums, table, goal, score_bytes, machines, strip)
-
-
-def _dated(times: Ints, release: Ints, targets: Ints, weights: Ints, rule: int = 0) -> Ints:
-    return np.column_stack((release, targets, weights, np.full_like(release, rule), times))
 
 
 def beam_buffers(problem: Problem) -> tuple[str, Ints]:

@@ -25,7 +25,9 @@ class SetupsLayout(FlowLayout):
     rows = 2  # setups take as many registers again
 
     header: NDArray[np.void]  # the kernels' `Rules`
-    setups: NDArray[np.integer]  # [side, previous + 1, next + 1, machine], rows padded to 16 bytes
+    setups: NDArray[
+        np.integer
+    ]  # [side, previous family + 1, next family + 1, machine], rows padded to 16 bytes
     cell_cost: int
 
     @property
@@ -51,7 +53,7 @@ def layout_of(problem: Problem) -> SetupsLayout:
     for side, flags in enumerate((no_idle, no_idle[::-1])):
         bits = sum(1 << int(machine) for machine in np.flatnonzero(flags))
         header["no_idle"][0, side] = [(bits >> lane * strip) % 2**MASK_BITS for lane in range(WARP)]
-    header["num_rows"] = 0 if problem.setups is None else problem.num_jobs + 1
+    header["num_rows"] = 0 if problem.setups is None else problem.setups.shape[1] + 1
     header["has_no_idle"] = no_idle.any()
     passes = 2 if (problem.objective.target == "due" or problem.makespan_bits) and no_idle.any() else 1
     setups = setup_table(problem, plain.sides, machines, plain.time_bytes)
@@ -65,7 +67,7 @@ def setup_table(problem: Problem, sides: int, machines: int, time_bytes: int) ->
     row = machines + -machines % (QUAD // dtype.itemsize)
     if given is None:
         return np.zeros((1, 1, 1, row), dtype)
-    setups = np.zeros((sides, problem.num_jobs + 1, problem.num_jobs + 1, row), dtype)
+    setups = np.zeros((sides, given.shape[1] + 1, given.shape[1] + 1, row), dtype)
     setups[0, 1:, 1:, :m] = given.transpose(1, 2, 0)
     setups[1:, 1:, 1:, machines - m : machines] = given[::-1].transpose(2, 1, 0)
     return setups

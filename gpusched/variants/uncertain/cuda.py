@@ -84,7 +84,8 @@ class ScenarioLayout(WholeLayout):
     def fields(self) -> dict[str, Any]:
         problem, scenarios = self.problem, self.scenarios
         # Without a weight, a job's lateness need not fit 64 bits.
-        dates = np.column_stack((problem.release, problem.targets * (problem.weights > 0), problem.weights))
+        targets = problem.targets * (problem.weights > 0)
+        dates = np.column_stack((problem.release, targets, problem.weights, problem.ticks.setup_rows))
         setups = () if problem.setups is None else problem.setups.transpose(1, 2, 0)
         return {
             "times": as_bytes(scenarios.times.transpose(1, 2, 0), self.time_bytes),
@@ -96,9 +97,8 @@ class ScenarioLayout(WholeLayout):
                 "kind": scenarios.blend,
                 "rank": scenarios.rank,
             },
-            "num_jobs": self.num_jobs,
             "num_machines": problem.num_machines,
-            "has_setups": int(problem.setups is not None),
+            "num_families": len(setups),
             "rule": rule_word(problem),
         }
 

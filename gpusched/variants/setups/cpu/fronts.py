@@ -15,6 +15,7 @@ from numba import int64
 from gpusched.backends.cpu.evaluation.costs import with_job
 from gpusched.backends.cpu.evaluation.heads_and_tails import head_at, tail_at, trace_as
 from gpusched.backends.cpu.evaluation.lane_jobs import cell, same
+from gpusched.backends.cpu.setup_table import start_between
 from gpusched.backends.cpu.workspace import RELEASE, TARGET, WEIGHT, Workspace, job_at
 from gpusched.backends.native.jit import generic, inline
 from gpusched.backends.native.lanes import Lanes, first_lane, lanes_in, maximum, store, zeros
@@ -58,12 +59,12 @@ def _(jobs: PlainPair, column: int) -> Lanes:
 
 @inline
 def setup_start(space: Workspace, previous: int, job: int) -> int:
-    return (previous * (space.jobs + 1) + job) * space.variant.setup_stride
+    return start_between(space.variant.setups, previous, job)
 
 
 @inline
 def setups_between(space: Workspace, previous: int, job: int) -> Pointer:
-    return shifted(space.variant.setups, setup_start(space, previous, job))
+    return shifted(space.variant.setups.times, setup_start(space, previous, job))
 
 
 @inline

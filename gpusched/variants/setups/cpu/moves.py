@@ -46,7 +46,7 @@ def _append_own_jobs(space: Workspace, position: int) -> None:
         space.starts[lane] = job * space.row_length
         scratch.starts[lane] = setup_start(space, scratch.previous[lane], job)
         scratch.previous[lane] = job
-    setups = gather(scratch.tiles, space.variant.setups, scratch.starts, space.variant.setup_stride)
+    setups = gather(scratch.tiles, space.variant.setups.times, scratch.starts, space.variant.setups.stride)
     jobs = gathered(space)
     _note_end(space, position, jobs, extend(space, Own(space.front), space.front, setups, jobs, False))
 

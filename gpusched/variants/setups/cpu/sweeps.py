@@ -6,6 +6,7 @@ from gpusched.backends.cpu.evaluation.best_place import Insertion, evaluate_plac
 from gpusched.backends.cpu.evaluation.heads_and_tails import head_at, tail_at
 from gpusched.backends.cpu.evaluation.inserts import scan_inserts
 from gpusched.backends.cpu.evaluation.lane_jobs import Either, Own, Same, cell, gather, same
+from gpusched.backends.cpu.setup_table import family_of
 from gpusched.backends.cpu.workspace import EXTRA_COLUMNS, Workspace, job_at
 from gpusched.backends.native.jit import inline
 from gpusched.backends.native.lanes import Lanes, lane_count, lane_numbers, load_beside, store, widened, zeros
@@ -86,7 +87,8 @@ def _in_lanes(space: Workspace, first: int, job: int) -> bool:
 
 @inline
 def _setups_with(space: Workspace, table: Pointer, first: int, other: int) -> Narrow:
-    row = first // lane_count(space.front) * (space.jobs + 1) + other
+    setups = space.variant.setups
+    row = first // lane_count(space.front) * setups.num_families + family_of(setups.families, other)
     return Narrow(shifted(table, row * space.variant.vector_stride), space.front)
 
 
@@ -124,7 +126,8 @@ def _add_job(space: Workspace, order: Pointer, n: int, position: int, first: int
 def _(space: Workspace, insertion: Insertion, first: int, stop: int, cutoff: int, wanted: int) -> int:
     """For one more job. A lane is a place, and gathers its head, its tail and the job's two setups."""
     order, n, job = insertion.order, insertion.length, insertion.order[insertion.source]
-    m, lanes, rules, scratch = space.machines, lane_count(space.front), space.variant, space.variant_scratch
+    m, lanes = space.machines, lane_count(space.front)
+    setups, scratch = space.variant.setups, space.variant_scratch
     tile_length = (m + EXTRA_COLUMNS + lanes) * lanes
     for lane in range(lanes):
         space.starts[lane] = 2 * min(first + lane, n) * (m + 1)
@@ -132,9 +135,9 @@ def _(space: Workspace, insertion: Insertion, first: int, stop: int, cutoff: int
     tail = Twice(gather(shifted(scratch.tiles, 4 * tile_length), space.tails, space.starts, 2 * (m + 1)).tile)
     for lane in range(lanes):
         scratch.starts[lane] = setup_start(space, job_at(space, order, n, first + lane - 1), job)
-    before = gather(scratch.tiles, rules.setups, scratch.starts, rules.setup_stride)
+    before = gather(scratch.tiles, setups.times, scratch.starts, setups.stride)
     for lane in range(lanes):
         scratch.starts[lane] = setup_start(space, job, job_at(space, order, n, first + lane))
-    after = gather(shifted(scratch.tiles, tile_length), rules.setups, scratch.starts, rules.setup_stride)
+    after = gather(shifted(scratch.tiles, tile_length), setups.times, scratch.starts, setups.stride)
     values = joined_by(space, head, before, same(space, job), after, tail, None)
     return wanted & store_within(space, values, cutoff)

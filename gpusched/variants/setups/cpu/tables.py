@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from gpusched.backends.cpu import workspace
+from gpusched.backends.cpu.setup_table import SetupTable, setup_table
 from gpusched.backends.cpu.workspace import EXTRA_COLUMNS, Workspace
 from gpusched.backends.native.memory import Pointer, aligned_copy, aligned_zeros
 from gpusched.model.problem import Problem
@@ -13,15 +14,14 @@ from gpusched.variants.setups.variant import no_idle_of
 
 
 class Rules(NamedTuple):
-    """Without setups, both strides are 0, and each table of them is one row of zeros."""
+    """Without setups, the stride is 0, and each table of them is one row of zeros."""
 
     no_idle: Pointer  # [machines], or None if there is no such machine, which compiles the rule away
-    setups: Pointer  # [previous][next][machines]
-    setup_stride: int
+    setups: SetupTable
     # For makespan: the jobs by number, a vector of them at a time.
     own_rows: Pointer  # [vector][machines + EXTRA_COLUMNS][lanes]
-    setups_in: Pointer  # [vector][previous][machines][lanes]
-    setups_out: Pointer  # [vector][next][machines][lanes]
+    setups_in: Pointer  # [vector][previous family][machines][lanes]
+    setups_out: Pointer  # [vector][next family][machines][lanes]
     vector_stride: int
 
 
@@ -59,16 +59,16 @@ def setups_workspace(problem: Problem, space: Workspace) -> Workspace:
         parts = table.reshape(len(table), -1, lanes, table.shape[2]).transpose(1, 0, 3, 2)
         return aligned_copy(parts, dtype).ravel()
 
-    setups = aligned_zeros((n + 1, n + 1, m) if known else (1, 1, m), dtype)
+    setups = setup_table(problem, dtype)
     setups_in = setups_out = aligned_zeros(m * lanes, np.uint8)
-    if problem.setups is not None:
-        setups[:n, :n] = problem.setups.transpose(1, 2, 0)
-        small = np.uint8 if setups.max() < 256 else dtype  # a scan is as fast as it can read these two
-        setups_in, setups_out = by_vector(setups, small), by_vector(setups.transpose(1, 0, 2), small)
+    if known and makespan:
+        small = np.uint8 if setups.times.max() < 256 else dtype  # a scan is as fast as it can read these two
+        pairs = setups.times.reshape(setups.num_families, -1, m).astype(small, copy=False)
+        sides = (side.take(problem.ticks.setup_rows, axis=1) for side in (pairs, pairs.swapaxes(0, 1)))
+        setups_in, setups_out = (by_vector(side, small) for side in sides)
     rules = Rules(
         no_idle=no_idle.astype(np.uint8) if no_idle.any() else None,
-        setups=setups.ravel(),
-        setup_stride=m * known,
+        setups=setups,
         own_rows=by_vector(workspace.job_table(problem)[0][None], dtype),
         setups_in=setups_in,
         setups_out=setups_out,
@@ -76,7 +76,7 @@ def setups_workspace(problem: Problem, space: Workspace) -> Workspace:
     )
     scratch = Scratch(
         tiles=aligned_zeros(TILES * len(space.tile), dtype),
-        starts=aligned_zeros(lanes, np.uint32 if setups.size < 2**32 else np.uint64),
+        starts=aligned_zeros(lanes, np.uint32 if setups.times.size < 2**32 else np.uint64),
         jobs=aligned_zeros(lanes, np.int32),
         previous=aligned_zeros(lanes, np.int32),
         sources=aligned_zeros(lanes, np.int32),

@@ -4,6 +4,7 @@ A head is when each machine is free. A tail is the time from when each machine s
 done, and then the makespan that their releases force. The job numbered `jobs` stands for "none".
 """
 
+from gpusched.backends.cpu.setup_table import SetupTable, start_between
 from gpusched.backends.cpu.workspace import Workspace
 from gpusched.backends.native import lanes as simd
 from gpusched.backends.native.jit import inline
@@ -43,20 +44,28 @@ def _time(times: Pointer, k: int, front: Pointer) -> Lanes:
 
 
 @inline
-def _set_up(setups: Pointer, space: Workspace, previous: int, job: int, k: int, time: Lanes) -> Lanes:
-    """The time, with machine k's setup between the two jobs added."""
+def _between(setups: SetupTable | None, previous: int, job: int) -> Pointer:
+    """The setups between the two jobs, by machine."""
+    if setups is None:
+        return None
+    return shifted(setups.times, start_between(setups, previous, job))
+
+
+@inline
+def _set_up(setups: Pointer, k: int, time: Lanes) -> Lanes:
+    """The time, with machine k's setup added."""
     if setups is None:
         return time
-    return time + setups[(previous * (space.jobs + 1) + job) * space.machines + k]
+    return time + setups[k]
 
 
 @inline
 def append(space: Workspace, block: int, head: Pointer, target: Pointer, previous: int, job: int) -> Lanes:
     """Writes to `target` the head with one more job, and returns that job's end."""
     lanes, times, setups = simd.lane_count(head), _times_of(space, block, job), space.variant.setups
-    end = simd.zeros(head) + space.variant.release[job]
+    end, before = simd.zeros(head) + space.variant.release[job], _between(setups, previous, job)
     for k in range(space.machines):
-        ready = _set_up(setups, space, previous, job, k, simd.load(head, k * lanes))
+        ready = _set_up(before, k, simd.load(head, k * lanes))
         end = simd.maximum(end, ready) + _time(times, k, head)
         simd.store(target, k * lanes, end)
     return end
@@ -70,10 +79,11 @@ def append_two(
     lanes, setups = simd.lane_count(head), space.variant.setups
     times, times2 = _times_of(space, block, job), _times_of(space, block, job2)
     end, end2 = simd.zeros(head) + space.variant.release[job], simd.zeros(head) + space.variant.release[job2]
+    before, between = _between(setups, previous, job), _between(setups, job, job2)
     for k in range(space.machines):
-        ready = _set_up(setups, space, previous, job, k, simd.load(head, k * lanes))
+        ready = _set_up(before, k, simd.load(head, k * lanes))
         end = simd.maximum(end, ready) + _time(times, k, head)
-        end2 = simd.maximum(end2, _set_up(setups, space, job, job2, k, end)) + _time(times2, k, head)
+        end2 = simd.maximum(end2, _set_up(between, k, end)) + _time(times2, k, head)
         simd.store(target, k * lanes, end2)
     return end, end2
 
@@ -82,10 +92,10 @@ def append_two(
 def prepend(space: Workspace, block: int, tail: Pointer, target: Pointer, job: int, following: int) -> None:
     """Writes to `target` the tail with one more job before it."""
     lanes, times, setups = simd.lane_count(tail), _times_of(space, block, job), space.variant.setups
-    m, rest = space.machines, simd.zeros(tail)
+    m, rest, after = space.machines, simd.zeros(tail), _between(setups, job, following)
     for k in range(m - 1, -1, -1):
-        after = _set_up(setups, space, job, following, k, simd.load(tail, k * lanes))
-        rest = simd.maximum(rest, after) + _time(times, k, tail)
+        ready = _set_up(after, k, simd.load(tail, k * lanes))
+        rest = simd.maximum(rest, ready) + _time(times, k, tail)
         simd.store(target, k * lanes, rest)
     simd.store(target, m * lanes, simd.maximum(simd.load(tail, m * lanes), rest + space.variant.release[job]))
 
@@ -97,9 +107,10 @@ def joined_by(
     """The makespan with the job between a head and a tail."""
     lanes, times, setups = simd.lane_count(head), _times_of(space, block, job), space.variant.setups
     end, longest = simd.zeros(head) + space.variant.release[job], simd.load(tail, space.machines * lanes)
+    before, after = _between(setups, previous, job), _between(setups, job, following)
     for k in range(space.machines):
-        ready = _set_up(setups, space, previous, job, k, simd.load(head, k * lanes))
+        ready = _set_up(before, k, simd.load(head, k * lanes))
         end = simd.maximum(end, ready) + _time(times, k, head)
-        ready = _set_up(setups, space, job, following, k, end)
+        ready = _set_up(after, k, end)
         longest = simd.maximum(longest, ready + simd.load(tail, k * lanes))
     return longest

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from gpusched.backends.cpu import workspace
 from gpusched.backends.cpu.evaluation.serial import SerialWorkspace, serial_workspace
+from gpusched.backends.cpu.setup_table import SetupTable, setup_table
 from gpusched.backends.cpu.workspace import RELEASE, TARGET, WEIGHT, Workspace, narrowest
 from gpusched.backends.native.lanes import VECTOR_BYTES
 from gpusched.backends.native.memory import Pointer, aligned_zeros
@@ -47,7 +48,7 @@ class Tables(NamedTuple):
     targets: Pointer  # likewise
     weights: Pointer  # [jobs], in the type of an outcome
     base_cost: int
-    setups: Pointer  # [previous][next][machines] with the blank job, or None, which compiles them away
+    setups: SetupTable | None  # None compiles them away
     measure: Measure
 
 
@@ -72,10 +73,6 @@ def scenario_workspace(problem: Problem, scenarios: Scenarios, halt: Ints, count
     lanes = VECTOR_BYTES // end_type.itemsize
     blocks = -(-len(scenarios) // lanes)
 
-    setups = None
-    if problem.setups is not None:
-        setups = aligned_zeros((n + 1, n + 1, m), end_type)
-        setups[:n, :n] = problem.setups.transpose(1, 2, 0)
     tables = Tables(
         blocks=blocks,
         times=_by_block(scenarios.times, blocks, lanes, end_type),
@@ -83,7 +80,7 @@ def scenario_workspace(problem: Problem, scenarios: Scenarios, halt: Ints, count
         targets=targets.astype(end_type),
         weights=weights.astype(outcome_type),
         base_cost=base_cost,
-        setups=None if setups is None else setups.ravel(),
+        setups=None if problem.setups is None else setup_table(problem, end_type),
         measure=_measure(scenarios, blocks * lanes),
     )
     fronts = blocks * (n + 1) * lanes
