@@ -14,6 +14,7 @@ from gpusched.cli.values import read_numbers, read_plan
 from gpusched.errors import InputError
 from gpusched.files.result_reader import read_reported
 from gpusched.study import risk as study
+from gpusched.study.risk_options import read_deadline
 
 
 @reads_shop
@@ -23,7 +24,7 @@ def risk(
         str | None, typer.Argument(metavar="RESULT.json", help="A saved result, in place of --order.")
     ] = None,
     order: str | None = option("--order", "A,B,C|RESULT.json", "Every job by name, or a saved result."),
-    deadline: str | None = option("--deadline", "T", "Show the chance that all jobs end by this time."),
+    deadline: str | None = option("--deadline", "T|DATE", "Show the chance that all jobs end by then."),
     samples: str | None = option("--samples", "N", "How many scenarios to draw; by default 10,000."),
     stability: bool = option("--stability", None, "Also measure what the order loses to hindsight.", False),
     seed: str = option("--seed", "N", "Fixes the draws.", "0"),
@@ -37,7 +38,7 @@ def risk(
 
     Simulates the order many times, and prints the mean, P50, P80 and P95, a histogram, and each job's chance
     of being late. Times vary by the shop's own spreads, or else normally by 10%. A saved result brings the
-    objective and the spread that it was made for.
+    objective and the spread that it was made for. In a hybrid flow shop every machine keeps its sequence.
     """
     if (result is None) == (order is None):
         raise InputError("Give either the jobs with --order A,B,C, or a saved result.")
@@ -50,8 +51,9 @@ def risk(
     plan = read_plan(order or "", shop) if result is None else read_reported(Path(result), shop)
     options = source.uncertain(shop) | numbers
     del options["quantile"]
+    limit = read_deadline(shop, deadline, source.dates)
     analysis = study.risk(
-        shop, plan, source.objective, deadline=deadline, stability=stability, backend=backend, **options
+        shop, plan, source.objective, deadline=limit, stability=stability, backend=backend, **options
     )
     if as_json:
         emit([risk_json(analysis)])

@@ -1,24 +1,31 @@
-"""`risk`, which runs one order through many scenarios."""
+"""`risk`, which runs one plan through many scenarios."""
 
+import logging
 import os
+from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import date
 from fractions import Fraction
 from itertools import count
 from typing import Any
 
 import numpy as np
 
-from gpusched.backends import open_backend
+from gpusched.backends import open_backend, require_hardware
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.files.stored_result import stored_plan
 from gpusched.model.checking.reported import ReportedSchedule, reported_shop
-from gpusched.model.numbers.units import INT64_MAX, Floats, Ints, in_units, read_only
-from gpusched.model.problem import make_problem
+from gpusched.model.numbers.ticks import Ticks
+from gpusched.model.numbers.units import INT64_MAX, Floats, Ints, Numbers, in_units, read_only
+from gpusched.model.problem import Problem, make_problem
+from gpusched.model.schedule import operations_of, schedule_value
 from gpusched.model.shop import Shop, with_room
 from gpusched.model.start import GivenOrder, objective_of
 from gpusched.search.parameters import SWITCH, read_seed
 from gpusched.study import stability as hindsight
-from gpusched.study.risk_options import read_deadline, read_jobs, read_samples, read_times
+from gpusched.study.risk_options import read_deadline, read_plan, read_samples, read_times, schedule_of
+from gpusched.variants.hybrid.risk import HeldPlan, Simulation
+from gpusched.variants.hybrid.shop import HybridFlowShop
 from gpusched.variants.uncertain.estimation import Sample, scenario_values
 from gpusched.variants.uncertain.problems import measured
 from gpusched.variants.uncertain.resolution import Purpose
@@ -26,6 +33,8 @@ from gpusched.variants.uncertain.sampling import Sampler
 from gpusched.variants.uncertain.uncertainty import require_waiting
 from gpusched.variants.uncertain.variant import CHUNK_CELLS as HOST_CHUNK_CELLS
 from gpusched.variants.uncertain.variant import job_ends, scenario_problem
+
+logger = logging.getLogger("gpusched")
 
 CHUNK_CELLS, CHUNK_SCENARIOS = 1 << 22, 2048
 MOST_BINS = 16
@@ -74,6 +83,7 @@ class Risk:
     spread: float | None
     seed: int
     backend: str
+    _ends: Numbers | None = None
 
     def __repr__(self) -> str:
         return (
@@ -92,7 +102,7 @@ def risk(
     distribution: str | None = None,
     scenarios: Any = None,
     samples: int | None = None,
-    deadline: float | str | None = None,
+    deadline: float | Fraction | str | date | None = None,
     stability: bool = False,
     seed: int = 0,
     backend: str = "auto",
@@ -105,7 +115,8 @@ def risk(
     ----------
     order
         Every job by number or by name, or a result or the path of its file. A result also brings its
-        objective, and the distribution and spread that it was made for.
+        objective, and the distribution and spread that it was made for. In a hybrid flow shop each
+        operation keeps its machine and its turn there, which for an order are those of the default decoder.
     objective
         What the mean, the percentiles and the histogram are of; by default the makespan.
     uncertainty, spread, distribution
@@ -116,39 +127,40 @@ def risk(
     samples
         How many scenarios to draw: 10,000, or fewer for a shop of over 10,000 operations.
     deadline
-        A time by which all the jobs should have ended.
+        A time by which all the jobs should have ended, or for a shop with a plant clock a date.
     stability
         Whether to measure too what the order loses to orders that are chosen with hindsight.
     """
     plan = stored_plan(order, shop)
     ruled = reported_shop(shop, plan) if isinstance(plan, ReportedSchedule) else shop
-    require_waiting(ruled, "A risk analysis")
-    jobs = read_only(read_jobs(shop, plan))
+    if not isinstance(shop, HybridFlowShop):
+        require_waiting(ruled, "A risk analysis")
+    jobs, solution = read_plan(shop, plan)
     if objective is None:
         objective = objective_of(plan) or "makespan"
     shop = with_room(shop, objective, "scenarios")
-    nominal = make_problem(shop, objective)
-    times = read_times(shop, objective, plan, uncertainty, spread, distribution, scenarios)
-    samples, limit = read_samples(shop, times, samples), read_deadline(deadline)
+    nominal, schedule = make_problem(shop, objective), schedule_of(shop, jobs, solution)
+    held = HeldPlan(shop, operations_of(schedule)) if isinstance(shop, HybridFlowShop) else None
+    drawn, own = (held.by_machine(), held.own_times(scenarios)) if held else (shop, scenarios)
+    times = read_times(drawn, objective, plan, uncertainty, spread, distribution, own)
+    samples, limit = read_samples(shop, times, samples), read_deadline(shop, deadline)
     seed = read_seed(seed)
     if stability := SWITCH.checked("The option stability", stability):
         hindsight.require_measurable(shop, objective)
 
-    source, values = Sampler(shop, objective, times, seed, Purpose.ESTIMATE), []
     hardware: dict[str, Any] = {"threads": threads, "device": device}
-    tally = _Tally(source, limit)
-    if not source.fits_64_bits:
-        backend = open_backend(backend, nominal, Stopwatch(), **hardware).name  # refuses bad options
-    cells = CHUNK_CELLS if source.fits_64_bits else HOST_CHUNK_CELLS
-    for chunk in source.chunks(samples, max(1, min(CHUNK_SCENARIOS, cells // source.ticks.times.size))):
-        if source.fits_64_bits:
-            # Only the ends are wanted, and the largest makespan is the one value that cannot overflow.
-            problem = scenario_problem(source.ticks, "makespan", measured(chunk, Fraction(1)))
-            engine = open_backend(backend, problem, Stopwatch(), first="simulate", **hardware)
-            backend = engine.name  # "auto" is settled once
-            ends = engine.simulate(engine.upload(jobs[None]))
-        else:
-            ends = job_ends(source.ticks, chunk, jobs)
+    source: Simulation | _HeldOrder
+    if held:
+        require_hardware(backend, threads)
+        if backend == "cuda" or device is not None:
+            logger.warning("The risk of a hybrid flow shop is simulated on the host, so no GPU is used.")
+        source = Simulation(held, times, seed)
+    else:
+        source = _HeldOrder(
+            nominal, jobs, Sampler(shop, objective, times, seed, Purpose.ESTIMATE), backend, hardware
+        )
+    tally, values = _Tally(source.ticks, limit), []
+    for ends in source.ends(samples):
         values.append(scenario_values(source.ticks, objective, ends))
         tally.add(ends)
 
@@ -157,12 +169,14 @@ def risk(
     p50, p80, p95 = (sample.quantile(Fraction(percent, 100)) for percent in (50, 80, 95))
     regret = None
     if stability:
+        assert isinstance(source, _HeldOrder)
+        backend = source.opened
         regret = hindsight.stability(shop, jobs, objective, times, seed=seed, backend=backend, **hardware)
     return Risk(
         shop=shop,
-        order=jobs,
+        order=schedule.order,
         objective=objective,
-        nominal=nominal.in_units(nominal.variant.host_value(nominal, jobs)),
+        nominal=nominal.in_units(schedule_value(schedule, nominal)),
         mean=sample.mean(),
         standard_error=sample.standard_error() if times.own is None else None,
         p50=p50,
@@ -179,17 +193,48 @@ def risk(
         distribution=times.distribution,
         spread=None if times.spread is None else float(times.spread),
         seed=seed,
-        backend=backend if source.fits_64_bits else "reference",
+        backend=source.backend,
+        _ends=schedule.end[:, -1],
     )
+
+
+def planned_ends(analysis: Risk) -> Numbers:
+    """When each job ends with the shop's own times."""
+    assert analysis._ends is not None
+    return analysis._ends
+
+
+class _HeldOrder:
+    """Runs an order of a flow shop through scenarios: on a backend, or on the host beyond 64 bits."""
+
+    def __init__(
+        self, nominal: Problem, jobs: Ints, source: Sampler, backend: str, hardware: dict[str, Any]
+    ) -> None:
+        self._jobs, self._source, self._hardware = jobs, source, hardware
+        self.ticks, self.opened, self.backend = source.ticks, backend, "reference"
+        if not source.fits_64_bits:
+            self.opened = open_backend(backend, nominal, Stopwatch(), **hardware).name  # refuses bad options
+
+    def ends(self, count: int) -> Iterator[Ints]:
+        """When each job ends in the first `count` scenarios, in chunks [scenario, job]."""
+        cells = CHUNK_CELLS if self._source.fits_64_bits else HOST_CHUNK_CELLS
+        for chunk in self._source.chunks(count, max(1, min(CHUNK_SCENARIOS, cells // self.ticks.times.size))):
+            if not self._source.fits_64_bits:
+                yield job_ends(self.ticks, chunk, self._jobs)
+                continue
+            # Only the ends are wanted, and the largest makespan is the one value that cannot overflow.
+            problem = scenario_problem(self.ticks, "makespan", measured(chunk, Fraction(1)))
+            engine = open_backend(self.opened, problem, Stopwatch(), first="simulate", **self._hardware)
+            self.opened = self.backend = engine.name  # "auto" is settled once
+            yield engine.simulate(engine.upload(self._jobs[None]))
 
 
 class _Tally:
     """Running totals over scenarios: each job's ends, how often it is late, and deadlines met."""
 
-    def __init__(self, source: Sampler, deadline: Fraction | None) -> None:
-        ticks = source.ticks
+    def __init__(self, ticks: Ticks, deadline: Fraction | None) -> None:
         self._deadline = None if deadline is None else int(deadline * 10**ticks.decimals)
-        if self._deadline is not None and source.fits_64_bits:
+        if self._deadline is not None and ticks.times.dtype != object:
             self._deadline = min(INT64_MAX, self._deadline)
         self.dates = self._deadline if ticks.due is None else ticks.due
         self.in_time = 0

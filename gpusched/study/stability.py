@@ -21,6 +21,7 @@ from gpusched.model.problem import problem_of
 from gpusched.model.shop import Shop, ticks_of
 from gpusched.search.algorithms.iterated_greedy import ITERATED_GREEDY, typical_change
 from gpusched.search.arithmetic import thresholds
+from gpusched.variants.hybrid.shop import HybridFlowShop
 from gpusched.variants.uncertain.resolution import Purpose
 from gpusched.variants.uncertain.sampling import Sampler
 from gpusched.variants.uncertain.uncertainty import DRAWING_SPREAD, Uncertainty, require_waiting
@@ -59,6 +60,8 @@ def stability(
 
 
 def require_measurable(shop: Shop, objective: str) -> None:
+    if isinstance(shop, HybridFlowShop):
+        raise InputError("Stability is measured by a search over orders, so not for a hybrid flow shop.")
     require_waiting(shop, "The stability measure")
     if objective_named(objective).target == "due":
         raise InputError(

@@ -145,7 +145,7 @@ def test_a_shop_and_its_result_survive_pickling():
     ("options", "message"),
     [
         ({"algorithm": "beam"}, "The beam algorithm cannot honour parallel machines"),
-        ({"uncertainty": "normal"}, "hybrid flow shop"),
+        ({"uncertainty": "normal"}, "hybrid flow shop .* give the plan to risk"),
         ({"uncertainty": "fuzzy"}, "hybrid flow shop"),
         ({"uncertainty": "scenarios", "spread": 0.1}, "hybrid flow shop"),
         ({"algorithm": "neh", "parameters": {"decoder": "super-active"}}, "permutation, arrival or dispatch"),

@@ -2,6 +2,7 @@
 
 import logging
 import re
+from typing import Any
 
 from gpusched.errors import InputError
 from gpusched.files.lines import Number
@@ -12,6 +13,7 @@ from gpusched.files.tables.side_tables import Names, find_times, headed
 from gpusched.files.tables.table import Table
 from gpusched.model.shop import Shop
 from gpusched.support.wording import counted, quoted
+from gpusched.variants.hybrid.shop import HybridFlowShop
 
 logger = logging.getLogger("gpusched")
 
@@ -26,8 +28,8 @@ def lists_scenarios(table: Table) -> bool:
     return column is not None and column.heading.casefold().startswith(("scenari", "szenario"))
 
 
-def read_scenarios(table: Table, shop: Shop) -> list[list[list[Number]]]:
-    """`[scenario][job][machine]`, with the scenarios as they first appear."""
+def read_scenarios(table: Table, shop: Shop) -> list[list[list[Any]]]:
+    """`[scenario][job][machine]`, with the scenarios as they first appear. A hybrid shop's may hold None."""
     scenarios, jobs = headed(table, _SCENARIO.fullmatch), find_names(table, distinct=False)
     if scenarios is None or jobs is None or jobs is scenarios:
         raise InputError(
@@ -53,8 +55,10 @@ def read_scenarios(table: Table, shop: Shop) -> list[list[list[Number]]]:
     table.expect_numbers(part.column for part in parts)
     rows: dict[tuple[int, int, int], int] = {}
     times: dict[tuple[int, int, int], Number] = {}
+    is_hybrid = isinstance(shop, HybridFlowShop)
     for part in parts:
-        for at, time in enumerate(table.numbers(part.column)):
+        filled = [at for at, cell in enumerate(part.column.cells) if not is_hybrid or cell not in ("", "-")]
+        for at, time in zip(filled, table.numbers(part.column, filled), strict=True):
             key = numbers[scenarios.cells[at]], job_numbers[at], max(0, part.machines[at])
             if (first := rows.setdefault(key, at)) != at:
                 raise InputError(
@@ -62,8 +66,8 @@ def read_scenarios(table: Table, shop: Shop) -> list[list[list[Number]]]:
                 )
             times[key] = time
 
-    def time_of(scenario: str, j: int, k: int) -> Number:
-        if (time := times.get((numbers[scenario], j, k))) is None:
+    def time_of(scenario: str, j: int, k: int) -> Number | None:
+        if (time := times.get((numbers[scenario], j, k))) is None and not is_hybrid:
             raise InputError(
                 f"Scenario {quoted(scenario)} has no time for job {quoted(shop.jobs[j])} "
                 f"on {quoted(shop.machines[k])}."

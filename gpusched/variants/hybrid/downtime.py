@@ -23,7 +23,8 @@ class Downtime:
     @classmethod
     def merged(cls, stops: Ints) -> "Downtime":
         """From rows (start, end) in any sequence."""
-        stops = np.maximum(np.asarray(stops, np.int64).reshape(-1, 2), 0)
+        exact = object if getattr(stops, "dtype", None) == np.object_ else np.int64
+        stops = np.maximum(np.asarray(stops, exact).reshape(-1, 2), 0)
         stops = stops[stops[:, 0] < stops[:, 1]]
         starts, ends = stops[np.argsort(stops[:, 0], kind="stable")].T
         ends = np.maximum.accumulate(ends)
@@ -57,3 +58,16 @@ class Downtime:
         """The last moment with that working time."""
         stops = np.searchsorted(self.starts - self._lost[:-1], working_times, "right")
         return working_times + self._lost[stops]
+
+    def worked_off(self, begun: int, arrivals: Any, setups: Ints, times: Any) -> tuple[Any, Any]:
+        """When the jobs of a sequence end, in working time and as moments. They are the arrays' last axis.
+
+        A job ends after all the work so far, plus the longest wait: for an arrival, or for the working time
+        `begun`, at which the machine falls free.
+        """
+        work = np.cumsum(setups + times, axis=-1)
+        waits = np.maximum((self.working_time(arrivals) if self else arrivals) - (work - times), begun)
+        done = work + np.maximum.accumulate(waits, axis=-1)
+        if not self:
+            return done, done
+        return done, np.maximum.accumulate(np.maximum(self.end_at(done), self.outside(arrivals)), axis=-1)

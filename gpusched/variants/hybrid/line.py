@@ -129,11 +129,8 @@ class Line:
                 self.setups_before(machine, jobs),
             )
             arrivals = np.maximum(ready[jobs], self.available[machine])
-            # In working time, a job ends after all the work so far plus the longest wait for an arrival.
-            work, begun = np.cumsum(setups + times), down.working_time(self.available[machine])
-            waits = np.maximum(down.working_time(arrivals) - (work - times), begun)
-            done = work + np.maximum.accumulate(waits)
-            end = np.maximum.accumulate(np.maximum(down.end_at(done), down.outside(arrivals)))
+            begun = down.working_time(self.available[machine])
+            done, end = down.worked_off(begun, arrivals, setups, times)
             start = np.where(times > 0, down.start_at(done - times), end)
             free, idle = np.r_[begun, done[:-1]], np.r_[start[0], end[:-1]]
             setup = np.where(setups > 0, [down.start_at(free), down.end_at(free + setups)], idle)

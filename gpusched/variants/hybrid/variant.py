@@ -32,7 +32,9 @@ class Hybrid(DecodedVariant):
     def refusals(self) -> Mapping[Capability, str]:
         return {
             Capability.KEEPS_ORDER: "The option --keep needs jobs that cannot pass each other, and in a "
-            "hybrid flow shop they can: use --now to hold what has begun."
+            "hybrid flow shop they can: use --now to hold what has begun.",
+            Capability.UNCERTAIN_TIMES: "A hybrid flow shop cannot be searched or evaluated with uncertain "
+            "times: plan it with its own, and give the plan to risk.",
         }
 
     @property
