@@ -21,6 +21,11 @@ def evaluate(
     order: Annotated[
         str, typer.Option(metavar="A,B,C", help='Every job by name. Put "quotes" round a name with a comma.')
     ],
+    decoder: str | None = option(
+        "--decoder",
+        "NAME",
+        "How a hybrid shop's later stages take the jobs: permutation, arrival or dispatch.",
+    ),
     seed: str = option("--seed", "N", "Fixes the draws of scenarios.", "0"),
     outputs: list[str] | None = OUTPUTS,
     as_json: bool = AS_JSON,
@@ -28,7 +33,7 @@ def evaluate(
     """Show the schedule and the value of an order of your own."""
     paths = writable_paths(outputs, source.files)
     shop = source.load()
-    result = result_of_order(shop, source.objective_for(shop), parse_order(order, shop.jobs))
+    result = result_of_order(shop, source.objective_for(shop), parse_order(order, shop.jobs), decoder)
     options, key = source.uncertain(shop), read_seed(seed)
     if uncertain := choose_uncertainty(shop, result.objective, **options):
         samples = uncertain.count if source.scenarios else None

@@ -5,19 +5,20 @@ from gpusched.cli.terminal import labelled, table
 from gpusched.files.best_known import best_known, gap_percent
 from gpusched.model.numbers.units import exact_text
 from gpusched.model.results.result import Result, score_of
-from gpusched.report.facts import plan_facts, search_facts
+from gpusched.report.facts import insight_facts, plan_facts, search_facts
 from gpusched.report.plan import Plan
-from gpusched.report.tables import job_table
+from gpusched.report.tables import Kind, job_table
 
 
 def describe(result: Result) -> list[str]:
     shop, plan = result.schedule.shop, Plan(result.schedule)
-    facts, jobs = plan_facts(result, plan), job_table(plan)
+    facts, jobs = plan_facts(result, plan), job_table(plan, own_columns=False)
     if (best := best_known(shop, result.objective)) is not None:
         facts["Best known"] = f"{best} ({_comparison(result, best)})"
-    facts |= search_facts(result)
+    facts |= insight_facts(result, plan) | search_facts(result)
     facts["Order"] = format_order(shop.jobs[job] for job in result.order)
-    lines = table([jobs.headings, *jobs.rows], "".join("<" if name else ">" for name in jobs.holds_names))
+    sides = "".join("<" if kind in (Kind.TEXT, Kind.DATE) else ">" for kind in jobs.kinds)
+    lines = table([jobs.titles, *jobs.readable_rows()], sides)
     return [*labelled(facts), "", *lines]
 
 

@@ -74,6 +74,11 @@ class Variant(ABC):
         return {rule.key: rule.machines for rule in self.rules}
 
     @property
+    def dispatchers(self) -> Mapping[str, "Variant"]:
+        """By name, each sensible way to run the jobs by a priority list. The first is most often the best."""
+        return {"": self}
+
+    @property
     def divisor(self) -> int:
         """What a value must be divided by to give ticks, such as the number of scenarios for their mean."""
         return 1

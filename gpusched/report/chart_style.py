@@ -17,6 +17,7 @@ PALETTE = (
 )
 INK, FAINT, GRID = "#1f2933", "#616e7c", "#e4e7eb"
 LATE, SLACK = "#c62828", "#9aa5b1"
+REST, REST_OPACITY = "#e9ebee", 0.85  # time off is laid over the bars that pause for it
 
 _MOST_NAMED_JOBS = 100  # more rows than this leave no room for a name on each
 
@@ -28,10 +29,11 @@ def band_size(plan: Plan) -> int:
 
 
 def time_span(plan: Plan) -> tuple[int, int]:
-    """From the first start to the last end, widened to 0 and to due dates within a third of that length."""
-    first, last = min(plan.start), max(plan.end)
-    reach = (last - first) // 3
-    near = [time for time in (0, *(plan.due or ())) if max(0, first - reach) <= time <= last + reach]
+    """From the first start to the last end, widened to time 0 and to due dates within a third of that."""
+    line = plan.timeline
+    first, last = int(line.jobs.start.min()), int(line.jobs.end.max())
+    reach, dates = (last - first) // 3, [due for due in line.due or () if due is not None]
+    near = [time for time in (line.zero, *dates) if max(line.zero, first - reach) <= time <= last + reach]
     first, last = min([first, *near]), max([last, *near])
     return first, max(last, first + 1)
 

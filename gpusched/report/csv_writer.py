@@ -4,12 +4,13 @@ import codecs
 import csv
 import re
 from collections.abc import Iterable, Sequence
+from functools import cache
 from itertools import chain
 from typing import BinaryIO
 
 from gpusched.model.results.result import Result
 from gpusched.report.plan import Plan
-from gpusched.report.tables import operation_table
+from gpusched.report.tables import Kind, operation_table
 from gpusched.report.text import visible
 
 # Where a spreadsheet would see a formula begin. In much of the world it starts a cell at every semicolon.
@@ -23,11 +24,10 @@ def _escaped(name: str) -> str:
 
 def write_csv(result: Result, file: BinaryIO) -> None:
     """A row per operation."""
-    plan = Plan(result.schedule)
-    table = operation_table(plan)
-    names = {name: _escaped(name) for name in (*plan.jobs, *plan.machines)}
-    rows = ([names[job], names[machine], *numbers] for job, machine, *numbers in table.rows)
-    _write(chain([table.headings], rows), names, file)
+    table = operation_table(plan := Plan(result.schedule))
+    safe = cache(_escaped)
+    columns = (map(safe, cells) if kind is Kind.TEXT else cells for kind, cells in table.columns.values())
+    _write(chain([list(map(safe, table.headings))], zip(*columns, strict=True)), plan.texts(), file)
 
 
 def write_rows(rows: Iterable[Sequence[object]], file: BinaryIO) -> None:

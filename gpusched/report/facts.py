@@ -1,5 +1,7 @@
 """The summary of a result, as facts: each is a label and a line of text."""
 
+import numpy as np
+
 from gpusched.model.numbers.units import exact_text
 from gpusched.model.objectives import objective_named
 from gpusched.model.results.given_order import GIVEN
@@ -7,7 +9,10 @@ from gpusched.model.results.result import GpuWork, Result, Score, score_of, then
 from gpusched.model.shop import ticks_of
 from gpusched.model.variant import Capability
 from gpusched.report.estimate_words import estimate_facts
+from gpusched.report.gains import gain_facts
+from gpusched.report.machine_use import stage_loads
 from gpusched.report.plan import Plan
+from gpusched.report.timeline import readable
 from gpusched.support.wording import counted
 
 _STOP_REASONS = {
@@ -20,17 +25,17 @@ _STOP_REASONS = {
 
 
 def all_facts(result: Result, plan: Plan) -> dict[str, str]:
-    return plan_facts(result, plan) | search_facts(result)
+    return plan_facts(result, plan) | insight_facts(result, plan) | search_facts(result)
 
 
 def plan_facts(result: Result, plan: Plan) -> dict[str, str]:
     """What was planned, and how good the plan is."""
     facts = {"Shop": f"{plan.name}: {size(plan)}", **_rules(result, plan)}
-    if not (objective_named(result.objective).is_makespan or result.then):
-        facts["Last end"] = plan.text(max(plan.end))
+    if plan.clock or not (objective_named(result.objective).is_makespan or result.then):
+        facts["Last end"] = _last_end(plan)
     if plan.due:
         facts["Late jobs"] = _late_jobs(plan) + (
-            f", by {plan.text(sum(plan.late))} in all" if any(plan.late) else ""
+            f", by {plan.length(sum(plan.late))} in all" if any(plan.late) else ""
         )
     nominal = " at the nominal times" if result.uncertain else ""
     facts[result.objective.capitalize()] = f"{_value(result)}{nominal} (schedule checked)"
@@ -40,6 +45,20 @@ def plan_facts(result: Result, plan: Plan) -> dict[str, str]:
             f"{exact_text(second.value, second.decimals)}, lower bound {_bound(second)}"
         )
     return facts | (estimate_facts(result.uncertain, result.objective) if result.uncertain else {})
+
+
+def insight_facts(result: Result, plan: Plan) -> dict[str, str]:
+    """What the search gained, and what holds the plan back."""
+    facts = gain_facts(result, plan)
+    (name, load), *others = stage_loads(plan)
+    if others and load:
+        whose = "its working time" if plan.clock or plan.stops else "the time"
+        setups = ", setups included" if any(periods.is_load for periods in plan.periods) else ""
+        first, second = (name if plan.stages else f"machine {name}" for name in (name, others[0][0]))
+        facts["Bottleneck"] = (
+            f"{first}, busy {load:.0f}% of {whose}{setups}; next is {second} at {others[0][1]:.0f}%"
+        )
+    return facts
 
 
 def search_facts(result: Result) -> dict[str, str]:
@@ -73,23 +92,39 @@ def key_figures(result: Result, plan: Plan) -> dict[str, str]:
     """The few facts that head a chart: the value, the last end and the late jobs."""
     label = f"Nominal {result.objective}" if result.uncertain else result.objective.capitalize()
     figures = {label: _value(result) + (" (optimal)" if result.optimal else "")}
-    if not objective_named(result.objective).is_makespan:
-        figures["Last end"] = plan.text(max(plan.end))
+    if plan.clock or not objective_named(result.objective).is_makespan:
+        figures["Last end"] = _last_end(plan)
     return figures | ({"Late jobs": _late_jobs(plan)} if plan.due else {})
 
 
 def size(plan: Plan) -> str:
-    return f"{counted(len(plan.jobs), 'job')}, {counted(len(plan.machines), 'machine')}"
+    stages = f" at {counted(len(plan.groups), 'stage')}" if len(plan.groups) < len(plan.machines) else ""
+    return f"{counted(len(plan.jobs), 'job')}, {counted(len(plan.machines), 'machine')}{stages}"
+
+
+def _last_end(plan: Plan) -> str:
+    text = plan.timeline.text(plan.timeline.jobs.end.max())
+    return readable(text, plan.unit) if plan.clock else text
 
 
 def _rules(result: Result, plan: Plan) -> dict[str, str]:
     shop, facts = result.schedule.shop, {}
+    if plan.clock:
+        begin = readable(plan.timeline.text(plan.timeline.zero), plan.unit)
+        facts["Begins"] = f"{begin}; values count the {plan.clock.unit} in which any machine works"
+    elif plan.stops:
+        start, end = np.concatenate(plan.timeline.rests(min(plan.start), max(plan.end)), axis=1).tolist()
+        facts["Downtime"] = (
+            f"{counted(len(start), 'stop')} during the plan, {plan.text(sum(end) - sum(start))} in all"
+        )
     for rule in ticks_of(shop).variant.rules:
         label = rule.key.replace("_", " ").capitalize()
         facts[label] = ", ".join(plan.machines[k] for k in rule.machines) or rule.summary
     for periods in plan.periods:
         lengths = periods.lengths[periods.lengths > 0].tolist()
-        facts[periods.sum_label] = f"{counted(len(lengths), periods.noun)}, {plan.text(sum(lengths))} in all"
+        facts[periods.sum_label] = (
+            f"{counted(len(lengths), periods.noun)}, {plan.length(sum(lengths))} in all"
+        )
     if result.kept:
         facts["Kept"] = _kept(result)
     return facts

@@ -2,11 +2,13 @@
 
 from typing import Any
 
+import numpy as np
+
 from gpusched.model.results.result import Result
 from gpusched.model.results.views import frame_view
 from gpusched.model.shop import ticks_of
 from gpusched.report.plan import Plan
-from gpusched.report.tables import job_table, operation_table
+from gpusched.report.tables import Kind, job_table, operation_table
 
 _TABLES = {"operations": operation_table, "jobs": job_table}
 
@@ -22,12 +24,16 @@ def result_frame(result: Result, table: str) -> Any:
             name="pandas",
         ) from fault
 
-    shop, plan = result.schedule.shop, Plan(result.schedule)
     # A frame is joined to the user's own, so its names are not escaped for display.
-    plan.jobs, plan.machines = [shop.jobs[job] for job in result.order], list(shop.machines)
-    source, columns = _TABLES[table](plan), {}
-    decimals = {"#": 0, "Position": 0, "Step": 0, "Weight": ticks_of(shop).weight_decimals}
-    for (heading, cells), holds_names in zip(source.columns.items(), source.holds_names, strict=True):
-        kind = str if holds_names else float if decimals.get(heading, plan.decimals) else int
-        columns[heading] = [kind(cell) if cell else float("nan") for cell in cells]
+    plan, ticks = Plan(result.schedule, shown=str), ticks_of(result.schedule.shop)
+    decimals = {Kind.COUNT: 0, Kind.NUMBER: ticks.weight_decimals, Kind.TIME: ticks.decimals}
+    columns: dict[str, Any] = {}
+    for heading, (kind, cells) in _TABLES[table](plan).columns.items():
+        if kind is Kind.TEXT:
+            columns[heading] = list(cells)
+        elif kind is Kind.DATE:
+            columns[heading] = np.array(list(cells), "datetime64[s]")
+        else:
+            number = float if decimals[kind] else int
+            columns[heading] = [number(cell) if cell else float("nan") for cell in cells]
     return pd.DataFrame(columns)

@@ -1,7 +1,8 @@
 """The HTML report: one file that holds its data, styles and scripts, Plotly among them."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
+from datetime import datetime
 from html import escape
 from importlib.resources import files
 from string import Template
@@ -9,18 +10,31 @@ from typing import BinaryIO
 
 from plotly.offline import get_plotlyjs
 
-from gpusched.model.operations import Operations
+from gpusched.model.numbers.units import Ints
+from gpusched.model.plant.calendar import second_of
 from gpusched.model.results.result import Result
 from gpusched.report import chart_style as style
 from gpusched.report.estimate_words import searched_value
 from gpusched.report.facts import all_facts, key_figures, size
-from gpusched.report.periods import Periods
+from gpusched.report.gains import gain_table, gains_of
 from gpusched.report.plan import Plan
-from gpusched.report.tables import Table, job_table, late_table, machine_table
+from gpusched.report.tables import (
+    Kind,
+    Table,
+    dispatch_lists,
+    job_table,
+    late_table,
+    machine_table,
+    machine_title,
+)
+from gpusched.report.timeline import Spans, readable
+from gpusched.support.wording import counted
 
 _EXACT_IN_JAVASCRIPT = 2**53
-_SCRIPTS = ("charts.js", "plan.js", "traces.js", "gantt.js", "convergence.js")  # each uses those before it
-_COLOURS = ("INK", "FAINT", "GRID", "LATE", "SLACK")  # of `chart_style`, which the scripts use too
+# Each script uses those before it.
+_SCRIPTS = ("charts.js", "calendar.js", "plan.js", "traces.js", "gantt.js", "convergence.js", "dispatch.js")
+_COLOURS = ("INK", "FAINT", "GRID", "LATE", "SLACK", "REST")  # of `chart_style`
+_MOST_COLUMNS_IN_HOVER = 4  # of the user's own
 _ROWS_IN_VIEW = 21  # of a table, at the height that the style sheet gives it
 
 
@@ -30,6 +44,8 @@ def write_html(result: Result, file: BinaryIO) -> None:
         name=escape(plan.name),
         size=size(plan),
         figures=_definitions(key_figures(result, plan)),
+        gains=_gains(result, plan),
+        dispatch=_dispatch(plan),
         late=_late_jobs(plan),
         machines=_table(machine_table(plan)),
         jobs=_table(job_table(plan)),
@@ -66,54 +82,115 @@ def _convergence(result: Result) -> str:
     return '<div id="convergence" role="img" aria-label="The best value against the time searched"></div>'
 
 
+def _gains(result: Result, plan: Plan) -> str:
+    if not (gains := gains_of(result)):
+        return ""
+    note = f'<p class="note">Compared {escape(gains.note)}.</p>' if gains.note else ""
+    table = _table(gain_table(result, plan, gains))
+    return f'<section id="gains"><h2>What the search gained</h2>{table}{note}</section>'
+
+
+def _dispatch(plan: Plan) -> str:
+    """The machine's name is in the table's head as well, which a browser repeats on every printed page."""
+    lists = []
+    for machine, table in dispatch_lists(plan):
+        title, columns = escape(machine_title(plan, machine)), len(table.headings)
+        banner = f'<tr class="banner"><th colspan="{columns}">{title}: {escape(plan.name)}</th></tr>'
+        summary = (
+            f"<summary>{title} <span>{counted(table.length, 'job')}</span><button>Print</button></summary>"
+        )
+        lists.append(f"<details>{summary}<div>{_bare_table(table, banner)}</div></details>")
+    heading = '<div class="bar"><h2>Dispatch lists</h2><button>Print all</button></div>'
+    return f'<section id="dispatch">{heading}{"".join(lists)}</section>' if lists else ""
+
+
 def _table(table: Table) -> str:
-    headings = "".join(
-        f'<th class="{"name" if name else "number"}">{escape(heading)}</th>'
-        for heading, name in zip(table.headings, table.holds_names, strict=True)
-    )
-    rows = [_row(table.headings, row) for row in table.rows]
-    parts = f"<thead><tr>{headings}</tr></thead><tbody>\n{''.join(rows)}</tbody>"
-    more = f'<p class="rows">Scroll for all {len(rows):,} rows.</p>' if len(rows) > _ROWS_IN_VIEW else ""
-    return f'<div class="scroll"><table>{parts}</table></div>{more}'
+    more = f'<p class="rows">Scroll for all {table.length:,} rows.</p>' * (table.length > _ROWS_IN_VIEW)
+    return f'<div class="scroll">{_bare_table(table, links=True)}</div>{more}'
 
 
-def _row(headings: Sequence[str], row: Sequence[str]) -> str:
-    cells = dict(zip(headings, map(escape, row), strict=True))
-    special = {
-        "Job": '<td class="name"><a href="#gantt" data-position="{position}">{text}</a></td>',
-        "Machine": '<td class="name">{text}</td>',
-        "Late": '<td class="late">{text}</td>' if cells.get("Late") != "0" else "<td>0</td>",
-        "Use %": '<td class="use"><span class="meter"><span style="width:{text}%"></span></span>{text}</td>',
-    }
-    shown = (
-        special.get(heading, "<td>{text}</td>").format(text=text, position=cells.get("#"))
-        for heading, text in cells.items()
+def _bare_table(table: Table, banner: str = "", *, links: bool = False) -> str:
+    classes = [_class_of(heading, kind) for heading, kind in zip(table.headings, table.kinds, strict=True)]
+    titles = "".join(
+        f'<th class="{name or "number"}">{escape(title)}</th>'
+        for name, title in zip(classes, table.titles, strict=True)
     )
-    return f"<tr>{''.join(shown)}</tr>\n"
+    cells = [
+        _cell(heading, name, at, links=links)
+        for at, (heading, name) in enumerate(zip(table.headings, classes, strict=True))
+    ]
+    # The pattern holds no text of the user's. A late job is marked, and one that is on time is not.
+    pattern = f"<tr>{''.join(cells)}</tr>\n"
+    rows = "".join(pattern.format(*map(escape, row)) for row in table.readable_rows())
+    rows = rows.replace('<td class="late">0</td>', "<td>0</td>")
+    return f"<table><thead>{banner}<tr>{titles}</tr></thead><tbody>\n{rows}</tbody></table>"
+
+
+def _class_of(heading: str, kind: Kind) -> str:
+    if kind is Kind.TEXT:
+        return "name" if heading in ("Job", "Machine", "Plan") else "text"
+    return "date" if kind is Kind.DATE else ""
+
+
+def _cell(heading: str, style_class: str, column: int, *, links: bool) -> str:
+    """A pattern for `str.format`, which gets the row. Where jobs are links, that starts with the position."""
+    text = f"{{{column}}}"
+    if heading == "Job" and links:
+        text = f'<a href="#gantt" data-position="{{0}}">{text}</a>'
+    elif heading == "Use %":
+        style_class, text = "use", f'<span class="meter"><span style="width:{text}%"></span></span>{text}'
+    elif heading in ("Late", "Days late"):
+        style_class = "late"
+    return f'<td class="{style_class}">{text}</td>' if style_class else f"<td>{text}</td>"
 
 
 def _data(result: Result, plan: Plan) -> dict[str, object]:
-    """What the scripts draw. Times are in ticks."""
-    work = plan.operations
-    dates = {key: getattr(plan, key) for key in ("start", "end", "release", "due", "late")}
+    """What the scripts draw. Lengths are ticks, and so are times, unless they are seconds from 1970."""
+    line, span = plan.timeline, style.time_span(plan)
+    origin = second_of(datetime(1970, 1, 1)) if plan.clock else 0
+
+    def places(times: Iterable[int | None]) -> list[int | str | None]:
+        return _exact(None if time is None else int(time) - origin for time in times)
+
+    def bars(spans: Spans, lengths: Ints | None = None) -> dict[str, object]:
+        own = _exact(lengths.tolist()) if lengths is not None and (plan.clock or plan.stops) else None
+        return {"start": places(spans.start.tolist()), "end": places(spans.end.tolist()), "length": own}
+
+    jobs = {"name": plan.jobs, **bars(line.jobs), "late": _exact(plan.late)}
+    if plan.release and line.release is not None:
+        jobs |= {"release": places(line.release), "held": [time > 0 for time in plan.release]}
+    if line.due:
+        jobs["due"] = places(line.due)
+    if line.due and plan.clock:
+        jobs["promised"] = [readable(text, plan.unit) for text in line.due_texts()]
     return {
         "decimals": plan.decimals,
-        "span": _exact(style.time_span(plan)),
+        "unit": plan.unit,
+        "span": places(span),
         "band": style.band_size(plan),
         "numbered": style.can_number_jobs(plan),
         "palette": style.PALETTE,
         "colours": {name.lower(): getattr(style, name) for name in _COLOURS},
         "machines": plan.machines,
-        "jobs": {"name": plan.jobs, **{key: _exact(column) for key, column in dates.items() if column}},
+        "stages": [(name, machines.start) for name, machines in plan.groups] if plan.stages else [],
+        "jobs": jobs,
+        "columns": plan.columns[:_MOST_COLUMNS_IN_HOVER],
         "operations": {
             "job": plan.positions.tolist(),
-            "machine": work.machine.tolist(),
-            **_times(work),
+            "machine": plan.operations.machine.tolist(),
+            "previous": plan.previous.tolist() if plan.periods and plan.is_hybrid else None,
+            **bars(line.operations, plan.durations),
         },
         "periods": [
-            {"label": periods.label, "colour": periods.colour, "hover": periods.hover, **_times(periods)}
-            for periods in plan.periods
+            {"label": kind.label, "colour": kind.colour, "hover": kind.hover, **bars(spans, kind.lengths)}
+            for kind, spans in zip(plan.periods, line.periods, strict=True)
         ],
+        "rests": {
+            "label": line.rest_label,
+            "opacity": style.REST_OPACITY,
+            "machines": [bars(each) for each in line.rests(*span)],
+            "plant": bars(line.plant_rests(*span)),
+        },
         "search": _search(result),
     }
 
@@ -131,10 +208,6 @@ def _search(result: Result) -> dict[str, object]:
     }
 
 
-def _times(bars: Operations | Periods) -> dict[str, object]:
-    return {"start": _exact(bars.start.tolist()), "end": _exact(bars.end.tolist())}
-
-
-def _exact(ticks: Iterable[int]) -> list[int | str]:
+def _exact(ticks: Iterable[int | None]) -> list[int | str | None]:
     """Times for JSON: as text if JavaScript would round them."""
-    return [time if abs(time) < _EXACT_IN_JAVASCRIPT else str(time) for time in ticks]
+    return [time if time is None or abs(time) < _EXACT_IN_JAVASCRIPT else str(time) for time in ticks]

@@ -9,7 +9,7 @@ from gpusched.model.numbers.units import exact_text
 from gpusched.model.operations import NO_MACHINE
 from gpusched.model.results.result import Result
 from gpusched.model.results.views import html_view
-from gpusched.model.shop import Shop, ticks_of
+from gpusched.model.shop import Shop, plant_of, ticks_of
 from gpusched.model.variant import Rule
 from gpusched.report.facts import all_facts
 from gpusched.report.plan import Plan
@@ -17,6 +17,8 @@ from gpusched.report.text import visible
 from gpusched.support.wording import counted, listed
 from gpusched.variants.fixed_routes import routes_of
 from gpusched.variants.flow_shop import spreads_of
+from gpusched.variants.hybrid.line import NO_TIME
+from gpusched.variants.hybrid.shop import HybridFlowShop, line_of
 
 _MOST_JOBS, _MOST_STEPS = 10, 12
 _LONGEST_NAME, _LONGEST_FACT = 40, 300
@@ -27,9 +29,9 @@ _MORE = "\N{HORIZONTAL ELLIPSIS}"
 @html_view.register
 def shop_html(shop: Shop) -> str:
     """The first jobs, each with its first times and with its dates and weight."""
-    ticks = ticks_of(shop)
-    steps = range(min(ticks.times.shape[1], _MOST_STEPS))
-    more = [_MORE] if ticks.times.shape[1] > _MOST_STEPS else []
+    ticks, plant = ticks_of(shop), plant_of(shop)
+    width = shop.num_machines if isinstance(shop, HybridFlowShop) else ticks.times.shape[1]
+    steps, more = range(min(width, _MOST_STEPS)), [_MORE] if width > _MOST_STEPS else []
     columns = {}  # beside the times: the cells, and their decimal places
     if ticks.release.any():
         columns["Release"] = ticks.release, ticks.decimals
@@ -39,9 +41,13 @@ def shop_html(shop: Shop) -> str:
         columns["Weight"] = ticks.weights, ticks.weight_decimals
     headings = [shop.machines[s] if not ticks.variant.has_rule("no_wait") else f"Step {s + 1}" for s in steps]
     rows = [_row(["Job", *map(_cut, headings), *more, *columns], "th")]
+    if isinstance(shop, HybridFlowShop) and shop.stages != shop.machines:
+        rows.insert(0, _row(["Stage", *(_cut(str(shop.stages[k])) for k in steps)], "th"))
     for j, job in enumerate(shop.jobs[:_MOST_JOBS]):
-        own = [exact_text(int(cells[j]), decimals) for cells, decimals in columns.values()]
-        rows.append(_row([_cut(job), *(_step(shop, j, s) for s in steps), *more, *own]))
+        own = {heading: exact_text(int(cells[j]), decimals) for heading, (cells, decimals) in columns.items()}
+        if j in plant.undated or (plant.promised and plant.promised[j]):
+            own["Due"] = "" if j in plant.undated else str(plant.promised[j])
+        rows.append(_row([_cut(job), *(_step(shop, j, s) for s in steps), *more, *own.values()]))
     if hidden := len(shop.jobs[_MOST_JOBS:]):
         rows.append(_row([f"{_MORE} {hidden:,} more"]))
     return _block(f"<p><b>{_text(_cut(shop.name))}</b>: {_text(_summary(shop))}</p>", _table(rows))
@@ -70,6 +76,7 @@ def _summary(shop: Shop) -> str:
     parts = {
         f"{counted(shop.num_jobs, 'job')}, {counted(shop.num_machines, 'machine')}": True,
         "setups": ticks.setups is not None,
+        "downtime": isinstance(shop, HybridFlowShop) and line_of(shop).has_downtime,
         "uncertain times": spreads_of(shop) is not None,
         **{_rule(shop, rule): True for rule in ticks.variant.rules},
     }
@@ -84,6 +91,9 @@ def _rule(shop: Shop, rule: Rule) -> str:
 
 def _step(shop: Shop, job: int, step: int) -> str:
     ticks = ticks_of(shop)
+    if isinstance(shop, HybridFlowShop):
+        own = line_of(shop).times.item(job, step)
+        return "-" if own == NO_TIME else exact_text(own, ticks.decimals)
     time = exact_text(int(ticks.times[job, step]), ticks.decimals)
     if not ticks.variant.has_rule("no_wait"):
         return time

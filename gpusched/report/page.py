@@ -58,17 +58,18 @@ class Page:
         colour: str,
         *,
         raster: bool = False,
+        opacity: float = 1,
     ) -> None:
         """Rectangles of one height and colour. With `raster`, a vector file holds them as pixels."""
         left, right, middle = np.broadcast_arrays(*map(np.atleast_1d, (left, right, middle)))
         top, bottom = middle - height / 2, middle + height / 2
         corners = np.array([(left, top), (right, top), (right, bottom), (left, bottom)])
-        self._fill(corners.transpose(2, 0, 1), colour, raster)
+        self._fill(corners.transpose(2, 0, 1), (colour, opacity), raster)
 
     def marks(self, x: ArrayLike, y: ArrayLike, outline: Outline, size: float, colour: str) -> None:
         """A shape that is `size` across at each point."""
         points = np.column_stack(np.broadcast_arrays(x, y))
-        self._fill(points[:, None] + np.array(outline) * size / 2, colour, raster=False)
+        self._fill(points[:, None] + np.array(outline) * size / 2, (colour, 1), raster=False)
 
     def save(self, file: Any, kind: str) -> None:
         """Writes to a binary file, or adds a page to `PdfPages`."""
@@ -76,7 +77,7 @@ class Page:
         whole = self._figure.bbox_inches.frozen()
         self._figure.savefig(file, format=kind, dpi=_PIXELS_PER_INCH, bbox_inches=whole, **white)
 
-    def _fill(self, polygons: NDArray[np.floating], colour: str, raster: bool) -> None:
+    def _fill(self, polygons: NDArray[np.floating], colour: tuple[str, float], raster: bool) -> None:
         if len(polygons):  # as one path, which is many times faster and smaller than a patch for each
             path = Path.make_compound_path_from_polys(polygons)
             style = {"facecolor": colour, "edgecolor": "none", "linewidth": 0, "antialiased": True}

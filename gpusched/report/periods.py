@@ -18,24 +18,25 @@ class Periods:
 
     start: Ints
     end: Ints
+    lengths: Ints  # less any pauses
     label: str  # of one period, in a legend and as a heading
     sum_label: str  # of their sum for a job, a machine or the plan
     noun: str  # what the summary counts them as
     colour: str
     hover: str  # a line for the HTML chart, which fills in {job}, {previous_job} and {next_machine}
-
-    @property
-    def lengths(self) -> Ints:
-        return self.end - self.start
+    is_load: bool = False  # whether the machine must spend it on the job, however the others run
 
 
 def periods_of(ticks: Ticks, table: Operations) -> list[Periods]:
     """The kinds that the shop's rules provide for, or that the schedule has."""
     kinds = []
     if ticks.setups is not None:
-        hover = "From {previous_job} to {job}"
-        kinds.append(Periods(table.setup_start, table.setup_end, "Setup", "Setups", "setup", SETUP, hover))
+        span, hover = (table.setup_start, table.setup_end), "From {previous_job} to {job}"
+        lengths = ticks.variant.working_between(table.machine, *span)
+        kinds.append(Periods(*span, lengths, "Setup", "Setups", "setup", SETUP, hover, is_load=True))
     if ticks.variant.has_rule("blocking") or (table.departure > table.end).any():
-        hover = "{job} waits for machine {next_machine}"
-        kinds.append(Periods(table.end, table.departure, "Blocked", "Blocked", "operation", BLOCKED, hover))
+        span, hover = (table.end, table.departure), "{job} waits for machine {next_machine}"
+        kinds.append(
+            Periods(*span, table.departure - table.end, "Blocked", "Blocked", "operation", BLOCKED, hover)
+        )
     return kinds

@@ -39,13 +39,13 @@ def _overview(result: Result) -> tuple[Plan, View, Fonts]:
     figures = (f"{label}: {figure}" for label, figure in key_figures(result, plan).items())
     caption = "   \N{MIDDLE DOT}   ".join([size(plan), *figures])
     overview = View(caption, range(len(plan.jobs)), *time_span(plan), band_size(plan))
-    return plan, overview, Fonts([plan.name, *plan.jobs, *plan.machines])
+    return plan, overview, Fonts([plan.name, *plan.jobs, *plan.machines, *(plan.stages or ())])
 
 
 def _detail_pages(plan: Plan) -> Iterator[View]:
-    jobs = len(plan.jobs)
+    jobs, (start, end) = len(plan.jobs), plan.timeline.jobs
     for low in range(0, jobs, _JOBS_PER_PAGE):
         high = min(low + _JOBS_PER_PAGE, jobs)
-        first, last = min(plan.start[low:high]), max(plan.end[low:high])
+        first, last = int(start[low:high].min()), int(end[low:high].max())
         text = f"Positions {low + 1:,} to {high:,} of {jobs:,}. Other jobs are grey."
         yield View(text, range(low, high), first, max(last, first + 1))

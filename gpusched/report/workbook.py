@@ -1,118 +1,174 @@
-"""An Excel workbook, with sheets for the operations, the jobs, the machines and the summary."""
+"""An Excel workbook: the operations, the jobs, the machines, the summary, and any dispatch lists."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from io import BytesIO
 from itertools import chain, count, islice
 from typing import Any, BinaryIO
 
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 from rich.cells import cell_len
 
 from gpusched.model.results.result import Result
+from gpusched.report import sheet_rows as xml
 from gpusched.report.facts import all_facts
 from gpusched.report.plan import Plan
-from gpusched.report.tables import Table, job_table, machine_table, operation_table
+from gpusched.report.tables import (
+    Column,
+    Kind,
+    Table,
+    dispatch_lists,
+    job_table,
+    machine_table,
+    machine_title,
+    operation_table,
+)
 from gpusched.report.text import visible
 
 _MOST_ROWS = 2**20 - 1  # what Excel allows on a sheet, less the headings
-_MOST_DIGITS = 15  # what Excel keeps of a number
-_WIDEST = 60
-_CHARACTER_CODE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
+_LONGEST_TITLE = 31  # of a sheet
+_NOT_IN_TITLES = re.compile(r"[\\/?*:\[\]]|^'|'$|_(?=x[0-9A-Fa-f]{4}_)")
+_WIDEST, _WIDEST_PRINTED = 60, 30  # of a column, in characters
+_MEASURED_ROWS = 2000
+_DAY = "ddd yyyy-mm-dd"
 _BOLD = Font(name="Calibri", size=11, bold=True)
+_TITLE = Font(name="Calibri", size=15, bold=True)
 _LATE = Font(name="Calibri", size=11, bold=True, color="C62828")
 _HEADING = PatternFill("solid", fgColor="E3EAF2")
+_RULE = Side("thin", "B8C1CB")
+_RULED = Border(_RULE, _RULE, _RULE, _RULE)
+
+Filling = list[tuple[Any, Iterator[str]]]  # sheets, each with the XML of its rows
 
 
 def write_workbook(result: Result, file: BinaryIO) -> None:
-    plan, book = Plan(result.schedule), Workbook(write_only=True)
-    book.properties.creator = "gpusched"
-    longest = {
-        "Job": max(map(cell_len, plan.jobs)),
-        "Machine": max(map(cell_len, plan.machines)),
-        "number": len(str(max(map(abs, [*plan.end, *(plan.due or ())])))) + 2,
-    }
-    _add_table(book, "Operations", operation_table(plan), longest)
-    _add_table(book, "Jobs", job_table(plan), longest)
-    _add_table(book, "Machines", machine_table(plan), longest)
+    plan, book = Plan(result.schedule), _book()
+    tables = {"Operations": operation_table, "Jobs": job_table, "Machines": machine_table}
+    filling = [each for title, table in tables.items() for each in _add_table(book, title, table(plan))]
     _add_facts(book, all_facts(result, plan))
-    book.save(file)
+    for machine, table in dispatch_lists(plan):
+        ticked = Table(plan, table.length, table.columns | {"Done": Column(Kind.TEXT, [""] * table.length)})
+        filling += _add_table(
+            book, plan.machines[machine], ticked, f"{machine_title(plan, machine)}: {plan.name}"
+        )
+    book.save(layout := BytesIO())
+    xml.write_with_rows(layout, {sheet.path: rows for sheet, rows in filling}, file)
 
 
 def write_rows(rows: Iterable[Sequence[object]], file: BinaryIO) -> None:
     """Any table below a row of headings, on one sheet. All text in it stays text."""
-    book = Workbook(write_only=True)
-    book.properties.creator = "gpusched"
-    sheet = _printable_sheet(book, "Shop")
+    sheet = _printable_sheet(book := _book(), "Shop")
     sheet.freeze_panes = "B2"
     for row in rows:
-        sheet.append([_name(sheet, visible(x)) if isinstance(x, str) else _number(str(x)) for x in row])
+        sheet.append([_text(sheet, visible(x)) if isinstance(x, str) else _number(str(x)) for x in row])
     book.save(file)
 
 
-def _add_table(book: Workbook, title: str, table: Table, longest: Mapping[str, int]) -> None:
-    """Rows that do not fit on one sheet go on to the next."""
-    rows, names = table.rows, table.holds_names
-    late = table.headings.index("Late") if "Late" in table.headings else None
-    for number in count(1):
-        if (first := next(rows, None)) is None:
-            return
-        sheet, length = _sheet(book, title if number == 1 else f"{title} {number}", table, longest), 1
-        for row in chain([first], islice(rows, _MOST_ROWS - 1)):
-            cells = [
-                _name(sheet, text) if name else _number(text) for text, name in zip(row, names, strict=True)
-            ]
-            if late is not None and cells[late]:
-                cells[late] = _styled(sheet, cells[late], font=_LATE)
-            sheet.append(cells)
-            length += 1
-        sheet.auto_filter.ref = f"A1:{get_column_letter(len(names))}{length}"
+def _book() -> Workbook:
+    book = Workbook(write_only=True)
+    book.properties.creator = "gpusched"
+    return book
 
 
-def _sheet(book: Workbook, title: str, table: Table, longest: Mapping[str, int]) -> Any:
-    sheet = _printable_sheet(book, title)
-    sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
-    for column, heading in enumerate(table.headings, start=1):
-        width = max(len(heading) + 3, longest.get(heading, longest["number"]))  # 3 for the filter's button
-        sheet.column_dimensions[get_column_letter(column)].width = min(width + 2, _WIDEST)
-    sheet.append([_styled(sheet, heading, font=_BOLD, fill=_HEADING) for heading in table.headings])
-    return sheet
+def _add_table(book: Workbook, title: str, table: Table, banner: str | None = None) -> Filling:
+    """Rows that do not fit on one sheet go on to the next. With a `banner` it is ruled for printing."""
+    measured = list(islice(table.rows, _MEASURED_ROWS))
+    rows, widths, top = chain(measured, table.rows), _widths(table, measured), 2 if banner else 1
+    room, filling = _MOST_ROWS + 1 - top, []
+    for done in range(0, table.length, room):
+        sheet, length = _printable_sheet(book, title), min(room, table.length - done)
+        sheet.freeze_panes, sheet.print_title_rows = f"A{top + 1}", f"1:{top}"
+        sheet.oddFooter.center.text = "&A, page &P of &N"
+        if banner or Kind.DATE in table.kinds:
+            sheet.page_setup.orientation = "landscape"
+        for column, width in enumerate(widths, start=1):
+            widest = _WIDEST_PRINTED if banner else _WIDEST
+            sheet.column_dimensions[get_column_letter(column)].width = min(width + 2, widest)
+        if banner:
+            sheet.append([_text(sheet, banner, font=_TITLE)])
+        else:
+            sheet.auto_filter.ref = f"A1:{get_column_letter(len(widths))}{length + 1}"
+        ruled = {"border": _RULED} if banner else {}
+        sheet.append([_text(sheet, each, font=_BOLD, fill=_HEADING, **ruled) for each in table.titles])
+        writers = [_writer(sheet, table, heading, is_ruled=bool(banner)) for heading in table.headings]
+        filling.append((sheet, xml.row_elements(islice(rows, length), writers, top + 1)))
+        sheet.close()  # each open sheet holds a file
+    return filling
+
+
+def _widths(table: Table, rows: Sequence[Sequence[str]]) -> list[int]:
+    """From the first rows. Numbers in later ones get two digits more, since Excel hides one that is cut."""
+    widths, spare = [], 2 * (len(rows) < table.length)
+    for title, kind, cells in zip(table.titles, table.kinds, zip(*rows, strict=True), strict=True):
+        longest = max(map(cell_len, cells))
+        if kind is Kind.DATE:
+            longest = len(_DAY) if longest == 10 and not spare else len(_moment_format(table))
+        else:
+            longest += spare
+        widths.append(max(cell_len(title) + 3, longest + 1))  # 3 for the filter's button
+    return widths
+
+
+def _writer(sheet: Any, table: Table, heading: str, *, is_ruled: bool) -> xml.Writer:
+    kind = table.columns[heading].kind
+
+    def style(**own: object) -> int:
+        ruled = {"border": _RULED, "alignment": Alignment(vertical="top", wrap_text=kind is Kind.TEXT)}
+        return _styled(sheet, None, **(ruled if is_ruled else {}), **own).style_id
+
+    plain = style()
+    if kind is Kind.TEXT:
+        quoted = style(quotePrefix=True)  # so that it stays text when the cell is edited
+        cell, styled = xml.text_cell, lambda text: quoted if text[0] in "=+-@#" else plain
+    elif kind is Kind.DATE:
+        day, moment = style(number_format=_DAY), style(number_format=_moment_format(table))
+        cell, styled = xml.date_cell, lambda text: moment if " " in text else day
+    else:
+        marked = style(font=_LATE) if heading in ("Late", "Days late") else plain
+        cell, styled = xml.number_cell, lambda text: plain if text == "0" else marked
+    return lambda text: cell(text, styled(text)) if text else xml.empty_cell(plain)
+
+
+def _moment_format(table: Table) -> str:
+    return f"{_DAY} hh:mm{':ss' if table.unit == 's' else ''}"
 
 
 def _add_facts(book: Workbook, facts: Mapping[str, str]) -> None:
     sheet = _printable_sheet(book, "Summary")
     sheet.column_dimensions["A"].width, sheet.column_dimensions["B"].width = 16, 90
     for label, fact in facts.items():
-        wrapped = _styled(sheet, _literal(fact), data_type="s", alignment=Alignment(wrap_text=True))
-        sheet.append([_styled(sheet, label, font=_BOLD), wrapped])
+        wrapped = _text(sheet, fact, alignment=Alignment(wrap_text=True))
+        sheet.append([_styled(sheet, label, font=_BOLD, alignment=Alignment(vertical="top")), wrapped])
 
 
-def _printable_sheet(book: Workbook, title: str) -> Any:
-    """A sheet that prints one page wide."""
-    sheet = book.create_sheet(title)
+def _printable_sheet(book: Workbook, name: str) -> Any:
+    """A sheet that prints one page wide. Its title is as near to the name as Excel allows."""
+    taken = {title.casefold() for title in ("History", *book.sheetnames)}  # Excel keeps History for itself
+    ends = chain([""], (f" {number}" for number in count(2)))
+    # Excel counts a title's length in UTF-16.
+    cut = (
+        name.encode("utf-16-le")[: 2 * (_LONGEST_TITLE - len(end))] + end.encode("utf-16-le") for end in ends
+    )
+    titles = (_NOT_IN_TITLES.sub("-", title.decode("utf-16-le", "ignore")) for title in cut)
+    sheet = book.create_sheet(next(title for title in titles if title.casefold() not in taken))
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
     sheet.page_setup.fitToHeight = 0
+    sheet.page_margins.left = sheet.page_margins.right = 0.5
     return sheet
 
 
-def _name(sheet: Any, text: str) -> Any:
+def _text(sheet: Any, text: str, **style: object) -> Any:
     """A cell that stays text, even if it looks like a formula (`=1+1`) or an error (`#N/A`)."""
-    text = _literal(text)
-    return _styled(sheet, text, data_type="s", quotePrefix=True) if text[0] in "=+-@#" else text
-
-
-def _literal(text: str) -> str:
-    """Escapes the underscore of text like `_x0041_`, which Excel would read as a character's code."""
-    return _CHARACTER_CODE.sub("_x005F_", text)
+    quoted = {"quotePrefix": True} if text.startswith(tuple("=+-@#")) else {}
+    return _styled(sheet, xml.literal(text), data_type="s", **quoted, **style)
 
 
 def _number(text: str) -> float | str | None:
     """A number that Excel would round stays text."""
-    if len(text) > _MOST_DIGITS and len(text.replace(".", "").lstrip("-0")) > _MOST_DIGITS:
-        return text
-    return float(text) if text else None
+    return text if xml.is_rounded(text) else float(text) if text else None
 
 
 def _styled(sheet: Any, value: Any, **style: object) -> Any:

@@ -11,8 +11,8 @@ from gpusched.model.start import whole_order
 GIVEN = "given"  # stands in a result where the name of an algorithm would
 
 
-def result_of_order(shop: Shop, objective: str, names: Sequence[str]) -> Result:
-    problem = make_problem(shop, objective)
-    schedule = earliest_schedule(shop, whole_order(shop, names))
+def result_of_order(shop: Shop, objective: str, names: Sequence[str], decoder: str | None = None) -> Result:
+    problem = make_problem(shop, objective, decoder)
+    schedule = earliest_schedule(shop, whole_order(shop, names), problem.variant)
     score = Score(schedule_value(schedule, problem), problem.lower_bound(), problem.decimals)
     return Result(schedule=schedule, objective=objective, _score=score, algorithm=GIVEN, backend="none")

@@ -4,7 +4,7 @@ const chart = document.getElementById("chart");
 const tip = document.getElementById("tip");
 
 const MOST_BARS = 2500; // more are slow to draw, and too thin to tell apart
-const [TOP, GAP, BOTTOM, RIGHT] = [34, 52, 44, 16]; // pixels around the two panels
+const [TOP, GAP, BOTTOM, RIGHT] = [34, dated ? 68 : 52, 44, 16]; // pixels around the two panels
 const PRINTED_WIDTH = 960; // fits A4 and US Letter on their sides
 
 // Layout
@@ -22,13 +22,28 @@ function rowAxis(names, domain, pixels, room) {
   };
 }
 
+const stageNames = (left) => data.stages.map(([name, row]) => ({
+  text: inert(shortened(name, stageRoom - 11)), x: 0, xref: "paper", xanchor: "left", xshift: -left, y: row, yref: "y",
+  showarrow: false, font: { color: colours.faint },
+}));
+
+const stageLines = (margin) => data.stages.slice(1).map(([, row]) => ({
+  type: "line", xref: "paper", x0: -margin, x1: 1, yref: "y", y0: row - 0.5, y1: row - 0.5, line: { color: colours.slack, width: 1 },
+}));
+
+// When the whole plant rests, behind the jobs.
+function plantShade(view) {
+  const path = restsIn(view, plantRests).map(([left, right]) => `M${left},0H${right}V1H${left}Z`).join("");
+  return path ? [{ type: "path", path, xref: "x2", yref: "y2 domain", layer: "below", fillcolor: colours.rest, line: { width: 0 } }] : [];
+}
+
 function draw([from, to], across = chart.clientWidth) {
-  const left = Math.ceil(Math.min(longestName, across / 5)) + 14;
+  const left = Math.ceil(Math.min(longestName, across / 5 + stageRoom)) + 14;
   const width = Math.max(50, across - left - RIGHT);
   const view = { from, to, width, pixel: (to - from) / width, pitch: machinesHeight / machines.length };
   const shown = indices(starts).filter((i) => ends[i] >= from && starts[i] <= to);
   const running = indices(jobs.name).filter((job) => place(jobs.end[job]) >= from && place(jobs.start[job]) <= to);
-  const crowded = shown.length > MOST_BARS;
+  const crowded = view.crowded = shown.length > MOST_BARS;
   const traces = [
     ...(crowded ? operationPixels : operationBars)(view, shown),
     ...jobTraces(view, running, crowded ? data.band : 1),
@@ -40,15 +55,17 @@ function draw([from, to], across = chart.clientWidth) {
     font: { color: colours.faint },
   });
   const time = { ...AXIS, range: [from, to], type: "linear", ticks: "", showgrid: true, showline: true, linecolor: colours.grid };
-  const title = { text: origin ? `Time after ${exact(origin)}` : "Time", standoff: 4, font: { size: 12, color: colours.faint } };
+  if (dated) Object.assign(time, calendarMarks(from, to, 56 * view.pixel));
+  const title = { text: dated ? "" : origin ? `Time after ${exact(origin)}` : "Time", standoff: 4, font: { size: 12, color: colours.faint } };
   const layout = {
     width: left + width + RIGHT, height: TOP + panels + BOTTOM, font: FONT, barmode: "overlay", hovermode: "closest", hoverdistance: 4,
     margin: { l: left, r: RIGHT, t: TOP, b: BOTTOM, autoexpand: false }, showlegend: true,
     legend: { orientation: "h", x: 1, xanchor: "right", y: 1, yanchor: "bottom", itemclick: false, itemdoubleclick: false },
-    annotations: [heading("Machines", 1), heading("Jobs", jobsHeight / panels)],
+    annotations: [heading("Machines", 1), heading("Jobs", jobsHeight / panels), ...stageNames(left)],
+    shapes: [...stageLines(left / width), ...plantShade(view)],
     xaxis: { ...time, anchor: "y" },
     xaxis2: { ...time, anchor: "y2", matches: "x", title },
-    yaxis: rowAxis(machines, [1 - machinesHeight / panels, 1], machinesHeight, left - 13),
+    yaxis: rowAxis(machines, [1 - machinesHeight / panels, 1], machinesHeight, left - 13 - stageRoom),
     yaxis2: { ...rowAxis(running.map((job) => rowNames[job]), [0, jobsHeight / panels], jobsHeight, left - 13), anchor: "x2" },
   };
   for (const trace of traces) if (trace.yaxis) trace.xaxis = "x2";
@@ -59,20 +76,27 @@ function draw([from, to], across = chart.clientWidth) {
 
 // Hover
 
-const stretch = (start, end) => `${exact(start)} to ${exact(end)}, takes ${exact(BigInt(end) - BigInt(start))}`;
+// A length is given wherever bars can pause. A dated job has none, since it waits through nights.
+function stretch({ start, end, length }, i) {
+  const takes = length?.[i] ?? (dated ? null : BigInt(end[i]) - BigInt(start[i]));
+  return `${when(start[i])} to ${when(end[i])}${takes === null ? "" : `, takes ${howLong(takes)}`}`;
+}
 
 function dates(job) {
-  const due = jobs.due && `Due ${exact(jobs.due[job])}, ${jobs.late[job] ? `late by ${exact(jobs.late[job])}` : "on time"}`;
-  return [`Position ${job + 1} of ${jobs.name.length}`, jobs.release && `Release ${exact(jobs.release[job])}`, due];
+  const verdict = jobs.late[job] ? `late by ${howLong(jobs.late[job])}` : "on time";
+  const due = jobs.due && jobs.due[job] !== null && `Due ${jobs.promised?.[job] ?? exact(jobs.due[job])}, ${verdict}`;
+  const own = data.columns.map(([heading, cells]) => cells[job] && `${heading}: ${cells[job]}`);
+  return [`Position ${job + 1} of ${jobs.name.length}`, jobs.release && `Release ${when(jobs.release[job])}`, due, ...own];
 }
 
 function describe(kind, i) {
-  if (kind === "job") return [jobs.name[i], stretch(jobs.start[i], jobs.end[i]), ...dates(i)];
+  if (kind === "job") return [jobs.name[i], stretch(jobs, i), ...dates(i)];
   const [job, machine] = [operations.job[i], machines[operations.machine[i]]];
-  if (kind === "operation") return [jobs.name[job], `On machine ${machine}`, stretch(operations.start[i], operations.end[i]), ...dates(job)];
-  const { label, hover, start, end } = periods[kind];
-  const names = { job: jobs.name[job], previous_job: jobs.name[job - 1], next_machine: machines[operations.machine[i + 1]] };
-  return [`${label} on machine ${machine}`, hover.replace(/{(\w+)}/g, (_, key) => names[key]), stretch(start[i], end[i])];
+  if (kind === "operation") return [jobs.name[job], `On machine ${machine}`, stretch(operations, i), ...dates(job)];
+  const previous = jobs.name[operations.previous?.[i] ?? job - 1] ?? "earlier work";
+  const names = { job: jobs.name[job], previous_job: previous, next_machine: machines[operations.machine[i + 1]] };
+  const { label, hover } = periods[kind];
+  return [`${label} on machine ${machine}`, hover.replace(/{(\w+)}/g, (_, key) => names[key]), stretch(periods[kind], i)];
 }
 
 function showTip({ points: [point], event }) {
@@ -94,7 +118,7 @@ const range = () => [...chart.layout.xaxis.range];
 // Shows a stretch of time, moved to lie within the plan.
 function show(from, to) {
   const whole = WHOLE[1] - WHOLE[0];
-  const length = Math.min(Math.max(to - from, 10 ** -data.decimals, WHOLE[1] * 1e-9), whole);
+  const length = Math.min(Math.max(to - from, TICK, WHOLE[1] * 1e-9), whole);
   const start = Math.max(WHOLE[0], Math.min((from + to - length) / 2, WHOLE[1] - length));
   draw(length < whole ? [start, start + length] : WHOLE);
 }

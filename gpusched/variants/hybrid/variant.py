@@ -44,6 +44,10 @@ class Hybrid(DecodedVariant):
         own = {"times": line.times, "stages": line.stages, "families": line.families, "downtime": stops}
         return {"hybrid": own, "decoder": self.decoder}
 
+    @property
+    def dispatchers(self) -> Mapping[str, Variant]:
+        return {decoder: self.with_decoder(decoder) for decoder in reversed(DECODERS)}
+
     def with_decoder(self, decoder: object) -> Variant:
         if not isinstance(decoder, str) or decoder not in DECODERS:
             raise unknown("decoder", decoder, DECODERS)

@@ -1,0 +1,17 @@
+// Prints one machine's dispatch list, or all of them, without the rest of the report.
+
+function printLists(lists) {
+  const closed = lists.filter((list) => !list.open);
+  for (const list of lists) Object.assign(list, { open: true, className: "chosen" });
+  document.body.className = "lists-only";
+  addEventListener("afterprint", () => {
+    for (const each of [document.body, ...lists]) each.className = "";
+    for (const list of closed) list.open = false;
+  }, { once: true });
+  print();
+}
+
+for (const button of document.querySelectorAll("#dispatch button")) {
+  const own = button.closest("details");
+  button.onclick = () => printLists(own ? [own] : [...document.querySelectorAll("#dispatch details")]);
+}
