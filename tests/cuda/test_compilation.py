@@ -97,10 +97,12 @@ GROUPS = {
         *some_kernels({("walk", 1, "Tabu")}, sample_no_wait(3, 3, chained=True, unit=2**32)),
     ],
     "hybrid": [
-        *some_kernels({("scan", 1)}, sample_hybrid("tardiness", 3, [4] * 8, setups=True)),
+        *some_kernels({("scan", 1)}, sample_hybrid("tardiness", 3, [3] * 5, setups=True)),
         *some_kernels({("evaluate", 1)}, crowded_hybrid([2, 2], decoder="dispatch", unit=2**32)),
     ],
-    "hybrid, 32 machines": some_kernels({("greedy", 1)}, crowded_hybrid([4] * 8)),
+    "hybrid, 32 machines": some_kernels(
+        {("greedy", 1)}, sample_hybrid("max-tardiness", 3, [4] * 8, setups=True)
+    ),
     "hybrid, 16 machines in 64 bits": some_kernels({("greedy", 1)}, crowded_hybrid([16], unit=2**32)),
     "scenarios": [
         *some_kernels(

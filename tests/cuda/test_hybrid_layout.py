@@ -25,6 +25,8 @@ CARDS = [Card(0, "T4", 75, 40, 64 * 1024), Card(0, "RTX 4090", 89, 128, 99 * 102
         ([4] * 8 + [1], {}, False),
         ([4] * 4, {"unit": 2**32}, True),
         ([4] * 4 + [1], {"unit": 2**32}, False),
+        ([4] * 4, {"downtime": True}, True),
+        ([4] * 4 + [1], {"downtime": True}, False),
         ([2, 2], {"decoder": "arrival"}, False),
         ([4], {"decoder": "dispatch"}, True),
     ],

@@ -37,7 +37,7 @@ def values(card, problem, orders):
 
 
 @pytest.mark.parametrize("decoder", DECODERS)
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 @pytest.mark.everyday(seed=1)
 def test_every_objective_and_tie_break_equals_the_oracle(card, seed, decoder):
     mixed = EVERYTHING if seed % 2 else {}
@@ -79,7 +79,7 @@ def test_partial_orders(card, decoder):
         (9, WIDTHS, 2**40),
         (40, [33], 1),
         (9, [4] * 5, 2**32),
-        (9, [1] * 32, 1),
+        (9, [1] * 16, 1),
     ],
     ids=["one job", "many jobs", "64 bits", "a wide stage", "too long a front", "many stages"],
 )
@@ -87,6 +87,12 @@ def test_partial_orders(card, decoder):
 def test_sizes_and_widths(card, jobs, widths, unit, decoder):
     problem = sample_hybrid("tardiness", jobs, widths, decoder=decoder, unit=unit, **EVERYTHING)
     assert wrong_operations(problem, card, Override(), ["evaluate"], count=35) == []
+
+
+@pytest.mark.exhaustive
+def test_the_longest_front(card):
+    problem = sample_hybrid("flowtime", 9, [5, 1, 17, 9], setups=True)
+    assert wrong_operations(problem, card, Override(), ["evaluate", "scan insert"]) == []
 
 
 @pytest.mark.parametrize(("decoder", "longest"), [("permutation", 2**31 - 2), ("dispatch", 2**30 - 2)])

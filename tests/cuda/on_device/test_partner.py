@@ -12,9 +12,10 @@ from gpusched.backends import cuda
 from gpusched.backends.cuda.device import compiler
 from gpusched.backends.cuda.device.kernels import source_of
 from gpusched.cli.summary import describe
+from gpusched.model.schedule import schedule_of_solution
 from gpusched.study.pools import process_pool
 from gpusched.variants.no_wait.search import workers
-from tests import oracle
+from tests import hybrid_oracle, hybrid_shops, oracle
 from tests.lockstep import Lockstep
 from tests.shops import random_job_shop, random_shop
 
@@ -137,6 +138,31 @@ def test_the_orders_of_a_gpus_search_are_used(machine, monkeypatch, caplog, shop
     values = [new.value for new in result.history]
     assert values == sorted(set(values), reverse=True)
     assert result.uncertain or values[-1] == result.value  # an estimate comes from other scenarios
+    assert not warnings(caplog)
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("options", [GENETIC, {}], ids=["genetic", "auto"])
+def test_a_gpus_order_replaces_a_hybrid_plan_only_if_it_is_better(machine, monkeypatch, caplog, options):
+    """The plan is one that no order stands for."""
+    spec = hybrid_shops.random_spec(
+        3, 14, 3, **dict.fromkeys(hybrid_shops.FEATURES, False) | {"parallel": True}
+    )
+    shop, clock = hybrid_shops.shop_of(spec), Lockstep(monkeypatch, tick=1)
+    machine.before_launch = lambda launch: clock.spend(0.06 if "greedy" in launch.kernel else 0.03)
+    plan = schedule_of_solution(shop, hybrid_shops.solution_of(spec, hybrid_shops.random_plan(spec, 0)))
+    result = solved(clock, shop, time_limit=16, start=plan, **options)
+    assert result.gpu.improvements > 0
+    timetable = hybrid_shops.timetable_of(spec, result.schedule)
+    assert not list(hybrid_oracle.faults(spec, timetable))
+    assert result.value == hybrid_oracle.value(spec, "flowtime", hybrid_oracle.ends_of(timetable))
+
+    # The second job must pass the first halfway. Either order takes 14, and the plan 12.
+    shop = gs.HybridFlowShop([[1, 4, 4, 1], [4, 1, 1, 4]])
+    plan = schedule_of_solution(shop, np.array([[[0, 1, 2, 3]] * 2, [[0, 0, 1, 1], [1, 1, 0, 0]]]))
+    monkeypatch.setattr("gpusched.variants.hybrid.variant.Hybrid.lower_bound", lambda *_: 0)
+    result = solved(clock, shop, "makespan", time_limit=16, start=plan, **options)
+    assert (result.value, result.gpu.status, result.gpu.found_best) == (12, "searched", False)
     assert not warnings(caplog)
 
 

@@ -31,6 +31,7 @@ from gpusched.variants.hybrid.samples import sample_hybrid
 from gpusched.variants.hybrid.variant import hybrid_of
 
 MAX_THREAD_FRONT_BYTES = 128  # of the times at which the machines are free; more would crowd the registers
+MAX_FRONT_WITH_DOWNTIME = 16  # machines, each of which has its own copy of the search for a stop
 
 # One thread decodes an order, which cannot be split between launches. These bound the shortest launch.
 MAX_CELLS = 2**20  # pairs of a job and a machine
@@ -39,7 +40,7 @@ MAX_COST_WITH_A_WATCHDOG = 2**22
 DECODER_NUMBERS = {PERMUTATION: 0, ARRIVAL: 1, DISPATCH: 2}  # the C++ enum `Decoder`
 WORD_BITS = 32  # ranks in a word of the set of waiting jobs
 
-CELL_COST, SETUP_COST, STOP_COST = 3, 2, 16  # to try a machine; to gather a setup; to look for a stop
+CELL_COST, SETUP_COST, STOP_COST = 4, 2, 16  # to try a machine; to gather a setup; to look for a stop
 MEMORY_COST = 8  # more for a machine or a key that is in the workspace
 
 
@@ -142,7 +143,8 @@ def layout_of(problem: Problem) -> HybridLayout:
     line, time_bytes = variant.line, bytes_for(problem.horizon + 1)
     require_at_most(line.times.size, MAX_CELLS, "pairs of a job and a machine in a hybrid flow shop")
     keeps_order = variant.decoder == PERMUTATION or line.num_stages == 1
-    if keeps_order and line.num_machines * time_bytes <= MAX_THREAD_FRONT_BYTES:
+    longest_front = MAX_FRONT_WITH_DOWNTIME if line.has_downtime else MAX_THREAD_FRONT_BYTES // time_bytes
+    if keeps_order and line.num_machines <= longest_front:
         return FrontLayout(n, time_bytes, sums, False, problem)
     bits = _rank_bits(n)  # which a key has below a time
     require_at_most(
