@@ -44,6 +44,7 @@ def as_lists(shop, keys):
         ({"times": [[1, None], [2, 3]]}, gs.HybridFlowShop),
         ({"times": [[1, 2]], "stages": [0, 1]}, gs.HybridFlowShop),
         ({**LINE, "setups": None, "families": None}, gs.HybridFlowShop),
+        (FAMILIES, gs.FlowShop),
         ({"times": [[1, 2]], "blocking": [0], "due": None}, gs.FlowShop),
         ({"routes": [[[1, 4], [0, 2]], [[0, 3]]]}, gs.NoWaitJobShop),
     ],
@@ -176,7 +177,7 @@ def test_a_table_refuses_by_name_what_only_json_holds(tmp_path, caplog, suffix):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("folder", "kind"), [("lines", gs.HybridFlowShop)])
+@pytest.mark.parametrize(("folder", "kind"), [("lines", gs.HybridFlowShop), ("order_books", gs.FlowShop)])
 def test_the_generated_lines_and_order_books_load(folder, kind):
     paths = sorted(shared_path(f"data/{folder}").glob("*.json"))
     assert paths
