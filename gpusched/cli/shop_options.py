@@ -77,7 +77,12 @@ class ShopOptions:
         "--unit", "UNIT", "The unit of times whose headings give none: s, min, h, days."
     )
     dates: str | None = option("--dates", "|".join(DATES), "How to read a date such as 03/04/2027.")
-    setups: str | None = option("--setups", "FILE", "A from-to table of changeover times.")
+    jobs: str | None = option(
+        "--jobs", "FILE", "A second table, with each job's due date, weight and the like."
+    )
+    setups: str | None = option(
+        "--setups", "FILE", "A from-to table of changeover times, by job or by any column of the jobs."
+    )
     no_idle: list[str] | None = option(
         "--no-idle", "M,M|all", "The machines that may not stand idle, by name or by number from 1."
     )
@@ -112,12 +117,12 @@ class ShopOptions:
     @property
     def files(self) -> list[Path]:
         """What may be read, and so must not be written."""
-        return [Path(name) for name in (self.shop, self.setups, self.scenarios) if name]
+        return [Path(name) for name in (self.shop, self.jobs, self.setups, self.scenarios) if name]
 
     @property
     def reading(self) -> dict[str, Any]:
         """The keywords of `load`."""
-        plain = ("pick", "format", "rows", "encoding", "no_wait", "setups", "decimal")
+        plain = ("pick", "format", "rows", "encoding", "no_wait", "setups", "jobs", "decimal")
         plant = ("blanks", "times", "begin", "unit", "dates")
         parts = {key: getattr(self, key) for key in (*MACHINE_RULES, "ignore", "machines")}
         lists = {key: ",".join(given) if given else None for key, given in parts.items()}

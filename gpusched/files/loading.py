@@ -5,7 +5,6 @@ import logging
 import os
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
 from typing import Literal, TypedDict, Unpack, overload
@@ -16,9 +15,9 @@ from gpusched.errors import InputError, unknown
 from gpusched.files.catalogue import built_in, examples, generate
 from gpusched.files.formats import FORMAT_NAMES
 from gpusched.files.lines import Number
-from gpusched.files.options import ROWS, ReadOptions
+from gpusched.files.options import ROWS, ReadOptions, Source
 from gpusched.files.plant_options import Names, Parallel, Stages, read_plant_options
-from gpusched.files.shop_file import Source, read_scenarios_file, read_setups_file, read_shop_file
+from gpusched.files.shop_file import read_scenarios_file, read_shop_file, with_setups_file
 from gpusched.files.tables.overrides import Roles, read_overrides
 from gpusched.files.tables.sheet import is_dataframe
 from gpusched.model.arguments.machine_lists import MachineList, parse_machines
@@ -39,6 +38,7 @@ class _Options(TypedDict, total=False):
     no_idle: MachineList | str | None
     blocking: MachineList | str | None
     setups: Source | None
+    jobs: Source | None
     ignore: Iterable[str] | str | None
     roles: Roles | None
     decimal: str | None
@@ -72,6 +72,7 @@ def load(
     blocking: MachineList | str | None = None,
     no_wait: bool = False,
     setups: Source | None = None,
+    jobs: Source | None = None,
     ignore: Iterable[str] | str | None = None,
     roles: Roles | None = None,
     decimal: str | None = None,
@@ -109,7 +110,9 @@ def load(
         Whether no job may wait between its steps. The shop is then a `NoWaitJobShop`, and jobs may have their
         own routes. A table with a No-wait column gives one by itself.
     setups
-        A from-to table of changeover times: its path, or a frame.
+        A from-to table of changeover times, by job or by any column of the jobs: its path, or a frame.
+    jobs
+        A second table, with a row for each job and its due date, weight and the like.
     ignore
         A table's columns and rows to leave out, by heading or as "column C" and "row 7".
     roles
@@ -137,8 +140,9 @@ def load(
     """
     _require_source(name_or_path, "The shop must be given by a name or a path, or as a DataFrame")
     _check_arguments(pick, format, rows, encoding, no_wait)
-    if setups is not None:
-        _require_source(setups, "The setups must be given by the path of a table")
+    for what, table in (("setups", setups), ("jobs", jobs)):
+        if table is not None:
+            _require_source(table, f"The {what} must be given by the path of a table")
     rules = {"no_idle": no_idle, "blocking": blocking}
     lists = {key: given for key in MACHINE_RULES if (given := rules[key]) is not None}
     if no_wait:
@@ -155,20 +159,19 @@ def load(
         dates=dates,
     )
     options = ReadOptions(
-        pick, format, rows, encoding, no_wait, read_overrides(ignore, roles, decimal), plant
+        pick, format, rows, encoding, no_wait, read_overrides(ignore, roles, decimal), plant, setups, jobs
     )
 
-    shop = _find(name_or_path, options, has_setups=setups is not None)
+    shop = _find(name_or_path, options)
     if isinstance(shop, HybridFlowShop):
-        for key in (*lists, *["no_wait"] * bool(no_wait), *["setups"] * (setups is not None)):
+        for key in (*lists, *["no_wait"] * bool(no_wait)):
             raise InputError(f"This is a hybrid flow shop, so --{dashed(key)} cannot apply.")
+        return shop
     if no_wait:
         return as_no_wait(shop)
     if not isinstance(shop, FlowShop):
         _refuse_other_rules(lists, setups, "the file has routes or a No-wait column, so leave out")
         return shop
-    if setups is not None:
-        shop = read_setups_file(setups, shop, options)
     for key, given in lists.items():
         chosen = parse_machines(key, given, shop.machines) if isinstance(given, str) else given
         shop = with_machine_rule(shop, key, chosen)
@@ -197,10 +200,10 @@ def _refuse_other_rules(lists: Iterable[str], setups: object, advice: str) -> No
         raise InputError(f"A no-wait shop cannot have setups: {advice} --setups.")
 
 
-def _find(source: Source, options: ReadOptions, has_setups: bool) -> Shop:
+def _find(source: Source, options: ReadOptions) -> Shop:
     if not isinstance(source, str | os.PathLike):
         layout = None if options.format == "table" else options.format
-        encoding = None if has_setups else options.encoding
+        encoding = options.encoding if options.setups is None and options.jobs is None else None
         unusable = {"pick": options.pick, "format": layout, "encoding": encoding}
         _refuse_file_options(unusable, "this is a DataFrame")
         return read_shop_file(source, options)
@@ -209,20 +212,21 @@ def _find(source: Source, options: ReadOptions, has_setups: bool) -> Shop:
         if not path.is_file() and not (name in examples() and any(path.glob("[Oo]rders.*"))):
             if name in examples():
                 return read_shop_file(examples()[name], options)
-            return _generate(str(source), options, has_setups)
+            return with_setups_file(_generate(str(source), options), options)
         if name in examples() or name in built_in():
             logger.warning("Reading the file %s, not the built-in instance of that name.", path)
-    return read_shop_file(path, replace(options, has_setups=has_setups))
+    return read_shop_file(path, options)
 
 
-def _generate(name: str, options: ReadOptions, has_setups: bool) -> FlowShop:
+def _generate(name: str, options: ReadOptions) -> FlowShop:
     if name.lower() not in built_in():
         first, *_, last = built_in()
         raise InputError(f"There is no file {name!r}, and the built-in instances are {first} to {last}.")
     unusable = {"--pick": options.pick, "--format": options.format, "--rows": options.rows}
     unusable["--ignore or --role"] = next(iter(options.overrides.roles), None)
     unusable |= dict.fromkeys(options.plant.given, "given")
-    if not has_setups:
+    unusable["--jobs"] = None if options.jobs is None else "given"
+    if options.setups is None:
         unusable |= {"--encoding": options.encoding, "--decimal": options.overrides.decimal}
     _refuse_file_options(unusable, f"{name} is a built-in instance")
     return generate(built_in()[name.lower()])

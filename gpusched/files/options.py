@@ -1,5 +1,6 @@
 """The options that say how to read a file, and the advice that messages give about them."""
 
+import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -7,10 +8,14 @@ from dataclasses import dataclass, field
 from gpusched.errors import InputError
 from gpusched.files.plant_options import PlantOptions
 from gpusched.files.tables.overrides import Overrides
+from gpusched.files.tables.sheet import DataFrame
 from gpusched.support.wording import counted, listed, quoted
+
+Source = str | os.PathLike[str] | DataFrame
 
 ROWS = ("jobs", "machines")
 SAY_ROWS = "give --rows jobs or --rows machines"
+SEE_TEMPLATE = "Each job needs its time on each machine: gpusched template plant.xlsx writes an example."
 JOB_SHOP = "this is a job shop, which can be solved only if no job waits between its steps: give --no-wait"
 
 
@@ -23,7 +28,8 @@ class ReadOptions:
     no_wait: bool = False
     overrides: Overrides = field(default_factory=Overrides)
     plant: PlantOptions = field(default_factory=PlantOptions)
-    has_setups: bool = False  # whether `--setups` names a table of them
+    setups: Source | None = None
+    jobs: Source | None = None  # a table of the jobs' due dates and the like
 
 
 def picked(given_names: Sequence[str | None], pick: str | int | None, what: str = "instance") -> int:

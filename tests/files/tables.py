@@ -2,6 +2,8 @@
 
 import csv
 import io
+import re
+import shlex
 
 JOBS = ["Gate", "Rail, long", "Żuraw", "Rack 10", "Bench"]
 MACHINES = ["Saw", "Drill", "Paint"]
@@ -56,6 +58,12 @@ def as_xlsx(*sheets, change=lambda book: None):
     data = io.BytesIO()
     book.save(data)
     return data.getvalue()
+
+
+def offered(message, flag):
+    """The values that a message offers for that flag, as a shell would pass them on."""
+    found = re.findall(rf'{flag} ("[^"]*"|[^\s"]*[^\s".,;:])', message)
+    return [shlex.split(value)[0] for value in found]
 
 
 def facts(shop):

@@ -204,7 +204,8 @@ def test_a_workbook_with_damaged_bytes_gives_its_shop_or_our_own_error(load):
 def test_a_lost_doubled_or_spoilt_number_is_always_refused(load_rows, rows, expected):
     places = [(r, c) for r, row in enumerate(rows) for c, cell in enumerate(row) if isinstance(cell, int)]
     for r, c in places:
-        for cells in ([], [""], ["x"], ["1 2"], [rows[r][c]] * 2):
+        is_due = "Due date" in (rows[0][c], rows[r][0])  # a job may have none
+        for cells in ([], ["y"], ["1 2"], [rows[r][c]] * 2, *[[""]] * (not is_due)):
             with pytest.raises(gs.InputError, match=f"[Rr]ow {r + 1}"):
                 load_rows([*rows[:r], [*rows[r][:c], *cells, *rows[r][c + 1 :]], *rows[r + 1 :]])
 

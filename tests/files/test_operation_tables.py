@@ -137,7 +137,6 @@ def test_roles_name_the_columns_of_operations(load_rows):
     ("rows", "options", "cause"),
     [
         (ROUTES, {}, "'A' is on 'Vat' in both row 2 and row 5.*--no-wait"),
-        (OPERATIONS[:-1], {}, "'Bench', in row 14, has no row for 'Paint'.*--no-wait"),
         (
             [*OPERATIONS[:-2], *OPERATIONS[:-3:-1]],
             {},
@@ -250,7 +249,7 @@ def test_setups_are_refused_where_they_cannot_apply(load, load_rows, side_file):
         load(LAYOUTS["ssd"][1], setups=side_file(LISTED))
     with pytest.raises(gs.InputError, match="no-wait shop cannot have setups"):
         load_rows(PLAIN, setups=side_file(LISTED), no_wait=True)
-    with pytest.raises(gs.InputError, match="is in minutes, but the shop's times are in hours"):
+    with pytest.raises(gs.InputError, match="other numbers have none"):
         load_rows(with_cell(PLAIN, 0, 1, "Saw (h)"), setups=side_file(with_cell(LISTED, 0, 3, "Setup (min)")))
     with pytest.raises(gs.InputError, match="table of setups: give it with --setups"):
         load_rows(LISTED)

@@ -25,6 +25,7 @@ ODD = [4, 9, 2, 7, 3]
 SUMS = [sum(column) for column in turned(TIMES)]
 BARE = [row[1:] for row in PLAIN]
 EARLY = [70, 55, 35, 60, 30]  # due dates that some jobs cannot meet
+LINE = "--machines Saw,Drill,Paint"
 DATED = (*PLAIN_FACTS[:3], EARLY, *PLAIN_FACTS[4:])
 
 
@@ -50,13 +51,13 @@ def advice(load_rows, caplog):
         (with_column(PLAIN, "Days left", EARLY), '--role "Days left=due"', DATED),
         (with_column(PLAIN, "Entrega", EARLY), "--role Entrega=due", DATED),
         (with_column(PLAIN, "Collect by", EARLY), '--role "Collect by=due"', DATED),
-        (with_column(PLAIN, "Trays", ODD, 1), "--ignore Trays", PLAIN_FACTS),
-        (with_column(PLAIN, "Oven temp", ODD, 2), '--ignore "Oven temp"', PLAIN_FACTS),
-        (with_column(PLAIN, "Urgent", [0, 1, 0, 0, 1]), "--ignore Urgent", PLAIN_FACTS),
-        (with_column(PLAIN, "Zip", [10115, 20095, 10115, 50667, 70173], 2), "--ignore Zip", PLAIN_FACTS),
-        (with_column(PLAIN, "Cost $5", ODD), '--ignore "column E"', PLAIN_FACTS),
-        (with_column(PLAIN, "Van", ["6:30"] * 5), "--ignore Van", PLAIN_FACTS),
-        (with_column(PLAIN, "Due", ["6:30"] * 5), "--ignore Due", PLAIN_FACTS),
+        (with_column(PLAIN, "Trays", ODD, 1), LINE, PLAIN_FACTS),
+        (with_column(PLAIN, "Oven temp", ODD, 2), LINE, PLAIN_FACTS),
+        (with_column(PLAIN, "Urgent", [0, 1, 0, 0, 1]), LINE, PLAIN_FACTS),
+        (with_column(PLAIN, "Zip", [10115, 20095, 10115, 50667, 70173], 2), LINE, PLAIN_FACTS),
+        (with_column(PLAIN, "Cost $5", ODD), LINE, PLAIN_FACTS),
+        (with_column(PLAIN, "Van", ["6:30"] * 5), LINE, PLAIN_FACTS),
+        (with_column(PLAIN, "Ready", ["yes"] * 5), "--ignore Ready", PLAIN_FACTS),
         ([*PLAIN[:3], ["Afternoon"], *PLAIN[3:]], '--ignore "row 4"', PLAIN_FACTS),
         ([*PLAIN, ["Changeover", 5, 10, 3]], "--ignore Changeover", PLAIN_FACTS),
         ([*PLAIN, ["Operators", 1, 2, 2]], "--ignore Operators", PLAIN_FACTS),
@@ -67,7 +68,7 @@ def advice(load_rows, caplog):
 def test_the_advice_gives_the_right_reading(advice, load_rows, rows, flag, expected):
     assert flag in advice(rows)
     option, value = shlex.split(flag)
-    assert facts(load_rows(rows, **{"ignore" if option == "--ignore" else "roles": [value]})) == expected
+    assert facts(load_rows(rows, **{option[2:].replace("role", "roles"): value})) == expected
 
 
 @pytest.mark.parametrize("plots", [[11, 12, 14, 15, 17], [31, 7, 22, 14, 9]])
@@ -93,7 +94,8 @@ def test_a_machine_with_the_name_of_something_else_is_not_lost_in_silence(advice
         (with_column(with_column(PLAIN, "Pages", ODD, 1), "Target", DUE), "'Pages'.* likewise .*'Target'"),
         ([*PLAIN, ["Load", *SUMS], ["Free", 20, 13, 26]], "'Load'.* is the sum of the other jobs"),
         ([*PLAIN, ["Total", *SUMS], ["Free", 20, 13, 26]], "'Free'.* comes after row 7"),
-        (with_cell(PLAIN, 2, 2, "-"), "write 0 where a job has no work"),
+        (with_cell(PLAIN, 2, 2, "outside"), "write - where a job skips the machine"),
+        (with_column(PLAIN, "Due", ["6:30"] * 5), "a time of day or a length"),
     ],
 )
 def test_what_is_said(advice, rows, words):

@@ -176,13 +176,12 @@ def test_numbers_lose_their_binary_noise_and_may_be_text(load_book):
 @pytest.mark.parametrize(
     ("heading", "cell", "cause"),
     [
-        ("Oven", datetime.time(1, 30), "'1:30:00', which is a clock time or a duration"),
-        ("Oven", datetime.timedelta(hours=26), "'26:00:00', which is a clock time or a duration"),
+        ("Oven", datetime.time(1, 30), "'1:30:00', but the plain numbers .* no unit"),
+        ("Oven", datetime.timedelta(hours=26), "'26:00:00', but the plain numbers .* no unit"),
         ("Oven", datetime.datetime(1900, 1, 14), "a number formatted as a date"),
         ("Oven", "=B2*2", "a formula with no saved value"),
         ("Oven", "#DIV/0!", "not a number"),
-        ("Due", datetime.date(2026, 3, 1), "'2026-03-01', which is a calendar date: give the working time"),
-        ("Due", datetime.datetime(2026, 3, 1, 14), "a calendar date"),
+        ("Weight", datetime.date(2026, 3, 1), "'2026-03-01', which is a calendar date"),
         ("Weight", True, "not a number"),
     ],
 )
@@ -260,7 +259,7 @@ def test_hidden_cells(load_book, caplog):
         book.active.column_dimensions.group("C", "D", hidden=True)
 
     data = as_xlsx(PLAIN, change=hide)
-    with pytest.raises(gs.InputError, match=r"Column D .* is hidden: give --ignore Paint or --role"):
+    with pytest.raises(gs.InputError, match=r"column D .* is hidden.* --machines Saw,Paint"):
         load_book(data, ignore="Drill")
     assert facts(load_book(data, roles={"Drill": "machine", "Paint": "machine"})) == PLAIN_FACTS
     assert "Hidden rows were read too: 3." in caplog.text

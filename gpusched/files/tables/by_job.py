@@ -7,7 +7,9 @@ from dataclasses import replace
 
 from gpusched.errors import InputError
 from gpusched.files.limits import MAX_SIDE, require_within_limits
-from gpusched.files.options import SAY_ROWS
+from gpusched.files.options import SAY_ROWS, ReadOptions
+from gpusched.files.plant.findings import Findings
+from gpusched.files.tables.draft import Draft, family_heading
 from gpusched.files.tables.headings import (
     JOB_DATA,
     JOB_NAMES,
@@ -18,68 +20,93 @@ from gpusched.files.tables.headings import (
     roles_of,
     whole_role,
 )
-from gpusched.files.tables.job_data import counts_up, find_job_data, find_names
+from gpusched.files.tables.job_data import JobData
+from gpusched.files.tables.job_facts import JobFacts, join_facts
+from gpusched.files.tables.job_names import counts_up, distinct_names, find_names
+from gpusched.files.tables.lengths import WorkReader
+from gpusched.files.tables.line_columns import machine_names, mark_line, names_line, pair_setups
 from gpusched.files.tables.machine_columns import find_machines
-from gpusched.files.tables.numbers import is_date, is_missing, is_number, is_numeric
+from gpusched.files.tables.numbers import is_date, is_number, is_numeric, is_skip
 from gpusched.files.tables.overrides import Overrides, remedy
 from gpusched.files.tables.region import Region
 from gpusched.files.tables.sheet import Sheet
-from gpusched.files.tables.summary_rows import drop_non_jobs
+from gpusched.files.tables.stages import given_stages, in_stages, question_alternatives
+from gpusched.files.tables.summary_rows import drop_non_jobs, take_machine_counts
 from gpusched.files.tables.table import Column, Table, check_sequence, machines_of
-from gpusched.support.wording import counted, quoted
-from gpusched.variants.flow_shop import FlowShop
+from gpusched.support.wording import counted
 
 logger = logging.getLogger("gpusched")
 
 
-def read_by_job(region: Region, rows: str | None, overrides: Overrides, name: str) -> FlowShop:
-    table, names = _with_job_rows(region, rows, overrides)
+def read_by_job(region: Region, options: ReadOptions, name: str, facts: JobFacts | None = None) -> Draft:
+    plant = options.plant
+    table, names = _with_job_rows(region, options)
     if len(table) > 2 * MAX_SIDE:  # too many even if every job has a subtotal
         require_within_limits("The table", len(table), len(table.columns))
+    line = mark_line(table, plant)
+    counts = take_machine_counts(table)
     drop_non_jobs(table, names)
     require_within_limits("The table", len(table), len(set(table.having(Role.UNKNOWN)) - {names}))
-    job_data = find_job_data(table)
-    machines = find_machines(table, names)
+    setups = pair_setups(table, line)
+    machines = line or find_machines(table, names)
     require_within_limits("The table", len(table), len(machines))
-    jobs = _distinct_names(table, names) if names else None
-    table.require_one_unit([*machines, job_data.due, job_data.release])
-    table.expect_numbers([*machines, *job_data.uses.values()])
-    times = [table.numbers(column, advice=_advice(table, column, machines)) for column in machines]
-    shop = FlowShop(
-        list(zip(*times, strict=True)),
-        jobs=jobs,
-        machines=[column.heading or str(number) for number, column in enumerate(machines, start=1)],
-        name=name,
-        **job_data.read(None, sum(map(sum, times))),
-    )
-    check_sequence(shop.machines, f"{table.sheet.column_word}s")
-    summary = f"Read {counted(shop.num_jobs, 'job')}, a {table.sheet.row_word} each, on {machines_of(shop)}"
-    table.report(summary, {"job names": names, **job_data.uses}, machines)
-    return shop
+    if facts:
+        join_facts(table, names, facts)
+    job_data = JobData(table, machines, plant)
+    table.refuse_doubts()
+
+    jobs = distinct_names(table, names, len(machines)) if names else [str(j + 1) for j in range(len(table))]
+    labels = machine_names(machines, setups)
+    rows = [[at] for at in range(len(table))]
+    work = WorkReader(table, machines, plant)
+    table.expect_numbers([*machines, *setups.values(), *job_data.uses.values(), work.quantity])
+    work.count_pieces(rows)
+    _require_work(table, machines)
+    times = list(zip(*(work.read(column, setups.get(column)) for column in machines), strict=True))
+    used = [*machines, *(setups[column] for column in machines if column in setups)]
+    found = Findings(name, jobs, labels, times)
+    found = job_data.read(found, rows, [*used, names] if names and jobs is names.cells else used)
+
+    aliases = {
+        key.casefold(): label
+        for column, label in zip(machines, labels, strict=True)
+        for key in (column.place, column.heading)
+    }
+    stages = given_stages(labels, plant, aliases)
+    if not line:
+        check_sequence(labels, f"{table.sheet.column_word}s")
+        question_alternatives(found, stages, {})
+    summary = f"Read {counted(len(jobs), 'job')}, a {table.sheet.row_word} each, on {machines_of(labels)}"
+    table.report(summary, {"job names": names, **job_data.uses, "quantities": work.quantity}, used)
+    copies = {label: counts(column) for column, label in zip(machines, labels, strict=True)}
+    return Draft(in_stages(found, stages, copies, plant, aliases), family_heading(table))
 
 
-def _advice(table: Table, column: Column, machines: Sequence[Column]) -> str:
-    """What to do about the column's first cell that is no number."""
-    at = next((at for at, cell in enumerate(column.cells) if not is_number(cell)), None)
-    if at is None:
-        return ""
-    if not any(map(is_number, column.cells)):
-        return f", or {remedy(column.flag_name)}"
-    if not any(other.cells[at] for other in machines):
-        return f": if this is no job, {remedy(table.sheet.row_name(at))}"
-    return ": write 0 where a job has no work" if is_missing(column.cells[at]) else ""
+def _require_work(table: Table, machines: Sequence[Column]) -> None:
+    for at, cells in enumerate(zip(*(column.cells for column in machines), strict=True)):
+        if all(not cell or is_skip(cell) for cell in cells):
+            advice = f"give it a time, or if this is no job, {remedy(table.sheet.row_name(at))}"
+            state = "holds no time" if cells[0] else "is blank"
+            raise table.fault(at, machines[0], f"{state}, and no other machine has one: {advice}")
 
 
-def _with_job_rows(region: Region, rows: str | None, overrides: Overrides) -> tuple[Table, Column | None]:
+def _with_job_rows(region: Region, options: ReadOptions) -> tuple[Table, Column | None]:
     """The table, transposed if its rows are machines, and the column of the jobs' names."""
-    headings, body = region.headings, region.body
+    headings, body, rows, overrides = region.headings, region.body, options.rows, options.overrides
     if headings is None:
         headings, body, rows = _without_headings(body, rows)
     if headings is None:
         return _numbered(body.turned() if rows == "machines" else body, rows, overrides)
     corner = _label_column(headings, body)
+    if rows is None and names_line(headings, options.plant):
+        rows = "jobs"
+    elif (
+        rows is None and corner is not None and names_line([row[corner] for row in body.cells], options.plant)
+    ):
+        rows = "machines"
     if (rows or _kind_of_rows(headings, body, corner, overrides)) == "jobs":
         table = Table(headings, body, overrides)
+        mark_line(table, options.plant)  # so that no machine is taken for the names
         names = find_names(table, distinct=True)
         if names is None and corner is not None and not table.columns[corner].is_given:
             column = table.columns[corner]
@@ -228,14 +255,3 @@ def _numbered(body: Sheet, rows: str | None, overrides: Overrides) -> tuple[Tabl
     for column in table.columns[has_names:]:
         column.is_numbered = True
     return table, table.columns[0] if has_names else None
-
-
-def _distinct_names(table: Table, names: Column) -> Sequence[str]:
-    seen: dict[str, int] = {}
-    for at, name in enumerate(table.names(names, "job")):
-        if (first := seen.setdefault(name, at)) != at:
-            complaint = f"repeats the name {quoted(name)} of {table.sheet.row_name(first)}"
-            if 2 * len(set(names.cells)) <= len(table) > 2:
-                complaint += ": if each row is an operation, use the headings Job, Machine and Time"
-            raise table.fault(at, names, complaint)
-    return names.cells

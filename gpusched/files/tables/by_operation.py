@@ -1,39 +1,66 @@
 """A table with a row per operation: a job, a machine and a time, and perhaps a step and a spread."""
 
 import logging
-import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from gpusched.errors import InputError
 from gpusched.files.limits import require_within_limits
-from gpusched.files.lines import Number
-from gpusched.files.options import JOB_SHOP
-from gpusched.files.tables.headings import JOB_DATA, Role, phrase_of, whole_role, words_of
-from gpusched.files.tables.job_data import find_job_data, find_names
-from gpusched.files.tables.numbers import as_float, is_number
+from gpusched.files.options import SEE_TEMPLATE, ReadOptions
+from gpusched.files.plant.durations import Duration
+from gpusched.files.plant.findings import Findings, Length
+from gpusched.files.plant_options import PlantOptions
+from gpusched.files.tables.draft import Draft, family_heading
+from gpusched.files.tables.headings import (
+    JOB_DATA,
+    Role,
+    counts_machines,
+    phrase_of,
+    split_setup,
+    whole_role,
+    words_of,
+)
+from gpusched.files.tables.job_data import JobData
+from gpusched.files.tables.job_facts import JobFacts, join_facts
+from gpusched.files.tables.job_names import find_names
+from gpusched.files.tables.job_shop import as_job_shop, by_steps
+from gpusched.files.tables.lengths import WorkReader, read_lengths
 from gpusched.files.tables.overrides import remedy
+from gpusched.files.tables.routes import (
+    NUMBERED_STEP,
+    NoLineError,
+    Routes,
+    find_line,
+    find_routes,
+    stages_by_step,
+    warn_of_gaps,
+)
 from gpusched.files.tables.sheet import capital
 from gpusched.files.tables.shop_rules import RuleColumns
+from gpusched.files.tables.stages import (
+    find_machine,
+    given_stages,
+    in_stages,
+    named_line,
+    question_alternatives,
+    read_count,
+)
 from gpusched.files.tables.table import Column, Table, check_sequence, in_full, machines_of
+from gpusched.files.tables.work_words import speaks_of_work
 from gpusched.model.shop import Shop
 from gpusched.support.wording import counted, quoted
-from gpusched.variants.flow_shop import FlowShop
-from gpusched.variants.no_wait.shop import NoWaitJobShop
 
 logger = logging.getLogger("gpusched")
 
-Routes = dict[str, list[int]]  # for each job, the positions of its rows in the sequence of its steps
-
 _STEP_WORDS = ("task", "order", "pos", "position")
-_NUMBERED_STEP = re.compile(r"(\D*+)([0-9]{1,9})")
 
 
 def lists_operations(table: Table) -> bool:
-    has_times = table.having(Role.TIME, Role.LIKELY)
+    has_times = table.having(Role.TIME, Role.LIKELY) or _cycle_times(table)
     if has_times:
         _mark_step_columns(table)
     places = table.having(Role.MACHINE, Role.STAGE, Role.STEP)
@@ -45,6 +72,8 @@ def lists_operations(table: Table) -> bool:
     if 4 * len(set(jobs.cells)) <= 3 * len(table):
         return True
     others = [column for column in table.having(Role.UNKNOWN) if column is not jobs and column.has_numbers]
+    if len(has_times) == 1 and any(column.role is Role.MACHINE for column in places):
+        others = [column for column in others if speaks_of_work(column.heading)]
     return bool(has_times) and not others and any(column.role is not Role.STEP for column in places)
 
 
@@ -59,59 +88,169 @@ def _mark_step_columns(table: Table) -> None:
                 column.role = Role.STAGE
 
 
-def read_by_operation(table: Table, no_wait: bool, name: str) -> Shop:
-    rules = RuleColumns(table)
+def read_by_operation(table: Table, options: ReadOptions, name: str, facts: JobFacts | None = None) -> Draft:
+    plant, rules = options.plant, RuleColumns(table)
+    counts = _take_counts(table)
     jobs = find_names(table, distinct=False)
     if jobs is None:
         raise InputError("No column names the jobs: head it Job, or give --role HEADING=job.")
     machines, steps = _find_places(table)
     times, spreads = _find_times(table)
+    setup = _find_setup(table)
     _fill_down(jobs, machines)
     _drop_non_operations(table, jobs, machines)
     if not table.is_exact and len(set(jobs.cells)) * len(set(machines.cells)) != len(table):
         _unify_spellings(jobs)
         _unify_spellings(machines)
-    job_data = find_job_data(table)
-    table.require_one_unit([times, *spreads.values(), job_data.due, job_data.release])
-    table.expect_numbers([times, *spreads.values(), *job_data.uses.values(), *rules.setups])
-    states_no_wait = rules.is_no_wait()
-    no_wait |= states_no_wait
+    named = _keep_named_machines(table, machines, plant)
+    if facts:
+        join_facts(table, jobs, facts)
+    job_data = JobData(table, [times], plant)
+    table.refuse_doubts()
+    work = WorkReader(table, [times], plant)
+    table.expect_numbers(
+        [times, setup, work.quantity, *spreads.values(), *job_data.uses.values(), *rules.setups]
+    )
 
-    routes = _routes(table, jobs, steps)
-    visits = table.names(machines, "machine")
-    line = [visits[at] for at in max(routes.values(), key=len)]
-    require_within_limits("The table", len(routes), max(len(line), len(set(visits)) if not no_wait else 0))
-    work = table.numbers(times)
-    keywords = {"jobs": list(routes), "name": name, **job_data.read(list(routes.values()), sum(work))}
-    stated = rules.keywords(routes, visits)
-    fault = _why_no_flow_shop(table, routes, visits, steps)
-    shop: Shop
-    if fault is None and not states_no_wait:
-        for key, numbers in _read_spreads(table, spreads, work).items():
-            keywords[key] = _grid(routes, numbers)
-        shop = FlowShop(_grid(routes, work), machines=line, **keywords, **stated)
-        if not steps:
-            check_sequence(line, "rows")
-    elif no_wait:
-        for key in stated:
-            raise InputError(f"A no-wait shop cannot have {key.replace('_', '-')} columns: --ignore them.")
-        shop = _job_shop(routes, visits, work, rules.machine_list(visits), keywords)
-        spreads = {}
+    visits, kinds = table.names(machines, "machine"), _kinds(table, machines, steps)
+    stages = stages_by_step(jobs, visits, steps, kinds) if steps and not options.no_wait else {}
+    stages |= given_stages(list(dict.fromkeys(visits)), plant, {})
+    routes = find_routes(table, jobs, visits, steps, stages)
+    require_within_limits("The table", len(routes), max(map(len, routes.values())))
+    work.count_pieces(list(routes.values()))
+    lengths = work.read(times, setup)
+    for job, rows in routes.items():
+        if all(lengths[at] is None for at in rows):
+            raise table.fault(rows[0], times, f"holds no time, and job {quoted(job)} has no other")
+    no_wait = rules.is_no_wait()
+    line = _line(table, routes, visits, steps, stages, named, may_differ=no_wait or options.no_wait)
+
+    if no_wait or line is None:
+        if plant.parallel or stages or set(_read_counts(table, counts, visits).values()) - {1}:
+            raise InputError("--no-wait cannot apply to a shop with several machines at a stage.")
+        rules.refuse_in_no_wait_shop(visits)
+        routes = {job: [at for at in rows if lengths[at] is not None] for job, rows in routes.items()}
+        line, spreads = rules.machine_list(visits) or named or _sorted_if_numbered(visits), {}
+        require_within_limits("The table", 1, len(line))
+        found = Findings(name, list(routes), *by_steps(routes, lengths))
+        visited = [[visits[at] for at in rows] for rows in routes.values()]
+        finish: Callable[[Shop], Shop]
+        finish, stated = partial(as_job_shop, visited, line), ["no-wait"] * no_wait
+        found = job_data.read(found, list(routes.values()), [jobs, machines, times, *rules.used])
     else:
-        raise InputError(f"{fault}.")
+        require_within_limits("The table", len(routes), len(line))
+        grid = partial(_grid, routes, visits, line)
+        found = Findings(
+            name, list(routes), line, grid(lengths), setups=rules.read_setups(routes, visits, line)
+        )
+        if spreads:
+            _refuse_spreads(next(iter(spreads.values())), lengths, setup or work.quantity)
+            found = replace(
+                found,
+                spreads={key: grid(each) for key, each in _read_spreads(table, spreads, lengths).items()},
+            )
+        used = [jobs, machines, times, *filter(None, [steps, setup]), *spreads.values(), *rules.used]
+        found = job_data.read(found, list(routes.values()), used)
+        finish, stated = rules.of_machines(visits)
+        stated += ["setups"] * bool(rules.setups)
+        if not (steps or named):
+            check_sequence(line, "rows")
+            question_alternatives(found, stages, kinds)
+        if len(routes) * len(line) > len(table) and not (stages or table.is_exact):
+            warn_of_gaps(routes, visits)
 
     by = "" if steps else ", in the sequence of the rows"
     summary = f"Read {counted(len(table), 'operation')} of {counted(len(routes), 'job')}{by}"
-    summary += f", on {machines_of(shop)}"
-    if parts := ["no-wait"] * states_no_wait + [key.replace("_", "-") for key in stated]:
-        summary += f". Rules: {', '.join(parts)}"
-    uses = {"jobs": jobs, "machines": machines, "steps": steps, "times": times}
+    summary += f", on {machines_of(line)}" + f". Rules: {', '.join(stated)}" * bool(stated)
+    uses = {"jobs": jobs, "machines": machines, "steps": steps, "times": times, "setup times": setup}
     uses |= {f"{key} times".replace("deviations times", "deviations"): each for key, each in spreads.items()}
+    uses |= job_data.uses | {"quantities": work.quantity, "numbers of machines": counts}
     for column in table.having(Role.DOUBTFUL, Role.UNKNOWN):
         if column not in uses.values() and column.has_numbers:
             logger.warning("%s was not used: --role says what a column holds.", capital(column.name))
-    table.report(summary, uses | job_data.uses, rules.used)
-    return shop
+    table.report(summary, uses, rules.used)
+    has_routes = found.machines is not line
+    if not has_routes:
+        found = in_stages(found, stages, _read_counts(table, counts, visits), plant, {})
+    return Draft(found, family_heading(table), finish, has_routes)
+
+
+def _line(
+    table: Table,
+    routes: Routes,
+    visits: Sequence[str],
+    steps: Column | None,
+    stages: Mapping[str, str],
+    named: list[str],
+    *,
+    may_differ: bool,
+) -> list[str] | None:
+    """The machines in the line's sequence. None if the routes differ and they may, as in a no-wait shop."""
+    if named and not steps:
+        places = {machine: at for at, machine in enumerate(named)}
+        for rows in routes.values():
+            rows.sort(key=lambda at: places[visits[at]])
+    try:
+        line = find_line(table, routes, visits, steps, stages)
+    except NoLineError:
+        if may_differ:
+            return None
+        raise
+    if named and steps:
+        places = {stages.get(machine, machine): at for at, machine in enumerate(named)}
+        for job, rows in routes.items():
+            if (own := [places[stages.get(visits[at], visits[at])] for at in rows]) != sorted(own):
+                raise InputError(f"--machines gives another sequence than the steps of job {quoted(job)}.")
+    return None if may_differ and len(routes) * len(line) > len(table) else named or line
+
+
+def _keep_named_machines(table: Table, machines: Column, plant: PlantOptions) -> list[str]:
+    """Drops the operations on machines that `--machines` leaves out, and returns those that it names."""
+    known = list(dict.fromkeys(machines.cells))
+    named = list(dict.fromkeys(find_machine(known, name, "--machines", {}) for name in named_line(plant)))
+    if named and (others := [machine for machine in known if machine and machine not in named]):
+        logger.warning("--machines leaves out the operations on %s.", in_full(others))
+        table.drop({at: machine for at, machine in enumerate(machines.cells) if machine in others})
+    return named
+
+
+def _kinds(table: Table, machines: Column, steps: Column | None) -> dict[str, str]:
+    """What a column such as `Stage` calls each machine, if it always calls it the same."""
+    for column in table.having(Role.STAGE):
+        if column not in (machines, steps) and all(column.cells):
+            pairs = set(zip(machines.cells, column.cells, strict=True))
+            if len(pairs) == len(set(machines.cells)):
+                return dict(pairs)
+    return {}
+
+
+def _take_counts(table: Table) -> Column | None:
+    """A column such as `No. of machines`, which must not pass for that of the machines."""
+    places = table.having(Role.MACHINE, Role.STAGE)
+    for column in table.columns:
+        is_alone = places == [column]
+        if counts_machines(column.heading) and column.has_numbers and not (column.is_given or is_alone):
+            column.role = Role.TOTAL
+            return column
+    return None
+
+
+def _read_counts(table: Table, column: Column | None, visits: Sequence[str]) -> dict[str, int]:
+    counts: dict[str, int] = {}
+    for at, cell in enumerate(column.cells if column else ()):
+        try:
+            if cell and counts.setdefault(visits[at], read_count(cell)) != read_count(cell):
+                raise ValueError(f"holds {cell}, unlike an earlier row for {quoted(visits[at])}")
+        except ValueError as fault:
+            raise table.fault(at, column or table.columns[0], str(fault)) from None
+    return counts
+
+
+def _sorted_if_numbered(visits: Sequence[str]) -> list[str]:
+    machines = list(dict.fromkeys(visits))
+    if all(map(NUMBERED_STEP.fullmatch, machines)):
+        machines.sort(key=lambda machine: (machine.rstrip("0123456789"), len(machine), machine))
+    return machines
 
 
 def _find_places(table: Table) -> tuple[Column, Column | None]:
@@ -137,7 +276,7 @@ def _best_of(table: Table, role: Role) -> Column | None:
 
 def _numbers_steps(column: Column) -> bool:
     """Whether the cells are numbers, or one word with numbers, such as `Op10` and `Op20`."""
-    forms = [_NUMBERED_STEP.fullmatch(cell) for cell in set(column.cells) - {""}]
+    forms = [NUMBERED_STEP.fullmatch(cell) for cell in set(column.cells) - {""}]
     return all(forms) and len({form[1] for form in forms if form}) == 1
 
 
@@ -151,18 +290,39 @@ def _find_times(table: Table) -> tuple[Column, dict[str, Column]]:
         is_mean = words_of(column.heading)[0] in ("mean", "average", "avg")
         if is_mean and not table.having(Role.TIME, Role.LIKELY):
             column.role = Role.TIME
+    for column in _cycle_times(table) if not table.having(Role.TIME, Role.LIKELY) else ():
+        column.role = Role.TIME
     likely, plain = table.single(Role.LIKELY), table.single(Role.TIME)
     if likely and plain and likely.is_given == plain.is_given:
         raise InputError(f"Both {likely.name} and {plain.name} give the time: {remedy(plain.flag_name)}.")
     times = plain if plain and plain.is_given else likely or plain
     if times is None:
-        raise InputError("No column gives the times: head it Time or Likely, or give --role HEADING=time.")
+        has_numbers = any(column.has_numbers for column in table.having(Role.UNKNOWN, Role.DOUBTFUL))
+        advice = "If one does, head it Time, or give --role HEADING=time. " * has_numbers
+        raise InputError(f"No column gives the times. {advice}{SEE_TEMPLATE}")
     found = {"deviations": Role.DEVIATION, "low": Role.LOW, "high": Role.HIGH}
     spreads = {key: spread for key, role in found.items() if (spread := table.single(role))}
     for has, lacks in (("low", "high"), ("high", "low")):
         if has in spreads and lacks not in spreads:
             raise spreads[has].doubt(f"gives {has} times, but no column gives {lacks} ones")
     return times, spreads
+
+
+def _cycle_times(table: Table) -> list[Column]:
+    """The columns headed such as `Run` or `Cycle time`, which only beside machines are surely times."""
+    return [
+        column
+        for column in table.having(Role.UNKNOWN, Role.DOUBTFUL)
+        if phrase_of(column.heading) in ("run", "cycle", "cycle time") and table.having(Role.MACHINE)
+    ]
+
+
+def _find_setup(table: Table) -> Column | None:
+    """The column of a setup time that each operation takes, whatever came before it."""
+    for column in table.having(Role.UNKNOWN, Role.DOUBTFUL):
+        if split_setup(column.heading) == (True, "") and column.has_numbers:
+            column.role = Role.SETUP
+    return table.single(Role.SETUP)
 
 
 def _fill_down(jobs: Column, machines: Column) -> None:
@@ -203,91 +363,31 @@ def _unify_spellings(column: Column) -> None:
         column.cells = [spellings[name] for name in column.cells]
 
 
-def _routes(table: Table, jobs: Column, steps: Column | None) -> Routes:
-    routes: Routes = {}
-    for at, job in enumerate(table.names(jobs, "job")):
-        routes.setdefault(job, []).append(at)
-    if steps:
-        ranks = [_rank(table, steps, at) for at in range(len(table))]
-        for job, rows in routes.items():
-            rows.sort(key=ranks.__getitem__)
-            for first, second in pairwise(rows):
-                if ranks[first] == ranks[second]:
-                    earlier = table.sheet.row_name(first)
-                    raise table.fault(
-                        second, steps, f"repeats the step that job {quoted(job)} has in {earlier}"
-                    )
-    return routes
-
-
-def _rank(table: Table, steps: Column, at: int) -> float:
-    cell = steps.cells[at]
-    if is_number(cell):
-        return as_float(cell) or 0
-    if form := _NUMBERED_STEP.fullmatch(cell):
-        return int(form[2])
-    raise table.fault(at, steps, f"should hold the number of a step, not {quoted(cell)}")
-
-
-def _why_no_flow_shop(
-    table: Table, routes: Routes, visits: Sequence[str], steps: Column | None
-) -> str | None:
-    """Why the jobs do not all share one route, or None if they do."""
-    machines = dict.fromkeys(visits)
-    leader, line = next((job, [visits[at] for at in rows]) for job, rows in routes.items())
-    for job, rows in routes.items():
-        seen: dict[str, int] = {}
-        for at in rows:
-            if (first := seen.setdefault(visits[at], at)) != at:
-                return (
-                    f"Job {quoted(job)} is on {quoted(visits[at])} in both {table.sheet.row_name(first)} and "
-                    f"{table.sheet.row_name(at)}: unless one is a mistake, {JOB_SHOP}"
-                )
-        if len(seen) < len(machines):
-            missing = next(machine for machine in machines if machine not in seen)
-            return (
-                f"Job {quoted(job)}, in {table.sheet.row_name(rows[0])}, has no row for {quoted(missing)} of "
-                f"{table.sheet.row_name(visits.index(missing))}: add one, with 0 for no work. "
-                f"Or else {JOB_SHOP}"
-            )
-        if list(seen) != line:
-            return (
-                f"Job {quoted(job)}, in {table.sheet.row_name(rows[0])}, takes another route than "
-                f"{quoted(leader)}: {'' if steps else 'unless a Step column is missing, '}{JOB_SHOP}"
-            )
-    return None
+def _refuse_spreads(spread: Column, work: Sequence[Length | None], beside: Column | None) -> None:
+    if beside or None in work:
+        other = beside.name if beside else "skips"
+        raise spread.doubt(f"gives uncertain times, which cannot go with {other}")
 
 
 def _read_spreads(
-    table: Table, spreads: dict[str, Column], work: Sequence[Number]
-) -> dict[str, list[Number]]:
-    numbers = {key: table.numbers(column) for key, column in spreads.items()}
+    table: Table, spreads: dict[str, Column], work: Sequence[Length | None]
+) -> dict[str, list[Length]]:
+    lengths = {key: read_lengths(table, column, range(len(table))) for key, column in spreads.items()}
     for key, side, sign in (("low", "above", 1), ("high", "below", -1)):
-        for at, (edge, likely) in enumerate(zip(numbers.get(key, ()), work, strict=False)):
-            if sign * (edge - likely) > 0:
-                raise table.fault(
-                    at, spreads[key], f"holds {edge}, which is {side} the likely time, {likely}"
-                )
-    return numbers
+        for at, pair in enumerate(zip(lengths.get(key, ()), work, strict=False)):
+            edge, likely = (each if isinstance(each, Duration) else Duration(each or 0) for each in pair)
+            if (
+                sign
+                * (edge.counted_in(unit := likely.unit or edge.unit or "minutes") - likely.counted_in(unit))
+                > 0
+            ):
+                complaint = f"holds {spreads[key].cells[at]}, which is {side} the likely time"
+                raise table.fault(at, spreads[key], f"{complaint}, {float(likely.amount):g}")
+    return lengths
 
 
-def _grid(routes: Routes, numbers: Sequence[Number]) -> list[list[Number]]:
-    return [[numbers[at] for at in rows] for rows in routes.values()]
-
-
-def _job_shop(
-    routes: Routes,
-    visits: Sequence[str],
-    work: Sequence[Number],
-    machines: list[str] | None,
-    keywords: dict[str, Any],
-) -> Shop:
-    if any(keywords.pop("release", ())):
-        raise InputError("A no-wait shop cannot have release dates: give --ignore with their heading.")
-    if machines is None:
-        machines = list(dict.fromkeys(visits))
-        if all(map(_NUMBERED_STEP.fullmatch, machines)):
-            machines.sort(key=lambda machine: (machine.rstrip("0123456789"), len(machine), machine))
-    require_within_limits("The table", 1, len(machines))
-    pairs = [[(visits[at], work[at]) for at in rows] for rows in routes.values()]
-    return NoWaitJobShop(pairs, machines=machines, **keywords)
+def _grid(
+    routes: Routes, visits: Sequence[str], line: Sequence[str], by_row: Sequence[Any]
+) -> list[list[Any]]:
+    """`[job][machine]`, with None where a job has no row."""
+    return [list(map({visits[at]: by_row[at] for at in rows}.get, line)) for rows in routes.values()]

@@ -1,7 +1,7 @@
 """What the heading of a column says that it holds.
 
-A heading that says nothing known is taken for a machine's name, so a known word counts only where it is the
-whole heading: `Weight` is a weight, while `Weight check` is in doubt and `Part washer` is a machine.
+A heading that says nothing known may be a machine's name, so a known word counts only where it is the whole
+heading: `Weight` is a weight, while `Weight check` is in doubt and `Part washer` is unknown.
 """
 
 import re
@@ -9,6 +9,8 @@ import unicodedata
 from collections.abc import Sequence
 from enum import StrEnum
 from functools import lru_cache
+
+from gpusched.files.plant.durations import UNITS, measure_of
 
 
 class Role(StrEnum):
@@ -23,6 +25,9 @@ class Role(StrEnum):
     LOW = "low"
     LIKELY = "likely"
     HIGH = "high"
+    QUANTITY = "quantity"
+    SETUP = "setup"
+    FAMILY = "family"
     IGNORED = "ignored"
     # `--role` cannot give the rest.
     LABEL = "label"  # may name the jobs, if nothing better does
@@ -30,7 +35,6 @@ class Role(StrEnum):
     STAGE = "stage"  # the machine, or the step if another column gives the machine
     PRIORITY = "priority"
     TOTAL = "total"
-    QUANTITY = "quantity"
     DOUBTFUL = "doubtful"
     UNKNOWN = "unknown"
 
@@ -46,7 +50,8 @@ _PHRASES = {
     Role.JOB: """job j jobs task order work-order production-order wo site building-site project name
         zadanie zadania zlecenie zlecenia zamowienie nazwa auftrag auftrage aufgabe tache ordre commande nom
         trabajo tarea pedido orden nombre lavoro commessa ordine nome naam zakazka nazev заказ задача работа
-        название 订单""",
+        название 订单 prod-order sales-order shop-order works-order mfg-order manufacturing-order
+        process-order planned-order customer-order workorder fertigungsauftrag auftragsnummer""",
     Role.LABEL: """id identifier key code ref reference product part item article sku batch lot model label
         title description object building produkt wyrob detal kod opis obiekt artikel teil bezeichnung
         produit piece producto pieza prodotto codigo""",
@@ -82,7 +87,8 @@ _PHRASES = {
         сумма""",
     Role.QUANTITY: """quantity qty demand pcs pieces units amount batch-size lot-size ilosc sztuk szt menge
         anzahl stuck stuckzahl quantite cantidad quantita количество copies print-run naklad auflage stk
-        qte unidades piezas pezzi qta aantal quantidade 数量""",
+        qte unidades piezas pezzi qta aantal quantidade 数量
+        qty-ordered ordered-qty quantity-ordered ordered-quantity planned-qty planned-quantity lot-qty""",
     Role.IGNORED: """note notes comment remark customer client status owner planner material colour color
         category type family group price cost value revenue margin week year month date unit currency uwagi
         klient cena koszt data kunde bemerkung preis kosten datum commentaire prix cliente precio notas
@@ -102,22 +108,36 @@ _SUSPECT = {
     *("due", "deadline", "total", "penalty", "rate", "cmax", "per", "latest", "promised", "pcs"),
 }
 # Suspect only as the last word of a heading, or as its only one.
-_SUSPECT_LAST = {"by", "at", "until", "left", "remaining", "size", "speed", "temp", "temperature"}
+_SUSPECT_LAST = {
+    *("by", "at", "until", "left", "remaining", "size", "speed", "temp", "temperature"),
+    *("value", "amount", "revenue", "profit", "margin", "turnover", "sales", "discount", "tax", "fee"),
+    *(
+        "costs",
+        "invoice",
+        "budget",
+        "eur",
+        "usd",
+        "gbp",
+        "pln",
+        "wert",
+        "wartosc",
+        "umsatz",
+        "valor",
+        "importe",
+    ),
+    *("length", "width", "height", "volume", "distance", "score", "rating", "units", "pieces", "percent"),
+    *("week", "kw", "cw", "month", "woche", "lieferwoche"),
+}
 _SUSPECT_ALONE = {
     *("sheets", "pages", "trays", "pallets", "boxes", "floors", "storeys", "staff", "people", "line"),
     *("area", "thickness", "diameter", "depth", "gsm"),
 }
-_TIME_UNITS = {
-    spelling: spellings.split()[0]
-    for spellings in (
-        "seconds second secs sec s sek",
-        "minutes minute mins min minuty minuten",
-        "hours hour hrs hr h godz stunden",
-        "days day d dni tage",
-        "weeks wk wks",
-    )
-    for spelling in spellings.split()
-}
+_TIME_UNITS = set(UNITS) - {"week", "tag", "m", "std", "ore"}  # these have other meanings too
+_SETUP = re.compile(r"\b(?:set ?up|change ?over|make ?ready|przezbrojeni[ae]|tpz|rustzeit|rusten)s?\b")
+_RUN_WORDS = {"run", "running", "runtime", "processing", "proc", "cycle", "time", "duration", "czas", "rate"}
+_RATES = re.compile(
+    r"(?:(?:run|production|line) )?(?:rate|speed)|output|throughput|capacity|cycle(?: time)?|run"
+)
 _OTHER_UNIT = re.compile(
     r"[(\[] ?(?:kg|g|t|lbs?|[mc]m|m[23²³]|°[cf]|pcs|szt\.?|%|[$€£]|eur|usd|gbp|pln) ?[)\]]"
     r"|^area m[2²]$|\w (?:kg|m[²³]|°[cf])$",
@@ -128,6 +148,11 @@ _RUN_TOGETHER = re.compile(
 )
 _STANDARD_HOURS = re.compile(r"(?:std\.?|standard)[ _](?:hrs|hours|mins|minutes)", re.I)  # no deviation
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*+)[)\]]")
+_MACHINE_COUNT = re.compile(
+    r"(?:(?:no|nr|num|number|n|count|qty|liczba|ilosc|anzahl|nombre|numero) )?(?:of |de )?"
+    r"(?:parallel |identical |available )?(?:machines|stations|workstations|maszyn|maschinen|maquinas)"
+    r"(?: available| in parallel| (?:per|at|in) (?:each )?stage)?|(?:machine|station) (?:count|qty)|parallel"
+)
 _NUMBERED = {
     Role.MACHINE: re.compile(
         r"(?:(?:p|t|time|processing time) (?:on )?)?(?:m|mc|machine|stage|station|op) \d+"
@@ -158,7 +183,9 @@ def role_of(heading: str) -> Role:
     if is_setup_heading(heading):
         return Role.DOUBTFUL
     if _OTHER_UNIT.search(heading):
-        return Role.IGNORED
+        return Role.QUANTITY if whole_role(heading) is Role.QUANTITY else Role.IGNORED
+    if measure_of(heading).per_piece is not None and (role := _role_by_piece(heading)):
+        return role
     if _STANDARD_HOURS.fullmatch(heading):
         return Role.TIME
     if role := whole_role(heading):
@@ -176,9 +203,19 @@ def role_of(heading: str) -> Role:
         return Role.TOTAL if "total" in words or words[0] in ("sum", "suma", "razem") else Role.DOUBTFUL
     if words[-1] in _IDENTIFYING or (words[0] in ("id", "nr", "numer", "kod") and not words[-1].isdigit()):
         return Role.LABEL
-    if _SUSPECT & set(words) or words[-1] in _SUSPECT_LAST or " ".join(words) in _SUSPECT_ALONE:
+    ends_oddly = words[-1] in _SUSPECT_LAST and words[-2:-1] != ["to"]  # `Cut to length` is work
+    if _SUSPECT & set(words) or ends_oddly or " ".join(words) in _SUSPECT_ALONE:
         return Role.DOUBTFUL
     return Role.DOUBTFUL if words[:2] == ["set", "up"] else Role.UNKNOWN
+
+
+def _role_by_piece(heading: str) -> Role | None:
+    """For a heading such as `Cut (min/pc)` or `Pieces per hour`, but not `Price per piece`."""
+    name = " ".join(words_of(measure_of(heading).name))
+    if not name or (_RATES.fullmatch(name) and not phrase_of(heading).startswith("rate per")):
+        return Role.TIME
+    role = role_of(re.sub(" (?:rate|speed)$", "", name))
+    return role if role in (Role.UNKNOWN, Role.TIME) else None
 
 
 @lru_cache(maxsize=2**14)
@@ -242,6 +279,17 @@ def is_identifier(heading: str) -> bool:
     return not _IDENTIFYING.isdisjoint(words_of(heading))
 
 
+def identifies_something_else(heading: str) -> bool:
+    """True for `Recipe ID` and `Customer no`, but not for `Job ID`, `Part no` and `ID`."""
+    named = [word for word in phrase_of(heading).split() if word not in _IDENTIFYING]
+    return role_of(heading) is Role.LABEL and bool(named) and _listed(named) not in JOB_NAMES
+
+
+def counts_machines(label: str) -> bool:
+    """Whether the label is such as `No. of machines`."""
+    return _MACHINE_COUNT.fullmatch(phrase_of(label)) is not None
+
+
 def spread_stem(heading: str) -> str | None:
     """The machine in a heading that gives a spread: `saw` for `Saw low` or `sd_saw`."""
     words = words_of(heading) if "(min)" not in heading.casefold() else []
@@ -253,11 +301,13 @@ def spread_stem(heading: str) -> str | None:
 
 def unit_of(heading: str) -> str | None:
     """The unit of time in a heading such as `Saw (min)`, `due_hours` or `Minutes`."""
-    for inside in _BRACKETS.findall(heading):
-        if (words := words_of(inside)) and words[-1] in _TIME_UNITS and words[:-1] in ([], ["in"]):
-            return _TIME_UNITS[words[-1]]
-    *before, last = words_of(heading) or [""]
-    return _TIME_UNITS.get(last) if len(last) > 3 or (before and len(last) > 1) else None
+    return measure_of(heading).unit
+
+
+def split_setup(heading: str) -> tuple[bool, str]:
+    """Whether it heads setup times, and its machine: `saw` for `Saw setup` and for `Saw run time`."""
+    words, setups = _SETUP.subn("", " ".join(words_of(measure_of(heading).name)))
+    return bool(setups), " ".join(word for word in words.split() if word not in _RUN_WORDS)
 
 
 def is_unit(cell: str) -> bool:

@@ -1,122 +1,124 @@
-"""What a table says of each job beside its times: its name, due date, weight and release."""
+"""What a table says of each job beside its times: its due date, weight, release and other columns."""
 
 import logging
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
-from gpusched.files.lines import Number
-from gpusched.files.tables.headings import Role, words_of
-from gpusched.files.tables.numbers import as_float, is_date, is_missing, is_number, is_numeric
+from gpusched.files.plant.findings import Findings
+from gpusched.files.plant_options import PlantOptions
+from gpusched.files.tables.headings import Role
+from gpusched.files.tables.job_names import counts_up
+from gpusched.files.tables.moments import MomentReader
+from gpusched.files.tables.numbers import is_date, is_number
 from gpusched.files.tables.overrides import remedy
 from gpusched.files.tables.sheet import capital
 from gpusched.files.tables.table import Column, Table
 
 logger = logging.getLogger("gpusched")
 
-_DATE_NUMBERS = ((40_000, 60_000), (2000_01_01, 2099_12_31))  # a spreadsheet's count of days, and YYYYMMDD
 
-
-@dataclass(frozen=True)
 class JobData:
-    table: Table
-    due: Column | None
-    weights: Column | None
-    release: Column | None
+    """Finds the columns in a table whose `times` stand in those others. Doubts are left in the table."""
+
+    def __init__(self, table: Table, times: Sequence[Column], plant: PlantOptions) -> None:
+        self._table = table
+        for column in table.having(Role.PRIORITY):
+            if not column.has_numbers:
+                column.role = Role.IGNORED
+        self._due = self._single(Role.DUE)
+        self._weights = self._single(Role.WEIGHT, Role.PRIORITY)
+        self._release = self._single(Role.RELEASE)
+        self._moments = MomentReader(table, list(filter(None, [self._due, self._release])), times, plant)
+        if times:
+            with table.doubting():
+                self._moments.require_clock()
 
     @property
     def uses(self) -> dict[str, Column | None]:
-        return {"due dates": self.due, "weights": self.weights, "releases": self.release}
+        return {"due dates": self._due, "weights": self._weights, "releases": self._release}
 
-    def read(self, rows_by_job: Sequence[Sequence[int]] | None, work: Number) -> dict[str, Any]:
-        """Keywords for the shop, whose times add up to `work`. Without `rows_by_job`, each row is a job."""
-        found = {}
-        for keyword in ("due", "weights", "release"):
-            if column := getattr(self, keyword):
-                found[keyword] = self._per_job(column, rows_by_job)
-                if keyword != "weights" and not self.table.is_exact:
-                    _refuse_date_numbers(column, found[keyword], work)
-        if self.weights and self.weights.role is Role.PRIORITY:
+    def read(self, found: Findings, rows_by_job: Sequence[Sequence[int]], used: Iterable[Column]) -> Findings:
+        """The findings with the jobs' data, and with every column that is not otherwise `used`."""
+        table, moments = self._table, {}
+        columns = {"due": self._due, "release": self._release}
+        for key, column in columns.items():
+            if column:
+                with table.doubting():
+                    moments[key] = self._read_moments(column, rows_by_job, found)
+        table.refuse_doubts()
+
+        def place(key: str, job: int) -> str:
+            column = columns[key]
+            assert column
+            return table.cell_name(_stated(column, rows_by_job[job])[0], column)
+
+        return replace(
+            found,
+            due=moments.get("due"),
+            release=moments.get("release"),
+            weights=self._read_weights(self._weights, rows_by_job) if self._weights else None,
+            columns=self._others(rows_by_job, {*used, *self.uses.values()}),
+            place=place,
+        )
+
+    def _single(self, *roles: Role) -> Column | None:
+        with self._table.doubting():
+            return self._table.single(*roles)
+        return None
+
+    def _read_moments(
+        self, column: Column, rows_by_job: Sequence[Sequence[int]], found: Findings
+    ) -> list[Any]:
+        moments = self._per_job(column, self._moments.read(column), rows_by_job)
+        if column is self._release and None in moments and not any(map(is_date, column.cells)):
+            at = rows_by_job[moments.index(None)][0]
+            raise self._table.fault(
+                at, column, "holds no number: write 0 for a job that is ready at the start"
+            )
+        self._moments.check(column, moments, found.times)
+        return moments
+
+    def _read_weights(self, column: Column, rows_by_job: Sequence[Sequence[int]]) -> list[Any]:
+        rows = sorted(at for own in rows_by_job for at in _stated(column, own))
+        advice = "" if any(map(is_number, column.cells)) else f", or {remedy(column.flag_name)}"
+        numbers = dict(zip(rows, self._table.numbers(column, rows, advice=advice), strict=True))
+        if column.role is Role.PRIORITY:
             logger.warning(
                 "%s was read as weights, so a larger number counts more. If 1 comes first, %s.",
-                capital(self.weights.name),
-                remedy(self.weights.flag_name),
+                capital(column.name),
+                remedy(column.flag_name),
             )
-        return found
+        return self._per_job(column, numbers, rows_by_job)
 
-    def _per_job(self, column: Column, rows_by_job: Sequence[Sequence[int]] | None) -> list[Number]:
-        """A number for each job. It stands in one of the job's rows, or is the same in several."""
-        seems_numeric = all(map(is_number, filter(None, column.cells[:5])))
-        advice = "" if seems_numeric else f", or {remedy(column.flag_name)}"
-        if rows_by_job is None:
-            return self.table.numbers(column, advice=advice)
-        per_job = []
-        for rows in rows_by_job:
-            stated = [at for at in rows if column.cells[at]] or [rows[0]]
-            numbers = self.table.numbers(column, stated, advice=advice)
-            for at, number in zip(stated, numbers, strict=True):
-                if number != numbers[0]:
-                    other = f"{numbers[0]} in {self.table.sheet.row_name(stated[0])}"
-                    raise self.table.fault(at, column, f"holds {number}, but the same job has {other}")
-            per_job.append(numbers[0])
-        return per_job
+    def _per_job(self, column: Column, by_row: Any, rows_by_job: Sequence[Sequence[int]]) -> list[Any]:
+        """A job's fact stands in one of its rows, or is the same in several."""
+        facts = []
+        for first, *rest in (_stated(column, rows) for rows in rows_by_job):
+            for at in rest:
+                if by_row[at] != by_row[first]:
+                    other = f"{column.cells[first]} in {self._table.sheet.row_name(first)}"
+                    complaint = f"holds {column.cells[at]}, but the same job has {other}"
+                    raise self._table.fault(at, column, complaint)
+            facts.append(by_row[first])
+        return facts
 
-
-def find_job_data(table: Table) -> JobData:
-    for column in table.having(Role.PRIORITY):
-        if not column.has_numbers:
-            column.role = Role.IGNORED
-    for column in table.having(Role.QUANTITY):
-        if any(is_number(cell) and cell != "1" for cell in column.cells):
-            logger.warning("The times were not multiplied by %s: each is for a whole job.", column.name)
-    return JobData(
-        table, table.single(Role.DUE), table.single(Role.WEIGHT, Role.PRIORITY), table.single(Role.RELEASE)
-    )
+    def _others(
+        self, rows_by_job: Sequence[Sequence[int]], used: set[Column | None]
+    ) -> list[tuple[str, list[str]]]:
+        """The headed columns that say one thing of each job, but for running numbers and totals."""
+        others: dict[str, list[str]] = {}
+        for column in self._table.columns:
+            is_ignored = column.role is Role.TOTAL or (column.role is Role.IGNORED and column.is_given)
+            is_ignored |= column.role is Role.INDEX and counts_up(column.cells)
+            if column.heading and column not in used and not is_ignored and any(column.cells):
+                texts = [{column.cells[at] for at in _stated(column, rows)} for rows in rows_by_job]
+                if all(len(text) == 1 for text in texts):
+                    heading = column.heading if column.heading not in others else capital(column.name)
+                    others[heading] = [str(text.pop()) for text in texts]
+        return list(others.items())
 
 
-def find_names(table: Table, *, distinct: bool) -> Column | None:
-    """The column that names the jobs best. `distinct` says whether each job has one row only."""
-
-    def is_words(column: Column) -> bool:
-        return 2 * sum(not is_numeric(cell) and not is_missing(cell) for cell in column.cells) > len(table)
-
-    def rank(column: Column) -> tuple[bool, ...]:
-        filled = [cell for cell in column.cells if cell]
-        repeats = distinct and len(set(filled)) < len(filled)
-        plain = column.role is Role.JOB and words_of(column.heading) in (["job"], ["name"], ["job", "name"])
-        return (
-            not column.is_given,
-            counts_up(filled) and distinct,
-            repeats and not plain,
-            column.role is not Role.JOB,
-            2 * len(filled) <= len(table),
-        )
-
-    named = [column for column in table.having(Role.JOB, Role.LABEL) if any(column.cells)]
-    best = min(named, key=rank, default=None)
-    if best and (best.is_given or not distinct or not counts_up(best.cells)):
-        return best
-    for column in table.having(Role.UNKNOWN, Role.INDEX):
-        if is_words(column) and not any(map(is_date, column.cells)):
-            return best if best and len(set(column.cells)) < len(table) else column
-        if column.role is Role.UNKNOWN and column.heading and not counts_up(column.cells):
-            break  # names stand before the times
-    return best
-
-
-def counts_up(cells: Sequence[str]) -> bool:
-    """Whether the cells count up from 0 or from 1, as far as they are numbers."""
-    numbers = [number for number in map(as_float, cells) if number is not None]
-    return 2 * len(numbers) > len(cells) and any(
-        all(number == count for count, number in enumerate(numbers, start)) for start in (0, 1)
-    )
-
-
-def _refuse_date_numbers(column: Column, dates: Sequence[Number], work: Number) -> None:
-    earliest, latest = min(dates), max(dates)
-    in_range = any(first <= earliest and latest <= last for first, last in _DATE_NUMBERS)
-    if in_range and earliest > work and not column.is_given:
-        raise column.doubt(
-            f"seems to hold calendar dates as numbers ({dates[0]}), not time from the start of the plan",
-            column.role,
-        )
+def _stated(column: Column, rows: Sequence[int]) -> list[int]:
+    """Those of a job's rows that hold something, or else its first."""
+    return [at for at in rows if column.cells[at]] or [rows[0]]

@@ -9,6 +9,8 @@ from itertools import chain
 
 from gpusched.errors import InputError
 from gpusched.files.lines import Number, read_word
+from gpusched.files.plant.dates import looks_like_date
+from gpusched.files.plant.durations import read_duration
 from gpusched.files.tables.sheet import StaleZero, TypedNumber
 from gpusched.model.numbers.rounding import LARGEST, PLACES, is_computed, round_computed
 from gpusched.support.wording import quoted
@@ -27,20 +29,14 @@ _SPELLINGS = {
     )
     for mark, other in (".,", ",.")
 }
-_DATE = re.compile(
-    r"(?:[^\W\d]{2,9}\.?,? )?(?:[0-9]{1,4}[-/.] ?[0-9]{1,2}[-/.] ?[0-9]{1,4}\.?"
-    r"|[0-9]{1,2}\.?[-/ ]?(?:MONTH)(?:[-/ ,]{1,2}[0-9]{2,4})?|(?:MONTH)[- ][0-9]{1,2}(?:,? [0-9]{4})?)"
-    r"(?:[ T,]{1,2}[0-9]{1,2}:[0-9:.+Z-]++(?: ?[AP]M)?)?".replace(
-        "MONTH", r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?"
-    ),
-    re.IGNORECASE,
-)
 _CLOCK = re.compile(r"-?[0-9]{1,6}:[0-9]{2}(?::[0-9]{2}(?:[.,][0-9]++)?)?(?: ?[AP]M)?", re.IGNORECASE)
-_WITH_UNIT = re.compile(
-    r"(?:[0-9][0-9.,]*+ ?(?:s|secs?|m|mins?|minutes?|h|hrs?|hours?|d|days?)(?![a-z])\.? ?)++", re.I
-)
 _ERROR = re.compile(r"#[A-Z/0_]++[!?]?|#{3,}")
 _NOTHING = re.compile(r"[-\u2013\u2014?x]*+|n/?a|n\.a\.|nan|null|none|tb[cd]|-?inf", re.IGNORECASE)
+_SKIP = re.compile(
+    r"[-\u2013\u2014]{1,3}|[x\u00d7]|n/?a|n\.a\.?|skip(?:s|ped)?|bypass(?:ed)?|omit(?:ted)?|none|no|nil"
+    r"|not (?:needed|required|used|applicable)|brak|nie|nd\.?|nein|entfällt",
+    re.IGNORECASE,
+)
 _DAY_ZERO = ("1899-", "1900-", "1901-", "1902-", "1904-")  # what a small number looks like as a date
 
 
@@ -48,17 +44,29 @@ def is_number(cell: str) -> bool:
     return (cell.isascii() and cell.isdigit()) or bool(_parses(cell))
 
 
+@lru_cache(maxsize=2**16)
 def is_date(cell: str) -> bool:
-    return not is_number(cell) and _DATE.fullmatch(cell) is not None
+    return re.search("[0-9]", cell) is not None and not is_number(cell) and looks_like_date(cell)
+
+
+def is_clock(cell: str) -> bool:
+    """Whether the cell is such as `1:30`, which may be a length or a time of day."""
+    return _CLOCK.fullmatch(cell) is not None
 
 
 def is_numeric(cell: str) -> bool:
     """Whether the cell is a number, or stands where one was meant: `1:30`, `5 min`, `=B2*2` or `#REF!`."""
-    return (
-        is_number(cell)
-        or cell.startswith(("=", *_DAY_ZERO))
-        or any(form.fullmatch(cell) for form in (_CLOCK, _WITH_UNIT, _ERROR))
-    )
+    if is_number(cell) or cell.startswith(("=", *_DAY_ZERO)) or is_clock(cell) or _ERROR.fullmatch(cell):
+        return True
+    try:
+        return cell[:1].isdigit() and read_duration(cell) is not None
+    except ValueError:
+        return True
+
+
+def is_skip(cell: str) -> bool:
+    """Whether the cell says that a job does not use a machine."""
+    return _SKIP.fullmatch(cell) is not None
 
 
 def is_missing(cell: str) -> bool:
@@ -157,17 +165,9 @@ def _why_no_number(cell: str) -> str:
     if cell.startswith(_DAY_ZERO):
         return "is a number formatted as a date: format the cells as numbers"
     if is_date(cell):
-        return (
-            "is a calendar date: give the working time from the start of the plan, "
-            "in the unit of the other times (such as 16 for two days of 8 hours)"
-        )
-    if _CLOCK.fullmatch(cell):
-        return (
-            "is a clock time or a duration: give a plain number, such as 90 for 1:30 in minutes, "
-            "and count a time of day from the start of the plan"
-        )
+        return "is a calendar date, not a number"
     if cell.startswith("="):
         return NO_SAVED_VALUE
-    if _WITH_UNIT.fullmatch(cell):
-        return "has a unit: give plain numbers, all in one unit"
+    if is_numeric(cell) and not _ERROR.fullmatch(cell):
+        return "is not a plain number"
     return "is not a number"

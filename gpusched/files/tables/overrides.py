@@ -14,6 +14,7 @@ from gpusched.support.wording import quoted
 
 Roles = Mapping[str, str] | Iterable[str]
 
+_PLACE = re.compile(r"column [a-z]{1,3}|row [0-9]+")
 _TYPABLE = re.compile(r'[^"$`!\\]{1,40}')  # short, and the same between double quotes in every shell
 
 
@@ -40,6 +41,17 @@ class Overrides:
         if not kept:
             raise InputError("Every row is ignored.")
         return replace(sheet.with_rows(kept), lengths=[sheet.lengths[at] for at in kept if sheet.lengths])
+
+    @property
+    def by_heading(self) -> "Overrides":
+        """For a second table, of which places such as `column C` say nothing."""
+        roles = {key: role for key, role in self.roles.items() if not _PLACE.fullmatch(key)}
+        return replace(self, roles=roles)
+
+    @property
+    def names_columns(self) -> bool:
+        """Whether it names some column by its place."""
+        return any(_PLACE.fullmatch(key) and key.startswith("column") for key in self.roles)
 
     def require_all_used(self) -> None:
         for key in self.roles:
@@ -76,8 +88,13 @@ def role_flag(name: str, role: str) -> str:
     return f"--role {_typed(f'{name}={role}')}"
 
 
+def list_flag(flag: str, names: Iterable[str], before: str = "") -> str:
+    """Advice such as `--machines Cut,Weld`. The names hold no commas."""
+    return f"{flag} {_typed(before + ','.join(names))}"
+
+
 def _typed(text: str) -> str:
-    return text if re.fullmatch(r"[\w=.-]+", text) else '"' + text.replace('"', '\\"') + '"'
+    return text if re.fullmatch(r"[\w=.,-]+", text) else '"' + text.replace('"', '\\"') + '"'
 
 
 def _pairs(roles: Roles | None) -> list[tuple[str, Role]]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from gpusched.errors import InputError
-from gpusched.files.tables.headings import Role, is_unit, role_of, whole_role
+from gpusched.files.tables.headings import Role, counts_machines, is_unit, role_of, whole_role
 from gpusched.files.tables.numbers import is_date, is_missing, is_number, is_numeric
 from gpusched.files.tables.overrides import remedy
 from gpusched.files.tables.sheet import Sheet, capital
@@ -25,11 +25,24 @@ class Region:
     skipped: Sequence[str] = ()  # warnings about the title and the remarks
 
 
-def find_region(sheet: Sheet) -> Region:
+def find_region(sheet: Sheet, *, is_one_table: bool = False) -> Region:
     """Logs nothing, so that a workbook's sheets can be tried in turn."""
     start, headings, heading_at = _find_headings(sheet)
+    if headings and not is_one_table and (width := _width_of_left_table(sheet, heading_at)):
+        kept = sheet.with_rows([at for at, row in enumerate(sheet.cells) if any(row[:width])])
+        left = replace(kept, cells=[row[:width] for row in kept.cells], columns=sheet.columns[:width])
+        region = find_region(left)
+        beside = f"The cells from {sheet.column_name(width)} on were skipped as another table."
+        return replace(region, skipped=[*region.skipped, beside])
     title = range(start if headings is None else heading_at)
-    if headings is not None and title and _is_upper_tier(sheet.cells[heading_at - 1], headings):
+    counts = [at for at in title[-1:] if headings and counts_machines(_first(sheet.cells[at]))]
+    title = title[: len(title) - len(counts)]
+    if (
+        headings is not None
+        and title
+        and not counts
+        and _is_upper_tier(sheet.cells[heading_at - 1], headings)
+    ):
         headings, title = _joined(sheet.cells[heading_at - 1], headings), title[:-1]
     if headings is not None and start < len(sheet.cells) and _is_lower_tier(headings, sheet.cells[start]):
         headings, start = _joined(headings, sheet.cells[start]), start + 1
@@ -39,6 +52,7 @@ def find_region(sheet: Sheet) -> Region:
     rows = [at for at in range(start, end) if sheet.cells[at] != repeated]
     if not rows:
         raise InputError(f"There are no rows of times below the headings in {sheet.row_name(heading_at)}.")
+    rows = counts + rows
     if headings is not None and sheet.lengths:
         _refuse_long_rows(sheet, heading_at, rows)
 
@@ -52,6 +66,29 @@ def find_region(sheet: Sheet) -> Region:
     spans = {"a title": title, "remarks": range(end, len(sheet.cells))}
     skipped = [_skipping(sheet, span, what) for what, span in spans.items() if span]
     return Region(headings, body, sheet.rows[heading_at], skipped)
+
+
+def _width_of_left_table(sheet: Sheet, heading_at: int) -> int | None:
+    """How many columns stand before an empty one, beyond which a table of its own begins."""
+    headings, rows = [cell.casefold() for cell in sheet.cells[heading_at]], sheet.cells[heading_at + 1 :]
+    for at in range(2, len(headings) - 1):
+        if sheet.columns[at] == sheet.columns[at - 1] + 1 or not any(headings[:at]):
+            continue
+        if not any(is_numeric(cell) for row in rows[:_SAMPLE_ROWS] for cell in row[1:at]):
+            continue
+        left, right = set(headings[:at]) - {""}, headings[at:]
+        if right[0] in left:
+            first = headings.index(right[0])
+            is_apart = not left.isdisjoint(right[1:]) or any(row[at] not in ("", row[first]) for row in rows)
+        elif not any(right):
+            is_apart = not any(map(is_numeric, next((row[at:] for row in rows if any(row[at:])), "1")))
+        else:
+            uneven = any(any(row[:at]) != any(row[at:]) for row in rows if any(map(is_numeric, row)))
+            heads_rows = whole_role(right[0]) in (Role.MACHINE, Role.STAGE)
+            is_apart = (uneven and heads_rows) or (not right[0] and not left.isdisjoint(right))
+        if is_apart:
+            return at
+    return None
 
 
 def _find_headings(sheet: Sheet) -> tuple[int, Row | None, int]:
@@ -138,7 +175,8 @@ def _heads_by_numbers(top: Sequence[Row], at: int) -> bool:
 
 def _refuse_data_in_title(sheet: Sheet, heading_at: int, data: Row) -> None:
     for at, row in enumerate(sheet.cells[:heading_at]):
-        if sum(map(is_number, row)) > 2 and _is_like(row, data):
+        is_counts = at == heading_at - 1 and counts_machines(_first(row))
+        if sum(map(is_number, row)) > 2 and _is_like(row, data) and not is_counts:
             name = sheet.row_name(at)
             raise InputError(f"{capital(name)} holds numbers above the headings: {remedy(name)}.")
 

@@ -7,7 +7,7 @@ from typing import Any
 from gpusched.errors import InputError
 from gpusched.files.lines import Number
 from gpusched.files.tables.headings import Role
-from gpusched.files.tables.job_data import find_names
+from gpusched.files.tables.job_names import find_names
 from gpusched.files.tables.sheet import capital
 from gpusched.files.tables.side_tables import Names, find_times, headed
 from gpusched.files.tables.table import Table

@@ -1,15 +1,16 @@
 """The columns in which a table of operations states its shop's rules: no-idle, no-wait and setups."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
 
 from gpusched.errors import InputError
 from gpusched.files.limits import require_setups_within_limit
+from gpusched.files.lines import Number
 from gpusched.files.tables.exact import quote_name, unquote_name
 from gpusched.files.tables.headings import SETUP_AFTER, Role, is_setup_heading, words_of
 from gpusched.files.tables.table import Column, Table
+from gpusched.model.shop import Shop
 from gpusched.support.wording import dashed, quoted
-from gpusched.variants.flow_shop import MACHINE_RULES
+from gpusched.variants.flow_shop import MACHINE_RULES, FlowShop, with_machine_rule
 
 # The keywords of `FlowShop` that list machines, each with the heading of its column of yes and no.
 RULE_HEADINGS = {key: dashed(key).capitalize() for key in MACHINE_RULES}
@@ -48,11 +49,22 @@ class RuleColumns:
         numbers = dict(zip(visits, self._table.numbers(self._numbers), strict=True))
         return sorted(numbers, key=numbers.__getitem__)
 
-    def keywords(self, routes: dict[str, list[int]], visits: Sequence[str]) -> dict[str, Any]:
-        """Keywords for `FlowShop`. `routes` has each job's rows, and `visits` each row's machine."""
-        rules: dict[str, Any] = {key: self._flagged(each, visits) for key, each in self._by_machine.items()}
-        rules["setups"] = self.setups and self._read_setups(routes)
-        return {key: rule for key, rule in rules.items() if rule}
+    def of_machines(self, visits: Sequence[str]) -> tuple[Callable[[Shop], Shop], list[str]]:
+        """What puts the machines' rules on a shop, and their names. `visits` has each row's machine."""
+        rules = {key: own for key, each in self._by_machine.items() if (own := self._flagged(each, visits))}
+
+        def apply(shop: Shop) -> Shop:
+            for key, machines in rules.items():
+                if not isinstance(shop, FlowShop):
+                    raise self._by_machine[key].doubt("states a rule that a hybrid flow shop cannot have")
+                shop = with_machine_rule(shop, key, machines)
+            return shop
+
+        return apply, list(map(dashed, rules))
+
+    def refuse_in_no_wait_shop(self, visits: Sequence[str]) -> None:
+        for rule in (*self.of_machines(visits)[1], *["setups"] * bool(self.setups)):
+            raise InputError(f"A no-wait shop cannot have {rule} columns: --ignore them.")
 
     def _flagged(self, column: Column, owners: Sequence[str]) -> list[str]:
         """Of the `owners`, one for each row, those with a yes. An owner's filled rows must agree."""
@@ -68,10 +80,13 @@ class RuleColumns:
                 )
         return [owner for owner, flag in flags.items() if flag]
 
-    def _read_setups(self, routes: dict[str, list[int]]) -> list[list[list[Any]]]:
-        """`[machine][previous][next]`, from a column for each previous job."""
-        steps = list(zip(*routes.values(), strict=False))
-        require_setups_within_limit("The table", len(routes), len(steps))
+    def read_setups(
+        self, routes: dict[str, list[int]], visits: Sequence[str], line: Sequence[str]
+    ) -> dict[tuple[int, str, str], Number]:
+        """By machine, previous job and next job, from a column for each previous job."""
+        if not self.setups:
+            return {}
+        require_setups_within_limit("The table", len(routes), len(line))
         after = {}
         for column in self.setups:
             job = unquote_name(column.heading[len(SETUP_AFTER) :])
@@ -81,4 +96,11 @@ class RuleColumns:
         for job in routes:
             if job not in after:
                 raise InputError(f"No column is headed {SETUP_AFTER}{quote_name(job)}: every job needs one.")
-        return [[[after[job][at] for at in rows] for job in routes] for rows in steps]
+        places = {machine: k for k, machine in enumerate(line)}
+        return {
+            (places[visits[at]], previous, job): times[at]
+            for previous, times in after.items()
+            for job, rows in routes.items()
+            for at in rows
+            if times[at]
+        }

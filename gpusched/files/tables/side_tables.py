@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from gpusched.errors import InputError
-from gpusched.files.tables.headings import Role, is_unit, phrase_of
+from gpusched.files.plant.durations import measure_of
+from gpusched.files.tables.headings import Role, phrase_of
 from gpusched.files.tables.sheet import capital, trimmed
 from gpusched.files.tables.table import Column, Table
 from gpusched.support.wording import listed, quoted
@@ -26,6 +27,9 @@ class Names:
             return self._exact[name]
         found = self._folded.get(name.casefold())
         return self._folded.get(_without_unit(name)) if found is None else found
+
+    def has(self, name: str) -> bool:
+        return name.casefold() in self._folded
 
     def of_cells(self, table: Table, column: Column, wildcard: str | None = None) -> list[int]:
         """The number of each row's job or machine, or -1 for the wildcard."""
@@ -82,6 +86,5 @@ def headed(table: Table, fits: Callable[[str], object]) -> Column | None:
 
 
 def _without_unit(name: str) -> str:
-    folded = trimmed(name).casefold()
-    stem, bracket, inside = folded.rpartition(" (")
-    return stem if bracket and inside.endswith(")") and is_unit(inside) else folded
+    whole = trimmed(name)
+    return ((whole.endswith((")", "]")) and measure_of(whole).name) or whole).casefold()

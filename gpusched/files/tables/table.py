@@ -1,7 +1,8 @@
 """A table's columns with their roles, and the note that tells the user how they were read."""
 
 import logging
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,9 +11,8 @@ from gpusched.files.lines import Number
 from gpusched.files.tables.exact import EXACT_JOB, unquote_name
 from gpusched.files.tables.headings import Role, numbered_as, phrase_of, roles_of, unit_of
 from gpusched.files.tables.numbers import NO_SAVED_VALUE, NumberReader, is_numeric
-from gpusched.files.tables.overrides import Overrides, flag_name, remedy
+from gpusched.files.tables.overrides import Overrides, flag_name, remedy, role_flag
 from gpusched.files.tables.sheet import Formula, Sheet, capital
-from gpusched.model.shop import Shop
 from gpusched.support.wording import counted, listed, quoted
 
 logger = logging.getLogger("gpusched")
@@ -27,6 +27,7 @@ class Column:
     is_given: bool  # whether the user gave the role
     cells: Sequence[str]
     is_numbered: bool = False  # whether the heading is only a number that the reader gave it
+    cell_name: Callable[[int], str] | None = None  # for a column that was joined from another table
 
     @property
     def name(self) -> str:
@@ -36,6 +37,11 @@ class Column:
     @property
     def flag_name(self) -> str:
         return self.place if self.is_numbered else flag_name(self.heading, self.place)
+
+    @property
+    def list_name(self) -> str:
+        """Its name in a flag that takes several, between commas."""
+        return self.place if "," in self.heading or "=" in self.heading else self.flag_name
 
     @property
     def has_numbers(self) -> bool:
@@ -51,6 +57,7 @@ class Table:
         self.sheet, self.overrides = body, overrides
         self.columns: list[Column] = []
         self.dropped: list[str] = []  # the rows that were left out, by name
+        self.doubts: list[str] = []  # sentences for the one refusal that `refuse_doubts` makes of them
         self._read: list[Column] = []
         self.is_exact = EXACT_JOB.lower() in map(str.lower, headings)
         cells = zip(*body.cells, strict=True)
@@ -72,13 +79,26 @@ class Table:
             found = [column for column in self.having(role) if any(column.cells)]
             found = [column for column in found if column.is_given] or found
             if found[1:]:
-                second = found[1].place if found[0].heading == found[1].heading else found[1].flag_name
-                raise InputError(
-                    f"Both {found[0].name} and {found[1].name} give the {role}: {remedy(second)}."
-                )
+                are_alike = found[0].heading.casefold() == found[1].heading.casefold()
+                meant = Role.WEIGHT if role is Role.PRIORITY else Role.MACHINE if role is Role.STAGE else role
+                flags = (role_flag(each.place if are_alike else each.flag_name, meant) for each in found[:2])
+                advice = "give the role to one only" if found[0].is_given else f"give {' or '.join(flags)}"
+                raise InputError(f"Both {found[0].name} and {found[1].name} give the {role}: {advice}.")
             if found:
                 return found[0]
         return None
+
+    @contextmanager
+    def doubting(self) -> Iterator[None]:
+        """Keeps a refusal back, so that the user hears of all at once."""
+        try:
+            yield
+        except InputError as fault:
+            self.doubts.append(str(fault))
+
+    def refuse_doubts(self) -> None:
+        if self.doubts:
+            raise InputError(" ".join(dict.fromkeys(self.doubts)))
 
     def drop(self, rows: dict[int, str]) -> None:
         """Leaves out the rows at these positions, which have these labels."""
@@ -94,6 +114,8 @@ class Table:
 
     def cell_name(self, row: int, column: Column) -> str:
         """The file's row comes first, also where the table is turned."""
+        if column.cell_name:
+            return column.cell_name(row)
         parts = [self.sheet.row_name(row), column.name]
         return capital(", ".join(reversed(parts) if self.sheet.is_turned else parts))
 
@@ -159,8 +181,8 @@ def check_sequence(machines: Sequence[str], source: str) -> None:
             logger.warning("Jobs visit the machines in the sequence of the %s, not of their numbers.", source)
 
 
-def machines_of(shop: Shop) -> str:
-    return f"{counted(shop.num_machines, 'machine')}: {in_full(shop.machines)}"
+def machines_of(machines: Sequence[str]) -> str:
+    return f"{counted(len(machines), 'machine')}: {in_full(machines)}"
 
 
 def in_full(names: Sequence[str]) -> str:

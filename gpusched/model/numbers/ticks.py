@@ -36,7 +36,10 @@ class Ticks:
         """What the objective measures each job's end against, and what it weighs the job by."""
         targets = self.due if objective.target == "due" else self.release
         if targets is None:
-            raise InputError(f"The {objective.name} objective needs due dates, and this shop has none.")
+            raise InputError(
+                f"The {objective.name} objective needs due dates, and this shop has none: "
+                "a table gives them in a Due column, or through --jobs FILE."
+            )
         if not objective.cost.is_time:  # all past dates are then alike
             targets = np.maximum(targets, -1)
         return targets, np.ones_like(targets) if objective.is_makespan else self.weights

@@ -58,7 +58,8 @@ def read_plant_workbook(data: bytes, options: ReadOptions, name: str) -> Shop | 
     sources = sheets_of(Workbook(data))
     kinds = {source.kind for source in sources if source.is_exact or source.kind is Kind.ORDERS}
     # A sheet called Setups beside a single table is one for `--setups`.
-    if not any(source.name.casefold().startswith("change") for source in sources) or options.has_setups:
+    has_changeovers = any(source.name.casefold().startswith("change") for source in sources)
+    if not has_changeovers or options.setups is not None:
         kinds.discard(Kind.CHANGEOVERS)
     has_many = len({source.kind for source in sources} - {None}) > 2
     return _read(sources, options, name) if Kind.ORDERS in kinds and (len(kinds) > 1 or has_many) else None
@@ -67,6 +68,8 @@ def read_plant_workbook(data: bytes, options: ReadOptions, name: str) -> Shop | 
 def _read(sources: Sequence[Source], reading: ReadOptions, name: str) -> Shop:
     if reading.rows is not None:
         raise InputError("A plant's sheets have a row for each order or product, so --rows cannot apply.")
+    if reading.jobs is not None:
+        raise InputError("A plant's orders give the jobs' facts, so --jobs cannot apply.")
     pages, options = _open(sources, reading)
     dates = DateReader(date_cells(pages[Kind.ORDERS] + pages[Kind.CLOSED]), options.dates)
     others = pages[Kind.PRODUCTS] + pages[Kind.ROUTINGS]

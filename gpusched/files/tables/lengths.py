@@ -1,0 +1,173 @@
+"""Reads columns of times: with units and skips, for one piece or a whole job, and with a setup beside."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+
+from gpusched.errors import InputError
+from gpusched.files.lines import Number
+from gpusched.files.plant.durations import Duration, Measure, measure_of, read_duration
+from gpusched.files.plant.findings import Length
+from gpusched.files.plant.shop_unit import read_unit
+from gpusched.files.plant_options import PlantOptions
+from gpusched.files.tables.headings import Role
+from gpusched.files.tables.numbers import as_float, is_clock, is_number, is_numeric, is_skip
+from gpusched.files.tables.overrides import role_flag
+from gpusched.files.tables.sheet import capital
+from gpusched.files.tables.table import Column, Table, in_full
+from gpusched.support.wording import quoted
+
+logger = logging.getLogger("gpusched")
+
+
+def read_lengths(
+    table: Table,
+    column: Column,
+    rows: Sequence[int],
+    *,
+    measure: Measure | None = None,
+    quantities: Sequence[Number] | None = None,
+    advice: str = "",
+) -> list[Length]:
+    """The lengths of time in those rows, each times its row's quantity if there are `quantities`.
+
+    The `measure` is by default that of the heading.
+    """
+    measure, cells = measure or measure_of(column.heading), column.cells
+    values: dict[int, Length] = {}
+    at = 0
+    try:
+        for at in rows:
+            if not cells[at].isdigit() and (written := read_duration(cells[at], measure)):
+                values[at] = written
+        plain = [at for at in rows if at not in values] if values else rows
+        values.update(zip(plain, table.numbers(column, plain, advice=advice), strict=True))
+        if quantities or measure != Measure(measure.name):
+            for at in rows:
+                values[at] = measure.of(values[at], quantities[at] if quantities else 1)
+    except InputError:
+        raise
+    except ValueError as fault:
+        raise table.fault(at, column, f"holds {quoted(cells[at])}, which {fault}") from None
+    return [values[at] for at in rows]
+
+
+class WorkReader:
+    """Reads the operations' times in some `columns` of a table."""
+
+    def __init__(self, table: Table, columns: Sequence[Column], plant: PlantOptions) -> None:
+        self._table, self._plant = table, plant
+        if not plant.unit:
+            _require_units(table, columns)
+        self._per_piece = [column for column in columns if self._is_per_piece(column)]
+        self.quantity = self._find_quantity(columns) if self._per_piece else None
+        self._quantities: list[Number] = []
+        unsaid = [each for each in columns if measure_of(each.heading).per_piece is None]
+        for column in table.having(Role.QUANTITY) if unsaid and not plant.times else ():
+            if any(is_number(cell) and cell != "1" for cell in column.cells):
+                which = f" in {in_full([each.name for each in unsaid])}" if self._per_piece else ""
+                logger.warning(
+                    "The times%s were not multiplied by %s: each is for a whole job. If they are for one "
+                    "piece, give --times per-piece.",
+                    *(which, column.name),
+                )
+
+    def count_pieces(self, rows_by_job: Sequence[Sequence[int]]) -> None:
+        """Reads the quantities. A row that has none takes the one that stands first for its job."""
+        if self.quantity:
+            cells = self.quantity.cells
+            firsts = {at: next((i for i in rows if cells[i]), at) for rows in rows_by_job for at in rows}
+            stated = [at if cell else firsts[at] for at, cell in enumerate(cells)]
+            self._quantities = self._table.numbers(self.quantity, stated)
+
+    def read(self, column: Column, setup: Column | None) -> list[Length | None]:
+        """A time for each row, or None for a skip."""
+        skips = {cell for cell in set(column.cells) if self._is_skip(cell)}
+        rows = [at for at, cell in enumerate(column.cells) if cell not in skips]
+        quantities = self._quantities if column in self._per_piece else None
+        odd = next((column.cells[at] for at in rows if not is_numeric(column.cells[at])), None)
+        advice = "" if odd is None else ": write - where a job skips the machine"
+        if odd == "":
+            advice = ": if a blank means that the job skips the machine, give --blanks skip"
+        lengths = read_lengths(self._table, column, rows, quantities=quantities, advice=advice)
+        times = dict(zip(rows, lengths, strict=True))
+        if setup:
+            self._add_setups(times, column, setup)
+        return list(map(times.get, range(len(self._table))))
+
+    def _add_setups(self, times: dict[int, Length], column: Column, setup: Column) -> None:
+        rows = [
+            at for at, cell in enumerate(setup.cells) if not self._is_skip(cell) and (cell or at in times)
+        ]
+        unit = read_unit(self._plant.unit)
+
+        def with_unit(length: Length) -> Duration:
+            duration = length if isinstance(length, Duration) else Duration(length)
+            return duration if duration.unit else replace(duration, unit=unit)
+
+        lengths = read_lengths(self._table, setup, rows, advice=": write 0 where there is no setup")
+        for at, length in zip(rows, map(with_unit, lengths), strict=True):
+            try:
+                if at in times:
+                    times[at] = with_unit(times[at]) + length
+                elif length.amount:
+                    raise ValueError(f"is the setup of a step that {column.name} skips")
+            except ValueError as fault:
+                raise self._table.fault(
+                    at, setup, f"holds {quoted(setup.cells[at])}, which {fault}"
+                ) from None
+        logger.info("An operation takes its time in %s and its time in %s.", setup.name, column.name)
+
+    def _is_skip(self, cell: str) -> bool:
+        return is_skip(cell) if cell else self._plant.blanks == "skip"
+
+    def _is_per_piece(self, column: Column) -> bool:
+        measure = measure_of(column.heading)
+        if self._plant.times == "per-job":
+            if measure.is_rate:
+                raise InputError(f"{capital(column.name)} holds rates, so --times per-job cannot apply.")
+            return False
+        return self._plant.times == "per-piece" if measure.per_piece is None else measure.per_piece
+
+    def _find_quantity(self, columns: Sequence[Column]) -> Column | None:
+        if found := self._table.single(Role.QUANTITY):
+            return found
+        first = self._per_piece[0]
+        unused = self._table.having(Role.UNKNOWN, Role.DOUBTFUL, Role.TOTAL)
+        unused = [each for each in unused if each not in columns and all(map(is_number, each.cells))]
+        is_needed = self._plant.times or any(measure_of(each.heading).is_rate for each in columns)
+        complaint = f"{capital(first.name)} is by the piece, but no column is headed Quantity"
+        if not (unused or is_needed):
+            logger.warning("%s, so each job is one piece.", complaint)
+            return None
+        advice = "add one" + "".join(
+            f", or give {role_flag(each.flag_name if len(unused) == 1 else 'HEADING', Role.QUANTITY)}"
+            for each in unused[:1]
+        )
+        raise InputError(f"{complaint}: {advice}{'' if is_needed else ', or --times per-job if none is'}.")
+
+
+def states_unit(column: Column) -> bool:
+    """Whether its heading or a cell says what its times count."""
+    return bool(measure_of(column.heading).unit) or any(map(_is_written, set(column.cells)))
+
+
+def _is_written(cell: str) -> bool:
+    """True for `1:30` and `2h`."""
+    return (
+        cell[:1].isdigit()
+        and not is_number(cell)
+        and (is_clock(cell) or (is_numeric(cell) and "-" not in cell))
+    )
+
+
+def _require_units(table: Table, columns: Sequence[Column]) -> None:
+    """Beside a time such as `1:30`, a plain number may be minutes or hours."""
+    written = next((column for column in columns if any(map(_is_written, set(column.cells)))), None)
+    for column in columns if written else ():
+        if written and not measure_of(column.heading).unit and any(map(as_float, column.cells)):
+            at = next(at for at, cell in enumerate(written.cells) if _is_written(cell))
+            complaint = (
+                f"holds {quoted(written.cells[at])}, but the plain numbers in {column.name} have no unit"
+            )
+            raise table.fault(at, written, f"{complaint}: give --unit minutes or --unit hours")
