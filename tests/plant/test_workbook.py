@@ -142,6 +142,15 @@ LAYOUTS = {
         "Holidays": "Date|Name; 6 Jan 2027|Epiphany",
         "Maintenance": "Machine|Date|Start|End|Reason; Cut|2027-01-05|09:00|12:00|Blade",
     },
+    "other headings": {
+        "Orders": [["PO", "Client", "Type", "Units", "Requested delivery date"], *joinery()["Orders"][1:]],
+        "Products": [
+            ["Type", "Finish", "cut_min_per_pc", "Rout time (min each)", "Paint [min/unit]"],
+            *joinery()["Products"][1:],
+        ],
+        "Machines": [["Name", "Process", "Working hours"], *joinery()["Machines"][1:]],
+    },
+    "quantities with a word": with_cell("Orders", "D2", "120 pcs"),
     "other names of sheets": {"Orders": None, "Open orders 2027": joinery()["Orders"], "Read me": "Hello"},
 }
 
@@ -224,7 +233,7 @@ def test_each_machine_may_change_over_by_a_column_of_its_own(load):
         ("Changeovers", "C3", "Blakc", "no family"),
         ("Changeovers", "D3", "x", "not a number"),
         ("Closed", "A3", "Saw", "no machine or stage"),
-        ("Closed", "C3", "9999-12-31", "never works"),
+        ("Closed", "C3", "2099-12-31", "never works"),
         ("Closed", "C3", "2027-01-04", "not after"),
     ],
 )
@@ -251,7 +260,7 @@ def test_a_bad_cell_is_named_with_its_sheet(sheet, cell, text, reason, load, tmp
         (with_cell("Products", "E1", "Paint rate"), {}, "does not say what it counts"),
         (small("Product|Cut (min); Door|2; Door|3"), {}, "is in row 2 too"),
         (with_cell("Machines", "B4", ""), {}, "no column of times is headed 'Router 2'"),
-        (with_cell("Orders", "D1", "How many"), {}, "headed Quantity"),
+        (with_cell("Orders", "D1", "How many"), {}, '--role "How many=quantity"'),
         (joinery(Orders="Order|Product|Qty"), {}, "no orders"),
         (joinery(Closed="Machine|From|Hours; Booth|2027-01-05|3"), {}, "column C .*not understood"),
         (joinery(Closed="Machine|From|To; Booth|2027-01-05 09:00|"), {}, "has no end"),
@@ -259,6 +268,11 @@ def test_a_bad_cell_is_named_with_its_sheet(sheet, cell, text, reason, load, tmp
         (small("Product|Cut (min)|Batch size; Door|2|50"), {}, "how many pieces"),
         (small("Product|Cut setup (min)|Cut (min); Door|5|-"), {}, "skips a step that has a setup"),
         (small("Product|Cut (min); Door|2", "Order|Product|Qty|Cut; A|Door|1|600"), {}, "own times"),
+        (
+            small("Product|Cut (min); Door|2", "Order|Product|Qty|Machine|Hours; A|Door|9|Cut|4"),
+            {},
+            "keep one",
+        ),
         (small("Product|Cut (min); Door|2", "Order|Product|Qty|Open qty; A|Door|9|4"), {}, "Both"),
         (small("Product|Machine|Minutes; Door|A|1; Door|B|1; Door|A|1"), {}, "no common sequence"),
         (

@@ -50,7 +50,7 @@ def make_shop(found: Findings, options: PlantOptions) -> Shop:
     due = [_on_clock(moment, unit, clock, is_due=True) for moment in found.due or ()]
     undated = frozenset(job for job, time in enumerate(due) if time is None)
     has_own_calendars = clock is not None and _calendars_differ(clock)
-    horizon = _horizon(found, times, setups, release, clock) if undated or has_own_calendars else 0
+    horizon = _horizon(found, times, setups, release, clock) if undated or clock else 0
 
     def decimals(numbers: Iterable[Exact | None]) -> list[Any]:
         return [None if number is None else unit.decimal(number) for number in numbers]
@@ -164,7 +164,9 @@ def _horizon(
     if clock is None:
         return latest + 2 * sum(work)
     loads = [{k: work[k] for k in stage if work[k]} for stage in _stages(found)]
-    return clock.horizon(clock.horizon(latest, loads), loads)
+    horizon = clock.horizon(clock.horizon(latest, loads), loads)
+    clock.end_at(horizon)  # a plan that no date can show is refused before it is searched for
+    return horizon
 
 
 def _downtime(clock: PlantClock, horizon: Exact) -> list[list[tuple[Exact, Exact]]]:

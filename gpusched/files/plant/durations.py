@@ -113,7 +113,7 @@ def measure_of(heading: str) -> Measure:
     """Finds the unit in brackets, as in `Cut (min/pc)`, or in the last words, as in `Cut min per piece`."""
     if len(heading) > 4 * _LONGEST:
         return Measure(heading)
-    for found in re.finditer(r"[(\[]([^()\[\]]*+)[)\]]", heading):
+    for found in re.finditer(r"[(\[\uff08]([^()\[\]\uff09]*+)[)\]\uff09]", heading):
         rest = " ".join(f"{heading[: found.start()]} {heading[found.end() :]}".split())
         before = measure_of(rest)
         if measure := _measure(rest, found[1]):

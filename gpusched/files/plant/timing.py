@@ -18,7 +18,7 @@ from gpusched.support.wording import listed, quoted
 
 logger = logging.getLogger("gpusched")
 
-FARTHEST_YEARS = 100  # from `begin`; a date beyond is a slip, or stands for "never"
+_FARTHEST_YEARS = 100  # from `begin`; a date beyond is a slip, or stands for "never"
 
 _SAY_BEGIN = 'say when the plan starts, as in --begin "2027-01-04 06:00" or --begin today'
 _SPREADSHEET_DAY_ZERO = date(1899, 12, 30).toordinal()
@@ -86,7 +86,7 @@ def _dates(found: Findings) -> Iterator[tuple[str, int, date]]:
 def _check_dates(found: Findings, begin: datetime) -> None:
     old = []
     for what, job, moment in _dates(found):
-        if moment.year > begin.year + FARTHEST_YEARS:
+        if moment.year > begin.year + _FARTHEST_YEARS:
             raise InputError(
                 f"{found.cell_name(what, job)} lies in the year {moment.year}: correct it, or leave the cell "
                 f"blank if the job has no {what} date."

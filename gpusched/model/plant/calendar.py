@@ -30,7 +30,9 @@ def moment_at(second: Exact) -> datetime:
     try:
         return datetime.min + timedelta(seconds=round(second))
     except OverflowError:
-        raise InputError("The plan runs past the year 9999: check the times and their unit.") from None
+        raise InputError(
+            "The plan could run past the year 9999: check the times and the quantities."
+        ) from None
 
 
 def merged(spans: Iterable[Span]) -> tuple[Span, ...]:

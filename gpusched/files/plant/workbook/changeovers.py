@@ -163,7 +163,7 @@ def _rules(page: Page, line: Line) -> Iterator[_Rule]:
         ]
     for each, row in product(columns, range(len(page))):
         if each.measure.per_piece:
-            raise page.doubt(each.column, "is per piece, which a changeover cannot be: correct the heading")
+            raise page.refusal(f"A changeover cannot be per piece, as {each.column.name} is")
         if each.column.cells[row] or not (each.target or befores[row] == afters[row]):
             yield _Rule(
                 each.target or targets[row],

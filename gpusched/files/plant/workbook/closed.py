@@ -5,7 +5,6 @@ import re
 from datetime import date, datetime, time, timedelta
 
 from gpusched.files.plant.dates import DateReader, looks_like_date
-from gpusched.files.plant.timing import FARTHEST_YEARS
 from gpusched.files.plant.workbook.machines import Line
 from gpusched.files.plant.workbook.page import Page
 from gpusched.files.plant.workbook.words import means
@@ -16,19 +15,23 @@ from gpusched.model.plant.calendar import Period
 logger = logging.getLogger("gpusched")
 
 _TIME_OF_DAY = re.compile(r"[0-9]{1,2}:[0-9:]{2,5}(?: ?[ap]m)?", re.IGNORECASE)
+_MOST_YEARS = 10  # a longer period stands for ever
 _DAY = timedelta(days=1)
 
 
 def read_closed(page: Page, line: Line, dates: DateReader, closed: list[list[Period]]) -> None:
     """Adds the sheet's periods to each machine's. Whole dates include both ends."""
     place = page.take(page.with_role(Role.MACHINE, Role.STAGE)[:1] or _naming_machines(page, line), "machine")
+    place = place or next(
+        (each for each in page.having(Role.MACHINE) if not each.is_given), None
+    )  # all blank
     starts, ends = page.headed("from") + page.headed("date"), page.headed("to")
     if not starts:
         raise page.refusal("No column gives the first day: head it From")
     page.taken.update(starts + ends)
     for column in page.free:
         if (column.has_numbers and column.role is not Role.INDEX) or any(map(looks_like_date, column.cells)):
-            raise page.doubt(column, "is not understood: give each period as From and To")
+            raise page.doubt(column, "is not understood: give each period as From and To. If it is a remark")
     page.warn_of_unused(lambda column: not means(column.heading, "status"))
     if place and "" in place.cells:
         logger.warning(
@@ -61,8 +64,10 @@ def _period(page: Page, row: int, starts: list[Column], ends: list[Column], date
         raise page.holds(row, hours or day, "starts a period that has no end: fill in To")
     else:
         last = first
-    if last.year > min(first.year + FARTHEST_YEARS, date.max.year - 1):
-        raise page.holds(row, blamed, "means that the machine never works again: take it out of the line")
+    if last.year > min(first.year + _MOST_YEARS, date.max.year - 1):
+        raise page.holds(
+            row, blamed, "means that the machine never works: correct it, or take the machine out"
+        )
     start, end = _as_moment(first), _as_moment(last)
     if (
         not isinstance(last, datetime)

@@ -106,7 +106,7 @@ def read_machines(page: Page) -> list[Machine]:
     copies: dict[str, int] = {}
     for row in rows:
         name, stage = names.cells[row], stages.cells[row] if stages else ""
-        stage = spelt.setdefault(stage.casefold(), stage) or name
+        stage = spelt.setdefault(plain(stage).rstrip("."), stage) or name
         shifts = None
         if shift_column and texts[row]:
             shifts = page.parsed(row, shift_column, lambda _, text=texts[row]: read_shifts(text))  # type: ignore[misc]
@@ -165,6 +165,13 @@ def _name_column(page: Page) -> Column:
     return names
 
 
+def _are_shifts(cell: str) -> bool:
+    try:
+        return bool(read_shifts(cell))
+    except ValueError:
+        return False
+
+
 def _overlap(shifts: Sequence[Span], others: Sequence[Span]) -> bool:
     return any(start < last and first < end for start, end in shifts for first, last in others)
 
@@ -188,7 +195,7 @@ def _shift_texts(page: Page) -> tuple[list[str], Column | None]:
     weekdays = weekdays if weekdays[2:] else []
     page.taken.update(weekdays)
     days, start, end = (page.take(page.headed(key), key) for key in ("days", "from", "to"))
-    hours = page.headed("shifts")
+    hours = page.headed("shifts") or [column for column in page.free if any(map(_are_shifts, column.cells))]
     # Beside real hours, a column such as `Shift` or `Hours` may only name or count them.
     real = [column for column in hours if any(":" in cell or "-" in cell for cell in column.cells)]
     hours = real if real or weekdays or (start and end) else hours

@@ -14,7 +14,7 @@ from gpusched.files.plant.findings import Moment
 from gpusched.files.plant.workbook.page import Page
 from gpusched.files.plant.workbook.words import means
 from gpusched.files.tables.headings import Role
-from gpusched.files.tables.numbers import is_missing, is_number
+from gpusched.files.tables.numbers import is_missing, is_number, is_numeric
 from gpusched.files.tables.overrides import remedy, role_flag
 from gpusched.files.tables.side_tables import Names
 from gpusched.files.tables.table import Column
@@ -23,6 +23,7 @@ from gpusched.support.wording import listed, quoted
 logger = logging.getLogger("gpusched")
 
 _TIME_OF_DAY = re.compile(r"(?:[0-9]{1,2}:[0-9:]{2,5}(?: ?[ap]m)?)?", re.IGNORECASE)
+_PIECES = re.compile(r"([0-9][0-9.,' ]{0,20}?) ?(?:pcs?|pieces?|ea|units?|stk|szt)\.?", re.IGNORECASE)
 _NOT_TO_MAKE = re.compile(r"done|complete[d]?|finished|closed|cancell?ed|shipped|delivered|(on )?hold", re.I)
 
 Value = TypeVar("Value")
@@ -53,9 +54,8 @@ class Orders:
             by_name.setdefault(name, []).append(row)
         require_within_limits(page.title, len(by_name), 1)
         self.jobs, self.rows = list(by_name), list(by_name.values())
-        self.due, self._due_hours = _date_columns(
-            page, page.with_role(Role.DUE) or page.headed("due"), "due date"
-        )
+        dated = [column for column in page.headed("due") if any(map(looks_like_date, column.cells))]
+        self.due, self._due_hours = _date_columns(page, page.with_role(Role.DUE) or dated, "due date")
         self.release, self._release_hours = _date_columns(page, page.with_role(Role.RELEASE), "release")
         weights = [
             each
@@ -208,7 +208,7 @@ def _filled_down(page: Page, key: Column) -> list[str]:
 
 def _keys_of(page: Page) -> list[Column]:
     named = [column for column in page.columns if column.role in (Role.JOB, Role.LABEL) and any(column.cells)]
-    return list(dict.fromkeys([*page.headed("product"), *page.headed("order"), *named]))
+    return list(dict.fromkeys([*page.headed("product"), *page.headed("order"), *named])) or page.columns[:1]
 
 
 def _matches(own: Column, key: Column) -> int:
@@ -240,6 +240,9 @@ def _name_column(page: Page, product: Column | None, by_operation: bool) -> Colu
         for each in page.with_role(Role.JOB, Role.LABEL, Role.INDEX)
         if each.role is Role.JOB or len(set(each.cells)) == len(page)
     ]
+    first = page.columns[0]
+    if not found and first in page.free and len(set(first.cells) - {""}) == len(page):
+        found = [] if any(map(is_numeric, first.cells)) or any(map(looks_like_date, first.cells)) else [first]
     if found:
         return page.take([max(found, key=lambda column: len(set(column.cells)))], "order")
     return product if product and (by_operation or len(set(product.cells)) == len(page)) else None
@@ -257,4 +260,6 @@ def _quantity_column(page: Page) -> Column | None:
     """`Qty` goes before `Amount` or `Units`, which may be money or words."""
     given = [column for column in page.having(Role.QUANTITY) if column.is_given]
     others = [column for column in page.with_role(Role.QUANTITY) if column.has_numbers]
-    return page.take(given or page.headed("quantity") or others, "quantity")
+    if column := page.take(given or page.headed("quantity") or others, "quantity"):
+        column.cells = [found[1] if (found := _PIECES.fullmatch(cell)) else cell for cell in column.cells]
+    return column

@@ -4,6 +4,7 @@ import logging
 import re
 from collections.abc import Callable, Iterable, Sequence
 from datetime import date
+from itertools import pairwise
 from typing import TypeVar
 
 from gpusched.errors import InputError
@@ -32,7 +33,9 @@ _KEYS: dict[Kind, tuple[tuple[Role, ...], tuple[str, ...]]] = {
     Kind.CHANGEOVERS: ((), ("previous",)),
     Kind.CLOSED: ((), ("from", "date")),
 }
-_TOTAL = re.compile(r"(?:(?:grand|sub)[ -]?)?totals?:?|summe?|gesamt|razem|suma", re.IGNORECASE)
+_TOTAL = re.compile(
+    r"(?:(?:grand|sub)[ -]?)?totals?:?|summe?|gesamt|razem|suma|average|avg|mean", re.IGNORECASE
+)
 _PART_WORDS = {"setup", "set", "up", "run", "cycle", "time", "rate"}
 
 Value = TypeVar("Value")
@@ -75,7 +78,8 @@ class Page(Table):
         return InputError(f"{self.title}: {sentence}.")
 
     def doubt(self, column: Column, complaint: str) -> InputError:
-        return InputError(f"{self.title}, {column.name} {complaint}, or {remedy(column.flag_name)}.")
+        """The `complaint` ends with the case in which it is right to ignore the column."""
+        return InputError(f"{self.title}, {column.name} {complaint}, {remedy(column.flag_name)}.")
 
     def cell_name(self, row: int, column: Column) -> str:
         return f"{self.title}, {self.sheet.row_name(row)}, {column.name}"
@@ -143,6 +147,9 @@ def find_headings(sheet: Sheet, kind: Kind) -> tuple[int, int] | None:
             # A title is narrower than the headings, and a row of data knows fewer of their words.
             if best is None or (score > best[0] and not _is_wide(sheet.cells[best[1]])):
                 best = score, at
+    if best is None and kind in (Kind.ORDERS, Kind.PRODUCTS):  # whatever the columns are called
+        rows = enumerate(pairwise(sheet.cells[:TOP_ROWS]))
+        best = next(((len(row), at) for at, (row, below) in rows if _heads(row, below)), None)
     return best
 
 
@@ -183,6 +190,10 @@ def date_cells(pages: Iterable[Page]) -> list[str]:
     """The cells of every column that begins with a date: all show where the day stands."""
     columns = (list(filter(None, column.cells)) for page in pages for column in page.columns)
     return [cell for cells in columns if any(map(looks_like_date, cells[:10])) for cell in cells]
+
+
+def _heads(row: Sequence[str], below: Sequence[str]) -> bool:
+    return row[1:] != [] and all(row) and not any(map(is_numeric, row)) and any(map(is_numeric, below))
 
 
 def _is_wide(row: Sequence[str]) -> bool:

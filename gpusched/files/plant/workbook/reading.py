@@ -11,7 +11,6 @@ from gpusched.files.limits import require_within_limits
 from gpusched.files.options import ReadOptions
 from gpusched.files.plant.assembly import make_shop
 from gpusched.files.plant.dates import DateReader
-from gpusched.files.plant.durations import Duration
 from gpusched.files.plant.findings import Findings
 from gpusched.files.plant.workbook.changeovers import Attribute, Changeovers, read_changeovers
 from gpusched.files.plant.workbook.closed import read_closed
@@ -21,8 +20,9 @@ from gpusched.files.plant.workbook.page import Page, date_cells, open_page
 from gpusched.files.plant.workbook.settings import with_settings
 from gpusched.files.plant.workbook.sheets import Source, choose, files_of, sheets_of
 from gpusched.files.plant.workbook.time_columns import by_operation, machines_across
+from gpusched.files.plant.workbook.time_sheet import TimeSheet
 from gpusched.files.plant.workbook.words import Kind, means
-from gpusched.files.plant.workbook.work import Parts, TimeSheet, job_times
+from gpusched.files.plant.workbook.work import read_times
 from gpusched.files.plant_options import PlantOptions
 from gpusched.files.tables.headings import Role
 from gpusched.files.tables.overrides import Overrides
@@ -39,12 +39,8 @@ Pages = dict[Kind, list[Page]]
 
 
 def read_plant_folder(folder: Path, options: ReadOptions) -> Shop:
-    for flag, given in (
-        ("--pick", options.pick),
-        ("--format", options.format not in (None, "table") or None),
-    ):
-        if given is not None:
-            raise InputError(f"This is a folder, so {flag} cannot apply: name one of its files.")
+    if options.pick is not None or options.format not in (None, "table"):
+        raise InputError("This is a folder, so --pick and --format cannot apply: name one of its files.")
     sources = files_of(folder, options.encoding)
     if not any(source.kind is Kind.ORDERS for source in sources):
         raise InputError("This is a folder, not a file, and it has no orders.csv as a plant's folder does.")
@@ -79,10 +75,7 @@ def _read(sources: Sequence[Source], reading: ReadOptions, name: str) -> Shop:
     sheets.append(TimeSheet(page, orders.rows, False))
     line = _line(pages[Kind.MACHINES], sheets, options)
     require_within_limits(page.title, len(orders.jobs), len(line.machines))
-    for sheet in sheets:
-        sheet.attach(line, options)
-    _check_lookups(lookups, sheets)
-    times = _times(orders, sheets, line, options)
+    times = read_times(orders, lookups, sheets, line, options)
 
     changeovers = Changeovers(None, {})
     for listing in pages[Kind.CHANGEOVERS]:
@@ -139,6 +132,8 @@ def _open(sources: Sequence[Source], reading: ReadOptions) -> tuple[Pages, Plant
             options = with_settings(options, source.title, sheet, dates)
         elif page := _page(source.title, sheet, source.kind, overrides):
             pages[source.kind].append(page)
+        else:
+            logger.info("%s has no rows.", source.title)
     if not pages[Kind.ORDERS]:
         raise InputError("The plant has no orders.")
     return pages, options
@@ -174,93 +169,6 @@ def _line(listings: Sequence[Page], sheets: Sequence[TimeSheet], options: PlantO
             "`gpusched template plant.xlsx` shows."
         )
     return with_options(machines, options, is_listed=not options.machines)
-
-
-def _check_lookups(lookups: Sequence[Lookup], sheets: Sequence[TimeSheet]) -> None:
-    own = sheets[-1]
-    for lookup, sheet in zip(lookups, sheets, strict=False):
-        page = lookup.page
-        for rows in () if sheet.has_operation_rows else (rows for rows in lookup.rows if rows[1:]):
-            raise page.holds(rows[1], lookup.key, f"is in {page.sheet.row_name(rows[0])} too")
-        for column in page.free if sheet.columns else ():
-            if column.has_numbers and (column.role is Role.QUANTITY or means(column.heading, "lot")):
-                raise page.doubt(column, "may say how many pieces a time is for: give times for one piece")
-        page.warn_of_unused(
-            lambda column: (
-                not column.has_numbers
-                or column.role in (Role.IGNORED, Role.LABEL, Role.TOTAL)
-                or means(column.heading, "family")
-            )
-        )
-        # Beside a product's times, a bare `Paint` of an order may as well be a colour's number.
-        timed = {k for each in sheet.columns for k in (each.target.machines if each.target else ())}
-        for each in own.columns:
-            is_bare = (
-                not each.measure.unit
-                and not each.column.is_given
-                and any(map(str.isdigit, each.column.cells))
-            )
-            if is_bare and each.target and (sheet.has_operation_rows or timed & set(each.target.machines)):
-                raise own.page.doubt(
-                    each.column, "may be the orders' own times: put their unit in the heading"
-                )
-
-
-def _times(
-    orders: Orders, sheets: Sequence[TimeSheet], line: Line, options: PlantOptions
-) -> list[list[Duration | None]]:
-    """An order's own times go before its product's."""
-    quantities, times, timed = orders.quantities(), [], set[int]()
-    for job, name in enumerate(orders.jobs):
-        parts: Parts = {}
-        for sheet in sheets:
-            own = sheet.parts(job)
-            for (k, is_setup), part in own.items():
-                if not part.is_blank and not part.time and (k, True) not in own:
-                    parts.pop((k, True), None)
-                if not part.is_blank or (
-                    (k, is_setup) not in parts and not (parts and sheets[0].has_operation_rows)
-                ):
-                    parts[k, is_setup] = part
-        timed.update(k for k, _ in parts)
-        if (
-            orders.product
-            and sheets[1:]
-            and not sheets[0].rows[job]
-            and all(part.is_blank for part in parts.values())
-        ):
-            raise InputError(f"{orders.cell_name('product', job)} is blank, but should name a product.")
-        times.append(job_times(parts, len(line.machines), quantities[job] if quantities else None, options))
-        if not any(times[-1]) and any(sheet.columns for sheet in sheets):
-            cell = (
-                orders.cell_name("product" if orders.product else "key", job)
-                if orders.product or orders.key
-                else orders.page.title
-            )
-            raise InputError(f"{cell}: Order {quoted(name)} has no time on any machine.")
-    _check_unused_machines(line, timed, sheets)
-    if any(sheet.has_skips for sheet in sheets):
-        logger.warning("Marks such as x and n/a in place of a time were read as skips.")
-    if quantities and set(quantities) != {1} and any(sheet.has_open_times for sheet in sheets):
-        logger.warning(
-            "The orders' own times were not multiplied by the quantity; --times per-piece does that."
-        )
-    return times
-
-
-def _check_unused_machines(line: Line, timed: set[int], sheets: Sequence[TimeSheet]) -> None:
-    """A listed machine needs a column of times, unless rows name the machines."""
-    for machine in (machine for k, machine in enumerate(line.machines) if k not in timed):
-        if timed and any(sheet.has_operation_rows for sheet in sheets):
-            logger.warning("No order has work for %s.", quoted(machine.name))
-            continue
-        names = " or ".join(map(quoted, dict.fromkeys([machine.name, machine.stage])))
-        unused = [column.heading for sheet in sheets for column in sheet.page.free if column.has_numbers]
-        raise InputError(
-            f"{machine.place} names {quoted(machine.name)}, but no column of times is headed {names}"
-            + (f" (not used: {listed(unused)})" if unused else "")
-            + ": add one, or take the machine out."
-        )
 
 
 def _attributes(orders: Orders, lookups: Sequence[Lookup]) -> tuple[list[Attribute], Attribute]:

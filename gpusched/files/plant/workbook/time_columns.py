@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 from gpusched.files.plant.durations import Measure, measure_of
 from gpusched.files.plant.workbook.machines import Line, Machine, Target
 from gpusched.files.plant.workbook.page import Page
-from gpusched.files.plant.workbook.words import means
 from gpusched.files.tables.headings import Role, role_of
 from gpusched.files.tables.numbers import is_missing, is_numeric
+from gpusched.files.tables.sheet import capital
 from gpusched.files.tables.table import Column
 from gpusched.support.wording import listed
 
@@ -72,7 +72,9 @@ def by_machine(page: Page, line: Line) -> list[TimeColumn]:
             found.append(replace(each, target=target))
         elif _says_time(each) and line.is_listed:
             raise page.doubt(
-                each.column, f"holds times, but for no machine or stage of the line ({line}): correct it"
+                each.column,
+                f"holds times, but for no machine or stage of the line ({line}): correct it. "
+                "If it is no work",
             )
     page.taken.update(each.column for each in found)
     return found
@@ -96,14 +98,18 @@ def machines_across(pages: Sequence[Page], named: Sequence[str]) -> list[Machine
             )
         for each in sure:
             if not (name := each.measure.name):
-                raise page.doubt(each.column, "names no machine: put the machine's name in the heading")
+                raise page.doubt(
+                    each.column, "names no machine: put its name in the heading. If it is no work"
+                )
             found.setdefault(name.casefold(), Machine(name, name))
     return list(found.values())
 
 
 def require_unit_of_rate(page: Page, each: TimeColumn, measure: Measure) -> None:
     if each.is_called_rate and not measure.unit:
-        raise page.doubt(each.column, "does not say what it counts: add (pcs/h) or (min/pc) to the heading")
+        raise page.refusal(
+            f"{capital(each.column.name)} does not say what it counts: add (pcs/h) or (min/pc)"
+        )
 
 
 def _candidates(page: Page) -> list[TimeColumn]:
@@ -122,7 +128,7 @@ def _holds_times(column: Column) -> bool:
 def _says_time(each: TimeColumn) -> bool:
     """Whether the heading has a unit of work. A lead time in days is none."""
     measure, column = each.measure, each.column
-    if role_of(measure.name) in _NO_TIMES or not any(column.cells) or means(column.heading, "due"):
+    if role_of(measure.name) in _NO_TIMES or not any(column.cells):
         return False
     is_work = measure.unit not in (None, "days", "weeks") or (measure.per_piece and _names_work(each))
     return bool(is_work or each.is_setup or column.is_given)

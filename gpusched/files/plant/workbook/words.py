@@ -46,7 +46,8 @@ _HEADINGS = {
     + _ID
     + r"|(setup|set up|changeover) (group|class)",
     "quantity": r"(.* )?(qty|quantity)( .*)?|(no|number) of (pieces|units|parts)|(pieces|units|pcs) ordered",
-    "due": r"(date )?(delivery|required|needed|need|requested|wanted|ship|dispatch)( (date|on|by))?",
+    "due": r"((date|requested|required|promised|confirmed|customer) )?"
+    r"(delivery|required|needed|need|requested|wanted|ship|dispatch)( (date|on|by))?",
     "lot": r"per|price unit|(pieces|pcs|parts) per \w+|cavities",
     "order line": r"(order )?(line|pos|position)( (no|nr|number))?",
     "status": r"(order )?(status|state)",
@@ -59,8 +60,8 @@ _HEADINGS = {
     "from": r"(date |time |closed |shift )?(from|start|starts|begin|first|von|od|du|desde)" + _WHEN,
     "to": r"(date |time |closed |shift )?(to|end|ends|until|till|through|last|finish|bis|do|au|hasta)"
     + _WHEN,
-    "previous": r"(\w+ )?(from|previous|prev|predecessor|preceding|von|z|od|de)( \w+){0,2}",
-    "next": r"(\w+ )?(to|next|successor|following|nach|na|do|vers|a)( \w+)?",
+    "previous": r"(\w+ )?(from|previous|prev|before|predecessor|preceding|von|z|od|de)( \w+){0,2}",
+    "next": r"(\w+ )?(to|next|after|successor|following|nach|na|do|vers|a)( \w+)?",
     "unit": r"(time |rate )?(units?|uom)( of (time|measure))?",
     "remark": r"notes?|comments?|remarks?|reason|why|description|name|holiday|event|bemerkung|uwagi",
 }
@@ -86,7 +87,9 @@ def is_about(name: str) -> bool:
 
 @lru_cache(maxsize=2**14)
 def means(heading: str, meaning: str) -> bool:
-    return re.fullmatch(_HEADINGS[meaning], phrase_of(heading)) is not None
+    """With or without its last word, if that is a unit: `Working hours`, `Due hours`."""
+    phrases = (phrase_of(heading), " ".join(words_of(heading)))
+    return any(re.fullmatch(_HEADINGS[meaning], phrase) for phrase in phrases)
 
 
 def count_known(headings: Iterable[str]) -> int:
