@@ -5,6 +5,8 @@ import io
 import re
 import shlex
 
+import numpy as np
+
 JOBS = ["Gate", "Rail, long", "Żuraw", "Rack 10", "Bench"]
 MACHINES = ["Saw", "Drill", "Paint"]
 TIMES = [[14, 6, 9], [5, 19, 17], [21, 11, 0], [8, 7, 25], [12, 24, 3]]
@@ -58,6 +60,23 @@ def as_xlsx(*sheets, change=lambda book: None):
     data = io.BytesIO()
     book.save(data)
     return data.getvalue()
+
+
+def rows_of(text):
+    """The cells of CSV text, in which ` | ` may stand for the end of a line."""
+    return list(csv.reader(text.replace(" | ", "\n").splitlines()))
+
+
+def keywords(flags):
+    """The keywords of `load` for flags that each have a value."""
+    words = shlex.split(flags)
+    return {flag[2:]: value for flag, value in zip(words[::2], words[1::2], strict=True)}
+
+
+def whole(shop):
+    """All that a flow shop or a hybrid one says of its jobs and machines, as lists."""
+    keys = ("jobs", "machines", "stages", "times", "due", "weights", "release", "families", "setups")
+    return {key: np.array(getattr(shop, key, None), object).tolist() for key in keys}
 
 
 def offered(message, flag):

@@ -71,7 +71,8 @@ _PHRASES = {
         complete-by deliver-by dispatch-by out-by wanted latest-finish latest-end termin
         termin-realizacji termin-dostawy liefertermin fallig falligkeit falligkeitsdatum frist echeance
         date-limite delai fecha-limite fecha-de-entrega vencimiento plazo prazo scadenza levertijd
-        leverdatum срок 交期""",
+        leverdatum срок 交期 date-required date-needed need-date needed-date req-date requested-date
+        date-requested promise lieferdatum data-dostawy date-de-livraison""",
     Role.WEIGHT: """weight w wj w-j wt weighting importance penalty tardiness-weight tardiness-penalty
         priority-weight waga gewicht gewichtung poids peso vaha вес""",
     Role.PRIORITY: "priority priorities prio priorytet prioritat priorite prioridad priorita приоритет",
@@ -107,6 +108,7 @@ _SUSPECT = {
     *("setup", "changeover", "przezbrojenie", "rustzeit", "average", "avg", "count", "termin", "slack"),
     *("due", "deadline", "total", "penalty", "rate", "cmax", "per", "latest", "promised", "pcs"),
 }
+_WEEKS = ("week", "kw", "cw", "woche", "tydzien")
 # Suspect only as the last word of a heading, or as its only one.
 _SUSPECT_LAST = {
     *("by", "at", "until", "left", "remaining", "size", "speed", "temp", "temperature"),
@@ -126,7 +128,8 @@ _SUSPECT_LAST = {
         "importe",
     ),
     *("length", "width", "height", "volume", "distance", "score", "rating", "units", "pieces", "percent"),
-    *("week", "kw", "cw", "month", "woche", "lieferwoche"),
+    *_WEEKS,
+    *("month", "lieferwoche"),
 }
 _SUSPECT_ALONE = {
     *("sheets", "pages", "trays", "pallets", "boxes", "floors", "storeys", "staff", "people", "line"),
@@ -197,7 +200,9 @@ def role_of(heading: str) -> Role:
         return Role.DOUBTFUL
     if not words or numbered_as(heading):
         return Role.UNKNOWN
-    if {"due", "deadline", "duedate"} & set(words):
+    if {"due", "deadline", "duedate"} & set(words) or (
+        words[-1] in _WEEKS and _whole(words[:-1]) is Role.DUE
+    ):
         return Role.DUE
     if _ROLES.get(words[0]) is Role.TOTAL or words[-1] == "total":
         return Role.TOTAL if "total" in words or words[0] in ("sum", "suma", "razem") else Role.DOUBTFUL
@@ -215,6 +220,7 @@ def _role_by_piece(heading: str) -> Role | None:
     if not name or (_RATES.fullmatch(name) and not phrase_of(heading).startswith("rate per")):
         return Role.TIME
     role = role_of(re.sub(" (?:rate|speed)$", "", name))
+    role = Role.UNKNOWN if role is Role.LABEL and measure_of(heading).unit else role  # `Label (s/pc)`
     return role if role in (Role.UNKNOWN, Role.TIME) else None
 
 

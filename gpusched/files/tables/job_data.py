@@ -11,7 +11,7 @@ from gpusched.files.tables.headings import Role
 from gpusched.files.tables.job_names import counts_up
 from gpusched.files.tables.moments import MomentReader
 from gpusched.files.tables.numbers import is_date, is_number
-from gpusched.files.tables.overrides import remedy
+from gpusched.files.tables.overrides import remedy, role_flag
 from gpusched.files.tables.sheet import capital
 from gpusched.files.tables.table import Column, Table
 
@@ -47,6 +47,13 @@ class JobData:
                 with table.doubting():
                     moments[key] = self._read_moments(column, rows_by_job, found)
         table.refuse_doubts()
+        taken = {*used, *self.uses.values()}
+        for column in table.having(Role.UNKNOWN, Role.DOUBTFUL) if self._due is None else ():
+            if column not in taken and any(map(is_date, column.cells)):
+                logger.warning(
+                    "%s holds dates, which were not used. If they are due dates, give %s.",
+                    *(capital(column.name), role_flag(column.flag_name, Role.DUE)),
+                )
 
         def place(key: str, job: int) -> str:
             column = columns[key]
@@ -58,7 +65,7 @@ class JobData:
             due=moments.get("due"),
             release=moments.get("release"),
             weights=self._read_weights(self._weights, rows_by_job) if self._weights else None,
-            columns=self._others(rows_by_job, {*used, *self.uses.values()}),
+            columns=self._others(rows_by_job, taken),
             place=place,
         )
 

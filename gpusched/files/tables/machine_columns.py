@@ -151,7 +151,7 @@ def _left_out(table: Table, columns: Sequence[Column], machines: Sequence[Column
                 doubts[column] = Suspicion(f"holds {quoted(column.cells[0])} in {table.sheet.row_name(0)}")
             elif between and any(map(is_date, column.cells)):
                 doubts[column] = Suspicion("stands among the machines, but holds dates")
-            elif between or len(table) == 1 or any(map(is_date, column.cells)):
+            elif between or len(table) == 1:
                 logger.warning("%s holds no numbers, so it is not a machine.", capital(column.name))
         is_word = column.role is Role.LABEL or (
             between and column.role in (Role.IGNORED, Role.STEP, Role.JOB)

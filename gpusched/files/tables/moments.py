@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from datetime import date
 
 from gpusched.errors import InputError
 from gpusched.files.plant.dates import DateReader
@@ -49,8 +50,20 @@ class MomentReader:
         """Asks for all that dates need at once."""
         needs = ['--begin "YYYY-MM-DD HH:MM" for the start of the plan'] * (self._plant.begin is None)
         needs += ["--unit minutes, hours or days for the times"] * (not self._has_unit)
+        if self._dated and self._is_unclear():
+            needs.append("--dates day-first or --dates month-first")
         if self._dated and needs:
             raise InputError(f"{capital(self._dated[0].name)} holds dates: give {', and '.join(needs)}.")
+
+    def _is_unclear(self) -> bool:
+        """Whether nothing says which of day and month comes first."""
+        for cell in {cell for column in self._dated for cell in column.cells if is_date(cell)}:
+            try:
+                self._dates.read(cell)
+            except ValueError as fault:
+                if "--dates" in str(fault):
+                    return True
+        return False
 
     def read(self, column: Column) -> list[Moment]:
         """One for each row. It is None where the cell is blank, or says that there is none."""
@@ -76,8 +89,8 @@ class MomentReader:
         self, column: Column, moments: Sequence[Moment], work: Iterable[Iterable[Length | None]]
     ) -> None:
         """Refuses numbers that cannot count what the times do. `work` has the times of each job."""
-        numbers = {job: _amount(at) for job, at in enumerate(moments) if at is not None}
-        if column in self._dated or self._table.is_exact or not numbers:
+        numbers = {job: _amount(at) for job, at in enumerate(moments) if not isinstance(at, date | None)}
+        if self._table.is_exact or not numbers:
             return
         unit = measure_of(column.heading).unit
         period = next(filter(None, map(_PERIODS.get, words_of(column.heading))), None)
@@ -141,5 +154,5 @@ class MomentReader:
             )
 
 
-def _amount(length: object) -> float:
-    return float(length.amount if isinstance(length, Duration) else length)  # type: ignore[arg-type]
+def _amount(length: Length) -> float:
+    return float(length.amount if isinstance(length, Duration) else length)

@@ -69,7 +69,8 @@ def speaks_of_work(heading: str) -> bool:
 
 def may_end_a_line(heading: str) -> bool:
     """Whether the heading is such as `Finish` or `Ship`, which may be a machine or a due date."""
-    return phrase_of(heading) in _ENDINGS.split()
+    phrase = phrase_of(heading)
+    return phrase in _ENDINGS.split() and (phrase != "shipping" or bool(unit_of(heading)))
 
 
 def _is_work(word: str) -> bool:
