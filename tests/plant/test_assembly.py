@@ -6,12 +6,13 @@ from fractions import Fraction
 import pytest
 
 import gpusched as gs
+from gpusched.files.plant import assembly
 from gpusched.files.plant.assembly import make_shop
 from gpusched.files.plant.durations import Duration
 from gpusched.files.plant.findings import Findings
 from gpusched.files.plant.shifts import read_shifts
 from gpusched.files.plant_options import PlantOptions
-from gpusched.model.shop import plant_of
+from gpusched.model.shop import plant_of, with_plant
 
 FRIDAY = {"begin": "2027-01-08 06:00", "shifts": "Mon-Fri 06:00-14:00", "unit": "h"}
 EARLY, LATE = read_shifts("Mon-Fri 06:00-14:00"), read_shifts("Mon-Fri 10:00-18:00")
@@ -88,3 +89,16 @@ def test_a_job_with_no_due_date_is_never_late():
 def test_refusals(options, more, message):
     with pytest.raises(gs.InputError, match=message):
         shop_of(options, **more)
+
+
+def test_a_long_list_of_downtime_is_cut_and_no_schedule_may_outlast_it(monkeypatch):
+    monkeypatch.setattr(assembly, "_FEW_PAUSES", 10)
+    more = {"times": [[80, 80]] * 2, "stages": ["Any", "Any"], "shifts": [None, LATE]}
+    shop = shop_of(FRIDAY, **more)
+    assert 80 <= plant_of(shop).horizon < 160  # each machine has one job, but not both
+    assert gs.solve(shop, algorithm="neh", backend="reference").value == 120
+
+    slow = shop_of(FRIDAY, **more | {"times": [[800, 800]] * 2})
+    short = gs.HybridFlowShop(slow.times, slow.stages, downtime=shop.downtime)
+    with pytest.raises(gs.ScheduleError, match="listed shifts"):
+        gs.solve(with_plant(short, plant_of(shop)), algorithm="neh", backend="reference")

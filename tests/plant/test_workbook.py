@@ -205,6 +205,19 @@ def test_a_plain_line_stays_a_flow_shop(load):
     assert (shop.due[0], numbers(shop)["setups"][1][1][0]) == (18 * 60 + 24 * 60, 65)
 
 
+def test_orders_with_no_products_or_machines_are_read_as_a_single_table(tmp_path, load):
+    sheets = joinery(
+        Products=None,
+        Machines=None,
+        Orders="Job|Colour|Cut (min)|Paint (min); No. of machines||1|2; A|Oak|3|4; B|White|5|6; Total||8|10",
+        Closed="Machine|From|To; Paint 2|2027-01-04 07:00|2027-01-04 07:05",
+    )
+    for shop in (load(sheets), gs.load(as_folder(tmp_path / "plant", sheets), begin=BEGIN)):
+        assert (shop.name, shop.times) == ("plant", ((3, 4, 4), (5, 6, 6)))
+        assert numbers(shop)["setups"] == [[[0, 0], [0, 0]], [[0, 65], [30, 0]], [[0, 65], [30, 0]]]
+        assert shop.downtime == ((), (), ((60, 65),))
+
+
 def test_each_machine_may_change_over_by_a_column_of_its_own(load):
     products = "Product|Colour|Width|Cut (min)|Paint (min); A|Red|10|1|1; B|Red|20|1|1; C|Blue|20|1|1"
     changes = "Machine|From|To|Time; Cut|10|20|5; Cut|20|10|6; Paint|Red|Blue|7; Paint|Blue|Red|8"
@@ -264,6 +277,7 @@ def test_a_bad_cell_is_named_with_its_sheet(sheet, cell, text, reason, load, tmp
         (joinery(Orders="Order|Product|Qty"), {}, "no orders"),
         (joinery(Closed="Machine|From|Hours; Booth|2027-01-05|3"), {}, "column C .*not understood"),
         (joinery(Closed="Machine|From|To; Booth|2027-01-05 09:00|"), {}, "has no end"),
+        (small("Product|Cut (min); No. of machines|2; Door|2"), {}, "Count column"),
         (small("Product|Cut (min)|Stock; Door|2|7"), {}, "--machines"),
         (small("Product|Cut (min)|Batch size; Door|2|50"), {}, "how many pieces"),
         (small("Product|Cut setup (min)|Cut (min); Door|5|-"), {}, "skips a step that has a setup"),

@@ -4,8 +4,8 @@ import logging
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
-from itertools import chain, groupby
-from math import ceil
+from itertools import chain, groupby, product
+from math import ceil, floor
 from typing import Any
 
 import numpy as np
@@ -28,6 +28,7 @@ from gpusched.variants.hybrid.shop import HybridFlowShop
 
 logger = logging.getLogger("gpusched")
 
+_FEW_PAUSES = 30_000  # of all machines together
 _MOST_PAUSES = 1_000_000
 _UNDATED_SLACK = 10  # times the horizon, so that no draw of uncertain times makes a job without a date late
 
@@ -50,7 +51,7 @@ def make_shop(found: Findings, options: PlantOptions) -> Shop:
     due = [_on_clock(moment, unit, clock, is_due=True) for moment in found.due or ()]
     undated = frozenset(job for job, time in enumerate(due) if time is None)
     has_own_calendars = clock is not None and _calendars_differ(clock)
-    horizon = _horizon(found, times, setups, release, clock) if undated or clock else 0
+    latest, horizon = _horizons(found, times, setups, release, clock) if undated or clock else (0, 0)
 
     def decimals(numbers: Iterable[Exact | None]) -> list[Any]:
         return [None if number is None else unit.decimal(number) for number in numbers]
@@ -58,7 +59,7 @@ def make_shop(found: Findings, options: PlantOptions) -> Shop:
     keywords: dict[str, Any] = {"jobs": found.jobs, "machines": found.machines, "name": found.name}
     keywords |= {"weights": found.weights, "release": decimals(release) or None}
     if len(undated) < len(due):
-        keywords["due"] = decimals(_UNDATED_SLACK * horizon if time is None else time for time in due)
+        keywords["due"] = decimals(_UNDATED_SLACK * latest if time is None else time for time in due)
         if undated:
             names = listed([found.jobs[job] for job in sorted(undated)])
             logger.warning("Jobs with no due date are never late: %s.", names)
@@ -145,35 +146,50 @@ def _stages(found: Findings) -> list[list[int]]:
     return [list(group) for _, group in groupby(range(len(names)), names.__getitem__)]
 
 
-def _horizon(
+def _horizons(
     found: Findings,
     times: Sequence[Sequence[Exact | None]],
     setups: dict[tuple[int, str, str], Exact],
     release: Sequence[Exact],
     clock: PlantClock | None,
-) -> Exact:
-    """A time by which every schedule has ended, even one that is planned anew at the end of the worst."""
+) -> tuple[Exact, Exact]:
+    """A time by which every schedule has ended, and one up to which downtime is listed.
+
+    The first even covers a plan that is made anew at the end of the worst. Where that is too long to list,
+    the second covers the stages working one after the other, with their machines sharing each job. The
+    checker refuses a schedule that outlasts the list.
+    """
     longest = [0] * len(found.machines)
     for (machine, _, _), time in setups.items():
         longest[machine] = max(longest[machine], ceil(time))
-    work = [
-        sum(ceil(row[k] or 0) + setup for row in times if row[k] is not None)
-        for k, setup in enumerate(longest)
-    ]
+    work, shares, stages = [0] * len(longest), [0.0] * len(longest), _stages(found)
+    for row, stage in product(times, stages):
+        for k in (usable := [k for k in stage if row[k] is not None]):
+            work[k] += (time := ceil(row[k] or 0) + longest[k])
+            shares[k] += time / len(usable)
     latest = ceil(max(release, default=0))
     if clock is None:
-        return latest + 2 * sum(work)
-    loads = [{k: work[k] for k in stage if work[k]} for stage in _stages(found)]
+        return latest + 2 * sum(work), 0
+    loads, shared = (
+        [{k: ceil(each[k]) for k in stage if each[k]} for stage in stages] for each in (work, shares)
+    )
     horizon = clock.horizon(clock.horizon(latest, loads), loads)
-    clock.end_at(horizon)  # a plan that no date can show is refused before it is searched for
-    return horizon
+    weeks = _FEW_PAUSES // _pauses_a_week(clock)
+    if clock.end_at(horizon) - clock.begin < timedelta(weeks=weeks):  # raises if no date could show the plan
+        return horizon, horizon
+    affordable = floor(clock.time_of(clock.begin + timedelta(weeks=weeks)))
+    return horizon, max(affordable, clock.horizon(latest, shared))
+
+
+def _pauses_a_week(clock: PlantClock) -> int:
+    return sum(len(each.shifts) for each in clock.calendars)
 
 
 def _downtime(clock: PlantClock, horizon: Exact) -> list[list[tuple[Exact, Exact]]]:
     weeks = (clock.end_at(horizon) - clock.begin) // timedelta(weeks=1)
-    if weeks * sum(len(each.shifts) for each in clock.calendars) > _MOST_PAUSES:
+    if weeks * _pauses_a_week(clock) > _MOST_PAUSES:
         raise InputError(
-            f"The work could take {counted(weeks // 104, 'year')}, which is too long to list every shift: "
+            f"The work could take {counted(weeks // 52, 'year')}, which is too long to list every shift: "
             "check the quantities, the times and their unit."
         )
     return clock.downtime(horizon)

@@ -1,13 +1,14 @@
 """The hybrid flow shop's part of the checker. It shares no code with what makes timetables."""
 
 from collections.abc import Iterator
+from fractions import Fraction
 
 import numpy as np
 
 from gpusched.model.checking.checker import setup_times, successions, time_text, words_for
 from gpusched.model.numbers.units import Ints
 from gpusched.model.operations import Operations, Times
-from gpusched.model.shop import Shop
+from gpusched.model.shop import Shop, plant_of, ticks_of
 from gpusched.variants.hybrid.line import NO_TIME, Line
 
 
@@ -26,6 +27,20 @@ def duration_faults(shop: Shop, line: Line, table: Operations) -> Iterator[str]:
         if np.searchsorted(stops.starts, table.end[at]) > np.searchsorted(stops.ends, table.end[at], "right"):
             job, machine, _, done = words_for(shop, table, at)
             yield f"Job {job} is on machine {machine} at {done}, when that is down."
+    yield from _calendar_faults(shop, line, table)
+
+
+def _calendar_faults(shop: Shop, line: Line, table: Operations) -> Iterator[str]:
+    """A plant's shifts go on for ever, but a shop lists their downtime only up to a horizon."""
+    plant, unit = plant_of(shop), 10 ** ticks_of(shop).decimals
+    if plant.clock is None or plant.horizon is None:
+        return
+    listed = max(plant.horizon, *(Fraction(int(each.ends.max(initial=0)), unit) for each in line.downtime))
+    if (end := Fraction(max(table.end.tolist())) / unit) > listed:
+        for k, stops in enumerate(plant.clock.downtime(end)):
+            last = table.end[table.machine == k].max(initial=0)
+            if any(max(start, listed) * unit + 1 < min(stop * unit, last) for start, stop in stops):
+                yield f"Machine {shop.machines[k]} works beyond the last of its listed shifts."
 
 
 def visit_faults(shop: Shop, line: Line, jobs: Ints, used: Ints) -> Iterator[str]:

@@ -27,7 +27,7 @@ class Machine:
     stage: str
     shifts: tuple[Span, ...] | None = None
     place: str = ""  # the cell that names it
-    row_name: str = ""  # if it is one of several like machines, what they were called together
+    row_name: str = ""  # another name, such as the one that several like machines share
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,8 @@ class Line:
         for k, machine in enumerate(self.machines):
             for rank, name in ((0, machine.stage), (1, machine.name), (1, machine.row_name)):
                 for key in dict.fromkeys(_keys(name)):
-                    self._targets[rank].setdefault(key, []).append(k)
+                    if k not in (own := self._targets[rank].setdefault(key, []))[-1:]:
+                        own.append(k)
 
     def find(self, name: str, *, stage_first: bool = False) -> Target | None:
         """The machine or stage of that name, in any letter case and with any spaces."""

@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 from itertools import pairwise
 from typing import TypeVar
@@ -11,7 +11,7 @@ from gpusched.errors import InputError
 from gpusched.files.plant.dates import DateReader, looks_like_date
 from gpusched.files.plant.durations import Duration, Measure, measure_of, read_duration
 from gpusched.files.plant.workbook.words import Kind, count_known, means
-from gpusched.files.tables.headings import Role, role_of, words_of
+from gpusched.files.tables.headings import Role, counts_machines, role_of, words_of
 from gpusched.files.tables.numbers import NO_SAVED_VALUE, is_number, is_numeric
 from gpusched.files.tables.overrides import Overrides, remedy
 from gpusched.files.tables.sheet import Formula, Sheet
@@ -168,6 +168,14 @@ def open_page(title: str, sheet: Sheet, kind: Kind, overrides: Overrides) -> Pag
             headings, start = _joined(headings, sheet.cells[start]), start + 1
     rows = []
     for at, row in enumerate(sheet.cells[start:], start):
+        if (
+            kind is not Kind.MACHINES
+            and counts_machines(next(filter(None, row)))
+            and any(map(is_number, row))
+        ):
+            raise InputError(
+                f"{title}, {sheet.row_name(at)} counts machines: move that to a Count column on Machines."
+            )
         if _is_remark(row) or _is_total(row):
             skipped.append(at)
         elif row != sheet.cells[first] and any(cell.strip("-:=") for cell in row):
@@ -186,10 +194,10 @@ def open_page(title: str, sheet: Sheet, kind: Kind, overrides: Overrides) -> Pag
     return Page(title, headings, sheet.with_rows(rows), overrides) if rows else None
 
 
-def date_cells(pages: Iterable[Page]) -> list[str]:
-    """The cells of every column that begins with a date: all show where the day stands."""
-    columns = (list(filter(None, column.cells)) for page in pages for column in page.columns)
-    return [cell for cells in columns if any(map(looks_like_date, cells[:10])) for cell in cells]
+def date_cells(sheet: Sheet) -> list[str]:
+    """The cells of every column that has a date near its top: all show where the day stands."""
+    columns = (list(filter(None, cells)) for cells in zip(*sheet.cells, strict=True))
+    return [cell for cells in columns if any(map(looks_like_date, cells[:20])) for cell in cells]
 
 
 def _heads(row: Sequence[str], below: Sequence[str]) -> bool:

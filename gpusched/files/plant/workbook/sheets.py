@@ -3,15 +3,18 @@
 import logging
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
 from gpusched.errors import InputError
 from gpusched.files.limits import MAX_BYTES
+from gpusched.files.options import ReadOptions
 from gpusched.files.plant.workbook.page import TOP_ROWS, find_headings
 from gpusched.files.plant.workbook.words import Kind, is_about, kind_of
 from gpusched.files.tables.delimited import read_delimited
+from gpusched.files.tables.draft import Draft
+from gpusched.files.tables.reading import read_draft
 from gpusched.files.tables.sheet import WORKBOOK_SIGNATURE, Sheet
 from gpusched.files.tables.workbook import Workbook
 from gpusched.files.text import decode, likely_code_page, read_bytes
@@ -29,11 +32,19 @@ class Source:
     kind: Kind | None
     is_exact: bool  # whether the name says nothing but the kind
     read: Callable[[], Sheet]
+    read_alone: Callable[[ReadOptions, str], Draft]  # as a single table, with the shop's name
 
 
-def sheets_of(book: Workbook) -> list[Source]:
+def sheets_of(data: bytes) -> list[Source]:
+    book = Workbook(data)
     return [
-        Source(name, f"Sheet {quoted(name)}", *kind_of(name), partial(book.sheet, at))
+        Source(
+            name,
+            f"Sheet {quoted(name)}",
+            *kind_of(name),
+            partial(book.sheet, at),
+            partial(_draft, data, name),
+        )
         for at, name in enumerate(book.names)
         if at < book.num_visible or kind_of(name)[1]
     ]
@@ -44,7 +55,8 @@ def files_of(folder: Path, encoding: str | None) -> list[Source]:
     for path in tables_in(folder):
         kind, is_exact = kind_of(path.stem)
         title = f"File {quoted(path.name)}"
-        found.append(Source(path.stem, title, kind, is_exact, partial(_read_file, path, kind, encoding)))
+        read = partial(_read_file, path, kind, encoding)
+        found.append(Source(path.stem, title, kind, is_exact, read, partial(_draft, path, None)))
     return found
 
 
@@ -78,6 +90,12 @@ def choose(sources: Sequence[Source]) -> list[Source]:
     if unread := [source.name for source in sources if source not in chosen and not is_about(source.name)]:
         logger.warning("Not read: %s. A plant has the sheets %s.", listed(unread), ", ".join(Kind))
     return chosen
+
+
+def _draft(source: bytes | Path, sheet: str | None, options: ReadOptions, name: str) -> Draft:
+    data = read_bytes(source, MAX_BYTES) if isinstance(source, Path) else source
+    draft = read_draft(data, replace(options, pick=sheet), name)
+    return replace(draft, findings=replace(draft.findings, name=name))
 
 
 def _read_file(path: Path, kind: Kind | None, encoding: str | None) -> Sheet:

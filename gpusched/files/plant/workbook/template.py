@@ -5,7 +5,7 @@ from datetime import date, datetime, time, timedelta
 from typing import Any, BinaryIO
 
 from openpyxl import Workbook
-from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.styles import DEFAULT_FONT, Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.properties import PageSetupProperties
 
@@ -120,7 +120,10 @@ def _add_sheet(book: Workbook, name: str, rows: Rows) -> None:
         sheet.column_dimensions[get_column_letter(column[0].column or 1)].width = min(
             max(longest + 3, 12), _WIDEST
         )
-        column[0].font, column[0].fill = Font(bold=True), PatternFill("solid", fgColor="DDE5F0")
+        column[0].font, column[0].fill = (
+            Font(name=DEFAULT_FONT.name, size=DEFAULT_FONT.sz, bold=True),
+            PatternFill("solid", fgColor="DDE5F0"),
+        )
         for cell in column:
             cell.alignment = Alignment(horizontal="left", vertical="top", wrap_text=longest > _WIDEST)
             if isinstance(cell.value, date):

@@ -11,9 +11,10 @@ from gpusched.files.plant.durations import Measure, measure_of
 from gpusched.files.plant.workbook.machines import Line, Machine, Target
 from gpusched.files.plant.workbook.page import Page
 from gpusched.files.tables.headings import Role, role_of
-from gpusched.files.tables.numbers import is_missing, is_numeric
+from gpusched.files.tables.numbers import is_numeric, is_skip
 from gpusched.files.tables.sheet import capital
 from gpusched.files.tables.table import Column
+from gpusched.files.tables.work_words import speaks_of_work
 from gpusched.support.wording import listed
 
 _SETUP = r"set[ _-]?up|make[ _-]?ready|r(?:ü|ue|u)st(?:zeit|en)?|tpz"
@@ -40,6 +41,7 @@ def time_column(column: Column) -> TimeColumn:
     parts = list(_PART.finditer(measure.name))
     name = " ".join(_PART.sub(" ", measure.name).split()).strip(" _-:/().") if parts else measure.name
     is_setup, is_rate = (any(part[key] for part in parts) for key in ("setup", "rate"))
+    is_setup |= column.role is Role.SETUP
     if measure.per_piece is None and re.search(r"\b(?:cycle|piece|unit) ?time", measure.name, re.IGNORECASE):
         measure = replace(measure, per_piece=True)
     return TimeColumn(column, replace(measure, name=name), is_setup, is_rate)
@@ -49,12 +51,14 @@ def by_operation(page: Page) -> list[TimeColumn]:
     """The columns of times if each row is an operation, and else none."""
     if not page.with_role(Role.MACHINE, Role.STAGE):
         return []
-    found = map(time_column, dict.fromkeys([*page.with_role(Role.TIME), *page.free]))
+    found = map(
+        time_column, dict.fromkeys([*page.with_role(Role.TIME), *page.having(Role.SETUP), *page.free])
+    )
     return [
         each
         for each in found
         if each.column.heading
-        and (not each.measure.name or each.column.role is Role.TIME)
+        and (not each.measure.name or each.column.role in (Role.TIME, Role.SETUP))
         and _holds_times(each.column)
     ]
 
@@ -88,8 +92,11 @@ def machines_across(pages: Sequence[Page], named: Sequence[str]) -> list[Machine
     for page in pages:
         columns = [each for each in _candidates(page) if each.column.has_numbers]
         sure = [each for each in columns if _says_time(each) or _names_work(each)]
+        unsure = (each for each in columns if each not in sure)
         doubtful = [
-            each.column.name for each in columns if each not in sure and each.column.role is Role.UNKNOWN
+            each.column.name
+            for each in unsure
+            if Role.UNKNOWN in (each.column.role, role_of(each.measure.name))
         ]
         if doubtful and (sure or not found):
             raise page.refusal(
@@ -113,7 +120,7 @@ def require_unit_of_rate(page: Page, each: TimeColumn, measure: Measure) -> None
 
 
 def _candidates(page: Page) -> list[TimeColumn]:
-    given = [column for column in page.having(Role.MACHINE, Role.TIME) if column.is_given]
+    given = [column for column in page.having(Role.MACHINE, Role.TIME, Role.SETUP) if column.is_given]
     blank = [column for column in page.columns if not any(column.cells) and not column.is_given]
     columns = sorted({*page.free, *given, *blank}, key=lambda column: column.position)
     return [time_column(column) for column in columns if column.heading and _holds_times(column)]
@@ -122,7 +129,7 @@ def _candidates(page: Page) -> list[TimeColumn]:
 def _holds_times(column: Column) -> bool:
     """Unlike a column `Paint` of colours. One with a unit does, whatever has been typed into it."""
     has_unit = measure_of(column.heading).unit is not None
-    return has_unit or any(map(is_numeric, column.cells)) or all(map(is_missing, column.cells))
+    return has_unit or any(map(is_numeric, column.cells)) or all(map(is_skip, filter(None, column.cells)))
 
 
 def _says_time(each: TimeColumn) -> bool:
@@ -135,6 +142,4 @@ def _says_time(each: TimeColumn) -> bool:
 
 
 def _names_work(each: TimeColumn) -> bool:
-    return role_of(each.measure.name) is Role.UNKNOWN and (
-        each.measure.per_piece is not None or each.measure.name != each.column.heading
-    )
+    return role_of(each.measure.name) is Role.UNKNOWN and speaks_of_work(each.measure.name)

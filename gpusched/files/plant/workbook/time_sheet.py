@@ -16,11 +16,9 @@ from gpusched.files.plant.workbook.time_columns import (
 )
 from gpusched.files.plant_options import PlantOptions
 from gpusched.files.tables.headings import Role
-from gpusched.files.tables.numbers import is_number
+from gpusched.files.tables.numbers import is_number, is_skip
 from gpusched.files.tables.table import Column
 from gpusched.support.wording import listed, quoted
-
-_SKIPS = {"-", "--", "\u2013", "\u2014", "\u2212", "x", "n/a", "na", "n.a.", "none", "skip"}
 
 
 @dataclass(frozen=True)
@@ -171,7 +169,7 @@ class TimeSheet:
 
     def _part(self, row: int, each: TimeColumn) -> Part:
         cell = each.column.cells[row]
-        if not cell or cell.casefold() in _SKIPS:
+        if not cell or is_skip(cell):
             self.has_skips |= cell[:1].isalpha() and not each.is_setup
             return Part(self.page, row, each.column, None, False)
         measure = self._measure(row, each)
