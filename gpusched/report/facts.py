@@ -38,7 +38,7 @@ def plan_facts(result: Result, plan: Plan) -> dict[str, str]:
             f", by {plan.length(sum(plan.late))} in all" if any(plan.late) else ""
         )
     nominal = " at the nominal times" if result.uncertain else ""
-    facts[result.objective.capitalize()] = f"{_value(result)}{nominal} (schedule checked)"
+    facts[result.objective.capitalize()] = f"{_value(result, plan)}{nominal} (schedule checked)"
     facts["Lower bound"] = _bound(score_of(result))
     if second := then_score_of(result):
         facts[f"Then {result.then}"] = (
@@ -91,7 +91,7 @@ def search_facts(result: Result) -> dict[str, str]:
 def key_figures(result: Result, plan: Plan) -> dict[str, str]:
     """The few facts that head a chart: the value, the last end and the late jobs."""
     label = f"Nominal {result.objective}" if result.uncertain else result.objective.capitalize()
-    figures = {label: _value(result) + (" (optimal)" if result.optimal else "")}
+    figures = {label: _value(result, plan) + (" (optimal)" if result.optimal else "")}
     if plan.clock or not objective_named(result.objective).is_makespan:
         figures["Last end"] = _last_end(plan)
     return figures | ({"Late jobs": _late_jobs(plan)} if plan.due else {})
@@ -163,9 +163,11 @@ def _late_jobs(plan: Plan) -> str:
     return f"{sum(map(bool, plan.late)):,} of {len(plan.jobs):,}" if any(plan.late) else "none"
 
 
-def _value(result: Result) -> str:
-    score = score_of(result)
-    return exact_text(score.value, score.decimals)
+def _value(result: Result, plan: Plan) -> str:
+    """With the plant clock's unit, if it is a time that no weight has multiplied."""
+    score, goal = score_of(result), objective_named(result.objective)
+    is_time = goal.cost.is_time and (goal.is_makespan or not plan.weights)
+    return exact_text(score.value, score.decimals) + (f" {plan.unit}" if plan.unit and is_time else "")
 
 
 def _bound(score: Score) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpusched.model.numbers.units import Floats
-from gpusched.report.calendar_axis import Mark, calendar_marks
+from gpusched.report.calendar_axis import CalendarAxis, Mark
 from gpusched.report.chart_style import (
     FAINT,
     GRID,
@@ -83,6 +83,8 @@ class _Chart:
     def __init__(self, plan: Plan, view: View, fonts: Fonts) -> None:
         self.plan, self.line, self.view, self.fonts = plan, plan.timeline, view, fonts
         self.rests = self.line.rests(view.first, view.last)
+        self.plant_rests = self.line.plant_rests(view.first, view.last)
+        self.calendar = CalendarAxis(view.first, view.last, self.plant_rests) if plan.clock else None
         axis = _AXIS + (8 if plan.clock else 0)  # dates take two lines
         machines, jobs = len(plan.machines), len(view.positions)
         self.machines = _Rows(_HEADER, min(30, max(300 / machines, min(10, 600 / machines))), machines)
@@ -103,6 +105,8 @@ class _Chart:
 
     def x(self, times: ArrayLike) -> Floats:
         """The x of each time, clipped to the axis. Subtracting in integers keeps huge times exact."""
+        if self.calendar:
+            return self.left + self.calendar.shares(times) * (self.right - self.left)
         first, last = self.view.first, self.view.last
         since = (np.clip(np.asarray(times, np.int64), first, last) - first).astype(np.float64)
         return self.left + since * ((self.right - self.left) / (last - first))
@@ -170,8 +174,8 @@ class _Chart:
                 free = y + size
 
     def draw_time_axis(self) -> None:
-        view, page, marks = self.view, self.page, self._marks()
-        edges = self._wide(self.line.plant_rests(view.first, view.last))
+        page, marks = self.page, self._marks()
+        edges = self._wide(self.plant_rests)
         page.boxes(*edges, (self.jobs.top + self.jobs.bottom) / 2, self.jobs.bottom - self.jobs.top, REST)
         places, ends = self.x([mark.place for mark in marks]), self.x([m.place + m.lasts for m in marks])
         for rows in (self.machines, self.jobs):
@@ -179,18 +183,20 @@ class _Chart:
             page.boxes(self.left, self.right, rows.bottom + 1, 0.5, SLACK)
             if self.plan.clock:
                 page.boxes(places - 0.3, places + 0.3, rows.bottom + 2.5, 3, SLACK)
-            for texts, y in (([m.label for m in marks], 10), ([m.below for m in marks], 20)):
-                taken = float(_WIDTH)  # from the right, since only the first can be too near its neighbour
-                for text, middle in zip(texts[::-1], ((places + ends) / 2).tolist()[::-1], strict=True):
+            taken = [0.0, 0.0]  # on each line, up to here
+            for mark, left, right in zip(marks, places.tolist(), ends.tolist(), strict=True):
+                for line, text in enumerate([mark.label, mark.below]):
                     half = self.fonts.width(text, 8) / 2
-                    if text and (x := min(middle, _WIDTH - 4 - half)) + half < taken:
-                        page.text(x, rows.bottom + y, text, 8, align="center", colour=FAINT)
-                        taken = x - half - 2
+                    x = min((left + right) / 2, _WIDTH - 4 - half)
+                    is_narrow_day = mark.lasts and not line and right - left < 1.5 * half
+                    if text and x - half > taken[line] and not is_narrow_day:
+                        page.text(x, rows.bottom + 10 + 10 * line, text, 8, align="center", colour=FAINT)
+                        taken[line] = x + half + 2
 
     def _marks(self) -> list[Mark]:
         view, scale = self.view, (self.view.last - self.view.first) / (self.right - self.left)
-        if self.plan.clock:
-            return calendar_marks(view.first, view.last, scale * 36)
+        if self.calendar:
+            return self.calendar.marks(36 / (self.right - self.left))
         room = self.fonts.width("0" * (len(str(max(view.last, 10**self.plan.decimals))) + 1), 8) + 24
         step = _round_step(scale * max(room, 50))
         times = range(-(-view.first // step) * step, view.last + 1, step)

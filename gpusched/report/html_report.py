@@ -14,6 +14,7 @@ from gpusched.model.numbers.units import Ints
 from gpusched.model.plant.calendar import second_of
 from gpusched.model.results.result import Result
 from gpusched.report import chart_style as style
+from gpusched.report.calendar_axis import CalendarAxis
 from gpusched.report.estimate_words import searched_value
 from gpusched.report.facts import all_facts, key_figures, size
 from gpusched.report.gains import gain_table, gains_of
@@ -163,7 +164,10 @@ def _data(result: Result, plan: Plan) -> dict[str, object]:
         jobs["due"] = places(line.due)
     if line.due and plan.clock:
         jobs["promised"] = [readable(text, plan.unit) for text in line.due_texts()]
+    plant_rests = line.plant_rests(*span)
+    axis = CalendarAxis(*span, plant_rests) if plan.clock else None
     return {
+        "axis": axis and {"times": places(axis.places), "distances": axis.distances.round(1).tolist()},
         "decimals": plan.decimals,
         "unit": plan.unit,
         "span": places(span),
@@ -189,7 +193,7 @@ def _data(result: Result, plan: Plan) -> dict[str, object]:
             "label": line.rest_label,
             "opacity": style.REST_OPACITY,
             "machines": [bars(each) for each in line.rests(*span)],
-            "plant": bars(line.plant_rests(*span)),
+            "plant": bars(plant_rests),
         },
         "search": _search(result),
     }

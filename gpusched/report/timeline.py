@@ -81,7 +81,7 @@ class Timeline:
 class DatedTimeline(Timeline):
     """The places of a plan in real time, with the nights and weekends that the plant clock leaves out."""
 
-    rest_label = "Time off"
+    rest_label = "Time off (narrowed where all rest)"
 
     def __init__(self, plan: "Plan", moments: Moments) -> None:
         super().__init__(plan)

@@ -55,7 +55,7 @@ function draw([from, to], across = chart.clientWidth) {
     font: { color: colours.faint },
   });
   const time = { ...AXIS, range: [from, to], type: "linear", ticks: "", showgrid: true, showline: true, linecolor: colours.grid };
-  if (dated) Object.assign(time, calendarMarks(from, to, 56 * view.pixel));
+  if (dated) Object.assign(time, calendarMarks(view));
   const title = { text: dated ? "" : origin ? `Time after ${exact(origin)}` : "Time", standoff: 4, font: { size: 12, color: colours.faint } };
   const layout = {
     width: left + width + RIGHT, height: TOP + panels + BOTTOM, font: FONT, barmode: "overlay", hovermode: "closest", hoverdistance: 4,

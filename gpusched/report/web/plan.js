@@ -8,7 +8,7 @@ const dated = Boolean(data.unit);
 const [firstTick, lastTick] = data.span.map(BigInt);
 const origin = !dated && firstTick > 10n ** 6n * (lastTick - firstTick) ? firstTick : 0n;
 const TICK = dated ? 1 : 10 ** -data.decimals;
-const place = (ticks) => (dated ? ticks : Number(BigInt(ticks) - origin) / 10 ** data.decimals);
+const place = (ticks) => (dated ? distanceAt(ticks) : Number(BigInt(ticks) - origin) / 10 ** data.decimals);
 const placed = (kind) => ({ ...kind, starts: kind.start.map(place), ends: kind.end.map(place) });
 const WHOLE = data.span.map(place);
 const starts = operations.start.map(place);
