@@ -22,6 +22,7 @@ from gpusched.report.plan import Plan
 from gpusched.report.tables import (
     Kind,
     Table,
+    dispatch_banner,
     dispatch_lists,
     job_table,
     late_table,
@@ -40,7 +41,7 @@ _ROWS_IN_VIEW = 21  # of a table, at the height that the style sheet gives it
 
 
 def write_html(result: Result, file: BinaryIO) -> None:
-    plan = Plan(result.schedule)
+    facts = all_facts(result, plan := Plan(result.schedule))
     page = Template(_asset("report.html")).substitute(
         name=escape(plan.name),
         size=size(plan),
@@ -48,10 +49,10 @@ def write_html(result: Result, file: BinaryIO) -> None:
         gains=_gains(result, plan),
         dispatch=_dispatch(plan),
         late=_late_jobs(plan),
-        machines=_table(machine_table(plan)),
+        machines=_table(machine_table(plan)) + _bottleneck(facts),
         jobs=_table(job_table(plan)),
         convergence=_convergence(result),
-        facts=_definitions(all_facts(result, plan)),
+        facts=_definitions(facts),
         style=_asset("report.css"),
         # With no "<" left in the data, no name can end the script element or open a comment in it.
         data=json.dumps(_data(result, plan), separators=(",", ":")).replace("<", "\\u003c"),
@@ -83,6 +84,10 @@ def _convergence(result: Result) -> str:
     return '<div id="convergence" role="img" aria-label="The best value against the time searched"></div>'
 
 
+def _bottleneck(facts: Mapping[str, str]) -> str:
+    return f'<p class="note">Bottleneck: {escape(facts["Bottleneck"])}.</p>' if "Bottleneck" in facts else ""
+
+
 def _gains(result: Result, plan: Plan) -> str:
     if not (gains := gains_of(result)):
         return ""
@@ -96,7 +101,9 @@ def _dispatch(plan: Plan) -> str:
     lists = []
     for machine, table in dispatch_lists(plan):
         title, columns = escape(machine_title(plan, machine)), len(table.headings)
-        banner = f'<tr class="banner"><th colspan="{columns}">{title}: {escape(plan.name)}</th></tr>'
+        banner = (
+            f'<tr class="banner"><th colspan="{columns}">{escape(dispatch_banner(plan, machine))}</th></tr>'
+        )
         summary = (
             f"<summary>{title} <span>{counted(table.length, 'job')}</span><button>Print</button></summary>"
         )

@@ -15,11 +15,13 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 from openpyxl.utils import get_column_letter
 
-MOST_DIGITS = 15  # what Excel keeps of a number
+_MOST_DIGITS = 15  # what Excel keeps of a number
 _MOST_LETTERS = 32_767  # and of a text
 _DAY_ZERO, _FIRST_DATE = datetime(1899, 12, 30), datetime(1900, 3, 1)  # Excel miscounts the days between
 _CHARACTER_CODE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
-_END_OF_ROWS = "</sheetData>"
+_END_OF_ROWS, _END = "</sheetData>", "</worksheet>"
+# Or Excel would flag every order number.
+_TEXT_IS_MEANT = '<ignoredErrors><ignoredError sqref="A1:XFD1048576" numberStoredAsText="1"/></ignoredErrors>'
 
 Writer = Callable[[str], str]  # from a cell's text to its XML, less the opening up to its address
 
@@ -30,7 +32,7 @@ def literal(text: str) -> str:
 
 
 def is_rounded(number: str) -> bool:
-    return len(number) > MOST_DIGITS and len(number.replace(".", "").lstrip("-0")) > MOST_DIGITS
+    return len(number) > _MOST_DIGITS and len(number.replace(".", "").lstrip("-0")) > _MOST_DIGITS
 
 
 def text_cell(text: str, style: int) -> str:
@@ -53,12 +55,18 @@ def empty_cell(style: int) -> str:
     return f' s="{style}"/>'
 
 
-def row_elements(rows: Iterable[Sequence[str]], writers: Sequence[Writer], first: int) -> Iterator[str]:
-    """`first` is the first row's number, from 1."""
+def row_elements(
+    rows: Iterable[Sequence[str]],
+    writers: Sequence[Writer],
+    first: int,
+    height: Callable[[Sequence[str]], int] | None,
+) -> Iterator[str]:
+    """`first` is the first row's number, from 1. `height` gives a row's in points."""
     columns = [(get_column_letter(at), lru_cache(2**13)(write)) for at, write in enumerate(writers, start=1)]
     for number, row in enumerate(rows, start=first):
         cells = [f'<c r="{at}{number}"{write(text)}' for (at, write), text in zip(columns, row, strict=True)]
-        yield f'<row r="{number}">{"".join(cells)}</row>'
+        sized = f' ht="{height(row)}" customHeight="1"' if height else ""
+        yield f'<row r="{number}"{sized}>{"".join(cells)}</row>'
 
 
 def write_with_rows(layout: BinaryIO, rows: Mapping[str, Iterable[str]], file: BinaryIO) -> None:
@@ -72,4 +80,4 @@ def write_with_rows(layout: BinaryIO, rows: Mapping[str, Iterable[str]], file: B
             with TextIOWrapper(target.open(name, "w"), "utf-8") as sheet:
                 sheet.write(head)
                 sheet.writelines(rows[f"/{name}"])
-                sheet.write(_END_OF_ROWS + tail)
+                sheet.write(_END_OF_ROWS + tail.replace(_END, _TEXT_IS_MEANT + _END))

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from enum import Enum, auto
 from functools import cache
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from gpusched.report.machine_use import machine_uses
 from gpusched.report.plan import Plan
 from gpusched.report.timeline import DatedTimeline, readable
 
+_MOST_PRINTED_COLUMNS = 4  # of the user's own, on a dispatch list
 # A column of the user's that has one of these headings is told apart from ours.
 _HEADINGS = (
     *("#", "Job", "Machine", "Stage", "Family", "Weight", "Position", "Step", "Next", "Done"),
@@ -157,7 +159,7 @@ def dispatch_lists(plan: Plan) -> Iterator[tuple[int, Table]]:
         columns = {
             "#": _counts(range(1, len(own) + 1)),
             "Job": _texts(plan.jobs, jobs),
-            **_own_columns(plan, jobs),
+            **dict(islice(_own_columns(plan, jobs).items(), _MOST_PRINTED_COLUMNS)),
             "Family": _texts(plan.families, jobs),
         }
         for periods, spans in zip(plan.periods, line.periods, strict=True):
@@ -178,6 +180,12 @@ def dispatch_lists(plan: Plan) -> Iterator[tuple[int, Table]]:
 def machine_title(plan: Plan, machine: int) -> str:
     name, stage = plan.machines[machine], (plan.stages or plan.machines)[machine]
     return name if stage == name else f"{name} ({stage})"
+
+
+def dispatch_banner(plan: Plan, machine: int) -> str:
+    """What heads each printed page of a list, and tells it from last week's."""
+    begin = f", from {readable(plan.timeline.text(plan.timeline.zero), plan.unit)}" if plan.clock else ""
+    return f"{machine_title(plan, machine)}: {plan.name}{begin}"
 
 
 def _own_columns(plan: Plan, positions: Iterable[int]) -> dict[str, Column | None]:

@@ -6,6 +6,7 @@ Both kinds are *places* on a time axis, which are integers: ticks, or seconds fr
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, datetime, timedelta
+from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -126,8 +127,9 @@ class DatedTimeline(Timeline):
     def _due_place(self, due: int | None, promised: date | None) -> int | None:
         if promised is not None:
             return second_of(promised) if isinstance(promised, datetime) else promised.toordinal() * DAY
-        with suppress(InputError):  # a number so large that it is no date
-            return None if due is None else self._moments.ends([due]).item()
+        if due is not None:
+            with suppress(InputError):  # a number so large that it is no date
+                return second_of(self._moments.clock.end_at(Fraction(due, 10**self._plan.decimals)))
         return None
 
     def _rests(self, first: int, last: int, machine: int | None) -> Spans:

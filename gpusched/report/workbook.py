@@ -1,10 +1,12 @@
 """An Excel workbook: the operations, the jobs, the machines, the summary, and any dispatch lists."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cache
 from io import BytesIO
 from itertools import chain, count, islice
-from typing import Any, BinaryIO
+from textwrap import wrap
+from typing import Any, BinaryIO, NamedTuple
 
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
@@ -20,10 +22,10 @@ from gpusched.report.tables import (
     Column,
     Kind,
     Table,
+    dispatch_banner,
     dispatch_lists,
     job_table,
     machine_table,
-    machine_title,
     operation_table,
 )
 from gpusched.report.text import visible
@@ -31,15 +33,27 @@ from gpusched.report.text import visible
 _MOST_ROWS = 2**20 - 1  # what Excel allows on a sheet, less the headings
 _LONGEST_TITLE = 31  # of a sheet
 _NOT_IN_TITLES = re.compile(r"[\\/?*:\[\]]|^'|'$|_(?=x[0-9A-Fa-f]{4}_)")
-_WIDEST, _WIDEST_PRINTED = 60, 30  # of a column, in characters
 _MEASURED_ROWS = 2000
-_DAY = "ddd yyyy-mm-dd"
+_LINE, _MOST_LINES = 15, 4  # of text in a printed row; the first is in points
+_LEFT = (Kind.TEXT, Kind.DATE)  # the kinds that are aligned so
 _BOLD = Font(name="Calibri", size=11, bold=True)
 _TITLE = Font(name="Calibri", size=15, bold=True)
 _LATE = Font(name="Calibri", size=11, bold=True, color="C62828")
 _HEADING = PatternFill("solid", fgColor="E3EAF2")
 _RULE = Side("thin", "B8C1CB")
-_RULED = Border(_RULE, _RULE, _RULE, _RULE)
+
+
+class _Look(NamedTuple):
+    """Widths are in characters."""
+
+    day: str  # the number format of a date
+    widest: int  # of a column
+    border: Border
+    is_printed: bool  # text and headings then wrap, and there is no filter
+
+
+_ON_SCREEN = _Look("ddd yyyy-mm-dd", 62, Border(), is_printed=False)
+_ON_PAPER = _Look("ddd dd mmm", 24, Border(_RULE, _RULE, _RULE, _RULE), is_printed=True)
 
 Filling = list[tuple[Any, Iterator[str]]]  # sheets, each with the XML of its rows
 
@@ -51,9 +65,7 @@ def write_workbook(result: Result, file: BinaryIO) -> None:
     _add_facts(book, all_facts(result, plan))
     for machine, table in dispatch_lists(plan):
         ticked = Table(plan, table.length, table.columns | {"Done": Column(Kind.TEXT, [""] * table.length)})
-        filling += _add_table(
-            book, plan.machines[machine], ticked, f"{machine_title(plan, machine)}: {plan.name}"
-        )
+        filling += _add_table(book, plan.machines[machine], ticked, dispatch_banner(plan, machine))
     book.save(layout := BytesIO())
     xml.write_with_rows(layout, {sheet.path: rows for sheet, rows in filling}, file)
 
@@ -74,57 +86,76 @@ def _book() -> Workbook:
 
 
 def _add_table(book: Workbook, title: str, table: Table, banner: str | None = None) -> Filling:
-    """Rows that do not fit on one sheet go on to the next. With a `banner` it is ruled for printing."""
+    """Rows that do not fit on one sheet go on to the next. With a `banner` it is laid out for printing."""
+    look, top = (_ON_PAPER, 2) if banner else (_ON_SCREEN, 1)
     measured = list(islice(table.rows, _MEASURED_ROWS))
-    rows, widths, top = chain(measured, table.rows), _widths(table, measured), 2 if banner else 1
+    rows, widths = chain(measured, table.rows), _widths(table, measured, look)
+    height = _row_height(table, widths) if banner else None
     room, filling = _MOST_ROWS + 1 - top, []
     for done in range(0, table.length, room):
         sheet, length = _printable_sheet(book, title), min(room, table.length - done)
         sheet.freeze_panes, sheet.print_title_rows = f"A{top + 1}", f"1:{top}"
-        sheet.oddFooter.center.text = "&A, page &P of &N"
+        sheet.oddFooter.center.text = "&A, page &P"
         if banner or Kind.DATE in table.kinds:
             sheet.page_setup.orientation = "landscape"
         for column, width in enumerate(widths, start=1):
-            widest = _WIDEST_PRINTED if banner else _WIDEST
-            sheet.column_dimensions[get_column_letter(column)].width = min(width + 2, widest)
+            sheet.column_dimensions[get_column_letter(column)].width = width
         if banner:
-            sheet.append([_text(sheet, banner, font=_TITLE)])
+            sheet.row_dimensions[1].height, sheet.row_dimensions[2].height = 26, 2 * _LINE + 4
+            sheet.append([_text(sheet, banner, font=_TITLE, alignment=Alignment(vertical="top"))])
         else:
             sheet.auto_filter.ref = f"A1:{get_column_letter(len(widths))}{length + 1}"
-        ruled = {"border": _RULED} if banner else {}
-        sheet.append([_text(sheet, each, font=_BOLD, fill=_HEADING, **ruled) for each in table.titles])
-        writers = [_writer(sheet, table, heading, is_ruled=bool(banner)) for heading in table.headings]
-        filling.append((sheet, xml.row_elements(islice(rows, length), writers, top + 1)))
+        headings = zip(table.titles, table.kinds, strict=True)
+        sheet.append([_heading(sheet, text, kind, look) for text, kind in headings])
+        writers = [_writer(sheet, table, heading, look) for heading in table.headings]
+        filling.append((sheet, xml.row_elements(islice(rows, length), writers, top + 1, height)))
         sheet.close()  # each open sheet holds a file
     return filling
 
 
-def _widths(table: Table, rows: Sequence[Sequence[str]]) -> list[int]:
+def _widths(table: Table, rows: Sequence[Sequence[str]], look: _Look) -> list[int]:
     """From the first rows. Numbers in later ones get two digits more, since Excel hides one that is cut."""
     widths, spare = [], 2 * (len(rows) < table.length)
     for title, kind, cells in zip(table.titles, table.kinds, zip(*rows, strict=True), strict=True):
-        longest = max(map(cell_len, cells))
+        longest = max(map(cell_len, cells)) + spare
         if kind is Kind.DATE:
-            longest = len(_DAY) if longest == 10 and not spare else len(_moment_format(table))
-        else:
-            longest += spare
-        widths.append(max(cell_len(title) + 3, longest + 1))  # 3 for the filter's button
+            longest = len(look.day if longest == len("2027-01-04") else _moment_format(table, look))
+        # A filter's button takes three characters.
+        heading = max(map(cell_len, title.split()), default=0) + 1 if look.is_printed else cell_len(title) + 3
+        widths.append(min(max(heading, longest + (kind not in _LEFT)) + 2, look.widest))
     return widths
 
 
-def _writer(sheet: Any, table: Table, heading: str, *, is_ruled: bool) -> xml.Writer:
+def _row_height(table: Table, widths: Sequence[int]) -> Callable[[Sequence[str]], int]:
+    """With room to write, and for text that wraps. Not every program works that out as it opens a file."""
+    wrapped = [
+        at for at, kind in enumerate(table.kinds) if kind is Kind.TEXT and widths[at] == _ON_PAPER.widest
+    ]
+    lines = cache(lambda text: min(len(wrap(text, _ON_PAPER.widest - 2)), _MOST_LINES))
+    return lambda row: 6 + _LINE * max([1, *(lines(row[at]) for at in wrapped)])
+
+
+def _heading(sheet: Any, text: str, kind: Kind, look: _Look) -> Any:
+    """It stands over its column's cells, and clear of a filter's button."""
+    side, indent = ("left", 0) if kind in _LEFT else ("right", 1 if look.is_printed else 2)
+    alignment = Alignment(side, "center", wrap_text=look.is_printed, indent=indent)
+    return _text(sheet, text, font=_BOLD, fill=_HEADING, border=look.border, alignment=alignment)
+
+
+def _writer(sheet: Any, table: Table, heading: str, look: _Look) -> xml.Writer:
     kind = table.columns[heading].kind
+    side, indent = ("left", 0) if kind in _LEFT else ("right", 1)
+    alignment = Alignment(side, "center", wrap_text=look.is_printed and kind is Kind.TEXT, indent=indent)
 
     def style(**own: object) -> int:
-        ruled = {"border": _RULED, "alignment": Alignment(vertical="top", wrap_text=kind is Kind.TEXT)}
-        return _styled(sheet, None, **(ruled if is_ruled else {}), **own).style_id
+        return _styled(sheet, None, border=look.border, alignment=alignment, **own).style_id
 
     plain = style()
     if kind is Kind.TEXT:
         quoted = style(quotePrefix=True)  # so that it stays text when the cell is edited
         cell, styled = xml.text_cell, lambda text: quoted if text[0] in "=+-@#" else plain
     elif kind is Kind.DATE:
-        day, moment = style(number_format=_DAY), style(number_format=_moment_format(table))
+        day, moment = style(number_format=look.day), style(number_format=_moment_format(table, look))
         cell, styled = xml.date_cell, lambda text: moment if " " in text else day
     else:
         marked = style(font=_LATE) if heading in ("Late", "Days late") else plain
@@ -132,8 +163,8 @@ def _writer(sheet: Any, table: Table, heading: str, *, is_ruled: bool) -> xml.Wr
     return lambda text: cell(text, styled(text)) if text else xml.empty_cell(plain)
 
 
-def _moment_format(table: Table) -> str:
-    return f"{_DAY} hh:mm{':ss' if table.unit == 's' else ''}"
+def _moment_format(table: Table, look: _Look) -> str:
+    return f"{look.day} hh:mm{':ss' if table.unit == 's' else ''}"
 
 
 def _add_facts(book: Workbook, facts: Mapping[str, str]) -> None:
