@@ -15,7 +15,7 @@ def describe(result: Result) -> list[str]:
     facts, jobs = plan_facts(result, plan), job_table(plan, own_columns=False)
     if (best := best_known(shop, result.objective)) is not None:
         facts["Best known"] = f"{best} ({_comparison(result, best)})"
-    facts |= insight_facts(result, plan) | search_facts(result)
+    facts |= insight_facts(result, plan, quickly=True) | search_facts(result)
     facts["Order"] = format_order(shop.jobs[job] for job in result.order)
     sides = "".join("<" if kind in (Kind.TEXT, Kind.DATE) else ">" for kind in jobs.kinds)
     lines = table([jobs.titles, *jobs.readable_rows()], sides)

@@ -47,9 +47,9 @@ def plan_facts(result: Result, plan: Plan) -> dict[str, str]:
     return facts | (estimate_facts(result.uncertain, result.objective) if result.uncertain else {})
 
 
-def insight_facts(result: Result, plan: Plan) -> dict[str, str]:
+def insight_facts(result: Result, plan: Plan, *, quickly: bool = False) -> dict[str, str]:
     """What the search gained, and what holds the plan back."""
-    facts = gain_facts(result, plan)
+    facts = gain_facts(result, plan, quickly=quickly)
     (name, load), *others = stage_loads(plan)
     if others and load:
         whose = "its working time" if plan.clock or plan.stops else "the time"

@@ -16,7 +16,8 @@ from gpusched.model.variant import with_solutions
 from gpusched.report.plan import Plan
 from gpusched.report.tables import Column, Kind, Table
 
-_MOST_TIMES = 50_000  # jobs x machines, up to which every decoder is tried; each costs about a microsecond
+# Decoders are plain Python. Up to so many jobs x machines all are tried, and one does not hold up a command.
+_ALL_DECODERS, _ONE_DECODER = 20_000, 60_000
 
 
 @dataclass(frozen=True)
@@ -43,12 +44,17 @@ _KNOWN: WeakKeyDictionary[Result, Gains | None] = WeakKeyDictionary()  # each ou
 def gains_of(result: Result) -> Gains | None:
     """None if there was no search, or no fair and quick comparison."""
     if result not in _KNOWN:
-        _KNOWN[result] = _gains(result)
+        _KNOWN[result] = _gains(result) if _is_comparable(result) else None
     return _KNOWN[result]
 
 
-def gain_facts(result: Result, plan: Plan) -> dict[str, str]:
+def gain_facts(result: Result, plan: Plan, *, quickly: bool) -> dict[str, str]:
     """A line for each baseline, with its figures and then the plan's."""
+    is_slow = plan.is_hybrid and len(plan.jobs) * len(plan.machines) > _ONE_DECODER
+    if quickly and is_slow and _is_comparable(result):
+        return {
+            "Compared": "with the jobs as listed only in an .html or .xlsx output, since the shop is large"
+        }
     if not (gains := gains_of(result)):
         return {}
     facts, own, unit = {}, _texts(result, plan, gains.plan), f" {plan.unit}" if plan.unit else ""
@@ -69,21 +75,24 @@ def gain_table(result: Result, plan: Plan, gains: Gains) -> Table:
     return Table(plan, len(rows), {"Plan": Column(Kind.TEXT, plans), **columns})
 
 
-def _gains(result: Result) -> Gains | None:
+def _is_comparable(result: Result) -> bool:
     shop = result.schedule.shop
-    ticks, decoded = ticks_of(shop), with_solutions(ticks_of(shop).variant)
+    decoded = with_solutions(ticks_of(shop).variant)
     # A baseline would be free to move the work that had begun, and the plan was not.
     if result.algorithm == GIVEN or getattr(result, "now", None) is not None:
-        return None
-    if shop.num_jobs - result.kept < 2 or (decoded and decoded.slow_to_decode):
-        return None
+        return False
+    return shop.num_jobs - result.kept > 1 and not (decoded and decoded.slow_to_decode)
+
+
+def _gains(result: Result) -> Gains:
+    ticks = ticks_of(shop := result.schedule.shop)
     problem, kept = make_problem(shop, result.objective), result.order[: result.kept]
     free = np.setdiff1d(np.arange(shop.num_jobs), kept)
     orders = {"as listed": free}
     if ticks.due is not None:
         orders["by due date"] = free[np.argsort(ticks.due[free], kind="stable")]
     notes, variants = [], ticks.variant.dispatchers
-    if len(variants) > 1 and shop.num_jobs * shop.num_machines > _MOST_TIMES:
+    if len(variants) > 1 and shop.num_jobs * shop.num_machines > _ALL_DECODERS:
         name, variant = next(iter(variants.items()))
         notes, variants = [f"with each order loaded by the {name} decoder"], {name: variant}
     elif len(variants) > 1:

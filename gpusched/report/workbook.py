@@ -33,7 +33,7 @@ from gpusched.report.text import visible
 _MOST_ROWS = 2**20 - 1  # what Excel allows on a sheet, less the headings
 _LONGEST_TITLE = 31  # of a sheet
 _NOT_IN_TITLES = re.compile(r"[\\/?*:\[\]]|^'|'$|_(?=x[0-9A-Fa-f]{4}_)")
-_MEASURED_ROWS = 2000
+_MEASURED_ROWS = 500
 _LINE, _MOST_LINES = 15, 4  # of text in a printed row; the first is in points
 _LEFT = (Kind.TEXT, Kind.DATE)  # the kinds that are aligned so
 _BOLD = Font(name="Calibri", size=11, bold=True)
@@ -117,7 +117,7 @@ def _widths(table: Table, rows: Sequence[Sequence[str]], look: _Look) -> list[in
     """From the first rows. Numbers in later ones get two digits more, since Excel hides one that is cut."""
     widths, spare = [], 2 * (len(rows) < table.length)
     for title, kind, cells in zip(table.titles, table.kinds, zip(*rows, strict=True), strict=True):
-        longest = max(map(cell_len, cells)) + spare
+        longest = max(map(cell_len if kind is Kind.TEXT else len, set(cells))) + spare
         if kind is Kind.DATE:
             longest = len(look.day if longest == len("2027-01-04") else _moment_format(table, look))
         # A filter's button takes three characters.

@@ -114,6 +114,42 @@ def test_blocked_time_has_a_legend_and_hover_as_bars_and_as_pixels(open_report):
     assert tip_at(page, 2500, 0, 2)[::2] == ["Blocked on machine 1", "8 to 5004, takes 4996"]
 
 
+def test_a_hybrid_shop_has_stages_pauses_and_each_machines_own_previous_job(open_report):
+    page = open_report(plans.hybrid())
+    assert page.locator("#chart .annotation-text").all_text_contents()[2:] == ["Cut", "Weld"]
+    assert tip_at(page, 6.5, 1, 3)[:3] == ["Door", "On machine W1", "2 to 7, takes 3"]
+    assert tip_at(page, 2.5, 0, 3) == ["Setup on machine Saw", "From Door to Gate", "2 to 6, takes 2"]
+
+
+def test_a_dated_report_has_a_calendar_and_prints_one_list_alone(open_report):
+    page = open_report(plans.dated([(plans.ODD_NAMES[3], plans.ODD_NAMES[1:4])], plans.ODD_NAMES[2:4]))
+    assert tip_at(page, 3600, 0, 2)[2:] == [
+        "Fri 2027-01-08 06:00 to Fri 2027-01-08 14:00, takes 8 h",
+        "Position 1 of 3",
+        "Due Sat 2027-01-09, late by 6 h",
+        f"{plans.ODD_NAMES[3]}: {plans.ODD_NAMES[1]}",
+    ]
+    marks = page.evaluate("document.getElementById('chart').layout.xaxis.ticktext")
+    assert [mark for mark in marks if "<br>" in mark] == [
+        f"06:00<br>{day} Jan" for day in ("Fri 8", "Mon 11", "Tue 12")
+    ]
+    page.evaluate("window.print = () => {}")
+    page.click("#dispatch details:last-child button")
+    page.emulate_media(media="print")
+    banner, _, *rows = page.inner_text("body").strip().splitlines()
+    assert banner == f"{plans.ODD_NAMES[3]}: shop, from Fri 2027-01-08 06:00"
+    assert [row.split("\t")[2:4] for row in rows] == [
+        [name, f"{day} {time}"]
+        for name, day, time in zip(
+            plans.ODD_NAMES[1:4],
+            ["Mon 2027-01-11"] * 2 + ["Tue 2027-01-12"],
+            ["06:00", "12:00", "07:00"],
+            strict=True,
+        )
+    ]
+    assert page.evaluate("window.ran") is None
+
+
 def test_every_way_to_zoom(open_report):
     page = open_report(plans.small())
     drag(page, 4, 12, 2)

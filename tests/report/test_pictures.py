@@ -71,6 +71,32 @@ def test_a_blocked_bar_runs_from_an_end_to_the_departure(tmp_path):
     assert {(SETUP, 2, 3), (BLOCKED, 5, 9), (SETUP, 9, 10), (BLOCKED, 12, 14)} < bars
 
 
+def test_a_bar_pauses_for_its_machines_downtime(tmp_path):
+    gs.save(plans.hybrid(), tmp_path / "plan.png")
+    runs, (door, _, gate) = stretches(tmp_path / "plan.png"), PALETTE[:3]
+    at_0 = min(left for colour, left, _ in runs if colour == door)
+    at_11 = max(right for colour, _, right in runs if colour == gate)
+    bars = {(colour, *(round(11 * (x - at_0) / (at_11 - at_0)) for x in edges)) for colour, *edges in runs}
+    assert {(SETUP, 2, 3), (SETUP, 5, 6), (door, 2, 4), (door, 6, 7)} < bars
+    assert not {(SETUP, 2, 6), (door, 2, 7)} & bars
+
+
+def test_a_calendar_names_the_working_days_and_narrows_the_rest(tmp_path, pdf_pages):
+    (page,) = pdf_pages(plans.dated())
+    assert ("Fri 8 Jan" in page, "Sat 9" in page, "Mon 11 Jan" in page, "Time off" in page) == (
+        True,
+        False,
+        True,
+        True,
+    )
+    gs.save(plans.dated(), tmp_path / "plan.png")
+    door = {(left, right) for colour, left, right in stretches(tmp_path / "plan.png") if colour == PALETTE[0]}
+    left = min(door)[0]
+    friday = min(right for start, right in door if start == left and right - left > 400) - left
+    whole = max(right for _, right in door) - left
+    assert whole / friday == pytest.approx((8 + (1 + 63 / 12) + 6) / 8, rel=0.01)
+
+
 def test_names_are_drawn_letter_for_letter(pdf_pages):
     (page,) = pdf_pages(plans.oddly_named())
     found = "".join(page.split())
