@@ -142,12 +142,14 @@ class Orders:
                     "%s, %s was not used, so these were planned too: %s. Delete them, or give --ignore.",
                     *(self.page.title, column.name, listed(over)),
                 )
-        for column in self.page.with_role(Role.MACHINE, Role.PRIORITY):
-            logger.warning("%s, %s has no effect on the plan.", self.page.title, column.name)
+        for column in self.page.free:
+            is_progress = column.has_numbers and means(column.heading, "progress")
+            if is_progress or column.role in (Role.MACHINE, Role.PRIORITY, Role.TIME):
+                logger.warning("%s, %s has no effect on the plan.", self.page.title, column.name)
         dated = [each for each in self.page.free if any(map(looks_like_date, each.cells[:10]))]
         for column in dated if not (self.due and self.release) else ():
             logger.log(
-                logging.INFO if self.due else logging.WARNING,
+                logging.INFO if self.due and not means(column.heading, "ready") else logging.WARNING,
                 "%s, %s holds dates, which have no effect on the plan unless you give %s.",
                 *(
                     self.page.title,
@@ -180,6 +182,15 @@ class Orders:
         has_dates = any(map(looks_like_date, column.cells)) or all(
             re.fullmatch("(20[0-9]{2}[01][0-9][0-3][0-9])?", cell) for cell in column.cells
         )
+        if not has_dates and column.has_numbers and means(column.heading, "period"):
+            raise self.page.refusal(
+                f"Write whole dates such as 2027-01-31 in {column.name}, not their numbers"
+            )
+        if not (has_dates or measure.unit) and any(map(is_number, column.cells)):
+            logger.warning(
+                "%s, %s holds plain numbers, which count from the plan's start in the unit of the times.",
+                *(self.page.title, column.name),
+            )
 
         def read(row: int, column: Column) -> Moment:
             cell = column.cells[row]

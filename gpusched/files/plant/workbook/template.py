@@ -72,12 +72,12 @@ def _tables(monday: date) -> dict[str, Rows]:
     return {
         Kind.ORDERS: [
             ("Order", "Customer", "Product", "Quantity", "Due", "Release", "Weight"),
-            ("A-101", "Customer 1", "Cabinet", 30, thursday, None, 1),
+            ("A-101", "Customer 1", "Cabinet", 30, friday, None, 1),
             ("A-102", "Customer 2", "Shelf", 120, tuesday, None, 1),
-            ("A-103", "Customer 1", "Bracket", 300, friday, tuesday, 1),
+            ("A-103", "Customer 1", "Bracket", 300, thursday, tuesday, 1),
             ("A-104", "Customer 3", "Cabinet", 12, datetime.combine(tuesday, time(12)), None, 3),
             ("A-105", "Customer 4", "Panel", 80, monday, None, 1),
-            ("A-106", "Customer 2", "Shelf", 60, thursday, None, 1),
+            ("A-106", "Customer 2", "Shelf", 60, tuesday, None, 1),
         ],
         Kind.PRODUCTS: [
             ("Product", "Family", "Cut (min/pc)", "Bend setup (min)", "Bend (min/pc)", "Paint (pcs/h)"),

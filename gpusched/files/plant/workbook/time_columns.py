@@ -128,8 +128,8 @@ def _candidates(page: Page) -> list[TimeColumn]:
 
 def _holds_times(column: Column) -> bool:
     """Unlike a column `Paint` of colours. One with a unit does, whatever has been typed into it."""
-    has_unit = measure_of(column.heading).unit is not None
-    return has_unit or any(map(is_numeric, column.cells)) or all(map(is_skip, filter(None, column.cells)))
+    is_timed = measure_of(column.heading).unit is not None or any(cell[:1].isdigit() for cell in column.cells)
+    return is_timed or any(map(is_numeric, column.cells)) or all(map(is_skip, filter(None, column.cells)))
 
 
 def _says_time(each: TimeColumn) -> bool:
@@ -142,4 +142,6 @@ def _says_time(each: TimeColumn) -> bool:
 
 
 def _names_work(each: TimeColumn) -> bool:
-    return role_of(each.measure.name) is Role.UNKNOWN and speaks_of_work(each.measure.name)
+    """Not where the heading has a unit that is not understood, such as `min/m`."""
+    name = each.measure.name
+    return role_of(name) is Role.UNKNOWN and speaks_of_work(name) and not re.search(r"\(.*(/| per )", name)

@@ -113,7 +113,7 @@ def _no_quantity(orders: Orders, part: Part) -> InputError:
 def _check_lookup(lookup: Lookup, sheet: TimeSheet) -> None:
     def is_harmless(column: Column) -> bool:
         is_known = column.role in (Role.IGNORED, Role.LABEL, Role.TOTAL) or means(column.heading, "family")
-        return is_known or not column.has_numbers
+        return not column.has_numbers or (is_known and "%" not in column.heading)
 
     page = lookup.page
     for rows in () if sheet.has_operation_rows else (rows for rows in lookup.rows if rows[1:]):
