@@ -5,9 +5,9 @@ skips the stage, and a number by which the operations of one machine sort into t
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -70,12 +70,29 @@ class Line:
         return np.minimum.reduceat(usable, self.firsts[:-1], axis=1) * self.visits
 
     @cached_property
+    def typical_time(self) -> float:
+        """Of an operation on its fastest machine, or the mean setup if that is longer; at least 1."""
+        time = sum(self.least_times.ravel().tolist()) / int(self.visits.sum())
+        sample = self.setups[:, :32, :32].ravel().tolist()
+        return max(1.0, time, sum(sample) / len(sample))
+
+    @cached_property
     def has_setups(self) -> bool:
         return bool(self.setups.any())
 
     @cached_property
     def has_downtime(self) -> bool:
         return any(self.downtime)
+
+    @property
+    def is_reversible(self) -> bool:
+        """Whether the machines would look the same if time ran backward."""
+        return not (self.has_downtime or self.available.any() or (self.prepared != NO_FAMILY).any())
+
+    def mirrored(self) -> "Line":
+        """A reversible line with its machines, its setups and time reversed. It must have no releases."""
+        times, setups = self.times[:, ::-1].copy(), self.setups[::-1].transpose(0, 2, 1).copy()
+        return replace(self, times=times, stages=self.stages[-1] - self.stages[::-1], setups=setups)
 
     @cached_property
     def horizon(self) -> int:
@@ -106,6 +123,12 @@ class Line:
         if (latest := max(start, int(somewhere.ends[-1])) + work) >= INT64_MAX:
             return latest
         return int(somewhere.start_at(somewhere.working_time(start) + work))
+
+    def solution_in_turn(self, jobs: Any, stages: Any, machines: Any) -> Ints:
+        """From all the operations, listed so that each machine's are in sequence."""
+        solution = np.full((2, *self.visits.shape), NO_MACHINE, np.int64)
+        solution[:, jobs, stages] = machines, np.arange(len(jobs))
+        return solution
 
     def sequences(self, solution: Ints) -> Iterator[tuple[int, Ints]]:
         """Each machine that has any jobs, with those in sequence."""

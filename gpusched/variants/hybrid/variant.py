@@ -22,11 +22,20 @@ from gpusched.variants.hybrid.listing import from_listing
 @dataclass(frozen=True, eq=False)
 class Hybrid(DecodedVariant):
     line: Line
-    decoder: str = PERMUTATION
+    chosen: str | None = None  # the decoder that the user asked for
 
     description = "parallel machines, skipped stages or downtime"
     kind = "a hybrid flow shop"
-    capabilities = Capability.JOB_COSTS | Capability.OWN_SOLVER
+    capabilities = Capability.JOB_COSTS | Capability.OWN_SOLVER | Capability.HOST_SOLVER
+
+    @property
+    def decoder(self) -> str:
+        return self.chosen or PERMUTATION
+
+    @property
+    def decoders(self) -> tuple[str, ...]:
+        """Those among which the default solver may choose."""
+        return (self.chosen,) if self.chosen else DECODERS
 
     @property
     def refusals(self) -> Mapping[Capability, str]:
@@ -42,7 +51,7 @@ class Hybrid(DecodedVariant):
         line = self.line
         stops = {str(machine): each.stops for machine, each in enumerate(line.downtime)}
         own = {"times": line.times, "stages": line.stages, "families": line.families, "downtime": stops}
-        return {"hybrid": own, "decoder": self.decoder}
+        return {"hybrid": own, "decoder": self.chosen}
 
     @property
     def dispatchers(self) -> Mapping[str, Variant]:
@@ -51,7 +60,7 @@ class Hybrid(DecodedVariant):
     def with_decoder(self, decoder: object) -> Variant:
         if not isinstance(decoder, str) or decoder not in DECODERS:
             raise unknown("decoder", decoder, DECODERS)
-        return replace(self, decoder=decoder)
+        return replace(self, chosen=decoder)
 
     def horizon(self, ticks: Ticks) -> int:
         return self.line.horizon
@@ -60,9 +69,7 @@ class Hybrid(DecodedVariant):
         jobs, stages, machines, _ = zip(
             *Decoder(self.line, self.decoder).operations(order.tolist()), strict=True
         )
-        solution = np.full((2, *self.line.visits.shape), NO_MACHINE, np.int64)
-        solution[:, jobs, stages] = machines, np.arange(len(jobs))
-        return solution
+        return self.line.solution_in_turn(jobs, stages, machines)
 
     def from_solution(self, ticks: Ticks, solution: Ints) -> Operations:
         start, end, setup_start, setup_end, position = self.line.timetable(solution)

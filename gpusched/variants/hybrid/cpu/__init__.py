@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpusched.backends.cpu.backend import CpuBackend
+from gpusched.backends.cpu.evaluation.population import evaluate_orders
 from gpusched.backends.cpu.evaluation.serial import serial_workspace
 from gpusched.backends.cpu.work import Work
 from gpusched.backends.cpu.workspace import Workspace
@@ -33,4 +34,12 @@ def prepare(problem: Problem, halt: Ints, counter: Ints) -> tuple[Workspace, Wor
 
 
 def decode(backend: CpuBackend, order: NDArray[np.integer]) -> Ints:
-    return hybrid_of(backend.problem).decode(order.astype(np.int64))
+    space, orders, values = backend.space(0), backend.upload(order[None]), np.empty(1, np.int64)
+    scratch = space.variant_scratch
+    scratch.noted[0], scratch.known_count[0] = 3, 0
+    try:
+        backend.pool.run(evaluate_orders, lambda _: (space, orders, values), 1, backend.work.vector)
+        jobs, stages, machines = scratch.trail[3 : scratch.noted[0]].reshape(-1, 3).T
+    finally:
+        scratch.noted[0] = 0
+    return hybrid_of(backend.problem).line.solution_in_turn(jobs, stages, machines)

@@ -38,7 +38,7 @@ def _job_by_job(space: Workspace, count: int) -> Lanes:
         columns = shifted(scratch.tile, line.job_columns * lanes)
         ready, family = load(columns, RELEASE * lanes), load(columns, FAMILY * lanes)
         for stage in range(line.stages):
-            ready = _place(space, stage, scratch.tile, family, same, ready)
+            ready = _place(space, stage, position, scratch.tile, family, same, ready)
         value = _charged(space, value, columns, ready)
         if agreed:
             scratch.known[position], scratch.known_count[0] = scratch.jobs[position * lanes], position + 1
@@ -74,7 +74,7 @@ def _stage_by_stage(space: Workspace, count: int) -> Lanes:
             store(
                 scratch.ready,
                 position * lanes,
-                _place(space, stage, times, load(scratch.tile, 0), same, ready),
+                _place(space, stage, position, times, load(scratch.tile, 0), same, ready),
             )
             if stage + 1 < line.stages:
                 _sort_in(space, position)
@@ -87,7 +87,9 @@ def _stage_by_stage(space: Workspace, count: int) -> Lanes:
 
 
 @inline
-def _place(space: Workspace, stage: int, times: Pointer, family: Lanes, same: bool, ready: Lanes) -> Lanes:
+def _place(
+    space: Workspace, stage: int, position: int, times: Pointer, family: Lanes, same: bool, ready: Lanes
+) -> Lanes:
     """Puts each lane's job on the machine of the stage where it ends first, and returns when it is ready."""
     line, scratch, lanes = space.variant, space.variant_scratch, lane_count(space.front)
     first, stop, chosen = line.firsts[stage], line.firsts[stage + 1], simd.zeros(space.front)
@@ -108,6 +110,13 @@ def _place(space: Workspace, stage: int, times: Pointer, family: Lanes, same: bo
         simd.store_where(scratch.free, k * lanes, chosen == k, best)
         if line.setup_size:
             simd.store_where(scratch.last, k * lanes, chosen == k, family)
+    if scratch.noted[0] and simd.first_lane(best) != line.never[0]:
+        entry, scratch.noted[0] = shifted(scratch.trail, scratch.noted[0]), scratch.noted[0] + 3
+        entry[0], entry[1], entry[2] = (
+            int64(scratch.jobs[position * lanes]) // line.row_length,
+            stage,
+            simd.first_lane(chosen),
+        )
     return where(best == never, ready, best)
 
 

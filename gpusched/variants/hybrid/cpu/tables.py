@@ -54,6 +54,9 @@ class Scratch(NamedTuple):
     last: Pointer  # [machines]: the family that each is set up for
     tile: Pointer  # [columns]: the row of each lane's job
     cursors: Pointer  # scalars [machines][2]: the stops that were last of interest
+    # Scalars. While `noted` is above 0, lane 0 adds (job, stage, machine) to `trail` at that index.
+    noted: Pointer  # [1]
+    trail: Pointer
     # Scalars. The last order on whose first jobs all lanes agreed, and the state before each of those jobs.
     known_count: Pointer  # [1]
     known: Pointer  # [jobs]
@@ -65,10 +68,10 @@ class HybridWorkspace(Workspace):
     __slots__ = ()
 
 
-class HybridMakespan(HybridWorkspace, MakespanWorkspace): ...
+class HybridMakespan(HybridWorkspace, MakespanWorkspace): ...  # type: ignore[misc]
 
 
-class HybridCosts(HybridWorkspace, CostWorkspace): ...
+class HybridCosts(HybridWorkspace, CostWorkspace): ...  # type: ignore[misc]
 
 
 def make_tables(problem: Problem) -> tuple[Tables, Scratch]:
@@ -117,7 +120,8 @@ def make_tables(problem: Problem) -> tuple[Tables, Scratch]:
     vectors = (aligned_zeros((count, lanes), dtype) for count in (n, n, n, m, m, row_length + spare))
     states = aligned_zeros((n + 1, 2, m), dtype)
     known = aligned_zeros(1, np.int64), aligned_zeros(n, dtype), states, aligned_zeros(n + 1, np.int64)
-    return tables, Scratch(*vectors, aligned_zeros((m, 2), np.int64), *known)
+    cursors, noted, trail = (aligned_zeros(size, np.int64) for size in (2 * m, 1, 3 + 3 * line.visits.size))
+    return tables, Scratch(*(*vectors, cursors, noted, trail, *known))
 
 
 def _stops(line: Line, machine: int, horizon: int) -> Ints:
