@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import gpusched as gs
-from gpusched.backends.interface import Move
+from gpusched.backends.interface import Halted, Move
+from gpusched.backends.reference.backend import ReferenceBackend
 from gpusched.model.problem import make_problem
 from gpusched.search.algorithms.iterated_greedy import typical_change
 from gpusched.search.task import prepare
@@ -103,6 +104,17 @@ def test_no_table_of_pairs_of_jobs_is_made(objective):
     finally:
         tracemalloc.stop()
     assert peak < jobs * jobs
+
+
+@pytest.mark.parametrize(("change", "order"), [(50, [0, 2, 1, 3]), (1, [0, 1, 2, 3])])
+def test_a_search_that_has_no_time_for_neh_batches_the_families_if_that_pays(monkeypatch, change, order):
+    def halt(*_, **__):
+        raise Halted
+
+    monkeypatch.setattr(ReferenceBackend, "insert_jobs", halt)
+    setups = [[[0, change], [change, 0]]]
+    shop = gs.FlowShop([[9]] * 4, due=[9, 19, 29, 39], families=[0, 1, 0, 1], setups=setups)
+    assert gs.solve(shop, "tardiness", backend="reference").order.tolist() == order
 
 
 def test_new_setups_are_by_family_too():
