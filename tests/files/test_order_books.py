@@ -95,6 +95,7 @@ def test_numbers_in_an_order_book_are_not_taken_for_times(refusal, load_rows, si
     [
         sample("surface-as-machine"),
         book(["Surface", *NUMBERS], ["Deadline", 21, 9, 14, 30], machines=[]),
+        book(["Holes", *NUMBERS], ["Layers", 2, 4, 2, 6], ["Deadline", 21, 9, 14, 30], machines=[]),
         book(CUSTOMER, ["Qty", *NUMBERS], DATES, machines=[]),
         book(CUSTOMER, ["Order date", *DATES[1:]], ["Time", "8:30", "9:10", "14:00", "7:45"], machines=[]),
         rows_of("Order,Machine,Length | A,Cut,4 | A,Weld,5 | B,Cut,6 | B,Weld,2"),
@@ -137,6 +138,7 @@ def test_every_doubt_is_in_one_message(refusal, load_rows):
         (sample("sale-value-as-machine"), "machines", LINE),
         (book(["Net amount", *NUMBERS]), "machines", LINE),
         (book(["Delivery week", 2, 3, 2, 4]), "machines", LINE),
+        (book(["Days until due", 2, 1, 3, 1]), "unit", {"due": [2880, 1440, 4320, 1440]}),
         (sample("due-in-days"), "unit", {"times": TIMES[:3], "due": [2880, 1440, 4320]}),
         (rows_of("Job,Cut,Oven | A,3, | B,4,9"), "blanks", {"times": [[3, None], [4, 9]]}),
         (rows_of("Job,Cut,Oven | A,3,1:00 | B,4,2h"), "unit", {"times": [[3, 60], [4, 120]]}),
@@ -202,6 +204,12 @@ def test_a_job_may_have_a_word_of_the_machines_in_its_name(load_rows, name):
     assert load_rows([*book(), [name, 12, 50, 31]]).jobs[-1] == name
 
 
+def test_a_rare_step_with_a_word_for_its_skips_is_never_dropped(refusal):
+    message = refusal(rows_of("Job,Cut,Nitrex,Weld | A,1,bought in,2 | B,3,bought in,1 | C,5,40,5"))
+    assert re.search("Row 2, column C .* write - where a job skips", message)
+    assert "--" not in message
+
+
 def test_alternatives_are_pointed_out(load_rows, caplog):
     rows = sample("alternative-machines")
     assert load_rows(rows).num_machines == 4
@@ -233,6 +241,9 @@ def test_alternatives_are_pointed_out(load_rows, caplog):
             "'Prod. Order'",
         ),
         (rows_of("Ticket,Sales ID,Press | T7,,4 | T3,S-4,9"), {"jobs": ["T7", "T3"]}, "from 'Ticket'"),
+        (rows_of("Order,Item,Num items,Cut | 1,Cola,9,4 | 2,Cola,7,5"), {"jobs": ["1", "2"]}, "from 'Order'"),
+        (rows_of("Order,Line,Hours | A,L1,4 | B,L2,5"), {"times": [[4, None], [None, 5]]}, "from 'Line'"),
+        (book(["Delivery", *DATES[1:]]), LINE, "dates, which were not used.*--role Delivery=due"),
         (sample("repeated-product"), {"jobs": [*JOBS[:3], "Hinge (2)"]}, "told apart by a number"),
         (rows_of("Part,Cut | A,1 | A (2),5 | A,2"), {"jobs": ["A", "A (2)", "A (3)"]}, "told apart"),
         ([*book(), ["Kapasiteetti", 450, 450, 420]], {}, "Row 6 .* far larger numbers"),

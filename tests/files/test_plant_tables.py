@@ -211,6 +211,11 @@ def test_any_column_of_dates_shows_which_of_day_and_month_comes_first(load_text)
     assert shop.due.tolist() == [16]
 
 
+def test_a_date_and_its_time_of_day_may_have_a_column_each(load_text):
+    shop = load_text("Job,Cut (h),Due time,Due date | A,2,9:00,2027-01-08 | B,1,,2027-01-08", **CLOCK)
+    assert shop.due.tolist() == [3, 8]
+
+
 def test_a_frame_s_timestamps_and_timedeltas():
     frame = pd.DataFrame({"Job": ["A", "B"], "Cut": pd.to_timedelta(["90min", "26h"])})
     shop = gs.load(frame.assign(Due=pd.to_datetime(["2027-01-08 07:00", None])), **CLOCK)

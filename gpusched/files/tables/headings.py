@@ -65,7 +65,7 @@ _PHRASES = {
     Role.TIME: """time p t pt pij p-ij duration processing proc process-time operation-time op-time
         machine-time run-time runtime work-time task-time job-time minutes mins hours hrs seconds days czas
         std-time standard-time czas-trwania czas-obrobki dauer zeit bearbeitungszeit duree temps tiempo
-        duracion tempo durata время""",
+        duracion tempo durata время stuckzeit""",
     Role.DUE: """due d dd edd dj d-j duedate deadline delivery-date delivery-time promised promise-date
         need-by needed-by required-by required-date finish-by ship-by ship-date target-date ready-by done-by
         complete-by deliver-by dispatch-by out-by wanted latest-finish latest-end termin
@@ -89,7 +89,8 @@ _PHRASES = {
     Role.QUANTITY: """quantity qty demand pcs pieces units amount batch-size lot-size ilosc sztuk szt menge
         anzahl stuck stuckzahl quantite cantidad quantita количество copies print-run naklad auflage stk
         qte unidades piezas pezzi qta aantal quantidade 数量
-        qty-ordered ordered-qty quantity-ordered ordered-quantity planned-qty planned-quantity lot-qty""",
+        qty-ordered ordered-qty quantity-ordered ordered-quantity planned-qty planned-quantity lot-qty
+        num-items number-of-items no-of-items item-count num-parts number-of-parts no-of-parts""",
     Role.IGNORED: """note notes comment remark customer client status owner planner material colour color
         category type family group price cost value revenue margin week year month date unit currency uwagi
         klient cena koszt data kunde bemerkung preis kosten datum commentaire prix cliente precio notas
@@ -128,6 +129,7 @@ _SUSPECT_LAST = {
         "importe",
     ),
     *("length", "width", "height", "volume", "distance", "score", "rating", "units", "pieces", "percent"),
+    *("worth", "freight", "gross", "net", "income"),
     *_WEEKS,
     *("month", "lieferwoche"),
 }
@@ -209,6 +211,7 @@ def role_of(heading: str) -> Role:
     if words[-1] in _IDENTIFYING or (words[0] in ("id", "nr", "numer", "kod") and not words[-1].isdigit()):
         return Role.LABEL
     ends_oddly = words[-1] in _SUSPECT_LAST and words[-2:-1] != ["to"]  # `Cut to length` is work
+    ends_oddly |= re.search("[$€£]", heading) is not None
     if _SUSPECT & set(words) or ends_oddly or " ".join(words) in _SUSPECT_ALONE:
         return Role.DOUBTFUL
     return Role.DOUBTFUL if words[:2] == ["set", "up"] else Role.UNKNOWN

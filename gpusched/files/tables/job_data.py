@@ -7,10 +7,10 @@ from typing import Any
 
 from gpusched.files.plant.findings import Findings
 from gpusched.files.plant_options import PlantOptions
-from gpusched.files.tables.headings import Role
+from gpusched.files.tables.headings import Role, words_of
 from gpusched.files.tables.job_names import counts_up
 from gpusched.files.tables.moments import MomentReader
-from gpusched.files.tables.numbers import is_date, is_number
+from gpusched.files.tables.numbers import is_clock, is_date, is_number
 from gpusched.files.tables.overrides import remedy, role_flag
 from gpusched.files.tables.sheet import capital
 from gpusched.files.tables.table import Column, Table
@@ -26,6 +26,8 @@ class JobData:
         for column in table.having(Role.PRIORITY):
             if not column.has_numbers:
                 column.role = Role.IGNORED
+        for role in (Role.DUE, Role.RELEASE):
+            _join_times_of_day(table, role)
         self._due = self._single(Role.DUE)
         self._weights = self._single(Role.WEIGHT, Role.PRIORITY)
         self._release = self._single(Role.RELEASE)
@@ -49,7 +51,8 @@ class JobData:
         table.refuse_doubts()
         taken = {*used, *self.uses.values()}
         for column in table.having(Role.UNKNOWN, Role.DOUBTFUL) if self._due is None else ():
-            if column not in taken and any(map(is_date, column.cells)):
+            is_past = not {"start", "created", "entered", "received"}.isdisjoint(words_of(column.heading))
+            if column not in taken and not is_past and any(map(is_date, column.cells)):
                 logger.warning(
                     "%s holds dates, which were not used. If they are due dates, give %s.",
                     *(capital(column.name), role_flag(column.flag_name, Role.DUE)),
@@ -124,6 +127,17 @@ class JobData:
                     heading = column.heading if column.heading not in others else capital(column.name)
                     others[heading] = [str(text.pop()) for text in texts]
         return list(others.items())
+
+
+def _join_times_of_day(table: Table, role: Role) -> None:
+    """Makes one column of two such as `Due date` and `Due time`."""
+    pair = sorted(table.having(role), key=lambda column: not any(map(is_date, column.cells)))
+    if len(pair) == 2 and not any(column.is_given for column in pair):
+        days, hours = pair
+        cells = list(zip(days.cells, hours.cells, strict=True))
+        if any(hours.cells) and all(is_date(day) and is_clock(hour) for day, hour in cells if hour):
+            days.cells, hours.role = [f"{day} {hour}".strip() for day, hour in cells], Role.LABEL
+            logger.info("%s gives the time of day for %s.", capital(hours.name), days.name)
 
 
 def _stated(column: Column, rows: Sequence[int]) -> list[int]:

@@ -26,8 +26,8 @@ def find_names(table: Table, *, distinct: bool) -> Column | None:
         return (
             not column.is_given,
             identifies_something_else(column.heading),
-            counts_up(filled) and distinct,
             repeats and not plain,
+            counts_up(filled) and distinct,
             column.role is not Role.JOB,
             2 * len(filled) <= len(table),
         )

@@ -100,5 +100,8 @@ def machine_names(machines: Sequence[Column], setups: Mapping[Column, Column]) -
     is_converted = len({each.unit for each in measures} - {None}) > 1
     if not (is_converted or setups or any(each.per_piece or each.clock for each in measures)):
         return headings
-    short = [_RUN.sub("", each.name) or heading for each, heading in zip(measures, headings, strict=True)]
+    short = [
+        (each.name if role_of(heading) is Role.TIME else _RUN.sub("", each.name)) or heading
+        for each, heading in zip(measures, headings, strict=True)
+    ]
     return short if len(set(short)) == len(short) else headings

@@ -63,8 +63,9 @@ def find_machines(table: Table, names: Column | None) -> list[Column]:
     doubts |= {column: hint for column, hint in hints.items() if hint.is_strong}
     machines = [column for column in machines if column not in doubts]
     unproven = _unproven(machines)
-    is_lone_number = len(machines) == 1 and names is not None and "job" not in words_of(names.heading)
-    if is_lone_number or any(_marks_order_book(column) for column in others if column not in machines):
+    if _lists_orders(table, names, machines, unproven) or any(
+        _marks_order_book(column) for column in others if column not in machines
+    ):
         doubts |= {column: hints.get(column, _NO_WORK) for column in unproven}
         machines = [column for column in machines if column not in doubts]
     doubts |= _odd_ones(table, machines)
@@ -129,8 +130,9 @@ def _against(table: Table, column: Column, names: Column | None) -> str | None:
         return "may hold times of day"
     if speaks_of_work(column.heading):
         return None
-    words = sum(not (is_numeric(cell) or is_missing(cell) or is_skip(cell)) for cell in column.cells)
-    return "holds both words and numbers" if words > 1 and 2 * words > len(table) else None
+    words = [cell for cell in column.cells if not (is_numeric(cell) or is_missing(cell) or is_skip(cell))]
+    # One word in many rows is likely the user's own mark for a skip.
+    return "holds both words and numbers" if len(set(words)) > 1 and 2 * len(words) > len(table) else None
 
 
 def _left_out(table: Table, columns: Sequence[Column], machines: Sequence[Column]) -> Doubts:
@@ -168,6 +170,14 @@ def _holds_times(column: Column) -> bool:
 
 def _holds_almost_times(column: Column) -> bool:
     return all(map(_ALMOST_A_TIME.fullmatch, column.cells)) and not any(map(is_date, column.cells))
+
+
+def _lists_orders(
+    table: Table, names: Column | None, machines: Sequence[Column], unproven: Sequence[Column]
+) -> bool:
+    """Whether a table with no evidence of any machine is an order book by its first heading."""
+    words = set(words_of(names.heading)) if names and len(unproven) == len(machines) else {"job"}
+    return "job" not in words and (len(machines) == 1 or ("order" in words and bool(table.having(*_FACTS))))
 
 
 def _marks_order_book(column: Column) -> bool:
@@ -238,6 +248,8 @@ def _refusal(table: Table, machines: Sequence[Column], doubts: Doubts) -> str:
     if len(machines) + len(possible) <= _MOST_SPELT_OUT:
         them = "it" if len(doubted) == 1 else "them"
         advice = f"For a line without {them}, give {_flag(table, machines)}"
+        if len(possible) < len(doubted):
+            advice = f"A machine needs times, and - where a job skips it. {advice}"
         if possible:
             whole = sorted([*machines, *possible], key=lambda column: column.position)
             advice += f"; with {them}, {_flag(table, whole)}"

@@ -6,7 +6,7 @@ from datetime import date
 
 from gpusched.errors import InputError
 from gpusched.files.plant.dates import DateReader
-from gpusched.files.plant.durations import Duration, measure_of
+from gpusched.files.plant.durations import Duration, Measure, measure_of
 from gpusched.files.plant.findings import Length, Moment
 from gpusched.files.plant.shop_unit import read_unit
 from gpusched.files.plant_options import PlantOptions
@@ -16,6 +16,7 @@ from gpusched.files.tables.numbers import is_clock, is_date, is_missing, is_numb
 from gpusched.files.tables.overrides import remedy
 from gpusched.files.tables.sheet import capital
 from gpusched.files.tables.table import Column, Table
+from gpusched.model.plant.clock import UNIT_SECONDS
 from gpusched.support.wording import quoted
 
 _DATE_NUMBERS = ((40_000, 60_000), (2000_01_01, 2099_12_31))  # a spreadsheet's count of days, and YYYYMMDD
@@ -82,7 +83,9 @@ class MomentReader:
                     ) from None
         else:
             self._refuse_look_alikes(column, rows)
-            moments.update(zip(rows, read_lengths(self._table, column, rows), strict=True))
+            moments.update(
+                zip(rows, read_lengths(self._table, column, rows, measure=_measure(column)), strict=True)
+            )
         return list(map(moments.get, range(len(cells))))
 
     def check(
@@ -92,7 +95,7 @@ class MomentReader:
         numbers = {job: _amount(at) for job, at in enumerate(moments) if not isinstance(at, date | None)}
         if self._table.is_exact or not numbers:
             return
-        unit = measure_of(column.heading).unit
+        unit = _measure(column).unit
         period = next(filter(None, map(_PERIODS.get, words_of(column.heading))), None)
         earliest, latest = min(numbers.values()), max(numbers.values())
         as_dates = not (column.is_given or unit) and any(
@@ -125,7 +128,7 @@ class MomentReader:
     def _refuse_look_alikes(self, column: Column, rows: Sequence[int]) -> None:
         """Refuses days with months that pass for decimals, and times of day that pass for lengths."""
         cells = [column.cells[at] for at in rows]
-        if self._table.is_exact or measure_of(column.heading).unit:
+        if self._table.is_exact or _measure(column).unit:
             return
         if all(map(is_clock, cells)) and all(re.match("[01]?[0-9]:|2[0-3]:", cell) for cell in cells):
             raise self._table.fault(
@@ -152,6 +155,13 @@ class MomentReader:
                 f"{capital(column.name)} holds days and months such as {telling[0]}, not decimals: "
                 f"{_WRITE_DATES}. If they are decimals, put their unit in the heading."
             )
+
+
+def _measure(column: Column) -> Measure:
+    """The unit may stand anywhere in the heading, as in `Days until due`."""
+    measure = measure_of(column.heading)
+    anywhere = next((word for word in words_of(column.heading) if word in UNIT_SECONDS), None)
+    return Measure(unit=measure.unit or anywhere, clock=measure.clock)
 
 
 def _amount(length: Length) -> float:

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from gpusched.errors import InputError
 from gpusched.files.options import SEE_TEMPLATE, ReadOptions, picked
 from gpusched.files.tables.by_job import read_by_job
-from gpusched.files.tables.by_operation import lists_operations, read_by_operation
+from gpusched.files.tables.by_operation import read_by_operation
 from gpusched.files.tables.dataframe import read_dataframe
 from gpusched.files.tables.delimited import read_delimited
 from gpusched.files.tables.draft import Draft
@@ -15,6 +15,7 @@ from gpusched.files.tables.job_facts import JobFacts, lists_job_facts
 from gpusched.files.tables.job_names import find_names
 from gpusched.files.tables.line_columns import names_line
 from gpusched.files.tables.numbers import is_date, is_numeric
+from gpusched.files.tables.operation_columns import lists_operations
 from gpusched.files.tables.overrides import Overrides
 from gpusched.files.tables.region import Region, find_region
 from gpusched.files.tables.scenarios import lists_scenarios

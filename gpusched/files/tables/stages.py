@@ -113,10 +113,12 @@ def in_stages(
     )
 
 
-def question_alternatives(found: Findings, stages: Mapping[str, str], kinds: Mapping[str, str]) -> None:
+def question_alternatives(
+    found: Findings, stages: Mapping[str, str], kinds: Mapping[str, str], plant: PlantOptions
+) -> None:
     """Points out neighbours such as `Lathe-1` and `Lathe-2`, or that have the same one of `kinds`.
 
-    They are read as steps with a warning. If some job cannot use one, the table is refused.
+    They are read as steps with a warning. If some job cannot use one, only `--machines` makes them steps.
     """
 
     def kind_of(at: int) -> str | None:
@@ -140,7 +142,7 @@ def question_alternatives(found: Findings, stages: Mapping[str, str], kinds: Map
     if groups:
         doubt = f"{'; '.join(groups)} may be alternatives, of which a job takes one: "
         doubt += f"if so, give {' '.join(flags)}."
-        if has_gaps:
+        if has_gaps and not plant.machines:
             steps = list_flag("--machines", found.machines)
             raise InputError(f"{doubt} If a job takes each in turn, give {steps}.")
         logger.warning("%s As read, a job takes each in turn.", doubt)
