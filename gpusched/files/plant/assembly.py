@@ -1,7 +1,7 @@
 """Makes the shop from what a reader has found: settles its unit, puts dates on the clock, picks its class."""
 
 import logging
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 from itertools import chain, groupby, product
@@ -45,16 +45,14 @@ def make_shop(found: Findings, options: PlantOptions) -> Shop:
     if len(unit.used) > 1 and unit.used & {"days", "weeks"}:
         logger.warning("Times in several units were converted with 24 hours to a day, and 7 days to a week.")
 
-    times = [[None if time is None else unit.count(time) for time in row] for row in found.times]
-    setups = {key: unit.count(time) for key, time in found.setups.items()}
+    counts, decimals = _ForEach(unit.count), _ForEach(unit.decimal)
+    times = list(map(counts, found.times))
+    setups = dict(zip(found.setups, counts(found.setups.values()), strict=True))
     release = [_on_clock(moment, unit, clock, is_due=False) or 0 for moment in found.release or ()]
     due = [_on_clock(moment, unit, clock, is_due=True) for moment in found.due or ()]
     undated = frozenset(job for job, time in enumerate(due) if time is None)
     has_own_calendars = clock is not None and _calendars_differ(clock)
     latest, horizon = _horizons(found, times, setups, release, clock) if undated or clock else (0, 0)
-
-    def decimals(numbers: Iterable[Exact | None]) -> list[Any]:
-        return [None if number is None else unit.decimal(number) for number in numbers]
 
     keywords: dict[str, Any] = {"jobs": found.jobs, "machines": found.machines, "name": found.name}
     keywords |= {"weights": found.weights, "release": decimals(release) or None}
@@ -67,7 +65,7 @@ def make_shop(found: Findings, options: PlantOptions) -> Shop:
         table = _setup_table(found, dict(zip(setups, decimals(setups.values()), strict=True)))
         keywords |= {"families": found.families, "setups": table}
     for key, table in found.spreads.items():
-        keywords[key] = [decimals(map(unit.count, row)) for row in table]
+        keywords[key] = [decimals(counts(row)) for row in table]
 
     shop: Shop
     if has_own_calendars or len(_stages(found)) < len(found.machines) or any(None in row for row in times):
@@ -98,6 +96,20 @@ def make_shop(found: Findings, options: PlantOptions) -> Shop:
         undated if "due" in keywords else frozenset(),
     )
     return with_plant(shop, plant)
+
+
+class _ForEach:
+    """Applies a function to each value but None. A table's like cells share one value, which costs once."""
+
+    def __init__(self, function: Callable[[Any], Any]) -> None:
+        self._function = function
+        self._known: dict[int, tuple[Any, Any]] = {id(None): (None, None)}  # holding a value keeps its id
+
+    def __call__(self, values: Iterable[Any]) -> list[Any]:
+        known, function = self._known, self._function
+        return [
+            (known.get(id(each)) or known.setdefault(id(each), (each, function(each))))[1] for each in values
+        ]
 
 
 def _in_exact_unit(found: Findings, unit: ShopUnit, clock: PlantClock | None) -> PlantClock | None:
@@ -199,7 +211,8 @@ def _setup_table(found: Findings, setups: dict[tuple[int, str, str], Any]) -> An
     """`[machine][previous][next]`, with families in the sequence of their first use."""
     numbers = {name: at for at, name in enumerate(dict.fromkeys(found.families or found.jobs))}
     require_setups_within_limit("The table", len(numbers), len(found.machines))
-    table = np.zeros((len(found.machines), len(numbers), len(numbers)), object)
+    kind = np.int64 if all(type(time) is int and time < 2**63 for time in set(setups.values())) else object
+    table = np.zeros((len(found.machines), len(numbers), len(numbers)), kind)
     for (machine, before, after), time in setups.items():
         if before in numbers and after in numbers:
             table[machine, numbers[before], numbers[after]] = time

@@ -85,7 +85,7 @@ def _kinds(lengths: Iterable[Length | None]) -> set[tuple[str | None, bool]]:
         (each.unit, each.is_written, not each.amount)
         if isinstance(each, Duration)
         else (None, False, not each)
-        for each in lengths
+        for each in {id(each): each for each in lengths}.values()
         if each is not None
     }
     return {kind[:2] for kind in kinds if not kind[2]} or {kind[:2] for kind in kinds if kind[0]}

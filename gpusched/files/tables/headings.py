@@ -173,6 +173,7 @@ def words_of(heading: str) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+", "".join(each for each in plain if not unicodedata.combining(each)))
 
 
+@lru_cache(maxsize=2**14)
 def phrase_of(heading: str) -> str:
     """The heading's words, less any in brackets and a closing unit."""
     words = words_of(_BRACKETS.sub(" ", heading)) or words_of(heading)

@@ -51,7 +51,9 @@ class JobData:
         table.refuse_doubts()
         taken = {*used, *self.uses.values()}
         for column in table.having(Role.UNKNOWN, Role.DOUBTFUL) if self._due is None else ():
-            is_past = not {"start", "created", "entered", "received"}.isdisjoint(words_of(column.heading))
+            is_past = not {"start", "order", "created", "entered", "received"}.isdisjoint(
+                words_of(column.heading)
+            )
             if column not in taken and not is_past and any(map(is_date, column.cells)):
                 logger.warning(
                     "%s holds dates, which were not used. If they are due dates, give %s.",
@@ -86,6 +88,9 @@ class JobData:
             raise self._table.fault(
                 at, column, "holds no number: write 0 for a job that is ready at the start"
             )
+        if self._table.sheet.is_turned and not column.cells[-1] and column.has_numbers:
+            advice = "write - if the job has no date, since a lost cell would shift the others"
+            raise self._table.fault(len(column.cells) - 1, column, f"is blank: {advice}")
         self._moments.check(column, moments, found.times)
         return moments
 

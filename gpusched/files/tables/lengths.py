@@ -3,6 +3,8 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
+from typing import Any
 
 from gpusched.errors import InputError
 from gpusched.files.lines import Number
@@ -19,6 +21,8 @@ from gpusched.support.wording import quoted
 
 logger = logging.getLogger("gpusched")
 
+_measured = lru_cache(maxsize=2**14)(Measure.of)  # so that like cells of all columns share one value
+
 
 def read_lengths(
     table: Table,
@@ -33,23 +37,26 @@ def read_lengths(
 
     The `measure` is by default that of the heading.
     """
-    measure, cells = measure or measure_of(column.heading), column.cells
+    measure, cells = replace(measure or measure_of(column.heading), name=""), column.cells
+    firsts: dict[tuple[str, type], int] = {}  # like cells are read once
+    sources = [firsts.setdefault((cells[at], type(cells[at])), at) for at in rows]
     values: dict[int, Length] = {}
     at = 0
     try:
-        for at in rows:
+        for at in firsts.values():
             if not cells[at].isdigit() and (written := read_duration(cells[at], measure)):
                 values[at] = written
-        plain = [at for at in rows if at not in values] if values else rows
+        plain = [at for at in firsts.values() if at not in values]
         values.update(zip(plain, table.numbers(column, plain, advice=advice), strict=True))
-        if quantities or measure != Measure(measure.name):
-            for at in rows:
-                values[at] = measure.of(values[at], quantities[at] if quantities else 1)
+        if quantities or measure != Measure():
+            for at in firsts.values():
+                values[at] = _measured(measure, values[at])
     except InputError:
         raise
     except ValueError as fault:
         raise table.fault(at, column, f"holds {quoted(cells[at])}, which {fault}") from None
-    return [values[at] for at in rows]
+    lengths: list[Any] = [values[at] for at in sources]
+    return [each * quantities[at] for at, each in zip(rows, lengths, strict=True)] if quantities else lengths
 
 
 class WorkReader:
@@ -85,7 +92,9 @@ class WorkReader:
         skips = {cell for cell in set(column.cells) if self._is_skip(cell)}
         rows = [at for at, cell in enumerate(column.cells) if cell not in skips]
         quantities = self._quantities if column in self._per_piece else None
-        odd = next((column.cells[at] for at in rows if not is_numeric(column.cells[at])), None)
+        odd = next(
+            (cell for cell in dict.fromkeys(column.cells) if cell not in skips and not is_numeric(cell)), None
+        )
         advice = "" if odd is None else ": write - where a job skips the machine"
         if odd == "":
             advice = ": if a blank means that the job skips the machine, give --blanks skip"

@@ -175,9 +175,11 @@ def _holds_almost_times(column: Column) -> bool:
 def _lists_orders(
     table: Table, names: Column | None, machines: Sequence[Column], unproven: Sequence[Column]
 ) -> bool:
-    """Whether a table with no evidence of any machine is an order book by its first heading."""
+    """Whether orders with no sure machine have too few columns for a line, or one such as `Holes`."""
     words = set(words_of(names.heading)) if names and len(unproven) == len(machines) else {"job"}
-    return "job" not in words and (len(machines) == 1 or ("order" in words and bool(table.having(*_FACTS))))
+    is_unlike_a_line = len(machines) < 3 or any(phrase_of(each.heading).endswith("s") for each in machines)
+    has_orders = "order" in words and bool(table.having(*_FACTS))
+    return "job" not in words and (len(machines) == 1 or (has_orders and is_unlike_a_line))
 
 
 def _marks_order_book(column: Column) -> bool:

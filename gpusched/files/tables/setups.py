@@ -7,6 +7,7 @@ import logging
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -85,7 +86,8 @@ def add_setups(table: Table, found: Findings, family: str | None) -> Findings:
         uses[:, numbers[key]] |= [time is not None for time in row]
     keys = Names(names, "family" if heading else "job")
     setups = _read(table, keys, found.machines, found.stages or found.machines, uses)
-    timed = {(k, names[i], names[j]): setups[k, i, j] for k, i, j in np.argwhere(setups != 0).tolist()}
+    pairs = product(range(len(setups)), names, names)
+    timed = {key: time for key, time in zip(pairs, setups.ravel().tolist(), strict=True) if time != 0}
     return replace(found, setups=timed, families=by_job if heading else None)
 
 

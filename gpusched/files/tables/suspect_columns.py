@@ -25,13 +25,14 @@ class Suspicion(NamedTuple):
 
 
 def suspects(machines: Sequence[Column], has_names: bool) -> Iterator[tuple[Column, Suspicion]]:
-    if len(machines) < 2:
+    open_to_doubt = [not each.is_given and numbered_as(each.heading) is not Role.MACHINE for each in machines]
+    if len(machines) < 2 or not any(open_to_doubt):
         return
     times = np.array([[_or_nan(cell) for cell in column.cells] for column in machines])
     total, medians, rows = times.sum(axis=0), np.median(times, axis=1), times.shape[1]
     usual = np.sort(medians)[(len(medians) - 1) // 2]
     for at, (column, own) in enumerate(zip(machines, times, strict=True)):
-        if column.is_given or numbered_as(column.heading) is Role.MACHINE:
+        if not open_to_doubt[at]:
             continue
         others = total - own
         adds_up = len(machines) > 2 and own.any() and np.allclose(own, others, rtol=1e-9, atol=0)
