@@ -2,9 +2,12 @@
 
 import os
 from collections.abc import Mapping
+from datetime import date
+from fractions import Fraction
 from typing import Any
 
 from gpusched.backends.stopwatch import Stopwatch
+from gpusched.files.plant.now import read_now
 from gpusched.files.stored_result import stored_plan
 from gpusched.model.arguments.cells import Table
 from gpusched.model.results.result import Result
@@ -28,6 +31,7 @@ def solve(
     seed: int = 0,
     start: GivenOrder | str | os.PathLike[str] | None = None,
     keep: int = 0,
+    now: float | Fraction | str | date | None = None,
     uncertainty: str | None = None,
     spread: float | None = None,
     distribution: str | None = None,
@@ -63,6 +67,9 @@ def solve(
         An earlier `Result` or `Schedule`, the path of a result file, or an order by job numbers from 0 or by
         names. The answer is never worse. Jobs that it lacks are inserted, and those that the shop lacks are
         dropped, with a warning. Its first `keep` jobs stay in place.
+    now
+        A time, or for a shop with a plant clock a date. The start's operations that began before it keep
+        their machines and times, and nothing else starts before it.
     uncertainty
         "normal" or "fuzzy" for a published ranking of uncertain makespans, or "scenarios". The result's
         `value` stays that of the nominal times, and its `uncertain` holds the other.
@@ -84,7 +91,7 @@ def solve(
     request: dict[str, Any] = dict(locals())  # every argument, by its name
     stopwatch = Stopwatch()
     require_callback(callback)
-    request["start"] = stored_plan(start, shop)
+    request["start"], request["now"] = stored_plan(start, shop), read_now(now)
     hardware = {key: request.pop(key) for key in ("backend", "threads", "device", "callback")}
     del request["cluster"]
     if cluster is None:

@@ -9,6 +9,7 @@ from gpusched.cli.progress import live_progress
 from gpusched.cli.shop_options import ShopOptions, reads_shop
 from gpusched.cli.terminal import keep_quiet
 from gpusched.cli.values import names_a_result, read_numbers, read_plan, read_settings
+from gpusched.files.plant.now import read_now
 from gpusched.model.start import objective_of, then_of
 from gpusched.search.algorithms import ALGORITHMS
 from gpusched.search.method import choose_method
@@ -41,6 +42,11 @@ def solve(
         "--start", "A,B,C|RESULT.json", "An order or an earlier result. The answer is never worse."
     ),
     keep: str = option("--keep", "N", "Hold the start's first N jobs in place.", "0"),
+    now: str | None = option(
+        "--now",
+        "MOMENT",
+        "A time or a date. What the start began before it stays; nothing else starts before it.",
+    ),
     backend: str = BACKEND,
     threads: str | None = THREADS,
     device: str | None = DEVICE,
@@ -74,6 +80,7 @@ def solve(
             preset=preset,
             parameters=parameters,
             start=plan,
+            now=read_now(now, source.dates),
             backend=backend,
             cluster=cluster,
             callback=callback,

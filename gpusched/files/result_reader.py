@@ -19,6 +19,7 @@ from gpusched.model.numbers.units import Exact
 from gpusched.model.objectives import objective_named, tie_break_named
 from gpusched.model.plant.calendar import Period
 from gpusched.model.plant.clock import UNIT_SECONDS
+from gpusched.model.replanning.record import FirstSetup, Label
 from gpusched.model.results.estimate import Estimate
 from gpusched.model.shop import Shop, ticks_of
 from gpusched.support.wording import quoted
@@ -28,6 +29,7 @@ _BYTES_PER_OPERATION = 384  # besides its names, and with room for dates and any
 _BYTES_PER_LETTER = 12  # as a pair of \u escapes
 _MOST_DIGITS = 100
 _NUMBER = (int, Decimal)
+_LABEL = (int, str)
 _KINDS: dict[Any, str] = {
     str: "text",
     list: "a list",
@@ -35,6 +37,7 @@ _KINDS: dict[Any, str] = {
     bool: "true or false",
     int: "a whole number",
     _NUMBER: "a number",
+    _LABEL: "a name or a whole number",
 }
 
 
@@ -82,6 +85,11 @@ def reported_in(document: object) -> ReportedSchedule:
         rules=_rules(document),
         uncertain=_uncertain(member(document, "uncertain", dict, where)) if "uncertain" in document else None,
         clock=_clock(member(document, "clock", dict, where)) if "clock" in document else None,
+        now=_bound(document, "now"),
+        first_setups=_first_setups(member(document, "first_setups", list, where))
+        if "first_setups" in document
+        else (),
+        families=_families(member(document, "families", dict, where)) if "families" in document else {},
     )
 
 
@@ -143,6 +151,23 @@ def _setups(entries: list[object]) -> list[Setup]:
         start, end = exact_member(entry, "start", where), exact_member(entry, "end", where)
         setups.append(Setup(machine, previous, job, start, end, _dates(entry, where)))
     return setups
+
+
+def _first_setups(entries: list[object]) -> list[FirstSetup]:
+    setups, where = [], 'An entry of "first_setups"'
+    for entry in entries:
+        if not isinstance(entry, dict):
+            raise InputError(f"{where} must be an object.")
+        abandoned = member(entry, "abandoned", _LABEL, where) if "abandoned" in entry else None
+        job = member(entry, "next", str, where) if "next" in entry else None
+        machine, last = member(entry, "machine", str, where), member(entry, "last", _LABEL, where)
+        start, end = exact_member(entry, "start", where), exact_member(entry, "end", where)
+        setups.append(FirstSetup(machine, last, abandoned, job, start, end, _dates(entry, where)))
+    return setups
+
+
+def _families(labels: dict[str, Any]) -> dict[str, Label]:
+    return {job: member(labels, job, _LABEL, 'The "families" object') for job in labels}
 
 
 def _operation(entry: object, where: str) -> Operation:

@@ -1,7 +1,7 @@
 """Writes the JSON result, version 1. Keys may be added to it; none is ever changed or taken away."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from typing import BinaryIO
 
@@ -11,8 +11,9 @@ from gpusched.files.best_known import best_known, gap_percent
 from gpusched.model.checking.checker import successions
 from gpusched.model.numbers.units import Ints, exact_text
 from gpusched.model.plant.calendar import moment_at
+from gpusched.model.replanning.record import FirstSetup
 from gpusched.model.results.result import GpuWork, Result, score_of, then_score_of
-from gpusched.model.schedule import moments_of, operations_of
+from gpusched.model.schedule import listed_operations, moments_of, operations_of, replanned_of
 from gpusched.model.shop import plant_of, ticks_of
 
 RESULT_FORMAT = "gpusched-result/1"
@@ -37,6 +38,9 @@ def json_pieces(result: Result) -> Iterator[str]:
         yield ",\n"
     if ticks_of(result.schedule.shop).setups is not None:
         yield from _listing("setups", _setups(result))
+        yield ",\n"
+    if (replanned := replanned_of(result.schedule)) and replanned.first_setups:
+        yield from _listing("first_setups", _first_setups(result, replanned.first_setups))
         yield ",\n"
     yield from _listing("operations", _operations(result))
     yield "\n}\n"
@@ -65,12 +69,15 @@ def _summary(result: Result) -> dict[str, str]:
         summary |= {"best_known": _json(best), "gap_percent": _json(gap and round(gap, 4))}
     if clock := plant_of(shop).clock:
         summary["clock"] = _json({"begin": clock.begin.isoformat(), "unit": clock.unit})
+    if replanned := replanned_of(result.schedule):
+        summary["now"] = exact_text(replanned.now, ticks_of(shop).decimals)
     facts = {
         **{
             rule.key: [shop.machines[k] for k in rule.machines] or True
             for rule in ticks_of(shop).variant.rules
         },
         "order": [shop.jobs[job] for job in result.order],
+        **({"families": dict(zip(shop.jobs, shop.families, strict=True))} if shop.families else {}),
         **({"kept": result.kept} if result.kept else {}),
         "algorithm": result.algorithm,
         **({"preset": result.preset} if result.preset else {}),
@@ -133,7 +140,7 @@ def _operations(result: Result) -> Iterator[str]:
 
 def _setups(result: Result) -> Iterator[str]:
     """Those that take any time."""
-    shop, each = result.schedule.shop, operations_of(result.schedule)
+    shop, each = result.schedule.shop, listed_operations(result.schedule)
     jobs, machines = [_json(name) for name in shop.jobs], [_json(name) for name in shop.machines]
     pairs = np.array(successions(each))
     before, after = pairs[:, (each.setup_start < each.setup_end)[pairs[1]]]
@@ -141,6 +148,14 @@ def _setups(result: Result) -> Iterator[str]:
     spans = _spans(result, each.setup_start[after], each.setup_end[after])
     for (k, i, j), span in zip(changes, spans, strict=True):
         yield f'{{"machine": {machines[k]}, "previous": {jobs[i]}, "next": {jobs[j]}, {span}}}'
+
+
+def _first_setups(result: Result, setups: Sequence[FirstSetup]) -> Iterator[str]:
+    unit = 10 ** ticks_of(result.schedule.shop).decimals
+    starts, ends = np.array([[each.start * unit, each.end * unit] for each in setups]).astype(np.int64).T
+    for each, span in zip(setups, _spans(result, starts, ends), strict=True):
+        known = {key: getattr(each, key) for key in ("machine", "last", "abandoned", "next")}
+        yield f"{_json({key: fact for key, fact in known.items() if fact is not None})[:-1]}, {span}}}"
 
 
 def _spans(result: Result, starts: Ints, ends: Ints) -> Iterator[str]:

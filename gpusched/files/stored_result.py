@@ -1,8 +1,8 @@
 """`load_result`, which turns a result file back into a `Result`."""
 
 import os
-from dataclasses import fields
 from decimal import Decimal
+from math import ceil
 from pathlib import Path
 from typing import Any
 
@@ -19,12 +19,12 @@ from gpusched.model.checking.reported import (
     stated_values,
 )
 from gpusched.model.numbers.units import INT64_MAX, Exact, read_only
-from gpusched.model.operations import Operations
 from gpusched.model.problem import make_problem
+from gpusched.model.replanning.record import Replanned
 from gpusched.model.results.estimate import Estimate
 from gpusched.model.results.given_order import GIVEN
 from gpusched.model.results.result import Event, GpuWork, Improvement, Result, Score
-from gpusched.model.schedule import Schedule
+from gpusched.model.schedule import Schedule, replanned_schedule
 from gpusched.model.shop import Shop, ticks_of, with_room
 
 _RUN = {
@@ -83,9 +83,15 @@ def _schedule(shop: Shop, reported: ReportedSchedule) -> Schedule:
             f"The schedule holds, but its times do not fit 64 bits at the shop's {ticks_of(shop).decimals} "
             "decimal places: give the file to solve as the start."
         )
-    columns = {each.name: getattr(table, each.name) for each in fields(table)}
-    whole = {name: column.astype(np.int64) for name, column in columns.items() if column is not None}
-    return Schedule(shop, read_only(table.job[table.firsts]), Operations(**whole))
+    table = table.in_64_bits()
+    if reported.now is None:
+        return Schedule(shop, read_only(table.job[table.firsts]), table)
+    unit, rows = 10 ** ticks_of(shop).decimals, zip(table.job.tolist(), table.machine.tolist(), strict=True)
+    entries = {(shop.jobs[job], shop.machines[k]): at for at, (job, k) in enumerate(rows)}
+    for setup in reported.setups or ():  # where they lie tells the next plan whether they have begun
+        at = entries[setup.next, setup.machine]
+        table.setup_start[at], table.setup_end[at] = setup.start * unit, setup.end * unit
+    return replanned_schedule(shop, Replanned(ceil(reported.now * unit), reported.first_setups, table))
 
 
 def _score(shop: Shop, objective: str, value: Exact, bound: Exact | None) -> Score:

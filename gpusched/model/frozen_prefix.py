@@ -53,7 +53,7 @@ def with_frozen_prefix(problem: Problem, start: Start) -> Problem:
         short = short.then_makespan(problem.makespan_bits)
         problem = problem.then_makespan(short.makespan_bits)
     offset = problem.value_of(table) - short.variant.host_value(short, np.arange(len(jobs)))
-    return replace(short, whole=problem, offset=offset)
+    return replace(short, whole=problem, offset=problem.offset + offset)
 
 
 def whole_order_of(order: Ints, start: Start) -> Ints:

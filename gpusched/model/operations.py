@@ -1,6 +1,6 @@
 """A schedule as a table of operations, which looks the same for every kind of shop."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -41,6 +41,11 @@ class Operations:
     @cached_property
     def lasts(self) -> Ints:
         return np.flatnonzero(np.diff(self.job, append=-1))
+
+    def in_64_bits(self) -> "Operations":
+        """The same with no Python integers. All times must be whole, and fit."""
+        columns = (getattr(self, each.name) for each in fields(self))
+        return Operations(*(column.astype(np.int64) for column in columns if column is not None))
 
     def by_job(self, column: Times, stages: int = 0) -> Times:
         """A column of times as [job, stage]. A stage that a job lacks has the time at which it passes."""

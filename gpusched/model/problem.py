@@ -31,9 +31,8 @@ class Problem:
     ceiling: int  # no value exceeds it, nor any scenario's; below 2**63 - 1, which is free to mean "none"
     decimals: int  # values count in 10**-decimals of the user's unit
     setups: Ints | None  # [machine, previous, next], by `ticks.setup_rows`; None if there is none above zero
-    # With a frozen prefix: the problem of all the jobs, and what to add to a value here to get its value.
-    whole: "Problem | None" = None
-    offset: int = 0
+    whole: "Problem | None" = None  # with a frozen prefix, the problem of all the jobs
+    offset: int = 0  # with that or with `now`, what to add to a value here to get the whole schedule's
     # If the makespan breaks ties, it takes so many of a value's lowest bits, and the objective the others.
     makespan_bits: int = 0
 
@@ -88,7 +87,8 @@ class Problem:
                 f"With --then, the shop's {self.objective.name} and makespan may not fit in 64 bits "
                 "together: round the times and weights or use larger units."
             )
-        return replace(self, makespan_bits=bits, ceiling=ceiling)
+        constant, origin = self.parts(self.offset)
+        return replace(self, makespan_bits=bits, ceiling=ceiling, offset=(constant << bits) + origin)
 
     def objective_alone(self) -> "Problem":
         """The problem in which nothing breaks ties. Its values are for a search, so it has no offset."""

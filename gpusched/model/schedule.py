@@ -1,6 +1,6 @@
 """The start and end of every operation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +11,7 @@ from gpusched.model.numbers.units import Ints, Numbers, in_units, read_only
 from gpusched.model.operations import NO_MACHINE, Operations
 from gpusched.model.plant.moments import Moments, moments_up_to
 from gpusched.model.problem import Problem
+from gpusched.model.replanning.record import Replanned
 from gpusched.model.shop import Shop, plant_of, ticks_of
 from gpusched.model.variant import DecodedVariant, Variant
 
@@ -33,6 +34,7 @@ class Schedule:
     shop: Shop
     order: Ints
     _operations: Operations
+    _replanned: Replanned | None = None
 
     @cached_property
     def start(self) -> Numbers:
@@ -71,6 +73,16 @@ def operations_of(schedule: Schedule) -> Operations:
     return schedule._operations
 
 
+def replanned_of(schedule: Schedule) -> Replanned | None:
+    """What it knows besides, if it was planned with `now`."""
+    return schedule._replanned
+
+
+def listed_operations(schedule: Schedule) -> Operations:
+    """With the setups that the shop's rules ask for. Those after `now` may differ from the real ones."""
+    return schedule._replanned.listed if schedule._replanned else schedule._operations
+
+
 def moments_of(schedule: Schedule) -> Moments | None:
     """What turns its times into dates, if it has any."""
     shop = schedule.shop
@@ -93,6 +105,18 @@ def schedule_of_solution(shop: Shop, solution: ArrayLike) -> Schedule:
     ticks = ticks_of(shop)
     assert isinstance(ticks.variant, DecodedVariant)
     return _schedule(shop, ticks.variant.from_solution(ticks, np.asarray(solution, np.int64)))
+
+
+def replanned_schedule(shop: Shop, replanned: Replanned) -> Schedule:
+    """It shows each machine's real first setup, which may follow a job that the shop no longer has."""
+    table, unit = replanned.listed, 10 ** ticks_of(shop).decimals
+    starts, ends = table.setup_start.copy(), table.setup_end.copy()
+    for first in replanned.first_setups:
+        if first.next is not None:
+            job, machine = shop.jobs.index(first.next), shop.machines.index(first.machine)
+            at = (table.job == job) & (table.machine == machine)
+            starts[at], ends[at] = (max(0, int(time * unit)) for time in (first.start, first.end))
+    return replace(_schedule(shop, replace(table, setup_start=starts, setup_end=ends)), _replanned=replanned)
 
 
 def _schedule(shop: Shop, table: Operations) -> Schedule:

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -15,7 +15,7 @@ from gpusched.model.arguments.cells import Table, cells_of, shape_text
 from gpusched.model.arguments.families import Families, read_families
 from gpusched.model.arguments.labels import Axis, aligned, is_labelled
 from gpusched.model.numbers.rounding import PLACES, Reader, has_room
-from gpusched.model.numbers.ticks import Ticks
+from gpusched.model.numbers.ticks import Ticks, finer, fitting
 from gpusched.model.numbers.units import Decimals, Ints, Numbers, in_units, read_number, read_only
 from gpusched.model.plant.record import Plant
 from gpusched.model.results.views import html_view
@@ -48,6 +48,7 @@ class Shop:
     _ticks: Ticks
     _plant = Plant()
     _families: Families | None = None
+    _was_given_setups = False  # even if none of them takes any time
     _given: Given | None = None  # kept if it holds computed floats, which a run may need to have rounded
     _coarser: "dict[int, Any]"  # the copies with those floats rounded, by their decimal places
 
@@ -115,6 +116,22 @@ class Shop:
             raise InputError(f"The result names {dashed(key)} machines, which {variant.kind} cannot have.")
         return self
 
+    def _with_ticks(self, ticks: Ticks) -> "Shop":
+        changed = copy(self)
+        changed._ticks, changed._given = ticks, None
+        return changed
+
+    def _finer(self, extra: int) -> "Shop":
+        """The same shop, with ticks that have so many more decimals."""
+        if not extra:
+            return self
+        ticks = finer(self._ticks, extra)
+        return self._with_ticks(fitting(replace(ticks, variant=self._variant(ticks.times, ticks.setups))))
+
+    def _lasting(self, now: int) -> "Shop":
+        """The same shop, with its plant clock's downtime listed far enough for a plan from that tick on."""
+        return self
+
     def _variant(self, times: Ints, setups: Ints | None) -> Variant:
         raise NotImplementedError
 
@@ -133,6 +150,7 @@ class Shop:
         setups: Table | None = None,
         families: Iterable[object] | None = None,
     ) -> Given:
+        self._was_given_setups = setups is not None
         if families is not None:
             self._families = read_families(families, self._jobs)
             if setups is None:
@@ -246,6 +264,11 @@ def ticks_of(shop: Shop) -> Ticks:
         kind = type(shop).__name__
         raise InputError(f"The shop must be a FlowShop, a HybridFlowShop or a NoWaitJobShop, not {kind}.")
     return shop._ticks
+
+
+def goes_by_setups(shop: Shop) -> bool:
+    """Whether it was given setups. Those between the jobs that it has may all be zero."""
+    return shop._was_given_setups or shop._ticks.setups is not None
 
 
 def axes_of(shop: Shop) -> tuple[Axis, Axis]:

@@ -11,11 +11,11 @@ import numpy as np
 
 from gpusched.errors import InputError
 from gpusched.model.checking.reported import ReportedSchedule, job_numbers, order_faults
-from gpusched.model.earlier_plan import named_operations, planned_in
 from gpusched.model.numbers.units import Ints
+from gpusched.model.replanning.earlier_plan import named_operations, planned_in
 from gpusched.model.results.result import Result
 from gpusched.model.schedule import Schedule
-from gpusched.model.shop import Shop, axes_of, ticks_of
+from gpusched.model.shop import Shop, axes_of, goes_by_setups, ticks_of
 from gpusched.model.variant import with_solutions
 from gpusched.support.wording import counted, dashed, listed, quoted
 
@@ -32,15 +32,18 @@ class Start:
     solution: Ints | None  # of a `DecodedVariant`, if the plan's own operations still make a schedule
 
 
-def match_start(shop: Shop, plan: GivenOrder, keep: int) -> Start:
-    """Jobs are matched by name. `keep` counts in the plan, so a kept job that is gone frees no other."""
+def match_start(shop: Shop, plan: GivenOrder, keep: int, *, may_be_over: bool = False) -> Start:
+    """Jobs are matched by name. `keep` counts in the plan, so a kept job that is gone frees no other.
+
+    If it `may_be_over`, the plan need not have any job that the shop has.
+    """
     names = _read(shop, plan, "start")
     numbers = {name: number for number, name in enumerate(shop.jobs)}
     for name, uses in Counter(names).most_common(1):
         if uses > 1:
             raise InputError(f"The start holds job {quoted(name)} {uses} times.")
     planned = [numbers[name] for name in names if name in numbers]
-    if not planned:
+    if not planned and not may_be_over:
         raise InputError(f"The start holds none of this shop's jobs, which are {listed(shop.jobs)}.")
     if keep > len(names):
         raise InputError(f"The start has {counted(len(names), 'job')}, so {keep} cannot be kept.")
@@ -54,7 +57,7 @@ def match_start(shop: Shop, plan: GivenOrder, keep: int) -> Start:
         logger.warning("Inserted %s that the start does not have: %s.", count, listed(new))
     _warn_of_lost_rules(shop, plan, "start")
     kept = sum(name in numbers for name in names[:keep])
-    return Start(np.array(planned + added), len(planned), kept, solution_of(shop, plan))
+    return Start(np.array(planned + added), max(1, len(planned)), kept, solution_of(shop, plan))
 
 
 def solution_of(shop: Shop, plan: object) -> Ints | None:
@@ -108,7 +111,7 @@ def _read(shop: Shop, plan: Any, what: str) -> list[str]:
 
 
 def _warn_of_lost_rules(shop: Shop, plan: object, what: str) -> None:
-    now = _rules_of(shop)
+    now = _rules_of(shop) | ({"setups": ()} if goes_by_setups(shop) else {})
     for key, machines in sorted(_rules_of(plan).items()):
         lost = [
             machine for machine in machines if machine in shop.machines and machine not in now.get(key, ())

@@ -15,6 +15,8 @@ from gpusched.model.operations import Listing, Operations, Planned, Times
 if TYPE_CHECKING:
     from gpusched.model.numbers.ticks import Ticks
     from gpusched.model.problem import Problem
+    from gpusched.model.replanning.progress import Progress
+    from gpusched.model.replanning.remainder import Remainder
     from gpusched.model.shop import Shop
 
 
@@ -111,6 +113,18 @@ class Variant(ABC):
     def working_between(self, machines: Ints, early: Times, late: Times) -> Times:
         """For each of the machines, how much of the time from `early` to `late` it is not down."""
         return late - early
+
+    def span_of(self, machine: int, earliest: int, work: int) -> tuple[int, int]:
+        """The start and the end of so much work, if the machine does it as soon as it can."""
+        return earliest, earliest + work
+
+    @abstractmethod
+    def steps(self, ticks: "Ticks", job: int) -> list[dict[int, int]]:
+        """For each operation that the job needs, in sequence, its time on each machine that it can use."""
+
+    def remainder(self, progress: "Progress", problem: "Problem") -> "Remainder":
+        """What is left of the problem once a plan has made that progress."""
+        raise InputError(f"The option --now cannot be honoured in {self.kind}.")
 
     def duration_faults(self, shop: "Shop", table: Operations) -> Iterator[str] | None:
         """Its own check of the operations' lengths, if those are not simply the jobs' times."""

@@ -4,8 +4,10 @@ import numpy as np
 
 from gpusched.model.numbers.units import exact_text
 from gpusched.model.objectives import objective_named
+from gpusched.model.replanning.progress import moment_text
 from gpusched.model.results.given_order import GIVEN
 from gpusched.model.results.result import GpuWork, Result, Score, score_of, then_score_of
+from gpusched.model.schedule import operations_of, replanned_of
 from gpusched.model.shop import ticks_of
 from gpusched.model.variant import Capability
 from gpusched.report.estimate_words import estimate_facts
@@ -125,17 +127,30 @@ def _rules(result: Result, plan: Plan) -> dict[str, str]:
         facts[periods.sum_label] = (
             f"{counted(len(lengths), periods.noun)}, {plan.length(sum(lengths))} in all"
         )
+    if replanned := replanned_of(result.schedule):
+        facts["Now"] = _now(result, replanned.now)
     if result.kept:
         facts["Kept"] = _kept(result)
     return facts
 
 
+def _now(result: Result, now: int) -> str:
+    begun = int((operations_of(result.schedule).start < now).sum())
+    fact = f"{moment_text(result.schedule.shop, now)}, with {counted(begun, 'operation')} held as begun"
+    return fact + ("; no plan from there is better" if _is_best_so(result) and not result.kept else "")
+
+
 def _kept(result: Result) -> str:
     jobs = "job" if result.kept == 1 else counted(result.kept, "job")
+    proof = "; no order of the others is better" if _is_best_so(result) else ""
+    return f"the first {jobs}, as in the start{proof}"
+
+
+def _is_best_so(result: Result) -> bool:
+    """Whether the result is proved best, given what was held."""
     # Only a proof ends the default search early. Over scenarios or on islands, it may prove less.
     is_proved = result.algorithm == "auto" and result.stopped_by == "finished"
-    is_proved = is_proved and not result.uncertain and not result.workers
-    return f"the first {jobs}, as in the start" + ("; no order of the others is better" if is_proved else "")
+    return is_proved and not result.uncertain and not result.workers
 
 
 def _gpu_work(gpu: GpuWork) -> str:

@@ -33,7 +33,10 @@ logger = logging.getLogger("gpusched")
 
 @dataclass(frozen=True, eq=False)
 class Found:
-    """A run's best so far, in the terms of the shop. Values are the search's own, uncertain if it is."""
+    """A run's best so far, in the jobs of the shop or of the task's remainder.
+
+    Values are the search's own, uncertain if it is, and are those of the whole schedule.
+    """
 
     order: Ints
     solution: Ints | None  # as in `Run`
@@ -119,7 +122,7 @@ def begin(
 def search(task: Task, run: Run, then: Callable[[], None] = lambda: None) -> str:
     """Runs the algorithm, and `then` if that ends by itself. Says what stopped them."""
     try:
-        if task.start is None or resume(run, task.start):
+        if task.start is None or resume(run, task.start, task.remainder):
             task.run_algorithm(run)
         then()
     except Stop as stop:
@@ -143,14 +146,17 @@ def found_by(task: Task, run: Run) -> Found:
     order, whole = np.array(run.best_order, np.int64), task.problem.whole
     value = run.best_value + task.problem.offset if run.history else None
     variant = with_solutions(task.problem.variant)
+    bound = whole.lower_bound() + whole.offset if whole else run.lower_bound + task.problem.offset
     if value is None and task.start is None and variant and variant.slow_to_decode:
-        return Found(order, variant.quick_solution(), None, run.lower_bound)
+        return Found(order, variant.quick_solution(), None, bound)
     if whole is None or task.start is None:
-        return Found(order, run.best_solution, value, run.lower_bound)
-    return Found(whole_order_of(order, task.start), None, value, whole.lower_bound())
+        return Found(order, run.best_solution, value, bound)
+    return Found(whole_order_of(order, task.start), None, value, bound)
 
 
 def schedule_of(task: Task, found: Found) -> Schedule:
+    if task.remainder:
+        return task.remainder.schedule(found.order, found.solution)
     if found.solution is None:
         return earliest_schedule(task.shop, found.order, task.problem.variant)
     return schedule_of_solution(task.shop, found.solution)
@@ -168,10 +174,12 @@ def result_of(task: Task, found: Found, stopwatch: Stopwatch, **facts: Any) -> R
 def _scores(task: Task, found: Found, schedule: Schedule) -> list[Score]:
     """Of the objective and of what breaks its ties, at the nominal times."""
     scores, parts, is_nominal = [], task.problem.parts, task.uncertainty is None
+    # A bound that holds only given the past would not be true of all schedules.
+    is_general = is_nominal and (task.progress is None or task.progress.holds_nothing)
     for part, name in enumerate(task.objectives):
         problem, value = make_problem(task.shop, name), found.value if is_nominal else None
         value = schedule_value(schedule, problem) if value is None else parts(value)[part]
-        bound = parts(found.lower_bound)[part] if is_nominal else problem.lower_bound()
+        bound = parts(found.lower_bound)[part] if is_general else problem.lower_bound()
         scores.append(Score(value, bound, problem.decimals))
     return scores
 
@@ -182,13 +190,20 @@ def _checked_result(task: Task, found: Found, stopwatch: Stopwatch, chosen: Sett
     if task.uncertainty is not None:
         with suppress(KeyboardInterrupt):  # a second Ctrl-C costs the estimate, and not the schedule
             uncertain = estimate(
-                task.shop, task.method.objective, schedule.order, task.uncertainty, task.seed
+                task.shop,
+                task.method.objective,
+                found.order,
+                task.uncertainty,
+                task.seed,
+                progress=task.progress,
             )
     if not facts["history"]:
         only = uncertain.value if uncertain else number_in_units(scores[0].value, scores[0].decimals)
         facts["history"] = (Improvement(0, only, stopwatch.elapsed()),)
     if facts["stopped_by"] == "optimal" and not all(score.is_proved for score in scores):
-        facts["stopped_by"] = "finished"  # it is optimal only given the kept jobs or the uncertain times
+        facts["stopped_by"] = (
+            "finished"  # it is optimal only given the past, the kept jobs or the uncertain times
+        )
     return Result(
         schedule=schedule,
         objective=task.method.objective,
@@ -200,7 +215,7 @@ def _checked_result(task: Task, found: Found, stopwatch: Stopwatch, chosen: Sett
         preset=task.preset,
         parameters=task.settings | chosen | ({"decoder": task.decoder} if task.decoder else {}),
         on_host=task.on_host,
-        kept=task.start.kept if task.start else 0,
+        kept=task.kept,
         seed=task.seed,
         seconds=stopwatch.elapsed(),
         compile_seconds=stopwatch.compile_seconds,

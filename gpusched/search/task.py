@@ -7,6 +7,8 @@ from gpusched.errors import InputError
 from gpusched.model.frozen_prefix import with_frozen_prefix
 from gpusched.model.objectives import TIE_BREAK, tie_break_named
 from gpusched.model.problem import Problem, make_problem
+from gpusched.model.replanning.progress import Now, Progress, progress_at
+from gpusched.model.replanning.remainder import Remainder
 from gpusched.model.shop import Shop, with_room
 from gpusched.model.start import GivenOrder, Start, match_start, objective_of, then_of
 from gpusched.model.variant import Capability
@@ -35,12 +37,18 @@ class Task:
     seed: int
     uncertainty: Uncertainty | None
     given: Settings  # the parameters that the caller set
-    start: Start | None = None
+    start: Start | None = None  # with a remainder, in the terms of that
+    remainder: Remainder | None = None  # with `now`: it has the search's jobs, and makes the whole schedule
+    kept: int = 0  # how many jobs `keep` holds
 
     @property
     def then(self) -> str | None:
         """What breaks the objective's ties."""
         return TIE_BREAK if self.problem.makespan_bits else None
+
+    @property
+    def progress(self) -> Progress | None:
+        return self.remainder.progress if self.remainder else None
 
     @property
     def objectives(self) -> list[str]:
@@ -74,10 +82,11 @@ def prepare(
     seed: int = 0,
     start: GivenOrder | None = None,
     keep: int = 0,
+    now: Now | Progress | None = None,
     uncertainty: str | None = None,
     **sampling: object,
 ) -> Task:
-    """The keywords are those of `gpusched.solve`."""
+    """The keywords are those of `gpusched.solve`. `now` may also be the progress of another task."""
     if objective is None and preset is None:
         objective, then = objective_of(start), then_of(start) if then is None else then
     method = choose_method(objective, algorithm, preset)
@@ -89,6 +98,8 @@ def prepare(
     model = method.uncertainty if uncertainty is None else uncertainty
     then = tie_break_named(then, method.objective)
     shop = with_room(shop, method.objective, model, then)
+    progress = now if now is None or isinstance(now, Progress) else progress_at(now, shop, start)
+    shop = progress.shop if progress else shop
     problem = make_problem(shop, method.objective, decoder)
     uncertain = choose_uncertainty(shop, method.objective, uncertainty=model, **sampling)
     if uncertain is not None:
@@ -110,23 +121,31 @@ def prepare(
     keep = whole(0, 10**9).checked("The number of jobs to keep", keep)
     if keep and start is None:
         raise InputError("There is no start whose first jobs could be kept: give --start with --keep.")
-    matched = None if start is None else match_start(shop, start, keep)
+    matched = None if start is None else match_start(shop, start, keep, may_be_over=progress is not None)
+    kept, remainder = matched.kept if matched else 0, None
+    if kept and not problem.can(Capability.FROZEN_PREFIX):
+        problem.variant.require(
+            Capability.KEEPS_ORDER, f"The option --keep cannot be honoured in {problem.variant.kind}."
+        )
+    if progress:
+        remainder = problem.variant.remainder(progress, problem)
+        problem, matched = remainder.problem(problem), matched and remainder.start_for(matched)
     budget = time_limit, iterations
     task = Task(shop, problem, method, preset, settings, decoder, *budget, seed, uncertain, parameters)
-    return starting_from(task, matched)
+    return starting_from(replace(task, remainder=remainder, kept=kept), matched)
 
 
 def starting_from(task: Task, start: Start | None) -> Task:
     """The task, which has no start yet, with this one."""
-    problem = _keeping(task.problem, start, task.method) if start and start.kept else task.problem
+    problem = _keeping(task, start) if start and start.kept else task.problem
     return replace(task, problem=problem, start=start)
 
 
-def _keeping(problem: Problem, start: Start, method: Method) -> Problem:
+def _keeping(task: Task, start: Start) -> Problem:
+    problem = task.problem
     if problem.can(Capability.FROZEN_PREFIX):
         return with_frozen_prefix(problem, start)
-    variant = problem.variant
-    variant.require(Capability.KEEPS_ORDER, f"The option --keep cannot be honoured in {variant.kind}.")
-    if method.algorithm.name != "auto":
-        raise InputError(f"With {variant.description}, only the auto algorithm can honour --keep.")
+    if task.method.algorithm.name != "auto":
+        option = "--now once a job has begun" if task.remainder else "--keep"
+        raise InputError(f"With {problem.variant.description}, only the auto algorithm can honour {option}.")
     return problem

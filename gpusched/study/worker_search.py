@@ -8,6 +8,7 @@ from time import monotonic
 from gpusched.backends.interface import FailedSelfTest
 from gpusched.errors import InputError, ScheduleError
 from gpusched.model.checking.checker import find_faults
+from gpusched.model.problem import make_problem
 from gpusched.model.results import result
 from gpusched.model.schedule import operations_of, schedule_value
 from gpusched.model.variant import Capability
@@ -104,10 +105,14 @@ def check_found(task: Task, found: Found) -> None:
         raise ScheduleError("A kept job has moved.")
     if problem.can(Capability.SCENARIOS):
         # The worker's value is that under uncertainty. The nominal schedule is checked with the result.
-        if claimed is not None and problem.variant.host_value(problem, schedule.order) != claimed:
+        if (
+            claimed is not None
+            and problem.variant.host_value(problem, found.order) + problem.offset != claimed
+        ):
             raise ScheduleError("The order does not have the uncertain value that is claimed for it.")
         return
-    values = problem.parts(schedule_value(schedule, problem) if claimed is None else claimed)
-    for objective, value in zip(task.objectives, values, strict=False):
+    for part, objective in enumerate(task.objectives):
+        own = make_problem(task.shop, objective)
+        value = schedule_value(schedule, own) if claimed is None else problem.parts(claimed)[part]
         for fault in find_faults(task.shop, objective, operations_of(schedule), value):
             raise ScheduleError(fault)

@@ -44,6 +44,10 @@ class FixedRoutes(Variant):
             start[j, len(route) :] = end[j, len(route) :] = end[j, len(route) - 1]
         return self.tabulate(ticks, order, start, end)
 
+    def steps(self, ticks: Ticks, job: int) -> list[dict[int, int]]:
+        route = zip(self.machines(ticks)[job].tolist(), ticks.times[job].tolist(), strict=True)
+        return [{machine: time} for machine, time in route if machine != NO_MACHINE]
+
     def _routes(self, ticks: Ticks) -> list[list[int]]:
         return [[k for k in route if k != NO_MACHINE] for route in self.machines(ticks).tolist()]
 

@@ -145,6 +145,12 @@ class FlowShop(Shop):
             shop = with_machine_rule(shop, key, named.union(self._machines_with(key)))
         return as_no_wait(shop) if "no_wait" in rules else shop
 
+    def _finer(self, extra: int) -> Shop:
+        changed = super()._finer(extra)
+        if extra and self._spreads and isinstance(changed, FlowShop):
+            changed._spreads = self._spreads.at_least(changed._ticks.decimals)
+        return changed
+
     def _read(self, given: Given, reader: Reader) -> None:
         def operation(j: int, k: int) -> str:
             return f"job {self.jobs[j]} on machine {self.machines[k]}"
@@ -196,6 +202,7 @@ def with_machine_rule(shop: FlowShop, key: str, machines: MachineList) -> FlowSh
 def with_setups(shop: FlowShop, table: Table) -> FlowShop:
     """The same shop, with these setups in place of any that it has. They are by family if it has families."""
     changed, ticks, cells = copy(shop), shop._ticks, shop._setup_cells(table)
+    changed._was_given_setups = True
     changes = Reader(None).read(cells, shop._setup_name)
     changed._given, changed._coarser = shop._given and replace(shop._given, setups=cells), {}
     decimals = max(ticks.decimals, changes.decimals)

@@ -13,6 +13,8 @@ import pytest
 import gpusched as gs
 from tests import oracle
 from tests.search.test_hybrid_start import undecodable
+from tests.search.test_now import half_done
+from tests.search.test_now_hybrid import Replanning
 from tests.shops import random_job_shop, random_shop
 
 pytest.importorskip("distributed")
@@ -255,6 +257,29 @@ def test_islands_hand_on_a_hybrid_schedule_that_no_order_stands_for(cluster):
     islands = Coordinator(shop, None, cluster=cluster.address, start=start, iterations=8, **ANNEALING)
     assert islands.solve().value == 3 < gs.solve(shop, iterations=8, **ANNEALING).value
     assert {outcome.found.value for outcome in islands.outcomes.values()} == {3}
+
+
+@pytest.mark.parametrize(
+    ("rules", "options"),
+    [
+        ("setups", {"objective": "flowtime", "then": "makespan"}),
+        ("no-idle", {}),
+        ("no-wait", {}),
+        ("plain", {"uncertainty": "scenarios", "scenarios": 4, "spread": 0.2}),
+        ("hybrid", {"objective": "max-tardiness", **ANNEALING}),
+    ],
+)
+def test_islands_plan_anew_as_one_worker_does(cluster, rules, options, caplog):
+    if rules == "hybrid":
+        case = Replanning(3)
+        shop, start, now = case.shop, case.start, case.now
+    else:
+        world, start, (_, _, now), jobs = half_done(3, rules)
+        shop = world.shop(jobs)
+    options = {"start": start, "now": now, "iterations": 16, "backend": "reference"} | options
+    alone, islands = gs.solve(shop, **options), gs.solve(shop, cluster=cluster.address, **options)
+    assert (islands.now, islands.history[-1].value) == (now, alone.history[-1].value)
+    assert "Worker" not in caplog.text
 
 
 def test_a_start_outlasts_a_time_limit_too_short_for_any_search(cluster):

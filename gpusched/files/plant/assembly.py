@@ -94,6 +94,7 @@ def make_shop(found: Findings, options: PlantOptions) -> Shop:
         unit.name,
         horizon if has_own_calendars else None,
         undated if "due" in keywords else frozenset(),
+        _spare_setups(found, setups),
     )
     return with_plant(shop, plant)
 
@@ -205,6 +206,16 @@ def _downtime(clock: PlantClock, horizon: Exact) -> list[list[tuple[Exact, Exact
             "check the quantities, the times and their unit."
         )
     return clock.downtime(horizon)
+
+
+def _spare_setups(
+    found: Findings, setups: dict[tuple[int, str, str], Exact]
+) -> tuple[tuple[int, str, str, Exact], ...]:
+    """Those from a family that no job has. A machine may still be set up for it when a plan is made anew."""
+    used = set(found.families or found.jobs)
+    return tuple(
+        (k, old, new, time) for (k, old, new), time in setups.items() if old not in used and new in used
+    )
 
 
 def _setup_table(found: Findings, setups: dict[tuple[int, str, str], Any]) -> Any:

@@ -25,6 +25,7 @@ def plant_as_json(plant: Plant) -> dict[str, Any]:
         "horizon": None if plant.horizon is None else str(plant.horizon),
         "promised": [day and day.isoformat() for day in plant.promised],
         "undated": sorted(plant.undated),
+        "spare_setups": [[k, old, new, str(time)] for k, old, new, time in plant.spare_setups],
         "columns": [[heading, list(texts)] for heading, texts in plant.columns],
     }
     return {key: value for key, value in members.items() if value}
@@ -40,6 +41,10 @@ def plant_from(given: Any, shop: Shop) -> Plant:
             unit=given.get("unit"),
             horizon=_exact(given["horizon"]) if "horizon" in given else None,
             undated=frozenset(map(int, given.get("undated", ()))),
+            spare_setups=tuple(
+                (int(k), str(old), str(new), _exact(time))
+                for k, old, new, time in given.get("spare_setups", ())
+            ),
         )
         if plant_as_json(plant) == given and _fits(plant, shop):
             return plant

@@ -14,6 +14,8 @@ from gpusched.model.numbers.units import Exact, exact_text
 from gpusched.model.operations import Listing, Operations
 from gpusched.model.plant.calendar import Period
 from gpusched.model.problem import make_problem
+from gpusched.model.replanning.record import FirstSetup, Label
+from gpusched.model.replanning.timescale import LATEST, edges_of, shop_from
 from gpusched.model.results.estimate import Estimate
 from gpusched.model.shop import Shop, plant_of, ticks_of
 from gpusched.support.wording import dashed, quoted
@@ -43,6 +45,10 @@ class ReportedSchedule:
     then_value: Exact | None = None
     then_lower_bound: Exact | None = None  # for the schedules whose value is no worse
     clock: ReportedClock | None = None
+    # What the next plan needs to know. None of it is checked against the plan before, which is not at hand.
+    now: Exact | None = None
+    first_setups: Sequence[FirstSetup] = ()
+    families: Mapping[str, Label] = field(default_factory=dict)  # by job
 
 
 def reported_faults(shop: Shop, reported: ReportedSchedule) -> Iterator[str]:
@@ -53,7 +59,14 @@ def reported_faults(shop: Shop, reported: ReportedSchedule) -> Iterator[str]:
         if (yield from _any(faults)):
             return
     table = reported_operations(shop, reported)
-    for stage in (_schedule_faults, _start_order_faults, _setup_faults, _date_faults, _bound_faults):
+    for stage in (
+        _schedule_faults,
+        _start_order_faults,
+        _setup_faults,
+        _first_setup_faults,
+        _date_faults,
+        _bound_faults,
+    ):
         if (yield from _any(stage(shop, reported, table))):
             return
 
@@ -69,7 +82,12 @@ def _any(faults: Iterator[str]) -> Generator[str, None, bool]:
 
 def reported_shop(shop: Shop, reported: ReportedSchedule) -> Shop:
     """The shop with the rules that the result adds to it, such as machines that do not stand idle."""
-    return shop._with_rules(reported.rules) if reported.rules else shop
+    shop = shop._with_rules(reported.rules) if reported.rules else shop
+    if reported.now is None:
+        return shop
+    return shop_from(
+        shop, reported.now, edges_of(reported.operations, reported.setups or (), reported.first_setups)
+    )
 
 
 def stated_values(reported: ReportedSchedule) -> Iterator[tuple[str, Exact, Exact | None]]:
@@ -166,6 +184,15 @@ def _setup_faults(shop: Shop, reported: ReportedSchedule, table: Operations) -> 
         yield "The result lists setups, but the shop has none: give --setups as for solve."
     elif reported.setups is not None:
         yield from setup_faults(shop, table, reported.setups)
+
+
+def _first_setup_faults(shop: Shop, reported: ReportedSchedule, table: Operations) -> Iterator[str]:
+    """What they follow may have left the shop, so only their places can be checked."""
+    starts = {(each.job, each.machine): each.start for each in reported.operations if reported.first_setups}
+    for machine, _, _, job, start, end, _ in reported.first_setups:
+        latest = end if job is None else starts.get((job, machine))
+        if latest is None or not -LATEST <= start <= end <= min(latest, LATEST):
+            yield f"The first setup of machine {quoted(machine)} does not lie before an operation of its job."
 
 
 def _date_faults(shop: Shop, reported: ReportedSchedule, table: Operations) -> Iterator[str]:

@@ -17,3 +17,6 @@ class Plant:
     unit: str | None = None  # of the shop's times, which may be known without a clock
     horizon: Exact | None = None  # the shop lists its downtime up to here; None if all calendars are alike
     undated: frozenset[int] = frozenset()  # jobs with no due date, which were given one that they cannot miss
+    # (machine, from, to, time) for the table's changeovers from a family or job that the shop does not have.
+    # That is in lower case, or `*` for any other.
+    spare_setups: tuple[tuple[int, str, str, Exact], ...] = ()

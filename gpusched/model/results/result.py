@@ -10,7 +10,8 @@ from gpusched.model.checking.checker import find_faults
 from gpusched.model.numbers.units import Ints, number_in_units
 from gpusched.model.results.estimate import Estimate
 from gpusched.model.results.views import frame_view, html_view
-from gpusched.model.schedule import Schedule, operations_of
+from gpusched.model.schedule import Schedule, operations_of, replanned_of
+from gpusched.model.shop import ticks_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -139,6 +140,12 @@ class Result:
     def optimal(self) -> bool:
         """Whether the value is proven to be the best there is, and with `then` the makespan too."""
         return self._score.is_proved and (self._then_score is None or self._then_score.is_proved)
+
+    @property
+    def now(self) -> int | float | None:
+        """The time from which it was planned anew, if any. The bound and `optimal` speak of all schedules."""
+        replanned = replanned_of(self.schedule)
+        return replanned and number_in_units(replanned.now, ticks_of(self.schedule.shop).decimals)
 
     def operations_frame(self) -> "pd.DataFrame":
         """A pandas table with a row for each operation, and the columns of the workbook's sheet."""

@@ -54,7 +54,7 @@ class Coordinator:
         require_hardware(backend, threads)
         self._task: Task = prepare(shop, objective, **keywords)
         settled = {"objective": self._task.method.objective, "then": self._task.then}  # perhaps by the start
-        shared = keywords | settled | {"start": None, "keep": 0}
+        shared = keywords | settled | {"start": None, "keep": 0, "now": self._task.progress}
         self._island, self._cluster = Island(shop, shared, backend, threads), cluster
         self._incumbent = Incumbent(self._task, callback)
         self._clock = Stopwatch()

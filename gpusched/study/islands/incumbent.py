@@ -15,9 +15,11 @@ from gpusched.study.worker_search import Outcome
 class Incumbent:
     def __init__(self, task: Task, callback: Callback | None) -> None:
         self._problem, self._callback = task.problem.whole or task.problem, callback
-        self._bound = self._problem.lower_bound()
+        self._bound = self._problem.lower_bound() + self._problem.offset
         order, solution = (
-            (task.start.order, task.start.solution) if task.start else (np.arange(task.shop.num_jobs), None)
+            (task.start.order, task.start.solution)
+            if task.start
+            else (np.arange(task.problem.num_jobs), None)
         )
         # It stands if the run ends before any offer.
         self._unevaluated = Found(order, solution, None, self._bound)
@@ -39,7 +41,8 @@ class Incumbent:
             self.best = found
         if old is None or parts(found.value)[0] < parts(_value(old))[0]:
             iteration = max([iteration, *(each.iteration for each in self.history[-1:])])
-            self.history.append(Improvement(iteration, self._problem.in_units(found.value), seconds))
+            value = self._problem.in_units(found.value - self._problem.offset)
+            self.history.append(Improvement(iteration, value, seconds))
             answer = self._callback and self._callback(self.history[-1])
         if outcome.stopped_by == "optimal" or _value(self.best or found) <= self._bound:
             raise Stop("optimal")

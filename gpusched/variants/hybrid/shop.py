@@ -13,13 +13,14 @@ from gpusched.model.arguments.cells import Table, cells_of, is_row, uneven_row
 from gpusched.model.arguments.families import read_labels
 from gpusched.model.arguments.labels import aligned, axis_of, indexes_of, is_labelled, warn_of_other_columns
 from gpusched.model.numbers.rounding import Reader
-from gpusched.model.numbers.ticks import fitting
+from gpusched.model.numbers.ticks import finer, fitting
 from gpusched.model.numbers.units import Ints, in_units, read_only
-from gpusched.model.shop import Given, Shop
+from gpusched.model.shop import Given, Shop, with_plant
 from gpusched.model.variant import Variant
 from gpusched.support.wording import counted, quoted
 from gpusched.variants.hybrid.downtime import Downtime
 from gpusched.variants.hybrid.line import NO_FAMILY, NO_TIME, Line
+from gpusched.variants.hybrid.timescale import finer_line, lasting_line
 from gpusched.variants.hybrid.variant import Hybrid, with_line
 from gpusched.variants.permutation.variant import Permutation
 
@@ -177,6 +178,16 @@ class HybridFlowShop(Shop):
             prepared=np.full(m, NO_FAMILY),
         )
         self._ticks = fitting(with_line(ticks, line), MAX_HORIZON)
+
+    def _finer(self, extra: int) -> Shop:
+        if not extra:
+            return self
+        ticks = finer(self._ticks, extra)
+        return self._with_ticks(fitting(with_line(ticks, finer_line(line_of(self), extra)), MAX_HORIZON))
+
+    def _lasting(self, now: int) -> Shop:
+        line, plant = lasting_line(line_of(self), self._plant, now, self._ticks.decimals)
+        return with_plant(self, plant)._with_ticks(fitting(with_line(self._ticks, line), MAX_HORIZON))
 
     def _variant(self, times: Ints, setups: Ints | None) -> Variant:
         return Permutation()  # only until `_read` has made the line

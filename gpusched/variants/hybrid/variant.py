@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,13 @@ from gpusched.model.numbers.ticks import Ticks
 from gpusched.model.numbers.units import Ints
 from gpusched.model.operations import NO_MACHINE, Listing, Operations, Planned, Times, operations_in
 from gpusched.model.problem import Problem
+from gpusched.model.replanning.progress import Progress
+from gpusched.model.replanning.remainder import Remainder
 from gpusched.model.shop import Shop
 from gpusched.model.variant import Capability, DecodedVariant, Variant
 from gpusched.variants.hybrid import bounds, checks, plans
 from gpusched.variants.hybrid.decoding import DECODERS, PERMUTATION, Decoder
-from gpusched.variants.hybrid.line import Line
+from gpusched.variants.hybrid.line import NO_TIME, Line
 from gpusched.variants.hybrid.listing import from_listing
 
 
@@ -116,6 +119,23 @@ class Hybrid(DecodedVariant):
     def faults(self, shop: Shop, table: Operations) -> Iterator[str]:
         yield from checks.route_faults(shop, self.line, table)
         yield from checks.machine_faults(shop, self.line, table)
+
+    def span_of(self, machine: int, earliest: int, work: int) -> tuple[int, int]:
+        down = self.line.downtime[machine]
+        if not work:
+            return (int(down.outside(earliest)),) * 2
+        begun = down.working_time(earliest)
+        return int(down.start_at(begun)), int(down.end_at(begun + work))
+
+    def steps(self, ticks: Ticks, job: int) -> list[dict[int, int]]:
+        times, stages = self.line.times[job].tolist(), pairwise(self.line.firsts.tolist())
+        steps = ({k: times[k] for k in range(*stage) if times[k] != NO_TIME} for stage in stages)
+        return [step for step in steps if step]
+
+    def remainder(self, progress: Progress, problem: Problem) -> Remainder:
+        from gpusched.variants.hybrid.replanning import HybridRemainder  # which imports this module
+
+        return HybridRemainder(progress, problem)
 
     def lower_bound(self, problem: Problem) -> int:
         return bounds.lower_bound(problem, self.line)

@@ -13,6 +13,8 @@ from gpusched.model.numbers.units import Ints, exact_text, read_number
 from gpusched.model.objectives.makespan import one_machine_makespan
 from gpusched.model.operations import NO_MACHINE, Operations, Planned, Times, operations_in
 from gpusched.model.problem import Problem
+from gpusched.model.replanning.progress import Progress
+from gpusched.model.replanning.remainder import Remainder
 from gpusched.model.shop import Shop, ticks_of
 from gpusched.model.variant import Capability, DecodedVariant, Rule, Variant
 from gpusched.variants.fixed_routes import FixedRoutes
@@ -112,6 +114,11 @@ class NoWait(DecodedVariant, FixedRoutes):
             wait = f"leaves machine {old} at {done} and starts on machine {new} at {begun}"
             yield f"Job {job} may not wait, but {wait}."
         yield from machine_faults(shop, table, *successions(table, by_time=True))
+
+    def remainder(self, progress: Progress, problem: Problem) -> Remainder:
+        from gpusched.variants.no_wait.replanning import NoWaitRemainder  # which imports this module
+
+        return NoWaitRemainder(progress, self)
 
     def lower_bound(self, problem: Problem) -> int:
         routes = self.routes

@@ -11,9 +11,12 @@ from gpusched.model.numbers.ticks import Ticks
 from gpusched.model.numbers.units import INT64_MAX, Ints
 from gpusched.model.operations import Operations, Times, operations_in
 from gpusched.model.problem import Problem
+from gpusched.model.replanning.progress import Progress
+from gpusched.model.replanning.remainder import Remainder
 from gpusched.model.shop import Shop
 from gpusched.model.variant import Capability
 from gpusched.variants.fixed_routes import FixedRoutes
+from gpusched.variants.permutation.replanning import FlowRemainder
 
 
 class FlowVariant(FixedRoutes):
@@ -52,6 +55,9 @@ class FlowVariant(FixedRoutes):
 
     def faults(self, shop: Shop, table: Operations) -> Iterator[str]:
         return machine_faults(shop, table, *successions(table))
+
+    def remainder(self, progress: Progress, problem: Problem) -> Remainder:
+        return FlowRemainder(progress)
 
     def lower_bound(self, problem: Problem) -> int:
         return problem.objective.bound(problem)

@@ -13,6 +13,8 @@ from gpusched.model.numbers.ticks import Ticks
 from gpusched.model.numbers.units import Ints
 from gpusched.model.operations import Operations
 from gpusched.model.problem import Problem
+from gpusched.model.replanning.progress import Progress
+from gpusched.model.replanning.remainder import Remainder
 from gpusched.model.shop import Shop
 from gpusched.model.variant import Capability, Rule
 from gpusched.variants.permutation.variant import FlowVariant, ends_in_order, longest_path, setups_in_order
@@ -59,6 +61,11 @@ class SetupsAndNoIdle(FlowVariant):
         """
         cuts = [0, *(np.flatnonzero(self.no_idle[:-1]) + 1), len(self.no_idle)]
         return int(ticks.release.max()) + sum(longest_path(ticks, slice(*cut)) for cut in pairwise(cuts))
+
+    def remainder(self, progress: Progress, problem: Problem) -> Remainder:
+        from gpusched.variants.setups.replanning import NoIdleRemainder  # which imports this module
+
+        return NoIdleRemainder(progress)
 
     def faults(self, shop: Shop, table: Operations) -> Iterator[str]:
         """Between two jobs, a no-idle machine may take no more time than the setup does."""

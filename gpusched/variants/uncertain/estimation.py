@@ -15,9 +15,11 @@ from gpusched.model.numbers.ticks import Ticks
 from gpusched.model.numbers.units import INT64_MAX, Ints, number_in_units
 from gpusched.model.objectives import objective_named
 from gpusched.model.problem import Problem
+from gpusched.model.replanning.progress import Progress
 from gpusched.model.results.estimate import Estimate
 from gpusched.model.shop import Shop, ticks_of
 from gpusched.variants.uncertain.problems import uncertain_problem
+from gpusched.variants.uncertain.replanning import UncertainRemainder
 from gpusched.variants.uncertain.resolution import Purpose
 from gpusched.variants.uncertain.sampling import Sampler
 from gpusched.variants.uncertain.uncertainty import Uncertainty, rank_of
@@ -29,19 +31,29 @@ FEWEST_SAMPLES, CELLS = 8, 2_000_000
 
 
 def estimate(
-    shop: Shop, objective: str, order: Ints, uncertainty: Uncertainty, seed: int, samples: int | None = None
+    shop: Shop,
+    objective: str,
+    order: Ints,
+    uncertainty: Uncertainty,
+    seed: int,
+    samples: int | None = None,
+    progress: Progress | None = None,
 ) -> Estimate:
-    """`samples` says how many fresh scenarios to draw, where any are drawn."""
+    """`samples` says how many fresh scenarios to draw, where any are drawn.
+
+    With `progress`, the order is one of its remainder.
+    """
+    rest = UncertainRemainder(progress) if progress else None
     spread = None if uncertainty.spread is None else float(uncertainty.spread)
     known = Estimate(model=uncertainty.model, value=0, distribution=uncertainty.distribution, spread=spread)
     if uncertainty.model != "scenarios":
-        return _ranking(uncertain_problem(shop, objective, uncertainty, seed), order, known)
+        return _ranking(uncertain_problem(shop, objective, uncertainty, seed), order, known, rest)
 
     cells, drawn = ticks_of(shop).times.size, uncertainty.own is None
     count = (samples or affordable_samples(cells, CELLS)) if drawn else uncertainty.count
     scenarios = Sampler(shop, objective, uncertainty, seed, Purpose.ESTIMATE)
     ticks = scenarios.ticks
-    ends = (job_ends(ticks, times, order) for times in scenarios.chunks(count))
+    ends = ((rest.job_ends if rest else job_ends)(ticks, times, order) for times in scenarios.chunks(count))
     values = [scenario_values(ticks, objective, chunk) for chunk in ends]
     sample = Sample(np.concatenate(values), ticks.value_decimals(objective))
     quantile = uncertainty.quantile
@@ -97,10 +109,13 @@ class Sample:
         return ranks * (values[high] - values[low]) / ((high - low) * self._unit)
 
 
-def _ranking(problem: Problem, order: Ints, known: Estimate) -> Estimate:
+def _ranking(problem: Problem, order: Ints, known: Estimate, rest: UncertainRemainder | None) -> Estimate:
+    origin, problem = (
+        (rest.origin * rest.scale_of(problem.ticks), rest.problem(problem)) if rest else (0, problem)
+    )
     makespans = scenarios_of(problem).host_values(problem, order)
     ranked = replace(known, value=problem.in_units(scenarios_of(problem).blended(makespans)))
     if known.model == "normal":
         return ranked
-    low, likely, high = (number_in_units(makespan, problem.decimals) for makespan in makespans)
+    low, likely, high = (number_in_units(origin + makespan, problem.decimals) for makespan in makespans)
     return replace(ranked, makespans=(low, likely, high))

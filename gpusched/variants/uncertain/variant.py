@@ -12,7 +12,10 @@ from numpy.typing import NDArray
 from gpusched.errors import InputError
 from gpusched.model.numbers.ticks import Ticks
 from gpusched.model.numbers.units import INT64_MAX, Ints
+from gpusched.model.objectives.objective import Objective
 from gpusched.model.problem import Problem, problem_of
+from gpusched.model.replanning.progress import Progress
+from gpusched.model.replanning.remainder import Remainder
 from gpusched.model.variant import Capability
 from gpusched.variants.permutation.variant import FlowVariant, ends_in_order, setups_in_order
 
@@ -59,6 +62,11 @@ class Scenarios(FlowVariant):
     def lower_bound(self, problem: Problem) -> int:
         return 0
 
+    def remainder(self, progress: Progress, problem: Problem) -> Remainder:
+        from gpusched.variants.uncertain.replanning import UncertainRemainder  # which imports this module
+
+        return UncertainRemainder(progress)
+
     def time_tables(self, problem: Problem) -> NDArray[Any]:
         return self.times
 
@@ -93,13 +101,14 @@ def scenarios_of(problem: Problem) -> Scenarios:
     return problem.variant
 
 
-def scenario_problem(ticks: Ticks, objective: str, scenarios: Scenarios) -> Problem:
+def scenario_problem(ticks: Ticks, objective: str | Objective, scenarios: Scenarios) -> Problem:
     """`ticks` are the nominal numbers, in the scenarios' unit, of a flow shop with no no-idle machine."""
     longest = problem_of(replace(ticks, times=scenarios.times.max(axis=0).astype(np.int64)), objective)
     ceiling = max(longest.ceiling, scenarios.blended([longest.ceiling] * len(scenarios)))
     squared = longest.ceiling * int(scenarios.weights[1]) if scenarios.blend == RiskMeasure.ROOT else 0
     if max(ceiling, squared, longest.horizon) >= INT64_MAX:
         raise InputError(
-            f"The uncertain {objective} may not fit in 64 bits: round the numbers or use larger units."
+            f"The uncertain {longest.objective.name} may not fit in 64 bits: round the numbers or use "
+            "larger units."
         )
     return replace(longest, variant=scenarios, ticks=ticks, times=ticks.times, ceiling=ceiling)

@@ -97,6 +97,7 @@ def read_changeovers(
                 setups[k, before, after] = found
             elif values[before][-1] != values[after][-1]:
                 missing.append((k, levels[-1].by_job[members[before]], levels[-1].by_job[members[after]]))
+    setups |= _from_others(page, tables, strays, used, keys, uses)
     _report(page, line, ranked[0], strays, list(dict.fromkeys(missing)), any(tables))
     logger.info("Changeovers go by %s.", " and ".join(quoted(each.heading) for each in used))
     return Changeovers(families, setups)
@@ -229,6 +230,45 @@ def _time(
         return max(found, key=lambda each: each[0])[1]
     entry = tables.get(None, {}).get((None, None))
     return entry[1] if entry and before[-1] != after[-1] else None
+
+
+def _from_others(
+    page: Page,
+    tables: Sequence[dict[Attribute | None, Table]],
+    strays: Sequence[_Rule],
+    used: Sequence[Attribute],
+    keys: Sequence[str],
+    uses: Sequence[Sequence[bool]],
+) -> dict[tuple[int, str, str], Duration]:
+    """The changeovers from what no job brings to a machine, but a job that has left the table may have.
+
+    A value that no job has is in lower case, and `*` stands for any that no row names.
+    """
+    setups, level = {}, used[0]
+    values = {key: [each.by_job[job].casefold() for each in used] for job, key in enumerate(keys)}
+    for k, own in enumerate(tables):
+        members = {key for job, key in enumerate(keys) if uses[job][k]}
+        levels = sorted((each for each in used if each in own), key=lambda each: -len(each.known)) or [level]
+        others = {key: value for key, value in values.items() if key not in members}
+        if len(used) == 1:
+            table = dict(own.get(level, {}))
+            for rule in (rule for rule in strays if k in rule.target.machines and not _is_dash(rule)):
+                pair = (
+                    rule.before.casefold(),
+                    None if rule.after.casefold() in _ANY else rule.after.casefold(),
+                )
+                if rule.target.rank > table.get(pair, (-1,))[0]:
+                    table[pair] = rule.target.rank, page.length(rule.row, rule.column, rule.measure), rule
+            named = {before or "*" for before, _ in table} | {"*"}
+            own, others = (
+                own | {level: table},
+                others | {name: [name] for name in named - {v[0] for v in values.values()}},
+            )
+        for (before, old), after in product(others.items(), members):
+            ends = ([value[used.index(each)] for each in levels] for value in (old, values[after]))
+            if (found := _time(own, levels, *ends)) is not None:
+                setups[k, before, after] = found
+    return setups
 
 
 def _report(
