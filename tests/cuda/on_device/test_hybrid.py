@@ -154,3 +154,14 @@ def test_a_solve_passes_the_self_test_and_equals_the_reference(machine, algorith
     result = gs.solve(shop, **options)
     assert result.backend == "cuda"
     assert outcome(result) == outcome(gs.solve(shop, backend="reference", **options))
+
+
+@pytest.mark.exhaustive
+def test_the_default_solver_searches_its_first_orders_on_the_gpu(machine):
+    shop = gs.HybridFlowShop(np.random.default_rng(1).integers(1, 30, (12, 6)), [0, 0, 1, 1, 2, 2])
+    result = gs.solve(shop, backend="cuda", iterations=2)
+    assert result.stopped_by == "iterations"
+    assert {"HybridShop", "HybridStages"} == {
+        launch.kernel.split("<")[1] for launch in machine.launches if "Hybrid" in launch.kernel
+    }
+    assert outcome(result) == outcome(gs.solve(shop, backend="cpu", iterations=2))

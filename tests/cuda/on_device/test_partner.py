@@ -142,8 +142,7 @@ def test_the_orders_of_a_gpus_search_are_used(machine, monkeypatch, caplog, shop
 
 
 @pytest.mark.exhaustive
-@pytest.mark.parametrize("options", [GENETIC, {}], ids=["genetic", "auto"])
-def test_a_gpus_order_replaces_a_hybrid_plan_only_if_it_is_better(machine, monkeypatch, caplog, options):
+def test_a_gpus_order_replaces_a_hybrid_plan_only_if_it_is_better(machine, monkeypatch, caplog):
     """The plan is one that no order stands for."""
     spec = hybrid_shops.random_spec(
         3, 14, 3, **dict.fromkeys(hybrid_shops.FEATURES, False) | {"parallel": True}
@@ -151,7 +150,7 @@ def test_a_gpus_order_replaces_a_hybrid_plan_only_if_it_is_better(machine, monke
     shop, clock = hybrid_shops.shop_of(spec), Lockstep(monkeypatch, tick=1)
     machine.before_launch = lambda launch: clock.spend(0.06 if "greedy" in launch.kernel else 0.03)
     plan = schedule_of_solution(shop, hybrid_shops.solution_of(spec, hybrid_shops.random_plan(spec, 0)))
-    result = solved(clock, shop, time_limit=16, start=plan, **options)
+    result = solved(clock, shop, time_limit=16, start=plan, **GENETIC)
     assert result.gpu.improvements > 0
     timetable = hybrid_shops.timetable_of(spec, result.schedule)
     assert not list(hybrid_oracle.faults(spec, timetable))
@@ -161,7 +160,7 @@ def test_a_gpus_order_replaces_a_hybrid_plan_only_if_it_is_better(machine, monke
     shop = gs.HybridFlowShop([[1, 4, 4, 1], [4, 1, 1, 4]])
     plan = schedule_of_solution(shop, np.array([[[0, 1, 2, 3]] * 2, [[0, 0, 1, 1], [1, 1, 0, 0]]]))
     monkeypatch.setattr("gpusched.variants.hybrid.variant.Hybrid.lower_bound", lambda *_: 0)
-    result = solved(clock, shop, "makespan", time_limit=16, start=plan, **options)
+    result = solved(clock, shop, "makespan", time_limit=16, start=plan, **GENETIC)
     assert (result.value, result.gpu.status, result.gpu.found_best) == (12, "searched", False)
     assert not warnings(caplog)
 
