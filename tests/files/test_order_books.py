@@ -199,7 +199,7 @@ def test_numbers_that_only_resemble_dates_stay_numbers(load_rows, rows):
     assert load_rows(rows).due.tolist() == [row[-1] for row in rows[1:]]
 
 
-@pytest.mark.parametrize("name", ["Shift lever", "Capacity upgrade", "Speed gear", "Set"])
+@pytest.mark.parametrize("name", ["Shift lever", "Capacity upgrade", "Speed gear", "Set", "Stations"])
 def test_a_job_may_have_a_word_of_the_machines_in_its_name(load_rows, name):
     assert load_rows([*book(), [name, 12, 50, 31]]).jobs[-1] == name
 

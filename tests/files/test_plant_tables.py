@@ -132,6 +132,7 @@ DOUBLED = ["Cut (min)", "Weld 1", "Weld 2", "Paint (min)"], [[4, 9, 9, 2], [3, 7
         (f"{LINE} | Machines,1,2,1", {}),
         (f"{LINE} | Number of machines,,2,", {}),
         (f"Machine count,1,2,1 | {LINE}", {}),
+        ("Cut (min),Weld (min),Paint (min),Job | 1,2,1,No. of machines | 4,9,2,A | 3,7,6,B", {}),
         (f"{LINE} | Machines,1,3,1", {"parallel": "Weld=2"}),
     ],
 )

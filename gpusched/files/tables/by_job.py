@@ -31,7 +31,7 @@ def read_by_job(region: Region, options: ReadOptions, name: str, facts: JobFacts
     if len(table) > 2 * MAX_SIDE:  # too many even if every job has a subtotal
         require_within_limits("The table", len(table), len(table.columns))
     line = mark_line(table, plant)
-    counts = take_machine_counts(table)
+    counts = take_machine_counts(table, names)
     drop_non_jobs(table, names)
     require_within_limits("The table", len(table), len(set(table.having(Role.UNKNOWN)) - {names}))
     setups = pair_setups(table, line)

@@ -95,7 +95,9 @@ class WorkReader:
         odd = next(
             (cell for cell in dict.fromkeys(column.cells) if cell not in skips and not is_numeric(cell)), None
         )
-        advice = "" if odd is None else ": write - where a job skips the machine"
+        advice = ": write - where a job skips the machine, and else its time"
+        if odd is None or any(map(str.isdigit, odd)):
+            advice = ""
         if odd == "":
             advice = ": if a blank means that the job skips the machine, give --blanks skip"
         lengths = read_lengths(self._table, column, rows, quantities=quantities, advice=advice)

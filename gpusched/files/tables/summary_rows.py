@@ -31,24 +31,27 @@ _SUMMARIES: dict[Role, list[Summary]] = {Role.TOTAL: [sum, fmean, len], Role.LOW
 _FACT_WORDS = """capacity capacities available availability setup setups set changeover changeovers shift
     shifts hours hrs minutes mins utilisation utilization efficiency oee uptime downtime rate cost speed
     limit operators kapazitat verfugbar verfugbarkeit schicht rustzeit dostepnosc wydajnosc
-    zdolnosc capacite capacidad"""
+    zdolnosc capacite capacidad machines"""
 _QUALIFIERS = """per a of in up no time h min max maximum day days daily week weekly month hour hourly machine
     net working work total planned length pro je tag na zmiane"""
 _MACHINE_FACTS = frozenset(_FACT_WORDS.split())
 _ABOUT_MACHINES = _MACHINE_FACTS.union(_QUALIFIERS.split())
+_FEW_MACHINES = 20
 _FAR_LARGER = 4  # times the longest job, on every machine
 _MOST_CHECKED = 8  # columns
 _FOOT = 4  # the last rows, any of which may be a total under another name
 
 
-def take_machine_counts(table: Table) -> Callable[[Column], int]:
+def take_machine_counts(table: Table, names: Column | None) -> Callable[[Column], int]:
     """Drops a row such as `No. of machines`, and tells how many it gives for a column. Without one, 1."""
-    rows = {
-        at: label
-        for at, row in enumerate(table.sheet.cells)
-        for label in row[:2]
-        if counts_machines(label) and any(map(is_number, row)) and not table.overrides.role_for(label)
-    }
+    rows = {}
+    for at, row in enumerate(table.sheet.cells):
+        label = (names.cells[at] if names else "") or next(filter(None, row), "")
+        if counts_machines(label) and not table.overrides.role_for(label):
+            numbers = [number for number in map(as_float, row) if number is not None]
+            # One word, such as `Stations`, may also name a job.
+            if numbers and (len(words_of(label)) > 1 or max(numbers) <= _FEW_MACHINES):
+                rows[at] = label
     if not rows:
         return lambda _: 1
     at, *others = rows
