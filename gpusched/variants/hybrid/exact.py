@@ -6,6 +6,7 @@ stage hands the next nothing but the jobs' ends, so a node is also dropped if an
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from gpusched.variants.hybrid.line import NO_FAMILY, NO_TIME, Line
 
 MOST_JOBS = 10
 NODES = 300_000
+BEAM_WIDTH = 64
 COMPARISONS_PER_NODE = 64  # of two nodes' ends, which take about as long as making one
 
 
@@ -48,22 +50,29 @@ class _OutOfNodes(Exception):
 
 
 def branch_and_bound(problem: Problem, line: Line, incumbent: int, nodes: int = NODES) -> Outcome:
-    """Looks for a value below the incumbent's. It gives up, with nothing, rather than make more nodes."""
+    """Looks for a value below the incumbent's. It gives up the proof rather than make more nodes."""
+    best = Outcome(False, incumbent, None)
     if line.num_jobs > MOST_JOBS:
-        return Outcome(False, incumbent, None)
-    try:
-        return _Search(problem, line, incumbent, nodes).run()
-    except _OutOfNodes:
-        return Outcome(False, incumbent, None)
+        return best
+    search = _Search(problem, line, nodes)
+    with suppress(_OutOfNodes):
+        for width in (BEAM_WIDTH, nodes):  # a beam first, whose value then prunes the whole tree
+            found = search.run(best.value, width)
+            best = best._replace(is_proof=found.is_proof) if found.solution is None else found
+            if best.is_proof:
+                break
+    return best
 
 
 class _Search:
-    def __init__(self, problem: Problem, line: Line, incumbent: int, nodes: int) -> None:
-        self._problem, self._line, self._incumbent, self._nodes = problem, line, incumbent, nodes
+    def __init__(self, problem: Problem, line: Line, nodes: int) -> None:
+        self._problem, self._line, self._nodes = problem, line, nodes
         self._tails = line.least_times.sum(axis=1)[:, None] - np.cumsum(line.least_times, axis=1)
-        self._levels: list[tuple[int, Ints, Ints, Ints]] = []  # the stage, and by node its last three columns
 
-    def run(self) -> Outcome:
+    def run(self, incumbent: int, width: int) -> Outcome:
+        """Each level keeps so many nodes at most, which are those with the lowest bounds."""
+        self._incumbent, self._width, self._is_whole = incumbent, width, True
+        self._levels: list[tuple[int, Ints, Ints, Ints]] = []  # the stage, and by node its last three columns
         line, ready, kept = self._line, self._line.release[None], np.zeros(1, np.int64)
         for stage in range(line.num_stages):
             if stage:
@@ -76,9 +85,9 @@ class _Search:
                 kept = np.arange(len(nodes.end))
             ready = nodes.ready
         if not len(ready):
-            return Outcome(True, self._incumbent, None)
+            return Outcome(self._is_whole, incumbent, None)
         best = (values := self._values(ready)).argmin()
-        return Outcome(True, int(values[best]), self._solution(kept[best]))
+        return Outcome(self._is_whole, int(values[best]), self._solution(kept[best]))
 
     def _values(self, ends: Ints) -> Ints:
         return self._problem.value_at(ends)
@@ -123,7 +132,12 @@ class _Search:
         children = _Nodes(*map(np.concatenate, zip(*self._branches(stage, nodes), strict=True)))
         waiting = np.maximum(self._soonest(stage, children.ready, children.free), children.end[:, None])
         ends = np.where(children.left, waiting, children.ready) + self._tails[:, stage]
-        return children.only(self._values(np.minimum(ends, self._line.horizon)) < self._incumbent)
+        bounds = self._values(np.minimum(ends, self._line.horizon))
+        hopeful = np.flatnonzero(bounds < self._incumbent)
+        if len(hopeful) > self._width:
+            self._is_whole = False
+            hopeful = hopeful[np.lexsort((children.end[hopeful], bounds[hopeful]))[: self._width]]
+        return children.only(hopeful)
 
     def _branches(self, stage: int, nodes: _Nodes) -> Iterator[_Nodes]:
         """For each machine, the children in which it takes one more job."""
