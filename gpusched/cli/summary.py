@@ -17,6 +17,8 @@ def describe(result: Result) -> list[str]:
         facts["Best known"] = f"{best} ({_comparison(result, best)})"
     facts |= insight_facts(result, plan, quickly=True) | search_facts(result)
     facts["Order"] = format_order(shop.jobs[job] for job in result.order)
+    if plan.is_hybrid:
+        facts["Sequences"] = "each machine has its own, which -o plan.html and -o plan.xlsx list"
     sides = "".join("<" if kind in (Kind.TEXT, Kind.DATE) else ">" for kind in jobs.kinds)
     lines = table([jobs.titles, *jobs.readable_rows()], sides)
     return [*labelled(facts), "", *lines]

@@ -15,4 +15,12 @@ def result_of_order(shop: Shop, objective: str, names: Sequence[str], decoder: s
     problem = make_problem(shop, objective, decoder)
     schedule = earliest_schedule(shop, whole_order(shop, names), problem.variant)
     score = Score(schedule_value(schedule, problem), problem.lower_bound(), problem.decimals)
-    return Result(schedule=schedule, objective=objective, _score=score, algorithm=GIVEN, backend="none")
+    parameters = {"decoder": decoder} if decoder else {}
+    return Result(
+        schedule=schedule,
+        objective=objective,
+        _score=score,
+        algorithm=GIVEN,
+        parameters=parameters,
+        backend="none",
+    )
