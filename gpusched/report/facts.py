@@ -57,8 +57,12 @@ def insight_facts(result: Result, plan: Plan, *, quickly: bool = False) -> dict[
         whose = "its working time" if plan.clock or plan.stops else "the time"
         setups = ", setups included" if any(periods.is_load for periods in plan.periods) else ""
         first, second = (name if plan.stages else f"machine {name}" for name in (name, others[0][0]))
+        busy = f"{first}, busy {load:.0f}% of {whose}{setups}"
+        # Where every stage mostly waits, releases or the jobs' own lengths hold the plan back.
         facts["Bottleneck"] = (
-            f"{first}, busy {load:.0f}% of {whose}{setups}; next is {second} at {others[0][1]:.0f}%"
+            f"{busy}; next is {second} at {others[0][1]:.0f}%"
+            if load >= 50
+            else f"none; the nearest is {busy}"
         )
     return facts
 

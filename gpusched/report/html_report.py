@@ -37,6 +37,7 @@ _EXACT_IN_JAVASCRIPT = 2**53
 _SCRIPTS = ("charts.js", "calendar.js", "plan.js", "traces.js", "gantt.js", "convergence.js", "dispatch.js")
 _COLOURS = ("INK", "FAINT", "GRID", "LATE", "SLACK", "REST")  # of `chart_style`
 _MOST_COLUMNS_IN_HOVER = 4  # of the user's own
+_MOST_PARSED_ROWS = 2000  # of the dispatch lists, as the page opens
 _ROWS_IN_VIEW = 21  # of a table, at the height that the style sheet gives it
 
 
@@ -107,7 +108,9 @@ def _dispatch(plan: Plan) -> str:
         summary = (
             f"<summary>{title} <span>{counted(table.length, 'job')}</span><button>Print</button></summary>"
         )
-        lists.append(f"<details>{summary}<div>{_bare_table(table, banner)}</div></details>")
+        # A browser that runs scripts leaves the inside of <noscript> unparsed, until a script asks for it.
+        tag = "noscript" if len(plan.operations) > _MOST_PARSED_ROWS else "div"
+        lists.append(f"<details>{summary}<{tag}>{_bare_table(table, banner)}</{tag}></details>")
     heading = '<div class="bar"><h2>Dispatch lists</h2><button>Print all</button></div>'
     return f'<section id="dispatch">{heading}{"".join(lists)}</section>' if lists else ""
 
@@ -131,7 +134,8 @@ def _bare_table(table: Table, banner: str = "", *, links: bool = False) -> str:
     pattern = f"<tr>{''.join(cells)}</tr>\n"
     rows = "".join(pattern.format(*map(escape, row)) for row in table.readable_rows())
     rows = rows.replace('<td class="late">0</td>', "<td>0</td>")
-    return f"<table><thead>{banner}<tr>{titles}</tr></thead><tbody>\n{rows}</tbody></table>"
+    opening = '<table class="dated">' if Kind.DATE in table.kinds else "<table>"
+    return f"{opening}<thead>{banner}<tr>{titles}</tr></thead><tbody>\n{rows}</tbody></table>"
 
 
 def _class_of(heading: str, kind: Kind) -> str:

@@ -12,6 +12,7 @@ from gpusched.report.plan import Plan
 
 _MOST_ON_ONE_PAGE, _JOBS_PER_PAGE = 50, 25
 _MOST_PAGED_OPERATIONS = 250_000
+_MOST_PAGED_JOBS = 1000  # where dispatch lists name every job, and are much quicker to make
 
 
 def write_png(result: Result, file: BinaryIO) -> None:
@@ -28,6 +29,7 @@ def write_pdf(result: Result, file: BinaryIO) -> None:
 
     plan, overview, fonts = _overview(result)
     paged = len(plan.jobs) > _MOST_ON_ONE_PAGE and len(plan.operations) <= _MOST_PAGED_OPERATIONS
+    paged = paged and not (plan.has_dispatch_lists and len(plan.jobs) > _MOST_PAGED_JOBS)
     with PdfPages(file, metadata={"Title": plan.name}) as pdf:
         for view in (overview, *(_detail_pages(plan) if paged else ())):
             draw_gantt(plan, view, fonts).save(pdf, "pdf")

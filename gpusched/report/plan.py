@@ -61,6 +61,8 @@ class Plan:
         moments = moments_of(schedule)
         self.clock = moments.clock if moments else None
         self.unit = _SHORT_UNITS.get(self.clock.unit, self.clock.unit) if self.clock else None
+        # With no dates and one order for all machines, the table of jobs says as much.
+        self.has_dispatch_lists = self.is_hybrid or self.clock is not None
         self.promised: list[date | None] = [plant.promised[job] if plant.promised else None for job in order]
         self.timeline = DatedTimeline(self, moments) if moments else Timeline(self)
 

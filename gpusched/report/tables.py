@@ -77,7 +77,7 @@ def job_table(plan: Plan, *, own_columns: bool = True) -> Table:
         "Job": Column(Kind.TEXT, plan.jobs),
         **(own if plan.clock else {}),
         "Family": _texts(plan.families, range(count)),
-        "Release": None if line.release is None else _moments(plan, line.release),
+        "Release": _releases(plan),
         "Start": _moments(plan, line.jobs.start),
         "End": _moments(plan, line.jobs.end),
         **{each.sum_label: _times(plan, _sums_by_job(plan, each.lengths)) for each in plan.periods},
@@ -145,11 +145,8 @@ def operation_table(plan: Plan) -> Table:
 
 
 def dispatch_lists(plan: Plan) -> Iterator[tuple[int, Table]]:
-    """Each machine that has work, with what it runs in sequence.
-
-    There are none where the table of jobs says as much: without dates, and with one order for all machines.
-    """
-    if not (plan.clock or plan.is_hybrid):
+    """Each machine that has work, with what it runs in sequence."""
+    if not plan.has_dispatch_lists:
         return
     work, line, due = plan.operations, plan.timeline, list(plan.timeline.due_texts())
     goes_to = np.roll(work.machine, -1)
@@ -186,6 +183,14 @@ def dispatch_banner(plan: Plan, machine: int) -> str:
     """What heads each printed page of a list, and tells it from last week's."""
     begin = f", from {readable(plan.timeline.text(plan.timeline.zero), plan.unit)}" if plan.clock else ""
     return f"{machine_title(plan, machine)}: {plan.name}{begin}"
+
+
+def _releases(plan: Plan) -> Column | None:
+    """A job that may start at once has no date."""
+    if plan.timeline.release is None:
+        return None
+    column = _moments(plan, plan.timeline.release)
+    return _blank_unless(np.array(plan.release), column) if plan.clock else column
 
 
 def _own_columns(plan: Plan, positions: Iterable[int]) -> dict[str, Column | None]:

@@ -118,7 +118,7 @@ class DatedTimeline(Timeline):
 
     def due_texts(self) -> Iterator[str]:
         """A promise of a whole day has no time."""
-        for promised, text in zip(self._plan.promised, super().due_texts(), strict=True):
+        for promised, text in zip(self._plan.promised if self.due else (), super().due_texts(), strict=True):
             yield text if promised is None or isinstance(promised, datetime) else promised.isoformat()
 
     def _spans(self, start: Ints, end: Ints) -> Spans:

@@ -187,7 +187,7 @@ def _printable_sheet(book: Workbook, name: str) -> Any:
     sheet = book.create_sheet(next(title for title in titles if title.casefold() not in taken))
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
     sheet.page_setup.fitToHeight = 0
-    sheet.page_margins.left = sheet.page_margins.right = 0.5
+    sheet.page_margins.left = sheet.page_margins.right = sheet.page_margins.top = 0.5
     return sheet
 
 

@@ -45,6 +45,11 @@ def test_a_plan_that_is_worse_is_called_so():
     assert (facts["Vs as listed"], "Vs due date" in facts) == ("length 5 -> 7 (40% more)", False)
 
 
+def test_a_line_that_waits_for_releases_has_no_bottleneck():
+    facts = facts_of(plans.in_order(gs.FlowShop([[1, 2], [1, 2]], release=[0, 17])))
+    assert facts["Bottleneck"] == "none; the nearest is machine 2, busy 20% of the time"
+
+
 def test_kept_jobs_come_first_in_the_baselines_too():
     shop = random_shop(3, 6, 3)
     found = gains.gains_of(searched(plans.in_order(shop, [4, 2, 5, 0, 3, 1], "flowtime"), kept=2))

@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 import pytest
 
 import gpusched as gs
+from gpusched.report import html_report
 from tests.report import plans
 
 BROWSERS = ["chromium", "chromium-browser", "google-chrome"]
@@ -121,7 +122,8 @@ def test_a_hybrid_shop_has_stages_pauses_and_each_machines_own_previous_job(open
     assert tip_at(page, 2.5, 0, 3) == ["Setup on machine Saw", "From Door to Gate", "2 to 6, takes 2"]
 
 
-def test_a_dated_report_has_a_calendar_and_prints_one_list_alone(open_report):
+def test_a_dated_report_has_a_calendar_and_prints_one_list_alone(open_report, monkeypatch):
+    monkeypatch.setattr(html_report, "_MOST_PARSED_ROWS", 0)
     page = open_report(plans.dated([(plans.ODD_NAMES[3], plans.ODD_NAMES[1:4])], plans.ODD_NAMES[2:4]))
     assert tip_at(page, 3600, 0, 2)[2:] == [
         "Fri 2027-01-08 06:00 to Fri 2027-01-08 14:00, takes 8 h",

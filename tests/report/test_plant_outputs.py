@@ -15,7 +15,9 @@ from gpusched.cli.summary import describe
 from gpusched.model.plant.calendar import DAY, Calendar, moment_at, second_of
 from gpusched.model.plant.clock import PlantClock
 from gpusched.model.plant.moments import Moments
+from gpusched.model.plant.record import Plant
 from gpusched.model.results.given_order import result_of_order
+from gpusched.model.shop import plant_of, with_plant
 from gpusched.report.calendar_axis import CalendarAxis
 from gpusched.report.timeline import Spans
 from tests.report import plans
@@ -76,6 +78,13 @@ def test_the_workbook_has_date_cells_promised_dates_and_the_users_columns(book):
     gate = (2, "Gate", "Byrd", january(11, 6), 0.5, january(11, 6, 30), january(11, 8, 30), 2, "Weld")
     assert list(sheets["Saw"].values)[3][:9] == gate
     assert (sheets["Saw"].print_title_rows, sheets["Saw"].page_setup.orientation) == ("$1:$2", "landscape")
+
+
+def test_dates_need_no_due_dates_and_only_a_real_release_has_one(book):
+    plant = Plant(plant_of(plans.dated().schedule.shop).clock)
+    sheets = book(plans.in_order(with_plant(gs.FlowShop([[1, 1], [1, 1]], release=[0, 8]), plant)))
+    assert [row[2] for row in sheets["Jobs"].values] == ["Release", None, january(11, 6)]
+    assert list(sheets["2"].values)[3] == (2, "2", january(11, 7), january(11, 8), 1, None)
 
 
 def test_the_summary_and_the_frames_give_dates():
