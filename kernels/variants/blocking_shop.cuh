@@ -10,7 +10,7 @@
 
 // `Plain` is the FlowShop of the same jobs, with dates and with one strip. `Setup` is `unsigned char` or its
 // `Time`.
-template <class Plain, class Setup>
+template <class Plain, class Setup, bool FAMILIES = false>
 struct BlockingShop {
   using Time = typename Plain::Time;
   using Score = typename Plain::Score;
@@ -78,13 +78,13 @@ struct BlockingShop {
   DEVICE void append(Strip<MACHINES>& strip, int number, Carry&) const {
     const Time end = pass(strip, number, [&](int k, Time departure) { strip.ends[k] = departure; });
     strip.score = Plain::scored(strip.score, plain.job(number), end);
-    strip.last = plain.job(number).family();
+    strip.last = family(number);
   }
 
   // The value of the strip's jobs, one more, and then a tail, which is a front of the mirror image.
   DEVICE Score bridge(const Strip<MACHINES>& strip, int number, const Front& tail, BridgeCarry&) const {
     Time after[MACHINES], tail_ends[MACHINES], longest = tail.score;
-    read_setups(after, plain.job(number).family(), tail.last);
+    read_setups(after, family(number), tail.last);
     read_words(tail_ends, tail.ends);
     const Time end = pass(strip, number, [&](int k, Time departure) {
       longest = max(longest, departure + after[k] + tail_ends[MACHINES - 1 - k]);
@@ -99,7 +99,7 @@ struct BlockingShop {
     const Job& job = plain.job(number);
     Time times[MACHINES], setups[MACHINES];
     read_words(times, job.times());
-    read_setups(setups, strip.last, job.family());
+    read_setups(setups, strip.last, family(number));
     Time start = max(job.release(), strip.ends[0] + setups[0]);
 #pragma unroll
     for (int k = 0; k + 1 < MACHINES; k++) {
@@ -111,8 +111,11 @@ struct BlockingShop {
     return start + times[MACHINES - 1];
   }
 
+  // Without families the job's number serves, which saves reading one.
+  DEVICE int family(int number) const { return FAMILIES ? plain.job(number).family() : number + 1; }
+
   DEVICE void read_setups(Time (&times)[MACHINES], int previous, int next) const {
-    const unsigned row = static_cast<unsigned>(which * num_rows + previous) * num_rows + next;
+    const unsigned row = num_rows ? static_cast<unsigned>(which * num_rows + previous) * num_rows + next : 0;
     const Setup* setups = reinterpret_cast<const Setups*>(rules + 1)[row].times;
     if constexpr (sizeof(Setup) == 1) {
       read_bytes<true>(times, setups);

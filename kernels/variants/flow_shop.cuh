@@ -45,7 +45,7 @@ struct FlowShop {
         return GeneralRule(static_cast<int>(words[3]) & ((1 << RULE_BITS) - 1));
       }
     }
-    // Its row and column among the setups. They count from 1, and without setups every job has 0.
+    // If the shop has families, the job's row and column among the setups. They count from 1.
     DEVICE int family() const { return static_cast<int>(words[3]) >> RULE_BITS; }
     DEVICE const Time* times() const { return words + (DATED ? 4 : 0); }
   };

@@ -10,7 +10,7 @@
 #include "flow_shop.cuh"
 
 // `Plain` is the FlowShop of the same jobs, with dates. `Setup` is `unsigned char` or its `Time`.
-template <class Plain, class Setup>
+template <class Plain, class Setup, bool FAMILIES = false>
 struct SetupsShop {
   using Time = typename Plain::Time;
   using Score = typename Plain::Score;
@@ -26,9 +26,9 @@ struct SetupsShop {
   enum Lateness { ALL_LATE, SOME_EARLY, STALE };
 
   struct Front : Plain::Front {
-    alignas(16) Score late_weight;  // this and the next three are for sums
+    alignas(16) Score late_weight;  // this and the next two are for sums
     Time drift;
-    unsigned lateness : 2, last_job : 30;
+    int lateness;  // with families, the last job's number stands above its two bits
     int last;  // the last job's family, or 0 if there is no job
   };
 
@@ -37,7 +37,6 @@ struct SetupsShop {
     to.late_weight = from.late_weight;
     to.drift = from.drift;
     to.lateness = from.lateness;
-    to.last_job = from.last_job;
   }
 
   template <int WIDTH>
@@ -55,6 +54,7 @@ struct SetupsShop {
       Ends::load(front);
       last = front.last;
       if constexpr (SUMS) copy_sum_state(*this, front);
+      if constexpr (SUMS && FAMILIES) last_job = lateness >> 2, lateness &= 3;
     }
 
     DEVICE void save(Front& front) const {
@@ -62,6 +62,7 @@ struct SetupsShop {
       if (!this->is_last()) return;
       front.last = last;
       if constexpr (SUMS) copy_sum_state(front, *this);
+      if constexpr (SUMS && FAMILIES) front.lateness |= last_job << 2;
     }
 
     // After a job of another family the next setup may be shorter.
@@ -139,14 +140,14 @@ struct SetupsShop {
     const unsigned no_idle = no_idle_from(strip.first);
     Time times[WIDTH], setups[WIDTH];
     read_words(times, job.times() + strip.first);
-    read_setups(setups, strip.last, job.family(), strip.first);
+    read_setups(setups, strip.last, family(number), strip.first);
     if (strip.first == 0) carry = {job.release(), 0};
 #pragma unroll
     for (int k = 0; k < WIDTH; k++) {
       carry.meet(strip.ends[k] + setups[k], no_idle & 1u << k);
       strip.ends[k] = carry.end += times[k];
     }
-    strip.last = job.family();
+    strip.last = family(number);
     if (!strip.is_last()) return;
     if constexpr (SUMS) {
       strip.last_job = number;
@@ -162,8 +163,8 @@ struct SetupsShop {
     const unsigned no_idle = no_idle_from(strip.first);
     Time times[WIDTH], before[WIDTH], after[WIDTH], tail_ends[WIDTH];
     read_words(times, job.times() + strip.first);
-    read_setups(before, strip.last, job.family(), strip.first);
-    read_setups(after, job.family(), tail.last, strip.first);
+    read_setups(before, strip.last, family(number), strip.first);
+    read_setups(after, family(number), tail.last, strip.first);
     read_words(tail_ends, tail.ends + (MACHINES - WIDTH - strip.first));
     if (strip.first == 0) paths = {{job.release(), 0}, {tail.score, 0}};
 #pragma unroll
@@ -179,7 +180,7 @@ struct SetupsShop {
   // What the last job of a saved front costs once the final drift is known.
   DEVICE Score cost_of_last(const Front& front) const {
     const Time end = front.ends[MACHINES - 1] + (final_drift - front.drift);
-    return Plain::scored(0, plain.job(front.last_job), end);
+    return Plain::scored(0, plain.job(FAMILIES ? front.lateness >> 2 : front.last - 1), end);
   }
 
   DEVICE auto rule() const { return plain.job(0).rule(); }
@@ -204,11 +205,14 @@ struct SetupsShop {
     }
   }
 
+  // Without families the job's number serves, which saves reading one.
+  DEVICE int family(int number) const { return FAMILIES ? plain.job(number).family() : number + 1; }
+
   DEVICE unsigned no_idle_from(int first) const { return rules->no_idle[which][first / STRIP]; }
 
   template <int WIDTH>
   DEVICE void read_setups(Time (&times)[WIDTH], int previous, int next, int first) const {
-    const unsigned row = static_cast<unsigned>(which * num_rows + previous) * num_rows + next;
+    const unsigned row = num_rows ? static_cast<unsigned>(which * num_rows + previous) * num_rows + next : 0;
     const Setup* setups = reinterpret_cast<const Setups*>(rules + 1)[row].times + first;
     if constexpr (sizeof(Setup) == 1) {
       read_bytes<WIDTH == MACHINES>(times, setups);

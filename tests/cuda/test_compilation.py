@@ -88,6 +88,13 @@ GROUPS = {
             make_problem(random_shop(0, 9, 32, longest=longest, blocking="some", setups=True), objective),
         )
     ],
+    "families, 32 machines": [
+        kernel
+        for objective, rule in (("makespan", {"blocking": "some"}), ("tardiness", {"no_idle": True}))
+        for kernel in some_kernels(
+            {("greedy", 1)}, make_problem(random_shop(0, 9, 32, longest=999, families=4, **rule), objective)
+        )
+    ],
     "beams with blocking": beam_kernels(
         tree_of(make_problem(random_shop(0, 9, 5, blocking="all"), "makespan")), staged=True
     ),

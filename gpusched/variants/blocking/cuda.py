@@ -28,6 +28,7 @@ RULES = np.dtype([("blocking", np.uint8, (2, MAX_MACHINES // 8)), ("num_rows", n
 class BlockingLayout(FlowLayout):
     rules: NDArray[np.void]
     setups: NDArray[np.integer]  # [side, previous family + 1, next family + 1, machine]
+    by_family: bool
 
     @property
     def teams(self) -> tuple[int, ...]:
@@ -44,7 +45,8 @@ class BlockingLayout(FlowLayout):
         return np.concatenate([part.ravel().view(np.uint8) for part in (self.table, self.rules, self.setups)])
 
     def shop(self, staged: bool) -> str:
-        return f"BlockingShop<{super().shop(staged)}, {TYPE_NAMES[self.setups.itemsize]}>"
+        families = ", true" if self.by_family else ""
+        return f"BlockingShop<{super().shop(staged)}, {TYPE_NAMES[self.setups.itemsize]}{families}>"
 
 
 def layout_of(problem: Problem) -> BlockingLayout:
@@ -57,7 +59,8 @@ def layout_of(problem: Problem) -> BlockingLayout:
     rules["blocking"] = np.packbits(flags, axis=1, bitorder="little")
     rules["num_rows"] = 0 if problem.setups is None else problem.setups.shape[1] + 1
     setups = setup_table(problem, plain.sides, plain.machines, plain.time_bytes)
-    return BlockingLayout(**vars(replace(plain, strip=plain.machines)), rules=rules, setups=setups)
+    whole, by_family = replace(plain, strip=plain.machines), problem.ticks.families is not None
+    return BlockingLayout(**vars(whole), rules=rules, setups=setups, by_family=by_family)
 
 
 def beam_buffers(problem: Problem) -> tuple[str, Ints]:

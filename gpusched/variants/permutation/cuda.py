@@ -80,7 +80,8 @@ def layout_of(problem: Problem, *, dated: bool = False) -> FlowLayout:
     times = np.pad(problem.times, ((0, 0), (0, machines - problem.num_machines)))
     release, zeros = problem.release, np.zeros_like(problem.release)
     word = (
-        rule_word(problem) | (zeros if problem.setups is None else problem.ticks.setup_rows + 1) << RULE_BITS
+        rule_word(problem)
+        | (zeros if problem.ticks.families is None else problem.ticks.families + 1) << RULE_BITS
     )
 
     widest = problem.horizon
@@ -138,6 +139,8 @@ def stand_in(problem: Problem) -> Problem:
         setups=0 if problem.setups is None else 100 if problem.setups.max() < 2**8 else 300,
     )
     ticks = replace(ticks_of(shop), variant=problem.variant)
+    if problem.ticks.families is not None:
+        ticks = replace(ticks, families=np.arange(shop.num_jobs))
     if layout.time_bytes > bytes_for(problem.horizon):  # a weight or a due date is what needs the width
         ticks = replace(ticks, weights=np.r_[2**31, ticks.weights[1:]], due=np.r_[0, ticks.times[1:, 0]])
     sample = problem_of(ticks, problem.objective.name)

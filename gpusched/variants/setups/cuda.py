@@ -29,6 +29,7 @@ class SetupsLayout(FlowLayout):
         np.integer
     ]  # [side, previous family + 1, next family + 1, machine], rows padded to 16 bytes
     cell_cost: int
+    by_family: bool
 
     @property
     def front_bytes(self) -> int:
@@ -42,7 +43,8 @@ class SetupsLayout(FlowLayout):
         return np.concatenate([part.ravel().view(np.uint8) for part in parts])
 
     def shop(self, staged: bool) -> str:
-        return f"SetupsShop<{super().shop(staged)}, {TYPE_NAMES[self.setups.itemsize]}>"
+        families = ", true" if self.by_family else ""
+        return f"SetupsShop<{super().shop(staged)}, {TYPE_NAMES[self.setups.itemsize]}{families}>"
 
 
 def layout_of(problem: Problem) -> SetupsLayout:
@@ -57,7 +59,8 @@ def layout_of(problem: Problem) -> SetupsLayout:
     header["has_no_idle"] = no_idle.any()
     passes = 2 if (problem.objective.target == "due" or problem.makespan_bits) and no_idle.any() else 1
     setups = setup_table(problem, plain.sides, machines, plain.time_bytes)
-    return SetupsLayout(**vars(plain), header=header, setups=setups, cell_cost=passes * CELL_COST)
+    cost, by_family = passes * CELL_COST, problem.ticks.families is not None
+    return SetupsLayout(**vars(plain), header=header, setups=setups, cell_cost=cost, by_family=by_family)
 
 
 def setup_table(problem: Problem, sides: int, machines: int, time_bytes: int) -> NDArray[np.integer]:
