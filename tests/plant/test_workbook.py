@@ -1,5 +1,6 @@
 """The plant workbook, as an XLSX file and as a folder."""
 
+import json
 import logging
 import re
 from datetime import date, datetime
@@ -36,6 +37,14 @@ def test_the_joinery(expected, caplog):
     assert numbers(shop) == expected
     assert (expected["times"], expected["due"]) == (TIMES, [1920, 1920, 2880, 2880, 1920])
     assert [heading for heading, _ in plant_of(shop).columns] == ["Customer", "Product", "Quantity"]
+
+
+@pytest.mark.parametrize("name", ["joinery", "joinery.xlsx"])
+@pytest.mark.parametrize(("objective", "optimum"), [("tardiness", 4250), ("makespan", 4215)])
+def test_the_joinery_gives_its_optima(name, objective, optimum, capsys):
+    options = ["--begin", BEGIN, "--objective", objective, "--backend", "reference", "--iterations", "999"]
+    assert main(["solve", str(HERE / name), *options, "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["value"] == optimum
 
 
 def each_cell(change):
@@ -149,6 +158,9 @@ LAYOUTS = {
             *joinery()["Products"][1:],
         ],
         "Machines": [["Name", "Process", "Working hours"], *joinery()["Machines"][1:]],
+    },
+    "due dates with their times beside": {
+        "Orders": [[*row, "24:00" if at else "Due time"] for at, row in enumerate(joinery()["Orders"])]
     },
     "quantities with a word": with_cell("Orders", "D2", "120 pcs"),
     "other names of sheets": {"Orders": None, "Open orders 2027": joinery()["Orders"], "Read me": "Hello"},
@@ -349,6 +361,7 @@ def test_the_template_is_read_as_it_is_and_replaces_nothing(tmp_path, caplog, ca
     assert not caplog.records
     assert (shop.times[0], shop.times[4]) == ((180, 390, 390, 180), (160, None, None, 160))
     assert plant_of(shop).clock.begin.weekday() == 0
+    assert gs.solve(shop, objective="tardiness", backend="reference", iterations=999).optimal
     explained = [row[0] for row in openpyxl.load_workbook(path).worksheets[0].values]
     assert explained[2:] == openpyxl.load_workbook(path).sheetnames[1:]
 

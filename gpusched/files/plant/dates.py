@@ -58,6 +58,10 @@ _FIRST_YEAR = 1950  # earlier dates are small numbers in a date's format, or sta
 _NO_DATE = "is no date: write one as 2027-01-31 or 2027-01-31 14:00"
 
 
+class DayEnd(datetime):
+    """A midnight that was written as 24:00 of the day before."""
+
+
 def plain(text: str) -> str:
     """The text in lower case, without accents, and with one kind of dash and of space."""
     letters = unicodedata.normalize("NFKD", text.casefold().replace("ł", "l"))
@@ -151,9 +155,11 @@ class DateReader:
             re.sub(r"^(\d+)[.h](?=\d)", r"\1:", parts["time"]),
         )
         try:
-            if re.fullmatch("24(:00)+", time):
-                return midnight + timedelta(days=1)
-            return (parser.parse(time, default=midnight) + timedelta(seconds=0.5)).replace(microsecond=0)
+            if not re.fullmatch("24(:00)+", time):
+                moment = parser.parse(time, default=midnight) + timedelta(seconds=0.5)
+                if moment.day == day.day:
+                    return moment.replace(microsecond=0)
+            return DayEnd.fromordinal(day.toordinal() + 1)
         except (ValueError, OverflowError):
             raise ValueError("has a time of day that does not exist") from None
 

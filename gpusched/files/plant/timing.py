@@ -3,10 +3,10 @@
 import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 
 from gpusched.errors import InputError
-from gpusched.files.plant.dates import read_moment
+from gpusched.files.plant.dates import DayEnd, read_moment
 from gpusched.files.plant.durations import SAY_UNIT, Duration
 from gpusched.files.plant.findings import Findings, Moment
 from gpusched.files.plant.shifts import read_shifts
@@ -51,7 +51,10 @@ def clock_for(found: Findings, options: PlantOptions, unit: ShopUnit) -> PlantCl
 
 
 def with_whole_days(found: Findings) -> Findings:
-    """Due dates that all lie at 00:00 are days, which a program wrote out with a time."""
+    """A due date at 24:00 is its day. So are those that all lie at 00:00, as a program writes days out."""
+    if any(isinstance(at, DayEnd) for at in found.due or ()):
+        due = [at.date() - timedelta(days=1) if isinstance(at, DayEnd) else at for at in found.due or ()]
+        return replace(found, due=due)
     dates = [moment for moment in found.due or () if isinstance(moment, date)]
     if not dates or not all(isinstance(moment, datetime) and moment.time() == time() for moment in dates):
         return found

@@ -1,19 +1,16 @@
 """The Changeovers sheet: times between families, products or orders, or the values of any other column."""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise, product
 
 from gpusched.errors import InputError
 from gpusched.files.limits import require_setups_within_limit
-from gpusched.files.plant.durations import Duration, Measure, measure_of
-from gpusched.files.plant.workbook.machines import Line, Target
+from gpusched.files.plant.durations import Duration
+from gpusched.files.plant.workbook.changeover_rules import Rule, is_dash, read_rules
+from gpusched.files.plant.workbook.machines import Line
 from gpusched.files.plant.workbook.page import Page
-from gpusched.files.plant.workbook.time_columns import by_machine, time_column
-from gpusched.files.tables.headings import Role, phrase_of
-from gpusched.files.tables.numbers import is_missing
-from gpusched.files.tables.table import Column
 from gpusched.support.wording import counted, quoted
 
 logger = logging.getLogger("gpusched")
@@ -31,31 +28,20 @@ class Attribute:
 
 
 @dataclass(frozen=True)
-class _Rule:
-    target: Target
-    before: str
-    after: str
-    row: int
-    column: Column  # of its time
-    measure: Measure
-    cells: tuple[Column, Column | None]  # of its names; the next has none if it is a heading
-
-
-@dataclass(frozen=True)
 class Changeovers:
     families: list[str] | None
     setups: dict[tuple[int, str, str], Duration]
 
 
 # By the previous and the next value, with None for any: how much the rule names of the machine, and its time.
-Table = dict[tuple[str | None, str | None], tuple[int, Duration, _Rule]]
+Table = dict[tuple[str | None, str | None], tuple[int, Duration, Rule]]
 
 
 def read_changeovers(
     page: Page, line: Line, attributes: Sequence[Attribute], jobs: Attribute, uses: Sequence[Sequence[bool]]
 ) -> Changeovers:
     """`attributes` has the likeliest first, and `jobs` among them. `uses` is `[job][machine]`."""
-    rules = list(_rules(page, line))
+    rules = list(read_rules(page, line))
     page.expect_any_numbers()
     page.warn_of_unused()
     names = {name.casefold() for rule in rules for name in (rule.before, rule.after)}
@@ -70,7 +56,7 @@ def read_changeovers(
         if attribute is None:
             strays.append(rule)
             continue
-        time = page.length(rule.row, rule.column, rule.measure) if not _is_dash(rule) else Duration(0)
+        time = page.length(rule.row, rule.column, rule.measure) if not is_dash(rule) else Duration(0)
         for k in rule.target.machines:
             table = tables[k].setdefault(attribute if named else None, {})
             rank, old, first = table.get((before, after), (-1, time, rule))
@@ -101,87 +87,6 @@ def read_changeovers(
     _report(page, line, ranked[0], strays, list(dict.fromkeys(missing)), any(tables))
     logger.info("Changeovers go by %s.", " and ".join(quoted(each.heading) for each in used))
     return Changeovers(families, setups)
-
-
-def _rules(page: Page, line: Line) -> Iterator[_Rule]:
-    """From a row for each pair, or from a matrix with the next ones across."""
-    place = page.take(page.with_role(Role.MACHINE, Role.STAGE), "machine")
-    before = page.take(page.headed("previous")[:1], "previous family")
-    if before is None:
-        raise page.refusal("No column is headed From")
-    is_corner = not {"to", "next"}.isdisjoint(phrase_of(before.heading).split())  # as `From/To` is
-    nexts = [
-        each for each in page.headed("next") if not is_corner and (each.heading[1:] or not each.has_numbers)
-    ]
-    after = page.take(nexts[:1], "next family")
-    targets = [line.target(page, row, place) for row in range(len(page))]
-    if place and "" in place.cells and any(place.cells):
-        raise page.fault(
-            place.cells.index(""), place, "is blank: name a machine or a stage, or write * for all"
-        )
-    befores = page.names(before, "family")
-    if after is None:
-        if phrase_of(before.heading).startswith(("to ", "next ")):
-            raise page.refusal(
-                f"The previous families must stand down {before.place}, and the next ones across"
-            )
-        measure = measure_of(before.heading)
-        for column in [each for each in page.free if each.has_numbers and each.role is not Role.INDEX]:
-            page.taken.add(column)
-            own = measure_of(column.heading)
-            for row in (row for row, cell in enumerate(column.cells) if cell):
-                yield _Rule(
-                    targets[row],
-                    befores[row],
-                    own.name,
-                    row,
-                    column,
-                    own if own.unit else measure,
-                    (before, None),
-                )
-        return
-    afters = page.names(after, "family")
-    columns = [] if place else by_machine(page, Line(line.machines, is_listed=False))
-    if not columns:
-        timed = [each for each in map(time_column, page.free) if each.column.has_numbers]
-        timed = [
-            each
-            for each in timed
-            if each.measure.unit
-            or each.is_setup
-            or each.column.role is Role.TIME
-            or "change" in each.column.heading.lower()
-        ]
-        if not page.take(
-            page.with_role(Role.TIME)
-            if any(each.is_given for each in page.having(Role.TIME))
-            else [each.column for each in timed],
-            "time",
-        ):
-            raise page.refusal("No column gives the times: head it Time (min)")
-        columns = [
-            time_column(column) for column in page.columns if column in page.taken - {place, before, after}
-        ]
-    for each, row in product(columns, range(len(page))):
-        if each.measure.per_piece:
-            raise page.refusal(f"A changeover cannot be per piece, as {each.column.name} is")
-        if each.column.cells[row] or not (each.target or befores[row] == afters[row]):
-            yield _Rule(
-                each.target or targets[row],
-                befores[row],
-                afters[row],
-                row,
-                each.column,
-                each.measure,
-                (before, after),
-            )
-
-
-def _is_dash(rule: _Rule) -> bool:
-    """A dash is no time. Between two families an `x` may forbid the change, so it counts only within one."""
-    cell = rule.column.cells[rule.row]
-    is_same = rule.before.casefold() == rule.after.casefold()
-    return is_missing(cell) if is_same else cell in ("-", "\u2013", "\u2014")
 
 
 def _families(used: Sequence[Attribute], jobs: Attribute) -> list[str] | None:
@@ -235,7 +140,7 @@ def _time(
 def _from_others(
     page: Page,
     tables: Sequence[dict[Attribute | None, Table]],
-    strays: Sequence[_Rule],
+    strays: Sequence[Rule],
     used: Sequence[Attribute],
     keys: Sequence[str],
     uses: Sequence[Sequence[bool]],
@@ -252,7 +157,7 @@ def _from_others(
         others = {key: value for key, value in values.items() if key not in members}
         if len(used) == 1:
             table = dict(own.get(level, {}))
-            for rule in (rule for rule in strays if k in rule.target.machines and not _is_dash(rule)):
+            for rule in (rule for rule in strays if k in rule.target.machines and not is_dash(rule)):
                 pair = (
                     rule.before.casefold(),
                     None if rule.after.casefold() in _ANY else rule.after.casefold(),
@@ -275,7 +180,7 @@ def _report(
     page: Page,
     line: Line,
     likeliest: Attribute,
-    strays: Sequence[_Rule],
+    strays: Sequence[Rule],
     missing: Sequence[tuple[int, str, str]],
     has_rules: bool,
 ) -> None:

@@ -1,20 +1,19 @@
 """The Closed sheet: holidays and repairs."""
 
 import logging
-import re
 from datetime import date, datetime, time, timedelta
 
-from gpusched.files.plant.dates import DateReader, looks_like_date
+from gpusched.files.plant.dates import DateReader, DayEnd, looks_like_date
 from gpusched.files.plant.workbook.machines import Line
 from gpusched.files.plant.workbook.page import Page
 from gpusched.files.plant.workbook.words import means
 from gpusched.files.tables.headings import Role
+from gpusched.files.tables.numbers import is_clock
 from gpusched.files.tables.table import Column
 from gpusched.model.plant.calendar import Period
 
 logger = logging.getLogger("gpusched")
 
-_TIME_OF_DAY = re.compile(r"[0-9]{1,2}:[0-9:]{2,5}(?: ?[ap]m)?", re.IGNORECASE)
 _MOST_YEARS = 10  # a longer period stands for ever
 _DAY = timedelta(days=1)
 
@@ -89,14 +88,14 @@ def _period(page: Page, row: int, starts: list[Column], ends: list[Column], date
 def _cells(page: Page, row: int, columns: list[Column]) -> tuple[Column | None, Column | None]:
     """Of the columns for one end of a period, that with the date and that with the time of day."""
     filled = [column for column in columns if column.cells[row]]
-    hours = [column for column in filled if _TIME_OF_DAY.fullmatch(column.cells[row])]
+    hours = [column for column in filled if is_clock(column.cells[row])]
     days = [column for column in filled if column not in hours]
     days = [column for column in days if looks_like_date(column.cells[row])] or days
     return page.take(days, "date"), page.take(hours, "time of day")
 
 
 def _has_time(moment: date) -> bool:
-    return isinstance(moment, datetime) and moment.time() != time()
+    return isinstance(moment, DayEnd) or (isinstance(moment, datetime) and moment.time() != time())
 
 
 def _as_moment(moment: date) -> datetime:

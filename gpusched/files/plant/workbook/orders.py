@@ -14,7 +14,7 @@ from gpusched.files.plant.findings import Moment
 from gpusched.files.plant.workbook.page import Page
 from gpusched.files.plant.workbook.words import means
 from gpusched.files.tables.headings import Role
-from gpusched.files.tables.numbers import is_missing, is_number, is_numeric
+from gpusched.files.tables.numbers import is_clock, is_missing, is_number, is_numeric
 from gpusched.files.tables.overrides import remedy, role_flag
 from gpusched.files.tables.side_tables import Names
 from gpusched.files.tables.table import Column
@@ -22,7 +22,6 @@ from gpusched.support.wording import listed, quoted
 
 logger = logging.getLogger("gpusched")
 
-_TIME_OF_DAY = re.compile(r"(?:[0-9]{1,2}:[0-9:]{2,5}(?: ?[ap]m)?)?", re.IGNORECASE)
 _PIECES = re.compile(r"([0-9][0-9.,' ]{0,20}?) ?(?:pcs?|pieces?|ea|units?|stk|szt)\.?", re.IGNORECASE)
 _NOT_TO_MAKE = re.compile(r"done|complete[d]?|finished|closed|cancell?ed|shipped|delivered|(on )?hold", re.I)
 
@@ -261,7 +260,7 @@ def _name_column(page: Page, product: Column | None, by_operation: bool) -> Colu
 
 def _date_columns(page: Page, found: Sequence[Column], what: str) -> tuple[Column | None, Column | None]:
     """The column of dates, and any beside it that gives their time of day."""
-    hours = [column for column in found if all(map(_TIME_OF_DAY.fullmatch, column.cells))]
+    hours = [column for column in found if all(map(is_clock, filter(None, column.cells)))]
     if len(found) == 2 and len(hours) == 1:
         return page.take([column for column in found if column not in hours], what), page.take(hours, what)
     return page.take(found, what), None
