@@ -79,7 +79,7 @@ def _is_comparable(result: Result) -> bool:
     shop = result.schedule.shop
     decoded = with_solutions(ticks_of(shop).variant)
     # A baseline would be free to move the work that had begun, and the plan was not.
-    if result.algorithm == GIVEN or getattr(result, "now", None) is not None:
+    if result.algorithm == GIVEN or result.now is not None:
         return False
     return shop.num_jobs - result.kept > 1 and not (decoded and decoded.slow_to_decode)
 

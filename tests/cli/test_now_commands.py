@@ -71,6 +71,15 @@ def test_the_last_family_counts_when_no_order_has_it_also_in_the_plan_after_next
     assert dates("next.json") == dates("second.json")
 
 
+def test_a_single_table_s_changeovers_count_from_a_colour_that_has_left_it(run):
+    Path("changes.csv").write_text("Machine,From,To,Time\nPaint,Red,Blue,5\nPaint,Red,Grey,70\n*,*,*,9\n")
+    Path("jobs.csv").write_text("Job,Colour,Paint\nA,Red,10\nB,Blue,10\n")
+    assert run("evaluate jobs.csv --setups changes.csv --order A,B -o plan.json").code == 0
+    Path("jobs.csv").write_text("Job,Colour,Paint\nC,Grey,10\n")
+    outcome = run(f"solve jobs.csv --setups changes.csv {QUICK} --start plan.json --now 10 --json")
+    assert json.loads(outcome.out)["operations"][0]["start"] == 80
+
+
 def test_a_breakdown_draws_out_the_running_operation(replan):
     plant("ABC", closed="Saw,2027-01-04 08:00,2027-01-04 08:45")
     assert (

@@ -214,7 +214,9 @@ def _spare_setups(
     """Those from a family that no job has. A machine may still be set up for it when a plan is made anew."""
     used = set(found.families or found.jobs)
     return tuple(
-        (k, old, new, time) for (k, old, new), time in setups.items() if old not in used and new in used
+        (k, old.casefold(), new, time)
+        for (k, old, new), time in setups.items()
+        if old not in used and new in used
     )
 
 
