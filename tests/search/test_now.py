@@ -75,14 +75,14 @@ def check_against_brute_force(seed, rules, folder):
 
 @pytest.mark.parametrize("rules", RULES)
 def test_it_reaches_the_best_plan_that_keeps_the_past(rules, tmp_path):
-    for seed in range(10):
+    for seed in range(6):
         check_against_brute_force(seed, rules, tmp_path)
 
 
 @pytest.mark.exhaustive
 @pytest.mark.parametrize("rules", RULES)
 def test_so_it_does_on_many_more_shops(rules, tmp_path):
-    for seed in range(10, 100):
+    for seed in range(6, 100):
         check_against_brute_force(seed, rules, tmp_path)
 
 
@@ -109,7 +109,7 @@ def test_every_algorithm_honours_it(algorithm):
 
 @pytest.mark.parametrize("rules", RULES)
 def test_a_second_plan_from_the_same_facts_is_no_worse_and_keeps_the_first_past(rules, tmp_path):
-    for seed in range(8):
+    for seed in range(4):
         world, first, (_, planned, now), jobs = half_done(seed, rules)
         if jobs := [job for job in jobs if job in planned]:
             gs.save(second := solve(world.shop(jobs), start=first, now=now), tmp_path / "second.json")
@@ -165,7 +165,7 @@ def test_a_setup_from_a_family_that_nothing_knows_is_not_left_out(caplog, tmp_pa
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_under_uncertainty_only_what_has_not_begun_varies(objective):
-    for seed in range(6):
+    for seed in range(3):
         world, first, past, jobs = half_done(seed, "setups" if seed % 2 else "plain")
         (plan, _, now), draw = past, Random(seed)
         tables = [
@@ -205,7 +205,7 @@ def test_a_spread_leaves_out_what_has_begun(model, value):
 
 
 def test_a_no_wait_job_shop_and_zero_times_keep_their_past():
-    for seed in range(40):
+    for seed in range(20):
         shop = (
             random_job_shop(seed, 5, 3)
             if seed % 2

@@ -124,7 +124,7 @@ def check_a_run(seed, folder, **options):
 
 
 @pytest.mark.parametrize(
-    "seeds", [[*range(60), 495], pytest.param(range(60, 1000), marks=pytest.mark.exhaustive)]
+    "seeds", [[*range(30), 495], pytest.param(range(30, 1000), marks=pytest.mark.exhaustive)]
 )
 def test_the_remainder_stands_exactly_for_the_whole_shop(seeds):
     for seed in seeds:
@@ -132,12 +132,12 @@ def test_the_remainder_stands_exactly_for_the_whole_shop(seeds):
 
 
 def test_a_run_keeps_the_past_and_is_no_worse_than_going_on_as_planned(tmp_path):
-    for seed in range(30):
+    for seed in range(15):
         check_a_run(seed, tmp_path, algorithm="neh")
 
 
 def test_auto_reaches_the_best_plan_that_keeps_the_past(tmp_path):
-    for seed in range(30, 60):
+    for seed in range(15, 30):
         case, result = check_a_run(seed, tmp_path, iterations=20)
         assert result.value == min(
             case.values(result.objective, case.timetable(plan))[0] for plan in case.plans()

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cache
+from itertools import repeat
 from typing import TypeVar
 
 import numpy as np
@@ -43,7 +44,7 @@ def named_operations(plan: object) -> list[Operation]:
     shop, table = plan.shop, listed_operations(plan)
     ties = () if table.position is None else (table.position,)
     rank = np.lexsort((*ties, table.end, table.start))
-    jobs, machines = [shop.jobs[j] for j in table.job[rank]], [shop.machines[k] for k in table.machine[rank]]
+    jobs, machines = _names(shop.jobs, table.job[rank]), _names(shop.machines, table.machine[rank])
     starts, ends = _in_units(shop, table.start[rank]), _in_units(shop, table.end[rank])
     return list(map(Operation, jobs, machines, starts, ends))
 
@@ -80,8 +81,12 @@ def _setups(schedule: Schedule) -> list[Setup] | None:
         return None
     at = np.flatnonzero(table.setup_start < table.setup_end)
     spans = _in_units(shop, table.setup_start[at]), _in_units(shop, table.setup_end[at])
-    rows = zip(table.machine[at], table.job[at], *spans, strict=True)
-    return [Setup(shop.machines[k], "", shop.jobs[job], start, end) for k, job, start, end in rows]
+    machines, jobs = _names(shop.machines, table.machine[at]), _names(shop.jobs, table.job[at])
+    return list(map(Setup, machines, repeat(""), jobs, *spans))
+
+
+def _names(names: Sequence[str], numbers: Ints) -> list[str]:
+    return np.array(names, object)[numbers].tolist()
 
 
 def _in_units(shop: Shop, times: Ints) -> list[Exact]:

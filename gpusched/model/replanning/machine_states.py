@@ -6,11 +6,13 @@ for the longer of the two changes.
 """
 
 import logging
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from math import ceil
+from operator import attrgetter
 
 import numpy as np
 
@@ -62,7 +64,9 @@ def machine_states(shop: Shop, now: Exact, plan: EarlierPlan, begun: Listing) ->
 class _StateReader:
     def __init__(self, shop: Shop, now: Exact, plan: EarlierPlan, begun: Listing) -> None:
         self._shop, self._plan, self._begun, self._exact_now = shop, plan, begun, now
-        self._ticks, self._labels = ticks_of(shop), np.array(labels_of(shop), object)
+        self._ticks, self._labels = ticks_of(shop), labels_of(shop)
+        self._numbers = {label: number for number, label in enumerate(dict.fromkeys(self._labels))}
+        self._kinds = np.array([self._numbers[label] for label in self._labels])
         self._now, self._own = self._tick(now), dict(zip(shop.jobs, labels_of(shop), strict=True))
         self._setups = {(each.machine, each.next): each for each in plan.setups or ()}
         self._spelt = {str(label).casefold(): label for label in self._labels} if shop.families else {}
@@ -80,7 +84,7 @@ class _StateReader:
 
         start, end = self._tick(planned.start), self._tick(planned.end)
         following = None if planned.next is None else self._label(planned.next)
-        same = self._labels == following
+        same = self._kinds == (-1 if following is None else self._numbers.get(following, -1))
         setups = self._setups_from(k, planned.last, same, self._worked(k, start, end))
         if following is None or not start < min(end, self._now) or (free is not None and free > start):
             if planned.abandoned is not None:
@@ -92,7 +96,7 @@ class _StateReader:
 
     def _planned_setup(self, machine: str, sequence: Sequence[Operation]) -> FirstSetup | None:
         """The one after the machine's last begun operation."""
-        count = sum(each.start < self._exact_now for each in sequence)
+        count = bisect_left(sequence, self._exact_now, key=attrgetter("start"))
         following = sequence[count].job if count < len(sequence) else None
         for first in self._plan.first_setups:  # it may follow a job that had left the earlier plan's shop
             if (first.machine, first.next) == (machine, following):
@@ -108,7 +112,7 @@ class _StateReader:
     def _label(self, job: str) -> Label:
         """As the shop spells it, if any job there has it."""
         label = self._own.get(job, self._plan.families.get(job, job) if self._shop.families else job)
-        return label if label in self._labels.tolist() else self._spelt.get(str(label).casefold(), label)
+        return label if label in self._numbers else self._spelt.get(str(label).casefold(), label)
 
     def _departure(self, at: int) -> int:
         """When a begun operation's job leaves its machine, or at the least `now` if it is still blocked."""
@@ -137,8 +141,10 @@ class _StateReader:
         if times is None and earlier and shop.machines[k] in earlier.machines:
             times = _setups_by_label(earlier, earlier.machines.index(shop.machines[k]), label)
         ticks = {label: self._tick(time) for label, time in (times or {}).items()}
-        known = np.array([label in ticks for label in self._labels])
-        return np.array([ticks.get(label, 0) for label in self._labels], np.int64), known
+        known = np.array([label in ticks for label in self._numbers])
+        return np.array([ticks.get(label, 0) for label in self._numbers], np.int64)[self._kinds], known[
+            self._kinds
+        ]
 
     def _tick(self, time: Exact) -> int:
         return ceil(time * 10**self._ticks.decimals)

@@ -75,7 +75,8 @@ def progress_at(now: Now, shop: Shop, start: object) -> Progress:
     own = [each for each in past if each.job in jobs]
     shop = shop_from(shop, time, edges_of(own, setups))
     unit = 10 ** ticks_of(shop).decimals
-    if not all(-LATEST <= edge * unit <= LATEST for edge in edges_of(plan.operations, every)):
+    edges = edges_of(plan.operations, every)
+    if edges and max(max(edges), -min(edges)) * unit > LATEST:
         raise InputError("The times of the start do not fit in 64 bits.")
     for each in own[:1]:
         _require_on_clock(shop, each)
@@ -145,10 +146,13 @@ def _matched(
 ) -> Iterator[tuple[int, int]]:
     """One job's numbered operations must be its first steps. `used` has all its machines in the plan."""
     while begun:
-        # Operations of no time at one instant may be listed in any sequence.
-        tied = takewhile(lambda entry: entry[1].end == begun[0][1].start, begun)
-        at, each = next((entry for entry in tied if steps and entry[1].machine in steps[0]), begun[0])
-        begun.remove((at, each))
+        first = 0
+        if (
+            steps and begun[0][1].machine not in steps[0]
+        ):  # those of no time at one instant are in any sequence
+            tied = takewhile(lambda entry: entry[1].end == begun[0][1].start, begun)
+            first = next((place for place, (_, each) in enumerate(tied) if each.machine in steps[0]), 0)
+        at, each = begun.pop(first)
         if steps and each.machine in steps[0]:
             yield at, steps.pop(0)[each.machine]
         elif any(each.machine in step for step in steps):
@@ -167,7 +171,7 @@ def _matched(
 def _warn_of_work_cut_short(
     shop: Shop, now: Exact, past: Sequence[Operation], held: Sequence[tuple[Operation, int]]
 ) -> None:
-    kept = {each for each, _ in held}
+    kept = {each for each, _ in held if each.end > now}
     if cut := [
         each for each in past if each.end > now and each not in kept and each.machine in shop.machines
     ]:

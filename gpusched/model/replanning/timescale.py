@@ -1,9 +1,10 @@
 """Fits a shop to a plan that goes on from `now`, which may be later or finer than the shop's own times."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import chain
 from math import ceil, lcm
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -16,9 +17,9 @@ ROUNDED_DECIMALS = 6  # for a time that is no decimal, such as 20 minutes in hou
 LATEST = 2**59  # in ticks; with a shop's horizon added, sums of a few times still fit in 64 bits
 
 
-def edges_of(*lists: Iterable[Any]) -> Iterator[Exact]:
+def edges_of(*lists: Sequence[Any]) -> list[Exact]:
     """The starts and the ends of operations or setups."""
-    return (time for each in chain(*lists) for time in (each.start, each.end))
+    return [*map(attrgetter("start"), chain(*lists)), *map(attrgetter("end"), chain(*lists))]
 
 
 def shop_from(shop: Shop, now: Exact, times: Iterable[Exact]) -> Shop:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from gpusched.model.checking.checker import machine_faults, successions
 from gpusched.model.numbers.ticks import Ticks
 from gpusched.model.numbers.units import INT64_MAX, Ints
-from gpusched.model.operations import Operations, Times, operations_in
+from gpusched.model.operations import Listing, Operations, Times, operations_in
 from gpusched.model.problem import Problem
 from gpusched.model.replanning.progress import Progress
 from gpusched.model.replanning.remainder import Remainder
@@ -52,6 +52,11 @@ class FlowVariant(FixedRoutes):
         if (setups := setups_in_order(ticks, order)) is not None:
             setup_end[order] += setups
         return operations_in(order, self.machines(ticks), start, end, departure, setup_start, setup_end)
+
+    def from_listing(self, ticks: Ticks, order: Ints, listing: Listing) -> Operations:
+        start, end = np.empty((2, *ticks.times.shape), listing.start.dtype)
+        start[listing.job, listing.machine], end[listing.job, listing.machine] = listing.start, listing.end
+        return self.tabulate(ticks, order, start, end)
 
     def faults(self, shop: Shop, table: Operations) -> Iterator[str]:
         return machine_faults(shop, table, *successions(table))
