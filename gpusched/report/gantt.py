@@ -76,6 +76,7 @@ def draw_gantt(plan: Plan, view: View, fonts: Fonts) -> Page:
     chart.draw_operations()
     chart.draw_stages()
     chart.draw_jobs()
+    chart.draw_now()
     return chart.page
 
 
@@ -290,6 +291,13 @@ class _Chart:
             before, after = due < view.first, due > view.last
             for outline, chosen in ((_BEFORE, before), (_AFTER, after), (_DIAMOND, ~before & ~after)):
                 page.marks(x[chosen], y[chosen], outline, mark, INK)
+
+    def draw_now(self) -> None:
+        if self.line.now is not None and self.view.first <= self.line.now <= self.view.last:
+            x = float(self.x(self.line.now))
+            for rows in (self.machines, self.jobs):
+                self.page.boxes(x - 0.5, x + 0.5, (rows.top + rows.bottom) / 2, rows.bottom - rows.top, INK)
+            self.page.text(x, self.jobs.top - 6, "Now", 8, align="center")
 
     def _bars(self, start: ArrayLike, end: ArrayLike) -> tuple[Floats, Floats]:
         """Left and right edges. Unless jobs share colours, bars get a gap between them and a least width."""

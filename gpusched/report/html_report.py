@@ -182,6 +182,7 @@ def _data(result: Result, plan: Plan) -> dict[str, object]:
         "decimals": plan.decimals,
         "unit": plan.unit,
         "span": places(span),
+        "now": places([line.now])[0],
         "band": style.band_size(plan),
         "numbered": style.can_number_jobs(plan),
         "palette": style.PALETTE,

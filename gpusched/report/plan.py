@@ -8,7 +8,7 @@ import numpy as np
 
 from gpusched.model.checking.checker import successions
 from gpusched.model.numbers.units import Ints, exact_text
-from gpusched.model.schedule import Schedule, moments_of, operations_of
+from gpusched.model.schedule import Schedule, moments_of, operations_of, replanned_of
 from gpusched.model.shop import plant_of, ticks_of
 from gpusched.report.periods import periods_of
 from gpusched.report.text import visible
@@ -49,6 +49,7 @@ class Plan:
         weights = [exact_text(weight, ticks.weight_decimals) for weight in ticks.weights[order].tolist()]
         self.weights = None if set(weights) == {"1"} else weights
 
+        self.now = replanned.now if (replanned := replanned_of(schedule)) else None
         self.is_hybrid = isinstance(shop, HybridFlowShop)
         self.stages: list[str] | None = None  # by machine, unless each machine is a stage by its own name
         self.stops: list[Ints] = []  # by machine, rows of a start and an end; empty if none is ever down

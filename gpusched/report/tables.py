@@ -145,13 +145,14 @@ def operation_table(plan: Plan) -> Table:
 
 
 def dispatch_lists(plan: Plan) -> Iterator[tuple[int, Table]]:
-    """Each machine that has work, with what it runs in sequence."""
+    """Each machine that has work, with what it runs in sequence. What ended before `now` is left out."""
     if not plan.has_dispatch_lists:
         return
     work, line, due = plan.operations, plan.timeline, list(plan.timeline.due_texts())
     goes_to = np.roll(work.machine, -1)
     goes_to[work.lasts] = -1
-    for machine, own in enumerate(plan.sequences):
+    for machine, sequence in enumerate(plan.sequences):
+        own = sequence[(work.end[sequence] > (plan.now or 0)) | (work.start[sequence] >= (plan.now or 0))]
         jobs = plan.positions[own]
         columns = {
             "#": _counts(range(1, len(own) + 1)),
@@ -181,7 +182,8 @@ def machine_title(plan: Plan, machine: int) -> str:
 
 def dispatch_banner(plan: Plan, machine: int) -> str:
     """What heads each printed page of a list, and tells it from last week's."""
-    begin = f", from {readable(plan.timeline.text(plan.timeline.zero), plan.unit)}" if plan.clock else ""
+    line = plan.timeline
+    begin = f", from {readable(line.text(line.now or line.zero), plan.unit)}" if plan.clock else ""
     return f"{machine_title(plan, machine)}: {plan.name}{begin}"
 
 

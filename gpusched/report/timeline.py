@@ -60,6 +60,14 @@ class Timeline:
     def due(self) -> list[int | None] | None:
         return self._plan.due
 
+    @cached_property
+    def now(self) -> int | None:
+        """From when on it was planned anew, unless all had ended by then."""
+        now = self._plan.now
+        if now is None or now >= max(self._plan.end):
+            return None
+        return self._spans(np.array([now]), np.array([now + 1])).start.item()
+
     def rests(self, first: int, last: int) -> list[Spans]:
         """For each machine, when it is off between two places. The list may be empty if none ever is."""
         clipped = (np.clip(stops, first, last) for stops in self._plan.stops)

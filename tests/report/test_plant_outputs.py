@@ -87,6 +87,18 @@ def test_dates_need_no_due_dates_and_only_a_real_release_has_one(book):
     assert list(sheets["2"].values)[3] == (2, "2", january(11, 7), january(11, 8), 1, None)
 
 
+def test_after_now_the_lists_hold_what_is_left_and_nothing_is_compared(book):
+    start = plans.dated()
+    sheets = book(
+        gs.solve(
+            start.schedule.shop, start=start, now="2027-01-11 07:00", algorithm="neh", backend="reference"
+        )
+    )
+    banner, _, *rows = sheets["Saw"].values
+    assert (banner[0], [row[1] for row in rows]) == ("Saw: shop, from Mon 2027-01-11 07:00", ["Gate", "Sill"])
+    assert {"Now", "Vs as listed"} & dict(sheets["Summary"].values).keys() == {"Now"}
+
+
 def test_the_summary_and_the_frames_give_dates():
     lines = describe(plans.dated())
     assert {"Last end     Tue 2027-01-12 08:00", "Late jobs    1 of 3, by 6 h in all"} < set(lines)

@@ -37,6 +37,13 @@ function plantShade(view) {
   return path ? [{ type: "path", path, xref: "x2", yref: "y2 domain", layer: "below", fillcolor: colours.rest, line: { width: 0 } }] : [];
 }
 
+function nowLine(view) {
+  const x = data.now === null ? NaN : place(data.now);
+  const label = { text: "Now", textposition: "end", textangle: 0, yanchor: "bottom" };
+  const line = { type: "line", x0: x, x1: x, y0: 0, y1: 1, line: { color: colours.ink, width: 1.5 } };
+  return x >= view.from && x <= view.to ? [{ ...line, xref: "x", yref: "y domain" }, { ...line, xref: "x2", yref: "y2 domain", label }] : [];
+}
+
 function draw([from, to], across = chart.clientWidth) {
   const left = Math.ceil(Math.min(longestName, across / 5 + stageRoom)) + 14;
   const width = Math.max(50, across - left - RIGHT);
@@ -62,7 +69,7 @@ function draw([from, to], across = chart.clientWidth) {
     margin: { l: left, r: RIGHT, t: TOP, b: BOTTOM, autoexpand: false }, showlegend: true,
     legend: { orientation: "h", x: 1, xanchor: "right", y: 1, yanchor: "bottom", itemclick: false, itemdoubleclick: false },
     annotations: [heading("Machines", 1), heading("Jobs", jobsHeight / panels), ...stageNames(left)],
-    shapes: [...stageLines(left / width), ...plantShade(view)],
+    shapes: [...stageLines(left / width), ...plantShade(view), ...nowLine(view)],
     xaxis: { ...time, anchor: "y" },
     xaxis2: { ...time, anchor: "y2", matches: "x", title },
     yaxis: rowAxis(machines, [1 - machinesHeight / panels, 1], machinesHeight, left - 13 - stageRoom),
