@@ -11,10 +11,10 @@ import numpy as np
 
 from gpusched.errors import InputError
 from gpusched.model.checking.reported import ReportedSchedule, job_numbers, order_faults
-from gpusched.model.numbers.units import Ints
+from gpusched.model.numbers.units import Exact, Ints, number_in_units
 from gpusched.model.replanning.earlier_plan import named_operations, planned_in
 from gpusched.model.results.result import Result
-from gpusched.model.schedule import Schedule
+from gpusched.model.schedule import Schedule, replanned_of
 from gpusched.model.shop import Shop, axes_of, goes_by_setups, ticks_of
 from gpusched.model.variant import with_solutions
 from gpusched.support.wording import counted, dashed, listed, quoted
@@ -32,10 +32,10 @@ class Start:
     solution: Ints | None  # of a `DecodedVariant`, if the plan's own operations still make a schedule
 
 
-def match_start(shop: Shop, plan: GivenOrder, keep: int, *, may_be_over: bool = False) -> Start:
+def match_start(shop: Shop, plan: GivenOrder, keep: int, *, has_now: bool = False) -> Start:
     """Jobs are matched by name. `keep` counts in the plan, so a kept job that is gone frees no other.
 
-    If it `may_be_over`, the plan need not have any job that the shop has.
+    If the run `has_now`, the shop need not have any of the plan's jobs: the machines' states still count.
     """
     names = _read(shop, plan, "start")
     numbers = {name: number for number, name in enumerate(shop.jobs)}
@@ -43,7 +43,7 @@ def match_start(shop: Shop, plan: GivenOrder, keep: int, *, may_be_over: bool = 
         if uses > 1:
             raise InputError(f"The start holds job {quoted(name)} {uses} times.")
     planned = [numbers[name] for name in names if name in numbers]
-    if not planned and not may_be_over:
+    if not planned and not has_now:
         raise InputError(f"The start holds none of this shop's jobs, which are {listed(shop.jobs)}.")
     if keep > len(names):
         raise InputError(f"The start has {counted(len(names), 'job')}, so {keep} cannot be kept.")
@@ -56,6 +56,8 @@ def match_start(shop: Shop, plan: GivenOrder, keep: int, *, may_be_over: bool = 
         count, new = counted(len(added), "job"), [shop.jobs[job] for job in added]
         logger.warning("Inserted %s that the start does not have: %s.", count, listed(new))
     _warn_of_lost_rules(shop, plan, "start")
+    if now_of(plan) and not has_now:
+        logger.warning("The start was planned with --now, and this run is not: what had begun may move.")
     kept = sum(name in numbers for name in names[:keep])
     return Start(np.array(planned + added), max(1, len(planned)), kept, solution_of(shop, plan))
 
@@ -76,6 +78,13 @@ def objective_of(plan: object) -> str | None:
 def then_of(plan: object) -> str | None:
     """What broke its ties. That goes with its objective."""
     return plan.then if isinstance(plan, Result | ReportedSchedule) else None
+
+
+def now_of(plan: object) -> Exact | float | None:
+    """The time from which a plan was made anew, if it was."""
+    if isinstance(plan, Schedule) and (replanned := replanned_of(plan)):
+        return number_in_units(replanned.now, ticks_of(plan.shop).decimals)
+    return plan.now if isinstance(plan, Result | ReportedSchedule) else None
 
 
 def whole_order(shop: Shop, plan: GivenOrder) -> Ints:

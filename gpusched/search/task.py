@@ -121,7 +121,7 @@ def prepare(
     keep = whole(0, 10**9).checked("The number of jobs to keep", keep)
     if keep and start is None:
         raise InputError("There is no start whose first jobs could be kept: give --start with --keep.")
-    matched = None if start is None else match_start(shop, start, keep, may_be_over=progress is not None)
+    matched = None if start is None else match_start(shop, start, keep, has_now=progress is not None)
     kept, remainder = matched.kept if matched else 0, None
     if kept and not problem.can(Capability.FROZEN_PREFIX):
         problem.variant.require(

@@ -11,17 +11,15 @@ from gpusched.model.checking.reported import ReportedSchedule
 from gpusched.model.numbers.units import Ints, exact_text, read_number
 from gpusched.model.objectives import objective_named
 from gpusched.model.problem import make_problem
-from gpusched.model.replanning.record import Replanned
 from gpusched.model.results.result import Result, score_of
 from gpusched.model.schedule import (
     Schedule,
     earliest_schedule,
-    replanned_of,
     schedule_of_solution,
     schedule_value,
 )
 from gpusched.model.shop import Shop, plant_of, ticks_of, with_room
-from gpusched.model.start import GivenOrder, solution_of, whole_order
+from gpusched.model.start import GivenOrder, now_of, solution_of, whole_order
 from gpusched.search.parameters import whole
 from gpusched.support.wording import quoted
 from gpusched.variants.uncertain.estimation import affordable_samples
@@ -38,8 +36,7 @@ def read_plan(shop: Shop, plan: GivenOrder) -> tuple[Ints, Ints | None]:
 
     It warns if the plan is a result whose value does not fit this shop.
     """
-    made_anew = replanned_of(plan) if isinstance(plan, Schedule) else plan
-    if isinstance(made_anew, Result | ReportedSchedule | Replanned) and made_anew.now:
+    if now_of(plan):
         raise InputError(
             "A risk analysis plays a plan from time 0, so it cannot honour the --now that this one was made "
             "with: give the plan from before that."

@@ -248,6 +248,11 @@ def test_what_cannot_be_honoured_is_refused(shop, options, cause):
         solve(shop, **{"start": as_listed(line(TWO)), "now": 5} | options)
 
 
+def test_a_run_without_it_warns_that_the_past_may_move(caplog):
+    assert solve(line(TWO), start=solve(line(TWO), now=5)).now is None
+    assert "planned with --now, and this run is not" in caplog.text
+
+
 def test_risk_does_not_play_such_a_plan_from_time_0():
     result = solve(line(TWO), now=5)
     for plan in (result, result.schedule):

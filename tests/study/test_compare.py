@@ -16,6 +16,7 @@ import gpusched as gs
 from gpusched.cli import main
 from gpusched.files.shop_lists import expand, load_all
 from tests import oracle
+from tests.search.test_hybrid_start import undecodable
 from tests.shared_data import shared_path
 from tests.shops import random_job_shop, random_shop
 from tests.study.rigs import Homesick, running, wait_until
@@ -91,7 +92,7 @@ def test_the_command_runs_prints_and_saves(capsys):
 
 
 @pytest.mark.usefixtures("no_plot")
-def test_uncertain_and_no_wait_shops_give_the_values_of_solve():
+def test_uncertain_no_wait_and_hybrid_shops_give_the_values_of_solve():
     shop, uncertain = random_shop(1, 5, 2), {"uncertainty": "scenarios", "scenarios": 4, "spread": 0.3}
     comparison = gs.compare(shop, "neh", out="out", seeds=[7], **uncertain, **QUICK)
     alone = gs.solve(shop, algorithm="neh", seed=7, backend="reference", **uncertain)
@@ -106,10 +107,10 @@ def test_uncertain_and_no_wait_shops_give_the_values_of_solve():
     assert "nominal values" in comparison.tables
     assert float(rows("out/shops.csv")[0]["best"]) == min(run.value for run in comparison.runs)
 
-    shop = random_job_shop(1, 5, 3)
-    (run,) = gs.compare(shop, out="out", **QUICK).runs
-    alone = gs.solve(shop, iterations=3, backend="reference")
-    assert (run.value, run.order.tolist()) == (alone.value, alone.order.tolist())
+    shops = [random_job_shop(1, 5, 3), undecodable().shop]
+    for shop, run in zip(shops, gs.compare(shops, out="out", **QUICK).runs, strict=True):
+        alone = gs.solve(shop, iterations=3, backend="reference")
+        assert (run.value, run.order.tolist()) == (alone.value, alone.order.tolist())
 
 
 @pytest.mark.usefixtures("no_plot")
