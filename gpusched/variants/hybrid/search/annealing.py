@@ -6,7 +6,7 @@ objective a term that shows which way is better, and it keeps the schedule with 
 
 import math
 from enum import IntEnum
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numba import int64
@@ -14,33 +14,24 @@ from numba import int64
 from gpusched.backends.cpu.evaluation.costs import CostRule, job_cost, rule_of, with_job
 from gpusched.backends.interface import THRESHOLDS
 from gpusched.backends.native.jit import Kernel, inline
-from gpusched.backends.native.memory import Pointer, aligned_zeros, copy, raw, shifted
+from gpusched.backends.native.memory import Pointer, copy, raw, shifted
 from gpusched.model.numbers.units import INT64_MAX, Ints
 from gpusched.model.problem import Problem
 from gpusched.search.arithmetic import exp, mean, thresholds
 from gpusched.variants.hybrid.line import Line
 from gpusched.variants.hybrid.search import sequences
 from gpusched.variants.hybrid.search.chains import Call, Chain, Found
-from gpusched.variants.hybrid.search.moves import Kind, Proposer, Reach, draw, propose
+from gpusched.variants.hybrid.search.moves import Proposer, draw, make_proposer, propose
 from gpusched.variants.hybrid.search.sequences import TIMED, Sequences, make_sequences, state_before
 from gpusched.variants.hybrid.variant import hybrid_of
 
-TUNE: dict[str, Any] = {
-    "FAR": 35,
-    "LOC": 6,
-    "W": 2,
-    "PU": 4,
-    "BE": 4,
-    "GA": 2,
-    "STICK": 55,
-    "OWN": 50,
-    "NOISE": 2.5,
-    "WS": "113113112111113",
-    "T": 0.8,
-    "FALL": 20,
-    "SM": 2,
-    "LONG": 1e5,
-}
+# The first temperatures. That of a sum is in typical times by the mean weight and the root of the jobs.
+SUM_TEMPERATURE = 0.3
+MAKESPAN_TEMPERATURE = 0.06  # in typical times
+PEAK_TEMPERATURE = 0.6  # in typical times by the mean weight
+COUNT_TEMPERATURE = 0.6  # in mean weights
+COOLING = 3.2  # the temperature falls by the factor e to this power
+LONGEST = 1e5  # the work of a cooling, for each pair of operations
 MOVE_WORK = 40  # at one stage, a move takes about as long as timing so many operations
 
 
@@ -131,8 +122,8 @@ class Annealing(Chain):
     def __init__(self, problem: Problem, start: Found, key: int, ties_only: bool = False) -> None:
         self._line = line = hybrid_of(problem).line
         self._sequences = make_sequences(line, start.solution)
-        self.longest = TUNE["LONG"] * (8 + int(line.visits.sum())) ** 2
-        self._moves = _proposer(line, key)
+        self.longest = LONGEST * (8 + int(line.visits.sum())) ** 2
+        self._moves = make_proposer(line, key)
         self._goal, self._temperature = _goal(problem, line, ties_only)
         self._best = Record(
             np.array([start.value]), self._sequences.sequence.copy(), self._sequences.length.copy()
@@ -146,25 +137,8 @@ class Annealing(Chain):
         return sequences.solution_of_sequences(self._line, self._best.sequence, self._best.length)
 
     def call(self, heat: float, progress: float, work: int, whole: float) -> Call:
-        limits = thresholds(self._temperature * heat * exp(-np.log(TUNE["FALL"]) * progress))
+        limits = thresholds(self._temperature * heat * exp(-COOLING * progress))
         return anneal, (self._sequences, self._moves, self._goal, self._best, limits, work)
-
-
-def _proposer(line: Line, key: int) -> Proposer:
-    old = (
-        [(k, r) for k in (Kind.JOB, Kind.SWAP, Kind.RUN) for r in Reach]
-        + [(k, Reach.PIVOT) for k in (Kind.TAILS, Kind.STRETCHES, Kind.RUNS)]
-        + [(Kind.REFIT, r) for r in Reach]
-    )
-    mix = [each for each, w in zip(old, TUNE["WS"], strict=True) for _ in range(int(w))]
-    kinds, reaches = np.array(mix, np.int64).T.copy()
-    operations = np.argwhere(line.visits.T).astype(np.int64, "C")
-    noise = int(min(1 + TUNE["NOISE"] * line.typical_time, 2**31))
-    lists = (aligned_zeros(line.num_jobs, np.int32) for _ in range(2))
-    tune = np.array([TUNE[k] for k in ["FAR", "LOC", "W", "PU", "BE", "GA", "STICK", "OWN"]], np.int64)
-    return Proposer(
-        len(mix), kinds, reaches, operations, len(operations), noise, tune, np.array([key >> 1, 0]), *lists
-    )
 
 
 def _goal(problem: Problem, line: Line, ties_only: bool) -> tuple[Goal, float]:
@@ -174,16 +148,31 @@ def _goal(problem: Problem, line: Line, ties_only: bool) -> tuple[Goal, float]:
     if objective.is_makespan or ties_only:
         energy, factor, margin, temperature = (
             Energy.LENGTH,
-            int(TUNE["SM"] * line.num_machines),
+            2 * line.num_machines,
             0,
-            0.03 * time,
+            MAKESPAN_TEMPERATURE * time,
         )
     elif objective.combine == "max":
-        energy, factor, margin, temperature = Energy.PEAK, 2, int(time * weight), 0.3 * time * weight
+        energy, factor, margin, temperature = (
+            Energy.PEAK,
+            2,
+            int(time * weight),
+            PEAK_TEMPERATURE * time * weight,
+        )
     elif not objective.cost.is_time:
-        energy, factor, margin, temperature = Energy.COUNT, int(4 * time), int(4 * time), 0.3 * weight
+        energy, factor, margin, temperature = (
+            Energy.COUNT,
+            int(4 * time),
+            int(4 * time),
+            COUNT_TEMPERATURE * weight,
+        )
     else:
-        energy, factor, margin, temperature = Energy.VALUE, 1, 0, 0.14 * time * weight * math.sqrt(n)
+        energy, factor, margin, temperature = (
+            Energy.VALUE,
+            1,
+            0,
+            SUM_TEMPERATURE * time * weight * math.sqrt(n),
+        )
     if (factor + n + line.num_machines) * (max(problem.ceiling, problem.horizon) + margin) >= INT64_MAX:
         energy, factor, margin = Energy.VALUE, 1, 0
     rule = rule_of(problem) or CostRule(0, True, 0, 0)
@@ -191,4 +180,10 @@ def _goal(problem: Problem, line: Line, ties_only: bool) -> tuple[Goal, float]:
     goal = Goal(
         rule, problem.is_linear, objective.is_makespan, *numbers, int(energy), factor, margin, ties_only
     )
-    return goal, temperature * factor * TUNE["T"]
+    return goal, temperature * factor
+
+
+def first_temperature(problem: Problem) -> float:
+    """In the problem's values."""
+    goal, temperature = _goal(problem, hybrid_of(problem).line, ties_only=False)
+    return temperature / goal.factor * 2**problem.makespan_bits

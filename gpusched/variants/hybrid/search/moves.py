@@ -8,12 +8,14 @@ machine; in a shop without setups it is any two or three.
 from enum import IntEnum
 from typing import NamedTuple
 
+import numpy as np
 from numba import int64
 
 from gpusched.backends.native.draws import below
 from gpusched.backends.native.jit import inline, routine
-from gpusched.backends.native.memory import Pointer, copy, shifted
+from gpusched.backends.native.memory import Pointer, aligned_zeros, copy, shifted
 from gpusched.model.operations import NO_MACHINE
+from gpusched.variants.hybrid.line import Line
 from gpusched.variants.hybrid.search.sequences import (
     NEVER,
     Sequences,
@@ -46,6 +48,26 @@ JOB, RUN, SWAP, REFIT, TAILS, STRETCHES, RUNS = map(int, Kind)
 PIVOT, ONE_SIDE, ALL = map(int, Reach)
 NOBODY = -1
 
+# How often each kind of move is drawn with each reach.
+MIX = {
+    Kind.JOB: (1, 1, 3),
+    Kind.RUN: (1, 1, 2),
+    Kind.SWAP: (1, 1, 3),
+    Kind.REFIT: (1, 1, 3),
+    Kind.TAILS: (1,),
+    Kind.STRETCHES: (1,),
+    Kind.RUNS: (1,),
+}
+# Chances in percent.
+FAR = 35  # that the partner is anywhere, and not within `NEAR_PLACES` of the job's time
+IN_PLACE = 50  # that a job is refitted near its own time
+STICKS = 55  # that a job keeps to its partner's place away from the pivot
+
+NEAR_PLACES = 6
+PLACES_TRIED = 2  # on either side of the time, on each machine, when a job is put near a time
+DELAY_WEIGHT, WORK_WEIGHT, DISTANCE_WEIGHT = 4, 4, 2  # in such a place's score
+NOISE = 2.5  # in typical times
+
 
 class Proposer(NamedTuple):
     choices: int  # how many the next two list
@@ -54,10 +76,18 @@ class Proposer(NamedTuple):
     operations: Pointer  # (stage, job) pairs
     operation_count: int
     noise: int  # what may be added to a place's score
-    tune: Pointer
     draws: Pointer  # [2]: the key of the chain's random numbers, and how many it has used
     first: Pointer  # scratch: two lists of jobs
     second: Pointer
+
+
+def make_proposer(line: Line, key: int) -> Proposer:
+    mix = [(kind, reach) for kind in MIX for reach, count in enumerate(MIX[kind]) for _ in range(count)]
+    kinds, reaches = np.array(mix, np.int64).T.copy()
+    operations = np.argwhere(line.visits.T).astype(np.int64, "C")
+    noise, draws = int(min(1 + NOISE * line.typical_time, 2**31)), np.array([key >> 1, 0])
+    first, second = (aligned_zeros(line.num_jobs, np.int32) for _ in range(2))
+    return Proposer(len(mix), kinds, reaches, operations, len(operations), noise, draws, first, second)
 
 
 @inline
@@ -86,9 +116,7 @@ def propose(line: Sequences, moves: Proposer) -> bool:
     stop = line.stages if reach == ALL or side == 1 else pivot + 1
     same_family = line.kinds > 1 and kind < TAILS and _chance(moves, 33 if kind == SWAP else 50)
     partner = (
-        job
-        if kind == REFIT and _chance(moves, moves.tune[7])
-        else _partner(line, moves, pivot, job, same_family)
+        job if kind == REFIT and _chance(moves, IN_PLACE) else _partner(line, moves, pivot, job, same_family)
     )
     if partner == NOBODY:
         return False
@@ -127,10 +155,10 @@ def _partner(line: Sequences, moves: Proposer, stage: int, job: int, same_family
     """On a random machine of the stage, and mostly near the job in time."""
     k = line.firsts[stage] + draw(moves, line.firsts[stage + 1] - line.firsts[stage])
     jobs, length = jobs_of(line, k), line.length[k]
-    if _chance(moves, moves.tune[0]):
+    if _chance(moves, FAR):
         at = draw(moves, length)
     else:
-        span = 1 + draw(moves, moves.tune[1])
+        span = 1 + draw(moves, NEAR_PLACES)
         at = (
             ending_before(line, stage, k, length, line.end[stage * line.jobs + job])
             + draw(moves, 2 * span + 1)
@@ -192,7 +220,7 @@ def _put_near(line: Sequences, moves: Proposer, stage: int, job: int, time: int,
         if own < 0:
             continue
         middle = ending_before(line, stage, k, length, time)
-        for at in range(max(0, middle - moves.tune[2] + 1), min(length, middle + moves.tune[2]) + 1):
+        for at in range(max(0, middle - PLACES_TRIED + 1), min(length, middle + PLACES_TRIED) + 1):
             free, previous = state_before(line, stage, k, at)
             added = setup(line, k, previous, family)
             start, delay = max(free + added, ready), 0
@@ -203,9 +231,9 @@ def _put_near(line: Sequences, moves: Proposer, stage: int, job: int, time: int,
                 late = start + own + after + line.times[k * line.jobs + successor]
                 delay = max(0, late - line.end[stage * line.jobs + successor])
             score = (
-                moves.tune[3] * delay
-                + moves.tune[4] * (added + own)
-                + moves.tune[5] * abs(start - time)
+                DELAY_WEIGHT * delay
+                + WORK_WEIGHT * (added + own)
+                + DISTANCE_WEIGHT * abs(start - time)
                 + draw(moves, moves.noise)
             )
             if (score < best or best_at < 0) and (k != old or at != barred):
@@ -231,7 +259,7 @@ def _swap(line: Sequences, moves: Proposer, first: int, stop: int, pivot: int, o
             both
             and _can_use(line, b, one)
             and _can_use(line, a, other)
-            and (stage == pivot or _chance(moves, moves.tune[6]))
+            and (stage == pivot or _chance(moves, STICKS))
         ):
             here, there = position_of(line, a, one), position_of(line, b, other)
             _put(line, moves, stage, a, here, 1, other)
@@ -288,7 +316,7 @@ def _relocate(
             moved, k = int64(run[index]), _machine(line, stage, anchor)
             if _machine(line, stage, moved) == NO_MACHINE:
                 continue
-            sticks = stage == pivot or ((anchor != partner or related) and _chance(moves, moves.tune[6]))
+            sticks = stage == pivot or ((anchor != partner or related) and _chance(moves, STICKS))
             if sticks and k != NO_MACHINE and _can_use(line, k, moved):
                 _put(line, moves, stage, k, position_of(line, k, anchor) + side, 0, moved)
             else:

@@ -1,34 +1,37 @@
-"""The first phase of the default solver, which searches orders on the run's backend with each decoder."""
+"""The default solver's search of orders, which the run's backend evaluates with one decoder."""
 
-from contextlib import closing
+import math
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from gpusched.backends.interface import AnnealingRule, Backend, Move
-from gpusched.model.numbers.units import Ints
+from gpusched.backends.draws import below, shuffled
+from gpusched.backends.interface import THRESHOLDS, Orders
+from gpusched.model.numbers.units import INT64_MAX, Ints
 from gpusched.model.operations import NO_MACHINE
 from gpusched.model.problem import Problem, problem_of
 from gpusched.search.arithmetic import exp, thresholds
 from gpusched.search.run import Run, Stream
 from gpusched.variants.hybrid.decoding import DISPATCH, PERMUTATION
 from gpusched.variants.hybrid.line import Line
+from gpusched.variants.hybrid.search.annealing import first_temperature
 from gpusched.variants.hybrid.search.chains import Found, work_in
-from gpusched.variants.hybrid.search.priorities import by_rules, in_batches
+from gpusched.variants.hybrid.search.neighbours import fill_neighbours
+from gpusched.variants.hybrid.search.priorities import in_batches
 from gpusched.variants.hybrid.variant import Hybrid, hybrid_of, with_line
 
-# Shares of the budget.
-RULES = 0.15  # no further decoder is tried that would take more
-NEH = 0.08
-TUNE: dict[str, Any] = {"SA": 0.04, "T": 0.04, "DEC": "permutation dispatch arrival", "MIRROR": 1}
-
-COOLING_STAGES = 16
-MOST_STEPS = 200  # of annealing, for each pair of jobs
+NEIGHBOURS = 32  # in a step of annealing
+STEP_WORK = 5000  # of such a step, besides decoding
+MOST_STEPS = 60  # for each pair of jobs, if a cooling had the whole budget
+COOLING = 2.2  # the temperature falls by the factor e to this power
+# The first temperature for the makespan, in typical times, and for the others as a share of that on
+# operations.
+MAKESPAN_TEMPERATURE, WITH_SETUPS, OTHER_TEMPERATURE = 0.06, 0.15, 0.3
 
 
 class Way(NamedTuple):
-    """A way to turn orders into schedules."""
+    """A way to turn orders into schedules. A mirrored one schedules the jobs backward from the end."""
 
     decoder: str
     mirrored: bool
@@ -36,107 +39,107 @@ class Way(NamedTuple):
     def __str__(self) -> str:
         return f"{self.decoder}, mirrored" if self.mirrored else self.decoder
 
-
-def first_solutions(run: Run) -> dict[Way, Found]:
-    """The best that a short search finds in each way. The run hears of them as they come."""
-    problem, variant = run.problem, hybrid_of(run.problem)
-    found: dict[Way, Found] = {}
-    line = variant.line
-    sequenced = line.num_stages == 1 or problem.num_jobs == 1  # all decoders then agree
-    decoders = [d for d in variant.decoders if d in TUNE["DEC"]][: 1 if sequenced else None]
-    mirrors = (
-        problem.objective.is_makespan
-        and line.is_reversible
-        and not line.release.any()
-        and not sequenced
-        and TUNE["MIRROR"]
-    )
-    rules = by_rules(problem, line)
-    if run.start is not None:
-        rules = np.vstack([run.start, rules])
-    for way in (Way(decoder, bool(mirrored)) for decoder in decoders for mirrored in range(1 + mirrors)):
-        if found and 64 * _work(line, way) > work_in(run, RULES):
-            continue
-        with closing(run.open(_problem_for(problem, way), run.stopwatch)) as backend:
-            found[way] = _Search(run, backend, way).best(rules)
-    return found
+    def work(self, line: Line) -> float:
+        """Of decoding one order among many."""
+        cells = line.times.size * (1 + line.has_setups + 3 * line.has_downtime)
+        queue = 8 + line.num_jobs / (30 if self.decoder == DISPATCH else 300)
+        return (cells + line.visits.size * queue * (self.decoder != PERMUTATION)) / 16
 
 
-def _problem_for(problem: Problem, way: Way) -> Problem:
-    if way.mirrored:
-        problem = problem_of(with_line(problem.ticks, hybrid_of(problem).line.mirrored()), problem.objective)
-    return replace(problem, variant=Hybrid(hybrid_of(problem).line, way.decoder))
+def ways_for(problem: Problem) -> list[Way]:
+    """The cheapest first. With one stage all decoders agree."""
+    variant, line = hybrid_of(problem), hybrid_of(problem).line
+    if line.num_stages == 1:
+        return [Way(variant.decoder, False)]
+    mirrors = problem.objective.is_makespan and line.is_reversible and not line.release.any()
+    return [
+        Way(decoder, mirrored) for decoder in variant.decoders for mirrored in (False, True)[: 1 + mirrors]
+    ]
 
 
-def _work(line: Line, way: Way) -> float:
-    """Of decoding one order among many."""
-    cells = line.times.size * (1 + line.has_setups + 3 * line.has_downtime)
-    queues = (
-        line.visits.size
-        * (way.decoder != PERMUTATION)
-        * (8 + line.num_jobs / (30 if way.decoder == DISPATCH else 300))
-    )
-    return (cells + queues) / 16
+class OrderSearch:
+    """Holds the best order so far. It must be closed."""
 
-
-class _Search:
-    def __init__(self, run: Run, backend: Backend, way: Way) -> None:
-        self._run, self._backend, self._way = run, backend, way
-        self._line = hybrid_of(backend.problem).line
-        self._work = _work(self._line, way)
-
-    def best(self, rules: Ints) -> Found:
-        """NEH and annealing pay only for the makespan, whose later search moves no job far."""
-        run, line, n = self._run, self._line, self._line.num_jobs
-        order, value = self._best_of(rules)
-        if line.has_setups:
-            order, value = self._best_of(np.vstack([order, in_batches(line, order)]))
-        found = self._offered(order, value)
-        if not run.problem.objective.is_makespan or n < 3:
-            return found
-        if n * n * self._work / 4 <= work_in(run, NEH):
-            built = self._backend.upload(run.problem.objective.priority.order(self._backend.problem)[None])
-            self._backend.insert_jobs(built, 1, n, latest=False)
-            order, value = self._best_of(np.vstack([order, self._backend.download(built)]))
-        return self._offered(*self._annealed(order, value))
-
-    def _best_of(self, orders: Ints) -> tuple[Ints, int]:
-        values = self._backend.evaluate(self._backend.upload(orders))
-        self._run.evaluations += len(orders)
-        return orders[values.argmin()], int(values.min())
-
-    def _annealed(self, order: Ints, value: int) -> tuple[Ints, int]:
-        run, backend, rule = self._run, self._backend, AnnealingRule(Move.INSERT)
-        steps = (
-            int(min(work_in(run, TUNE["SA"]) / self._work / 2, MOST_STEPS * len(order) ** 2))
-            // COOLING_STAGES
-        )
-        if steps < len(order) // 4:
-            return order, value
-        count = max(backend.rows_to_fill(rule), backend.threads) if run.timed else 1
-        walkers = backend.annealing_walkers(
-            backend.upload(np.tile(order, (count, 1))), rule, run.seed(Stream.ANNEALING)
-        )
-        deadline = run.stopwatch.elapsed() + 2 * TUNE["SA"] * run.stopwatch.limit  # for a slow backend
-        for stage in range(COOLING_STAGES):
-            walkers.set_thresholds(
-                thresholds(TUNE["T"] * self._line.typical_time * exp(-1.4 * stage / COOLING_STAGES))
+    def __init__(self, run: Run, way: Way) -> None:
+        problem = run.problem
+        if way.mirrored:
+            problem = problem_of(
+                with_line(problem.ticks, hybrid_of(problem).line.mirrored()), problem.objective
             )
-            values = walkers.advance(steps)[:, -1]
-            run.evaluations += count * steps
-            if run.stopwatch.elapsed() > deadline:
-                break
-        return backend.download(walkers.best_orders)[values.argmin()], int(values.min())
+        self._run, self.way, self._line = run, way, hybrid_of(problem).line
+        self._backend = run.open(replace(problem, variant=Hybrid(self._line, way.decoder)), run.stopwatch)
+        self._order, self.value, self._coolings = np.arange(problem.num_jobs), INT64_MAX, 0
 
-    def _offered(self, order: Ints, value: int) -> Found:
-        run, solution = self._run, self._backend.decode(order)
-        if self._way.mirrored:
-            machines, turns = solution[:, :, ::-1]
-            last = self._line.num_machines - 1
+    def close(self) -> None:
+        self._backend.close()
+
+    def try_rules(self, orders: Ints) -> None:
+        self._evaluate(self._backend.upload(orders))
+        if self._line.has_setups:
+            self._evaluate(self._backend.upload(in_batches(self._line, self._order)))
+
+    def try_neh(self, share: float) -> None:
+        """Unless it would take more than that share of the budget."""
+        problem, n = self._backend.problem, self._line.num_jobs
+        if n > 2 and n * n * self.way.work(self._line) / 4 <= work_in(self._run, share):
+            built = self._backend.upload(problem.objective.priority.order(problem)[None])
+            self._backend.insert_jobs(built, 1, n, latest=False)
+            self._evaluate(built)
+
+    def anneal(self, share: float) -> None:
+        """A step evaluates many neighbours at once, and takes the first that passes its threshold."""
+        run, line, n = self._run, self._line, self._line.num_jobs
+        work = NEIGHBOURS * self.way.work(line) + STEP_WORK
+        steps = int(min(work_in(run, share) / work, share * MOST_STEPS * n * (n - 1)))
+        if steps < n / 4:
+            return
+        self._coolings += 1
+        key, deadline = (
+            run.seed(Stream.START, self._coolings) >> 2,
+            run.stopwatch.elapsed() + 1.5 * share * run.stopwatch.limit,
+        )
+        families = (line.families if line.has_setups else np.arange(n)).astype(np.int64)
+        order, value, rows = self._order.astype(np.int32), self.value, np.empty((NEIGHBOURS, n), np.int32)
+        fill = fill_neighbours.compiled_for((order, families, key, rows), run.stopwatch)
+        temperature, entries = self._temperature(steps), np.tile(shuffled(key, 1, THRESHOLDS)[0], 2)
+        for step in range(steps):
+            if step % 16 == 0:
+                limits = thresholds(temperature * exp(-COOLING * step / steps))[entries]
+            fill(order, families, key + step, rows)
+            changes = self._evaluate(self._backend.upload(rows)) - value
+            passes = changes <= limits[below(key, step, THRESHOLDS) :][:NEIGHBOURS]
+            row = np.argmax(passes * (1 + (changes != 0)))  # one that changes nothing only if no other passes
+            if passes[row]:
+                order, value = rows[row].copy(), value + int(changes[row])
+            if run.stopwatch.elapsed() > min(deadline, run.stopwatch.limit):  # the backend is a slow one
+                break
+
+    def _temperature(self, steps: int) -> float:
+        """With few steps for each job, there is no time to recover from a high one."""
+        line, problem = self._line, self._run.problem
+        if problem.objective.is_makespan:
+            full = line.typical_time * (WITH_SETUPS if line.has_setups else MAKESPAN_TEMPERATURE)
+        else:
+            full = OTHER_TEMPERATURE * first_temperature(problem)
+        return full * min(1, math.sqrt(steps / (20 * line.num_jobs)))
+
+    def _evaluate(self, orders: Orders) -> Ints:
+        values = self._backend.evaluate(orders)
+        self._run.evaluations += len(values)
+        if values[row := int(values.argmin())] < self.value:
+            self._order, self.value = self._backend.download(orders[row : row + 1])[0], int(values[row])
+        return values
+
+    def found(self) -> Found:
+        """The best order's solution, of which it also tells the run."""
+        run, order = self._run, self._order
+        solution = self._backend.decode(order)
+        if self.way.mirrored:
+            (machines, turns), last = solution[:, :, ::-1], self._line.num_machines - 1
             order, solution = (
                 order[::-1],
                 np.array([np.where(machines == NO_MACHINE, machines, last - machines), -turns]),
             )
-        run.improve(order, [(run.iterations, value)], solution)
+        run.improve(order, [(run.iterations, self.value)], solution)
         run.check_time()
-        return Found(value, solution)
+        return Found(self.value, solution)

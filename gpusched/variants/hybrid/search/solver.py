@@ -1,75 +1,125 @@
-"""The plan of the default solver: short searches of orders, a trial of what they found, and then coolings."""
+"""The plan of the default solver.
 
-from contextlib import closing
+Each decoder gets a short search of orders, and the best few schedules a short cooling on their operations.
+Where orders keep up with that, the decoder that paid best gets a longer search. Coolings spend the rest.
+"""
+
+from contextlib import ExitStack, closing
 from functools import partial
 from itertools import cycle
-from typing import Any
+
+import numpy as np
 
 from gpusched.search.run import Run
 from gpusched.variants.hybrid.exact import branch_and_bound
 from gpusched.variants.hybrid.search.annealing import Annealing
-from gpusched.variants.hybrid.search.chains import Chains, Found, Method, work_in
-from gpusched.variants.hybrid.search.orders import first_solutions
+from gpusched.variants.hybrid.search.chains import Chains, Found, work_in
+from gpusched.variants.hybrid.search.orders import OrderSearch, ways_for
+from gpusched.variants.hybrid.search.priorities import by_rules
 from gpusched.variants.hybrid.search.sweeps import Sweeps, can_sweep
 from gpusched.variants.hybrid.variant import hybrid_of
 
-TUNE: dict[str, Any] = {"TRIALS": 0.1, "TH": 0.3, "FIN": 3, "SHARE": 0.8, "LAST": 0.4}
+# Shares of the whole budget.
+RULES = 0.15  # no further decoder is tried whose dispatching rules would take more
+NEH = 0.06  # likewise
+SHORT_ORDERS = 0.12  # for all decoders together
+LONG_ORDERS = 0.2
+TRIAL = 0.035
+
 FINALISTS = 3
-# Each cooling after the first starts from the best solution so far, with the next of these heats.
-HEATS = (1, 1, 0.4, 2.5, 1, 6)
+KEEPS_UP = 1.15  # orders do if their value is within this factor of the trials' best
+TRIAL_HEAT = 0.25
+WARM = 0.35  # the heat that keeps most of what a search of orders has found
+HEATS = (1, 0.4, 1, 2.5, 0.15, 6)  # of the coolings after the first, in turn
+BEFORE_POLISH = 0.8  # the share of a cooling that is followed by one of another kind
 
 FEW_JOBS = 6  # branch and bound mostly settles so many before anything has been compiled
-FIRST_NODES = 30_000
+FIRST_NODES, FEWEST_NODES = 30_000, 5_000
 PROOFS = {1: 60_000, 6: 300_000}  # after so many coolings it tries again, with so many nodes
 NODE_WORK = 300
 
 
 def search(run: Run) -> None:
-    problem = run.problem
-    if problem.num_jobs <= FEW_JOBS:
+    if run.problem.num_jobs <= FEW_JOBS:
         _try_to_prove(run, FIRST_NODES)
-    starts = {} if run.best_solution is None else {"start": Found(run.best_value, run.best_solution)}
-    starts |= {str(way): found for way, found in first_solutions(run).items()}
-    sweeps = can_sweep(problem)
-    sweeps_lead = sweeps and not hybrid_of(problem).line.has_setups  # they cannot move a family's run
-    with closing(Chains(run)) as chains:
-        best = _by_trial(run, chains, Sweeps if sweeps_lead else Annealing, starts)
-        for number, heat in enumerate(cycle(HEATS)):
+    with ExitStack() as stack:
+        given = None if run.best_solution is None else Found(run.best_value, run.best_solution)
+        decoded = _short_searches(run, stack)
+        chains = stack.enter_context(closing(Chains(run)))
+        best, heat = _by_trial(run, chains, decoded)
+        if given and given.value <= best.value:
+            best, heat = given, WARM
+        for number, next_heat in enumerate(cycle(HEATS), start=1):
+            best, heat = _cooled(run, chains, best, heat, by_jobs=number % 3 == 0), next_heat
             if number in PROOFS:
                 _try_to_prove(run, PROOFS[number])
-            if sweeps_lead and number % 3 < 2:
-                best = chains.cool(Sweeps, best, heat, 1)
-            elif sweeps:
-                best = chains.cool(Annealing, best, heat, TUNE["SHARE"])
-                best = chains.cool(Sweeps, best, TUNE["LAST"], 1)
-            elif problem.makespan_bits:
-                if problem.parts(run.best_value)[0] > problem.parts(run.lower_bound)[0]:
-                    best = chains.cool(Annealing, best, heat, TUNE["SHARE"])
-                best = chains.cool(partial(Annealing, ties_only=True), best, heat, 1)
-            else:
-                best = chains.cool(Annealing, best, heat, 1)
+
+
+def _short_searches(run: Run, stack: ExitStack) -> dict[OrderSearch, Found]:
+    problem, line = run.problem, hybrid_of(run.problem).line
+    rules = by_rules(problem, line) if run.start is None else np.vstack([run.start, by_rules(problem, line)])
+    first, *others = ways_for(problem)
+    ways = [first, *(way for way in others if 4 * len(rules) * way.work(line) <= work_in(run, RULES))]
+    decoded = {}
+    for way in ways:
+        orders = stack.enter_context(closing(OrderSearch(run, way)))
+        orders.try_rules(rules)
+        if not run.history:
+            orders.found()  # in case the time runs out
+        if problem.objective.is_makespan:
+            orders.try_neh(NEH)
+        orders.anneal(SHORT_ORDERS / len(ways) / (1 if problem.objective.is_makespan else 2))
+        decoded[orders] = orders.found()
+    return decoded
+
+
+def _by_trial(run: Run, chains: Chains, decoded: dict[OrderSearch, Found]) -> tuple[Found, float]:
+    """The solution to go on from, and at what heat. The best decoded one often has least to gain."""
+
+    def trial(start: Found) -> Found:
+        return chains.cool(
+            Sweeps if _sweeps_lead(run) else Annealing, start, TRIAL_HEAT, TRIAL / (1 - run.spent() + TRIAL)
+        )
+
+    finalists = sorted(decoded, key=lambda orders: orders.value)[:FINALISTS]
+    tried = {orders: trial(decoded[orders]) for orders in finalists}
+    winner = min(tried, key=lambda orders: tried[orders].value)
+    run.chosen["decoded_by"] = str(winner.way)
+    if finalists[0].value <= KEEPS_UP * tried[winner].value:
+        winner.anneal(LONG_ORDERS)
+        if (
+            winner.value < decoded[winner].value
+            and (again := trial(winner.found())).value < tried[winner].value
+        ):
+            return again, WARM if hybrid_of(run.problem).line.has_setups else 1
+    return tried[winner], 1
+
+
+def _sweeps_lead(run: Run) -> bool:
+    """Sweeps cannot move a family's run, so with setups they only polish."""
+    return can_sweep(run.problem) and not hybrid_of(run.problem).line.has_setups
+
+
+def _cooled(run: Run, chains: Chains, best: Found, heat: float, by_jobs: bool) -> Found:
+    """`by_jobs` asks for moves of whole jobs also where sweeps would lead."""
+    problem = run.problem
+    if _sweeps_lead(run) and not by_jobs:
+        return chains.cool(Sweeps, best, heat, 1)
+    if can_sweep(problem):
+        return chains.cool(Sweeps, chains.cool(Annealing, best, heat, BEFORE_POLISH), WARM, 1)
+    if not problem.makespan_bits:
+        return chains.cool(Annealing, best, heat, 1)
+    if problem.parts(run.best_value)[0] > problem.parts(run.lower_bound)[0]:
+        best = chains.cool(Annealing, best, heat, BEFORE_POLISH)
+    return chains.cool(partial(Annealing, ties_only=True), best, heat, 1)
 
 
 def _try_to_prove(run: Run, nodes: int) -> None:
-    """It cannot be interrupted, so it takes no more than a fifth of the budget that is left."""
-    problem, nodes = run.problem, int(min(nodes, work_in(run, 0.2 * (1 - run.spent())) / NODE_WORK))
-    outcome = branch_and_bound(
-        problem, hybrid_of(problem).line, min(run.best_value, problem.ceiling + 1), nodes
-    )
+    """It cannot be interrupted, so it takes little more than a fifth of the budget that is left."""
+    problem, affordable = run.problem, FEWEST_NODES + work_in(run, 0.2 * (1 - run.spent())) / NODE_WORK
+    incumbent = min(run.best_value, problem.ceiling + 1)
+    outcome = branch_and_bound(problem, hybrid_of(problem).line, incumbent, int(min(nodes, affordable)))
     if outcome.solution is not None:
         run.improve(run.best_order, [(run.iterations, outcome.value)], outcome.solution)
     if outcome.is_proof:
         run.prove_optimal(run.iterations)
-
-
-def _by_trial(run: Run, chains: Chains, method: Method, starts: dict[str, Found]) -> Found:
-    """The best decoded schedule is often not the one with most to gain, so a few get a short cooling."""
-    names = sorted(starts, key=lambda name: starts[name].value)[: int(TUNE["FIN"])]
-    run.chosen["decoder"] = names[0]
-    if len(names) == 1:
-        return starts[names[0]]
-    tried = {
-        name: chains.cool(method, starts[name], TUNE["TH"], TUNE["TRIALS"] / len(names)) for name in names
-    }
-    run.chosen["decoder"] = name = min(tried, key=lambda name: tried[name].value)
-    return tried[name]

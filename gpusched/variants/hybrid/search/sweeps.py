@@ -14,7 +14,7 @@ It needs time to be reversible, which rules out downtime and work under way.
 
 import math
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numba import int64
@@ -31,16 +31,12 @@ from gpusched.variants.hybrid.search.chains import Call, Chain, Found
 from gpusched.variants.hybrid.search.sequences import route_links
 from gpusched.variants.hybrid.variant import hybrid_of
 
-TUNE: dict[str, Any] = {
-    "TAU": 12,
-    "TF": 3,
-    "TH": 0.8,
-    "LONG": 20,
-    "LO": 0.25,
-    "HI": 1.5,
-    "FALL": 4,
-    "WS": "11111",
-}
+SOFTNESS = 0.24  # tau at first, in typical times
+HARDENING = 1.1  # it falls by the factor e to this power
+COOLING = 1.4  # and so does the temperature, which is in units of tau
+TEMPERATURE, COLDEST, HOTTEST = 0.067, 0.02, 0.125  # at first: see `Sweeps.call`
+LONGEST = 20  # the sweeps of a cooling, for each pair of jobs
+
 TAU = 64  # soft times count in so many parts of tau
 FAINT = 8 * TAU  # a path that is shorter than another by this adds nothing to their soft maximum
 BELOW, ABOVE = 20 * TAU, 6 * TAU  # the range, around the soft makespan, of the table of exponentials
@@ -308,7 +304,7 @@ class Sweeps(Chain):
             soft_times=np.zeros_like(times),
             softening=_tables()[0],
             exponentials=_tables()[1],
-            moves=_moves(TUNE["WS"]),
+            moves=_moves(),
             counts=np.array([key >> 1, 0, start.value]),
             next=following,
             fronts=fronts,
@@ -319,7 +315,7 @@ class Sweeps(Chain):
             **{name: np.zeros(m, np.int64) for name in ("free", "true_free", "family", "last")},
             window=np.zeros(4 * DEPTH, np.int64),
         )
-        self.longest = TUNE["LONG"] * (2 + n) ** 2 * (8 + line.visits.size) * OPERATION_WORK
+        self.longest = LONGEST * (2 + n) ** 2 * (8 + line.visits.size) * OPERATION_WORK
         self._directions = _directions(line)
 
     @property
@@ -331,15 +327,15 @@ class Sweeps(Chain):
 
     def call(self, heat: float, progress: float, work: int, whole: float) -> Call:
         line, shop = self._line, self._shop
-        tau = TUNE["TAU"] / 50 * line.typical_time * exp(-np.log(TUNE["TF"]) * progress)
+        tau = SOFTNESS * line.typical_time * exp(-HARDENING * progress)
         shop.soft_times[:] = np.rint(shop.times * (TAU / tau))
         shop.soft[-2 * shop.jobs : -shop.jobs] = np.rint(line.release * (TAU / tau))
         for way in self._directions:
             way.soft_setups[:] = np.rint(way.setups * (TAU / tau))
         # A chain that has the time to put the jobs in a new order may melt the one that it starts from.
         leisure = whole / (OPERATION_WORK * line.visits.size * shop.jobs**2)
-        heat *= min(max(math.sqrt(math.sqrt(leisure)) * TUNE["TH"], TUNE["LO"]), TUNE["HI"])
-        limits = thresholds(2**16 * heat / TUNE["TAU"] * exp(-np.log(TUNE["FALL"]) * progress))
+        heat *= min(max(math.sqrt(math.sqrt(leisure)) * TEMPERATURE, COLDEST), HOTTEST)
+        limits = thresholds(2**16 * heat * exp(-COOLING * progress))
         sweeps = 1 + max(8, work // (OPERATION_WORK * line.visits.size))
         return sweep, (shop, *self._directions, limits, sweeps)
 
@@ -373,7 +369,7 @@ def _tables() -> tuple[Ints, Ints]:
 
 
 @cache
-def _moves(weights: str) -> np.ndarray:
+def _moves() -> np.ndarray:
     """Each kind of move fills its share of the rows."""
 
     def row(first: list[int], second: list[int], crossed: bool = False) -> list[int]:
@@ -399,6 +395,5 @@ def _moves(weights: str) -> np.ndarray:
         [within, stretches, stretches, swaps, shifts],
         [within, tails, stretches, swaps, shifts + crossed],
     ):
-        kinds = [kind for kind, w in zip(kinds, weights, strict=True) for _ in range(int(w))]
         tables.append([(kind := kinds[at % len(kinds)])[at // len(kinds) % len(kind)] for at in range(MOVES)])
     return np.array(tables, np.int8)
