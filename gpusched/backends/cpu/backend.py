@@ -12,7 +12,6 @@ from gpusched.backends.beams import Beam
 from gpusched.backends.cpu.beam.host import CpuBeam
 from gpusched.backends.cpu.evaluation import scans
 from gpusched.backends.cpu.evaluation.best_place import insert_jobs
-from gpusched.backends.cpu.evaluation.costs import KNOWN_OBJECTIVES
 from gpusched.backends.cpu.evaluation.makespan_inserts import OVERHANG
 from gpusched.backends.cpu.evaluation.population import CHECK_ROWS, check_orders, evaluate_orders
 from gpusched.backends.cpu.evaluation.proposals import Proposals, make_proposals
@@ -24,6 +23,7 @@ from gpusched.backends.cpu.search.walkers import KernelWalkers, ThresholdKernelW
 from gpusched.backends.cpu.workspace import Workspace, lanes_of, with_own_scratch
 from gpusched.backends.interface import THRESHOLDS, Backend, Keys, Move, Orders, ThresholdWalkers, Walkers
 from gpusched.backends.native.cores import usable_cores
+from gpusched.backends.native.costs import KNOWN_OBJECTIVES
 from gpusched.backends.native.memory import aligned_zeros
 from gpusched.backends.native.thread_pool import WORTH_WATCHING, ThreadPool
 from gpusched.backends.stopwatch import Stopwatch

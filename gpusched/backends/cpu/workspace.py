@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusched.backends.cpu.evaluation.costs import CostRule, rule_of
+from gpusched.backends.native.costs import CostRule, rule_of
 from gpusched.backends.native.jit import inline
 from gpusched.backends.native.lanes import VECTOR_BYTES
 from gpusched.backends.native.memory import Pointer, aligned_zeros
@@ -31,7 +31,7 @@ class Workspace(NamedTuple):
     weighted: bool
     released: bool  # whether any job has a release date
     prunes: bool  # whether the bound in `best_place` is sure to fit 64 bits
-    rule: CostRule | None  # how jobs are charged: see `evaluation.costs`
+    rule: CostRule | None  # how jobs are charged: see `native.costs`
     base_cost: int  # in a linear sum, what the jobs are already late at time 0
     pair_rows: Pointer  # pair table [jobs + 1][machines + EXTRA_COLUMNS], with each number twice
     rows: Pointer  # the same, plain, [jobs + 1][row_length], for lanes that each take a different job

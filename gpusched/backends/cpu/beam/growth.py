@@ -6,8 +6,8 @@ from gpusched.backends.cpu.beam import levels
 from gpusched.backends.cpu.beam.levels import Level, Nodes
 from gpusched.backends.cpu.beam.ranking import Children, rank_children
 from gpusched.backends.cpu.beam.shortlist import Shortlist, cut
-from gpusched.backends.cpu.evaluation.costs import with_job
 from gpusched.backends.cpu.workspace import RELEASE, TARGET, WEIGHT
+from gpusched.backends.native.costs import with_job
 from gpusched.backends.native.jit import Kernel, generic, inline
 from gpusched.backends.native.lanes import lane_count, load_beside, mask_bits
 from gpusched.backends.native.memory import Pointer, copy, count_bits, lowest_bit, raw, shifted

@@ -8,8 +8,8 @@ from gpusched.backends.cpu.beam.growth import Parts, build_children, merge_short
 from gpusched.backends.cpu.beam.levels import UNPLACED_WORK, Level, MakespanLevel, Nodes, SumLevel
 from gpusched.backends.cpu.beam.ranking import Children, Idle, Priced, PricedMakespan, PricedSum
 from gpusched.backends.cpu.beam.shortlist import Shortlist
-from gpusched.backends.cpu.evaluation.costs import rule_of
 from gpusched.backends.cpu.workspace import job_table, narrowest
+from gpusched.backends.native.costs import rule_of
 from gpusched.backends.native.lanes import VECTOR_BYTES
 from gpusched.backends.native.memory import aligned_copy, aligned_zeros
 from gpusched.backends.native.thread_pool import WORTH_A_THREAD, ThreadPool

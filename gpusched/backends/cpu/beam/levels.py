@@ -6,8 +6,8 @@ Only the jobs that some node has not yet placed get a *slot*. A node is a partia
 
 from typing import Any, NamedTuple
 
-from gpusched.backends.cpu.evaluation.costs import CostRule
 from gpusched.backends.cpu.workspace import EXTRA_COLUMNS
+from gpusched.backends.native.costs import CostRule
 from gpusched.backends.native.jit import generic, inline
 from gpusched.backends.native.lanes import Lanes, lane_count, maximum
 from gpusched.backends.native.memory import Pointer, shifted

@@ -7,8 +7,8 @@ from numba import int64
 from gpusched.backends.beams import WHOLE_SHARE
 from gpusched.backends.cpu.beam import levels
 from gpusched.backends.cpu.beam.levels import Level, block_of, columns_of, departures, held_until, machine_at
-from gpusched.backends.cpu.evaluation.costs import job_cost, with_cost, with_lanes
 from gpusched.backends.cpu.workspace import RELEASE, TARGET, WEIGHT
+from gpusched.backends.native.costs import job_cost, with_cost, with_lanes
 from gpusched.backends.native.jit import generic, inline
 from gpusched.backends.native.lanes import (
     Lanes,

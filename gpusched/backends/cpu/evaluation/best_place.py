@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpusched.backends.cpu.evaluation.costs import with_rest
 from gpusched.backends.cpu.evaluation.fronts import Plain, finish, follow, jobs_at, start_at
 from gpusched.backends.cpu.evaluation.heads_and_tails import head_at, trace
 from gpusched.backends.cpu.evaluation.lane_jobs import Either, LaneJobs, same
 from gpusched.backends.cpu.moves import reinsert
 from gpusched.backends.cpu.workspace import CostWorkspace, MakespanWorkspace, Workspace
 from gpusched.backends.native import lanes as simd
+from gpusched.backends.native.costs import with_rest
 from gpusched.backends.native.jit import Kernel, generic, inline, routine
 from gpusched.backends.native.lanes import Lanes
 from gpusched.backends.native.memory import Pointer, lowest_bit, raw, shifted

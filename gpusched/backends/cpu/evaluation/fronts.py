@@ -7,10 +7,10 @@ A *sequence* says which job each lane takes at each position, so that one loop s
 
 from typing import Any, NamedTuple
 
-from gpusched.backends.cpu.evaluation.costs import job_cost, with_cost
 from gpusched.backends.cpu.evaluation.heads_and_tails import head_at, tail_at
 from gpusched.backends.cpu.evaluation.lane_jobs import LaneJobs, cell, if_appended, same
 from gpusched.backends.cpu.workspace import TARGET, WEIGHT, CostWorkspace, MakespanWorkspace, Workspace
+from gpusched.backends.native.costs import job_cost, with_cost
 from gpusched.backends.native.jit import generic, inline
 from gpusched.backends.native.lanes import Lanes, lane_count, load, maximum, store, widened, zeros
 from gpusched.backends.native.memory import Pointer

@@ -10,9 +10,9 @@ time from when each machine starts on them until all is done. Its second numbers
 
 from numba import int64
 
-from gpusched.backends.cpu.evaluation.costs import job_cost, with_cost
 from gpusched.backends.cpu.evaluation.lane_jobs import same
 from gpusched.backends.cpu.workspace import DELAY, TARGET, WEIGHT, CostWorkspace, MakespanWorkspace, Workspace
+from gpusched.backends.native.costs import job_cost, with_cost
 from gpusched.backends.native.jit import generic, inline, routine
 from gpusched.backends.native.lanes import (
     Lanes,

@@ -14,13 +14,13 @@ import numpy as np
 
 from gpusched.backends.cpu.evaluation import proposals
 from gpusched.backends.cpu.evaluation.best_place import Insertion, evaluate_places
-from gpusched.backends.cpu.evaluation.costs import rule_of
 from gpusched.backends.cpu.evaluation.heads_and_tails import trace
 from gpusched.backends.cpu.evaluation.inserts import scan_improving, scan_inserts
 from gpusched.backends.cpu.evaluation.population import evaluate_batch
 from gpusched.backends.cpu.evaluation.scans import Neighbourhood, fill_table
 from gpusched.backends.cpu.moves import ADJACENT, INSERT, make_move, reinsert
 from gpusched.backends.cpu.workspace import Workspace
+from gpusched.backends.native.costs import rule_of
 from gpusched.backends.native.jit import generic, inline
 from gpusched.backends.native.lanes import VECTOR_BYTES, Lanes, load
 from gpusched.backends.native.memory import Pointer, aligned_zeros, copy, shifted

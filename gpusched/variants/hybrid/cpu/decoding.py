@@ -2,9 +2,9 @@
 
 from numba import int64
 
-from gpusched.backends.cpu.evaluation.costs import job_cost, with_cost
 from gpusched.backends.cpu.workspace import Workspace
 from gpusched.backends.native import lanes as simd
+from gpusched.backends.native.costs import job_cost, with_cost
 from gpusched.backends.native.jit import inline, routine
 from gpusched.backends.native.lanes import Lanes, lane_count, load, mask_bits, maximum, store, where
 from gpusched.backends.native.lookups import looked_up

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numba import int64
 
-from gpusched.backends.cpu.evaluation.costs import CostRule, job_cost, rule_of, with_job
 from gpusched.backends.interface import THRESHOLDS
+from gpusched.backends.native.costs import CostRule, job_cost, rule_of, with_job
 from gpusched.backends.native.jit import Kernel, inline
 from gpusched.backends.native.memory import Pointer, copy, raw, shifted
 from gpusched.model.numbers.units import INT64_MAX, Ints

@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 
 from numba import int64
 
-from gpusched.backends.cpu.evaluation.costs import with_job
 from gpusched.backends.cpu.evaluation.heads_and_tails import head_at, tail_at, trace_as
 from gpusched.backends.cpu.evaluation.lane_jobs import cell, same
 from gpusched.backends.cpu.setup_table import start_between
 from gpusched.backends.cpu.workspace import RELEASE, TARGET, WEIGHT, Workspace, job_at
+from gpusched.backends.native.costs import with_job
 from gpusched.backends.native.jit import generic, inline
 from gpusched.backends.native.lanes import Lanes, first_lane, lanes_in, maximum, store, zeros
 from gpusched.backends.native.memory import Pointer, shifted

@@ -4,11 +4,11 @@ import numpy as np
 from numba import int64
 from numpy.typing import NDArray
 
-from gpusched.backends.cpu.evaluation.costs import job_cost, with_cost
 from gpusched.backends.cpu.evaluation.heads_and_tails import trace_as
 from gpusched.backends.cpu.evaluation.population import evaluate_batch
 from gpusched.backends.cpu.evaluation.serial import evaluate_changed
 from gpusched.backends.cpu.workspace import Workspace, job_at
+from gpusched.backends.native.costs import job_cost, with_cost
 from gpusched.backends.native.jit import Kernel, generic, inline, routine
 from gpusched.backends.native.lanes import Lanes, lane_count, load, load_beside, store, widened
 from gpusched.backends.native.memory import Pointer, raw, shifted
