@@ -16,7 +16,7 @@ from gpusched.variants.hybrid.search.annealing import Annealing
 from gpusched.variants.hybrid.search.chains import Chains, Found, work_in
 from gpusched.variants.hybrid.search.orders import OrderSearch, ways_for
 from gpusched.variants.hybrid.search.priorities import by_rules
-from gpusched.variants.hybrid.search.sweeps import Sweeps, can_sweep
+from gpusched.variants.hybrid.search.sweep_chain import Sweeps, can_sweep
 from gpusched.variants.hybrid.variant import hybrid_of
 
 # Shares of the whole budget.
