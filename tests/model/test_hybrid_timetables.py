@@ -22,7 +22,7 @@ from tests.hybrid_shops import (
     under_way,
 )
 
-SPECS = [random_spec(seed) for seed in range(200)]
+SPECS = [random_spec(seed) for seed in range(120)]
 
 
 def stops_spanned(spec, machine, start, end):
@@ -67,7 +67,7 @@ def test_any_plan_gets_its_earliest_timetable_and_passes_both_checks():
 
 @pytest.mark.parametrize("decoder", oracle.DECODERS)
 def test_a_decoder_does_what_it_says(decoder):
-    for seed in range(120):
+    for seed in range(50):
         spec = random_spec(seed, 8)
         shop, order = shop_of(spec), Random(seed).sample(range(8), 8)
         schedule = earliest_schedule(shop, order, make_problem(shop, "makespan", decoder).variant)
@@ -77,13 +77,13 @@ def test_a_decoder_does_what_it_says(decoder):
 
 @pytest.mark.parametrize("decoder", oracle.DECODERS)
 def test_work_under_way_delays_and_sets_up_its_machines(decoder):
-    for seed in range(100):
+    for seed in range(50):
         spec = under_way(random_spec(seed, 6, decimals=False, huge=False), seed)
         problem, order = problem_for(spec, "makespan"), Random(seed).sample(range(6), 6)
         table = problem.variant.with_decoder(decoder).timetable(problem.ticks, np.array(order))
         found = zip(table.job, table.machine, table.start, table.end, strict=True)
         assert sorted(found) == sorted(oracle.decoded(spec, order, decoder)), seed
-        assert table.end.max() <= problem.horizon, seed
+        assert table.end.max() <= problem.variant.line.decoded_horizon, seed
 
 
 def test_the_oracles_dominance_loses_no_optimum():

@@ -8,6 +8,7 @@ from gpusched.errors import InputError
 from gpusched.files.lines import Number
 from gpusched.files.tables.headings import Role
 from gpusched.files.tables.job_names import find_names
+from gpusched.files.tables.numbers import is_skip
 from gpusched.files.tables.sheet import capital
 from gpusched.files.tables.side_tables import Names, find_times, headed
 from gpusched.files.tables.table import Table
@@ -57,7 +58,9 @@ def read_scenarios(table: Table, shop: Shop) -> list[list[list[Any]]]:
     times: dict[tuple[int, int, int], Number] = {}
     is_hybrid = isinstance(shop, HybridFlowShop)
     for part in parts:
-        filled = [at for at, cell in enumerate(part.column.cells) if not is_hybrid or cell not in ("", "-")]
+        filled = [
+            at for at, cell in enumerate(part.column.cells) if not is_hybrid or (cell and not is_skip(cell))
+        ]
         for at, time in zip(filled, table.numbers(part.column, filled), strict=True):
             key = numbers[scenarios.cells[at]], job_numbers[at], max(0, part.machines[at])
             if (first := rows.setdefault(key, at)) != at:
