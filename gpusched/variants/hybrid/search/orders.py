@@ -94,25 +94,23 @@ class OrderSearch:
         if steps < n / 4:
             return
         self._coolings += 1
-        key, deadline = (
-            run.seed(Stream.START, self._coolings) >> 2,
-            run.stopwatch.elapsed() + 1.5 * share * run.stopwatch.limit,
-        )
+        key, began = run.seed(Stream.START, self._coolings) >> 2, run.stopwatch.elapsed()
         families = (line.families if line.has_setups else np.arange(n)).astype(np.int64)
         order, value, rows = self._order.astype(np.int32), self.value, np.empty((NEIGHBOURS, n), np.int32)
         fill = fill_neighbours.compiled_for((order, families, key, rows), run.stopwatch)
         temperature, entries = self._temperature(steps), np.tile(shuffled(key, 1, THRESHOLDS)[0], 2)
         for step in range(steps):
+            progress = max(step / steps, (run.stopwatch.elapsed() - began) / (share * run.stopwatch.limit))
+            if progress >= 1 or run.stopwatch.expired():
+                break
             if step % 16 == 0:
-                limits = thresholds(temperature * exp(-COOLING * step / steps))[entries]
+                limits = thresholds(temperature * exp(-COOLING * progress))[entries]
             fill(order, families, key + step, rows)
             changes = self._evaluate(self._backend.upload(rows)) - value
             passes = changes <= limits[below(key, step, THRESHOLDS) :][:NEIGHBOURS]
             row = np.argmax(passes * (1 + (changes != 0)))  # one that changes nothing only if no other passes
             if passes[row]:
                 order, value = rows[row].copy(), value + int(changes[row])
-            if run.stopwatch.elapsed() > min(deadline, run.stopwatch.limit):  # the backend is a slow one
-                break
 
     def _temperature(self, steps: int) -> float:
         """With few steps for each job, there is no time to recover from a high one."""

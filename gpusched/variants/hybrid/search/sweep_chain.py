@@ -29,7 +29,7 @@ SOFTNESS = 0.24  # tau at first, in typical times
 HARDENING = 1.1  # it falls by the factor e to this power
 COOLING = 1.4  # and so does the temperature, which is in units of tau
 TEMPERATURE, COLDEST, HOTTEST = 0.067, 0.02, 0.125  # at first: see `Sweeps.call`
-LONGEST = 20  # the sweeps of a cooling, for each pair of jobs
+LONGEST = 5  # the sweeps of a cooling, for each pair of jobs
 OPERATION_WORK = 24  # of placing one and trying a move before it
 
 
