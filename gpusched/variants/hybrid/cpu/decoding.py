@@ -11,7 +11,7 @@ from gpusched.backends.native.lookups import looked_up
 from gpusched.backends.native.memory import Pointer, shifted
 from gpusched.backends.native.transpose import TRANSPOSE_BYTES, transpose
 from gpusched.backends.native.work_counter import is_set
-from gpusched.variants.hybrid.cpu.tables import FAMILY, RELEASE, TARGET, WEIGHT
+from gpusched.variants.hybrid.cpu.tables import FAMILY, RELEASE, TARGET, WEIGHT, Scratch
 
 
 @routine
@@ -77,7 +77,7 @@ def _stage_by_stage(space: Workspace, count: int) -> Lanes:
                 _place(space, stage, position, times, load(scratch.tile, 0), same, ready),
             )
             if stage + 1 < line.stages:
-                _sort_in(space, position)
+                _bubble(space, position, 0, zero, True)
     value = simd.widened(zero, space.values)
     for position in range(count):
         if line.charged:
@@ -92,25 +92,21 @@ def _place(
 ) -> Lanes:
     """Puts each lane's job on the machine of the stage where it ends first, and returns when it is ready."""
     line, scratch, lanes = space.variant, space.variant_scratch, lane_count(space.front)
-    first, stop, chosen = line.firsts[stage], line.firsts[stage + 1], simd.zeros(space.front)
-    best = never = chosen + line.never[0]
-    chosen = never
-    for k in range(first, stop):
-        free, time = load(scratch.free, k * lanes), load(times, k * lanes)
-        set_up = simd.saturated_sum(free, _setup(space, k, family, same)) if line.setup_size else free
-        if line.stop_firsts[k] == line.stop_firsts[k + 1]:
-            end = simd.saturated_sum(maximum(set_up, ready), time)
-        else:
-            work = where(time == never, simd.zeros(space.front), time)
-            end = _paused(space, k, 0, free, simd.saturated_sum(set_up, work))
-            end = maximum(end, _paused(space, k, 1, ready, simd.saturated_sum(ready, work)))
-            end = where(time == never, never, end)
-        chosen, best = where(best <= end, chosen, k), simd.minimum(best, end)
+    first, stop, zero = line.firsts[stage], line.firsts[stage + 1], simd.zeros(space.front)
+    chosen = best = never = zero - 1
+    if line.stop_firsts[first] != line.stop_firsts[stop]:
+        for k in range(first, stop):
+            end = _end_with_stops(space, k, load(times, k * lanes), family, same, ready)
+            chosen, best = where(best <= end, chosen, k), simd.minimum(best, end)
+    else:
+        for k in range(first, stop):
+            end = simd.saturated_sum(maximum(_set_up(space, k, family, same), ready), load(times, k * lanes))
+            chosen, best = where(best <= end, chosen, k), simd.minimum(best, end)
     for k in range(first, stop):
         simd.store_where(scratch.free, k * lanes, chosen == k, best)
         if line.setup_size:
             simd.store_where(scratch.last, k * lanes, chosen == k, family)
-    if scratch.noted[0] and simd.first_lane(best) != line.never[0]:
+    if scratch.noted[0] and not mask_bits(best == never) & 1:
         entry, scratch.noted[0] = shifted(scratch.trail, scratch.noted[0]), scratch.noted[0] + 3
         entry[0], entry[1], entry[2] = (
             int64(scratch.jobs[position * lanes]) // line.row_length,
@@ -121,13 +117,31 @@ def _place(
 
 
 @inline
-def _setup(space: Workspace, k: int, family: Lanes, same: bool) -> Lanes:
-    line, last = space.variant, load(space.variant_scratch.last, k * lane_count(space.front))
-    table = shifted(line.setups, k * line.setup_size)
+def _set_up(space: Workspace, k: int, family: Lanes, same: bool) -> Lanes:
+    """When the machine would be ready for the family, if it had no stops."""
+    line, scratch, at = space.variant, space.variant_scratch, k * lane_count(space.front)
+    if not line.setup_size:
+        return load(scratch.free, at)
+    table, last = shifted(line.setups, k * line.setup_size), load(scratch.last, at)
     if same:
         table = shifted(table, int64(simd.first_lane(family)) * line.previous_count)
-    size = line.previous_count if same else line.setup_size
-    return looked_up(table, size, last if same else family * line.previous_count + last)
+    size, index = (
+        (line.previous_count, last) if same else (line.setup_size, family * line.previous_count + last)
+    )
+    return simd.saturated_sum(load(scratch.free, at), looked_up(table, size, index))
+
+
+@inline
+def _end_with_stops(space: Workspace, k: int, time: Lanes, family: Lanes, same: bool, ready: Lanes) -> Lanes:
+    zero, set_up = simd.zeros(space.front), _set_up(space, k, family, same)
+    if space.variant.stop_firsts[k] == space.variant.stop_firsts[k + 1]:
+        return simd.saturated_sum(maximum(set_up, ready), time)
+    barred, free = time == zero - 1, load(space.variant_scratch.free, k * lane_count(space.front))
+    work = where(barred, zero, time)
+    by_machine = _paused(space, k, 0, free, simd.saturated_sum(set_up, work))
+    return where(
+        barred, time, maximum(by_machine, _paused(space, k, 1, ready, simd.saturated_sum(ready, work)))
+    )
 
 
 @inline
@@ -152,14 +166,6 @@ def _paused(space: Workspace, k: int, cursor: int, start: Lanes, end: Lanes) -> 
 
 
 @inline
-def _sort_in(space: Workspace, position: int) -> None:
-    """One step of insertion sort, by when the jobs are ready and then by rank."""
-    zero = simd.zeros(space.front)
-    while position and _exchange(space, position, zero):
-        position -= 1
-
-
-@inline
 def _bring_forward(space: Workspace, stage: int, position: int, count: int) -> None:
     """One pass of bubble sort over the jobs that wait, for all of which only the rank counts."""
     line, scratch, lanes = space.variant, space.variant_scratch, lane_count(space.front)
@@ -168,22 +174,36 @@ def _bring_forward(space: Workspace, stage: int, position: int, count: int) -> N
         now = simd.minimum(now, load(scratch.free, k * lanes))
     while last + 1 < count and mask_bits(load(scratch.ready, (last + 1) * lanes) <= now):
         last += 1
-    for behind in range(last, position, -1):
-        _exchange(space, behind, now)
+    _bubble(space, last, position, now, False)
 
 
 @inline
-def _exchange(space: Workspace, position: int, now: Lanes) -> int:
-    """Lets the queue's job pass the one ahead where it should, and returns the bits of those lanes."""
+def _bubble(space: Workspace, position: int, front: int, now: Lanes, is_sorted: bool) -> None:
+    """Carries the first in turn, by when it can start and then by rank, from the position to `front`.
+
+    If the queue ahead `is_sorted`, this is a step of insertion sort, and ends once no lane's job passes.
+    """
     scratch, lanes = space.variant_scratch, lane_count(space.front)
-    here, ahead = position * lanes, (position - 1) * lanes
-    own, other = maximum(load(scratch.ready, here), now), maximum(load(scratch.ready, ahead), now)
-    passes = (own < other) | ((own == other) & (load(scratch.ranks, here) < load(scratch.ranks, ahead)))
-    for column in (scratch.jobs, scratch.ready, scratch.ranks):
-        behind, before = load(column, here), load(column, ahead)
-        store(column, here, where(passes, before, behind))
-        store(column, ahead, where(passes, behind, before))
-    return mask_bits(passes)
+    job, ready, rank = _entry(scratch, position * lanes)
+    while position > front:
+        other_job, other_ready, other_rank = _entry(scratch, (position - 1) * lanes)
+        own, other = (ready, other_ready) if is_sorted else (maximum(ready, now), maximum(other_ready, now))
+        passes = (own < other) | ((own == other) & (rank < other_rank))
+        if is_sorted and not mask_bits(passes):
+            break
+        store(scratch.jobs, position * lanes, where(passes, other_job, job))
+        store(scratch.ready, position * lanes, where(passes, other_ready, ready))
+        store(scratch.ranks, position * lanes, where(passes, other_rank, rank))
+        job, ready = where(passes, job, other_job), where(passes, ready, other_ready)
+        rank, position = where(passes, rank, other_rank), position - 1
+    store(scratch.jobs, position * lanes, job)
+    store(scratch.ready, position * lanes, ready)
+    store(scratch.ranks, position * lanes, rank)
+
+
+@inline
+def _entry(scratch: Scratch, at: int) -> tuple[Lanes, Lanes, Lanes]:
+    return load(scratch.jobs, at), load(scratch.ready, at), load(scratch.ranks, at)
 
 
 @inline

@@ -34,7 +34,6 @@ class Tables(NamedTuple):
     job_columns: int  # where in a row those begin
     used: int  # the columns from here on hold nothing of use
     charged: bool  # whether jobs have costs, or else the value is the makespan
-    never: Pointer  # [1]
     lead: int  # what has been added to the targets, so that none is negative
     setups: Pointer  # [machines][next][previous], with a last previous family that stands for none
     setup_size: int  # of one machine's table; 0 without setups
@@ -107,7 +106,6 @@ def make_tables(problem: Problem) -> tuple[Tables, Scratch]:
         job_columns=job_columns,
         used=job_columns + len(np.trim_zeros(needed, "b")),
         charged=charged,
-        never=np.full(1, never, dtype),
         lead=lead,
         setups=aligned_copy(capped(setups)),
         setup_size=setup_size,
