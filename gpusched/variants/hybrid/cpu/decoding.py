@@ -188,7 +188,7 @@ def _bubble(space: Workspace, position: int, front: int, now: Lanes, is_sorted: 
     while position > front:
         other_job, other_ready, other_rank = _entry(scratch, (position - 1) * lanes)
         own, other = (ready, other_ready) if is_sorted else (maximum(ready, now), maximum(other_ready, now))
-        passes = (own < other) | ((own == other) & (rank < other_rank))
+        passes = own < where(rank < other_rank, other + 1, other)
         if is_sorted and not mask_bits(passes):
             break
         store(scratch.jobs, position * lanes, where(passes, other_job, job))
