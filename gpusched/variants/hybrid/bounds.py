@@ -27,7 +27,7 @@ def lower_bound(problem: Problem, line: Line) -> int:
         pool if weighted.all() else pool.only(weighted[pool.jobs]) for pool in pools_of(line, alone, count)
     ]
     pools = sorted((pool for pool in pools if len(pool.jobs)), key=lambda pool: -pool.end(with_tails=True))
-    for pool in pools[:count]:
+    for pool in pools[: count // 2]:
         if objective.combine == "max":
             bound = _largest_cost(problem, pool, bound)
         elif objective.is_linear:
