@@ -22,7 +22,7 @@ from tests.hybrid_shops import (
     under_way,
 )
 
-SPECS = [random_spec(seed) for seed in range(120)]
+SPECS = [random_spec(seed) for seed in range(200)]
 
 
 def stops_spanned(spec, machine, start, end):
