@@ -31,7 +31,7 @@ MAKESPAN_TEMPERATURE = 0.06  # in typical times
 PEAK_TEMPERATURE = 0.6  # in typical times by the mean weight
 COUNT_TEMPERATURE = 0.6  # in mean weights
 COOLING = 3.2  # the temperature falls by the factor e to this power
-LONGEST = 1e5  # the work of a cooling, for each pair of operations
+LONGEST = 4e3  # the work of a cooling, for each pair of operations
 MOVE_WORK = 40  # at one stage, a move takes about as long as timing so many operations
 
 

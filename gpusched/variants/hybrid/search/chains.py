@@ -16,7 +16,7 @@ from gpusched.model.problem import Problem
 from gpusched.search.run import Run, Stream
 
 TURN_WORK = 10**6
-WORK_PER_SECOND = 1.5e8  # only plans rest on this; the clock has the last word
+WORK_PER_SECOND = 1e8  # only plans rest on this; the clock has the last word
 FEWEST_TURNS = 16  # of a cooling, unless the budget has less
 MEETINGS = 4  # so many times in a cooling, the chains that lag go on from the best
 MOST_CHAINS = 64
