@@ -17,6 +17,7 @@ from gpusched.files.plant.findings import Findings, Moment
 from gpusched.files.plant.shop_unit import ShopUnit, is_decimal, read_unit
 from gpusched.files.plant.timing import clock_for, with_whole_days
 from gpusched.files.plant_options import PlantOptions
+from gpusched.model.arguments.families import ByFirstUse
 from gpusched.model.numbers.units import Exact
 from gpusched.model.plant.calendar import second_of
 from gpusched.model.plant.clock import UNIT_SECONDS, PlantClock
@@ -62,8 +63,8 @@ def make_shop(found: Findings, options: PlantOptions) -> Shop:
             names = listed([found.jobs[job] for job in sorted(undated)])
             logger.warning("Jobs with no due date are never late: %s.", names)
     if any(setups.values()):
-        table = _setup_table(found, dict(zip(setups, decimals(setups.values()), strict=True)))
-        keywords |= {"families": found.families, "setups": table}
+        table = _setup_table(found, decimals(setups.values()))
+        keywords |= {"families": found.families and ByFirstUse(found.families), "setups": table}
     for key, table in found.spreads.items():
         keywords[key] = [decimals(counts(row)) for row in table]
 
@@ -220,13 +221,16 @@ def _spare_setups(
     )
 
 
-def _setup_table(found: Findings, setups: dict[tuple[int, str, str], Any]) -> Any:
-    """`[machine][previous][next]`, with families in the sequence of their first use."""
+def _setup_table(found: Findings, times: Sequence[Any]) -> Any:
+    """`[machine][previous][next]`, with families in the sequence of their first use.
+
+    There is one of the `times` for each of the findings' setups.
+    """
     numbers = {name: at for at, name in enumerate(dict.fromkeys(found.families or found.jobs))}
     require_setups_within_limit("The table", len(numbers), len(found.machines))
-    kind = np.int64 if all(type(time) is int and time < 2**63 for time in set(setups.values())) else object
+    kind = np.int64 if all(type(time) is int and time < 2**63 for time in set(times)) else object
     table = np.zeros((len(found.machines), len(numbers), len(numbers)), kind)
-    for (machine, before, after), time in setups.items():
+    for (machine, before, after), time in zip(found.setups, times, strict=True):
         if before in numbers and after in numbers:
             table[machine, numbers[before], numbers[after]] = time
     return table

@@ -1,8 +1,6 @@
 """From JSON to a `FlowShop`, a `HybridFlowShop` or a `NoWaitJobShop`, whichever its keys call for."""
 
-import logging
 import re
-import unicodedata
 from collections.abc import Callable
 from decimal import Decimal
 from difflib import get_close_matches
@@ -14,12 +12,10 @@ from gpusched.files.json_text import parse_json
 from gpusched.files.limits import MAX_OPERATIONS, MAX_SETUPS, require_within_limits
 from gpusched.files.shop_json.plant import plant_from
 from gpusched.model.shop import Shop, with_plant
-from gpusched.support.wording import listed, quoted
+from gpusched.support.wording import quoted
 from gpusched.variants.flow_shop import FlowShop
 from gpusched.variants.hybrid.shop import HybridFlowShop
 from gpusched.variants.no_wait.shop import NoWaitJobShop
-
-logger = logging.getLogger("gpusched")
 
 PLANT = "plant"  # the one key that is no keyword
 
@@ -49,7 +45,6 @@ def read_json_shop(text: str, name: str) -> Shop:
     plant, kind = keywords.pop(PLANT, None), _kind_of(keywords)
     _check(keywords, kind)
     shop = kind(**keywords)
-    _question_labels(shop)
     return shop if plant is None else with_plant(shop, plant_from(plant, shop))
 
 
@@ -88,27 +83,6 @@ def _check(keywords: dict[str, Any], kind: Callable[..., Shop]) -> None:
             raise InputError(f"The key {key!r} must hold a list of names.")
     if not isinstance(keywords["name"], str):
         raise InputError("The key 'name' must hold text.")
-
-
-def _question_labels(shop: Shop) -> None:
-    """Two slips of typing that the class takes at their word, and that would give another shop."""
-    if isinstance(shop, HybridFlowShop) and shop.stages != shop.machines:
-        spellings: dict[str, str] = {}
-        for stage in map(str, shop.stages):
-            plain = " ".join(unicodedata.normalize("NFKC", stage).casefold().split()).rstrip(".")
-            if (other := spellings.setdefault(plain, stage)) != stage:
-                raise InputError(
-                    f"The stages {quoted(other)} and {quoted(stage)} differ only in spelling: "
-                    "write them alike, or give them different names."
-                )
-    names = list(dict.fromkeys(shop.families or ()))
-    numbers = [str(number) for number in range(len(names))]
-    if names != numbers and set(names) == set(numbers):
-        logger.warning(
-            "The families are text, so the setups' rows follow their first use: %s. "
-            "If they are the rows' numbers, write them without quotes.",
-            listed(list(map(str, names))),
-        )
 
 
 def _rows(table: object) -> list[list[Any]]:

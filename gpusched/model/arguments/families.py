@@ -1,5 +1,6 @@
 """Reads the jobs' families, by which a shop's setups may be given."""
 
+import logging
 from collections.abc import Iterable, Mapping
 from numbers import Integral
 from typing import Any, NamedTuple
@@ -12,10 +13,17 @@ from gpusched.model.arguments.labels import Axis, aligned, square_labels
 from gpusched.model.numbers.units import Ints, read_only
 from gpusched.support.wording import counted, listed, quoted
 
+logger = logging.getLogger("gpusched")
+
+
+class ByFirstUse(tuple[str, ...]):
+    """The jobs' families, from a caller who is known to give the setups in the sequence of first use."""
+
 
 class Families(NamedTuple):
     labels: tuple[int | str, ...]  # by job, as they were given
     numbers: Ints  # by job: the family's row and column in a table of setups
+    is_sure: bool = False  # whether they were given as `ByFirstUse`
 
     @property
     def names(self) -> tuple[str, ...] | None:
@@ -30,10 +38,9 @@ class Families(NamedTuple):
 
         Numbers that label the frames are names from then on, since they need not count from 0.
         """
-        if not isinstance(tables, list | tuple):
-            return self, tables
-        labels = [square_labels(table) for table in tables]
+        labels = [square_labels(table) for table in tables] if isinstance(tables, list | tuple) else []
         if not any(each and (self.names or all(map(str.isdigit, each[0]))) for each in labels):
+            self._question_numbers_as_text()
             return self, tables
         named, matched = read_families(list(map(str, self.labels)), jobs), []
         for table, own in zip(tables, labels, strict=True):
@@ -43,6 +50,19 @@ class Families(NamedTuple):
                 cells = cells[np.ix_(*(named._places(keys, jobs) for keys in axes))]
             matched.append(cells if cells.ndim == 2 else table)
         return named, matched
+
+    def _question_numbers_as_text(self) -> None:
+        """Text such as "2" and "0" may be meant as rows, unlike a colour's code such as "9010"."""
+        names = self.names or ()
+        if self.is_sure or not all(name.strip().isdecimal() and len(name) < 9 for name in names):
+            return
+        numbers = list(map(int, names))
+        if numbers != sorted(numbers) and max(numbers) <= len(numbers):
+            logger.warning(
+                "The families are text, so the setups' rows follow their first use: %s. "
+                "If they are the rows' numbers, give them as integers from 0, without quotes.",
+                listed(names),
+            )
 
     def _places(self, keys: tuple[str, ...], jobs: Axis) -> list[int]:
         for name in self.names or ():
@@ -72,7 +92,8 @@ def read_families(given: Iterable[object], jobs: Axis) -> Families:
     if isinstance(labels[0], int):
         return Families(labels, read_only(np.array([min(int(label), 2**62) for label in labels])))
     numbers = {name: number for number, name in enumerate(dict.fromkeys(labels))}
-    return Families(labels, read_only(np.array([numbers[name] for name in labels])))
+    by_job = read_only(np.array([numbers[name] for name in labels]))
+    return Families(labels, by_job, isinstance(given, ByFirstUse))
 
 
 def read_labels(given: Any, what: str, axis: Axis) -> tuple[int | str, ...]:

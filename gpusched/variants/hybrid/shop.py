@@ -1,6 +1,7 @@
 """The public `HybridFlowShop`."""
 
 import sys
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby, pairwise
 from typing import Any
@@ -114,6 +115,14 @@ class HybridFlowShop(Shop):
 
     def _stage_labels(self, given: Iterable[object]) -> tuple[int | str, ...]:
         labels = read_labels(aligned(given, "stages", self._machines), "stage", self._machines)
+        spellings: dict[str, str] = {}
+        for name in map(str, labels if labels != self.machines else ()):
+            plain = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+            if (other := spellings.setdefault(plain, name)) != name:
+                raise InputError(
+                    f"The stages {quoted(other)} and {quoted(name)} differ only in spelling: "
+                    "write them alike, or give them different names."
+                )
         for k, (before, stage) in enumerate(pairwise(labels), start=1):
             if stage != before and stage in labels[:k]:
                 first, other, here = (self.machines[at] for at in (labels.index(stage), k - 1, k))
