@@ -57,9 +57,13 @@ def refusal(load_rows):
         ["Mixer", "Proofing", "Oven 2"],
         ["Cięcie", "Gięcie", "Spawanie"],
         ["Sägen", "Fräsen", "Schweißen"],
-        ["Amada (min)", "Trumpf (min)", "Kuka (min)"],
-        ["Amada time", "Trumpf time", "Kuka time"],
-        ["Cut", "Trumpf", "Finishing"],
+        ["Amada", "Trumpf", "Kuka"],
+        ["Saw old", "Paint shop", "Surface finish"],
+        ["Lathes", "Presses", "Assy"],
+        ["Cut to length", "Hobeln", "Lakken"],
+        ["Bertha (min)", "Goliath (min)", "Tom (min)"],
+        ["Bertha time", "Goliath time", "Tom time"],
+        ["Cut", "Goliath", "Finishing"],
         ["Pick", "Pack", "Ship"],
         ["M1", "M2", "M3"],
         ["A", "B", "C"],
@@ -73,7 +77,7 @@ def test_an_order_book_with_evidence_is_read_without_a_warning(load_rows, caplog
 
 
 def test_a_plain_table_needs_no_evidence(load_rows):
-    rows = book(["Due", *NUMBERS], ["Notes", "rush", "", "", ""], machines=["Amada", "Trumpf", "Kuka"])
+    rows = book(["Due", *NUMBERS], ["Notes", "rush", "", "", ""], machines=["Bertha", "Goliath", "Tom"])
     assert_read_as(load_rows(rows), {"times": TIMES, "due": NUMBERS})
 
 
@@ -105,10 +109,71 @@ def test_a_table_without_times_points_to_the_template(refusal, rows):
     assert TEMPLATE in refusal(rows)
 
 
-def test_machines_with_names_of_their_own_are_named_by_the_user(refusal, load_rows):
-    rows = book(CUSTOMER, machines=["Amada", "Trumpf", "Kuka"])
-    assert re.search("'Amada'.*'Trumpf'.*'Kuka'.*--machines", refusal(rows))
-    assert load_rows(rows, machines="Amada,Trumpf,Kuka").times.tolist() == TIMES
+@pytest.mark.parametrize(
+    ("corner", "machines"),
+    [("Order", ["Bertha", "Goliath", "Old Tom"]), ("Order", ["切割", "焊接", "喷漆"]), ("Job", ["X", "Y"])],
+)
+def test_like_columns_vouch_for_each_other(load_rows, caplog, corner, machines):
+    shop = load_rows(book(CUSTOMER, machines=machines, corner=corner))
+    assert_read_as(shop, {"machines": machines, "times": [row[: len(machines)] for row in TIMES]})
+    assert f"{', '.join(map(repr, machines))} were read as machines" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "machines",
+    [
+        ["Länge", "Breite", "Höhe"],
+        ["Blechdicke", "Bertha", "Goliath"],
+        ["L", "B", "H"],
+        ["Holes", "Seams", "Layers"],
+        ["Jan", "Feb", "Mar"],
+        ["var_a", "var_b", "var_c"],
+        ["Bertha", "Goliath"],
+        ["Cut", "Bend", "Kate"],
+        ["Cut", "Thickness", "Weld"],
+        ["Cut (min)", "Waiting (min)", "Weld (min)"],
+        ["Cut plan (min)", "Cut actual (min)", "Weld plan (min)"],
+    ],
+)
+def test_like_columns_with_other_headings_are_questioned(refusal, machines):
+    assert "--machines" in refusal(book(CUSTOMER, machines=machines))
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        [1200, 800, 2400, 600],
+        NUMBERS,  # above every time
+        [19.99, 24.5, 31.2, 12.75],
+        [22.5, 10, 15, 17.5],  # half of the column before it
+    ],
+)
+def test_a_column_whose_numbers_are_unlike_times_is_questioned(refusal, load_rows, cells):
+    rows = book(["Kate", *cells], CUSTOMER, machines=["Bertha", "Goliath", "Old Tom"])
+    assert "'Kate'" in refusal(rows)
+    assert load_rows(rows, machines="Bertha,Goliath,Old Tom").times.tolist() == TIMES
+
+
+def test_times_that_are_not_multiplied_keep_their_headings(load_rows):
+    machines = ["Cut (min/pc)", "Bend (min/pc)", "Weld (min/pc)"]
+    assert_read_as(load_rows(book(machines=machines)), LINE | {"machines": machines})
+
+
+def test_sizes_make_an_order_book_by_themselves(refusal):
+    assert TEMPLATE in refusal(book(machines=["Lengte", "Breedte", "Hoogte"], corner="Job"))
+
+
+@pytest.mark.parametrize("cells", ["1,0,1 | 1,1,0 | 1,1,1", "1,2,3 | 1,-,2 | 2,1,3"])
+def test_ticks_and_step_numbers_are_no_times(refusal, cells):
+    columns = zip(["Cut", "Bend", "Weld"], *rows_of(cells), strict=True)
+    rows = zip(["Order", *JOBS], CUSTOMER, *columns, strict=False)
+    assert TEMPLATE in refusal(list(rows))
+
+
+def test_facts_beside_times_with_units_need_no_question(load_rows):
+    machines = ["Cut (min)", "Bend (min)", "Weld (min)"]
+    rows = book(["Unit price", *NUMBERS], ["Line", 10, 20, 10, 10], machines=machines)
+    assert_read_as(load_rows(rows), LINE | {"machines": machines})
 
 
 def test_every_doubt_is_in_one_message(refusal, load_rows):

@@ -24,9 +24,13 @@ UNITS = {word: words.split()[0] for words in _SPELLINGS for word in words.split(
 
 _UNIT = "|".join(UNITS)
 _PIECE = (
-    r"(?:pcs?|pieces?|pce|units?|parts?|items?|ea|each|u|szt|sztuke|stk|st|stuck|pz|pezzo|pezzi|piezas?|uds?)"
+    r"(?:pcs?|pieces?|pce|units?|parts?|items?|ea|each|u|szt|sztuke|stk|st|stuck|pz|pezzo|pezzi|piezas?|uds?"
+    r"|stuks?|ks|pecas?|teile?|unidad(?:es)?|sheets?|bottles?|cans?|cop(?:y|ies)|boards?|garments?)"
 )
+# What else a time may be for. The quantity must then count the same.
+_BULK = r"(?P<bulk>kg|t|tonne|ton|lb|m|m2|m3|metre|meter|ft|l|litre|liter|case|box|bag|carton|pallet)(?:e?s)?"
 _PER = r"(?: ?/ ?| per | pro | je | par | por | na )"
+_NO_GOODS = rf"(?:{_UNIT}|eur|euros?|usd|gbp|pln|zl|chf|costs?|price|rate)\b"
 _WHOLE_JOB = r"(?:order|job|batch|lot)"
 _MEASURES = [
     re.compile(pattern)
@@ -36,8 +40,12 @@ _MEASURES = [
         rf"|(?P<job>{_WHOLE_JOB}))|(?:^| )(?P<each>each|ea))?",
         rf"(?P<rate>{_PIECE}{_PER}|per |/)(?P<unit>{_UNIT})",
         r"(?P<rate>[pu]p)(?P<unit>h)",
+        rf"(?P<rate>{_BULK}{_PER})(?P<unit>{_UNIT})",
+        rf"(?P<unit>{_UNIT}){_PER}(?P<count>[1-9][0-9]{{0,6}})? ?{_BULK}",
     )
 ]
+# Only in brackets, since `Cost per hour` has that form too.
+_RATE_OF_GOODS = re.compile(rf"(?P<rate>(?!{_NO_GOODS})(?P<bulk>[a-z]+){_PER})(?P<unit>{_UNIT})")
 _CLOCK = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]{1,9})?))?(?: ?(h|hrs?|min))?")
 _TERM = re.compile(rf"([0-9]{{1,12}}(?:[.,][0-9]{{1,18}})?|[.,][0-9]{{1,18}}) ?({_UNIT})(?![a-z])\.?,? ?")
 _LONGEST = 60
@@ -87,6 +95,16 @@ class Measure:
     is_rate: bool = False  # pieces in a unit of time
     pieces: int = 1  # how many a time is for, as in `h/100`
     clock: str | None = None  # "h:mm" or "m:ss"
+    bulk: str | None = None  # what the quantity must count, if not pieces: "kg" for `kg/h`
+
+    def require_counted_by(self, heading: str) -> None:
+        """Raises a ValueError unless a quantity under that heading counts what the time is for."""
+        stem = (self.bulk or "").removesuffix("s")
+        if stem and not re.search(rf"(?<![a-z0-9]){stem}(?:e?s)?\b", plain(heading)):
+            raise ValueError(
+                f"goes by {self.bulk!r}, which the quantity is not said to count: head that Quantity "
+                f"({self.bulk}) if it does, or else give the time of one piece, as in (min/pc)"
+            )
 
     def of(self, value: Amount | Duration, quantity: Amount = 1) -> Duration:
         """The time that a cell's value stands for. Give a `quantity` only if the value is for one piece."""
@@ -116,7 +134,7 @@ def measure_of(heading: str) -> Measure:
     for found in re.finditer(r"[(\[\uff08]([^()\[\]\uff09]*+)[)\]\uff09]", heading):
         rest = " ".join(f"{heading[: found.start()]} {heading[found.end() :]}".split())
         before = measure_of(rest)
-        if measure := _measure(rest, found[1]):
+        if measure := _measure(rest, found[1], _RATE_OF_GOODS):
             if before.per_piece is not None and not before.unit and measure.per_piece is None:
                 measure = _measure(before.name, f"{found[1]} {rest[len(before.name) :]}") or measure
             return measure
@@ -129,13 +147,13 @@ def measure_of(heading: str) -> Measure:
     return Measure(heading)
 
 
-def _measure(name: str, words: str) -> Measure | None:
+def _measure(name: str, words: str, *more: re.Pattern[str]) -> Measure | None:
     words = " ".join(re.sub("[._,]", " ", plain(words)).split())
-    found = next(filter(None, (form.fullmatch(words) for form in _MEASURES)), None)
+    found = next(filter(None, (form.fullmatch(words) for form in (*_MEASURES, *more))), None)
     if not found or not any((said := found.groupdict()).values()):
         return None
     unit, is_rate = said["unit"] or "", bool(said.get("rate"))
-    per_piece = is_rate or any(map(said.get, ("count", "piece", "each")))
+    per_piece = is_rate or any(map(said.get, ("count", "piece", "each", "bulk")))
     return Measure(
         name.rstrip(" _,-:"),
         "minutes" if ":" in unit else UNITS.get(unit),
@@ -143,6 +161,7 @@ def _measure(name: str, words: str) -> Measure | None:
         is_rate,
         int(said.get("count") or 1),
         ("h:mm" if unit[0] == "h" else "m:ss") if ":" in unit else None,
+        said.get("bulk"),
     )
 
 

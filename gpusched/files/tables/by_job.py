@@ -43,14 +43,15 @@ def read_by_job(region: Region, options: ReadOptions, name: str, facts: JobFacts
     table.refuse_doubts()
 
     jobs = distinct_names(table, names, len(machines)) if names else [str(j + 1) for j in range(len(table))]
-    labels = machine_names(machines, setups)
     rows = [[at] for at in range(len(table))]
     work = WorkReader(table, machines, plant)
+    labels = machine_names(machines, are_computed=bool(setups or work.quantity))
     table.expect_numbers([*machines, *setups.values(), *job_data.uses.values(), work.quantity])
     work.count_pieces(rows)
     _require_work(table, machines)
     times = list(zip(*(work.read(column, setups.get(column)) for column in machines), strict=True))
     used = [*machines, *(setups[column] for column in machines if column in setups)]
+    used += filter(None, work.used)
     found = Findings(name, jobs, labels, times)
     found = job_data.read(found, rows, [*used, names] if names and jobs is names.cells else used)
 

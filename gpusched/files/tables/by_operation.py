@@ -138,9 +138,9 @@ def read_by_operation(table: Table, options: ReadOptions, name: str, facts: JobF
     uses |= {f"{key} times".replace("deviations times", "deviations"): each for key, each in spreads.items()}
     uses |= job_data.uses | {"quantities": work.quantity, "numbers of machines": counts}
     for column in table.having(Role.DOUBTFUL, Role.UNKNOWN):
-        if column not in uses.values() and column.has_numbers:
+        if column not in (*uses.values(), *work.used) and column.has_numbers:
             logger.warning("%s was not used: --role says what a column holds.", capital(column.name))
-    table.report(summary, uses, rules.used)
+    table.report(summary, uses, [*rules.used, *filter(None, work.used)])
     has_routes = found.machines is not line
     if not has_routes:
         found = in_stages(found, stages, read_counts(table, counts, visits), plant, {})

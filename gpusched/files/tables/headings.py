@@ -51,7 +51,8 @@ _PHRASES = {
         zadanie zadania zlecenie zlecenia zamowienie nazwa auftrag auftrage aufgabe tache ordre commande nom
         trabajo tarea pedido orden nombre lavoro commessa ordine nome naam zakazka nazev заказ задача работа
         название 订单 prod-order sales-order shop-order works-order mfg-order manufacturing-order
-        process-order planned-order customer-order workorder fertigungsauftrag auftragsnummer""",
+        process-order planned-order customer-order workorder fertigungsauftrag auftragsnummer auftragsnr
+        ordernummer ordernr""",
     Role.LABEL: """id identifier key code ref reference product part item article sku batch lot model label
         title description object building produkt wyrob detal kod opis obiekt artikel teil bezeichnung
         produit piece producto pieza prodotto codigo""",
@@ -60,19 +61,21 @@ _PHRASES = {
         resource crew trade equipment maszyna maszyny stanowisko brygada maschine maschinen arbeitsplatz
         poste maquina macchina stroj станок машина""",
     Role.STAGE: """stage operation op process activity phase etap operacja vorgang arbeitsgang etape
-        operacion fase""",
-    Role.STEP: "step sequence seq routing route krok kolejnosc schritt reihenfolge paso",
+        operacion fase stufe fertigungsstufe etapa oper opn avo afo""",
+    Role.STEP: """step sequence seq routing route krok kolejnosc schritt reihenfolge paso op-seq oper-seq
+        operation-seq operation-sequence step-seq arbeitsfolge""",
     Role.TIME: """time p t pt pij p-ij duration processing proc process-time operation-time op-time
         machine-time run-time runtime work-time task-time job-time minutes mins hours hrs seconds days czas
         std-time standard-time czas-trwania czas-obrobki dauer zeit bearbeitungszeit duree temps tiempo
         duracion tempo durata время stuckzeit""",
     Role.DUE: """due d dd edd dj d-j duedate deadline delivery-date delivery-time promised promise-date
         need-by needed-by required-by required-date finish-by ship-by ship-date target-date ready-by done-by
-        complete-by deliver-by dispatch-by out-by wanted latest-finish latest-end termin
-        termin-realizacji termin-dostawy liefertermin fallig falligkeit falligkeitsdatum frist echeance
-        date-limite delai fecha-limite fecha-de-entrega vencimiento plazo prazo scadenza levertijd
-        leverdatum срок 交期 date-required date-needed need-date needed-date req-date requested-date
-        date-requested promise lieferdatum data-dostawy date-de-livraison""",
+        complete-by deliver-by dispatch-by out-by wanted latest-finish latest-end termin termin-realizacji
+        termin-dostawy liefertermin fallig falligkeit falligkeitsdatum frist echeance date-limite delai
+        fecha-limite fecha-de-entrega vencimiento plazo prazo scadenza levertijd leverdatum срок 交期
+        date-required date-needed need-date needed-date req-date requested-date date-requested promise
+        lieferdatum data-dostawy date-de-livraison leveransdatum need-by-date needed-by-date fecha-entrega
+        data-consegna data-di-consegna data-de-entrega""",
     Role.WEIGHT: """weight w wj w-j wt weighting importance penalty tardiness-weight tardiness-penalty
         priority-weight waga gewicht gewichtung poids peso vaha вес""",
     Role.PRIORITY: "priority priorities prio priorytet prioritat priorite prioridad priorita приоритет",
@@ -87,10 +90,12 @@ _PHRASES = {
         suma lacznie ogolem srednia summe gesamt gesamtzeit insgesamt somme totale totaal celkem итого всего
         сумма""",
     Role.QUANTITY: """quantity qty demand pcs pieces units amount batch-size lot-size ilosc sztuk szt menge
-        anzahl stuck stuckzahl quantite cantidad quantita количество copies print-run naklad auflage stk
-        qte unidades piezas pezzi qta aantal quantidade 数量
-        qty-ordered ordered-qty quantity-ordered ordered-quantity planned-qty planned-quantity lot-qty
-        num-items number-of-items no-of-items item-count num-parts number-of-parts no-of-parts""",
+        anzahl stuck stuckzahl quantite cantidad quantita количество copies print-run naklad auflage stk qte
+        unidades piezas pezzi qta aantal quantidade 数量 qty-ordered ordered-qty quantity-ordered
+        ordered-quantity planned-qty planned-quantity lot-qty num-items number-of-items no-of-items
+        item-count num-parts number-of-parts no-of-parts q-ta op-qty antal qtde qtd mnozstvi op-quantity
+        operation-qty operation-quantity run-qty run-quantity wo-qty required-qty qty-required
+        production-qty production-quantity build-qty batch-qty auftragsmenge bestellmenge losgrosse""",
     Role.IGNORED: """note notes comment remark customer client status owner planner material colour color
         category type family group price cost value revenue margin week year month date unit currency uwagi
         klient cena koszt data kunde bemerkung preis kosten datum commentaire prix cliente precio notas

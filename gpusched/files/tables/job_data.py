@@ -7,13 +7,15 @@ from typing import Any
 
 from gpusched.files.plant.findings import Findings
 from gpusched.files.plant_options import PlantOptions
-from gpusched.files.tables.headings import Role, words_of
+from gpusched.files.tables.headings import Role
 from gpusched.files.tables.job_names import counts_up
+from gpusched.files.tables.meanings import means
 from gpusched.files.tables.moments import MomentReader
-from gpusched.files.tables.numbers import is_clock, is_date, is_number
-from gpusched.files.tables.overrides import remedy, role_flag
+from gpusched.files.tables.numbers import holds_dates, is_clock, is_date, is_number
+from gpusched.files.tables.overrides import remedy
 from gpusched.files.tables.sheet import capital
 from gpusched.files.tables.table import Column, Table
+from gpusched.files.tables.unread import warn_of_unread
 
 logger = logging.getLogger("gpusched")
 
@@ -26,6 +28,8 @@ class JobData:
         for column in table.having(Role.PRIORITY):
             if not column.has_numbers:
                 column.role = Role.IGNORED
+        if plant.begin is not None and not table.having(Role.DUE):
+            _mark_delivery_dates(table)
         for role in (Role.DUE, Role.RELEASE):
             _join_times_of_day(table, role)
         self._due = self._single(Role.DUE)
@@ -50,15 +54,9 @@ class JobData:
                     moments[key] = self._read_moments(column, rows_by_job, found)
         table.refuse_doubts()
         taken = {*used, *self.uses.values()}
-        for column in table.having(Role.UNKNOWN, Role.DOUBTFUL) if self._due is None else ():
-            is_past = not {"start", "order", "created", "entered", "received"}.isdisjoint(
-                words_of(column.heading)
-            )
-            if column not in taken and not is_past and any(map(is_date, column.cells)):
-                logger.warning(
-                    "%s holds dates, which were not used. If they are due dates, give %s.",
-                    *(capital(column.name), role_flag(column.flag_name, Role.DUE)),
-                )
+        unread = [column for column in table.columns if column not in taken and not column.is_given]
+        lacks = [Role(key) for key, column in columns.items() if not column]
+        warn_of_unread(unread, dict(zip(found.jobs, rows_by_job, strict=True)), lacks)
 
         def place(key: str, job: int) -> str:
             column = columns[key]
@@ -132,6 +130,13 @@ class JobData:
                     heading = column.heading if column.heading not in others else capital(column.name)
                     others[heading] = [str(text.pop()) for text in texts]
         return list(others.items())
+
+
+def _mark_delivery_dates(table: Table) -> None:
+    """`Delivery` may be a step or a charge, but over dates it is the due date."""
+    found = [each for each in table.columns if not each.is_given and means(each.heading, "due")]
+    if len(found := [column for column in found if holds_dates(column.cells)]) == 1:
+        found[0].role = Role.DUE
 
 
 def _join_times_of_day(table: Table, role: Role) -> None:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from gpusched.errors import InputError
 from gpusched.files.plant.durations import measure_of
@@ -89,7 +89,7 @@ def pair_setups(table: Table, line: Sequence[Column]) -> dict[Column, Column]:
     return pairs
 
 
-def machine_names(machines: Sequence[Column], setups: Mapping[Column, Column]) -> list[str]:
+def machine_names(machines: Sequence[Column], *, are_computed: bool) -> list[str]:
     """The headings. Their units are cut off if the shop's times are no longer the numbers under them."""
     seen: dict[str, Column] = {}
     for column in machines:
@@ -98,7 +98,7 @@ def machine_names(machines: Sequence[Column], setups: Mapping[Column, Column]) -
     headings = [column.heading or str(number) for number, column in enumerate(machines, start=1)]
     measures = list(map(measure_of, headings))
     is_converted = len({each.unit for each in measures} - {None}) > 1
-    if not (is_converted or setups or any(each.per_piece or each.clock for each in measures)):
+    if not (is_converted or are_computed or any(each.pieces > 1 or each.clock for each in measures)):
         return headings
     short = [
         (each.name if role_of(heading) is Role.TIME else _RUN.sub("", each.name)) or heading

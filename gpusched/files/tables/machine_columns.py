@@ -1,8 +1,8 @@
 """Finds the machines' columns in a table with a row per job.
 
 In a plain table of times, a column of numbers is a machine unless something speaks against it. In an order
-book, which also has ids, dates, quantities, money or words, its heading must speak of work. All columns in
-doubt go into one refusal, which asks for `--machines`.
+book, which also has ids, dates, quantities, money or words, its heading must speak of work, or it must stand
+among like columns. All columns in doubt go into one refusal, which asks for `--machines`.
 """
 
 import logging
@@ -13,6 +13,7 @@ from itertools import count
 
 from gpusched.errors import InputError
 from gpusched.files.options import SEE_TEMPLATE
+from gpusched.files.tables.fact_words import may_name_a_machine, names_a_fact
 from gpusched.files.tables.headings import (
     Role,
     is_identifier,
@@ -20,13 +21,15 @@ from gpusched.files.tables.headings import (
     phrase_of,
     role_of,
     spread_stem,
+    unit_of,
     words_of,
 )
 from gpusched.files.tables.job_names import counts_up
+from gpusched.files.tables.meanings import means
 from gpusched.files.tables.numbers import is_clock, is_date, is_missing, is_number, is_numeric, is_skip
 from gpusched.files.tables.overrides import list_flag, role_flag
 from gpusched.files.tables.sheet import capital, stands_apart
-from gpusched.files.tables.suspect_columns import Suspicion, suspects
+from gpusched.files.tables.suspect_columns import Suspicion, look_like_a_line, mark_routes, suspects
 from gpusched.files.tables.table import Column, Table, in_full
 from gpusched.files.tables.work_words import may_end_a_line, speaks_of_work
 from gpusched.support.wording import quoted
@@ -62,20 +65,31 @@ def find_machines(table: Table, names: Column | None) -> list[Column]:
     hints = dict(suspects(machines, names is not None))
     doubts |= {column: hint for column, hint in hints.items() if hint.is_strong}
     machines = [column for column in machines if column not in doubts]
-    unproven = _unproven(machines)
-    if _lists_orders(table, names, machines, unproven) or any(
-        _marks_order_book(column) for column in others if column not in machines
-    ):
-        doubts |= {column: hints.get(column, _NO_WORK) for column in unproven}
+    unproven, is_vouched = _unproven(machines), False
+    is_marked = any(_marks_order_book(column) for column in others if column not in machines)
+    if is_marked or _lists_orders(table, names, machines, unproven) or not all(map(_may_be_a_step, unproven)):
+        is_pair_enough = not is_marked or "job" in words_of(names.heading if names else "")
+        is_vouched = not (doubts or hints) and _vouch_for_each_other(machines, unproven, is_pair_enough)
+        doubts |= {column: hints.get(column, _NO_WORK) for column in unproven if not is_vouched}
+        if not any(each.is_given or unit_of(each.heading) for each in machines) and mark_routes(machines):
+            doubts |= dict.fromkeys(machines, Suspicion("seems only to mark or number the jobs' steps"))
         machines = [column for column in machines if column not in doubts]
     doubts |= _odd_ones(table, machines)
     machines = [column for column in machines if column not in doubts]
+    if machines and all(unit_of(column.heading) for column in machines):
+        doubts = {column: doubt for column, doubt in doubts.items() if not _is_plainly_a_fact(column)}
     if doubts or not machines:
         table.doubts.append(_refusal(table, machines, doubts))
         return machines
-    if len(machines) - len(unproven) > max(1, len(unproven)):
+    if is_vouched:
+        logger.warning(
+            "%s were read as machines, since they stand together and their numbers are alike. If some hold "
+            "no times, name the line with --machines.",
+            in_full([quoted(column.heading) for column in unproven]),
+        )
+    elif len(machines) - len(unproven) > max(1, len(unproven)):
         hints = dict.fromkeys(unproven, _NO_WORK) | hints
-    _warn(table, machines, names, hints)
+    _warn(table, machines, names, {column: hints[column] for column in hints if column in machines})
     return machines
 
 
@@ -207,7 +221,37 @@ def _unproven(machines: Sequence[Column]) -> list[Column]:
         or (at > 0 and may_end_a_line(column.heading) and speaks_of_work(headings[at - 1]))
         or (all(map(_HOURS.fullmatch, column.cells[:3])) and speaks_of_work(f"{column.heading} time"))
     ]
-    return [column for at, column in enumerate(machines) if not proven or not proven[0] <= at <= proven[-1]]
+    return [
+        column
+        for at, column in enumerate(machines)
+        if at not in proven and not (proven and proven[0] < at < proven[-1] and _may_be_a_step(column))
+    ]
+
+
+def _may_be_a_step(column: Column) -> bool:
+    """`Stock prep` and `Main course` may be, but not `Cut actual` or `Thickness`."""
+    return not names_a_fact(phrase_of(column.heading).rpartition(" ")[2])
+
+
+def _vouch_for_each_other(
+    machines: Sequence[Column], unproven: Sequence[Column], is_pair_enough: bool
+) -> bool:
+    """Whether the table itself is evidence for the `unproven`. One beside named work is as likely a price."""
+    return (
+        len(machines) >= (2 if is_pair_enough else 3)
+        and 2 * len(unproven) > len(machines)
+        and machines[-1].position - machines[0].position == len(machines) - 1
+        and all(may_name_a_machine(column.heading) for column in unproven)
+        and not any(unit_of(column.heading) for column in machines)
+        and look_like_a_line(machines)
+    )
+
+
+def _is_plainly_a_fact(column: Column) -> bool:
+    """Beside machines that all have a unit of time, one such as `Unit price` needs no question."""
+    may_count = not {"penalty", "priority", "weight", "late", "due"}.isdisjoint(words_of(column.heading))
+    is_fact = names_a_fact(column.heading) or means(column.heading, "order line")
+    return is_fact and not (may_count or unit_of(column.heading) or speaks_of_work(column.heading))
 
 
 def _odd_ones(table: Table, machines: Sequence[Column]) -> Doubts:

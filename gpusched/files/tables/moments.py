@@ -12,7 +12,15 @@ from gpusched.files.plant.shop_unit import read_unit
 from gpusched.files.plant_options import PlantOptions
 from gpusched.files.tables.headings import Role, words_of
 from gpusched.files.tables.lengths import read_lengths, states_unit
-from gpusched.files.tables.numbers import is_clock, is_date, is_missing, is_number, is_numeric, is_skip
+from gpusched.files.tables.numbers import (
+    holds_dates,
+    is_clock,
+    is_date,
+    is_missing,
+    is_number,
+    is_numeric,
+    is_skip,
+)
 from gpusched.files.tables.overrides import remedy
 from gpusched.files.tables.sheet import capital
 from gpusched.files.tables.table import Column, Table
@@ -40,12 +48,16 @@ class MomentReader:
         self, table: Table, columns: Sequence[Column], times: Sequence[Column], plant: PlantOptions
     ) -> None:
         self._table, self._times, self._plant = table, times, plant
-        self._dated = [column for column in columns if any(map(is_date, column.cells))]
+        self._dated = [
+            column
+            for column in columns
+            if (holds_dates(column.cells) if plant.begin else any(map(is_date, column.cells)))
+        ]
         # Any column of dates may show whether the day or the month comes first.
         others = (each for each in table.columns if self._dated and any(map(is_date, each.cells[:9])))
         cells = (cell for column in (*self._dated, *others) for cell in column.cells)
         self._dates = DateReader(cells, plant.dates)
-        self._has_unit = bool(plant.unit) or (bool(columns) and any(map(states_unit, times)))
+        self._has_unit = bool(plant.unit) or (bool(columns) and states_unit(table, times))
 
     def require_clock(self) -> None:
         """Asks for all that dates need at once."""

@@ -30,6 +30,7 @@ _SPELLINGS = {
     for mark, other in (".,", ",.")
 }
 _CLOCK = re.compile(r"-?[0-9]{1,6}:[0-9]{2}(?::[0-9]{2}(?:[.,][0-9]++)?)?(?: ?[AP]M)?", re.IGNORECASE)
+_PACKED_DATE = re.compile("20[0-9]{2}[01][0-9][0-3][0-9]")
 _ERROR = re.compile(r"#[A-Z/0_]++[!?]?|#{3,}")
 _NOTHING = re.compile(r"[-\u2013\u2014?x]*+|n/?a|n\.a\.|nan|null|none|tb[cd]|-?inf", re.IGNORECASE)
 _SKIP = re.compile(
@@ -47,6 +48,11 @@ def is_number(cell: str) -> bool:
 @lru_cache(maxsize=2**16)
 def is_date(cell: str) -> bool:
     return re.search("[0-9]", cell) is not None and not is_number(cell) and looks_like_date(cell)
+
+
+def holds_dates(cells: Sequence[str]) -> bool:
+    """Whether some cell is a date, or all are digits such as 20270131."""
+    return any(map(is_date, cells)) or (any(cells) and all(map(_PACKED_DATE.fullmatch, filter(None, cells))))
 
 
 def is_clock(cell: str) -> bool:

@@ -91,6 +91,16 @@ def add_setups(table: Table, found: Findings, family: str | None) -> Findings:
     return replace(found, setups=timed, families=by_job if heading else None)
 
 
+def missing_pair(machine: str, before: str, after: str, *, is_list: bool) -> str:
+    """Why a table that lacks a pair is refused. As a 0, the search would seek that very change out."""
+    gap = f"gives the setup from {quoted(before)} to {quoted(after)} on {quoted(machine)}"
+    if is_list:
+        return (
+            f"No row {gap}: add it, or add a row from {ANY} to {ANY} for all the others, with 0 for no time"
+        )
+    return f"No cell {gap}: fill in the matrix, with 0 for no time"
+
+
 def _labels(table: Table, found: Findings) -> list[str]:
     """What the table calls the previous and the next ones."""
     columns = _pair_columns(
@@ -162,22 +172,22 @@ def _read(
             )
     # The more a row names, the later it is written. Of two that name as much, the lower one holds.
     own = np.zeros((m, n), object)  # from one to itself, which no star covers
-    for key in sorted(seen, key=lambda key: (-key.count(-1), 0 <= key[0] < m, seen[key][4])):
+    plain = [key for key in seen if 0 <= key[0] < m and key[1] != key[2] and -1 not in key]
+    for key in sorted(seen.keys() - plain, key=lambda key: (-key.count(-1), 0 <= key[0] < m, seen[key][4])):
         k, i, j = (slice(None) if at < 0 else at for at in key)
         k = places[k] if isinstance(k, int) else k
         setups[k, i, j] = seen[key][3]
         if key[1] == key[2] >= 0:
             own[k, i] = seen[key][3]
+    setups[tuple(np.array(plain, int).reshape(-1, 3).T)] = [seen[key][3] for key in plain]
     setups[:, range(n), range(n)] = own
 
     missing, others = np.equal(setups, np.array(None)), ~np.eye(n, dtype=bool)
     absent = (missing.sum(axis=(1, 2)) == max(1, n * n - n)) & (own == 0).all(axis=1)
     needed = uses[:, :, None] & uses[:, None, :] & others & (~absent | absent.all())[:, None, None]
     for k, i, j in np.argwhere(missing & needed)[:1].tolist():
-        raise InputError(
-            f"No row gives the setup from {quoted(keys.names[i])} to {quoted(keys.names[j])} on "
-            f"{quoted(machines[k])}: add it, or add a row from {ANY} to {ANY} for all the others."
-        )
+        is_list = _pair_columns(table, keys) is not None
+        raise InputError(f"{missing_pair(machines[k], keys.names[i], keys.names[j], is_list=is_list)}.")
     setups[missing] = 0
     if absent.any():
         logger.warning(

@@ -1,7 +1,8 @@
-"""Spots columns that pass for machines, but whose numbers look like ids, totals or due dates."""
+"""What columns' numbers suggest: that they are times on a line, or else ids, totals or due dates."""
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,8 @@ from gpusched.files.tables.work_words import speaks_of_work
 
 _SURE_ROWS = 4  # with fewer jobs, times fall into a pattern by chance too often to refuse them
 _FAR_LARGER, _DWARFING = 3, 100  # times the median of a middling machine
+_ALIKE = 10  # how many times the busiest machine's median may be the idlest one's
+_LONG, _FEW_HOURS = 500, 10  # larger medians are likelier millimetres, and with cents money
 
 Times = NDArray[np.float64]
 
@@ -47,6 +50,39 @@ def suspects(machines: Sequence[Column], has_names: bool) -> Iterator[tuple[Colu
                 found = Suspicion("dwarfs the other times", Role.JOB if may_name else None)
             if found and rows + may_name >= _SURE_ROWS - 1:
                 yield column, found._replace(is_strong=found.is_strong and rows + may_name >= _SURE_ROWS)
+
+
+def mark_routes(columns: Sequence[Column]) -> bool:
+    """Whether the numbers only tick the machines that each job needs, or rank them from 1."""
+    rows = list(zip(*(column.cells for column in columns), strict=True))
+    if len(rows) < _SURE_ROWS - 1 or any(cell.strip("0123456789-") for row in rows for cell in row):
+        return False
+    steps = [set(row) - {"0", "-", ""} for row in rows]
+    are_ticks = len(columns) > 1 and all(own == {"1"} for own in steps)
+    ranks = (
+        set(map(str, range(1, 1 + sum(map(own.__contains__, row)))))
+        for own, row in zip(steps, rows, strict=True)
+    )
+    return are_ticks or (len(columns) > 2 and steps == list(ranks))
+
+
+def look_like_a_line(columns: Sequence[Column]) -> bool:
+    """Whether the numbers are alike in size, and none look like prices, millimetres or another's multiple."""
+    times = np.array([[_or_nan(cell) for cell in column.cells] for column in columns])
+    worked = [own[own > 0] for own in times]
+    if times.shape[1] < 2 or not all(map(len, worked)):
+        return False
+    medians = np.array(list(map(np.median, worked)))
+    if medians.max() > _ALIKE * medians.min() or medians.max() >= _LONG:
+        return False
+    has_cents = [bool((abs(own * 20 - np.round(own * 20)) > 1e-6).any()) for own in worked]
+    if any(has_cents) and (medians[has_cents].max() > _FEW_HOURS or not all(has_cents)):
+        return False
+    if times.shape[1] < _SURE_ROWS:
+        return True
+    ratios = (new[both] / old[both] for old, new in pairwise(times) if (both := old * new > 0).all())
+    tops_the_rest = (times[-1] > times[:-1]).all()  # as a price after the times does
+    return not tops_the_rest and not any(each.max() < 1.02 * each.min() for each in ratios)
 
 
 def _as_ids(column: Column, own: Times, others: Times, may_name: bool) -> Suspicion | None:

@@ -3,6 +3,7 @@
 import re
 from functools import lru_cache
 
+from gpusched.files.tables.fact_words import names_a_fact
 from gpusched.files.tables.headings import Role, numbered_as, phrase_of, role_of, unit_of, words_of
 
 # Processes and machines in English. `cut` stands for `cutter` and `cutting` too, but not for `cuts`.
@@ -23,19 +24,27 @@ _ENGLISH = """anneal anodise anodize assemble assembly autoclave bagger bake ban
     rivet roast robot roll roof rough rout sand sandblast saw scan seal sew shape shear shrinkwrap sieve
     sinter slice slit smt solder sorter spin spray stain stamp steam sterilise sterilize stitch straighten
     strip tap temper test thread tile treat treatment trim tumble turn upholster upholstery varnish walls
-    wash waterjet weave weigh weld wind wire wrap"""
+    wash waterjet weave weigh weld wind wire wrap control deploy review unload unpack
+    assy insp lathes mills presses ovens saws earthworks groundworks"""
+# Machines often go by their makers' names.
+_MAKERS = """amada arburg biesse bobst bystronic doosan fanuc gema haas heidelberg hermle homag hurco
+    kaltenbach komori kuka makino mazak okuma salvagnini trumpf weinig"""
 # How such words begin in Polish, German, French, Spanish, Italian and Russian, without accents.
 _BEGINNINGS = """ciec giec spaw malow lakier tocz tokar frez wierc wiert szlif montaz pakow kontrol pila piec
     prasa tlocz hartow mycie susz klej druk szyc obrob wykraw zgrzew miesz cynkow odlew kucie
     sage schneid zuschn bieg kanten abkant schweiss lackier dreh fras bohr schleif montage montier verpack
     pruf stanz harten wasch trockn kleb nahen misch backen ofen giess entgrat beschicht polier pulver
+    hobel leim olen umform bearbeit endbearbeit fertigung lasern zagen lakken lassen buig boren draai snijd
     decoup coupe scia plia soud peint tourna frais perca ponca assembl emball usina lavage secha cuiss
     melang controle finition impression couture conditionn
     corte cortad doblad plegad soldad pintu tornea torno fresa taladr lijad pulid ensambl montaje empaq
     embala lavado secado horno hornead mezcla mecaniz acabado costura prensa inspecc impresion envasad
     taglio piega saldat vernic tornit foratur montagg imball collaud lavagg stampa rettific
     резк гибк сварк покраск окраск токар фрез сверл шлиф сборк упаков контрол"""
-_PLACES = "m mc p t s st ws wc op line cell step stage station workstation phase task maszyna maschine"
+_PLACES = """m mc p t s st ws wc op line cell dept department step stage station workstation phase task
+    proc process maszyna maschine"""
+# What may follow a process in a machine's name, as in `Paint shop` and `Saw old`.
+_WHICH = "shop bay room hall centre center big small old new manual auto east west north south"
 # These may head the last step of a line, but also a date or a charge.
 _ENDINGS = "finish ship shipping dispatch despatch versand wysylka"
 # These take time, or end like a process, but are no work of the line.
@@ -60,9 +69,13 @@ def speaks_of_work(heading: str) -> bool:
     words = [word for word in phrase.split() if not word.isdigit() and len(word) > 1 and word != "no"]
     if _NUMBERED_PLACE.fullmatch(phrase) or (words and _is_work(words[-1])):
         return True
+    if words[1:2] == ["to"] and _is_work(words[0]):  # `Cut to length`
+        return True
+    if words and words[0] in _MAKERS.split() and not names_a_fact(heading):
+        return True
     if not {*_NO_WORK.split(), *_ENDINGS.split()}.isdisjoint(words):
         return False
-    if words[1:] and words[-1] in _PLACES.split() and _is_work(words[-2]):
+    if words[1:] and words[-1] in f"{_PLACES} {_WHICH}".split() and _is_work(words[-2]):
         return True
     return bool(unit_of(heading)) or not _TIME_WORDS.isdisjoint(words_of(heading))
 
@@ -70,7 +83,9 @@ def speaks_of_work(heading: str) -> bool:
 def may_end_a_line(heading: str) -> bool:
     """Whether the heading is such as `Finish` or `Ship`, which may be a machine or a due date."""
     phrase = phrase_of(heading)
-    return phrase in _ENDINGS.split() and (phrase != "shipping" or bool(unit_of(heading)))
+    return phrase.removeprefix("surface ") in _ENDINGS.split() and (
+        phrase != "shipping" or bool(unit_of(heading))
+    )
 
 
 def _is_work(word: str) -> bool:

@@ -11,7 +11,8 @@ from gpusched.files.plant.durations import Duration
 from gpusched.files.plant.workbook.changeover_rules import Rule, is_dash, read_rules
 from gpusched.files.plant.workbook.machines import Line
 from gpusched.files.plant.workbook.page import Page
-from gpusched.support.wording import counted, quoted
+from gpusched.files.tables.setups import missing_pair
+from gpusched.support.wording import quoted
 
 logger = logging.getLogger("gpusched")
 
@@ -84,7 +85,10 @@ def read_changeovers(
             elif values[before][-1] != values[after][-1]:
                 missing.append((k, levels[-1].by_job[members[before]], levels[-1].by_job[members[after]]))
     setups |= _from_others(page, tables, strays, used, keys, uses)
-    _report(page, line, ranked[0], strays, list(dict.fromkeys(missing)), any(tables))
+    _report_strays(page, ranked[0], strays, is_likely_slip=bool(missing) or not any(tables))
+    for k, before, after in missing[:1]:
+        is_list = rules[0].cells[1] is not None
+        raise page.refusal(missing_pair(line.machines[k].name, before, after, is_list=is_list))
     logger.info("Changeovers go by %s.", " and ".join(quoted(each.heading) for each in used))
     return Changeovers(families, setups)
 
@@ -176,14 +180,7 @@ def _from_others(
     return setups
 
 
-def _report(
-    page: Page,
-    line: Line,
-    likeliest: Attribute,
-    strays: Sequence[Rule],
-    missing: Sequence[tuple[int, str, str]],
-    has_rules: bool,
-) -> None:
+def _report_strays(page: Page, likeliest: Attribute, strays: Sequence[Rule], *, is_likely_slip: bool) -> None:
     """A name that nothing has may be one that is out of use. Beside a missing pair it is likely a slip."""
     for rule in strays[:1]:
         side = rule.before.casefold() in {*likeliest.known, *_ANY}
@@ -194,17 +191,6 @@ def _report(
             else f"{page.title}, the heading of {rule.column.place}"
         )
         complaint = f"{cell} holds {quoted(name)}, which is no family, product or order of this plant"
-        if missing or not has_rules:
+        if is_likely_slip:
             raise InputError(f"{complaint}: correct it, or delete it.")
         logger.warning("%s. Changeovers with such names were not used.", complaint)
-    for k, before, after in missing[:1]:
-        logger.warning(
-            "%s gives no time from %s to %s on %s, so it takes none (%s). A row from * to * covers them.",
-            *(
-                page.title,
-                quoted(before),
-                quoted(after),
-                quoted(line.machines[k].name),
-                counted(len(missing), "such pair"),
-            ),
-        )

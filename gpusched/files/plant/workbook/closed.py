@@ -6,8 +6,8 @@ from datetime import date, datetime, time, timedelta
 from gpusched.files.plant.dates import DateReader, DayEnd, looks_like_date
 from gpusched.files.plant.workbook.machines import Line
 from gpusched.files.plant.workbook.page import Page
-from gpusched.files.plant.workbook.words import means
 from gpusched.files.tables.headings import Role
+from gpusched.files.tables.meanings import means
 from gpusched.files.tables.numbers import is_clock
 from gpusched.files.tables.table import Column
 from gpusched.model.plant.calendar import Period

@@ -1,6 +1,7 @@
 """The line: its machines in sequence, with their stages and shifts, from the Machines sheet or options."""
 
 import logging
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
@@ -10,8 +11,9 @@ from gpusched.files.plant.dates import WEEKDAYS, plain
 from gpusched.files.plant.shifts import read_shifts
 from gpusched.files.plant.workbook.page import Page
 from gpusched.files.plant_options import PlantOptions
-from gpusched.files.tables.headings import Role, words_of
-from gpusched.files.tables.numbers import is_missing, is_number
+from gpusched.files.tables.headings import Role, counts_machines, words_of
+from gpusched.files.tables.meanings import means
+from gpusched.files.tables.numbers import is_date, is_missing, is_number, is_numeric
 from gpusched.files.tables.table import Column
 from gpusched.model.plant.calendar import Span
 from gpusched.support.wording import listed, quoted
@@ -19,6 +21,7 @@ from gpusched.support.wording import listed, quoted
 logger = logging.getLogger("gpusched")
 
 _EVERY = ("*", "all", "all machines", "any", "plant", "whole plant", "alle")
+_DAY_OFF = re.compile(rf"(?:(?:{'|'.join(WEEKDAYS)}|weekends?|off|closed|none)\b[-., ;]*)+")
 
 
 @dataclass(frozen=True)
@@ -93,7 +96,10 @@ def read_machines(page: Page) -> list[Machine]:
         [each for each in page.with_role(Role.STEP) if stages is None or _are_numbers(each)], "step"
     )
     stages = stages or steps
-    counts = page.take(page.headed("count"), "number of machines")
+    counts = page.take(
+        [each for each in page.free if means(each.heading, "count") or _counts_machines(each)],
+        "number of machines",
+    )
     texts, shift_column = _shift_texts(page)
     page.expect_any_numbers()
     page.warn_of_unused(lambda column: column.role in (Role.LABEL, Role.JOB))
@@ -126,6 +132,31 @@ def read_machines(page: Page) -> list[Machine]:
             listed(line.stages),
         )
     return machines
+
+
+def read_shift_sheet(page: Page, line: Line) -> list[tuple[Span, ...] | None]:
+    """By machine. A row gives a shift for a machine, a stage or all, and those that name most hold."""
+    place = page.take(page.with_role(Role.MACHINE, Role.STAGE)[:1], "machine")
+    texts, column = _shift_texts(page)
+    if column is None:
+        raise page.refusal("No column gives shifts: use the headings Days, Start and End, or give --ignore")
+    for other in page.free:
+        if (
+            any(map(is_numeric, other.cells))
+            or any(map(is_date, other.cells))
+            or "break" in other.heading.lower()
+        ):
+            raise page.doubt(
+                other, "is not understood: give a row for each stretch of work. If it is a remark"
+            )
+    page.warn_of_unused(lambda other: means(other.heading, "shifts"))
+    by_rank: list[dict[int, tuple[Span, ...]]] = [{} for _ in line.machines]
+    for row, text in enumerate(texts):
+        if not _DAY_OFF.fullmatch(plain(text)):
+            shifts = page.parsed(row, column, lambda _, text=text: read_shifts(text))  # type: ignore[misc]
+            for k in (target := line.target(page, row, place)).machines:
+                by_rank[k][target.rank] = by_rank[k].get(target.rank, ()) + shifts
+    return [tuple(sorted(own[max(own)])) if own else None for own in by_rank]
 
 
 def with_options(machines: Sequence[Machine], options: PlantOptions, *, is_listed: bool) -> Line:
@@ -164,6 +195,10 @@ def _name_column(page: Page) -> Column:
         if len(set(other.cells)) < len(set(names.cells)) and not page.with_role(Role.STAGE):
             other.role = Role.STAGE if other.role is Role.MACHINE else other.role
     return names
+
+
+def _counts_machines(column: Column) -> bool:
+    return counts_machines(column.heading) and column.has_numbers
 
 
 def _are_shifts(cell: str) -> bool:

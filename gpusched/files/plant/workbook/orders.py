@@ -1,7 +1,6 @@
 """The Orders sheet: each job's name, product, quantity, dates and weight."""
 
 import logging
-import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -12,18 +11,18 @@ from gpusched.files.plant.dates import DateReader, looks_like_date
 from gpusched.files.plant.durations import Amount, measure_of, read_duration
 from gpusched.files.plant.findings import Moment
 from gpusched.files.plant.workbook.page import Page
-from gpusched.files.plant.workbook.words import means
 from gpusched.files.tables.headings import Role
-from gpusched.files.tables.numbers import is_clock, is_missing, is_number, is_numeric
-from gpusched.files.tables.overrides import remedy, role_flag
+from gpusched.files.tables.meanings import means
+from gpusched.files.tables.numbers import holds_dates, is_clock, is_missing, is_number, is_numeric
+from gpusched.files.tables.overrides import remedy
+from gpusched.files.tables.row_measures import counting_pieces
 from gpusched.files.tables.side_tables import Names
 from gpusched.files.tables.table import Column
+from gpusched.files.tables.unread import warn_of_unread
 from gpusched.support.wording import listed, quoted
 
 logger = logging.getLogger("gpusched")
 
-_PIECES = re.compile(r"([0-9][0-9.,' ]{0,20}?) ?(?:pcs?|pieces?|ea|units?|stk|szt)\.?", re.IGNORECASE)
-_NOT_TO_MAKE = re.compile(r"done|complete[d]?|finished|closed|cancell?ed|shipped|delivered|(on )?hold", re.I)
 
 Value = TypeVar("Value")
 
@@ -53,7 +52,7 @@ class Orders:
             by_name.setdefault(name, []).append(row)
         require_within_limits(page.title, len(by_name), 1)
         self.jobs, self.rows = list(by_name), list(by_name.values())
-        dated = [column for column in page.headed("due") if any(map(looks_like_date, column.cells))]
+        dated = [column for column in page.headed("due") if holds_dates(column.cells)]
         self.due, self._due_hours = _date_columns(page, page.with_role(Role.DUE) or dated, "due date")
         self.release, self._release_hours = _date_columns(page, page.with_role(Role.RELEASE), "release")
         weights = [
@@ -131,31 +130,12 @@ class Orders:
 
     def warn_of_unread(self) -> None:
         """Of columns that are carried through as text, though they may have been meant to matter."""
-        for column in self.page.headed("status"):
-            if over := [
-                job
-                for job, text in zip(self.jobs, self.texts(column), strict=True)
-                if _NOT_TO_MAKE.fullmatch(text)
-            ]:
-                logger.warning(
-                    "%s, %s was not used, so these were planned too: %s. Delete them, or give --ignore.",
-                    *(self.page.title, column.name, listed(over)),
-                )
-        for column in self.page.free:
-            is_progress = column.has_numbers and means(column.heading, "progress")
-            if is_progress or column.role in (Role.MACHINE, Role.PRIORITY, Role.TIME):
-                logger.warning("%s, %s has no effect on the plan.", self.page.title, column.name)
-        dated = [each for each in self.page.free if any(map(looks_like_date, each.cells[:10]))]
-        for column in dated if not (self.due and self.release) else ():
-            logger.log(
-                logging.INFO if self.due and not means(column.heading, "ready") else logging.WARNING,
-                "%s, %s holds dates, which have no effect on the plan unless you give %s.",
-                *(
-                    self.page.title,
-                    column.name,
-                    role_flag(column.flag_name, "release" if self.due else "due"),
-                ),
-            )
+        page = self.page
+        lacks = [role for role, column in ((Role.DUE, self.due), (Role.RELEASE, self.release)) if not column]
+        warn_of_unread(page.free, dict(zip(self.jobs, self.rows, strict=True)), lacks, page.title)
+        for column in page.free:
+            if column.role in (Role.MACHINE, Role.PRIORITY, Role.TIME):
+                logger.warning("%s, %s has no effect on the plan.", page.title, column.name)
 
     def _names(self, by_operation: bool) -> list[str]:
         """An order of several lines gets a job for each, named after the line's number or product."""
@@ -178,9 +158,7 @@ class Orders:
         if column is None:
             return None
         measure = measure_of(column.heading)
-        has_dates = any(map(looks_like_date, column.cells)) or all(
-            re.fullmatch("(20[0-9]{2}[01][0-9][0-3][0-9])?", cell) for cell in column.cells
-        )
+        has_dates = holds_dates(column.cells)
         if not has_dates and column.has_numbers and means(column.heading, "period"):
             raise self.page.refusal(
                 f"Write whole dates such as 2027-01-31 in {column.name}, not their numbers"
@@ -267,9 +245,10 @@ def _date_columns(page: Page, found: Sequence[Column], what: str) -> tuple[Colum
 
 
 def _quantity_column(page: Page) -> Column | None:
-    """`Qty` goes before `Amount` or `Units`, which may be money or words."""
+    """`Qty` goes before `Amount` or `Units`, which may be money or words. `Qty done` is none."""
     given = [column for column in page.having(Role.QUANTITY) if column.is_given]
-    others = [column for column in page.with_role(Role.QUANTITY) if column.has_numbers]
-    if column := page.take(given or page.headed("quantity") or others, "quantity"):
-        column.cells = [found[1] if (found := _PIECES.fullmatch(cell)) else cell for cell in column.cells]
-    return column
+    headed = [column for column in page.headed("quantity") if not means(column.heading, "made")]
+    others = [
+        each for each in page.with_role(Role.QUANTITY) if any(cell[:1].isdigit() for cell in each.cells)
+    ]
+    return page.take(counting_pieces(given or headed or others), "quantity")

@@ -10,8 +10,9 @@ from typing import TypeVar
 from gpusched.errors import InputError
 from gpusched.files.plant.dates import DateReader, looks_like_date
 from gpusched.files.plant.durations import Duration, Measure, measure_of, read_duration
-from gpusched.files.plant.workbook.words import Kind, count_known, means
+from gpusched.files.plant.workbook.words import Kind
 from gpusched.files.tables.headings import Role, counts_machines, role_of, words_of
+from gpusched.files.tables.meanings import count_known, means
 from gpusched.files.tables.numbers import NO_SAVED_VALUE, is_number, is_numeric
 from gpusched.files.tables.overrides import Overrides, remedy
 from gpusched.files.tables.sheet import Formula, Sheet
@@ -30,6 +31,7 @@ _KEYS: dict[Kind, tuple[tuple[Role, ...], tuple[str, ...]]] = {
     Kind.PRODUCTS: (_NAMING, ("product",)),
     Kind.ROUTINGS: (_NAMING, ("order", "product")),
     Kind.MACHINES: ((*_PLACES, *_NAMING), ("stage", "shifts")),
+    Kind.SHIFTS: (_PLACES, ("days", "shifts", "from")),
     Kind.CHANGEOVERS: ((), ("previous",)),
     Kind.CLOSED: ((), ("from", "date")),
 }
@@ -159,6 +161,7 @@ def open_page(title: str, sheet: Sheet, kind: Kind, overrides: Overrides) -> Pag
         return None
     if not (found := find_headings(sheet, kind)):
         wanted = {Kind.CHANGEOVERS: "Machine, From, To and Time", Kind.CLOSED: "Machine, From and To"}
+        wanted[Kind.SHIFTS] = "Days, Start and End"
         example = wanted.get(kind, "Product" if kind is Kind.ROUTINGS else kind[:-1])
         raise InputError(f"{title}: No row has headings such as {example}.")
     first = found[1]

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import repeat
 from pathlib import Path
 
 from gpusched.errors import InputError
@@ -14,18 +15,25 @@ from gpusched.files.plant.durations import measure_of
 from gpusched.files.plant.findings import Findings
 from gpusched.files.plant.workbook.changeovers import Attribute, read_changeovers
 from gpusched.files.plant.workbook.closed import read_closed
-from gpusched.files.plant.workbook.machines import Line, Machine, read_machines, with_options
+from gpusched.files.plant.workbook.machines import (
+    Line,
+    Machine,
+    read_machines,
+    read_shift_sheet,
+    with_options,
+)
 from gpusched.files.plant.workbook.orders import Lookup, Orders
 from gpusched.files.plant.workbook.page import Page, date_cells, open_page
 from gpusched.files.plant.workbook.settings import with_settings
 from gpusched.files.plant.workbook.sheets import Source, choose, files_of, sheets_of
 from gpusched.files.plant.workbook.time_columns import by_operation, machines_across
 from gpusched.files.plant.workbook.time_sheet import TimeSheet
-from gpusched.files.plant.workbook.words import Kind, means
+from gpusched.files.plant.workbook.words import Kind
 from gpusched.files.plant.workbook.work import read_times
 from gpusched.files.plant_options import PlantOptions
 from gpusched.files.tables.draft import Draft
 from gpusched.files.tables.headings import Role
+from gpusched.files.tables.meanings import means
 from gpusched.files.tables.overrides import Overrides
 from gpusched.files.tables.sheet import Sheet
 from gpusched.files.tables.table import in_full
@@ -57,6 +65,8 @@ def read_plant_workbook(data: bytes, options: ReadOptions, name: str) -> Shop | 
     has_changeovers = any(source.name.casefold().startswith("change") for source in sources)
     if not has_changeovers or options.setups is not None:
         kinds.discard(Kind.CHANGEOVERS)
+    if options.plant.begin is None:  # without which shifts mean nothing
+        kinds.discard(Kind.SHIFTS)
     if options.no_wait:  # whose jobs may have routes of their own, as the reader of single tables knows
         kinds.discard(Kind.ROUTINGS)
     has_many = len({source.kind for source in sources} - {None}) > 2
@@ -98,6 +108,9 @@ def _read(sources: Sequence[Source], reading: ReadOptions, name: str) -> Shop:
         jobs = next(each for each in attributes if each.by_job is found.jobs)
         changeovers = read_changeovers(page, line, attributes, jobs, uses)
         found = replace(found, families=changeovers.families, setups=changeovers.setups)
+    for page in pages[Kind.SHIFTS]:
+        shifts = zip(found.shifts or repeat(None), read_shift_sheet(page, line), strict=False)
+        found = replace(found, shifts=[own or usual for own, usual in shifts])
     closed: list[list[Period]] = [[] for _ in line.machines]
     for page in pages[Kind.CLOSED]:
         read_closed(page, line, dates, closed)

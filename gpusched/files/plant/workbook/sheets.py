@@ -78,6 +78,8 @@ def choose(sources: Sequence[Source]) -> list[Source]:
     chosen = []
     for kind in Kind:
         found = [source for source in sources if source.kind is kind]
+        if kind is Kind.SHIFTS:  # a sheet such as `Shift report` holds none
+            found = [source for source in found if source.is_exact]
         if kind is not Kind.CLOSED:
             found = [source for source in found if source.is_exact] or found
             found = [source for source in found if source.name.casefold() == kind.casefold()] or found

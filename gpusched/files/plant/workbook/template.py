@@ -44,7 +44,8 @@ _READ_ME: Rows = [
     (
         Kind.CHANGEOVERS,
         "The time that a machine or a stage needs between two families, products or orders. A * stands for "
-        "any other. There is none within a family, unless a row gives one.",
+        "any other. Every change needs a row, so end with one from * to * if the rest take the same time, or "
+        "0. There is none within a family, unless a row gives one.",
     ),
     (
         Kind.CLOSED,

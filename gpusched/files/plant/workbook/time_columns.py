@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from gpusched.files.plant.durations import Measure, measure_of
 from gpusched.files.plant.workbook.machines import Line, Machine, Target
 from gpusched.files.plant.workbook.page import Page
+from gpusched.files.tables.fact_words import names_a_fact
 from gpusched.files.tables.headings import Role, role_of
 from gpusched.files.tables.numbers import is_numeric, is_skip
 from gpusched.files.tables.sheet import capital
@@ -97,6 +98,7 @@ def machines_across(pages: Sequence[Page], named: Sequence[str]) -> list[Machine
             each.column.name
             for each in unsure
             if Role.UNKNOWN in (each.column.role, role_of(each.measure.name))
+            and not names_a_fact(each.column.heading)
         ]
         if doubtful and (sure or not found):
             raise page.refusal(

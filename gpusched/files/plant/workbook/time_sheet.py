@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
-from gpusched.files.plant.durations import Duration, Measure, measure_of
+from gpusched.files.plant.durations import Duration, Measure
 from gpusched.files.plant.workbook.machines import Line, Machine, Target
 from gpusched.files.plant.workbook.page import Page
 from gpusched.files.plant.workbook.time_columns import (
@@ -17,6 +17,7 @@ from gpusched.files.plant.workbook.time_columns import (
 from gpusched.files.plant_options import PlantOptions
 from gpusched.files.tables.headings import Role
 from gpusched.files.tables.numbers import is_number, is_skip
+from gpusched.files.tables.row_measures import RowMeasures
 from gpusched.files.tables.table import Column
 from gpusched.support.wording import listed, quoted
 
@@ -29,7 +30,7 @@ class Part:
     row: int
     column: Column
     time: Duration | None
-    per_piece: bool
+    measure: Measure
 
     @property
     def is_blank(self) -> bool:
@@ -57,12 +58,9 @@ class TimeSheet:
             self._places = [*page.with_role(Role.MACHINE), *page.with_role(Role.STAGE)]
             self._places = [each for each in self._places if each not in steps] or self._places
             self._step = next(iter(steps), None)
-            self._unit = (
-                page.take(page.headed("unit"), "unit")
-                if any(not each.measure.unit for each in self.columns)
-                else None
-            )
             page.taken.update(self._places + steps)
+        self._measures = RowMeasures(page)
+        page.taken.update(filter(None, [*self._measures.units, self._measures.base]))
         self._known: dict[int, Parts] = {}
         self.has_skips = False
         self.has_open_times = False  # whether nothing says if some time is per piece
@@ -171,8 +169,8 @@ class TimeSheet:
         cell = each.column.cells[row]
         if not cell or is_skip(cell):
             self.has_skips |= cell[:1].isalpha() and not each.is_setup
-            return Part(self.page, row, each.column, None, False)
-        measure = self._measure(row, each)
+            return Part(self.page, row, each.column, None, Measure())
+        measure = self._measures.of(row, each.column, each.measure, is_setup=each.is_setup)
         require_unit_of_rate(self.page, each, measure)
         per_piece = measure.per_piece
         if per_piece is None and not each.is_setup:
@@ -180,17 +178,4 @@ class TimeSheet:
             self.has_open_times |= not (self._options.times or per_piece)
         if per_piece and measure.per_piece is None:
             measure = replace(measure, per_piece=True)
-        return Part(self.page, row, each.column, self.page.length(row, each.column, measure), bool(per_piece))
-
-    def _measure(self, row: int, each: TimeColumn) -> Measure:
-        """What the heading says, or else the row's Unit."""
-        if not self.has_operation_rows or each.measure.unit or not self._unit or not self._unit.cells[row]:
-            return each.measure
-        own = measure_of(f"({self._unit.cells[row]})")
-        if not own.unit or (each.is_setup and own.is_rate):
-            raise self.page.holds(
-                row, self._unit, f"is no unit for {each.column.name}: write min, h, min/pc or pcs/h"
-            )
-        if each.is_setup or own.per_piece is None:
-            return replace(each.measure, unit=own.unit)
-        return own
+        return Part(self.page, row, each.column, self.page.length(row, each.column, measure), measure)

@@ -12,9 +12,9 @@ from gpusched.files.plant.shop_unit import read_unit
 from gpusched.files.plant.workbook.machines import Line
 from gpusched.files.plant.workbook.orders import Lookup, Orders
 from gpusched.files.plant.workbook.time_sheet import Part, Parts, TimeSheet
-from gpusched.files.plant.workbook.words import means
 from gpusched.files.plant_options import PlantOptions
 from gpusched.files.tables.headings import Role
+from gpusched.files.tables.meanings import means
 from gpusched.files.tables.numbers import is_number
 from gpusched.files.tables.overrides import role_flag
 from gpusched.files.tables.table import Column
@@ -43,8 +43,13 @@ def read_times(
             and all(each.is_blank for each in parts.values())
         ):
             raise InputError(f"{orders.cell_name('product', job)} is blank, but should name a product.")
-        for part in () if quantities else (part for part in parts.values() if part.per_piece):
-            raise _no_quantity(orders, part)
+        for part in (part for part in parts.values() if part.measure.per_piece):
+            if orders.quantity is None:
+                raise _no_quantity(orders, part)
+            try:
+                part.measure.require_counted_by(orders.quantity.heading)
+            except ValueError as fault:
+                raise part.page.fault(part.row, part.column, str(fault)) from None
         quantity = quantities[job] if quantities else 1
         times.append([_time(parts, k, quantity, options) for k in range(len(line.machines))])
         if not any(times[-1]) and any(sheet.columns for sheet in sheets):
@@ -88,7 +93,9 @@ def _time(parts: Parts, k: int, quantity: Amount, options: PlantOptions) -> Dura
             )
         return None
     times = [
-        part.time * quantity if part.per_piece else part.time for part in (run, setup) if part and part.time
+        part.time * quantity if part.measure.per_piece else part.time
+        for part in (run, setup)
+        if part and part.time
     ]
     if not (setup and times[1:]):
         return next(iter(times), None)
@@ -113,6 +120,7 @@ def _no_quantity(orders: Orders, part: Part) -> InputError:
 def _check_lookup(lookup: Lookup, sheet: TimeSheet) -> None:
     def is_harmless(column: Column) -> bool:
         is_known = column.role in (Role.IGNORED, Role.LABEL, Role.TOTAL) or means(column.heading, "family")
+        is_known &= not (sheet.has_operation_rows and column.role is Role.LABEL)  # it may number the steps
         return not column.has_numbers or (is_known and "%" not in column.heading)
 
     page = lookup.page
