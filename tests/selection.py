@@ -7,9 +7,14 @@ own, and on a GPU so has each number of machines. `make test` takes a sample tha
 `@pytest.mark.everyday(name=value, other=[value, value])` names the sample of a parametrised test. Several
 such marks add up, and a test without one is in the sample whole. Of the backend fixtures' cases, those of
 `reference` compile nothing and are always in it, and those of `cuda` only if the mark says `cuda=True`.
+
+`@pytest.mark.one_in(5, name=value)` thins out a cross product that would take CI too long: of the exhaustive
+cases that match, every fifth is kept. A step that divides no parameter's count of values meets them all.
+GPUSCHED_TEST_ALL=1 keeps every case.
 """
 
 import os
+from collections import Counter
 
 import pytest
 
@@ -26,12 +31,25 @@ def backend_of(item):
     return case.get("backend", case.get("fast_backend"))
 
 
+def matches(item, wanted):
+    case = parameters_of(item)
+    return all(case[name] in (v if isinstance(v, list) else [v]) for name, v in wanted.items())
+
+
+def is_thinned_out(item, met):
+    """`met` counts each test's matching cases so far."""
+    mark = item.get_closest_marker("one_in")
+    if not mark or os.environ.get("GPUSCHED_TEST_ALL") or is_everyday(item) or not matches(item, mark.kwargs):
+        return False
+    met[item.function, backend_of(item)] += 1
+    return met[item.function, backend_of(item)] % mark.args[0] != 1
+
+
 def is_everyday(item):
-    case, backend = parameters_of(item), backend_of(item)
+    backend = backend_of(item)
 
     def takes(cuda=False, **wanted):
-        matches = [case[name] in (v if isinstance(v, list) else [v]) for name, v in wanted.items()]
-        return all(matches) and (cuda or backend != "cuda")
+        return matches(item, wanted) and (cuda or backend != "cuda")
 
     samples = [mark.kwargs for mark in item.iter_markers("everyday")] or [{}]
     return backend == "reference" or any(takes(**sample) for sample in samples)
@@ -39,6 +57,8 @@ def is_everyday(item):
 
 @pytest.hookimpl(tryfirst=True)  # before -m reads the marks
 def pytest_collection_modifyitems(items):
+    met = Counter()
+    items[:] = [item for item in items if not is_thinned_out(item, met)]
     for item in items:
         if not is_everyday(item):
             item.add_marker("exhaustive")

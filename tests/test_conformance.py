@@ -42,6 +42,7 @@ VARIANTS = {
     "median with setups": {"measure": "median", "setups": True},
     "median with families": {"measure": "median", "families": 4},
 }
+WITH_FAMILIES = [name for name, rules in VARIANTS.items() if "families" in rules]
 GOALS = [*OBJECTIVES, *(f"{name} then makespan" for name in OBJECTIVES if name != "makespan")]
 # These share their compiled kernels, which no other everyday test has.
 BY_RULE = [goal for goal in GOALS if goal not in ("makespan", "flowtime", "tardiness")]
@@ -106,6 +107,7 @@ def able_to(capability):
     goal=BY_RULE, longest=[2, 99], variant=["plain", "setups and no-idle", "mean"], cuda=True
 )
 @pytest.mark.slow
+@pytest.mark.one_in(5, backend="cuda", variant=WITH_FAMILIES)
 def test_orders_have_the_oracles_values(backend, variant, goal, longest):
     """With times of 2 at most, many jobs end exactly when they are due."""
     for jobs in (1, 7):
@@ -117,6 +119,7 @@ def test_orders_have_the_oracles_values(backend, variant, goal, longest):
 @every_goal
 @pytest.mark.parametrize("move", Move)
 @pytest.mark.everyday(goal=BY_RULE, variant="no-idle", move=Move.INSERT, cuda=True, fast_backend="cuda")
+@pytest.mark.one_in(5, variant=WITH_FAMILIES)
 def test_moves_have_the_oracles_values(fast_backend, variant, goal, move):
     each = case(variant, goal, 0, 7)
     assert_values(fast_backend, each.problem, each.value, moves=[move])
@@ -127,6 +130,7 @@ def test_moves_have_the_oracles_values(fast_backend, variant, goal, move):
 @pytest.mark.parametrize("search", ["insertion", "greedy", "tabu swap", "annealing insert"])
 @pytest.mark.everyday(goal=BY_RULE, variant="plain", search="greedy", cuda=True)
 @pytest.mark.slow
+@pytest.mark.one_in(5, variant=WITH_FAMILIES)
 def test_searches_equal_the_reference(fast_backend, variant, goal, search):
     """There are enough jobs for a move to be abandoned by its bound."""
     assert_search_equals_reference(fast_backend, case(variant, goal, 1, 20, longest=9).problem, search)

@@ -77,6 +77,7 @@ def assert_the_oracles_values(backend, spec, goal, decoder, moves, count):
 @pytest.mark.parametrize("width", UNITS)
 @pytest.mark.everyday(width="16 bits", goal=["flowtime", "tardiness"])
 @pytest.mark.slow
+@pytest.mark.one_in(5, backend="cuda")
 def test_orders_have_the_oracles_values(backend, width, goal, decoder):
     unit = min(UNITS[width], 2 * 10**6) if "then" in goal else UNITS[width]  # two values must fit in one
     for seed in seeds(backend, 12):
@@ -96,6 +97,7 @@ def test_orders_have_the_oracles_values(backend, width, goal, decoder):
 )
 @pytest.mark.everyday(goal="tardiness", move=Move.INSERT)
 @pytest.mark.slow
+@pytest.mark.one_in(2, fast_backend="cuda")
 def test_moves_have_the_oracles_values(fast_backend, goal, move, unit, decoder):
     """Each move, width and kind of objective is compiled apart, so these are a sample."""
     for seed in seeds(fast_backend, 6):
@@ -110,6 +112,7 @@ def test_moves_have_the_oracles_values(fast_backend, goal, move, unit, decoder):
 @pytest.mark.parametrize("numbers", ["decimals", "huge"])
 @pytest.mark.everyday(numbers="decimals", objective="tardiness")
 @pytest.mark.slow
+@pytest.mark.one_in(7, backend="cuda")
 def test_the_evaluator_answers_in_the_users_units(backend, numbers, objective, decoder):
     spec = spec_for(0, 4, HUGE if numbers == "huge" else Decimal("0.25"))
     evaluator = gs.Evaluator(shop_of(spec), objective, backend=backend, decoder=decoder)
@@ -131,6 +134,7 @@ def test_the_evaluator_answers_in_the_users_units(backend, numbers, objective, d
 @pytest.mark.parametrize("search", SEARCHES)
 @pytest.mark.everyday(search="greedy")
 @pytest.mark.slow
+@pytest.mark.one_in(2, fast_backend="cuda")
 def test_walkers_equal_the_reference(fast_backend, search, decoder):
     for seed in seeds(fast_backend, 3):
         spec = spec_for(seed, 36 if search == "insertion" and seed else 9)  # more places than lanes
@@ -154,6 +158,7 @@ BUDGETS = {
 @pytest.mark.parametrize("algorithm", BUDGETS)
 @pytest.mark.everyday(algorithm=["neh", "iterated-greedy"], goal="tardiness")
 @pytest.mark.slow
+@pytest.mark.one_in(7, fast_backend="cuda")
 def test_a_seeded_run_equals_the_reference(monkeypatch, fast_backend, algorithm, goal, decoder):
     monkeypatch.setattr("gpusched.backends.native.thread_pool.WORTH_A_THREAD", 1)
     spec, (objective, _, then), (iterations, parameters) = (

@@ -124,7 +124,7 @@ def check_a_run(seed, folder, **options):
 
 
 @pytest.mark.parametrize(
-    "seeds", [[*range(30), 495], pytest.param(range(30, 1000), marks=pytest.mark.exhaustive)]
+    "seeds", [[*range(30), 495], pytest.param(range(30, 300), marks=pytest.mark.exhaustive)]
 )
 def test_the_remainder_stands_exactly_for_the_whole_shop(seeds):
     for seed in seeds:

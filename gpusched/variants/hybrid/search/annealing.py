@@ -143,36 +143,8 @@ class Annealing(Chain):
 
 def _goal(problem: Problem, line: Line, ties_only: bool) -> tuple[Goal, float]:
     """Also the first temperature, in units of the energy."""
-    objective, n, time = problem.objective, problem.num_jobs, line.typical_time
-    weight = float(mean(problem.weights)) or 1.0
-    if objective.is_makespan or ties_only:
-        energy, factor, margin, temperature = (
-            Energy.LENGTH,
-            2 * line.num_machines,
-            0,
-            MAKESPAN_TEMPERATURE * time,
-        )
-    elif objective.combine == "max":
-        energy, factor, margin, temperature = (
-            Energy.PEAK,
-            2,
-            int(time * weight),
-            PEAK_TEMPERATURE * time * weight,
-        )
-    elif not objective.cost.is_time:
-        energy, factor, margin, temperature = (
-            Energy.COUNT,
-            int(4 * time),
-            int(4 * time),
-            COUNT_TEMPERATURE * weight,
-        )
-    else:
-        energy, factor, margin, temperature = (
-            Energy.VALUE,
-            1,
-            0,
-            SUM_TEMPERATURE * time * weight * math.sqrt(n),
-        )
+    objective, n = problem.objective, problem.num_jobs
+    energy, factor, margin, temperature = _energy_for(problem, line, objective.is_makespan or ties_only)
     if (factor + n + line.num_machines) * (max(problem.ceiling, problem.horizon) + margin) >= INT64_MAX:
         energy, factor, margin = Energy.VALUE, 1, 0
     rule = rule_of(problem) or CostRule(0, True, 0, 0)
@@ -181,6 +153,18 @@ def _goal(problem: Problem, line: Line, ties_only: bool) -> tuple[Goal, float]:
         rule, problem.is_linear, objective.is_makespan, *numbers, int(energy), factor, margin, ties_only
     )
     return goal, temperature * factor
+
+
+def _energy_for(problem: Problem, line: Line, shortens: bool) -> tuple[Energy, int, int, float]:
+    """With its factor and margin as in `Goal`, and the first temperature in units of the objective."""
+    time, weight = line.typical_time, float(mean(problem.weights)) or 1.0
+    if shortens:
+        return Energy.LENGTH, 2 * line.num_machines, 0, MAKESPAN_TEMPERATURE * time
+    if problem.objective.combine == "max":
+        return Energy.PEAK, 2, int(time * weight), PEAK_TEMPERATURE * time * weight
+    if not problem.objective.cost.is_time:
+        return Energy.COUNT, int(4 * time), int(4 * time), COUNT_TEMPERATURE * weight
+    return Energy.VALUE, 1, 0, SUM_TEMPERATURE * time * weight * math.sqrt(problem.num_jobs)
 
 
 def first_temperature(problem: Problem) -> float:
