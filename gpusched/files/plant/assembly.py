@@ -69,7 +69,8 @@ def make_shop(found: Findings, options: PlantOptions) -> Shop:
         keywords[key] = [decimals(counts(row)) for row in table]
 
     shop: Shop
-    if has_own_calendars or len(_stages(found)) < len(found.machines) or any(None in row for row in times):
+    has_skips = any(time is None for row in times for time in row)  # `in` is slow among fractions
+    if has_own_calendars or len(_stages(found)) < len(found.machines) or has_skips:
         if found.spreads:
             raise InputError(
                 "Skips, parallel machines and calendars that differ cannot have uncertain times."

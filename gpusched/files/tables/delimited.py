@@ -102,7 +102,10 @@ def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     number = 0
     try:
         for number, fields in enumerate(reader, start=1):
-            row = [field if field.isascii() and field.isalnum() else _cell(field) for field in fields]
+            row = [
+                field if field.isascii() and field.replace(".", "").isalnum() else _cell(field)
+                for field in fields
+            ]
             if any(row) and not _is_comment(row):
                 yield number, row
     except csv.Error:

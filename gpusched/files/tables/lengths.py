@@ -1,9 +1,11 @@
 """Reads columns of times: with units and skips, for one piece or a whole job, and with a setup beside."""
 
 import logging
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from itertools import filterfalse
 from typing import Any
 
 from gpusched.errors import InputError
@@ -24,6 +26,7 @@ logger = logging.getLogger("gpusched")
 
 _RATE_WORDS = (" speed", " rate", " throughput", " output")
 
+_is_plain = re.compile(r"[0-9]+(?:[.,][0-9]+)?").fullmatch  # a quick test that most numbers pass
 _measured = lru_cache(maxsize=2**14)(Measure.of)  # so that like cells of all columns share one value
 
 
@@ -120,7 +123,7 @@ class WorkReader:
 
     def read(self, column: Column, setup: Column | None) -> list[Length | None]:
         """A time for each row, or None for a skip."""
-        unplain = [cell for cell in dict.fromkeys(column.cells) if not _is_plain(cell)]
+        unplain = list(filterfalse(_is_plain, dict.fromkeys(column.cells)))
         skips = set(filter(self._is_skip, unplain))
         rows = [at for at, cell in enumerate(column.cells) if cell not in skips]
         odd = next((cell for cell in unplain if cell not in skips and not is_numeric(cell)), None)
@@ -220,11 +223,6 @@ def states_unit(table: Table, columns: Sequence[Column]) -> bool:
     )
 
 
-def _is_plain(cell: str) -> bool:
-    """A quick test that most numbers pass."""
-    return cell.isascii() and cell.replace(".", "", 1).isdigit()
-
-
 def _is_written(cell: str) -> bool:
     """True for `1:30` and `2h`."""
     return (
@@ -236,7 +234,8 @@ def _is_written(cell: str) -> bool:
 
 def _require_units(table: Table, columns: Sequence[Column]) -> None:
     """Beside a time such as `1:30`, a plain number may be minutes or hours."""
-    written = next((column for column in columns if any(map(_is_written, set(column.cells)))), None)
+    lengths = set(filter(_is_written, set().union(*(column.cells for column in columns))))
+    written = next((column for column in columns if not lengths.isdisjoint(column.cells)), None)
     for column in columns if written else ():
         if written and not measure_of(column.heading).unit and any(map(as_float, column.cells)):
             at = next(at for at, cell in enumerate(written.cells) if _is_written(cell))
