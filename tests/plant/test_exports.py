@@ -100,6 +100,38 @@ def test_shifts_may_have_a_sheet_of_their_own(load_plant):
         load_plant(Machines=machines, Shifts="Days|Start|End|Break; Mon-Fri|06:00|14:00|30")
 
 
+@pytest.fixture(params=["option", "sheet"])
+def load_changeovers(request, tmp_path):
+    def read(text):
+        orders = rows_of("Order|Colour|Cut (min)|Paint (min); A|Red|3|4; B|Blue|5|2")
+        folder = as_folder(tmp_path / "plant", {"Orders": orders, "Changeovers": rows_of(text)})
+        if request.param == "sheet":
+            return gs.load(folder)
+        return gs.load(folder / "Orders.csv", setups=folder / "Changeovers.csv")
+
+    return read
+
+
+@pytest.mark.parametrize(
+    ("text", "on_cut"),
+    [
+        ("Line|From|To|Time; Paint|Red|Blue|30; Paint|Blue|Red|60", False),
+        ("Machine|Previous shade|Next shade|Cleaning (h); Paint|Red|Blue|0.5; Paint|Blue|Red|1", False),
+        ("Machine|Colour|Red|Blue; Paint|Red|0|30; Paint|Blue|60|0", False),
+        ("|Red|Blue; Red|0|30; Blue|60|0", True),
+    ],
+)
+def test_changeovers_are_read_alike_from_a_sheet_and_an_option(load_changeovers, text, on_cut):
+    times = [[0, 30], [60, 0]]
+    assert load_changeovers(text).setups.tolist() == [times if on_cut else [[0, 0], [0, 0]], times]
+
+
+@pytest.mark.parametrize("corner", ["To/From", "Nach/Von"])
+def test_a_turned_matrix_is_refused(load_changeovers, corner):
+    with pytest.raises(gs.InputError, match="previous"):
+        load_changeovers(f"{corner}|Red|Blue; Red|0|30; Blue|60|0")
+
+
 def test_a_missing_changeover_is_refused_until_a_row_covers_it(load_plant):
     rows = joinery()["Changeovers"][:-1]
     with pytest.raises(gs.InputError, match=r"from 'Black' to 'Oak' on 'Booth'.* from \* to \*"):

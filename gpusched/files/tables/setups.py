@@ -17,8 +17,9 @@ from gpusched.errors import InputError
 from gpusched.files.limits import require_setups_within_limit
 from gpusched.files.plant.durations import Duration, Measure, measure_of
 from gpusched.files.plant.findings import Findings, Length
-from gpusched.files.tables.headings import Role
+from gpusched.files.tables.headings import Role, phrase_of
 from gpusched.files.tables.lengths import read_lengths
+from gpusched.files.tables.meanings import means
 from gpusched.files.tables.numbers import is_numeric
 from gpusched.files.tables.overrides import role_flag
 from gpusched.files.tables.sheet import capital
@@ -35,7 +36,7 @@ _JOB = r"(?:(?:job|order|product|task|site|family|colou?r|material|type|group)(?
 _FROM = re.compile(rf"(?:{_JOB} )?(?:from|previous|prev|predecessor|preceding|z|od|von|de)(?: {_JOB})?")
 _TO = re.compile(rf"(?:{_JOB} )?(?:to|next|successor|following|do|na|nach|vers|a)(?: {_JOB})?")
 _CORNER = re.compile(r"(?:from|previous)(?: job| family)? (?:to|next)(?: job| family)?")
-_TURNED_CORNER = re.compile(r"(?:to|next)(?: job)?(?: (?:from|previous)(?: job)?)?")
+_TURNED_CORNER = re.compile(r"(?:to|next)(?: \w+)*|(?:nach|do|na|vers|a) (?:von|od|z|de)")
 _SETUP = re.compile(r"(?:set ?up|change ?over|przezbrojenie|rustzeit)s?(?: time| duration)?")
 
 Entry = tuple[int, int, int, Length, int, Column]  # machine, previous job, next job, time, and its cell
@@ -91,6 +92,11 @@ def add_setups(table: Table, found: Findings, family: str | None) -> Findings:
     return replace(found, setups=timed, families=by_job if heading else None)
 
 
+def is_turned_corner(heading: str) -> bool:
+    """Whether a matrix's corner, such as `To/From`, says that the next ones stand down the side."""
+    return _TURNED_CORNER.fullmatch(phrase_of(heading)) is not None
+
+
 def missing_pair(machine: str, before: str, after: str, *, is_list: bool) -> str:
     """Why a table that lacks a pair is refused. As a 0, the search would seek that very change out."""
     gap = f"gives the setup from {quoted(before)} to {quoted(after)} on {quoted(machine)}"
@@ -109,7 +115,9 @@ def _labels(table: Table, found: Findings) -> list[str]:
     if columns:
         return [label for label in dict.fromkeys([*columns[0].cells, *columns[1].cells]) if label]
     side, *across = _without_machines(table)
-    headings = [each.heading for each in across if each.has_numbers and each.role is not Role.TOTAL]
+    headings = [
+        each.heading for each in across if each.has_numbers and each.role not in (Role.TOTAL, Role.TIME)
+    ]
     return [label for label in dict.fromkeys([*side.cells, *headings]) if label]
 
 
@@ -202,13 +210,26 @@ def _pair_columns(table: Table, keys: Names) -> tuple[Column, Column] | None:
     """The columns of the previous and of the next ones, or None for a matrix."""
     before = headed(table, _FROM.fullmatch) or headed(table, lambda phrase: phrase.startswith("from "))
     after = headed(table, _TO.fullmatch) or headed(table, lambda phrase: phrase.startswith("to "))
-    return (before, after) if before and after and not keys.has(after.heading) else None
+    if not (before and after):
+        before, after = (
+            next((each for each in table.columns if means(each.heading, end) and not each.has_numbers), None)
+            for end in ("previous", "next")
+        )
+    return (
+        (before, after) if before and after and before is not after and not keys.has(after.heading) else None
+    )
 
 
 def _entries(table: Table, keys: Names, machines: Names) -> Iterator[Entry]:
     if pair := _pair_columns(table, keys):
         before, after = pair
+        others = [each for each in table.columns if each not in pair and machines.find(each.heading) is None]
+        for column in others if not table.having(Role.MACHINE, Role.STAGE) else ():
+            if not column.has_numbers and any(map(machines.has, set(column.cells))):  # such as `Line`
+                column.role = Role.MACHINE
+        timed = [each for each in others if each.has_numbers and measure_of(each.heading).unit]
         times = headed(table, _SETUP.fullmatch) or table.single(Role.TIME)
+        times = times or (timed[0] if len(timed) == 1 and table.having(Role.MACHINE, Role.STAGE) else None)
         nexts = keys.of_cells(table, after, ANY)
         parts = [(part, nexts) for part in find_times(table, machines, pair, times, ANY)]
     else:
@@ -245,7 +266,7 @@ def _matrix(table: Table, jobs: Names, machines: Names) -> tuple[Column, list[tu
         raise InputError(
             "The setups need the headings Machine, From, To and Time, or the jobs or families across."
         )
-    if headed(table, _TURNED_CORNER.fullmatch) is before:
+    if is_turned_corner(before.heading):
         raise InputError(f"{capital(before.name)} must hold the previous jobs, with the next jobs across.")
     on = machines.of_cells(table, place, ANY) if place else [-1] * len(table)
     return before, [(Times(column, on), [j] * len(table)) for j, column in jobs.of_headings(others).items()]

@@ -10,6 +10,7 @@ from gpusched.files.plant.workbook.page import Page
 from gpusched.files.plant.workbook.time_columns import by_machine, time_column
 from gpusched.files.tables.headings import Role, phrase_of
 from gpusched.files.tables.numbers import is_missing
+from gpusched.files.tables.setups import is_turned_corner
 from gpusched.files.tables.table import Column
 
 
@@ -27,7 +28,9 @@ class Rule:
 def read_rules(page: Page, line: Line) -> Iterator[Rule]:
     """From a row for each pair, or from a matrix with the next ones across."""
     place = page.take(page.with_role(Role.MACHINE, Role.STAGE), "machine")
-    before = page.take(page.headed("previous")[:1], "previous family")
+    across = {column.heading for column in page.free} - {""}
+    sides = [column for column in page.free if not across.isdisjoint(column.cells)]  # of a matrix
+    before = page.take((page.headed("previous") or sides)[:1], "previous family")
     if before is None:
         raise page.refusal("No column is headed From")
     is_corner = not {"to", "next"}.isdisjoint(phrase_of(before.heading).split())  # as `From/To` is
@@ -35,6 +38,8 @@ def read_rules(page: Page, line: Line) -> Iterator[Rule]:
         each for each in page.headed("next") if not is_corner and (each.heading[1:] or not each.has_numbers)
     ]
     after = page.take(nexts[:1], "next family")
+    if after and not place:
+        place = page.take(line.named_in(each for each in page.free if not each.has_numbers), "machine")
     targets = [line.target(page, row, place) for row in range(len(page))]
     if place and "" in place.cells and any(place.cells):
         raise page.fault(
@@ -42,7 +47,7 @@ def read_rules(page: Page, line: Line) -> Iterator[Rule]:
         )
     befores = page.names(before, "family")
     if after is None:
-        if phrase_of(before.heading).startswith(("to ", "next ")):
+        if is_turned_corner(before.heading):
             raise page.refusal(
                 f"The previous families must stand down {before.place}, and the next ones across"
             )

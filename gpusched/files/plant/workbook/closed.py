@@ -20,7 +20,7 @@ _DAY = timedelta(days=1)
 
 def read_closed(page: Page, line: Line, dates: DateReader, closed: list[list[Period]]) -> None:
     """Adds the sheet's periods to each machine's. Whole dates include both ends."""
-    place = page.take(page.with_role(Role.MACHINE, Role.STAGE)[:1] or _naming_machines(page, line), "machine")
+    place = page.take(page.with_role(Role.MACHINE, Role.STAGE)[:1] or line.named_in(page.free), "machine")
     place = place or next(
         (each for each in page.having(Role.MACHINE) if not each.is_given), None
     )  # all blank
@@ -40,12 +40,6 @@ def read_closed(page: Page, line: Line, dates: DateReader, closed: list[list[Per
         period = _period(page, row, starts, ends, dates)
         for k in line.target(page, row, place).machines:
             closed[k].append(period)
-
-
-def _naming_machines(page: Page, line: Line) -> list[Column]:
-    return [column for column in page.free if any(cell == "*" or line.find(cell) for cell in column.cells)][
-        :1
-    ]
 
 
 def _period(page: Page, row: int, starts: list[Column], ends: list[Column], dates: DateReader) -> Period:

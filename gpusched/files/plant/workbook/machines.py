@@ -80,6 +80,12 @@ class Line:
             raise page.holds(row, column, f"is no machine or stage of the line ({self})")
         return Target(tuple(k for part in parts if part for k in part.machines), 2)
 
+    def named_in(self, columns: Iterable[Column]) -> list[Column]:
+        """The first of the columns that names machines, whatever its heading, or none."""
+        return [each for each in columns if any(cell == "*" or self.find(cell) for cell in set(each.cells))][
+            :1
+        ]
+
     def __str__(self) -> str:
         return listed(list(dict.fromkeys([*self.stages, *(machine.name for machine in self.machines)])))
 

@@ -152,6 +152,11 @@ def find_headings(sheet: Sheet, kind: Kind) -> tuple[int, int] | None:
     if best is None and kind in (Kind.ORDERS, Kind.PRODUCTS):  # whatever the columns are called
         rows = enumerate(pairwise(sheet.cells[:TOP_ROWS]))
         best = next(((len(row), at) for at, (row, below) in rows if _heads(row, below)), None)
+    if best is None and kind is Kind.CHANGEOVERS:  # a matrix, whose names across stand down its side too
+        for at, row in enumerate(sheet.cells[:TOP_ROWS]):
+            sides = {cell for below in sheet.cells[at + 1 :] for cell in below[:2] if not is_number(cell)}
+            if len(sides.intersection(filter(None, row[1:]))) > 1 and not any(map(is_number, row)):
+                return len(row), at
     return best
 
 
