@@ -108,6 +108,22 @@ def random_plan(spec, seed):
 
 
 @cache
+def spec_of(shop):
+    """For a shop of whole numbers."""
+    stages, families = list(dict.fromkeys(shop.stages)), list(dict.fromkeys(shop.families or ()))
+    named = bool(families) and isinstance(families[0], str)
+    return Spec(
+        times=list(map(list, shop.times)),
+        stages=list(map(stages.index, shop.stages)),
+        release=shop.release.tolist(),
+        due=(shop.release if shop.due is None else shop.due).tolist(),
+        weights=shop.weights.tolist(),
+        families=list(map(families.index, shop.families)) if named else shop.families,
+        setups=None if shop.setups is None else shop.setups.tolist(),
+        downtime=list(map(list, shop.downtime)),
+    )
+
+
 def shop_of(spec):
     def scaled(item):
         if isinstance(item, list | tuple):

@@ -9,7 +9,8 @@ import pytest
 
 import gpusched as gs
 from gpusched.cli import main
-from tests import no_wait_oracle, oracle
+from tests import hybrid_oracle, no_wait_oracle, oracle
+from tests.hybrid_shops import spec_of, timetable_of
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "instances" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -57,6 +58,13 @@ def assert_right(result):
             assert not no_wait_oracle.collide(route, start, placed)
             placed += no_wait_oracle.operations(route, start)
         assert result.value == max(end for _, _, end in placed)
+    elif isinstance(shop, gs.HybridFlowShop):  # the manual's have whole numbers
+        spec = spec_of(shop)
+        timetable = timetable_of(spec, result.schedule)
+        assert not hybrid_oracle.faults(spec, timetable)
+        assert result.value == hybrid_oracle.value(spec, result.objective, hybrid_oracle.ends_of(timetable))
+        if result.optimal and small:
+            assert result.value == hybrid_oracle.optimum(spec, result.objective)
     else:
         assert result.value == pytest.approx(oracle.value(shop, result.objective, result.order.tolist()))
         if result.optimal and small:

@@ -90,3 +90,16 @@ def test_neighbours_are_orders_and_some_move_a_whole_run():
     assert (np.sort(rows) == order).all()
     runs_are_whole = (np.diff(families[rows]) != 0).sum(axis=1) == 5
     assert (runs_are_whole & (families[rows] != families).any(axis=1)).sum() >= 20
+
+
+def test_setups_into_a_family_that_no_job_has_change_nothing():
+    draw = np.random.default_rng(0)
+    times, setups = draw.integers(1, 50, (14, 4)), draw.integers(5, 30, (4, 4, 4))
+    setups[:, 3], setups[:, :, 3] = 0, 10**18
+    shops = (
+        gs.HybridFlowShop(times, [0, 0, 1, 1], families=np.arange(14) % 3, setups=table, release=release)
+        for release in (None, np.arange(14))
+        for table in (setups, setups[:, :3, :3])
+    )
+    unmirrored, _, released, plain = (gs.solve(shop, iterations=20).value for shop in shops)
+    assert max(unmirrored, released) <= 1.05 * plain

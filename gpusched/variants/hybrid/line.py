@@ -16,6 +16,7 @@ from gpusched.model.operations import NO_MACHINE
 from gpusched.variants.hybrid.downtime import Downtime
 
 NO_TIME = -1  # of a job on a machine that it cannot use
+MAX_HORIZON = 2**60  # searches add a few times, each of which can be as late as the horizon
 NO_FAMILY = -1  # that of a machine which has had no job yet
 
 
@@ -71,10 +72,15 @@ class Line:
 
     @cached_property
     def typical_time(self) -> float:
-        """Of an operation on its fastest machine, or the mean setup if that is longer; at least 1."""
+        """Of an operation on its fastest machine, or the median setup if that is longer; at least 1."""
         time = sum(self.least_times.ravel().tolist()) / int(self.visits.sum())
-        sample = self.setups[:, :32, :32].ravel().tolist()
-        return max(1.0, time, sum(sample) / len(sample))
+        kinds = np.unique(self.families)[:32]  # a median ignores the huge setups that forbid a change
+        return max(1.0, time, float(np.median(self.setups[:, kinds[:, None], kinds])))
+
+    @cached_property
+    def padded_setups(self) -> Ints:
+        """The setups, with a last row of zeros for a machine that has had no job. Threads share them."""
+        return np.pad(self.setups, ((0, 0), (0, 1), (0, 0))).astype(np.int64, "C")
 
     @cached_property
     def has_setups(self) -> bool:
@@ -102,8 +108,10 @@ class Line:
 
     @cached_property
     def decoded_horizon(self) -> int:
-        """No decoder ends an operation later, since it could give each job its fastest machine as soon as
-        the whole stage is free. The stages' last busy periods then share only the jobs that join them.
+        """No decoder ends an operation later than this.
+
+        A job ends no later than it would on its fastest machine once its whole stage is free. So an end is
+        at most a path through those times, as in a flow shop: each step enters a new job or a new stage.
         """
         usable = np.where(self.times == NO_TIME, np.iinfo(np.uint64).max, self._with_setups)
         steps = np.minimum.reduceat(usable, self.firsts[:-1], axis=1) * self.visits

@@ -20,12 +20,10 @@ from gpusched.model.shop import Given, Shop, with_plant
 from gpusched.model.variant import Variant
 from gpusched.support.wording import counted, quoted
 from gpusched.variants.hybrid.downtime import Downtime
-from gpusched.variants.hybrid.line import NO_FAMILY, NO_TIME, Line
+from gpusched.variants.hybrid.line import MAX_HORIZON, NO_FAMILY, NO_TIME, Line
 from gpusched.variants.hybrid.timescale import finer_line, lasting_line
 from gpusched.variants.hybrid.variant import Hybrid, with_line
 from gpusched.variants.permutation.variant import Permutation
-
-MAX_HORIZON = 2**60  # searches add a few times, each of which can be as late as the horizon
 
 Number = int | float
 

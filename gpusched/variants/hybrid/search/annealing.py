@@ -70,7 +70,7 @@ def anneal(arrays: Sequences, proposer: Proposer, aim: Goal, best: Record, limit
     energy, value, level = INT64_MAX, INT64_MAX, (record.value[0] >> goal.rule.bits) - goal.margin
     line.counts[TIMED] = made = 0
     while line.counts[TIMED] < work:
-        line.counts[TIMED] += MOVE_WORK + line.jobs // 4
+        line.counts[TIMED] += MOVE_WORK + line.jobs // 4 + line.machines
         if energy < INT64_MAX and not propose(line, moves):
             continue
         line.counts[TIMED] += MOVE_WORK * line.counts[sequences.TOUCHED]

@@ -93,6 +93,7 @@ class Chains:
         return _found(min(chains, key=_value))
 
     def _begin(self, method: Method, start: Found) -> Chain:
+        self._run.check_time()
         self._keys += 1
         return method(self._run.problem, start, self._run.seed(Stream.ANNEALING, self._keys))
 

@@ -14,7 +14,7 @@ from gpusched.model.problem import Problem, problem_of
 from gpusched.search.arithmetic import exp, thresholds
 from gpusched.search.run import Run, Stream
 from gpusched.variants.hybrid.decoding import DISPATCH, PERMUTATION
-from gpusched.variants.hybrid.line import Line
+from gpusched.variants.hybrid.line import MAX_HORIZON, Line
 from gpusched.variants.hybrid.search.annealing import first_temperature
 from gpusched.variants.hybrid.search.chains import Found, work_in
 from gpusched.variants.hybrid.search.neighbours import fill_neighbours
@@ -25,8 +25,7 @@ NEIGHBOURS = 32  # in a step of annealing
 STEP_WORK = 5000  # of such a step, besides decoding
 MOST_STEPS = 60  # for each pair of jobs, if a cooling had the whole budget
 COOLING = 2.2  # the temperature falls by the factor e to this power
-# The first temperature for the makespan, in typical times, and for the others as a share of that on
-# operations.
+# First temperatures: for the makespan in typical times, and else as a share of `first_temperature`.
 MAKESPAN_TEMPERATURE, WITH_SETUPS, OTHER_TEMPERATURE = 0.06, 0.15, 0.3
 
 
@@ -52,6 +51,7 @@ def ways_for(problem: Problem) -> list[Way]:
     if line.num_stages == 1:
         return [Way(variant.decoder, False)]
     mirrors = problem.objective.is_makespan and line.is_reversible and not line.release.any()
+    mirrors = mirrors and line.mirrored().horizon <= MAX_HORIZON  # it counts other setups as the longest
     return [
         Way(decoder, mirrored) for decoder in variant.decoders for mirrored in (False, True)[: 1 + mirrors]
     ]

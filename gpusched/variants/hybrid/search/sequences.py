@@ -45,7 +45,7 @@ class Sequences(NamedTuple):
     machine: Pointer  # by operation, or `NO_MACHINE`
     end: Pointer  # by operation; only an estimate between an edit and `retime`
     # What the edits since the last `keep` or `undo` have changed.
-    counts: Pointer  # the lengths of the next three lists, and how many operations have ever been timed
+    counts: Pointer  # the lengths of the next three lists, and a count of work, such as operations timed
     touched: Pointer  # machines
     old_ends: Pointer  # (operation, end) pairs
     old_machines: Pointer  # (operation, machine) pairs
@@ -71,7 +71,7 @@ def make_sequences(line: Line, solution: Ints) -> Sequences:
         firsts=line.firsts.astype(np.int64),
         times=line.times.T.astype(np.int64, "C"),
         families=line.families.astype(np.int64),
-        setups=np.pad(line.setups, ((0, 0), (0, 1), (0, 0))).astype(np.int64, "C"),
+        setups=line.padded_setups,
         available=line.available.astype(np.int64),
         prepared=np.where(line.prepared == NO_FAMILY, kinds, line.prepared).astype(np.int64),
         stop_firsts=np.cumsum([0, *(len(each) + 1 for each in line.downtime)]),

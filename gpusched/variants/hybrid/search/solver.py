@@ -27,7 +27,7 @@ LONG_ORDERS = 0.2
 TRIAL = 0.035
 
 FINALISTS = 3
-KEEPS_UP = 1.15  # orders do if their value is within this factor of the trials' best
+KEEPS_UP = 1.15  # orders keep up if their value is within this factor of the trials' best
 TRIAL_HEAT = 0.25
 WARM = 0.35  # the heat that keeps most of what a search of orders has found
 HEATS = (1, 0.4, 1, 2.5, 0.15, 6)  # of the coolings after the first, in turn
@@ -64,7 +64,7 @@ def _short_searches(run: Run, stack: ExitStack) -> dict[OrderSearch, Found]:
     for way in ways:
         orders = stack.enter_context(closing(OrderSearch(run, way)))
         orders.try_rules(rules)
-        if not run.history:
+        if orders.value < run.best_value:
             orders.found()  # in case the time runs out
         if problem.objective.is_makespan:
             orders.try_neh(NEH)

@@ -30,12 +30,13 @@ HARDENING = 1.1  # it falls by the factor e to this power
 COOLING = 1.4  # and so does the temperature, which is in units of tau
 TEMPERATURE, COLDEST, HOTTEST = 0.067, 0.02, 0.125  # at first: see `Sweeps.call`
 LONGEST = 5  # the sweeps of a cooling, for each pair of jobs
+MOST_SETUPS = 2**18  # each turn scales them all
 OPERATION_WORK = 24  # of placing one and trying a move before it
 
 
 def can_sweep(problem: Problem) -> bool:
     line = hybrid_of(problem).line
-    fits = line.horizon < 2**40 * line.typical_time
+    fits = line.horizon < 2**40 * line.typical_time and line.setups.size <= MOST_SETUPS
     return problem.objective.is_makespan and fits and line.is_reversible
 
 
@@ -54,13 +55,14 @@ class Sweeps(Chain):
             (stage, own.tobytes(), setups.tobytes())
             for stage, own, setups in zip(line.stages, times, line.setups, strict=True)
         ]
+        firsts: dict[object, int] = {}
         self._shop = Sweep(
             jobs=n,
             stages=stages,
             kinds=line.setups.shape[1],
             has_setups=line.has_setups,
             firsts=line.firsts.astype(np.int64),
-            twins=np.array([keys.index(key) for key in keys]),
+            twins=np.array([firsts.setdefault(key, machine) for machine, key in enumerate(keys)]),
             families=line.families.astype(np.int64),
             times=times,
             soft_times=np.zeros_like(times),
@@ -94,7 +96,7 @@ class Sweeps(Chain):
         shop.soft[-2 * shop.jobs : -shop.jobs] = np.rint(line.release * (TAU / tau))
         for way in self._directions:
             way.soft_setups[:] = np.rint(np.minimum(way.setups, line.horizon) * (TAU / tau))
-        # A chain that has the time to put the jobs in a new order may melt the one that it starts from.
+        # Heat undoes the start's order of jobs, which pays only if there are sweeps enough to find a better.
         leisure = whole / (OPERATION_WORK * line.visits.size * shop.jobs**2)
         heat *= min(max(math.sqrt(math.sqrt(leisure)) * TEMPERATURE, COLDEST), HOTTEST)
         limits = thresholds(2**16 * heat * exp(-COOLING * progress))

@@ -146,7 +146,7 @@ def _earliest(shop: Sweep, first: int, stop: int) -> int:
 
 @inline
 def _place(shop: Sweep, way: Direction, stage: int, k: int, turn: int) -> int:
-    """Moves the machine's first job to the list of the next sweep. Returns the length of a path."""
+    """Moves the machine's first job to the list of the next sweep. Returns its end, with any tail."""
     job = shop.fronts[k]
     operation, own = stage * shop.jobs + job, k * shop.jobs + job
     before, previous = way.before[operation], shop.family[k]
