@@ -30,7 +30,7 @@ SUM_TEMPERATURE = 0.3
 MAKESPAN_TEMPERATURE = 0.06  # in typical times
 PEAK_TEMPERATURE = 0.6  # in typical times by the mean weight
 COUNT_TEMPERATURE = 0.6  # in mean weights
-COOLING = 3.2  # the temperature falls by the factor e to this power
+COOLING = 4.2  # the temperature falls by the factor e to this power
 LONGEST = 4e3  # the work of a cooling, for each pair of operations
 MOVE_WORK = 40  # at one stage, a move takes about as long as timing so many operations
 
@@ -137,6 +137,8 @@ class Annealing(Chain):
         return sequences.solution_of_sequences(self._line, self._best.sequence, self._best.length)
 
     def call(self, heat: float, progress: float, work: int, whole: float) -> Call:
+        leisure = min(1, whole / self.longest)  # a short cooling cannot recover from as much heat
+        heat *= math.sqrt(math.sqrt(leisure))
         limits = thresholds(self._temperature * heat * exp(-COOLING * progress))
         return anneal, (self._sequences, self._moves, self._goal, self._best, limits, work)
 

@@ -230,12 +230,8 @@ def _put_near(line: Sequences, moves: Proposer, stage: int, job: int, time: int,
                 added += after - setup(line, k, previous, line.families[successor])
                 late = start + own + after + line.times[k * line.jobs + successor]
                 delay = max(0, late - line.end[stage * line.jobs + successor])
-            score = (
-                DELAY_WEIGHT * delay
-                + WORK_WEIGHT * (added + own)
-                + DISTANCE_WEIGHT * abs(start - time)
-                + draw(moves, moves.noise)
-            )
+            score = DELAY_WEIGHT * delay + WORK_WEIGHT * (added + own) + DISTANCE_WEIGHT * abs(start - time)
+            score += draw(moves, moves.noise) if score < best else 0
             if (score < best or best_at < 0) and (k != old or at != barred):
                 best, best_machine, best_at = score, k, at
     _put(line, moves, stage, best_machine, best_at, 0, job)

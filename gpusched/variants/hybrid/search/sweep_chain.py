@@ -27,8 +27,8 @@ from gpusched.variants.hybrid.variant import hybrid_of
 
 SOFTNESS = 0.24  # tau at first, in typical times
 HARDENING = 1.1  # it falls by the factor e to this power
-COOLING = 1.4  # and so does the temperature, which is in units of tau
-TEMPERATURE, COLDEST, HOTTEST = 0.067, 0.02, 0.125  # at first: see `Sweeps.call`
+COOLING = 0.9  # and so does the temperature, which is in units of tau
+TEMPERATURE, COLDEST, HOTTEST = 0.045, 0.02, 0.125  # at first: see `Sweeps.call`
 LONGEST = 5  # the sweeps of a cooling, for each pair of jobs
 MOST_SETUPS = 2**18  # each turn scales them all
 OPERATION_WORK = 24  # of placing one and trying a move before it
