@@ -30,7 +30,7 @@ SUM_TEMPERATURE = 0.3
 MAKESPAN_TEMPERATURE = 0.06  # in typical times
 PEAK_TEMPERATURE = 0.6  # in typical times by the mean weight
 COUNT_TEMPERATURE = 0.6  # in mean weights
-COOLING = 4.2  # the temperature falls by the factor e to this power
+COOLING = 3.8  # the temperature falls by the factor e to this power
 LONGEST = 4e3  # the work of a cooling, for each pair of operations
 MOVE_WORK = 40  # at one stage, a move takes about as long as timing so many operations
 
@@ -166,7 +166,8 @@ def _energy_for(problem: Problem, line: Line, shortens: bool) -> tuple[Energy, i
         return Energy.PEAK, 2, int(time * weight), PEAK_TEMPERATURE * time * weight
     if not problem.objective.cost.is_time:
         return Energy.COUNT, int(4 * time), int(4 * time), COUNT_TEMPERATURE * weight
-    return Energy.VALUE, 1, 0, SUM_TEMPERATURE * time * weight * math.sqrt(problem.num_jobs)
+    stages = min(line.num_stages, 4)  # a move changes less at fewer stages
+    return Energy.VALUE, 1, 0, SUM_TEMPERATURE * time * weight * math.sqrt(problem.num_jobs * stages / 4)
 
 
 def first_temperature(problem: Problem) -> float:

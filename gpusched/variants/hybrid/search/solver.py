@@ -27,10 +27,11 @@ LONG_ORDERS = 0.2
 TRIAL = 0.035
 
 FINALISTS = 3
-KEEPS_UP = 1.15  # orders keep up if their value is within this factor of the trials' best
+# Orders keep up if their value is within this factor of the trials' best: for the makespan, and otherwise.
+KEEPS_UP_IN_LENGTH, KEEPS_UP = 1.15, 1.02
 TRIAL_HEAT = 0.25
 WARM = 0.35  # the heat that keeps most of what a search of orders has found
-HEATS = (1, 0.4, 1, 2.5, 0.15, 6)  # of the coolings after the first, in turn
+HEATS = (1, 0.4, 1, 0.15, 2.5, 0.4, 6)  # of the coolings after the first, in turn
 BEFORE_POLISH = 0.8  # the share of a cooling that is followed by one of another kind
 
 FEW_JOBS = 6  # branch and bound mostly settles so many before anything has been compiled
@@ -85,7 +86,8 @@ def _by_trial(run: Run, chains: Chains, decoded: dict[OrderSearch, Found]) -> tu
     tried = {orders: trial(decoded[orders]) for orders in finalists}
     winner = min(tried, key=lambda orders: tried[orders].value)
     run.chosen["decoded_by"] = str(winner.way)
-    if finalists[0].value <= KEEPS_UP * tried[winner].value:
+    factor = KEEPS_UP_IN_LENGTH if run.problem.objective.is_makespan else KEEPS_UP
+    if finalists[0].value <= factor * tried[winner].value:
         winner.anneal(LONG_ORDERS)
         if (
             winner.value < decoded[winner].value
