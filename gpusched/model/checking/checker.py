@@ -82,10 +82,16 @@ def _job_faults(shop: Shop, table: Operations) -> Iterator[str]:
         yield f"Job {job} starts on machine {new} at {begun}, before it leaves machine {old} at {done}."
 
 
-def machine_faults(shop: Shop, table: Operations, before: Ints, after: Ints) -> Iterator[str]:
-    """An operation of no time may touch another, but not lie inside it."""
-    gaps, needed = table.start[after] - table.end[before], setup_times(shop, table, before, after)
-    clashes = table.start[after] < table.end[before]
+def machine_faults(
+    shop: Shop, table: Operations, before: Ints, after: Ints, has: str = "has"
+) -> Iterator[str]:
+    """An operation of no time may touch another, but not lie inside it.
+
+    Only working time counts between two jobs, and `has` is the verb by which a message gives it.
+    """
+    freed, taken = table.end[before], table.start[after]
+    gaps = ticks_of(shop).variant.working_between(table.machine[before], freed, taken)
+    needed, clashes = setup_times(shop, table, before, after), taken < freed
     for at in np.flatnonzero(clashes | (gaps < needed)):
         old, machine, _, done = words_for(shop, table, before[at])
         new, _, begun, _ = words_for(shop, table, after[at])
@@ -93,7 +99,7 @@ def machine_faults(shop: Shop, table: Operations, before: Ints, after: Ints) -> 
             yield f"Machine {machine} starts job {new} at {begun}, before it ends job {old} at {done}."
         else:
             gap, setup = time_text(shop, gaps[at]), time_text(shop, needed[at])
-            yield f"Machine {machine} has {gap} between jobs {old} and {new}, but the setup takes {setup}."
+            yield f"Machine {machine} {has} {gap} between jobs {old} and {new}, but the setup takes {setup}."
 
 
 def _value_faults(shop: Shop, objective: str, ends: list[int], stated: Exact) -> Iterator[str]:

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from gpusched.model.checking.checker import setup_times, successions, time_text, words_for
+from gpusched.model.checking.checker import time_text, words_for
 from gpusched.model.numbers.units import Ints
 from gpusched.model.operations import Operations, Times
 from gpusched.model.shop import Shop, plant_of, ticks_of
@@ -62,20 +62,6 @@ def route_faults(shop: Shop, line: Line, table: Operations) -> Iterator[str]:
     yield from visit_faults(shop, line, table.job, table.machine)
     for at in np.flatnonzero((np.diff(table.job) == 0) & (np.diff(line.stages[table.machine]) < 0)):
         yield f"Job {shop.jobs[table.job[at]]} does not take the stages in sequence."
-
-
-def machine_faults(shop: Shop, line: Line, table: Operations) -> Iterator[str]:
-    before, after = successions(table)
-    gaps = working_between(line, table.machine[before], table.end[before], table.start[after])
-    needed, clashes = setup_times(shop, table, before, after), table.start[after] < table.end[before]
-    for at in np.flatnonzero(clashes | (gaps < needed)):
-        old, machine, _, done = words_for(shop, table, before[at])
-        new, _, begun, _ = words_for(shop, table, after[at])
-        if clashes[at]:
-            yield f"Machine {machine} starts job {new} at {begun}, before it ends job {old} at {done}."
-        else:
-            gap, setup = time_text(shop, gaps[at]), time_text(shop, needed[at])
-            yield f"Machine {machine} works {gap} between jobs {old} and {new}, but the setup takes {setup}."
 
 
 def working_between(line: Line, machines: Ints, early: Times, late: Times) -> Times:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from gpusched.errors import unknown
+from gpusched.model.checking.checker import machine_faults, successions
 from gpusched.model.numbers.ticks import Ticks
 from gpusched.model.numbers.units import Ints
 from gpusched.model.operations import NO_MACHINE, Listing, Operations, Planned, Times, operations_in
@@ -118,7 +119,7 @@ class Hybrid(DecodedVariant):
 
     def faults(self, shop: Shop, table: Operations) -> Iterator[str]:
         yield from checks.route_faults(shop, self.line, table)
-        yield from checks.machine_faults(shop, self.line, table)
+        yield from machine_faults(shop, table, *successions(table), has="works")
 
     def span_of(self, machine: int, earliest: int, work: int) -> tuple[int, int]:
         down = self.line.downtime[machine]
