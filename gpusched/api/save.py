@@ -43,10 +43,28 @@ _TABLE_WRITERS = {".csv": "csv_writer", ".xlsx": "workbook"}  # modules of `gpus
 
 
 def save(result: Result | Shop, path: str | os.PathLike[str]) -> None:
-    """Writes the result as .json, .csv, .xlsx, .png, .svg, .pdf or .html, by the extension of `path`.
+    """Writes a result or a shop to a file, which is either replaced whole or left as it was.
 
-    A shop is written as .json, or if a table can hold it as .csv or .xlsx, and `load` reads the same shop.
-    A file that exists is either replaced whole or left as it was.
+    Parameters
+    ----------
+    result
+        A `Result`, or a shop, which `load` then reads back as the same shop.
+    path
+        Its extension names the format. For a result: .json (the result file), .csv or .xlsx (tables), .png,
+        .svg or .pdf (a Gantt chart), or .html (a report). For a shop: .json, or .csv or .xlsx if a table can
+        hold it.
+
+    Raises
+    ------
+    InputError
+        If the extension is unknown, the format cannot hold the shop, or the file cannot be written.
+
+    Examples
+    --------
+    >>> import gpusched as gs
+    >>> gs.save(gs.FlowShop([[3, 2], [1, 4]], jobs=["Gate", "Rail"]), "orders.csv")
+    >>> gs.load("orders.csv").jobs
+    ('Gate', 'Rail')
     """
     if not isinstance(result, Result | Shop):
         raise InputError(f"The first argument must be a Result or a shop, not {type(result).__name__}.")

@@ -45,48 +45,97 @@ def solve(
 ) -> Result:
     """Searches for the best order of the shop's jobs, and returns it with its checked schedule.
 
+    Ctrl-C does not raise: it ends the run, and the result holds the best schedule so far.
+
     Parameters
     ----------
+    shop
+        A `FlowShop`, a `HybridFlowShop` or a `NoWaitJobShop`, such as `load` gives.
     objective
-        One of those that `gpusched solve --help` lists, such as "makespan", "flowtime" or "tardiness". By
-        default that of the preset or the start, or else makespan.
+        What to minimise. By default that of the preset or the start, or else "makespan".
+
+        - "makespan": the last end.
+        - "flowtime": the sum of weight x (end - release).
+        - "tardiness": the sum of weight x max(0, end - due).
+        - "max-tardiness": the largest weight x max(0, end - due).
+        - "late-jobs": the summed weight of the jobs that end after their due dates.
     then
         "makespan": among schedules of equal value, the one that ends first wins. Without an `objective`, it
         is by default that of the start.
-    algorithm, parameters
-        The method, "auto" by default, and any of its settings by name.
+    algorithm
+        The method, "auto" by default. `gpusched solve --help` lists each with its parameters.
     preset
-        In place of an algorithm, a published method with its own objective, settings and budget.
-        `parameters` replace single settings, and a time limit or iterations replace the whole budget.
+        In place of an algorithm, a published method with its own objective, parameters and budget. A time
+        limit or a number of iterations replaces the whole budget.
+    parameters
+        Settings of the algorithm or the preset by name, such as `{"walkers": 8}`. A no-wait or hybrid shop
+        also takes a "decoder", as in `Evaluator`.
     time_limit
-        Wall seconds from this call, less any compilation. It is 10 if `iterations` is not given either.
+        Wall seconds from this call, less any compilation. It is 10 if there is no other budget.
     iterations
         A budget in the algorithm's own iterations. With this and no time limit, a seed gives the same order
         and history on every backend, thread count and machine.
-    start, keep
+    seed
+        Fixes every random choice: a whole number from 0 to `2**64 - 1`.
+    start
         An earlier `Result` or `Schedule`, the path of a result file, or an order by job numbers from 0 or by
         names. The answer is never worse. Jobs that it lacks are inserted, and those that the shop lacks are
-        dropped, with a warning. Its first `keep` jobs stay in place.
+        dropped, with a warning.
+    keep
+        How many of the start's first jobs stay in their places in the order.
     now
-        A time, or for a shop with a plant clock a date. The start's operations that began before it keep
-        their machines and times, and nothing else starts before it.
+        A time, or for a shop with a plant clock a `datetime` or a date as text. The start's operations that
+        began before it keep their machines and times, and nothing else starts before it.
     uncertainty
-        "normal" or "fuzzy" for a published ranking of uncertain makespans, or "scenarios". The result's
+        "scenarios", or "normal" or "fuzzy" for a published ranking of uncertain makespans. The result's
         `value` stays that of the nominal times, and its `uncertain` holds the other.
     spread
-        Each time's standard deviation as a share of it, in place of the shop's own spreads.
-    distribution, scenarios, quantile
-        For scenarios: "normal" or "triangular" times; how many to draw, or your own as
-        `[scenario][job][machine]`; and a quantile to minimise in place of the mean.
-    backend, threads, device
-        Where orders are evaluated: on how many CPU threads (by default on all), or on which GPU.
+        Each time's standard deviation as a share of it, from 0 to 1, in place of the shop's own spreads.
+    distribution
+        Of drawn scenarios: "normal" or "triangular". By default it is triangular if the shop's low and high
+        times are in use.
+    scenarios
+        How many scenarios to draw (512, or fewer above 6,250 operations), or your own as
+        `[scenario][job][machine]`.
+    quantile
+        Above 0 and up to 1: this quantile over the scenarios is minimised, and not their mean.
+    backend
+        Where orders are evaluated: "cpu", "cuda" or "reference", which is plain Python. "auto" uses the CPU
+        and a GPU together under a time limit, and otherwise a GPU if there is one, or else the CPU.
+    threads
+        How many CPU threads; by default one for each core.
+    device
+        Which GPU, counted from 0.
     cluster
         A Dask scheduler's address, or "local" for a worker per GPU or core. Each worker searches as an
-        island.
+        island. It needs the extra `cluster`.
     callback
-        Gets each `Improvement`, on the calling thread. Returning True ends the run.
+        Gets each `Improvement`, on the calling thread. Returning True ends the run with its current slice of
+        about 50 ms, whose other improvements are kept and reported too.
 
-    Ctrl-C ends the run too. The result then holds the best schedule so far, and `stopped_by` says so.
+    Returns
+    -------
+    Result
+        The best schedule found, its value, a lower bound, and how the search went.
+
+    Raises
+    ------
+    InputError
+        If an option is unknown, or does not suit the shop or the other options.
+    BackendError
+        If the backend cannot run here, or fails before there is a schedule.
+    MemoryError
+        If the memory runs out before there is a schedule.
+    ScheduleError
+        If the schedule fails its check, which is a bug.
+
+    Examples
+    --------
+    >>> import gpusched as gs
+    >>> shop = gs.FlowShop([[3, 2], [1, 4], [2, 2]], due=[5, 9, 7])
+    >>> result = gs.solve(shop, "tardiness", backend="reference")
+    >>> result.order, result.value, result.optimal
+    (array([0, 2, 1]), 2, True)
     """
     request: dict[str, Any] = dict(locals())  # every argument, by its name
     stopwatch = Stopwatch()

@@ -86,13 +86,16 @@ def load(
     unit: str | None = None,
     dates: str | None = None,
 ) -> Shop:
-    """The shop in that file or pandas frame, or the built-in shop of that name, such as "ta001".
+    """Reads a shop from a file or a pandas frame, or makes the built-in shop of that name.
 
-    A file that can be read in two ways is refused, with the keyword that settles it. How a table was read is
+    A file that can be read in two ways is refused, with the option that settles it. How a table was read is
     logged to "gpusched" at level INFO.
 
     Parameters
     ----------
+    name_or_path
+        A file, a plant's folder of tables, a `DataFrame`, one of Taillard's instances "ta001" to "ta120", or
+        an example such as "workshop". A file of that name goes before a built-in shop.
     pick
         Which of a file's several instances or sheets to read: its name, or its number counted from 1.
     format
@@ -137,6 +140,25 @@ def load(
         The unit of times whose headings give none, such as "minutes" or "h".
     dates
         "day-first" or "month-first", where a date such as 03/04/2027 could be either.
+
+    Returns
+    -------
+    Shop
+        A `NoWaitJobShop` if no job may wait. A `HybridFlowShop` if a job skips a stage, a stage has several
+        machines, or the machines' calendars differ. Otherwise a `FlowShop`.
+
+    Raises
+    ------
+    InputError
+        If the file is missing, damaged or unclear, or an option does not apply to it.
+
+    Examples
+    --------
+    >>> import gpusched as gs
+    >>> gs.load("ta001")
+    <FlowShop 'ta001': 20 jobs, 5 machines>
+    >>> gs.load("workshop", blocking=["Saw"]).blocking
+    (0,)
     """
     _require_source(name_or_path, "The shop must be given by a name or a path, or as a DataFrame")
     _check_arguments(pick, format, rows, encoding, no_wait)
@@ -181,9 +203,38 @@ def load(
 def load_scenarios(
     path: Source, shop: Shop, *, encoding: str | None = None, decimal: str | None = None
 ) -> list[list[list[Number]]]:
-    """The exact times `[scenario][job][machine]` in a table, for `solve(..., scenarios=)`.
+    """Reads scenarios of your own, for the argument `scenarios` of `solve`, `risk` and `Evaluator`.
 
-    The table has the columns Scenario, Job, Machine and Time, or Scenario, Job and one for each machine.
+    Parameters
+    ----------
+    path
+        A table's file, or a pandas frame. It has the columns Scenario, Job, Machine and Time, or Scenario,
+        Job and one for each machine.
+    shop
+        The shop whose jobs and machines the table names.
+    encoding
+        The file's text encoding, where it is neither UTF-8 nor UTF-16.
+    decimal
+        "point" or "comma": the decimal mark, where `1,234` could be read in two ways.
+
+    Returns
+    -------
+    list
+        The exact times, `[scenario][job][machine]`.
+
+    Raises
+    ------
+    InputError
+        If the table cannot be read or does not fit the shop, or if that is a no-wait shop.
+
+    Examples
+    --------
+    >>> import gpusched as gs
+    >>> from pathlib import Path
+    >>> shop = gs.FlowShop([[3, 2]], jobs=["Gate"], machines=["Saw", "Weld"])
+    >>> _ = Path("weather.csv").write_text("Scenario,Job,Saw,Weld\\ndry,Gate,3,2\\nwet,Gate,4,6\\n")
+    >>> gs.load_scenarios("weather.csv", shop)
+    [[[3, 2]], [[4, 6]]]
     """
     _require_source(path, "The scenarios must be given by the path of a table")
     _check_arguments(None, None, None, encoding, False)

@@ -47,10 +47,35 @@ _EVENT = {"iteration": int, "kind": str, "move": str, "seconds": float}
 
 
 def load_result(path: str | os.PathLike[str], shop: Shop) -> Result:
-    """The result that `save` or the command wrote to a JSON file, checked again against `shop`.
+    """Reads a result file back, and checks its schedule and its value again.
 
-    The schedule and its value must hold. The lower bound must agree with them, but is not proved again. If
-    the file says that no job waits, or lists no-idle or blocking machines, the result's shop has that rule.
+    The lower bound must agree with them, but is not proved again.
+
+    Parameters
+    ----------
+    path
+        A JSON file that `save` or the command wrote.
+    shop
+        The shop that was solved. If the file says that no job waits, or lists no-idle or blocking machines,
+        the result's shop has that rule too.
+
+    Returns
+    -------
+    Result
+        With as much of how it was found as the file says.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or its schedule or value does not hold for the shop.
+
+    Examples
+    --------
+    >>> import gpusched as gs
+    >>> shop = gs.FlowShop([[3, 2], [1, 4]])
+    >>> gs.save(gs.solve(shop, backend="reference"), "plan.json")
+    >>> gs.load_result("plan.json", shop).value
+    7
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"The path must be text or a Path, not {type(path).__name__}.")

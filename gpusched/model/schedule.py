@@ -18,17 +18,29 @@ from gpusched.model.variant import DecodedVariant, Variant
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Schedule:
-    """When each job is on each machine. `start` and `end` are `[job][machine]`, in the user's units.
+    """When each job is on each machine: a result's `schedule`. Its arrays are read-only.
 
-    `setup_start` and `setup_end` are laid out alike, and give the setup before each operation. It starts as
-    the previous job leaves the machine. Where there is no setup, the two are equal.
+    Times are in the shop's units. They are laid out by the kind of shop:
 
-    For a no-wait shop all four are `[job][step]`, with the job's end in the steps that its route lacks. Its
-    `order` lists the jobs as they start.
+    - A flow shop's are `[job][machine]`.
+    - A no-wait shop's are `[job][step]`, with the job's end in the steps that its route lacks.
+    - A hybrid shop's are `[job][stage]`, and `machine` says where each operation is. A stage that a job skips
+      has the end of the job's stage before, or else its first start. An operation or a setup spans any
+      downtime over which it pauses.
 
-    For a hybrid shop they are `[job][stage]`, `machine` says where each operation is, and `order` lists the
-    jobs as they start. A stage that a job skips has the end of the job's stage before, or else its first
-    start. An operation or a setup spans any downtime over which it pauses.
+    Attributes
+    ----------
+    shop
+        The shop that was solved. It is a rounded copy if the run needed one to fit 64 bits.
+    order
+        The jobs, counted from 0, in the order in which they start.
+
+    Examples
+    --------
+    >>> import gpusched as gs
+    >>> schedule = gs.solve(gs.FlowShop([[3, 2], [1, 4]]), backend="reference").schedule
+    >>> schedule.order, schedule.start.tolist(), schedule.end.tolist()
+    (array([1, 0]), [[1, 5], [0, 1]], [[4, 7], [1, 5]])
     """
 
     shop: Shop
@@ -38,18 +50,22 @@ class Schedule:
 
     @cached_property
     def start(self) -> Numbers:
+        """When each operation starts."""
         return self._by_job(self._operations.start)
 
     @cached_property
     def end(self) -> Numbers:
+        """When each operation ends. On a blocking machine the job may stay longer."""
         return self._by_job(self._operations.end)
 
     @cached_property
     def setup_start(self) -> Numbers:
+        """When the setup before each operation starts: as the previous job leaves, unless `now` delays it."""
         return self._by_job(self._operations.setup_start)
 
     @cached_property
     def setup_end(self) -> Numbers:
+        """When the setup before each operation ends. Where there is none, this equals `setup_start`."""
         return self._by_job(self._operations.setup_end)
 
     @cached_property

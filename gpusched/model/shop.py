@@ -40,7 +40,15 @@ class Given:
 
 
 class Shop:
-    """Named jobs and machines, with their numbers kept exactly."""
+    """What every shop has. Its attributes are read-only, and a notebook displays its first jobs.
+
+    Decimals are exact: all times are scaled by one power of ten, and searches work on integers. A float
+    stands for the shortest decimal that prints as it, so `0.1` is one tenth.
+
+    Computed floats, such as `times / 60`, stay exact while the values fit 64 bits. Otherwise they are rounded
+    to 6 places, with a warning, or to fewer if large weighted sums need that. Where only one objective or
+    uncertain times need the room, that run uses a rounded copy. Any other shop that might not fit is refused.
+    """
 
     _name: str
     _jobs: Axis
@@ -54,35 +62,43 @@ class Shop:
 
     @property
     def name(self) -> str:
+        """The shop's name in results."""
         return self._name
 
     @property
     def jobs(self) -> tuple[str, ...]:
+        """The jobs' names."""
         return self._jobs.names
 
     @property
     def machines(self) -> tuple[str, ...]:
+        """The machines' names."""
         return self._machines.names
 
     @property
     def num_jobs(self) -> int:
+        """How many jobs there are."""
         return len(self.jobs)
 
     @property
     def num_machines(self) -> int:
+        """How many machines there are, at all stages together."""
         return len(self.machines)
 
     @property
     def due(self) -> Numbers | None:
+        """Each job's due date; None if the shop has none."""
         due = self._ticks.due
         return None if due is None else read_only(in_units(due, self._ticks.decimals))
 
     @property
     def weights(self) -> Numbers:
+        """Each job's weight."""
         return read_only(in_units(self._ticks.weights, self._ticks.weight_decimals))
 
     @property
     def release(self) -> Numbers:
+        """Each job's earliest start."""
         return read_only(in_units(self._ticks.release, self._ticks.decimals))
 
     @property

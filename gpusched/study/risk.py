@@ -42,24 +42,53 @@ MOST_BINS = 16
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Risk:
-    """How an order's objective is distributed. Chances run from 0 to 1.
+    """How a plan's objective is distributed, as `risk` found it. Chances run from 0 to 1.
 
     Attributes
     ----------
+    shop
+        The shop that was simulated.
+    order
+        The plan's jobs, counted from 0, in the order in which they start.
+    objective
+        The name of what the figures are of.
     nominal
         The value with the shop's own times.
-    mean, standard_error, p50, p80, p95
-        Of the `values`, one for each of the `samples` scenarios. 80% of them are at or below `p80`.
+    mean
+        The mean of the `values`.
+    standard_error
+        The sampling error of the mean; None with scenarios of your own.
+    p50
+        The least value that half of the `values` do not exceed.
+    p80
+        Likewise for 80% of them.
+    p95
+        Likewise for 95% of them.
+    values
+        The objective in each scenario.
     histogram
         Triples of two edges and the number of values above the first and up to the second.
+    deadline
+        The deadline as a time, if one was given.
     deadline_chance
         That every job has ended by the `deadline`.
-    late_chances, mean_ends
-        By job. A job is late after its due date or, in a shop that has none, after the deadline.
+    late_chances
+        For each job, that it ends after its due date or, in a shop that has none, after the deadline. None
+        if there is neither.
+    mean_ends
+        For each job, its mean end.
     stability
-        In percent, if it was asked for.
-    distribution, spread
-        As in `Estimate`. The user's own scenarios have neither, and no standard error.
+        The mean excess over orders that are chosen with hindsight, in percent, if it was asked for.
+    samples
+        How many scenarios were simulated.
+    distribution
+        Of each time: "normal" or "triangular"; None with scenarios of your own.
+    spread
+        Each time's standard deviation as a share of it, as in `Estimate`.
+    seed
+        The seed of the draws.
+    backend
+        Where the plan was simulated. It is "reference" for a hybrid shop, and for times beyond 64 bits.
     """
 
     shop: Shop
@@ -109,27 +138,66 @@ def risk(
     threads: int | None = None,
     device: int | None = None,
 ) -> Risk:
-    """Simulates an order under uncertain times. A seed gives the same answer on every backend and machine.
+    """Simulates a plan under uncertain times. A seed gives the same answer on every backend and machine.
 
     Parameters
     ----------
+    shop
+        A `HybridFlowShop`, or a `FlowShop` without no-idle or blocking machines.
     order
         Every job by number or by name, or a result or the path of its file. A result also brings its
         objective, and the distribution and spread that it was made for. In a hybrid flow shop each
         operation keeps its machine and its turn there, which for an order are those of the default decoder.
     objective
-        What the mean, the percentiles and the histogram are of; by default the makespan.
-    uncertainty, spread, distribution
-        As in `solve`. Times vary by the shop's own spreads, or else normally by 10%. With "normal" or "fuzzy"
-        they are drawn as that model has them.
+        What the mean, the percentiles and the histogram are of; by default the result's, or else "makespan".
+    uncertainty
+        With "normal" or "fuzzy", times are drawn as that model of `solve` has them. Otherwise they vary by
+        the shop's own spreads, or else normally by 10%.
+    spread
+        Each time's standard deviation as a share of it, such as 0.25 or "25%", in place of the shop's own.
+    distribution
+        Of the draws: "normal" or "triangular". By default it is triangular if the shop's low and high times
+        are in use.
     scenarios
         Times of your own, `[scenario][job][machine]`, in place of draws.
     samples
-        How many scenarios to draw: 10,000, or fewer for a shop of over 10,000 operations.
+        How many scenarios to draw, a million at most: 10,000, or fewer for a shop of over 10,000 operations.
     deadline
-        A time by which all the jobs should have ended, or for a shop with a plant clock a date.
+        A time by which all the jobs should have ended, or for a shop with a plant clock a date. One with no
+        time of day means the end of that day.
     stability
-        Whether to measure too what the order loses to orders that are chosen with hindsight.
+        Whether to measure too what the order loses to orders that are chosen with hindsight. It is for the
+        makespan or the flow time of a `FlowShop`.
+    seed
+        Fixes the draws.
+    backend
+        As in `Evaluator`. A hybrid shop is simulated with NumPy, whatever the backend.
+    threads
+        How many threads the cpu backend uses; by default one for each core.
+    device
+        Which GPU, counted from 0.
+
+    Returns
+    -------
+    Risk
+        The objective's mean and percentiles, and the chances of being late.
+
+    Raises
+    ------
+    InputError
+        If the plan does not hold exactly the shop's jobs or was made with `now`, or if an option does not
+        suit the shop or the other options.
+    BackendError
+        If the backend cannot run here.
+
+    Examples
+    --------
+    >>> import gpusched as gs
+    >>> shop = gs.FlowShop([[3, 2], [1, 4]])
+    >>> dry, wet = [[3, 2], [1, 4]], [[4, 3], [2, 6]]
+    >>> found = gs.risk(shop, [1, 0], scenarios=[dry, dry, dry, wet], deadline=8, backend="reference")
+    >>> found.nominal, found.mean, found.p95, found.deadline_chance
+    (7, 8.0, 11.0, 0.75)
     """
     plan = stored_plan(order, shop)
     ruled = reported_shop(shop, plan) if isinstance(plan, ReportedSchedule) else shop

@@ -35,9 +35,9 @@ class FlowShop(Shop):
     Parameters
     ----------
     times
-        Processing times, `[job][machine]`. A zero is still a visit. Decimals are kept exactly, and
-        computed floats are rounded only if they would not fit in 64 bits. A pandas frame names the jobs and
-        machines, and every pandas argument is matched to them by its labels. A default index is no label.
+        Processing times, `[job][machine]`. A zero is still a visit, and a blank is an error. A pandas frame
+        names the jobs and machines, and every pandas argument is matched to them by its labels. A default
+        index is no label.
     due
         Each job's due date, which objectives such as tardiness need. A negative one is already past.
     weights
@@ -45,11 +45,12 @@ class FlowShop(Shop):
     release
         The earliest start of each job; 0 by default.
     families
-        Each job's family: numbers from 0, or names, which count in the sequence of their first use.
+        Each job's family: numbers from 0, or names, which count in the sequence of their first use. Values
+        and seeded runs are those of the same setups listed by job, but no table of pairs of jobs is made.
     setups
         Changeover times, `[machine][previous][next]`, by family if there are `families` and else by job. A
-        setup may run before the next job arrives, and there is none before the first job. No job follows
-        itself, so the diagonal of a table by job is not read.
+        setup may run before the next job arrives, and there is none before the first job. A family's setup
+        to itself lies between two of its jobs, and a job's is not read.
     no_idle
         The machines that work without a gap from their first job to their last, setups included: "all", or
         a list of names and of numbers from 0. Text is always a name and an integer always a number, so the
@@ -57,13 +58,35 @@ class FlowShop(Shop):
     blocking
         The machines that no buffer follows, listed likewise. A job that has ended on one stays there until
         the next machine is free and set up.
-    deviations, low, high
-        How uncertain each time is, `[job][machine]`: its standard deviation, or the least and the most that
-        it can be. Only a run with `uncertainty`, and `risk`, look at them.
-    jobs, machines
-        Names; "1", "2", ... by default.
+    deviations
+        Each time's standard deviation, `[job][machine]`. Only a run with `uncertainty`, and `risk`, look at
+        this and at `low` and `high`.
+    low
+        The least that each time can be, `[job][machine]`. It needs `high`.
+    high
+        The most that each time can be. It needs `low`.
+    jobs
+        The jobs' names; "1", "2", ... by default.
+    machines
+        The machines' names, likewise.
     name
         The shop's name in results.
+
+    Raises
+    ------
+    InputError
+        If a table has the wrong shape or labels, a number cannot be used, the shop might not fit 64 bits, or
+        it has both blocking and no-idle machines.
+
+    Examples
+    --------
+    White, white, black takes 12 of work, and setups of 1 and 10:
+
+    >>> import gpusched as gs
+    >>> colours = ["white", "black", "white"]
+    >>> paint = gs.FlowShop([[3], [4], [5]], families=colours, setups=[[[1, 10], [30, 1]]])
+    >>> gs.solve(paint, backend="reference").value
+    23
     """
 
     def __init__(
@@ -165,18 +188,22 @@ class FlowShop(Shop):
 
     @property
     def times(self) -> Numbers:
+        """Processing times, `[job][machine]`."""
         return read_only(in_units(self._ticks.times, self._ticks.decimals))
 
     @property
     def deviations(self) -> Numbers | None:
+        """Each time's standard deviation, if they were given."""
         return self._spread("deviations")
 
     @property
     def low(self) -> Numbers | None:
+        """The least that each time can be, if that was given."""
         return self._spread("low")
 
     @property
     def high(self) -> Numbers | None:
+        """The most that each time can be, if that was given."""
         return self._spread("high")
 
     def _spread(self, part: str) -> Numbers | None:

@@ -10,9 +10,36 @@ from gpusched.model.numbers.units import Ints
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ComparedRun:
-    """One method's run on one shop, whose schedule has been checked.
+    """One method's run on one shop, as a `Comparison` lists it. Its schedule has been checked.
 
-    `instance` is the shop's name. With uncertain times, `value` is nominal and `uncertain_value` is not.
+    Attributes
+    ----------
+    instance
+        The shop's name.
+    method
+        The name of the algorithm or the preset, or the one that you gave the method.
+    seed
+        The seed of the run.
+    value
+        The objective's value at the nominal times.
+    uncertain_value
+        The value under uncertain times; None if they are certain.
+    best_known
+        The best-known value of a recognised benchmark; None for any other shop.
+    optimal
+        Whether the value is proven to be the best there is.
+    order
+        The jobs, counted from 0, in the order in which they start.
+    iterations
+        How many of the method's iterations were completed.
+    evaluations
+        How many whole and partial orders were evaluated.
+    seconds
+        The run's wall time, less compilation.
+    backend
+        The backend that it ran on.
+    threads
+        How many CPU threads that had.
     """
 
     instance: str
@@ -33,7 +60,17 @@ class ComparedRun:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """The runs by shop, then method, then seed; a sentence for each that failed; the tables as Markdown."""
+    """What `compare` returns.
+
+    Attributes
+    ----------
+    runs
+        The runs that succeeded, by shop, then method, then seed.
+    failures
+        A message for each run that failed.
+    tables
+        The methods' gaps, times and paired tests, as Markdown.
+    """
 
     runs: tuple[ComparedRun, ...]
     failures: tuple[str, ...]

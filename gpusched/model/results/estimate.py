@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, kw_only=True)
 class Estimate:
-    """What an order is worth when its times are uncertain. A field that does not apply is None.
+    """An order's value when its times are uncertain: a result's `uncertain`.
+
+    A field that does not apply is None.
 
     Attributes
     ----------
@@ -15,14 +17,28 @@ class Estimate:
         The model's ranking, or the mean or the `quantile` of the objective over scenarios.
     makespans
         For fuzzy times, with every time at its low, its likely and its high value.
-    samples, standard_error
-        How many fresh draws gave `value`, and its sampling error. The user's own scenarios have neither:
-        `value` is then exact for those scenarios, which are the ones that a search has optimised on.
+    quantile
+        The quantile that `value` is, if it is no mean.
+    samples
+        How many fresh draws gave `value`. The search never saw them. With scenarios of your own nothing is
+        drawn: `value` is then exact for those, which are the ones that the search has optimised on.
+    standard_error
+        The sampling error of `value`, if it was drawn.
     scenarios
-        How many a search has optimised on, or how many the user gave.
-    distribution, spread
-        Of each time, with the standard deviation as a share of it. There is no `spread` with the shop's own
-        deviations or low and high times, nor with the paper's triangles.
+        How many a search has optimised on, or how many you gave.
+    distribution
+        Of each time: "normal" or "triangular".
+    spread
+        Each time's standard deviation as a share of it. There is none with the shop's own deviations or low
+        and high times, nor with the default triangles of "fuzzy".
+
+    Examples
+    --------
+    >>> import gpusched as gs
+    >>> shop = gs.FlowShop([[3, 2]], low=[[2, 2]], high=[[6, 3]])
+    >>> estimate = gs.solve(shop, algorithm="neh", uncertainty="fuzzy", backend="reference").uncertain
+    >>> estimate.makespans, estimate.value
+    ((4, 5, 9), 5.75)
     """
 
     model: str

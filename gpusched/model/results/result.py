@@ -19,7 +19,26 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Improvement:
-    """A new best value. Comparisons ignore `seconds`, so a repeated run has an equal history."""
+    """A new best value, as a result's `history` lists it and a callback gets it.
+
+    Attributes
+    ----------
+    iteration
+        The iteration in which it was found.
+    value
+        The objective's value, or with uncertain times the value that the search minimises.
+    seconds
+        The time since the run began, less compilation. `==` ignores it, so a repeated run has an equal
+        history.
+
+    Examples
+    --------
+    >>> import gpusched as gs
+    >>> seen = []
+    >>> _ = gs.solve(gs.load("ta001"), algorithm="neh", backend="reference", callback=seen.append)
+    >>> seen[-1].value
+    1286
+    """
 
     iteration: int
     value: int | float
@@ -28,10 +47,18 @@ class Improvement:
 
 @dataclass(frozen=True)
 class Event:
-    """A change of course after so many iterations. Comparisons ignore `seconds`.
+    """A search's change of course, as a result's `events` lists it.
 
-    `kind` is "switch" (to the next neighbourhood) or "restart" (from near the best order), and `move` is the
-    neighbourhood from then on.
+    Attributes
+    ----------
+    iteration
+        How many iterations had been made.
+    kind
+        "switch" (to the next neighbourhood) or "restart" (from near the best order).
+    move
+        The neighbourhood from then on, such as "insert".
+    seconds
+        The time since the run began, less compilation. `==` ignores it.
     """
 
     iteration: int
@@ -44,15 +71,28 @@ class Event:
 class GpuWork:
     """What a GPU did beside the CPU. The result's other evaluations and improvements are the CPU's.
 
-    `status` is "searched", "not ready" (the run ended first) or "failed" (before it joined, or after).
+    Attributes
+    ----------
+    status
+        "searched", "not ready" (the run ended first) or "failed" (before it joined, or after).
+    joined_seconds
+        When it joined the search; None if it never did.
+    evaluations
+        Its share of the result's evaluations.
+    improvements
+        How many entries of the history are its own.
+    found_best
+        Whether it was the first to reach the result's value.
+    proved
+        Whether the proof that ended the run is its own.
     """
 
     status: str
     joined_seconds: float | None = None
     evaluations: int = 0
-    improvements: int = 0  # entries of the history
-    found_best: bool = False  # whether it was the first to reach the result's value
-    proved: bool = False  # whether the proof that ended the run is its own
+    improvements: int = 0
+    found_best: bool = False
+    proved: bool = False
 
 
 @dataclass(frozen=True)
@@ -75,16 +115,66 @@ class Score:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
-    """A checked schedule, its value, and how it was found.
+    """A checked schedule, its value, and how it was found. `solve` and `load_result` make it.
 
-    `stopped_by` is "optimal", "time_limit", "iterations", "finished" (the algorithm has no more to do),
-    "callback", "interrupt" (Ctrl-C) or "fault" (the backend failed, and this is the best from before).
-    `on_host` says that the search ran on the host, and used `backend` only to build and evaluate orders.
-    With uncertain times, `value` and its bound are nominal, and `uncertain` and `history` are not.
-    `then` is "makespan" if that broke the objective's ties. `value`, its bound and `history` leave it out.
-    `kept` counts the first jobs that were held in place; the bound and `optimal` still speak of all orders.
-    `workers` counts the islands on a cluster, which took `startup_seconds` to start, off the clock.
-    `gpu` says what a GPU did if one was opened beside the CPU. If it joined, `backend` is "cpu+cuda".
+    A notebook displays its facts and its Gantt chart.
+
+    Attributes
+    ----------
+    schedule
+        When each job is on each machine. It has passed the checker.
+    objective
+        The name of what was minimised.
+    then
+        "makespan" if that broke the objective's ties. `value`, `lower_bound` and `history` leave it out.
+    uncertain
+        With uncertain times, the order's value under them. `value` and `lower_bound` stay nominal.
+    algorithm
+        The method's name, or "given" for an order that no search found.
+    preset
+        The published method's name, if one was used.
+    parameters
+        The method's settings, defaults included.
+    backend
+        "cpu", "cuda" or "reference"; "cpu+cuda" if a GPU joined the CPU; "none" if none was opened.
+    gpu
+        What a GPU did, if one was opened beside the CPU.
+    on_host
+        Whether the search ran on the CPU, and used `backend` only to build and evaluate orders.
+    kept
+        How many first jobs were held in place. `lower_bound` and `optimal` still speak of all orders.
+    workers
+        How many islands searched on a cluster; 0 without one.
+    threads
+        How many CPU threads the backend had.
+    seed
+        The seed of the run.
+    iterations
+        How many of the method's iterations were completed.
+    evaluations
+        How many whole and partial orders were evaluated. Iterated greedy counts one neighbourhood a step,
+        which is its least.
+    seconds
+        The run's wall time, less compilation.
+    compile_seconds
+        The time spent on compiling kernels.
+    startup_seconds
+        The time that a cluster's workers took to start, which the time limit leaves out.
+    stopped_by
+        "optimal", "time_limit", "iterations", "finished" (the algorithm has no more to do), "callback",
+        "interrupt" (Ctrl-C) or "fault" (the backend failed or ran out of memory, and this is the best from
+        before).
+    history
+        Each new best value. With uncertain times these are the values that the search minimised.
+    events
+        Each switch and restart of the neighbourhood controller, and each restart of "genetic".
+
+    Examples
+    --------
+    >>> import gpusched as gs
+    >>> result = gs.solve(gs.load("ta001"), algorithm="neh", backend="reference")
+    >>> result.value, result.lower_bound, result.optimal, result.stopped_by
+    (1286, 1278, False, 'finished')
     """
 
     schedule: Schedule
@@ -124,11 +214,15 @@ class Result:
 
     @property
     def order(self) -> Ints:
-        """The jobs, counted from 0, in the order in which they run."""
+        """The jobs, counted from 0, in the order in which they start.
+
+        In a hybrid or no-wait shop jobs may overtake each other, so only the `schedule` is the plan.
+        """
         return self.schedule.order
 
     @property
     def value(self) -> int | float:
+        """The objective's value: an int if the shop's numbers are whole, and otherwise the nearest float."""
         return number_in_units(self._score.value, self._score.decimals)
 
     @property
@@ -148,11 +242,51 @@ class Result:
         return replanned and number_in_units(replanned.now, ticks_of(self.schedule.shop).decimals)
 
     def operations_frame(self) -> "pd.DataFrame":
-        """A pandas table with a row for each operation, and the columns of the workbook's sheet."""
+        """The operations as a table.
+
+        Returns
+        -------
+        pd.DataFrame
+            A row for each operation, with the columns of that sheet of a saved workbook.
+
+        Raises
+        ------
+        ImportError
+            If pandas is not installed. The extra `pandas` brings it.
+
+        Examples
+        --------
+        >>> import gpusched as gs
+        >>> result = gs.solve(gs.FlowShop([[3, 2]], machines=["Saw", "Weld"]), backend="reference")
+        >>> result.operations_frame()[["Machine", "Start", "End"]]
+          Machine  Start  End
+        0     Saw      0    3
+        1    Weld      3    5
+        """
         return frame_view(self, "operations")
 
     def jobs_frame(self) -> "pd.DataFrame":
-        """A pandas table with a row for each job, in the order in which they run."""
+        """The jobs as a table.
+
+        Returns
+        -------
+        pd.DataFrame
+            A row for each job, in the result's order, with the columns of that sheet of a saved workbook.
+
+        Raises
+        ------
+        ImportError
+            If pandas is not installed. The extra `pandas` brings it.
+
+        Examples
+        --------
+        >>> import gpusched as gs
+        >>> result = gs.solve(gs.FlowShop([[3, 2], [1, 4]], jobs=["Gate", "Rail"]), backend="reference")
+        >>> result.jobs_frame()[["Job", "Start", "End"]]
+            Job  Start  End
+        0  Rail      0    5
+        1  Gate      1    7
+        """
         return frame_view(self, "jobs")
 
     def _repr_html_(self) -> str:

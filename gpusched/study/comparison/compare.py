@@ -33,28 +33,51 @@ def compare(
     Parameters
     ----------
     shops
-        Shops, built-in names, ranges such as "ta001-ta090", files and folders. A file may hold several.
+        Shops, built-in names, ranges such as "ta001-ta090", files and folders. A file may hold several. To
+        read a file with options, pass the shop that `load` gives.
     methods
         Names of algorithms and presets, or a dictionary from names of your own to keywords of `solve`.
     out
-        The folder. Runs that it already has, with the same numbers and settings, are not made again.
+        A new or empty folder, or that of an earlier comparison. Runs that it already has, with the same
+        numbers and settings, are not made again.
     objective
         By default that of the presets, or else "makespan".
     seeds
         How many, counted from 0, or the seeds themselves.
-    backend, threads
-        Those of each run.
+    backend
+        That of each run. "auto" is a worker's GPU if it has one, and else the CPU.
+    threads
+        The CPU threads of each run.
     workers
         The most runs at once. By default there is one for each GPU, each `threads` cores, or Dask worker.
     cluster
         A Dask scheduler's address, or "local". Without it, the runs go to processes on this machine.
     callback
-        Gets each new run once it is saved.
-    keywords
+        Gets each new `ComparedRun` once it is saved.
+    **keywords
         For all methods: `parameters`, `time_limit`, `iterations`, `then`, and `solve`'s on uncertain times.
         A parameter goes to each method that has it, and "NAME:KEY" to that one. A method's own keywords win.
 
-    A run that fails is listed in the comparison's `failures`. Ctrl-C ends the workers and is raised.
+    Returns
+    -------
+    Comparison
+        The runs and the tables. A run that fails raises nothing, and is listed in `failures`.
+
+    Raises
+    ------
+    InputError
+        If the folder cannot be used, or `solve` would refuse any of the runs. None has then started.
+    BackendError
+        If the workers cannot start, or the cluster is lost.
+    KeyboardInterrupt
+        On Ctrl-C, once the workers have ended. The same call then goes on from the saved runs.
+
+    Examples
+    --------
+    >>> import gpusched as gs
+    >>> comparison = gs.compare("ta001-ta002", "neh", out="study", backend="reference", workers=1)
+    >>> [(run.instance, run.value, run.best_known) for run in comparison.runs]
+    [('ta001', 1286, 1278), ('ta002', 1365, 1359)]
     """
     from gpusched.study.comparison.runner import ComparisonRunner  # only now, to keep `import gpusched` quick
 

@@ -49,8 +49,12 @@ class HybridFlowShop(Shop):
     stages
         Each machine's stage, by name or by a rising number. The machines of a stage stand together. By
         default each machine is a stage of its own.
-    due, weights, release
-        As in `FlowShop`.
+    due
+        Each job's due date, which objectives such as tardiness need. A negative one is already past.
+    weights
+        Each job's weight in every objective but the makespan; 1 by default.
+    release
+        The earliest start of each job; 0 by default.
     families
         Each job's family: numbers from 0, or names, which count in the sequence of their first use.
     setups
@@ -60,10 +64,30 @@ class HybridFlowShop(Shop):
     downtime
         For each machine, the (start, end) pairs of its stops. Operations and setups pause over them.
         Stops that overlap are merged.
-    jobs, machines
-        Names; "1", "2", ... by default.
+    jobs
+        The jobs' names; "1", "2", ... by default.
+    machines
+        The machines' names, likewise.
     name
         The shop's name in results.
+    **refused
+        The other shops' keywords, such as `blocking`, are refused with a reason.
+
+    Raises
+    ------
+    InputError
+        If a table has the wrong shape or labels, a number cannot be used, a job has no time on any machine,
+        or the machines of a stage do not stand together.
+
+    Examples
+    --------
+    A saw and two welders, of which the second job can use only one:
+
+    >>> import gpusched as gs
+    >>> line = gs.HybridFlowShop([[2, 6, 7], [3, 5, None]], stages=["Cut", "Weld", "Weld"])
+    >>> plan = gs.solve(line, backend="reference")
+    >>> plan.value, plan.schedule.machine.tolist()
+    (10, [[0, 2], [0, 1]])
     """
 
     def __init__(
@@ -212,6 +236,7 @@ class HybridFlowShop(Shop):
 
     @property
     def num_stages(self) -> int:
+        """How many stages there are."""
         return line_of(self).num_stages
 
     @property

@@ -38,12 +38,30 @@ class NoWaitJobShop(Shop):
         machine. Text is always a machine's name, and an integer always its number from 0. An operation that
         takes no time may touch another on its machine, but not lie inside it. A pandas Series of routes
         names the jobs, and `due` and `weights` are matched to them by their labels.
-    due, weights
-        For reports only, since the makespan is the one objective of this shop.
-    jobs, machines
-        Names; "1", "2", ... by default. Machines that the routes name are listed as they first appear.
+    due
+        Each job's due date. It is for reports only, since the makespan is the one objective of this shop.
+    weights
+        Each job's weight, for reports only.
+    jobs
+        The jobs' names; "1", "2", ... by default.
+    machines
+        The machines' names: by default those in the routes, as they first appear, or else "1", "2", ...
     name
         The shop's name in results.
+
+    Raises
+    ------
+    InputError
+        If a route is empty, a step is no pair of a machine and a time, or the times sum to more than `2**60`
+        of their smallest decimal unit.
+
+    Examples
+    --------
+    >>> import gpusched as gs
+    >>> shop = gs.NoWaitJobShop([[("Oven", 4), ("Mill", 2)], [("Mill", 3), ("Oven", 1)]])
+    >>> result = gs.solve(shop, algorithm="neh", backend="reference")
+    >>> result.value, result.schedule.start.tolist()
+    (6, [[0, 4], [1, 4]])
     """
 
     def __init__(
