@@ -3,6 +3,9 @@
 // A single thread holds the whole front and wastes no instruction, which is best when there are enough
 // tasks to fill the card. A warp is a pipeline: each lane holds a strip of machines and works one job behind
 // the lane before it. That gives few tasks 32 times the threads, and keeps a long front in registers.
+//
+// With a few dozen machines a warp's lanes have only one or two cells a job, and the pipeline's own
+// instructions far outnumber theirs. So a warp is then chosen only for work that would leave the card idle.
 #pragma once
 #include "groups.cuh"
 

@@ -1,4 +1,9 @@
-"""Makuchowski and Wielebski: tabu search and annealing for flow time, with and without the controller."""
+"""Makuchowski and Wielebski: tabu search and annealing for flow time, with and without the controller.
+
+The measure is the mean error against the best-known values of ta001 to ta090. As in the paper, TS and SA are
+the better of a run by swaps and one by inserts, so they have twice the iterations of TS* and SA*. The paper
+does not say whether its t-test was paired, so both kinds are printed.
+"""
 
 from argparse import ArgumentParser, Namespace
 

@@ -1,4 +1,9 @@
-"""Makuchowski: two classes of no-wait job shop schedules, and a genetic algorithm for each."""
+"""Makuchowski: two classes of no-wait job shop schedules, and a genetic algorithm for each.
+
+On the paper's 22 small instances every order is decoded. That cannot tell the two readings of the mirrored
+shop apart, since over all orders they give the same schedules, so PGA runs with both. On the 31 harder
+instances SGA is measured against the paper's references, which are no optima.
+"""
 
 import csv
 from argparse import ArgumentParser, Namespace

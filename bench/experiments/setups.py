@@ -1,4 +1,14 @@
-"""Bożejko, Idzikowski and Wodecki: block tabu search for makespan with setups and no-idle machines."""
+"""Bożejko, Idzikowski and Wodecki: block tabu search for makespan with setups and no-idle machines.
+
+The paper names neither its class of setups nor its no-idle machines. We take SDST50 on ta001 to ta110, with
+machines 2, 4, 6, ... no-idle. So its columns are for other shops than ours, and show only the scale.
+
+The measure is the mean change against NEH after 1,000 iterations of each method, which do not take equal
+times. "Bound alone" is the paper's literal method. It also starts from an NEH that sees only the processing
+times, since the paper does not say that its own knows of setups or no-idle machines.
+
+The paper gives its 7x3 example the makespan 30, or 32 when machine 2 is no-idle. Its times give 31 and 31.
+"""
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence

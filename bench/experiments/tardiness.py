@@ -1,4 +1,11 @@
-"""Makuchowski: annealing and a genetic algorithm for total tardiness, with and without rank coding."""
+"""Makuchowski: annealing and a genetic algorithm for total tardiness, with and without rank coding.
+
+The measure is the paper's: RDI = 100 (value - best) / (worst - best), with the benchmark's best and worst
+values. Its figures are in brackets. It measures against the best values of its day, which its annealing beat
+on 97 instances, and so has negative RDIs. Ours are against today's, which may or may not be the whole
+difference. Our seconds include NEH. The paper's do not, and are for C++ on a 2.66 GHz Core 2. For a fair
+timing, give --workers 1 and a new --store.
+"""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path

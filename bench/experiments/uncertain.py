@@ -1,4 +1,15 @@
-"""Memetic algorithms for uncertain durations: their errors, and the stability of their orders."""
+"""Memetic algorithms for uncertain durations: their errors, and the stability of their orders.
+
+The paper compares its three algorithms on ta001 to ta060. We add two columns, each for 1,000 iterations of
+`auto`. Scenarios minimises the mean over 128 scenarios with a spread of 10%, so it is told the distribution
+of the copies below, though not the copies. Nominal knows no uncertainty, and shows how much of the difference
+is due to the stronger search.
+
+Stability is an order's mean excess, on 100 copies of the shop with each time from N(p, p / 10), over the best
+that a search from it finds for that copy. All orders meet the same copies. The paper's search there is its
+tabu search. Ours is iterated greedy, and a better search only raises the excess. The t-tests are not
+corrected for their number.
+"""
 
 from argparse import ArgumentParser, Namespace
 from functools import partial

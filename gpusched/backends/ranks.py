@@ -1,4 +1,9 @@
-"""Rank coding: each job has an integer key, and the order is by rising key, with ties by job number."""
+"""Rank coding: each job has an integer key, and the order is by rising key, with ties by job number.
+
+Makuchowski's keys are real numbers from 0 to 1. These choices are ours: keys are integers, at first evenly
+spaced; U goes with the first parent; a child's keys are rounded down and held within their range; and for
+automatic mutation a duplicate is a child with the same order, whatever its keys.
+"""
 
 import numpy as np
 from numpy.typing import NDArray

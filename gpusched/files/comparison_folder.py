@@ -1,6 +1,10 @@
 """The folder of a comparison, version 1. Keys may be added to its files; none is changed or taken away.
 
 A run's file is named after all that decides the run, so runs with other settings are never found.
+
+Each file is replaced whole or not at all. `comparison.json` names the format, and `runs/KEY.json` is one run,
+as `study/comparison/records.py` describes. `tables.md`, `plot.png`, `runs.csv` and `shops.csv` are those of
+the latest command that finished.
 """
 
 import hashlib

@@ -3,6 +3,9 @@
 IEEE 754 fixes the result of one addition, multiplication, division or square root. It does not fix `exp`,
 `log` or the order in which NumPy sums floats. What a search derives from floats uses only the first kind, and
 is rounded to integers before any decision depends on it.
+
+A temperature becomes a table of integer thresholds, the quantiles of the exponential distribution, and a step
+draws one. With 1,024 of them, a rise of more than 7.6 times the temperature is never accepted.
 """
 
 from decimal import Context, Decimal

@@ -1,4 +1,8 @@
-"""Published methods as data. docs/papers.md says which settings are a paper's and which are our choice."""
+"""Published methods as data. A setting is its paper's, unless the comment above it says otherwise.
+
+A preset follows its paper even where we know better; only the two for setups depart from theirs.
+`bench/papers` repeats the papers' experiments.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -51,6 +55,11 @@ def _generations(problem: Problem) -> int:
 
 
 # Makuchowski: total tardiness and rank coding.
+#
+# Every search starts from NEH by earliest due date. The temperatures suit times of 1 to 99. Where the paper
+# is silent we chose: NEH takes the latest of equally good places; no order survives a generation unless it is
+# bred again; the first parent is the one from the best 5; and a run ends if it meets the lower bound.
+# `backends/ranks.py` has our choices for rank coding.
 _EDD, _INSERTS = {"priority": "due", "ties": "latest"}, {"move": "insert"}
 _COOLING = {"walkers": 1, "initial": "neh", "first_temperature": 1000.0, "last_temperature": 10.0}
 _BREEDING = {"population": 100, "initial": "neh", "parents": 5, "mates": 25, "elite": 0, "mutation": "auto"}
@@ -58,6 +67,11 @@ _ORDERS = {"coding": "order", "crossover": "one-point", "mutation_move": "insert
 _RANKS = {"coding": "rank"}
 
 # Makuchowski and Wielebski: total completion time and neighbourhood control.
+#
+# The paper names the searches and their moves. It gives no start, budget, tabu list, temperatures or settings
+# of the controller, so all of those are ours. The budgets were fixed first. The other settings are the best
+# on eight random shops from 20x10 to 100x10, none of them Taillard's. Tabu search and annealing each got
+# twelve trials with the controller, and twelve without it, split between the two moves.
 _EX = {"move": "swap"}
 _INS = {"move": "insert", "short_inserts": False}
 _STAR = {"move": "swap,insert", "short_inserts": False, "control": True, "threshold": 0.0}
@@ -66,11 +80,24 @@ _SA_EX, _SA_INS = _annealing(1, 8) | _EX, _annealing(1, 32) | _INS
 _SA_STAR = _annealing(0.25, 32) | _STAR | {"window": lambda problem, _: problem.num_jobs**2, "kicks": 2}
 
 # Bożejko, Idzikowski and Wodecki: setups and no-idle machines.
-_BLOCKS = {"choice": "value"}  # this departs from the paper, where the bound alone picks the move
+#
+# These depart from the paper, which makes the one move with the lowest bound and evaluates no other
+# (`choice=bound`). That bound sees one machine's setups and nothing else, and hardly ever improves on our
+# NEH. So here it picks a job for each side of each block, and the makespans of those moves decide. The paper
+# gives no tabu list, so ours is a choice: a moved job rests for `tenure` iterations, and the list is emptied
+# when it leaves no move. Of swaps it says only that they are "similar" to its inserts.
+_BLOCKS = {"choice": "value"}
 _BLOCK_INSERTS = _BLOCKS | _tenure(3) | {"move": "insert"}
 _BLOCK_SWAPS = _BLOCKS | _tenure(5) | {"move": "swap"}
 
 # Makuchowski: the no-wait job shop.
+#
+# The numbers are the paper's. The text that we have is damaged, so these readings are ours: the first
+# population is random; both parents are drawn evenly from the best 20; the crossovers alternate child by
+# child; the mutation rate is a child's chance of one insert; and a child whose makespan occurs in its
+# generation is mutated ten times at most. A repeat's 250 generations count across restarts, so at these
+# settings an SGA repeat ends before it can restart. The repeats are the preset's own budget; with a time
+# limit or a number of iterations it repeats until those are spent.
 _LOADING = {
     "population": 50,
     "initial": "random",
@@ -82,10 +109,18 @@ _LOADING = {
     "generations": 250,
 }
 _SGA = _LOADING | {"decoder": "super-active", "mutation": 0.0, "stall": 250, "restart": True}
-# The paper allows either pseudo-active decoder. This one was chosen for coming nearer to its results.
+# The paper does not say whether the mirrored shop loads the jobs in the same order or in reverse. The reverse
+# was chosen after measuring both, for coming nearer to the paper's results, so that nearness confirms
+# nothing.
 _PGA = _LOADING | {"decoder": "pseudo-active-reverse", "mutation": 0.005, "stall": 100, "restart": False}
 
 # Uncertain durations.
+#
+# The paper gives no figures for its plain genetic algorithm, so that one's population, generations and
+# mutation rate are ours. So are these readings. Its normal ranking shows no root, but calls the term a
+# standard deviation, so we take the root. The brackets around its fuzzy times cannot be read, and we round
+# up. Halves are rounded down, to 4 orders and a list of 2 at least. The blocks rule out only the moves that
+# provably cannot gain, and `algorithms/move_tabu.py` settles ties. The memetic work grows as n^5.
 _HALVES = {"initial": "random", "parents": _best_half, "elite": _best_half, "crossover": "pmx"}
 _GA = {"population": 100} | _HALVES | {"mutation": 0.1, "mutation_move": "swap"}
 _AM = {

@@ -6,6 +6,9 @@
 // last machine add up to the front's *drift*.
 //
 // Which machines may not idle, and whether there are setups at all, is data and needs no compilation.
+//
+// The setups stay in global memory: (f + 1)^2 rows for f families, and twice that for makespan. So 500 jobs
+// without families on 20 machines take 16 MB for makespan, or 40 MB if a setup is above 255.
 #pragma once
 #include "flow_shop.cuh"
 

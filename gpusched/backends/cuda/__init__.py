@@ -1,4 +1,23 @@
-"""The CUDA backend. Importing this package does not import CuPy; opening the backend does."""
+"""The CUDA backend. Importing this package does not import CuPy; opening the backend does.
+
+A solve gives its memory back to the card when it ends, with whatever else CuPy's pool held unused. Choosing
+GPU 1 makes no context on GPU 0, so in a thread that had not yet used CUDA, GPU 1 is CuPy's current device
+afterwards. Host code must not use CuPy's own kernels (`astype`, `full`, arithmetic): see `device/gpu.py`.
+
+To extend the backend, with paths within this package:
+
+- An operation is a kernel over `Shop` and `Team` in `kernels/`, whose first parameter is a `Batch`, and a
+  host function that gets scratch memory from `DeviceShop.batches` and calls `DeviceShop.launch`. List it in
+  `OPERATIONS` of `selftest.py`, `TESTS` of `first_use.py`, and `tests/cuda/binaries.py`. What is in
+  `OPERATIONS` is covered by the tests of every path and by `gpusched doctor`.
+- A search whose step makes the best of some moves is a struct with `length`, `propose` and `commit`, as in
+  `kernels/tabu.cuh`, and a `Stepper` to run it, as in `search/tabu.py`. List it in `OPERATIONS`, and in
+  `SEARCHES` of `tests/cuda/binaries.py`.
+- A beam's guide is a struct with a constructor, `side` and `rank` in `kernels/guides.cuh`, named as its
+  Python class. List it in `_upload` of `beam/host.py`, `_guide` of `selftest.py`, and
+  `tests/cuda/binaries.py`.
+- A shop variant is described in `launch/layout.py`.
+"""
 
 import logging
 import sys

@@ -3,6 +3,12 @@
 A *component* is the critical path's run along one machine. These loops are compiled for the host.
 `setups` is one machine's `[previous, next]`, in which the loops know a job by its row. `sign` is -1 where the
 path runs backward, since longer setups there make it shorter.
+
+The paper's two theorems need conditions that it does not state, as tests/search/test_blocks.py shows.
+Reordering a block's interior cannot gain if the pattern is optimal, the block runs forward or the setups are
+symmetric, and no other component holds those positions. The makespan plus a move's change is a lower bound if
+the move disturbs no component's end, and the changes of overlapping components are added. For the other moves
+of the search it is only an estimate.
 """
 
 import numpy as np

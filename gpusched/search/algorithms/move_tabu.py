@@ -3,6 +3,9 @@
 Taking job a to position b lists (a, b, the new value). A move is tabu while an entry has its job and position
 and a value no higher than its own, unless it improves on the walker's present order. The backend scans the
 neighbourhoods, and a compiled loop on the host picks the moves. Nothing is random.
+
+The backend evaluates every insert, so `blocks` saves no time. It keeps a walker from spending its steps on
+moves that leave the critical path as long as it was.
 """
 
 import numpy as np

@@ -2,6 +2,11 @@
 
 The controller looks at the walkers only after whole windows of steps, and compares exact values. So its
 decisions depend on neither the slices nor the backend.
+
+The scheme of switches and restarts is the paper's. The measure of a stall and the numbers are ours, and so is
+this: a switch or a restart empties the tabu list, cooling goes on through both, and several walkers are
+steered together by their lowest value, each with kicks of its own. The controller runs in Python between
+windows, so on a small shop a short window costs more than its steps.
 """
 
 from collections.abc import Callable

@@ -1,6 +1,17 @@
 """A comparison's run as plain data, which a worker sends and the folder keeps.
 
 Exact numbers are text, because JSON's readers would make floats of them.
+
+A record in `gpusched-comparison/1` has these keys:
+
+- `instance`, `method`: the names of the shop and the method when the run was made.
+- `value`, and `uncertain_value`, which is null with certain times.
+- `order`: the jobs' names. A no-wait shop also has their `starts` in that order. A hybrid shop has
+  `sequences`, the names of each machine's jobs, from which its schedule is rebuilt.
+- `optimal`, `iterations`, `evaluations`, `backend`, `threads`, `seconds`, `stopped_by`: as in a result file.
+- `code`: a digest of the source of the gpusched that made it.
+- `settings`: `problem` (a digest of the shop), `objective`, `algorithm`, `parameters`, `time_limit`,
+  `iterations`, `backend`, `threads` and `seed`.
 """
 
 from collections.abc import Mapping

@@ -1,4 +1,8 @@
-"""The workers' side of a search on islands: running one epoch, or a warm-up."""
+"""The workers' side of a search on islands: running one epoch, or a warm-up.
+
+The shop takes 19 kB at 100x20 and 92 kB at 500x20. After that only orders travel, at 8 bytes a job and about
+550 bytes a message. So 100 workers at 500x20 would send about 1.1 MB a second at most, mostly in reports.
+"""
 
 import math
 from collections.abc import Mapping

@@ -3,6 +3,9 @@
 The nodes stay there, and so does the trail: each node's parent and job, from which an order is traced back.
 The host queues a slice of many levels, and then reads how many children each had. Until then it knows only
 the most nodes that a level can have, and plans for so many.
+
+For each unit of width, nodes and trail take about 8n + 52 bytes for n jobs, and 32 a machine for makespan or
+8 for sums, which 64-bit times double.
 """
 
 import gc

@@ -2,6 +2,9 @@
 
 CuPy checks no argument, so `Gpu.prepare` checks each against the declarations that are read here from the
 source in `kernels/`. A test compares this reading with the C++ compiler's.
+
+A struct that the host fills must stand at the top level of its file, and have only integers, pointers and
+other such structs as members.
 """
 
 import posixpath

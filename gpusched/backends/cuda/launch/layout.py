@@ -3,6 +3,19 @@
 A front says when each machine is done with the jobs so far. A head is the front of an order's first jobs, and
 a tail that of its last jobs in the mirror image, the shop run backwards in time. A team is the lanes of a
 warp that share a task: one, or all 32. A staged table is one that each block copies to shared memory.
+
+A new variant needs a header in `kernels/variants/`, which is found by the name of its type, and a line in
+`GROUPS` of `tests/cuda/test_compilation.py`. Start from `flow_shop.cuh` if it appends a job to a front, from
+`setups_shop.cuh` if a later job can change an earlier one's cost, or from `no_wait_shop.cuh` if it has no
+front, which is the shortest to write. Its `cuda.py` has these functions, as `variants/setups/cuda.py` does:
+
+- `layout_of(problem)` returns a `WholeLayout` for a shop with no front, and else a `PackedLayout`.
+  `rule_type` and `rule_word` of `costs.py` give the objective.
+- `samples()` yields the small shops that `gpusched doctor` runs.
+- `stand_in(problem)` returns the self-test's small shop, which must have the same C++ type. That of
+  `permutation` serves any flow shop.
+- Only for beams, `beam_buffers(problem)` names a type like `LeavesAtOnce` of `kernels/trees.cuh`, and gives
+  its table.
 """
 
 from abc import ABC, abstractmethod

@@ -4,6 +4,10 @@ With blocking a good order is one whose neighbouring jobs fit each other, so a b
 stronger than NEH. Its weakness is that it leaves the awkward jobs until last. Each pass therefore makes those
 jobs dearer that it placed late, and the passes build from the two ends in turn. A pass saturates early with
 width, so many narrow ones beat one wide one.
+
+The steps and shares were chosen on Taillard instances other than those of `bench/quality blocking` and the
+last of each class. Swaps in the local search, dominance between nodes, beams on windows and starts from
+PF-NEH gained nothing beyond noise there.
 """
 
 from collections.abc import Iterator

@@ -4,7 +4,8 @@ Every job goes to the same end of the order. A partial order's rank is a weighte
 the machines are free, plus a price for each unplaced job: its work, and the idle and blocked time that it is
 expected to cause. Where some machines have buffers, the lower bound counts as well.
 
-The constants were fitted by an evolution strategy on generated shops; docs/blocking.md says which.
+The constants were fitted by an evolution strategy, on generated shops of 50x10 to 200x20 only. Their times
+were uniform from 1 to 99, some scaled by machine or by job, and 15% to all of their machines blocked.
 """
 
 from collections.abc import Callable, Iterator

@@ -2,6 +2,9 @@
 
 Each decoder gets a short search of orders, and the best few schedules a short cooling on their operations.
 Where orders keep up with that, the decoder that paid best gets a longer search. Coolings spend the rest.
+
+The constants were chosen on lines from `bench/lines.py` and on eight published instances, none of which is in
+the suite `hybrid-peers` of `bench/quality`.
 """
 
 from contextlib import ExitStack, closing
