@@ -8,7 +8,7 @@ PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest --numprocesses auto -
 CAN_PRETEND := $(or $(filter true,$(CI)),$(shell test "$$(uname)" = Linux && command -v g++))
 NO_PRETENCE := @echo "Skipped the tests on the pretend GPU, which needs Linux and g++."
 
-.PHONY: run quick test exhaustive lint
+.PHONY: run quick test exhaustive lint docs
 
 run: $(VENV)/.installed
 	$(BIN)/gpusched solve ta051
@@ -29,6 +29,9 @@ lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+docs: $(VENV)/.installed-docs
+	$(BIN)/mkdocs build --strict
 
 # pip is the last thing that venv puts in place, so a set-up that broke off is done again.
 $(BIN)/pip:

@@ -5,6 +5,7 @@ import inspect
 import re
 from dataclasses import fields, is_dataclass
 from functools import cached_property
+from pathlib import Path
 
 import pytest
 
@@ -34,6 +35,12 @@ def described(name, section):
 
 def test_every_public_name_has_a_docstring():
     assert [name for name, each in PUBLIC.items() if not each.__doc__] == []
+
+
+def test_the_api_page_lists_every_public_name_with_its_source():
+    page = (Path(__file__).parents[1] / "docs" / "api.md").read_text(encoding="utf-8")
+    listed = re.findall(r"^- \[`(\w+)`\]\(\.\./(.+)\.py\)", page, re.MULTILINE)
+    assert {(name, each.__module__.replace(".", "/")) for name, each in EXPORTED.items()} <= set(listed)
 
 
 @pytest.mark.parametrize("name", CALLED)
