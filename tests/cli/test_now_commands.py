@@ -61,6 +61,14 @@ def test_running_jobs_stay_when_a_finished_one_leaves(replan):
     assert dates("next.json", "first_setups")["B", "Booth"] == "04T08:00 04T08:30"
 
 
+def test_a_past_that_no_longer_fits_is_refused_with_its_unit_and_a_way_out(replan):
+    Path("plant/products.csv").write_text("Product,Cut (min/pc),Paint (min/pc)\nWhite,1,3\nBlack,1,1\n")
+    refusal = replan("2027-01-04 09:30").err
+    assert "Those are working minutes since the plan began" in refusal
+    assert "give a --now up to which the plan was followed" in refusal
+    assert replan("2027-01-04 07:30").code == 0
+
+
 @pytest.mark.parametrize("row", ["Booth,White,Black,200", "Booth,white,*,200", "*,*,*,200"])
 def test_the_last_family_counts_when_no_order_has_it_also_in_the_plan_after_next(replan, row):
     plant("BC", f"{row}\nBooth,Black,White,45")

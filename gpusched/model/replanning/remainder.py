@@ -21,6 +21,7 @@ from gpusched.model.problem import Problem, problem_of
 from gpusched.model.replanning.joining import joined
 from gpusched.model.replanning.progress import Progress
 from gpusched.model.schedule import Schedule, operations_of
+from gpusched.model.shop import plant_of
 from gpusched.model.start import Start
 from gpusched.model.variant import with_solutions
 
@@ -85,7 +86,12 @@ class Remainder(ABC):
     def _checked(self, start: Start) -> Start:
         table = operations_of(self.schedule(start.order, start.solution))
         for fault in find_faults(self.progress.shop, "makespan", table, table.end.max()):
-            raise InputError(f"What began before --now does not fit the shop as it is now. {fault}")
+            clock = plant_of(self.progress.shop).clock
+            scale = f" Those are working {clock.unit} since the plan began." if clock else ""
+            raise InputError(
+                f"What began before --now does not fit the shop as it is now. {fault}{scale} "
+                "If that work has not really begun, give a --now up to which the plan was followed."
+            )
         return start
 
     def _charged(self, whole: Problem, ticks: Ticks, scale: int) -> tuple[Ticks, Objective, int]:
