@@ -16,6 +16,7 @@ hooks: [docs/scripts/site_hooks.py]
 nav:
   - Home: README.md
   - Planning:
+      - docs/tutorial-planner.md
       - docs/commands.md
       - docs/input-files.md
       - docs/plant.md
@@ -26,6 +27,7 @@ nav:
       - docs/no-wait.md
       - docs/uncertainty.md
   - Research:
+      - docs/tutorial-researcher.md
       - docs/python.md
       - docs/algorithms.md
       - docs/papers.md

@@ -1,19 +1,25 @@
-"""The manual's examples run, and its links lead somewhere."""
+"""The manual's examples run, and its links lead somewhere.
 
+The README and the tutorials must also print what they state. With GPUSCHED_REWRITE_DOCS=1 their stated
+outputs are rewritten instead: read the diff, and mend the prose around them.
+"""
+
+import os
 import re
 import shlex
 from pathlib import Path
 
-import openpyxl
 import pytest
 
 import gpusched as gs
 from gpusched.cli import main
 from tests import hybrid_oracle, no_wait_oracle, oracle
 from tests.hybrid_shops import spec_of, timetable_of
+from tests.walkthrough import Reader
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "instances" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+WALKTHROUGHS = [PAGES[0], *(page for page in PAGES if page.stem.startswith("tutorial"))]
 DATED_SHOP = "3 2\n0 3 1 2\n0 1 1 4\n0 2 1 2\nReldue\n-1 6 -1 1\n-1 5 -1 1\n-1 4 -1 1\n"
 # A command runs as it is written, but for its size and for a cluster that does not exist.
 SMALLER = {r" --time-limit \S+| --cluster tcp://\S+": "", "ta001-ta090": "ta001-ta002", "ta111": "ta001"}
@@ -37,12 +43,7 @@ def on_pages(having):
 def user_s_folder(tmp_path, monkeypatch):
     """It has the files that the manual supposes."""
     monkeypatch.chdir(tmp_path)
-    book = openpyxl.Workbook()
-    for row in re.findall(r"^\| (.*) \|$", PAGES[0].read_text(encoding="utf-8"), re.MULTILINE)[:3]:
-        book.active.append(row.split(" | "))
-    book.save("orders.xlsx")
-    for folder in ("docs", "my-shops"):
-        Path(folder).mkdir()
+    Path("my-shops").mkdir()
     for name in ("shop.txt", "my-shops/one.txt"):
         Path(name).write_text(DATED_SHOP)
     for name in ("la01.txt", "la31.txt"):
@@ -72,7 +73,51 @@ def assert_right(result):
 
 
 @pytest.mark.slow
-@on_pages(lambda page: blocks(page, "python") and page.stem != "gpu")
+@on_pages(WALKTHROUGHS.__contains__)
+def test_every_block_runs_and_prints_what_the_page_states(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    stated = page.read_text(encoding="utf-8")
+    true = Reader().follow(stated)
+    if os.environ.get("GPUSCHED_REWRITE_DOCS"):
+        page.write_text(true, encoding="utf-8")
+    else:
+        assert stated == true
+
+
+@pytest.mark.parametrize(
+    ("wrong", "right"),
+    [
+        ("```python\nprint(6 * 7)\n```\n```text\n41\n```", "42"),
+        ("```console\n$ gpusched --version\ngpusched 41\n```", gs.__version__),
+        ("```console\n$ gpusched solve missing.csv\n$ echo $?\n41\n```", "2"),
+    ],
+)
+def test_a_wrong_output_is_noticed(wrong, right, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert Reader().follow(wrong) == wrong.replace("41", right)
+
+
+@pytest.mark.parametrize(
+    ("page", "cause"),
+    [
+        ("```ruby\nputs 1\n```", "Cannot run"),
+        ("```text\n1\n```", "Cannot run"),
+        ("- Run:\n  ```sh\n  ls\n  ```", "Cannot run"),
+        ("```sh\nmake coffee\n```", "Cannot run"),
+        ("```console\n$ ls\n```", "Cannot run"),
+        ("```console\n$ gpusched solve ta001 --time-limit 1\n```", "Cannot run"),
+        ("```console\n$ gpusched solve missing.csv\n```", "failed"),
+        ("```python\nprint(1)\n```", "does not state"),
+    ],
+)
+def test_no_block_is_passed_over(page, cause, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(AssertionError, match=cause):
+        Reader().follow(page)
+
+
+@pytest.mark.slow
+@on_pages(lambda page: blocks(page, "python") and page.stem != "gpu" and page not in WALKTHROUGHS)
 def test_the_python_examples_run_and_are_right(page, user_s_folder, capsys, monkeypatch):
     solve, results, scope = gs.solve, [], {"gs": gs}
 

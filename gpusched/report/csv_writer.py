@@ -1,4 +1,7 @@
-"""CSV files that are safe to open in a spreadsheet: no name in them runs as a formula."""
+"""CSV files that are safe to open in a spreadsheet: no name in them runs as a formula.
+
+They are UTF-8, with a byte-order mark for Excel only if a name is not ASCII.
+"""
 
 import codecs
 import csv

@@ -1,4 +1,8 @@
-"""What a search gained over two plans that need none: the jobs as listed, and by due date."""
+"""What a search gained over two plans that need none: the jobs as listed, and by due date.
+
+A hybrid shop loads each of those orders with every decoder, and takes the best. Kept jobs come first in both.
+Uncertain times are compared at their nominal values, so there the plan may lose.
+"""
 
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary

@@ -1,4 +1,9 @@
-"""Takes up an earlier plan: inserts the new jobs, and keeps the first ones where no frozen prefix can."""
+"""Takes up an earlier plan: inserts the new jobs, and keeps the first ones where no frozen prefix can.
+
+The search goes on from the start where it would have begun from NEH's order. With uncertain times, "never
+worse than the start" speaks of the search's own scenarios. In a no-wait shop it speaks of the start's own
+times if they still fit, and else of loading its order.
+"""
 
 from collections.abc import Callable
 

@@ -1,4 +1,8 @@
-"""The sizes, then a row of times per job or per machine."""
+"""The sizes, then a row of times per job or per machine.
+
+The sizes are jobs and then machines, unless `--rows` shows otherwise. Fewer jobs than machines get a warning,
+because that is how swapped sizes look.
+"""
 
 import logging
 from functools import partial

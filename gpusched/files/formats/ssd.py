@@ -1,6 +1,9 @@
 """The pairs layout, a line `SSD`, then for each machine a line such as `M0` and its matrix of setups.
 
 The dates and weights of the reldue layout may stand before or after the setups.
+
+The headings count from `M0` or from `M1`, in any sequence. A time on a matrix's diagonal is not used and gets
+a warning, since some collections keep the setup before the first job there.
 """
 
 import re

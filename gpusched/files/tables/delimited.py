@@ -1,4 +1,7 @@
-"""From CSV or TSV text to a sheet, whatever stands between the cells."""
+"""From CSV or TSV text to a sheet, whatever stands between the cells.
+
+Commas, semicolons, tabs, bars and spaces are told from the content, or from a first line such as `sep=;`.
+"""
 
 import csv
 import io

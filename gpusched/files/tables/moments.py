@@ -1,4 +1,8 @@
-"""Reads due dates and releases: calendar dates, or lengths of time from the start of the plan."""
+"""Reads due dates and releases: calendar dates, or lengths of time from the start of the plan.
+
+What only looks like a number is refused: a week number, a day and month such as `24.12`, a spreadsheet's
+count of days, and a bare time of day. With `--begin`, digits such as `20270131` are a date.
+"""
 
 import re
 from collections.abc import Iterable, Sequence
