@@ -37,8 +37,11 @@ nav:
       - docs/gpu.md
       - docs/clusters.md
   - Reference:
+      - docs/capabilities.md
       - docs/api.md
       - docs/result-file.md
+      - docs/glossary.md
+      - docs/references.md
   - Development:
       - docs/architecture.md
 
