@@ -47,6 +47,14 @@ def on_page_content(html: str, **_: object) -> str:
 
 def _expanded(path: str, markdown: str) -> str:
     """On the API page, each link to a name's source gives way to that name's docstring."""
-    if path != API_PAGE:
-        return markdown
-    return API_ENTRY.sub(lambda entry: f"::: {entry[2].replace('/', '.')}.{entry[1]}\n", markdown)
+    return API_ENTRY.sub(_directive, markdown) if path == API_PAGE else markdown
+
+
+def _directive(entry: re.Match[str]) -> str:
+    """A dataclass is a record that only the package makes, so its constructor is not shown."""
+    name, module = entry.groups()
+    is_record = re.search(
+        rf"@dataclass.*\nclass {name}\b", (ROOT / f"{module}.py").read_text(encoding="utf-8")
+    )
+    options = f"    options: {{merge_init_into_class: {not is_record}}}"
+    return f"::: {module.replace('/', '.')}.{name}\n{options}\n"
