@@ -35,7 +35,7 @@ WRITERS: dict[str, Callable[[Result, BinaryIO], None]] = {
     ".png": _ReportWriter("pictures", "write_png", "matplotlib"),
     ".svg": _ReportWriter("pictures", "write_svg", "matplotlib"),
     ".pdf": _ReportWriter("pictures", "write_pdf", "matplotlib"),
-    ".html": _ReportWriter("html_report", "write_html", "plotly"),
+    ".html": _ReportWriter("html_report", "write_html"),
 }
 
 

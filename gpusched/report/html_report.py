@@ -1,4 +1,4 @@
-"""The HTML report: one file that holds its data, styles and scripts, Plotly among them."""
+"""The HTML report: one file that holds its data, styles and scripts."""
 
 import json
 from collections.abc import Iterable, Mapping
@@ -7,8 +7,6 @@ from html import escape
 from importlib.resources import files
 from string import Template
 from typing import BinaryIO
-
-from plotly.offline import get_plotlyjs
 
 from gpusched.model.numbers.units import Ints
 from gpusched.model.plant.calendar import second_of
@@ -34,7 +32,7 @@ from gpusched.support.wording import counted
 
 _EXACT_IN_JAVASCRIPT = 2**53
 # Each script uses those before it.
-_SCRIPTS = ("charts.js", "calendar.js", "plan.js", "traces.js", "gantt.js", "convergence.js", "dispatch.js")
+_SCRIPTS = ("charts", "pointer", "calendar", "plan", "panels", "gantt", "convergence", "dispatch")
 _COLOURS = ("INK", "FAINT", "GRID", "LATE", "SLACK", "REST")  # of `chart_style`
 _MOST_COLUMNS_IN_HOVER = 4  # of the user's own
 _MOST_PARSED_ROWS = 2000  # of the dispatch lists, as the page opens
@@ -57,8 +55,7 @@ def write_html(result: Result, file: BinaryIO) -> None:
         style=_asset("report.css"),
         # With no "<" left in the data, no name can end the script element or open a comment in it.
         data=json.dumps(_data(result, plan), separators=(",", ":")).replace("<", "\\u003c"),
-        plotly=get_plotlyjs(),
-        script="\n".join(map(_asset, _SCRIPTS)),
+        script="\n".join(_asset(f"{name}.js") for name in _SCRIPTS),
     )
     file.write(page.encode())
 
@@ -82,7 +79,8 @@ def _late_jobs(plan: Plan) -> str:
 def _convergence(result: Result) -> str:
     if not result.history:
         return "<p>The order was given, so there was no search.</p>"
-    return '<div id="convergence" role="img" aria-label="The best value against the time searched"></div>'
+    label = "The best value against the time searched"
+    return f'<div id="convergence" class="chart" role="img" aria-label="{label}"></div>'
 
 
 def _bottleneck(facts: Mapping[str, str]) -> str:

@@ -52,14 +52,14 @@ def test_an_example_is_an_input_too():
 
 
 def test_a_missing_library_is_found_before_the_search(run, monkeypatch):
-    monkeypatch.setitem(sys.modules, "plotly", None)
-    code, out, err = run("solve ta001 --iterations 999999999 -o plan.html")
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    code, out, err = run("solve ta001 --iterations 999999999 -o plan.png")
     assert (code, out) == (2, "")
-    assert "needs the package plotly" in err
+    assert "needs the package matplotlib" in err
 
 
 @pytest.mark.parametrize(
-    ("extension", "libraries"), [("csv", set()), ("html", {"plotly"}), ("png", {"matplotlib"})]
+    ("extension", "libraries"), [("csv", set()), ("html", set()), ("png", {"matplotlib"})]
 )
 def test_a_format_needs_only_its_own_library_and_no_home(folder, extension, libraries):
     # Nothing can be made below a file, even by a user whom permissions do not bind.
@@ -80,6 +80,6 @@ def test_a_format_needs_only_its_own_library_and_no_home(folder, extension, libr
     ).stderr.splitlines()
     imported = {note.split("|")[-1].strip() for note in notes}
     packages = {module.split(".")[0] for module in imported}
-    assert packages & {"matplotlib", "openpyxl", "plotly"} == libraries
+    assert packages & {"matplotlib", "openpyxl", "plotly", "scipy"} == libraries
     assert "matplotlib.pyplot" not in imported
     assert [note for note in notes if not note.startswith("import time")] == [f"Wrote plan.{extension}."]

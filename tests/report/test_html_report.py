@@ -2,7 +2,6 @@
 
 import shutil
 from dataclasses import replace
-from datetime import datetime, timedelta
 
 import pytest
 
@@ -38,7 +37,7 @@ def open_report(browser, tmp_path):
     def load(result):
         gs.save(result, path)
         page.goto(path.as_uri())
-        page.wait_for_selector("#chart .nsewdrag")
+        page.wait_for_selector("#chart .area")
         return page
 
     yield load
@@ -48,7 +47,7 @@ def open_report(browser, tmp_path):
 
 
 def shown_times(page):
-    return page.evaluate("document.getElementById('chart').layout.xaxis.range")
+    return page.evaluate("[view.from, view.to]")
 
 
 def wait_for_times(page, first, last, tolerance=1e-6):
@@ -59,9 +58,9 @@ def wait_for_times(page, first, last, tolerance=1e-6):
     pytest.fail(f"The chart shows {shown_times(page)}, not {first} to {last}.")
 
 
-def point(page, time, row, rows, panel="xy"):
+def point(page, time, row, rows, panel="machines"):
     """Where a time and a row are on the screen."""
-    box, (first, last) = page.locator(f"#chart .{panel} .nsewdrag").bounding_box(), shown_times(page)
+    box, (first, last) = page.locator(f"#chart .{panel} .area").bounding_box(), shown_times(page)
     return box["x"] + box["width"] * (time - first) / (last - first), box["y"] + box["height"] * (
         row + 0.5
     ) / rows
@@ -91,7 +90,7 @@ def test_hover_gives_the_times_of_operations_setups_and_jobs(open_report):
     dates = ["Position 2 of 2", "Release 0", "Due 16, late by 3"]
     assert tip_at(page, 17, 1, 2) == ["Door", "On machine Weld", "14 to 19, takes 5", *dates]
     assert tip_at(page, 6, 0, 2) == ["Setup on machine Saw", "From Gate to Door", "5 to 7, takes 2"]
-    assert tip_at(page, 9, 1, 2, "x2y2") == ["Door", "7 to 19, takes 12", *dates]
+    assert tip_at(page, 9, 1, 2, "jobs") == ["Door", "7 to 19, takes 12", *dates]
     assert table(page, "late") == [["2", "Door", "19", "16", "3", "1.5"]]
     assert [(row[0], row[-1].strip()) for row in table(page, "machines")] == [
         ("Saw", "55.6"),
@@ -100,9 +99,35 @@ def test_hover_gives_the_times_of_operations_setups_and_jobs(open_report):
     assert "no search" in page.inner_text("#search")
 
 
+def middles(page, selector, axis="x"):
+    size = {"x": "width", "y": "height"}[axis]
+    boxes = [each.bounding_box() for each in page.locator(selector).all()]
+    return [box[axis] + box[size] / 2 for box in boxes]
+
+
+def read_off(page, marks, pixels, axis="x"):
+    """What a reader finds at these pixels, from the numbers that an axis shows."""
+    numbers = [float(text.replace(",", "")) for text in page.locator(marks).all_text_contents()]
+    places = middles(page, marks, axis)
+    slope = (numbers[-2] - numbers[0]) / (places[-2] - places[0])
+    return [numbers[0] + slope * (pixel - places[0]) for pixel in pixels]
+
+
+def test_bars_stand_at_the_times_that_the_axis_shows(open_report):
+    page = open_report(plans.small())
+    for selector, times in [
+        (".operations rect", [1, 5, 5, 11, 7, 13, 14, 19]),
+        (".spans rect", [1, 11, 7, 19]),
+        (".lateness", [16, 19]),
+    ]:
+        boxes = [bar.bounding_box() for bar in page.locator(f"#chart {selector}").all()]
+        edges = [edge for box in boxes for edge in (box["x"], box["x"] + box["width"])]
+        assert read_off(page, "#chart .jobs .mark", edges) == pytest.approx(times, abs=0.05)
+
+
 def test_blocked_time_has_a_legend_and_hover_as_bars_and_as_pixels(open_report):
     page = open_report(plans.blocked())
-    assert page.locator("#chart .legendtext").all_text_contents() == ["Setup", "Blocked"]
+    assert page.locator("#chart .legend span").all_text_contents() == ["Setup", "Blocked"]
     assert tip_at(page, 7, 0, 2) == [
         "Blocked on machine Saw",
         "Door waits for machine Weld",
@@ -111,13 +136,13 @@ def test_blocked_time_has_a_legend_and_hover_as_bars_and_as_pixels(open_report):
     assert tip_at(page, 9.5, 0, 2) == ["Setup on machine Saw", "From Door to Sill", "9 to 10, takes 1"]
     assert page.locator("#machines .scroll").evaluate("box => box.scrollWidth <= box.clientWidth")
     page = open_report(plans.long_and_blocked(1300))
-    assert page.locator("#chart .xy .bars .point").count() == 0
+    assert page.locator("#chart .operations rect").count() == 0
     assert tip_at(page, 2500, 0, 2)[::2] == ["Blocked on machine 1", "8 to 5004, takes 4996"]
 
 
 def test_a_hybrid_shop_has_stages_pauses_and_each_machines_own_previous_job(open_report):
     page = open_report(plans.hybrid())
-    assert page.locator("#chart .annotation-text").all_text_contents()[2:] == ["Cut", "Weld"]
+    assert page.locator("#chart .stages text").all_text_contents() == ["Cut", "Weld"]
     assert tip_at(page, 6.5, 1, 3)[:3] == ["Door", "On machine W1", "2 to 7, takes 3"]
     assert tip_at(page, 2.5, 0, 3) == ["Setup on machine Saw", "From Door to Gate", "2 to 6, takes 2"]
 
@@ -131,9 +156,9 @@ def test_a_dated_report_has_a_calendar_and_prints_one_list_alone(open_report, mo
         "Due Sat 2027-01-09, late by 6 h",
         f"{plans.ODD_NAMES[3]}: {plans.ODD_NAMES[1]}",
     ]
-    marks = page.evaluate("document.getElementById('chart').layout.xaxis.ticktext")
-    assert [mark for mark in marks if "<br>" in mark] == [
-        f"06:00<br>{day} Jan" for day in ("Fri 8", "Mon 11", "Tue 12")
+    marks = [mark.locator("text").all_text_contents() for mark in page.locator("#chart .jobs .mark").all()]
+    assert [mark for mark in marks if len(mark) > 1] == [
+        ["06:00", f"{day} Jan"] for day in ("Fri 8", "Mon 11", "Tue 12")
     ]
     page.evaluate("window.print = () => {}")
     page.click("#dispatch details:last-child button")
@@ -157,9 +182,11 @@ def test_every_way_to_zoom(open_report):
     drag(page, 4, 12, 2)
     wait_for_times(page, 4, 12, tolerance=0.1)
     assert tip_at(page, 9, 1, 2)[:2] == ["Gate", "On machine Weld"]
-    # Plotly times a double click by the page's clock, so stop that, well after the drag. Slow clicks show it.
-    page.clock.set_fixed_time(datetime.now() + timedelta(hours=1))
-    page.mouse.dblclick(*point(page, 9, 1, 2), delay=400)
+    page.keyboard.down("Shift")
+    drag(page, 9, 6, 2)
+    page.keyboard.up("Shift")
+    wait_for_times(page, 7, 15, tolerance=0.1)
+    page.mouse.dblclick(*point(page, 9, 1, 2))
     wait_for_times(page, 0, 19)
     for button, times in [
         ("zoom-in", (4.75, 14.25)),
@@ -181,11 +208,11 @@ def test_every_way_to_zoom(open_report):
 def test_a_crowded_chart_has_hover_and_gains_names_when_zoomed(open_report):
     names = [f"J{number}" for number in range(500)]
     page = open_report(plans.in_order(gs.FlowShop([[10] * 20] * 500, jobs=names)))
-    assert page.locator("#chart .xy .bars .point").count() == 0
+    assert page.locator("#chart .operations rect").count() == 0
     assert tip_at(page, 2505, 7, 20)[:3] == ["J243", "On machine 8", "2500 to 2510, takes 10"]
     page.click("#jobs a >> text=J243")
     wait_for_times(page, 2420, 2640)
-    assert page.locator("#chart .textpoint").all_text_contents().count("J243") == 20
+    assert page.locator("#chart .names text").all_text_contents().count("J243") == 20
 
 
 def test_names_are_inert(open_report):
@@ -193,11 +220,14 @@ def test_names_are_inert(open_report):
     names = plans.SHOWN_NAMES
     assert (page.title(), page.text_content("h1")) == (f"Plan for {names[2]}", names[2])
     assert page.locator("#jobs .name a").all_text_contents() == names
-    assert page.locator("#chart .ytick").all_text_contents() == names[:2]
-    labels = [label.split(maxsplit=1)[1] for label in page.locator("#chart .y2tick").all_text_contents()]
+    assert page.locator("#chart .machines .row-names text").all_text_contents() == names[:2]
+    labels = [
+        label.split(maxsplit=1)[1]
+        for label in page.locator("#chart .jobs .row-names text").all_text_contents()
+    ]
     assert [label for label in labels if label not in names and "\N{HORIZONTAL ELLIPSIS}" not in label] == []
     assert {names[1], names[5], names[6]} < set(labels)
-    assert names[1] in page.locator("#chart .textpoint").all_text_contents()
+    assert names[1] in page.locator("#chart .names text").all_text_contents()
     assert [tip_at(page, 9 * job + 4, 0, 2)[0] for job in range(len(names))] == names
     assert page.evaluate("window.ran") is None
     assert page.locator("b, img").count() == 0
@@ -216,27 +246,38 @@ def test_hover_is_exact_where_floats_are_not(open_report):
 )
 def test_every_operation_has_a_bar_that_shows(open_report, case, bars):
     page = open_report(plans.corner_cases()[case])
-    assert [bar.bounding_box()["width"] >= 1 for bar in page.locator("#chart .xy .bars .point").all()] == [
+    assert [bar.bounding_box()["width"] >= 1 for bar in page.locator("#chart .operations rect").all()] == [
         True
     ] * bars
 
 
 @pytest.mark.parametrize(
-    ("uncertain", "title", "curves"),
+    ("uncertain", "title", "bounds"),
     [
-        (None, "Tardiness", 3),
-        (gs.Estimate(model="scenarios", value=5, scenarios=8), "Mean tardiness over 8", 2),
+        (None, "Tardiness", [0]),
+        (gs.Estimate(model="scenarios", value=5, scenarios=8), "Mean tardiness over 8", []),
     ],
 )
-def test_the_curve_is_the_history_with_a_bound_only_on_the_same_value(open_report, uncertain, title, curves):
+def test_the_curve_is_the_history_with_a_bound_only_on_the_same_value(open_report, uncertain, title, bounds):
     history = (gs.Improvement(0, 30, 0.0), gs.Improvement(4, 9, 0.1), gs.Improvement(7, 4.5, 0.5))
     page = open_report(
         replace(plans.small(), algorithm="tabu", history=history, seconds=2.0, uncertain=uncertain)
     )
-    assert page.text_content("#convergence .ytitle").startswith(title)
-    traces = page.evaluate("document.getElementById('convergence').data")
-    assert (len(traces), traces[0]["x"][1:], traces[0]["y"]) == (curves, [0.1, 0.5, 2], [30, 9, 4.5, 4.5])
-    assert page.locator("#convergence .scatterlayer .point").count() == 3
+    assert page.text_content("#convergence .title").startswith(title)
+    page.locator("#convergence").scroll_into_view_if_needed()
+    dots, marks = "#convergence .curve circle", "#convergence .values text"
+    heights = middles(page, f"{dots}, #convergence > svg .bound", "y")
+    assert read_off(page, marks, heights, "y") == pytest.approx([*bounds, 30, 9, 4.5], abs=0.2)
+    places = middles(page, dots)
+    page.mouse.move(places[1], heights[-2])
+    assert page.inner_text("#tip") == "9 after 0.100 s, in iteration 4"
+    page.mouse.move(places[1] + 10, heights[-2])
+    page.mouse.down()
+    page.mouse.move(places[2] + 10, heights[-2])
+    page.mouse.up()
+    assert read_off(page, marks, middles(page, dots, "y"), "y") == pytest.approx([4.5], abs=0.2)
+    page.dblclick("#convergence > svg")
+    assert page.locator(dots).count() == 3
 
 
 @pytest.mark.parametrize("width", [1024, 1200, 1280])

@@ -54,17 +54,17 @@ function markedTimes(view) {
   return { times, lines: ({ month, year }) => [month, year] };
 }
 
-// Settings for Plotly's axis. A day's name stands in its middle, between lines at midnight.
+// The marks of the time axis, and the places of its lines. A day's name stands in its middle, between lines at midnight.
 function calendarMarks(view) {
   const { times, lines, lasts = 0 } = markedTimes(view);
-  const within = (time) => Math.min(Math.max(distanceAt(time), view.from), view.to);
+  const within = (time) => clamped(distanceAt(time), view.from, view.to);
   const named = times.filter((time) => !lasts || within(time + lasts) - within(time) >= 0.8 * widthOf(lines(dateParts(time))[0]) * view.pixel);
   const texts = named.map((time) => lines(dateParts(time)));
-  const rules = { ticks: "outside", ticklen: 5, tickcolor: colours.slack, showgrid: true, gridcolor: colours.grid };
   return {
-    tickvals: named.map((time) => (within(time) + within(time + lasts)) / 2),
-    ticktext: texts.map(([label, below], i) => (below === texts[i - 1]?.[1] ? String(label) : `${label}<br>${below}`)),
-    tickangle: 0,
-    ...(lasts ? { showgrid: false, ticklabelstandoff: 5, minor: { ...rules, tickvals: times.map(distanceAt) } } : rules),
+    marks: texts.map(([above, below], i) => ({
+      at: (within(named[i]) + within(named[i] + lasts)) / 2,
+      lines: below === texts[i - 1]?.[1] ? [String(above)] : [String(above), below],
+    })),
+    rules: times.map(distanceAt).filter((at) => at >= view.from && at <= view.to),
   };
 }

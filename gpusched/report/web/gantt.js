@@ -1,10 +1,10 @@
-// The Gantt chart: machines above jobs, on one time axis. Plotly gets only what is in view, anew after each zoom.
+// The Gantt chart: machines above jobs, on one time axis. Only what is in view is drawn, anew after each zoom.
 
 const chart = document.getElementById("chart");
-const tip = document.getElementById("tip");
+let view;
 
 const MOST_BARS = 2500; // more are slow to draw, and too thin to tell apart
-const [TOP, GAP, BOTTOM, RIGHT] = [34, dated ? 68 : 52, 44, 16]; // pixels around the two panels
+const [TOP, GAP, BOTTOM, RIGHT] = [22, dated ? 68 : 52, 44, 16]; // pixels around the two panels
 const PRINTED_WIDTH = 960; // fits A4 and US Letter on their sides
 
 // Layout
@@ -12,73 +12,72 @@ const PRINTED_WIDTH = 960; // fits A4 and US Letter on their sides
 const machinesHeight = Math.min(44 * machines.length, Math.max(360, Math.min(14 * machines.length, 800)));
 const jobsHeight = Math.min(26 * jobs.name.length, jobs.name.length > MOST_NAMED ? 560 : Math.max(320, 14 * jobs.name.length));
 
-function rowAxis(names, domain, pixels, room) {
-  const rows = Math.max(names.length, pixels / 44);
-  const tickvals = indices(names).filter((row) => row % Math.ceil((13.5 * rows) / pixels) === 0);
-  const ticktext = tickvals.map((row) => inert(shortened(names[row], room)));
-  return {
-    domain, range: [rows - 0.5, -0.5], tickvals, ticktext, type: "linear", ticklabelstandoff: 8,
-    ticks: "", fixedrange: true, showgrid: false, zeroline: false,
-  };
+function panelOf(left, right, top, height, rows) {
+  const pitch = Math.min(44, height / rows);
+  return { left, right, top, bottom: top + height, pitch, y: (row) => top + (row + 0.5) * pitch };
 }
 
-const stageNames = (left) => data.stages.map(([name, row]) => ({
-  text: inert(shortened(name, stageRoom - 11)), x: 0, xref: "paper", xanchor: "left", xshift: -left, y: row, yref: "y",
-  showarrow: false, font: { color: colours.faint },
-}));
+// The names that have room.
+function rowLabels(panel, names, room) {
+  const named = indices(names).filter((row) => row % Math.ceil(13.5 / panel.pitch) === 0);
+  return group("row-names", named.map((row) => label(shortened(names[row], room), panel.left - 9, panel.y(row), "end")));
+}
 
-const stageLines = (margin) => data.stages.slice(1).map(([, row]) => ({
-  type: "line", xref: "paper", x0: -margin, x1: 1, yref: "y", y0: row - 0.5, y1: row - 0.5, line: { color: colours.slack, width: 1 },
-}));
+function stageLabels(panel) {
+  const names = data.stages.map(([name, row]) => label(shortened(name, stageRoom - 11), 1, panel.y(row), "start"));
+  const lines = data.stages.slice(1).map(([, row]) => `M0,${panel.y(row - 0.5)}H${panel.right}`);
+  return group("stages faint", [hairlines(lines.join(""), colours.slack), ...names]);
+}
 
 // When the whole plant rests, behind the jobs.
-function plantShade(view) {
-  const path = restsIn(view, plantRests).map(([left, right]) => `M${left},0H${right}V1H${left}Z`).join("");
-  return path ? [{ type: "path", path, xref: "x2", yref: "y2 domain", layer: "below", fillcolor: colours.rest, line: { width: 0 } }] : [];
+function plantShade(panel) {
+  const boxes = restsIn(view, plantRests).map(([left, right]) => ({ ...panel, left, right }));
+  return svg("path", { d: boxes.map(outline).join(""), fill: colours.rest });
 }
 
-function nowLine(view) {
-  const x = data.now === null ? NaN : place(data.now);
-  const label = { text: "Now", textposition: "end", textangle: 0, yanchor: "bottom" };
-  const line = { type: "line", x0: x, x1: x, y0: 0, y1: 1, line: { color: colours.ink, width: 1.5 } };
-  return x >= view.from && x <= view.to ? [{ ...line, xref: "x", yref: "y domain" }, { ...line, xref: "x2", yref: "y2 domain", label }] : [];
+function nowLine(panels) {
+  const now = data.now === null ? NaN : place(data.now);
+  if (!(now >= view.from && now <= view.to)) return [];
+  const line = stroked(panels.map(({ top, bottom }) => `M${view.x(now)},${top}V${bottom}`).join(""), colours.ink, 1.5);
+  return [group("now", [line, label("Now", view.x(now) + 3, panels[1].top - 9, "start")])];
 }
 
 function draw([from, to], across = chart.clientWidth) {
   const left = Math.ceil(Math.min(longestName, across / 5 + stageRoom)) + 14;
   const width = Math.max(50, across - left - RIGHT);
-  const view = { from, to, width, pixel: (to - from) / width, pitch: machinesHeight / machines.length };
+  const pixel = (to - from) / width;
   const shown = indices(starts).filter((i) => ends[i] >= from && starts[i] <= to);
   const running = indices(jobs.name).filter((job) => place(jobs.end[job]) >= from && place(jobs.start[job]) <= to);
-  const crowded = view.crowded = shown.length > MOST_BARS;
-  const traces = [
-    ...(crowded ? operationPixels : operationBars)(view, shown),
-    ...jobTraces(view, running, crowded ? data.band : 1),
-    ...legend(),
-  ];
-  const panels = machinesHeight + GAP + jobsHeight;
-  const heading = (text, y) => ({
-    text, x: 0, xref: "paper", xanchor: "right", xshift: -8, yshift: 6, y, yref: "paper", yanchor: "bottom", showarrow: false,
-    font: { color: colours.faint },
-  });
-  const time = { ...AXIS, range: [from, to], type: "linear", ticks: "", showgrid: true, showline: true, linecolor: colours.grid };
-  if (dated) Object.assign(time, calendarMarks(view));
-  const title = { text: dated ? "" : origin ? `Time after ${exact(origin)}` : "Time", standoff: 4, font: { size: 12, color: colours.faint } };
-  const layout = {
-    width: left + width + RIGHT, height: TOP + panels + BOTTOM, font: FONT, barmode: "overlay", hovermode: "closest", hoverdistance: 4,
-    margin: { l: left, r: RIGHT, t: TOP, b: BOTTOM, autoexpand: false }, showlegend: true,
-    legend: { orientation: "h", x: 1, xanchor: "right", y: 1, yanchor: "bottom", itemclick: false, itemdoubleclick: false },
-    annotations: [heading("Machines", 1), heading("Jobs", jobsHeight / panels), ...stageNames(left)],
-    shapes: [...stageLines(left / width), ...plantShade(view), ...nowLine(view)],
-    xaxis: { ...time, anchor: "y" },
-    xaxis2: { ...time, anchor: "y2", matches: "x", title },
-    yaxis: rowAxis(machines, [1 - machinesHeight / panels, 1], machinesHeight, left - 13 - stageRoom),
-    yaxis2: { ...rowAxis(running.map((job) => rowNames[job]), [0, jobsHeight / panels], jobsHeight, left - 13), anchor: "x2" },
+  const upper = panelOf(left, left + width, TOP, machinesHeight, machines.length);
+  const lower = panelOf(left, left + width, upper.bottom + GAP, jobsHeight, running.length);
+  view = {
+    from, to, width, pixel, crowded: shown.length > MOST_BARS, panels: [upper, lower], targets: [],
+    x: (at) => left + (clamped(at, from, to) - from) / pixel, at: (x) => from + (x - left) * pixel,
   };
-  for (const trace of traces) if (trace.yaxis) trace.xaxis = "x2";
+  const { marks, rules } = dated ? calendarMarks(view) : { marks: levelMarks(from, to, width) };
+  const frame = (panel, heading) => [
+    filled(rectangle(panel, "transparent"), { class: "area" }, []),
+    levelAxis(panel, view.x, marks, rules),
+    group("faint", [label(heading, left - 9, panel.top - 14, "end")]),
+  ];
+  const title = dated ? "" : origin ? `Time after ${exact(origin)}` : "Time";
   tip.hidden = true;
-  chart.style.height = `${layout.height}px`;
-  return Plotly.react(chart, traces, layout, { ...CONFIG, responsive: false, doubleClick: false });
+  pictureIn(chart).replaceWith(picture(left + width + RIGHT, lower.bottom + BOTTOM, [
+    group("machines", [
+      ...frame(upper, "Machines"),
+      rowLabels(upper, machines, left - 13 - stageRoom),
+      ...(view.crowded ? operationPixels : operationBars)(view, upper, shown),
+      stageLabels(upper),
+    ]),
+    group("jobs", [
+      plantShade(lower),
+      ...frame(lower, "Jobs"),
+      rowLabels(lower, running.map((job) => rowNames[job]), left - 13),
+      ...jobBars(view, lower, running),
+    ]),
+    ...nowLine(view.panels),
+    group("faint", [label(title, left + width / 2, lower.bottom + 32)]),
+  ]));
 }
 
 // Hover
@@ -96,31 +95,19 @@ function dates(job) {
   return [`Position ${job + 1} of ${jobs.name.length}`, jobs.release && `Release ${when(jobs.release[job])}`, due, ...own];
 }
 
-function describe(kind, i) {
+function describe({ kind, index: i }) {
   if (kind === "job") return [jobs.name[i], stretch(jobs, i), ...dates(i)];
   const [job, machine] = [operations.job[i], machines[operations.machine[i]]];
   if (kind === "operation") return [jobs.name[job], `On machine ${machine}`, stretch(operations, i), ...dates(job)];
   const previous = jobs.name[operations.previous?.[i] ?? job - 1] ?? "earlier work";
   const names = { job: jobs.name[job], previous_job: previous, next_machine: machines[operations.machine[i + 1]] };
-  const { label, hover } = periods[kind];
-  return [`${label} on machine ${machine}`, hover.replace(/{(\w+)}/g, (_, key) => names[key]), stretch(periods[kind], i)];
-}
-
-function showTip({ points: [point], event }) {
-  if (!point.customdata) return;
-  const [kind, index] = point.customdata.split(" ");
-  const lines = describe(kind, Number(index)).filter(Boolean);
-  tip.replaceChildren(...lines.map((line) => Object.assign(document.createElement("div"), { textContent: line })));
-  tip.hidden = false;
-  const beside = (at, size, limit) => `${Math.max(0, at + 14 + size < limit ? at + 14 : at - 14 - size)}px`;
-  tip.style.left = "0";
-  tip.style.left = beside(event.clientX, tip.offsetWidth, document.documentElement.clientWidth);
-  tip.style.top = beside(event.clientY, tip.offsetHeight, innerHeight);
+  const period = periods[kind];
+  return [`${period.label} on machine ${machine}`, period.hover.replace(/{(\w+)}/g, (_, key) => names[key]), stretch(period, i)];
 }
 
 // Zoom
 
-const range = () => [...chart.layout.xaxis.range];
+const range = () => [view.from, view.to];
 
 // Shows a stretch of time, moved to lie within the plan.
 function show(from, to) {
@@ -149,21 +136,18 @@ function showJob(job) {
 function zoomByWheel(event) {
   if (!event.ctrlKey && !event.metaKey) return; // the wheel alone scrolls the page
   event.preventDefault();
-  const box = chart.querySelector(".nsewdrag").getBoundingClientRect();
-  zoom(Math.exp(Math.max(-50, Math.min(event.deltaY, 50)) / 150), (event.clientX - box.left) / box.width);
+  const share = (pointIn(chart, event).x - view.panels[0].left) / view.width;
+  zoom(Math.exp(clamped(event.deltaY, -50, 50) / 150), share);
 }
 
-draw(WHOLE).then(() => {
-  chart.on("plotly_hover", showTip);
-  chart.on("plotly_unhover", () => (tip.hidden = true));
-  chart.on("plotly_relayout", () => show(...range()));
-  chart.addEventListener("wheel", zoomByWheel, { passive: false });
-  const buttons = {
-    earlier: () => pan(-0.5), later: () => pan(0.5), "zoom-in": () => zoom(0.5), "zoom-out": () => zoom(2), reset: () => draw(WHOLE),
-  };
-  for (const [id, action] of Object.entries(buttons)) document.getElementById(id).onclick = action;
-  for (const link of document.querySelectorAll("[data-position]")) link.onclick = () => showJob(link.dataset.position - 1);
-  chart.on("plotly_doubleclick", buttons.reset);
-  for (const change of ["resize", "afterprint"]) addEventListener(change, () => draw(range()));
-  addEventListener("beforeprint", () => draw(range(), PRINTED_WIDTH));
-});
+const buttons = {
+  earlier: () => pan(-0.5), later: () => pan(0.5), "zoom-in": () => zoom(0.5), "zoom-out": () => zoom(2), reset: () => draw(WHOLE),
+};
+chart.append(legend(ganttKeys()), picture(0, 0, []));
+draw(WHOLE);
+followPointer(chart, { current: () => view, describe, show, reset: buttons.reset });
+chart.addEventListener("wheel", zoomByWheel, { passive: false });
+for (const [id, action] of Object.entries(buttons)) document.getElementById(id).onclick = action;
+for (const link of document.querySelectorAll("[data-position]")) link.onclick = () => showJob(link.dataset.position - 1);
+for (const change of ["resize", "afterprint"]) addEventListener(change, () => draw(range()));
+addEventListener("beforeprint", () => draw(range(), PRINTED_WIDTH));

@@ -27,13 +27,6 @@ function exact(ticks) {
 const when = dated ? dateText : exact;
 const howLong = (ticks) => (dated ? `${exact(ticks)} ${data.unit}` : exact(ticks));
 
-const ruler = document.createElement("canvas").getContext("2d");
-ruler.font = `${FONT.size}px ${FONT.family}`;
-const widthOf = (text) => ruler.measureText(text).width;
-
-// Plotly reads tags, entities and TeX in every label.
-const inert = (text) => text.replace(/[&<>$]/g, (sign) => `&#${sign.charCodeAt(0)};`);
-
 function shortened(name, room) {
   const letters = [...name];
   let text = name;
@@ -50,5 +43,5 @@ const longestName = Math.max(widest(["Machines", ...rowNames]), stageRoom + wide
 
 function barLabel(job, room) {
   const choices = data.numbered ? [jobs.name[job], String(job + 1)] : [jobs.name[job]];
-  return inert(choices.find((text) => widthOf(text) * 0.92 + 2 <= room) ?? "");
+  return choices.find((text) => widthOf(text) * 0.92 + 2 <= room);
 }
