@@ -44,6 +44,7 @@ nav:
       - docs/references.md
   - Development:
       - docs/architecture.md
+      - CONTRIBUTING.md
 
 theme:
   name: material
