@@ -48,3 +48,35 @@ with suppress(ImportError, AttributeError):
     # An unknown Numba might need what is left out here in ways that no exception would show.
     if numba.version_info.short <= (0, 68):
         INNER_OPTIONS["pipeline_class"] = _InnerCompiler
+
+# Left alone, LLVM spills vectors to a stack that is aligned to 16 bytes only. Where a process's stack lies so
+# that a spill in an inner loop straddles two pages, the kernel takes up to three times as long.
+with suppress(ImportError, AttributeError):
+    from numba.core import compiler, compiler_machinery, lowering, typed_passes
+
+    class _AlignedLower(lowering.Lower):
+        def pre_lower(self) -> None:
+            super().pre_lower()
+            attributes = self.builder.function.attributes
+            if "alwaysinline" not in attributes:
+                attributes.alignstack = 64
+                attributes.add("noredzone")  # harmless, and llvmlite prints `alignstack` only beside another
+
+    @compiler_machinery.register_pass(mutates_CFG=True, analysis_only=False)
+    class _AlignedLowering(typed_passes.NativeLowering):
+        _name = "gpusched_aligned_lowering"
+        lowering_class = _AlignedLower
+
+    def _with_aligned_stack(base: Any) -> type:
+        class Aligning(base):
+            def define_pipelines(self) -> Any:
+                (pipeline,) = super().define_pipelines()
+                instead = {typed_passes.NativeLowering: _AlignedLowering}
+                pipeline.passes = [(instead.get(step, step), text) for step, text in pipeline.passes]
+                pipeline.finalize()
+                return [pipeline]
+
+        return Aligning
+
+    for _options in (KERNEL_OPTIONS, INNER_OPTIONS):
+        _options["pipeline_class"] = _with_aligned_stack(_options.get("pipeline_class", compiler.Compiler))
