@@ -3,8 +3,12 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-# Each test process would otherwise compile the same Python again.
-PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest --numprocesses auto --maxprocesses 8 --dist worksteal
+# pip would spend half of its time on byte-compiling modules that are never imported. Python does the others
+# on first use, and must be allowed to keep them.
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable
+export PYTHONDONTWRITEBYTECODE :=
+
+PYTEST := $(BIN)/python -m pytest --numprocesses auto --maxprocesses 8 --dist worksteal
 CAN_PRETEND := $(or $(filter true,$(CI)),$(shell test "$$(uname)" = Linux && command -v g++))
 NO_PRETENCE := @echo "Skipped the tests on the pretend GPU, which needs Linux and g++."
 
@@ -39,9 +43,10 @@ $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.installed: pyproject.toml | $(BIN)/pip
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	@echo "Installing gpusched and its libraries in $(VENV). This happens once."
+	$(INSTALL) .
 	@touch $@
 
 $(VENV)/.installed-%: pyproject.toml | $(BIN)/pip
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[$*]'
+	$(INSTALL) '.[$*]'
 	@touch $@ $(VENV)/.installed
