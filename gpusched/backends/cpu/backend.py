@@ -35,6 +35,7 @@ _JOB, _VALUE = np.dtype(np.int32), np.dtype(np.int64)  # NumPy takes these faste
 _NO_KEYS = np.empty((0, 0), np.int32)  # what kernels get without rank coding
 
 SHORT_ORDER = 40  # Python checks one such order in less time than it takes to call a kernel
+FEW_CELLS = 2048  # NumPy checks so many in microseconds, so most searches compile no check
 
 
 class CpuBackend(Backend):
@@ -72,6 +73,8 @@ class CpuBackend(Backend):
     def upload(self, rows: NDArray[Any]) -> Orders:
         if rows.shape == (1, len(self._jobs)) and sorted(rows.tolist()[0]) == self._jobs:
             return rows.astype(_JOB, "C")
+        if rows.size <= FEW_CELLS:
+            return np.require(super().upload(rows), requirements="A")
         cells = rows
         if rows.dtype != np.int32 or not (rows.flags.c_contiguous and rows.flags.aligned):
             # Casting to int64 makes an outsized uint64 negative, so it cannot wrap round to a job number.

@@ -3,7 +3,9 @@
 Compiled code allocates nothing and counts no references: the host owns every array.
 """
 
-from collections.abc import Callable, Sequence
+import gc
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numba
@@ -11,8 +13,9 @@ import numpy as np
 from numba import types
 from numba.extending import overload
 
-from gpusched.backends.native.jit_options import INNER_OPTIONS, KERNEL_OPTIONS
+from gpusched.backends.native.jit_options import INNER_OPTIONS, KERNEL_OPTIONS, TAKES_SHORTCUTS
 from gpusched.backends.native.kernel_cache import CacheEntry
+from gpusched.backends.native.structs import as_struct
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import BackendError
 
@@ -25,12 +28,19 @@ def require_compiler() -> None:
 
 def routine(function: Callable[..., Any]) -> Any:
     """A function that kernels call."""
-    return numba.njit(**INNER_OPTIONS)(function)
+    return _without_literals(numba.njit(**INNER_OPTIONS)(function))
 
 
 def inline(function: Callable[..., Any]) -> Any:
     """A function that kernels call, so small or so hot that it must leave no call behind."""
-    return numba.njit(forceinline=True, **INNER_OPTIONS)(function)
+    return _without_literals(numba.njit(forceinline=True, **INNER_OPTIONS)(function))
+
+
+def _without_literals(dispatcher: Any) -> Any:
+    """Numba would compile the function anew for each constant that it is called with. LLVM folds those."""
+    if usual := getattr(dispatcher, "get_call_template", None):
+        dispatcher.get_call_template = lambda given, named: usual(tuple(map(types.unliteral, given)), named)
+    return dispatcher
 
 
 def generic(declaration: Callable[..., Any]) -> Any:
@@ -70,7 +80,7 @@ class Kernel:
         return self._code[signature]
 
     def _compile(self, signature: tuple[Any, ...], entry: CacheEntry, stopwatch: Stopwatch) -> Any:
-        with stopwatch.compiling(), entry.locked():
+        with stopwatch.compiling(), entry.locked(), _no_collections():
             code = entry.load()  # another process may have compiled it meanwhile
             if not code:
                 code = self._dispatcher.compile(signature)
@@ -78,7 +88,19 @@ class Kernel:
         return code
 
 
+@contextmanager
+def _no_collections() -> Iterator[None]:
+    """The compiler makes millions of objects and keeps most, so looking for garbage is time lost."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 def _type_of(argument: Any) -> Any:
     if isinstance(argument, np.ndarray):
         return types.Array(numba.from_dtype(argument.dtype), argument.ndim, "C")
-    return numba.typeof(argument)
+    return as_struct(numba.typeof(argument)) if TAKES_SHORTCUTS else numba.typeof(argument)

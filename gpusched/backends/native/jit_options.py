@@ -18,12 +18,34 @@ with suppress(ImportError):
 
 INNER_OPTIONS = KERNEL_OPTIONS | {"no_cpython_wrapper": True}
 
+# An unknown Numba might need what is left out here in ways that no exception would show.
+TAKES_SHORTCUTS = "_nrt" in KERNEL_OPTIONS and numba.version_info.short <= (0, 68)
+
+# These serve what kernels cannot have: `with`, comprehensions, inner functions and arithmetic on arrays.
+_NEEDLESS_PASSES = {"WithLifting", "InlineClosureLikes", "NopythonRewrites"}
+
 with suppress(ImportError, AttributeError):
     from numba.core.codegen import JITCodeLibrary
     from numba.core.compiler import Compiler
 
-    class _LinkedOnly(JITCodeLibrary):
-        """A kernel links its own copy of each function that it calls, so they need no machine code."""
+    class _OptimizedOnce(JITCodeLibrary):
+        """Numba optimises a function three times, and again in each caller, to be rid of reference counts."""
+
+        def _optimize_functions(self, module: Any) -> None:
+            module.data_layout = self._codegen._data_layout
+
+        def _optimize_final_module(self) -> None:
+            if numba.version_info.short < (0, 68):  # the pass manager has changed often
+                super()._optimize_final_module()
+            else:
+                passes, builder = self._codegen._module_pass_manager()
+                passes.run(self._final_module, builder)
+
+    class _LinkedOnly(_OptimizedOnce):
+        """A kernel links and optimises its own copy of each function that it calls."""
+
+        def _optimize_final_module(self) -> None:
+            pass
 
         def _finalize_final_module(self) -> None:
             self._finalized = True
@@ -39,15 +61,24 @@ with suppress(ImportError, AttributeError):
         def set_env(self, name: str, environment: object) -> None:
             """Numba would write an address into the machine code."""
 
-    class _InnerCompiler(Compiler):
+    class _KernelCompiler(Compiler):
+        library_class = _OptimizedOnce
+
         def define_pipelines(self) -> Any:
             state = self.state
-            state.library = _LinkedOnly(state.targetctx.codegen(), state.func_id.func_qualname)
-            return super().define_pipelines()
+            state.library = self.library_class(state.targetctx.codegen(), state.func_id.func_qualname)
+            state.library.enable_object_caching()
+            (pipeline,) = super().define_pipelines()
+            pipeline.passes = [each for each in pipeline.passes if each[0].__name__ not in _NEEDLESS_PASSES]
+            pipeline.finalize()
+            return [pipeline]
 
-    # An unknown Numba might need what is left out here in ways that no exception would show.
-    if numba.version_info.short <= (0, 68):
+    class _InnerCompiler(_KernelCompiler):
+        library_class = _LinkedOnly
+
+    if TAKES_SHORTCUTS:
         INNER_OPTIONS["pipeline_class"] = _InnerCompiler
+        KERNEL_OPTIONS["pipeline_class"] = _KernelCompiler
 
 # Left alone, LLVM spills vectors to a stack that is aligned to 16 bytes only. Where a process's stack lies so
 # that a spill in an inner loop straddles two pages, the kernel takes up to three times as long.

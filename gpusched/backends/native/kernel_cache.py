@@ -27,7 +27,7 @@ LONGEST_WAIT_SECONDS = 120  # for another process that compiles the same kernel
 
 # How kernels are compiled and stored is part of every entry's stamp.
 _METHOD = b"".join(
-    Path(__file__).with_stem(name).read_bytes() for name in ("jit", "jit_options", Path(__file__).stem)
+    Path(__file__).with_stem(name).read_bytes() for name in ("jit", "jit_options", "structs", "kernel_cache")
 )
 _SETTINGS = ("OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "BOUNDSCHECK", "DEBUGINFO_DEFAULT")
 

@@ -11,6 +11,8 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import DTypeLike, NDArray
 
+from gpusched.backends.native.structs import as_struct
+
 Pointer = Any  # an array on the host, and a pointer to its first element once `raw` has been applied
 
 CACHE_LINE = 64
@@ -33,11 +35,7 @@ def aligned_copy(values: NDArray[Any], dtype: DTypeLike | None = None) -> NDArra
 
 
 def _raw_type(kind: Any) -> Any:
-    if isinstance(kind, types.Array):
-        return types.CPointer(kind.dtype)
-    if isinstance(kind, types.BaseNamedTuple):
-        return types.BaseTuple.from_types([_raw_type(field) for field in kind], kind.instance_class)
-    return kind
+    return as_struct(kind, lambda array: types.CPointer(array.dtype))
 
 
 def _raw_value(context: Any, builder: Any, kind: Any, value: Any) -> Any:
