@@ -2,12 +2,13 @@
 
 import gc
 from functools import cache
+from pathlib import Path
 
 import pytest
 
 import gpusched as gs
 from gpusched.backends import stopwatch
-from gpusched.search import task
+from gpusched.search import small_shops, task
 from tests.cuda.pretend import install_from_environment
 
 pytest_plugins = ["tests.selection"]
@@ -59,6 +60,23 @@ def fast_backend(request):
 def patient_default(monkeypatch):
     """A test that gives no budget expects its search to end by itself, however slow the machine."""
     monkeypatch.setattr(task, "DEFAULT_TIME_LIMIT", 600.0)
+
+
+@pytest.fixture(autouse=True)
+def small_shops_are_searched(request, monkeypatch):
+    """Tests of the searches and backends take small shops, for their oracles. NumPy must not settle those.
+
+    The mark `settles` lets it. Other processes always do, so a shop for them to search has nine jobs or more.
+    """
+    path = request.path.relative_to(Path(__file__).parent)
+    is_about_searching = (
+        path.parts[0] in ("search", "backends", "cuda")
+        or path.stem.endswith("conformance")
+        or {"backend", "fast_backend"} & set(request.fixturenames)
+    )
+    if is_about_searching and not request.node.get_closest_marker("settles"):
+        monkeypatch.setattr(small_shops, "MOST_JOBS", -1)
+        monkeypatch.setattr(small_shops, "MOST_JOBS_TO_PROVE", 6)  # the tests of that proof have no more
 
 
 @pytest.fixture

@@ -71,7 +71,8 @@ def solve(
         Settings of the algorithm or the preset by name, such as `{"walkers": 8}`. A no-wait or hybrid shop
         also takes a "decoder", as in `Evaluator`.
     time_limit
-        Wall seconds from this call, less any compilation. It is 10 if there is no other budget.
+        Wall seconds from this call, less any compiling and loading of kernels. It is 10 if there is no other
+        budget.
     iterations
         A budget in the algorithm's own iterations. With this and no time limit, a seed gives the same order
         and history on every backend, thread count and machine.

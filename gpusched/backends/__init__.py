@@ -1,9 +1,12 @@
 """The backends. Each is imported only when it is chosen."""
 
 import logging
+from functools import partial
 from numbers import Integral
+from typing import cast
 
 from gpusched.backends.cuda import NoGpu, Opener, cuda_for_later, cuda_if_sound, open_cuda
+from gpusched.backends.deferred import DeferredBackend
 from gpusched.backends.interface import Backend
 from gpusched.backends.native.cores import usable_cores
 from gpusched.backends.stopwatch import Stopwatch
@@ -35,11 +38,13 @@ def open_backend(
     device: int | None = None,
     gpu: bool = True,
     first: str = "evaluate",
+    deferred: bool = False,
 ) -> Backend:
     """The named backend, ready for `problem`. Without `threads` the CPU uses every core that it may.
 
     "auto" is a GPU that passes a self-test, or else the CPU. With Numba turned off, that is the reference.
     `first` names the operation that the test begins with. Without `gpu`, "auto" leaves the GPU alone.
+    A `deferred` CPU backend imports Numba only when it is first used.
     """
     require_hardware(name, threads)
     if device is not None and not (isinstance(device, Integral) and device >= 0):
@@ -52,9 +57,17 @@ def open_backend(
     if backend:
         backend.host_threads = int(threads or usable_cores())
         return backend
+    opener = partial(_open_on_host, name, problem, stopwatch, threads)
+    if deferred and name != "reference":
+        return cast(Backend, DeferredBackend(opener, problem, stopwatch, int(threads or usable_cores())))
+    return opener()
+
+
+def _open_on_host(name: str, problem: Problem, stopwatch: Stopwatch, threads: int | None) -> Backend:
     if name != "reference":
-        from gpusched.backends.cpu import CpuBackend
-        from gpusched.backends.native.jit import require_compiler
+        with stopwatch.loading():
+            from gpusched.backends.cpu import CpuBackend
+            from gpusched.backends.native.jit import require_compiler
 
         try:
             require_compiler()

@@ -1,4 +1,4 @@
-"""The clock of one run, which stands still during compilation."""
+"""The clock of one run, which stands still while kernels are compiled or loaded."""
 
 import logging
 import math
@@ -34,6 +34,15 @@ class Stopwatch:
             yield
         finally:
             self.compile_seconds += perf_counter() - started
+
+    @contextmanager
+    def loading(self) -> Iterator[None]:
+        """Keeps off the clock what only a new process has to do: importing Numba, and reading its cache."""
+        started = perf_counter()
+        try:
+            yield
+        finally:
+            self._started += perf_counter() - started
 
     def note_compilation(self, seconds: float) -> None:
         """The same for a pause that is known to be one only when it is over."""

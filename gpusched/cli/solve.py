@@ -32,7 +32,7 @@ def solve(
     time_limit: str | None = option(
         "--time-limit",
         "SECONDS",
-        f"Wall time, less compilation. {DEFAULT_TIME_LIMIT:g} if there is no other budget.",
+        f"Wall time, less compiling and loading kernels. {DEFAULT_TIME_LIMIT:g} if there is no other budget.",
     ),
     iterations: str | None = option(
         "--iterations", "N", "A budget in iterations. Alone, it gives the same result everywhere."

@@ -34,6 +34,8 @@ class Capability(Flag):
     SCENARIOS = auto()  # times are uncertain: a value is a risk measure over scenarios, and `simulate` works
     OWN_SOLVER = auto()  # `auto` is the function `solve` of the variant's module `search`
     HOST_SOLVER = auto()  # that solver evaluates its schedules on the host, whatever the backend
+    ENUMERATION = auto()  # `values_of` works, and no schedule beats the best of its values over all orders
+    QUICK_PROOF = auto()  # `prove_quickly` of its module `search` may settle a few jobs without a backend
 
 
 class Rule(NamedTuple):
@@ -90,6 +92,10 @@ class Variant(ABC):
         """The value if it were 1 in every scenario."""
         return 1
 
+    @property
+    def num_scenarios(self) -> int:
+        return 1
+
     @abstractmethod
     def horizon(self, ticks: "Ticks") -> int:
         """No operation ends later than this, in any order of all the jobs or of some."""
@@ -141,6 +147,10 @@ class Variant(ABC):
     def host_value(self, problem: "Problem", order: Ints) -> int:
         """What a backend would give for the order, worked out with NumPy."""
         return problem.value_of(self.timetable(problem.ticks, order))
+
+    def values_of(self, problem: "Problem", orders: Ints) -> Ints:
+        """With `Capability.ENUMERATION`, the value of each row, worked out with NumPy for all at once."""
+        raise NotImplementedError
 
     def with_decoder(self, decoder: object) -> "Variant":
         raise InputError("A decoder is for no-wait shops and hybrid ones, and this shop is neither.")

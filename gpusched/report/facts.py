@@ -174,7 +174,7 @@ def _work(evaluations: int, improvements: int, *, found_best: bool) -> str:
 def _where_searched(result: Result) -> str:
     if not result.on_host:
         return result.backend
-    alone = ticks_of(result.schedule.shop).variant.can(Capability.HOST_SOLVER)
+    alone = result.algorithm == "auto" or ticks_of(result.schedule.shop).variant.can(Capability.HOST_SOLVER)
     return "the host" if alone else f"the host, with values from {result.backend}"
 
 

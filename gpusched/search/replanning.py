@@ -31,9 +31,8 @@ def resume(run: Run, start: Start, remainder: Remainder | None) -> bool:
     behind = start.kept and problem.whole is None
     if behind and problem.can(Capability.KEEPS_ORDER):
         run.best_solution = None  # the order does no worse
-    elif (variant := with_solutions(problem.variant)) and start.solution is not None:
-        value = problem.value_of(variant.from_solution(problem.ticks, start.solution))
-        run.improve(order, [(0, value)], start.solution)
+    else:
+        take_solution(run, start)
     if behind:
         run.evaluate(run.backend.upload(order[None]), iteration=0)
         _search_behind(run, start.kept, remainder.breach if remainder and remainder.is_restricted else None)
@@ -43,6 +42,14 @@ def resume(run: Run, start: Start, remainder: Remainder | None) -> bool:
     run.start = run.backend.download(orders)[0]
     run.evaluate(orders, iteration=0)
     return len(order) > 1
+
+
+def take_solution(run: Run, start: Start) -> None:
+    """Makes the start's own schedule the run's best, if it has one that no order need stand for."""
+    problem = run.problem
+    if (variant := with_solutions(problem.variant)) and start.solution is not None:
+        value = problem.value_of(variant.from_solution(problem.ticks, start.solution))
+        run.improve(run.best_order, [(0, value)], start.solution)
 
 
 def _search_behind(run: Run, kept: int, breach: Callable[[Ints], int] | None) -> None:

@@ -25,6 +25,7 @@ from gpusched.search.parameters import Settings
 from gpusched.search.partner import Partner, can_be_helped
 from gpusched.search.replanning import resume
 from gpusched.search.run import Callback, Run, Stop
+from gpusched.search.small_shops import settle
 from gpusched.search.task import Task
 from gpusched.variants.uncertain.estimation import estimate
 
@@ -110,8 +111,9 @@ def begin(
     stopwatch = stopwatch or Stopwatch()
     stopwatch.limit = math.inf if task.time_limit is None else task.time_limit
 
+    gpu = gpu and not (task.is_small and device is None)
     opener = partial(open_backend, backend, threads=threads)
-    first = opener(task.problem, stopwatch, device=device, gpu=gpu)
+    first = opener(task.problem, stopwatch, device=device, gpu=gpu, deferred=task.is_small)
     run = Run(first, task.seed, task.iterations, callback)
     run.open = partial(opener, device=first.device, gpu=first.device is not None)
     if task.start is not None and task.problem.whole is None:
@@ -122,7 +124,8 @@ def begin(
 def search(task: Task, run: Run, then: Callable[[], None] = lambda: None) -> str:
     """Runs the algorithm, and `then` if that ends by itself. Says what stopped them."""
     try:
-        if task.start is None or resume(run, task.start, task.remainder):
+        is_over = task.is_small and settle(run, task.start, task.remainder)
+        if not is_over and (task.start is None or resume(run, task.start, task.remainder)):
             task.run_algorithm(run)
         then()
     except Stop as stop:

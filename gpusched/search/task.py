@@ -12,6 +12,7 @@ from gpusched.model.replanning.remainder import Remainder
 from gpusched.model.shop import Shop, with_room
 from gpusched.model.start import GivenOrder, Start, match_start, objective_of, then_of
 from gpusched.model.variant import Capability
+from gpusched.search import small_shops
 from gpusched.search.method import Method, choose_method
 from gpusched.search.parameters import PARAMETERS, Settings, number, read_seed, whole
 from gpusched.search.presets import require_suitable
@@ -56,8 +57,15 @@ class Task:
         return [self.method.objective, *filter(None, [self.then])]
 
     @property
+    def is_small(self) -> bool:
+        """Whether NumPy tries to settle it first, so that it may need no backend."""
+        return self.method.algorithm.name == "auto" and small_shops.is_small(self.problem, self.start)
+
+    @property
     def on_host(self) -> bool:
         """Whether the search runs on the host, whatever the backend."""
+        if self.is_small:
+            return True
         own_solver = self.method.algorithm.name == "auto" and not (self.start and self.start.kept)
         return self.method.algorithm.on_host or (own_solver and self.problem.can(Capability.HOST_SOLVER))
 

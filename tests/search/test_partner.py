@@ -63,7 +63,7 @@ from gpusched.search import runner
 from tests.search import partners
 from tests.shops import random_shop
 runner.gpu_for_later = lambda name, device: partners.frozen
-print(gs.solve(random_shop(5, 6, 5, extras=False), "flowtime", time_limit=600).gpu.status)
+print(gs.solve(random_shop(5, 9, 5, extras=False), "flowtime", time_limit=600).gpu.status)
 """
     done = subprocess.run(
         [sys.executable, "-c", program], cwd=ROOT, capture_output=True, text=True, timeout=300

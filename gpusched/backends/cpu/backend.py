@@ -47,7 +47,8 @@ class CpuBackend(Backend):
         self.threads = self.host_threads = threads
         self.pool = ThreadPool(self.threads, stopwatch)
         problem.objective.require_known(KNOWN_OBJECTIVES, self.name)
-        self._variant = problem.variant.module(self.name)
+        with stopwatch.loading():
+            self._variant = problem.variant.module(self.name)
         space, self.work = self._variant.prepare(problem, self.pool.halt, self.pool.counter)
         self._spaces = [space]
         self._neighbourhoods: dict[tuple[int, Move], scans.Neighbourhood] = {}

@@ -75,8 +75,10 @@ class Kernel:
         signature = tuple(map(_type_of, arguments))
         if signature not in self._code:
             require_compiler()
-            entry = CacheEntry(self._dispatcher, signature)
-            self._code[signature] = entry.load() or self._compile(signature, entry, stopwatch)
+            with stopwatch.loading():
+                entry = CacheEntry(self._dispatcher, signature)
+                code = entry.load()
+            self._code[signature] = code or self._compile(signature, entry, stopwatch)
         return self._code[signature]
 
     def _compile(self, signature: tuple[Any, ...], entry: CacheEntry, stopwatch: Stopwatch) -> Any:

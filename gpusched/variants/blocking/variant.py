@@ -32,7 +32,9 @@ class Blocking(FlowVariant):
 
     @property
     def capabilities(self) -> Capability:
-        always = Capability.JOB_COSTS | Capability.KEEPS_ORDER | Capability.FROZEN_PREFIX
+        always = (
+            Capability.JOB_COSTS | Capability.KEEPS_ORDER | Capability.FROZEN_PREFIX | Capability.ENUMERATION
+        )
         beams = Capability.BEAMS | Capability.OWN_GUIDE | Capability.OWN_SOLVER
         return always if self.has_setups else always | beams
 
@@ -64,6 +66,19 @@ class Blocking(FlowVariant):
             start = starts[position] = before[position] + waits
             free = self.departures(start, start + times[position])
         return starts + times
+
+    def values_of(self, problem: Problem, orders: Ints) -> Ints:
+        rows, ends = problem.ticks.setup_rows[orders.T], problem.release[orders.T]  # [position, order]
+        free = np.zeros((problem.num_machines, len(orders)), np.int64)
+        for at, jobs in enumerate(orders.T):
+            if at and problem.setups is not None:
+                free += problem.setups[:, rows[at - 1], rows[at]]
+            for machine, times in enumerate(problem.times.T):
+                start = np.maximum(ends[at], free[machine])
+                if machine and self.listed[machine - 1]:
+                    free[machine - 1] = start
+                free[machine] = ends[at] = start + times[jobs]
+        return problem.value_at(ends.T, orders)
 
     def departures(self, start: Times, end: Times) -> Times:
         departure, blocks = end.copy(), np.flatnonzero(self.blocks[0])

@@ -30,7 +30,9 @@ class Hybrid(DecodedVariant):
 
     description = "parallel machines, skipped stages or downtime"
     kind = "a hybrid flow shop"
-    capabilities = Capability.JOB_COSTS | Capability.OWN_SOLVER | Capability.HOST_SOLVER
+    capabilities = (
+        Capability.JOB_COSTS | Capability.OWN_SOLVER | Capability.HOST_SOLVER | Capability.QUICK_PROOF
+    )
 
     @property
     def decoder(self) -> str:

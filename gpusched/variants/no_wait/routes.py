@@ -73,6 +73,15 @@ class Routes:
         return self.flow and bool(self.times.all())
 
     @cached_property
+    def keeps_order(self) -> bool:
+        """For a `flow`: whether all machines see the jobs in one order, so the shortest tour is optimal.
+
+        To pass another job between two machines, a job must take no time on either.
+        """
+        idle = self.times == 0
+        return not (idle[:, 1:] & idle[:, :-1]).any()
+
+    @cached_property
     def delays(self) -> Ints:
         """For a `flow`, the least t_j - t_i with which job j comes after job i on every machine: [i, j]."""
         narrow = np.min_scalar_type(-1 - int(self.lengths.max()))

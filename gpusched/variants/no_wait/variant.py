@@ -46,6 +46,8 @@ class NoWait(DecodedVariant, FixedRoutes):
     @property
     def capabilities(self) -> Capability:
         always = Capability.OWN_SOLVER | Capability.HOST_SOLVER
+        if self.routes.flow and self.routes.keeps_order:
+            always |= Capability.ENUMERATION
         return always | Capability.KEEPS_ORDER if self.routes.chained and not self.pseudo_active else always
 
     @property
@@ -81,6 +83,12 @@ class NoWait(DecodedVariant, FixedRoutes):
 
     def decode(self, order: Ints) -> Ints:
         return self.routes.decode(order, self.decoder)
+
+    def values_of(self, problem: Problem, orders: Ints) -> Ints:
+        """Each job comes after the one before it. A decoder does no worse, so on the best order it agrees."""
+        return (
+            self.routes.delays[orders[:, :-1], orders[:, 1:]].sum(axis=1) + self.routes.lengths[orders[:, -1]]
+        )
 
     def quick_solution(self) -> Ints:
         return one_by_one(self.routes)

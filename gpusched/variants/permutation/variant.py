@@ -80,7 +80,11 @@ class Permutation(FlowVariant):
         | Capability.KEEPS_ORDER
         | Capability.FROZEN_PREFIX
         | Capability.UNCERTAIN_TIMES
+        | Capability.ENUMERATION
     )
+
+    def values_of(self, problem: Problem, orders: Ints) -> Ints:
+        return problem.value_at(last_ends(problem.ticks, problem.times, orders), orders)
 
 
 def setups_in_order(ticks: Ticks, order: NDArray[np.integer]) -> Ints | None:
@@ -116,6 +120,33 @@ def ends_in_order(
             waits = waits[..., -1:]  # it does all its waiting before its first job
         arrival = ends[..., machine] = work + waits
     return ends
+
+
+def last_ends(
+    ticks: Ticks, times: NDArray[Any], orders: Ints, no_idle: NDArray[np.bool_] | None = None
+) -> Ints:
+    """When each job leaves the line, as [order, position]. A stack of `times` gives a stack of those.
+
+    Many orders of few jobs are quickest with a loop over the positions, and arrays that run along the orders.
+    """
+    jobs = np.ascontiguousarray(orders.T)
+    rows = ticks.setup_rows[jobs]
+    ends = np.tile(ticks.release[jobs], (*times.shape[:-2], 1, 1))  # [position, order]
+    for machine in range(times.shape[-1]):
+        own = times[..., machine].take(jobs, axis=-1)
+        setups = (
+            np.zeros_like(rows[1:, :1])
+            if ticks.setups is None
+            else ticks.setups[machine][rows[:-1], rows[1:]]
+        )
+        ends[..., 0, :] += own[..., 0, :]
+        for at in range(1, len(jobs)):
+            free = ends[..., at - 1, :] + setups[at - 1]
+            ends[..., at, :] = np.maximum(ends[..., at, :], free) + own[..., at, :]
+        if no_idle is not None and no_idle[machine]:
+            for at in range(len(jobs) - 1, 0, -1):
+                ends[..., at - 1, :] = ends[..., at, :] - own[..., at, :] - setups[at - 1]
+    return ends.swapaxes(-1, -2)
 
 
 def longest_path(ticks: Ticks, machines: slice) -> int:

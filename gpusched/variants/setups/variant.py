@@ -17,7 +17,13 @@ from gpusched.model.replanning.progress import Progress
 from gpusched.model.replanning.remainder import Remainder
 from gpusched.model.shop import Shop
 from gpusched.model.variant import Capability, Rule
-from gpusched.variants.permutation.variant import FlowVariant, ends_in_order, longest_path, setups_in_order
+from gpusched.variants.permutation.variant import (
+    FlowVariant,
+    ends_in_order,
+    last_ends,
+    longest_path,
+    setups_in_order,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +42,9 @@ class SetupsAndNoIdle(FlowVariant):
 
     @property
     def capabilities(self) -> Capability:
-        always = Capability.JOB_COSTS | Capability.CRITICAL_PATH | Capability.KEEPS_ORDER
+        always = (
+            Capability.JOB_COSTS | Capability.CRITICAL_PATH | Capability.KEEPS_ORDER | Capability.ENUMERATION
+        )
         # On a no-idle machine, a job's start depends on the jobs that come after it.
         if self.no_idle.any():
             return always
@@ -54,6 +62,9 @@ class SetupsAndNoIdle(FlowVariant):
     def ends(self, ticks: Ticks, order: Ints) -> Ints:
         setups = setups_in_order(ticks, order)
         return ends_in_order(ticks.times[order], ticks.release[order], setups, self.no_idle)
+
+    def values_of(self, problem: Problem, orders: Ints) -> Ints:
+        return problem.value_at(last_ends(problem.ticks, problem.times, orders, self.no_idle), orders)
 
     def horizon(self, ticks: Ticks) -> int:
         """A path can run back along a no-idle machine, which costs nothing and lets it meet every job again.

@@ -17,7 +17,7 @@ from gpusched.model.problem import Problem, problem_of
 from gpusched.model.replanning.progress import Progress
 from gpusched.model.replanning.remainder import Remainder
 from gpusched.model.variant import Capability
-from gpusched.variants.permutation.variant import FlowVariant, ends_in_order, setups_in_order
+from gpusched.variants.permutation.variant import FlowVariant, ends_in_order, last_ends, setups_in_order
 
 CHUNK_CELLS = 1 << 17  # so many times stay in a cache
 
@@ -46,6 +46,7 @@ class Scenarios(FlowVariant):
         | Capability.KEEPS_ORDER
         | Capability.SCENARIOS
         | Capability.OWN_SOLVER
+        | Capability.ENUMERATION
     )
 
     def __len__(self) -> int:
@@ -58,6 +59,10 @@ class Scenarios(FlowVariant):
     @property
     def total_weight(self) -> int:
         return self.blended([1] * len(self))
+
+    @property
+    def num_scenarios(self) -> int:
+        return len(self)
 
     def lower_bound(self, problem: Problem) -> int:
         return 0
@@ -72,6 +77,14 @@ class Scenarios(FlowVariant):
 
     def host_value(self, problem: Problem, order: Ints) -> int:
         return self.blended(self.host_values(problem, order))
+
+    def values_of(self, problem: Problem, orders: Ints) -> Ints:
+        values = problem.value_at(last_ends(problem.ticks, self.times, orders), orders)  # [scenario, order]
+        if self.blend == RiskMeasure.RANK:
+            return np.partition(values, self.rank, axis=0)[self.rank]
+        if self.blend == RiskMeasure.ROOT:
+            return self.weights[0] * values[0] + list(map(math.isqrt, (self.weights[1] * values[1]).tolist()))
+        return self.weights @ values
 
     def host_values(self, problem: Problem, order: Ints) -> list[int]:
         """The order's value in each scenario."""

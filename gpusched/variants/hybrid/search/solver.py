@@ -14,11 +14,11 @@ from itertools import cycle
 import numpy as np
 
 from gpusched.search.run import Run
-from gpusched.variants.hybrid.exact import branch_and_bound
 from gpusched.variants.hybrid.search.annealing import Annealing
 from gpusched.variants.hybrid.search.chains import Chains, Found, work_in
 from gpusched.variants.hybrid.search.orders import OrderSearch, ways_for
 from gpusched.variants.hybrid.search.priorities import by_rules
+from gpusched.variants.hybrid.search.proof import try_to_prove
 from gpusched.variants.hybrid.search.sweep_chain import Sweeps, can_sweep
 from gpusched.variants.hybrid.variant import hybrid_of
 
@@ -37,15 +37,12 @@ WARM = 0.35  # the heat that keeps most of what a search of orders has found
 HEATS = (1, 0.4, 1, 0.15, 2.5, 0.4, 6)  # of the coolings after the first, in turn
 BEFORE_POLISH = 0.8  # the share of a cooling that is followed by one of another kind
 
-FEW_JOBS = 6  # branch and bound mostly settles so many before anything has been compiled
-FIRST_NODES, FEWEST_NODES = 30_000, 5_000
+FEWEST_NODES = 5_000
 PROOFS = {1: 60_000, 6: 300_000}  # after so many coolings it tries again, with so many nodes
 NODE_WORK = 300
 
 
 def search(run: Run) -> None:
-    if run.problem.num_jobs <= FEW_JOBS:
-        _try_to_prove(run, FIRST_NODES)
     with ExitStack() as stack:
         given = None if run.best_solution is None else Found(run.best_value, run.best_solution)
         decoded = _short_searches(run, stack)
@@ -121,10 +118,5 @@ def _cooled(run: Run, chains: Chains, best: Found, heat: float, by_jobs: bool) -
 
 def _try_to_prove(run: Run, nodes: int) -> None:
     """It cannot be interrupted, so it takes little more than a fifth of the budget that is left."""
-    problem, affordable = run.problem, FEWEST_NODES + work_in(run, 0.2 * (1 - run.spent())) / NODE_WORK
-    incumbent = min(run.best_value, problem.ceiling + 1)
-    outcome = branch_and_bound(problem, hybrid_of(problem).line, incumbent, int(min(nodes, affordable)))
-    if outcome.solution is not None:
-        run.improve(run.best_order, [(run.iterations, outcome.value)], outcome.solution)
-    if outcome.is_proof:
-        run.prove_optimal(run.iterations)
+    affordable = FEWEST_NODES + work_in(run, 0.2 * (1 - run.spent())) / NODE_WORK
+    try_to_prove(run, int(min(nodes, affordable)))

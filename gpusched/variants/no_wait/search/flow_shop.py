@@ -27,15 +27,6 @@ COOLING_TURNS = 12
 HOTTEST = 0.05  # as a share of the mean delay
 
 
-def keeps_order(routes: Routes) -> bool:
-    """Whether a flow shop's jobs visit all machines in one order, so that the shortest tour is optimal.
-
-    To pass another job between two machines, a job must take no time on either.
-    """
-    idle = routes.times == 0
-    return not (idle[:, 1:] & idle[:, :-1]).any()
-
-
 class Salesman:
     """Each worker improves a tour, but for one that works on the proof. A lone worker alternates."""
 
@@ -78,7 +69,7 @@ class Salesman:
         patched = _cycles(tree.nodes[0, assignment.SUCCESSOR])
         self._offer(patched)
         self._start_tours(reduced, patched)
-        if not keeps_order(workers.routes):
+        if not workers.routes.keeps_order:
             return
         workers.raise_bound(int(tree.bounds[0]) + cheapest_arborescence(reduced, tree.banned))
 
