@@ -1,6 +1,7 @@
 """The `backend` fixture, which runs a test once on every backend, and the tests' clocks."""
 
 import gc
+import os
 from functools import cache
 from pathlib import Path
 
@@ -14,6 +15,8 @@ from tests.cuda.pretend import install_from_environment
 pytest_plugins = ["tests.selection"]
 
 gc.set_threshold(50_000)  # Numba makes millions of objects, and keeps most of them
+
+os.environ["GPUSCHED_COMPILE_HELPERS"] = "0"  # the tests keep every core busy as it is
 
 PRETEND = install_from_environment()
 

@@ -2,11 +2,14 @@
 
 import logging
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from time import perf_counter
+from typing import Any
 
 logger = logging.getLogger("gpusched")
+progress = logger.getChild("compiling")  # gets a kernel's name as its compilation starts, and "" as that ends
 
 
 class Stopwatch:
@@ -14,6 +17,10 @@ class Stopwatch:
         self.limit = math.inf if limit is None else limit
         self.compile_seconds = 0.0
         self.kernel_seconds = 0.0  # backends add the time that they spend inside kernels
+        # Is called before the CPU's compiler starts, with the cache's folder, if that can be written to.
+        self.before_compiling: Callable[[Path], None] | None = None
+        # In a rehearsal no kernel runs. Each leaves here what compiles it, given another stopwatch.
+        self.rehearsed: dict[object, Callable[..., Any]] | None = None
         self._started = perf_counter()
 
     def elapsed(self) -> float:
@@ -26,14 +33,16 @@ class Stopwatch:
         return self.remaining() <= 0
 
     @contextmanager
-    def compiling(self) -> Iterator[None]:
+    def compiling(self, kernel: str = "") -> Iterator[None]:
         """Keeps the time spent inside off the clock, and tells the user about the first such pause."""
         self._announce()
+        progress.debug("%s", kernel)
         started = perf_counter()
         try:
             yield
         finally:
             self.compile_seconds += perf_counter() - started
+            progress.debug("")
 
     @contextmanager
     def loading(self) -> Iterator[None]:

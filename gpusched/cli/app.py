@@ -10,6 +10,7 @@ from gpusched import __version__
 from gpusched.cli import exits
 from gpusched.cli.check import check
 from gpusched.cli.compare import compare
+from gpusched.cli.compile import compile_kernels
 from gpusched.cli.doctor import doctor
 from gpusched.cli.evaluate import evaluate
 from gpusched.cli.instances import instances
@@ -37,6 +38,7 @@ app.command()(risk)
 app.command()(compare)
 app.command()(template)
 app.command()(instances)
+app.command("compile")(compile_kernels)
 app.command()(doctor)
 
 

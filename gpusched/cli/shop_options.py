@@ -155,10 +155,11 @@ class ShopOptions:
         return "makespan"
 
 
-def reads_shop(command: Callable[..., int]) -> Callable[..., int]:
+def reads_shop(command: Callable[..., int], *, optional: bool = False) -> Callable[..., int]:
     """Shows Typer the fields of `ShopOptions` in place of the command's first parameter, which gets them."""
     shared = inspect.signature(ShopOptions).parameters
     argument, *options = shared.values()
+    argument = argument.replace(default="") if optional else argument
     _, *own = inspect.signature(command).parameters.values()
     parameters = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in (argument, *own, *options)]
 

@@ -11,9 +11,9 @@ from time import sleep
 
 from gpusched.backends import Opener
 from gpusched.model.results.result import GpuWork
-from gpusched.search.partner_search import Best, Ending, Report, State, assist, portable
+from gpusched.search.partner_search import Best, Ending, Report, State, assist
 from gpusched.search.run import Run, Stop
-from gpusched.search.task import Task
+from gpusched.search.task import Task, portable
 from gpusched.support.child import Child
 
 logger = logging.getLogger("gpusched")

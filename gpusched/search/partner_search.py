@@ -18,9 +18,8 @@ from gpusched.model.variant import Capability
 from gpusched.search.algorithms.auto import AUTO, FIRST_WIDTH, MAX_GROWTH, MEDIUM_PASS, beams_pay
 from gpusched.search.algorithms.iterated_greedy import ITERATED_GREEDY, Greedy
 from gpusched.search.beam.passes import Passes
-from gpusched.search.method import choose_method
 from gpusched.search.run import Run, Stop, Stream
-from gpusched.search.task import Task
+from gpusched.search.task import restored
 from gpusched.support.child import ask_parent
 
 EXCHANGE_SECONDS = 0.05
@@ -58,18 +57,10 @@ class Ending(NamedTuple):
     absent: bool = False  # whether the failure is only that the machine has no GPU
 
 
-def portable(task: Task) -> dict[str, Any]:
-    """The task's fields, with the names of its method, since that cannot be pickled."""
-    method = task.method
-    names = method.objective, None if task.preset else method.algorithm.name, task.preset
-    return vars(task) | {"method": names}
-
-
 def assist(fields: dict[str, Any], open_gpu: Opener) -> Ending:
     """Opens the GPU, and searches until the CPU's time is up."""
     try:
-        fields["method"] = choose_method(*fields["method"])
-        task = Task(**fields)
+        task = restored(fields)
         run = _PartnerRun(open_gpu(task.problem, Stopwatch()), derive(task.seed, Stream.PARTNER))
         with suppress(Stop, Halted):
             run.join()

@@ -23,6 +23,7 @@ from gpusched.model.schedule import Schedule, earliest_schedule, schedule_of_sol
 from gpusched.model.variant import with_solutions
 from gpusched.search.parameters import Settings
 from gpusched.search.partner import Partner, can_be_helped
+from gpusched.search.rehearsal import compiling_ahead
 from gpusched.search.replanning import resume
 from gpusched.search.run import Callback, Run, Stop
 from gpusched.search.small_shops import settle
@@ -58,19 +59,20 @@ def solve_task(
     start = partial(begin, task, stopwatch, backend=backend, threads=threads, device=device)
     run, gpu = start(callback=callback, gpu=task.time_limit is None), None
     open_gpu = gpu_for_later(backend, device) if task.time_limit else None
-    if open_gpu and can_be_helped(task):
-        partner, stopped_by = Partner(task, run, open_gpu), ""
-        try:
-            stopped_by = search(task, run, then=partner.outlast)
-        finally:
-            gpu = partner.close(last_look=stopped_by == "time_limit")
-    else:
-        try:
-            with closing(run.backend):
+    with compiling_ahead(task, run.stopwatch, run.backend.host_threads if run.backend.device is None else 1):
+        if open_gpu and can_be_helped(task):
+            partner, stopped_by = Partner(task, run, open_gpu), ""
+            try:
+                stopped_by = search(task, run, then=partner.outlast)
+            finally:
+                gpu = partner.close(last_look=stopped_by == "time_limit")
+        else:
+            try:
+                with closing(run.backend):
+                    stopped_by = search(task, run)
+            except FailedSelfTest:  # the CPU makes the very same run, so the callback has heard its beginning
+                run = start(callback=callback and _deaf_to_first(len(run.history), callback))
                 stopped_by = search(task, run)
-        except FailedSelfTest:  # the CPU makes the very same run, so the callback has heard its beginning
-            run = start(callback=callback and _deaf_to_first(len(run.history), callback))
-            stopped_by = search(task, run)
     if open_gpu and not gpu and device is not None:
         logger.warning("GPU %d was not opened for so short a search, or one on the host.", device)
     return result_of(

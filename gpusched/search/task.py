@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 from gpusched.errors import InputError
 from gpusched.model.frozen_prefix import with_frozen_prefix
@@ -141,6 +142,18 @@ def prepare(
     budget = time_limit, iterations
     task = Task(shop, problem, method, preset, settings, decoder, *budget, seed, uncertain, parameters)
     return starting_from(replace(task, remainder=remainder, kept=kept), matched)
+
+
+def portable(task: Task) -> dict[str, Any]:
+    """For another process: the task's fields, with the names of its method, since that cannot be pickled."""
+    method = task.method
+    names = method.objective, None if task.preset else method.algorithm.name, task.preset
+    return vars(task) | {"method": names}
+
+
+def restored(fields: dict[str, Any]) -> Task:
+    """The task that `portable` gave these fields for."""
+    return replace(Task(**fields), method=choose_method(*fields["method"]))
 
 
 def starting_from(task: Task, start: Start | None) -> Task:

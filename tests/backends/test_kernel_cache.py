@@ -160,6 +160,15 @@ def test_it_runs_where_no_folder_is_writable(toy, monkeypatch):
     assert [run(*toy()) for _ in range(2)] == [(TOTAL, True)] * 2
 
 
+def test_a_cache_that_was_filled_and_then_made_read_only_is_used(toy, monkeypatch):
+    def refuse(*_, **__):
+        raise PermissionError
+
+    assert run(*toy()) == (TOTAL, True)
+    monkeypatch.setattr(tempfile, "TemporaryFile", refuse)
+    assert run(*toy()) == (TOTAL, False)
+
+
 def test_of_two_that_miss_the_cache_together_only_one_compiles(toy, monkeypatch):
     kernel, both, acquire = toy(), threading.Barrier(2, timeout=600), filelock.FileLock.acquire
     compiled, results, compile_ = [], [], numba.core.registry.CPUDispatcher.compile

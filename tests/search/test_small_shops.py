@@ -112,7 +112,7 @@ def test_a_new_process_never_imports_numba(tmp_path):
         "solve plain.json --no-wait",
         "solve plain.json --uncertainty scenarios --spread 0.2",
         "solve plant.xlsx --objective tardiness -o plant.json",
-        "solve plant.xlsx --objective makespan --start plant.json",
+        "solve plant.xlsx --objective flowtime --start plant.json",
     ]
     lines = ["template plant.xlsx", *(f"{line} --time-limit 0.3" for line in lines)]
     subprocess.run([sys.executable, "-c", NEW_PROCESS, *lines], cwd=tmp_path, check=True)

@@ -1,8 +1,10 @@
-"""How many threads are worth starting."""
+"""How many threads and processes are worth starting."""
 
 import math
 import os
 from pathlib import Path
+
+MOST_HELPERS = 3  # a search has about seven kernels, and each process first spends seconds on starting
 
 
 def usable_cores() -> int:
@@ -16,3 +18,9 @@ def usable_cores() -> int:
         if quota > 0:
             cores = min(cores, math.ceil(quota / period))
     return cores
+
+
+def compile_helpers(threads: int) -> int:
+    """How many processes may compile beside a search that has so many threads."""
+    most = os.environ.get("GPUSCHED_COMPILE_HELPERS", "")
+    return min(threads - 1, usable_cores() - 1, int(most) if most.isdecimal() else MOST_HELPERS)

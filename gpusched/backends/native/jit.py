@@ -6,6 +6,7 @@ Compiled code allocates nothing and counts no references: the host owns every ar
 import gc
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import numba
@@ -14,7 +15,7 @@ from numba import types
 from numba.extending import overload
 
 from gpusched.backends.native.jit_options import INNER_OPTIONS, KERNEL_OPTIONS, TAKES_SHORTCUTS
-from gpusched.backends.native.kernel_cache import CacheEntry
+from gpusched.backends.native.kernel_cache import CacheEntry, writable_folder
 from gpusched.backends.native.structs import as_struct
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import BackendError
@@ -73,20 +74,31 @@ class Kernel:
     def compiled_for(self, arguments: Sequence[object], stopwatch: Stopwatch) -> Callable[..., Any]:
         """The machine code for arguments of exactly these types. It does not check them again."""
         signature = tuple(map(_type_of, arguments))
-        if signature not in self._code:
-            require_compiler()
-            with stopwatch.loading():
-                entry = CacheEntry(self._dispatcher, signature)
-                code = entry.load()
-            self._code[signature] = code or self._compile(signature, entry, stopwatch)
-        return self._code[signature]
+        if stopwatch.rehearsed is not None:
+            stopwatch.rehearsed.setdefault((self, signature), partial(self._ready, signature))
+            return lambda *_: 0
+        return self._code.get(signature) or self._ready(signature, stopwatch)
 
-    def _compile(self, signature: tuple[Any, ...], entry: CacheEntry, stopwatch: Stopwatch) -> Any:
-        with stopwatch.compiling(), entry.locked(), _no_collections():
-            code = entry.load()  # another process may have compiled it meanwhile
-            if not code:
-                code = self._dispatcher.compile(signature)
-                entry.save(signature)
+    def _ready(self, signature: tuple[Any, ...], stopwatch: Stopwatch, *, unless_taken: bool = False) -> Any:
+        """Loads or compiles it. With `unless_taken` it is None if another process is compiling it."""
+        require_compiler()
+        with stopwatch.loading():
+            entry = CacheEntry(self._dispatcher, signature)
+            code = self._code.get(signature) or entry.load()
+        if not code:
+            with stopwatch.compiling(self._dispatcher.__name__):
+                if stopwatch.before_compiling and (folder := writable_folder()):
+                    stopwatch.before_compiling(folder)
+                with entry.locked(wait=not unless_taken) as is_ours:
+                    if unless_taken and not is_ours:
+                        return None
+                    code = entry.load() or self._compile(signature, entry)  # it may have come meanwhile
+        return self._code.setdefault(signature, code)
+
+    def _compile(self, signature: tuple[Any, ...], entry: CacheEntry) -> Any:
+        with _no_collections():
+            code = self._dispatcher.compile(signature)
+            entry.save(signature)
         return code
 
 
