@@ -72,7 +72,8 @@ def solve(
         also takes a "decoder", as in `Evaluator`.
     time_limit
         Wall seconds from this call, less any compiling and loading of kernels. It is 10 if there is no other
-        budget.
+        budget. It does not cut short the trial of every order that "auto" gives most flow shops of up to
+        8 jobs.
     iterations
         A budget in the algorithm's own iterations. With this and no time limit, a seed gives the same order
         and history on every backend, thread count and machine.
@@ -103,6 +104,7 @@ def solve(
     backend
         Where orders are evaluated: "cpu", "cuda" or "reference", which is plain Python. "auto" uses the CPU
         and a GPU together under a time limit, and otherwise a GPU if there is one, or else the CPU.
+        A shop that is small enough to try every order gets no GPU unless `device` names one.
     threads
         How many CPU threads; by default one for each core.
     device
@@ -134,7 +136,7 @@ def solve(
     --------
     >>> import gpusched as gs
     >>> shop = gs.FlowShop([[3, 2], [1, 4], [2, 2]], due=[5, 9, 7])
-    >>> result = gs.solve(shop, "tardiness", backend="reference")
+    >>> result = gs.solve(shop, "tardiness")
     >>> result.order, result.value, result.optimal
     (array([0, 2, 1]), 2, True)
     """

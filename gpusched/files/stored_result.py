@@ -73,7 +73,7 @@ def load_result(path: str | os.PathLike[str], shop: Shop) -> Result:
     --------
     >>> import gpusched as gs
     >>> shop = gs.FlowShop([[3, 2], [1, 4]])
-    >>> gs.save(gs.solve(shop, backend="reference"), "plan.json")
+    >>> gs.save(gs.solve(shop), "plan.json")
     >>> gs.load_result("plan.json", shop).value
     7
     """

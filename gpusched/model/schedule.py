@@ -38,7 +38,7 @@ class Schedule:
     Examples
     --------
     >>> import gpusched as gs
-    >>> schedule = gs.solve(gs.FlowShop([[3, 2], [1, 4]]), backend="reference").schedule
+    >>> schedule = gs.solve(gs.FlowShop([[3, 2], [1, 4]])).schedule
     >>> schedule.order, schedule.start.tolist(), schedule.end.tolist()
     (array([1, 0]), [[1, 5], [0, 1]], [[4, 7], [1, 5]])
     """

@@ -85,7 +85,7 @@ class FlowShop(Shop):
     >>> import gpusched as gs
     >>> colours = ["white", "black", "white"]
     >>> paint = gs.FlowShop([[3], [4], [5]], families=colours, setups=[[[1, 10], [30, 1]]])
-    >>> gs.solve(paint, backend="reference").value
+    >>> gs.solve(paint).value
     23
     """
 

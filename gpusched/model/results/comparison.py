@@ -35,7 +35,7 @@ class ComparedRun:
     evaluations
         How many whole and partial orders were evaluated.
     seconds
-        The run's wall time, less compilation.
+        The run's wall time, less compiling and loading kernels.
     backend
         The backend that it ran on.
     threads

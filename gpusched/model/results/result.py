@@ -28,8 +28,8 @@ class Improvement:
     value
         The objective's value, or with uncertain times the value that the search minimises.
     seconds
-        The time since the run began, less compilation. `==` ignores it, so a repeated run has an equal
-        history.
+        The time since the run began, less compiling and loading kernels. `==` ignores it, so a repeated run
+        has an equal history.
 
     Examples
     --------
@@ -58,7 +58,7 @@ class Event:
     move
         The neighbourhood from then on, such as "insert".
     seconds
-        The time since the run began, less compilation. `==` ignores it.
+        The time since the run began, less compiling and loading kernels. `==` ignores it.
     """
 
     iteration: int
@@ -155,7 +155,7 @@ class Result:
         How many whole and partial orders were evaluated. Iterated greedy counts one neighbourhood a step,
         which is its least.
     seconds
-        The run's wall time, less compilation.
+        The run's wall time, less compiling and loading kernels.
     compile_seconds
         The time spent on compiling kernels.
     startup_seconds
@@ -257,7 +257,7 @@ class Result:
         Examples
         --------
         >>> import gpusched as gs
-        >>> result = gs.solve(gs.FlowShop([[3, 2]], machines=["Saw", "Weld"]), backend="reference")
+        >>> result = gs.solve(gs.FlowShop([[3, 2]], machines=["Saw", "Weld"]))
         >>> result.operations_frame()[["Machine", "Start", "End"]]
           Machine  Start  End
         0     Saw      0    3
@@ -281,7 +281,7 @@ class Result:
         Examples
         --------
         >>> import gpusched as gs
-        >>> result = gs.solve(gs.FlowShop([[3, 2], [1, 4]], jobs=["Gate", "Rail"]), backend="reference")
+        >>> result = gs.solve(gs.FlowShop([[3, 2], [1, 4]], jobs=["Gate", "Rail"]))
         >>> result.jobs_frame()[["Job", "Start", "End"]]
             Job  Start  End
         0  Rail      0    5

@@ -85,7 +85,7 @@ class HybridFlowShop(Shop):
 
     >>> import gpusched as gs
     >>> line = gs.HybridFlowShop([[2, 6, 7], [3, 5, None]], stages=["Cut", "Weld", "Weld"])
-    >>> plan = gs.solve(line, backend="reference")
+    >>> plan = gs.solve(line)
     >>> plan.value, plan.schedule.machine.tolist()
     (10, [[0, 2], [0, 1]])
     """
