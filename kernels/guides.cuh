@@ -12,6 +12,7 @@ struct PricedGuide {
   Value value_weight, front_weight;
   int backward;
   const Value* machine_weights;  // [2][num_machines]
+  const Value* probe;            // [num_machines]
   const Value* prices;           // [num_jobs]
 
   DEVICE explicit PricedGuide(const Level& level) {
@@ -20,8 +21,20 @@ struct PricedGuide {
     front_weight = row[1];
     backward = static_cast<int>(row[2]);
     machine_weights = row + 3;
-    prices = machine_weights + 2 * level.table.num_machines;
+    probe = machine_weights + 2 * level.table.num_machines;
+    prices = probe + level.table.num_machines;
   }
+
+  // The weighted front at one end, after the probe. It takes the machines in the order of that end.
+  struct ProbedFront {
+    const Value *weights, *probe;
+    unsigned time = 0, sum = 0;
+
+    DEVICE void visit(int k, unsigned front) {
+      time = max(time, front) + static_cast<unsigned>(probe[k]);
+      sum += static_cast<unsigned>(weights[k]) * time;
+    }
+  };
 
   template <class Tree>
   DEVICE int side(const Expansion<Tree>&) const {
@@ -31,21 +44,18 @@ struct PricedGuide {
   template <class Tree, class Report>
   DEVICE void rank(const Expansion<Tree>& parent, int side, Report report) const {
     const Level& level = parent.level;
-    const auto weighted_at = [&](int which) {
-      const Value* weights = machine_weights + which * level.table.num_machines;
-      return [&level, weights](int k, auto end) {
-        return static_cast<unsigned>(weights[k]) * level.coarse(end.front);
-      };
-    };
-    const auto weighted = weighted_at(side);
-    Value common = front_weight * parent.share_of_end(1 - side, weighted_at(1 - side));
+    const int m = level.table.num_machines;
+    Value common = 0;
     parent.each_child([&](int, int job) { common += prices[job]; });
-    common = parent.total(common);
+    ProbedFront other{machine_weights + (1 - side) * m, probe};
+    parent.each_machine(1 - side, [&](int k, auto end) { other.visit(k, level.coarse(end.front)); });
+    common = parent.total(common) + front_weight * other.sum;
 
     parent.each_child([&](int slot, int job) {
-      unsigned fronts = 0;
-      const Value value = parent.extend(job, side, [&](int k, auto end) { fronts += weighted(k, end); });
-      const Value own = value_weight * (value >> level.value_shift) + front_weight * fronts;
+      ProbedFront front{machine_weights + side * m, probe};
+      const Value value =
+          parent.extend(job, side, [&](int k, auto end) { front.visit(k, level.coarse(end.front)); });
+      const Value own = value_weight * (value >> level.value_shift) + front_weight * front.sum;
       report(slot, value, common - prices[job] + own);
     });
   }

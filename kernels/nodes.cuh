@@ -72,6 +72,18 @@ struct Expansion {
     return tree.extend(level.machines<Tree>(level.nodes, node), value, job, side, visit);
   }
 
+  // Calls `visit(k, end)` for all the machines at one end of a makespan's node, in the order of that end.
+  template <class Visit>
+  DEVICE void each_machine(int side, Visit visit) const {
+    if constexpr (!Tree::SUMS) {
+#pragma unroll 1
+      for (int visited = 0; visited < tree.num_machines; visited++) {
+        const int k = side ? tree.num_machines - 1 - visited : visited;
+        visit(k, Tree::end_of(level.machines<Tree>(level.nodes, node)[k], side));
+      }
+    }
+  }
+
   // This lane's share of the sum of `term(k, end)` over the machines at one end.
   template <class Term>
   DEVICE unsigned share_of_end(int side, Term term) const {

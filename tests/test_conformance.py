@@ -143,7 +143,7 @@ def test_searches_equal_the_reference(fast_backend, variant, goal, search):
 def test_beams_find_the_optimum_and_equal_the_reference(backend, variant, goal):
     def beam(name, problem, width, cutoff):
         engine, counts = engine_for(name, problem).beam(width, cutoff), []
-        for guide in priced_guides(problem, np.arange(5), coefficients_for(problem.objective)):
+        for guide in priced_guides(problem, np.arange(5), coefficients_for(problem)):
             counts.append(engine.advance(guide))
             if not counts[-1]:
                 return None, counts

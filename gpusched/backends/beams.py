@@ -19,6 +19,8 @@ VALUE_BITS = 31
 MACHINE_WEIGHT_TOTAL = 1 << 12
 WHOLE_SHARE = 1 << 16
 
+MEMORY_MB = 512  # for a beam whose width must not depend on the machine
+
 
 def time_shift(problem: Problem) -> int:
     return max(0, problem.horizon.bit_length() - TIME_BITS)
@@ -41,7 +43,8 @@ class PricedGuide:
 
         value_weight * value + front_weight * (machine_weights . fronts) + the prices of its unplaced jobs
 
-    where the value is the cost so far, or for makespan the lower bound.
+    where the value is the cost so far, or for makespan the lower bound. The fronts are those after one more
+    job at each end: the *probe*, which never blocks. It shows which machines a next job would keep waiting.
     """
 
     backward: bool  # whether the job goes before the suffix; only for makespan
@@ -49,6 +52,7 @@ class PricedGuide:
     front_weight: int
     machine_weights: Ints  # [2, m], for prefix and suffix; a row sums to MACHINE_WEIGHT_TOTAL at most
     prices: Ints  # [n]; their magnitudes sum to 2**61 at most
+    probe: Ints  # [m]: its times, less `time_shift` bits; they sum to 2**TIME_BITS at most
 
 
 @dataclass(frozen=True)

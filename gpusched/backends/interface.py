@@ -230,7 +230,7 @@ class Backend(ABC):
         """An iterated greedy search from a copy of each order."""
 
     def widest_beam(self) -> int | None:
-        """The width that a device has room for now. None where a beam takes the host's memory."""
+        """The width that there is room for now, if the backend can tell."""
         return None
 
     def close(self) -> None:  # noqa: B027 (only a device has any)

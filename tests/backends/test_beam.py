@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from gpusched.backends import open_backend
-from gpusched.backends.beams import MACHINE_WEIGHT_TOTAL, WHOLE_SHARE, IdleGuide, PricedGuide
+from gpusched.backends.beams import MACHINE_WEIGHT_TOTAL, TIME_BITS, WHOLE_SHARE, IdleGuide, PricedGuide
+from gpusched.backends.cpu.beam.host import LEAST_SAMPLED
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.numbers.units import INT64_MAX
 from gpusched.model.problem import make_problem
@@ -31,7 +32,8 @@ def random_guides(shop, objective, kind):
             backward = objective == "makespan" and bool(rng.integers(2))
             machines = rng.multinomial(MACHINE_WEIGHT_TOTAL, np.ones(m) / m, 2)
             prices = rng.integers(-size << 20, (size << 20) + 1, n)
-            yield PricedGuide(backward, size, int(rng.integers(0, size + 1)), machines, prices)
+            probe = rng.multinomial([0, 60 * m, 2**TIME_BITS, m][level % 4], np.ones(m) / m)
+            yield PricedGuide(backward, size, int(rng.integers(0, size + 1)), machines, prices, probe)
 
 
 def passed(name, shop, objective, kind, width, cutoff=INT64_MAX, threads=None):
@@ -82,3 +84,11 @@ def test_threads_share_a_wide_beam(objective, kind):
     one, three = (passed("cpu", *search, threads=threads) for threads in (1, 3))
     assert one == three
     assert one[1][1] == oracle.value(search[0], objective, one[1][0])
+
+
+@pytest.mark.parametrize("longest", [1, 99])
+@pytest.mark.slow
+def test_a_beam_wide_enough_to_be_sampled_equals_the_reference(longest):
+    """Where many ranks tie, the limit that the cpu backend takes from a sample is too low."""
+    search = (random_shop(4, 9, 3, longest=longest), "flowtime", "priced", LEAST_SAMPLED)
+    assert passed("cpu", *search) == passed("reference", *search)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from gpusched.backends import interface
 from gpusched.backends.beams import Beam
-from gpusched.backends.cpu.beam.host import CpuBeam
+from gpusched.backends.cpu.beam.host import CpuBeam, widest_beam
 from gpusched.backends.cpu.evaluation import scans
 from gpusched.backends.cpu.evaluation.best_place import insert_jobs
 from gpusched.backends.cpu.evaluation.makespan_inserts import OVERHANG
@@ -187,6 +187,9 @@ class CpuBackend(Backend):
         descent = self.work.scans[Move.INSERT] * (8 if makespan else 4 * min(1, rule.window / n))
         work = descent + rule.removed * self.work.insertion
         return ThresholdKernelWalkers(thresholds, self.pool, advance_greedy, arguments, orders, seed, work)
+
+    def widest_beam(self) -> int | None:
+        return widest_beam(self.problem, self.pool.threads)
 
     def beam(self, width: int, cutoff: int) -> Beam:
         return CpuBeam(self.problem, self.pool, width, cutoff)

@@ -94,7 +94,8 @@ def _guide(problem: Problem, level: int, kind: str = "") -> Guide:
         return IdleGuide(WHOLE_SHARE, level)
     draw = np.random.default_rng(level).integers
     weights = draw(0, MACHINE_WEIGHT_TOTAL // m + 1, (2, m))
-    return PricedGuide(makespan and level % 2 == 0, 2**29, 2**15, weights, draw(-(2**36), 2**36, (n,)))
+    prices, probe = draw(-(2**36), 2**36, (n,)), draw(0, 50, (m,))
+    return PricedGuide(makespan and level % 2 == 0, 2**29, 2**15, weights, prices, probe)
 
 
 def _breed(ranked: bool, backend: Backend, orders: Orders, automatic: bool = True) -> Any:

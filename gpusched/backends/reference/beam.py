@@ -96,11 +96,12 @@ class ReferenceBeam(Beam):
         return replace(child, value=max(node.value, *loads, self._release[job] + time if backward else 0))
 
     def _priced_rank(self, node: Node, guide: PricedGuide) -> int:
-        fronts = sum(
-            weight * (time >> self._time_shift)
-            for end, weights in zip(node.ends, guide.machine_weights.tolist(), strict=True)
-            for time, weight in zip(end.front, weights, strict=True)
-        )
+        fronts, probe, weights = 0, guide.probe.tolist(), guide.machine_weights.tolist()
+        for backward, end in enumerate(node.ends):
+            time = 0
+            for k in range(len(probe))[:: -1 if backward else 1]:
+                time = max(time, end.front[k] >> self._time_shift) + probe[k]
+                fronts += weights[backward][k] * time
         prices = int(guide.prices[node.free].sum())
         return guide.value_weight * (node.value >> self._value_shift) + guide.front_weight * fronts + prices
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from gpusched.backends.beams import Beam, BeamTooWide, Guide, bytes_per_node
+from gpusched.backends.beams import MEMORY_MB, Beam, BeamTooWide, Guide, bytes_per_node
 from gpusched.errors import InputError
 from gpusched.model.problem import Problem
 from gpusched.model.variant import Capability
@@ -21,7 +21,6 @@ from gpusched.search.run import Run
 
 logger = logging.getLogger("gpusched")
 
-MEMORY_MB = 512
 MAX_OPERATIONS = 1 << 25  # beyond this an idle guide's rank could overflow
 
 SAFETY = 0.8  # an unfinished pass yields nothing, so a pass plans to take only this share of its time
@@ -46,7 +45,7 @@ class Passes:
 
     def __init__(self, run: Run, guide: str, memory: int = 0) -> None:
         self._run, self._guides = run, GUIDES[guide]
-        coefficients = coefficients_for(run.problem.objective)
+        coefficients = coefficients_for(run.problem)
         self._coefficients = coefficients if run.variation is None else varied(coefficients, run.variation)
         self._clock = (LevelClock if run.backend.device is None else TwoWidthClock)(run.problem.num_jobs)
         node_bytes = bytes_per_node(run.problem)
@@ -138,7 +137,7 @@ BEAM = Algorithm(
         "growth": Parameter("each pass is so many times wider than the last", whole(2, 1000), 4),
         "memory": Parameter(
             f"the megabytes that a pass may use, which caps its width; 0 means {MEMORY_MB}, "
-            "or under a time limit most of what a GPU has free",
+            "or under a time limit a share of what is free",
             whole(0, 10**6),
             0,
         ),

@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
+from gpusched.backends.beams import MEMORY_MB
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import BackendError, InputError
 from gpusched.model.problem import Problem
 from gpusched.model.shop import Shop
-from gpusched.search.beam.passes import MEMORY_MB
 from gpusched.search.runner import result_of
 from gpusched.search.task import Task, prepare
 from gpusched.study.comparison.records import Record, record_of

@@ -2,13 +2,15 @@
 
 from typing import Any, NamedTuple
 
+from numba import int64
+
 from gpusched.backends.cpu.beam import levels
 from gpusched.backends.cpu.beam.levels import Level, Nodes
 from gpusched.backends.cpu.beam.ranking import Children, rank_children
 from gpusched.backends.cpu.beam.shortlist import Shortlist, cut
 from gpusched.backends.cpu.workspace import RELEASE, TARGET, WEIGHT
 from gpusched.backends.native.costs import with_job
-from gpusched.backends.native.jit import Kernel, generic, inline
+from gpusched.backends.native.jit import Kernel, generic, inline, routine
 from gpusched.backends.native.lanes import lane_count, load_beside, mask_bits
 from gpusched.backends.native.memory import Pointer, copy, count_bits, lowest_bit, raw, shifted
 from gpusched.backends.native.work_counter import is_set, shared_range
@@ -17,12 +19,22 @@ from gpusched.model.numbers.units import INT64_MAX
 BUILD_NODES = 256  # a thread takes this many at a time
 
 
+class Selection(NamedTuple):
+    """A range of nodes, and how many of their children to keep."""
+
+    first: int
+    stop: int
+    step: int
+    keep: int
+
+
 class Parts(NamedTuple):
     """A level's nodes, split into parts with a shortlist each. An entry is parent << 32 | slot << 1 | end."""
 
     number: int
     width: int
     capacity: int  # of each shortlist
+    sample: Selection  # of all the nodes
     shortlists: Shortlist
     lengths: Pointer  # [part]
     alive: Pointer  # [part]: how many children the cutoff left
@@ -36,29 +48,47 @@ def _shortlist(parts: Parts, part: int) -> Shortlist:
 
 @Kernel
 def shortlist_children(arrays: Level, ranking: Any, scratch: Children, runs: Parts) -> None:
-    """A thread takes one part at a time. Once its shortlist has been cut, few children pass the limit."""
+    """A thread takes one part at a time.
+
+    A shortlist is dear until its limit is low. So the thread first ranks a sample of the nodes, for a limit
+    that somewhat more children should pass than the beam can keep. The caller must check that enough did.
+    """
     level, guide, children, parts = raw(arrays), raw(ranking), raw(scratch), raw(runs)
-    lanes = lane_count(level.columns)
     for part in shared_range(level.counter, parts.number, 1):
-        shortlist, length, alive, limit = _shortlist(parts, part), 0, 0, INT64_MAX
-        for node in range(level.size * part // parts.number, level.size * (part + 1) // parts.number):
-            if is_set(level.halt):
-                return
-            side, offset = rank_children(guide, level, node, children, limit)
-            for vector in range(level.vectors):
-                bits = children.alive[side * level.vectors + vector]
-                alive += count_bits(bits)
-                bits &= mask_bits(load_beside(children.ranks, vector * lanes, level.columns) + offset < limit)
-                while bits:
-                    slot, bits = vector * lanes + lowest_bit(bits), bits & bits - 1
-                    shortlist.ranks[length] = children.ranks[slot] + offset
-                    shortlist.entries[length] = node << 32 | slot << 1 | side
-                    length += 1
-            if length >= 2 * parts.width:
-                limit, length = cut(shortlist, length, parts.width), parts.width
-        if length > parts.width:
-            cut(shortlist, length, parts.width)
-        parts.lengths[part], parts.alive[part] = min(length, parts.width), alive
+        shortlist = _shortlist(parts, part)
+        limit = _best(level, guide, children, shortlist, parts.sample, int64(INT64_MAX))[2]
+        first, stop = level.size * part // parts.number, level.size * (part + 1) // parts.number
+        own = Selection(first, stop, 1, parts.width)
+        parts.lengths[part], parts.alive[part], _ = _best(level, guide, children, shortlist, own, limit)
+
+
+@routine
+def _best(
+    level: Level, guide: Any, children: Children, shortlist: Shortlist, selection: Selection, limit: int
+) -> tuple[int, int, int]:
+    """Shortlists the best of the children that rank below `limit`.
+
+    Returns how many those are, how many children the cutoff left, and the limit by the end.
+    """
+    lanes, keep, length, alive = lane_count(level.columns), selection.keep, 0, 0
+    for node in range(selection.first, selection.stop, selection.step):
+        if is_set(level.halt):
+            break
+        side, offset = rank_children(guide, level, node, children, limit)
+        for vector in range(level.vectors):
+            bits = children.alive[side * level.vectors + vector]
+            alive += count_bits(bits)
+            bits &= mask_bits(load_beside(children.ranks, vector * lanes, level.columns) + offset < limit)
+            while bits:
+                slot, bits = vector * lanes + lowest_bit(bits), bits & bits - 1
+                shortlist.ranks[length] = children.ranks[slot] + offset
+                shortlist.entries[length] = node << 32 | slot << 1 | side
+                length += 1
+        if length >= 2 * keep:
+            limit, length = cut(shortlist, length, keep), keep
+    if length > keep:
+        limit, length = cut(shortlist, length, keep), keep
+    return length, alive, limit
 
 
 @Kernel

@@ -44,6 +44,7 @@ class Priced(NamedTuple):
     front_weight: int
     machine_weights: Pointer  # [end][machines]
     prices: Pointer  # [slot]
+    probe: Pointer  # [machines]
 
 
 class PricedSum(Priced): ...
@@ -75,12 +76,14 @@ def _(guide: Priced, level: Level, node: int, children: Children, limit: int) ->
         children.alive[vector] = free = level.nodes.free[node * level.vectors + vector]
         if not free:
             continue
-        columns, fronts = columns_of(level, vector), zeros(level.columns)
+        columns = columns_of(level, vector)
+        fronts = probed = zeros(columns)
         end = load(columns, (m + RELEASE) * lanes)
         for k in range(m):
             end = maximum(end, front[k]) + load(columns, k * lanes)
             end = departures(end, held_until(level.buffers, front, k, 0))
-            fronts = fronts + _coarse(level, end) * guide.machine_weights[k]
+            probed = maximum(probed, _coarse(level, end)) + guide.probe[k]
+            fronts = fronts + probed * guide.machine_weights[k]
         target, weight = load(columns, (m + TARGET) * lanes), load(columns, (m + WEIGHT) * lanes)
         charge = widened(job_cost(rule, end, target), children.ranks) * widened(weight, children.ranks)
         unplaced, last = mask_of(free, columns), widened(end, children.ranks)
@@ -102,18 +105,22 @@ def _(guide: Priced, level: Level, node: int, children: Children, limit: int) ->
         children.alive[side * level.vectors + vector] = free = level.nodes.free[node * level.vectors + vector]
         if not free:
             continue
-        bound, fronts = _bound_vector(level, node, side, vector, weights)
+        bound, fronts = _bound_vector(level, node, side, vector, weights, guide.probe)
         value = widened(bound, children.ranks)
         children.alive[side * level.vectors + vector] = free & mask_bits(value < level.cutoff)
         prices = prices + _store_priced(guide, level, children, vector, free, value, fronts)
-    other_front = 0
-    for k in range(m):
-        other_front += (other[k] >> level.time_shift) * guide.machine_weights[(1 - side) * m + k]
+    other_front = probed = 0
+    for visit in range(m):
+        k = machine_at(level, 1 - side, visit)
+        probed = max(probed, other[k] >> level.time_shift) + guide.probe[k]
+        other_front += probed * guide.machine_weights[(1 - side) * m + k]
     return side, lane_sum(prices) + guide.front_weight * other_front
 
 
 @inline
-def _bound_vector(level: Level, node: int, side: int, vector: int, weights: Pointer) -> tuple[Lanes, Lanes]:
+def _bound_vector(
+    level: Level, node: int, side: int, vector: int, weights: Pointer, probe: Pointer
+) -> tuple[Lanes, Lanes]:
     """The makespan bounds of a vector of children at one end, and the weighted sums of their fronts.
 
     With None for the machines' `weights`, the sums are compiled away.
@@ -121,14 +128,16 @@ def _bound_vector(level: Level, node: int, side: int, vector: int, weights: Poin
     m, lanes, columns = level.machines, lane_count(level.columns), columns_of(level, vector)
     front, other = block_of(level, node, side), block_of(level, node, 1 - side)
     unplaced, release = block_of(level, node, levels.UNPLACED_WORK), load(columns, (m + RELEASE) * lanes)
-    end, bound, fronts = release * (1 - side), zeros(columns) + level.nodes.values[node], zeros(columns)
+    end, bound = release * (1 - side), zeros(columns) + level.nodes.values[node]
+    fronts = probed = zeros(columns)
     for visit in range(m):
         k = machine_at(level, side, visit)
         time = load(columns, k * lanes)
         end = departures(maximum(end, front[k]) + time, held_until(level.buffers, front, k, side))
         bound = maximum(bound, end - time + (unplaced[k] + other[k]))
         if weights is not None:
-            fronts = fronts + _coarse(level, end) * weights[k]
+            probed = maximum(probed, _coarse(level, end)) + probe[k]
+            fronts = fronts + probed * weights[k]
     return maximum(bound, end + release * side), fronts
 
 
@@ -193,7 +202,7 @@ def _bound_children(level: Level, node: int, side: int, children: Children) -> t
     count, total = 0, widened(zeros(columns), children.ranks)
     for vector in range(level.vectors):
         alive = int64(level.nodes.free[node * level.vectors + vector])
-        bound = _bound_vector(level, node, side, vector, None)[0] if alive else zeros(columns)
+        bound = _bound_vector(level, node, side, vector, None, None)[0] if alive else zeros(columns)
         alive &= mask_bits(widened(bound, children.ranks) < level.cutoff)
         children.alive[side * level.vectors + vector] = alive
         store(children.bounds, (side * level.vectors + vector) * lanes, bound)

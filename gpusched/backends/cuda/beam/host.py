@@ -91,7 +91,7 @@ class DeviceBeam(Beam):
         self._sides = gpu.empty(width, np.int32)
         self._trail = gpu.empty((n, width), np.int32)
         self._children = gpu.empty(n, np.int32)
-        length = 3 + 2 * m + n
+        length = 3 + 3 * m + n
         self._guides = gpu.empty((max(1, min(n, MOST_GUIDE_BYTES // (8 * length))), length), np.int64)
         self._path = gpu.empty(n + 1, np.int64)
         self._selection = Selection(gpu, self._shop.planner, width, width * n)
@@ -115,11 +115,11 @@ class DeviceBeam(Beam):
 
     def _upload(self, guides: list[Guide]) -> None:
         """Writes the rows that the structs of `kernels/guides.cuh` read, for this level and the next ones."""
-        rows, n = np.zeros((len(guides), self._guides.shape[1]), np.int64), self._problem.num_jobs
+        rows = np.zeros((len(guides), self._guides.shape[1]), np.int64)
         for row, guide in zip(rows, guides, strict=True):
             if isinstance(guide, PricedGuide):
                 row[:3] = guide.value_weight, guide.front_weight, guide.backward
-                row[3:-n], row[-n:] = guide.machine_weights.ravel(), guide.prices
+                row[3:] = np.concatenate([*guide.machine_weights, guide.probe, guide.prices])
             else:
                 row[:2] = guide.base, guide.slope
         first = self._depth % len(self._guides)

@@ -79,13 +79,14 @@ class ProfileGuide:
 
     def levels(self, learnt: Floats) -> Iterator[Guide]:
         """`learnt` is added to each job's price, in ticks."""
-        most = 2.0**60 / len(learnt)
+        most, no_probe = 2.0**60 / len(learnt), np.zeros(self._weights.shape[2], np.int64)
         prices = np.clip((self._prices + learnt) * self._scale, -most, most).astype(np.int64)
         for stage, weight in zip(self._stages[:-1].tolist(), self._value_weights.tolist(), strict=False):
             yield PricedGuide(
-                self.backward, int(weight), self._front_weight, self._weights[stage], prices[stage]
+                self.backward, int(weight), self._front_weight, self._weights[stage], prices[stage], no_probe
             )
-        yield PricedGuide(self.backward, 1, 0, self._weights[-1], 0 * prices[-1])  # the bound is exact by now
+        # The bound is exact by now.
+        yield PricedGuide(self.backward, 1, 0, self._weights[-1], 0 * prices[-1], no_probe)
 
 
 def _misfit(times: Floats, gap_weights: Floats, deviation: float, check_time: Callable[[], None]) -> Floats:
