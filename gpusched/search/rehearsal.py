@@ -9,6 +9,7 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from time import thread_time
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,23 @@ from gpusched.support.child import Child
 logger = logging.getLogger("gpusched")
 
 ITERATIONS, SECONDS = 1000, 1.0  # a rehearsal's budget
+
+
+class _WorkClock(Stopwatch):
+    """It counts this thread's CPU time, so that a rehearsal gets as far on a busy machine."""
+
+    def __init__(self, limit: float) -> None:
+        super().__init__(limit)
+        self._started = thread_time()
+
+    def elapsed(self) -> float:
+        return thread_time() - self._started
+
+    @contextmanager
+    def loading(self) -> Iterator[None]:
+        before = self.elapsed()
+        yield
+        self._started += self.elapsed() - before
 
 
 class _HollowBackend:
@@ -85,9 +103,7 @@ class _Rehearsal(Run):
 def rehearse(task: Task) -> list[Callable[..., Any]]:
     """For each kernel, in the sequence of first use, what compiles it: see `Stopwatch.rehearsed`."""
     opened: Any = _HollowBackend
-    stopwatch = Stopwatch(
-        SECONDS
-    )  # also with a counted budget, which answers without meaning may never spend
+    stopwatch = _WorkClock(SECONDS)  # also with a counted budget, which hollow answers may never spend
     stopwatch.rehearsed = {}
     try:
         iterations = ITERATIONS if task.iterations is None else min(task.iterations, ITERATIONS)
