@@ -4,6 +4,7 @@
 
 const data = JSON.parse(document.getElementById("data").textContent);
 const colours = data.colours;
+const RIGHT = 16; // the pixels to the right of a time axis
 
 const ruler = document.createElement("canvas").getContext("2d");
 ruler.font = "12px system-ui, sans-serif"; // as report.css gives it to charts
@@ -59,9 +60,7 @@ function levelMarks(from, to, pixels) {
 function levelAxis(box, x, marks, rules = marks.map(({ at }) => at)) {
   const grid = rules.map((at) => `M${x(at)},${box.top}V${box.bottom}`).join("");
   const ticks = hairlines(rules.map((at) => `M${x(at)},${box.bottom}v5`).join(""), colours.slack);
-  const texts = marks.map(({ at, lines }) => {
-    const middle = Math.min(x(at), box.right + 16 - widthOf(lines[0]) / 2); // the margin beyond has 16 pixels
-    return group("mark", lines.map((line, k) => label(line, middle, box.bottom + 14 + 15 * k)));
-  });
+  const middle = (at, line) => Math.min(x(at), box.right + RIGHT - widthOf(line) / 2);
+  const texts = marks.map(({ at, lines }) => group("mark", lines.map((line, k) => label(line, middle(at, line), box.bottom + 14 + 15 * k))));
   return group("axis faint", [hairlines(`${grid}M${box.left},${box.bottom}H${box.right}`, colours.grid), ticks, ...texts]);
 }

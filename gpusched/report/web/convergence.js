@@ -35,7 +35,7 @@ function followConvergence(element) {
     const [low, high] = valueRange(steps, withBound);
     const marks = numberMarks(low, high, 7);
     const left = 36 + Math.max(...marks.map(({ lines }) => widthOf(lines[0])));
-    const box = { left, right: Math.max(left + 50, element.clientWidth - 16), top: 6, bottom: HEIGHT - 44 };
+    const box = { left, right: Math.max(left + 50, element.clientWidth - RIGHT), top: 6, bottom: HEIGHT - 44 };
     const pixel = (to - from) / (box.right - left);
     const x = (place) => left + (clamped(place, from, to) - from) / pixel;
     const y = (level) => box.bottom - ((level - low) / (high - low)) * (box.bottom - box.top);
@@ -43,7 +43,7 @@ function followConvergence(element) {
     const curve = steps.map((i, k) => `${k ? "V" : `M${x(places[i])},`}${y(levels[i])}H${x(places[i + 1] ?? last)}`);
     const targets = dots.map((i) => ({ ...boxAround(x(places[i]), y(levels[i]), 12), index: i }));
     view = { from, to, at: (across) => from + (across - left) * pixel, panels: [box], targets };
-    pictureIn(element).replaceWith(picture(box.right + 16, HEIGHT, [
+    pictureIn(element).replaceWith(picture(box.right + RIGHT, HEIGHT, [
       hairlines(marks.map(({ at }) => `M${left},${y(at)}H${box.right}`).join(""), colours.grid),
       group("values faint", marks.map(({ at, lines }) => label(lines[0], left - 6, y(at), "end"))),
       levelAxis(box, x, timeMarks(from, to, box.right - left)),

@@ -4,7 +4,7 @@ const chart = document.getElementById("chart");
 let view;
 
 const MOST_BARS = 2500; // more are slow to draw, and too thin to tell apart
-const [TOP, GAP, BOTTOM, RIGHT] = [22, dated ? 68 : 52, 44, 16]; // pixels around the two panels
+const [TOP, GAP, BOTTOM] = [22, dated ? 68 : 52, 44]; // pixels around the two panels
 const PRINTED_WIDTH = 960; // fits A4 and US Letter on their sides
 
 // Layout
