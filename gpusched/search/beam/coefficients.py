@@ -65,15 +65,17 @@ FOR_RELEASES = Coefficients(
     smoothing=Trend(0.15),
 )
 FOR_DUE_DATES = Coefficients(
-    Trend(0, 1.58, 0.13, 0, -0.95),
-    Trend(0.14, 0.41),
-    Trend(0.33),
-    Trend(-0.08, -0.04, 0.1),
-    Trend(1.09),
-    Trend(0.88),
-    pace=Trend(1),
-    smoothing=Trend(0.15),
-    ramp=Trend(0.1),
+    tilt=Trend(0.15, 0.97),
+    rim=Trend(0.26),
+    load=Trend(0.41),
+    delay=Trend(-0.03, -0.0),
+    size=Trend(1.0),
+    profile=Trend(0.88),
+    probe=Trend(1.16, -0.04, 0.34, 0.33),
+    pace=Trend(0.56),
+    trial=Trend(0.28),
+    smoothing=Trend(0.08),
+    ramp=Trend(0.16),
 )
 FOR_ORDER_BOOKS = Coefficients(
     tilt=Trend(1.05, -0.07),
