@@ -127,7 +127,7 @@ def test_moves_have_the_oracles_values(fast_backend, variant, goal, move):
 
 @every_variant
 @every_goal
-@pytest.mark.parametrize("search", ["insertion", "greedy", "tabu swap", "annealing insert"])
+@pytest.mark.parametrize("search", ["insertion", "greedy", "tabu swap", "annealing insert", "heat bath"])
 @pytest.mark.everyday(goal=BY_RULE, variant="plain", search="greedy", cuda=True)
 @pytest.mark.slow
 @pytest.mark.one_in(5, variant=WITH_FAMILIES)

@@ -98,7 +98,20 @@ class GreedyRule:
     window: int  # for a sum objective, the local search tries a job at so many places around its own
 
 
-Rule = Breeding | TabuRule | AnnealingRule | GreedyRule
+@dataclass(frozen=True)
+class HeatBathRule:
+    """What a step of heat-bath annealing tries. Each field is a chance, out of `CHANCES`."""
+
+    swaps: int  # that it swaps two jobs, and does not insert
+    blocks: int  # that an insert takes several neighbouring jobs
+    by_family: int  # that its blocks and places follow the families
+
+
+Rule = Breeding | TabuRule | AnnealingRule | GreedyRule | HeatBathRule
+
+CHANCES = 256
+CANDIDATES = 32  # a step of heat-bath annealing chooses among so many moves at most
+LONGEST_BLOCK = 4  # unless it is a run of one family
 
 # A local search ends after so many moves (makespan) or passes over the jobs (sums), to bound a step's time.
 DESCENT_MOVES = 32
@@ -158,9 +171,9 @@ class Backend(ABC):
     def rows_to_fill(self, rule: Rule) -> int:
         """How many walkers, or orders of a population, a search by this rule should have under a time limit.
 
-        A CPU asks for a walker of iterated greedy on each thread, and leaves the others their defaults.
+        A CPU gives each thread a walker of iterated greedy or of the heat bath. Others keep their defaults.
         """
-        return self.threads if isinstance(rule, GreedyRule) else 1
+        return self.threads if isinstance(rule, GreedyRule | HeatBathRule) else 1
 
     def upload(self, rows: NDArray[Any]) -> Orders:
         """Takes integer rows [B, n] if all are permutations. The result may share their memory."""
@@ -220,6 +233,10 @@ class Backend(ABC):
     @abstractmethod
     def annealing_walkers(self, orders: Orders, rule: AnnealingRule, seed: int) -> ThresholdWalkers:
         """An annealing chain from a copy of each order; n is 2 or more."""
+
+    @abstractmethod
+    def heat_bath_walkers(self, orders: Orders, rule: HeatBathRule, seed: int) -> ThresholdWalkers:
+        """A chain of heat-bath annealing from a copy of each order."""
 
     @abstractmethod
     def tabu_walkers(self, orders: Orders, rule: TabuRule, seed: int) -> Walkers:

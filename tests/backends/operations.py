@@ -6,7 +6,15 @@ import numpy as np
 import pytest
 
 from gpusched.backends import open_backend
-from gpusched.backends.interface import THRESHOLDS, AnnealingRule, GreedyRule, Halted, Move, TabuRule
+from gpusched.backends.interface import (
+    THRESHOLDS,
+    AnnealingRule,
+    GreedyRule,
+    Halted,
+    HeatBathRule,
+    Move,
+    TabuRule,
+)
 from gpusched.backends.stopwatch import Stopwatch
 from tests import oracle
 from tests.shops import random_orders
@@ -55,6 +63,7 @@ SEARCHES = {
         for m in Move
     },
     "annealing rank": _walk("annealing", lambda _: AnnealingRule(Move.INSERT, ranked=True), [1, 50]),
+    "heat bath": _walk("heat_bath", lambda _: HeatBathRule(swaps=80, blocks=150, by_family=128), [1, 15]),
 }
 
 

@@ -18,6 +18,7 @@ from gpusched.backends.cpu.evaluation.proposals import Proposals, make_proposals
 from gpusched.backends.cpu.search.annealing import Annealing, advance_annealing
 from gpusched.backends.cpu.search.breeding import Generation, breed_children, mutate_repeats
 from gpusched.backends.cpu.search.greedy import Greedy, advance_greedy
+from gpusched.backends.cpu.search.heat_bath import HeatBath, advance_heat_bath, make_heat_bath
 from gpusched.backends.cpu.search.tabu import TabuState, advance_tabu
 from gpusched.backends.cpu.search.walkers import KernelWalkers, ThresholdKernelWalkers
 from gpusched.backends.cpu.workspace import Workspace, lanes_of, with_own_scratch
@@ -163,6 +164,17 @@ class CpuBackend(Backend):
         state = Annealing(int(rule.move), rule.gap, rule.ranked, np.zeros(THRESHOLDS, dtype=np.int64), keys)
         walk = advance_annealing, lambda t: (*self.proposer(t), state), orders, seed, self.work.proposal
         return ThresholdKernelWalkers(state.thresholds, self.pool, *walk)
+
+    def heat_bath_walkers(self, orders: Orders, rule: interface.HeatBathRule, seed: int) -> ThresholdWalkers:
+        thresholds, families = np.zeros(THRESHOLDS, _VALUE), self.problem.ticks.setup_rows.astype(_JOB)
+        values = self.evaluate(orders)
+
+        @cache
+        def arguments(thread: int) -> tuple[Workspace, HeatBath]:
+            return self.space(thread), make_heat_bath(self.space(thread), rule, thresholds, families, values)
+
+        work = self.work.vector * interface.CANDIDATES / self.lanes
+        return ThresholdKernelWalkers(thresholds, self.pool, advance_heat_bath, arguments, orders, seed, work)
 
     def tabu_walkers(self, orders: Orders, rule: interface.TabuRule, seed: int) -> Walkers:
         no_move = int(np.iinfo(self._spaces[0].values.dtype).max)

@@ -1,5 +1,7 @@
 """Moves on one order, for kernels."""
 
+from numba import int64
+
 from gpusched.backends.interface import Move
 from gpusched.backends.native.draws import below
 from gpusched.backends.native.jit import inline, routine
@@ -34,3 +36,14 @@ def random_move(n: int, move: int, key: int, slot: int, gap: int) -> tuple[int, 
     other = below(key, slot, n - gap - 1)
     i = other if move == ADJACENT else below(key, slot + 1, n - gap)
     return (i, other + 1 + gap) if other >= i else (i + gap, other)
+
+
+@routine
+def write_exchanged(target: Pointer, order: Pointer, n: int, a: int, b: int, c: int, d: int) -> None:
+    """Writes the order in which the stretches from `a` to `b - 1` and from `c` to `d - 1` change places."""
+    if c < a:
+        a, b, c, d = c, d, a, b
+    length = 0
+    for start, stop in ((int64(0), a), (c, d), (b, c), (a, b), (d, n)):
+        copy(shifted(target, length), shifted(order, start), stop - start)
+        length += stop - start

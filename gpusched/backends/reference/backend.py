@@ -10,6 +10,7 @@ from gpusched.backends.reference.annealing import AnnealingWalker, RankedWalker
 from gpusched.backends.reference.beam import ReferenceBeam
 from gpusched.backends.reference.breeding import RANK_CODING, next_generation, order_coding
 from gpusched.backends.reference.greedy import GreedyWalker, SteepestGreedyWalker
+from gpusched.backends.reference.heat_bath import Bath, HeatBathWalker
 from gpusched.backends.reference.ranks import decoded
 from gpusched.backends.reference.tabu import TabuWalker
 from gpusched.backends.reference.walkers import ThresholdGroup, WalkerGroup
@@ -59,6 +60,10 @@ class ReferenceBackend(Backend):
         return ThresholdGroup(
             RankedWalker if rule.ranked else AnnealingWalker, orders, self._evaluate, rule, seed
         )
+
+    def heat_bath_walkers(self, orders: Orders, rule: interface.HeatBathRule, seed: int) -> ThresholdWalkers:
+        bath = Bath(rule, self.problem.ticks.setup_rows.tolist())
+        return ThresholdGroup(HeatBathWalker, orders, self._evaluate, bath, seed)
 
     def tabu_walkers(self, orders: Orders, rule: interface.TabuRule, seed: int) -> Walkers:
         return WalkerGroup(TabuWalker, orders, self._evaluate, rule, seed)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from gpusched.backends.cpu import workspace
 from gpusched.backends.cpu.beam.levels import held_until
+from gpusched.backends.cpu.evaluation.block_moves import by_supersequence, evaluate_block_moves
 from gpusched.backends.cpu.evaluation.fronts import append, charged, follow, jobs_at
 from gpusched.backends.cpu.evaluation.heads_and_tails import extend_heads, head_at, tail_at
 from gpusched.backends.cpu.evaluation.lane_jobs import LaneJobs, Own, cell
@@ -105,6 +106,9 @@ def _(
         maximum(maximum(longest2, forced2), trial2 + delay),
         maximum(forced2, end2 + cell(job2, m + DELAY)),
     )
+
+
+evaluate_block_moves.of(PlainMakespanWorkspace, PlainCostWorkspace)(by_supersequence.py_func)
 
 
 class LeavesAtOnce(NamedTuple):

@@ -94,7 +94,7 @@ def _(space: Workspace, moves: Proposals, order: Pointer, move: int, count: int)
 
 
 @inline
-def _join(merged: Supersequence, length: int, job: int, masks: int) -> int:
+def join(merged: Supersequence, length: int, job: int, masks: int) -> int:
     """Adds the job unless no lane takes it, and returns the new length."""
     merged.jobs[length], merged.masks[length] = job, masks
     return length + (masks != 0)
@@ -113,7 +113,7 @@ def _merge_transfers(moves: Proposals, order: Pointer, n: int, move: int, count:
     for position in range(n):
         low, high = moves.lows[position], moves.highs[position]
         length = _join_arrivals(moves, length, order, position, low & backward)
-        length = _join(moves.merged, length, order[position], ~(low & forward | high & backward))
+        length = join(moves.merged, length, order[position], ~(low & forward | high & backward))
         length = _join_arrivals(moves, length, order, position, high & forward)
     return length
 
@@ -123,7 +123,7 @@ def _join_arrivals(moves: Proposals, length: int, order: Pointer, position: int,
     """Each of the lanes takes the job from the other end of its move."""
     while lanes:
         lane = lowest_bit(lanes)
-        length = _join(moves.merged, length, order[moves.i[lane] + moves.j[lane] - position], 1 << lane)
+        length = join(moves.merged, length, order[moves.i[lane] + moves.j[lane] - position], 1 << lane)
         lanes &= lanes - 1
     return length
 
@@ -134,12 +134,12 @@ def _merge_inversions(moves: Proposals, order: Pointer, n: int) -> int:
     length, before, inside, after = 0, -1, 0, 0
     for position in range(n):
         before &= ~moves.lows[position]
-        length = _join(moves.merged, length, order[position], before)
+        length = join(moves.merged, length, order[position], before)
     for position in range(n - 1, -1, -1):
         inside |= moves.highs[position]
-        length = _join(moves.merged, length, order[position], inside)
+        length = join(moves.merged, length, order[position], inside)
         inside &= ~moves.lows[position]
     for position in range(n):
-        length = _join(moves.merged, length, order[position], after)
+        length = join(moves.merged, length, order[position], after)
         after |= moves.highs[position]
     return length

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from gpusched.backends.cpu.evaluation.block_moves import by_batch, evaluate_block_moves
 from gpusched.backends.cpu.evaluation.lane_jobs import Own, cell
 from gpusched.backends.cpu.workspace import RELEASE, Workspace
 from gpusched.backends.native.lanes import Lanes, lanes_in, maximum, store
@@ -64,3 +65,6 @@ def _(space: Workspace, head: Any, before: Any, job: Any, after: Any, tail: Any,
     if then is not None:
         extend(space, Own(space.front), space.front, then[0], then[1], False)
     return maximum(longest, start + cell(job, last) + cell(after, last) + cell(tail, last))
+
+
+evaluate_block_moves.of(BlockingSetupsMakespanWorkspace, BlockingSetupsCostWorkspace)(by_batch.py_func)

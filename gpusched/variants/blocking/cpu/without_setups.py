@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpusched.backends.cpu import workspace
+from gpusched.backends.cpu.evaluation.block_moves import by_supersequence, evaluate_block_moves
 from gpusched.backends.cpu.evaluation.fronts import append, charged, follow, jobs_at
 from gpusched.backends.cpu.evaluation.heads_and_tails import extend_heads, head_at, tail_at
 from gpusched.backends.cpu.evaluation.lane_jobs import Either, LaneJobs, Only, Own, Same, cell
@@ -161,3 +162,6 @@ def _step(masks: Pointer, k: int, start: Lanes, time: Lanes, next_free: Lanes) -
     """For a job that starts on machine k: when it starts on the next, and when it leaves this one."""
     next_start = maximum(start + time, next_free)
     return next_start, _departure(masks, k, start + time, next_start)
+
+
+evaluate_block_moves.of(BlockingMakespanWorkspace, BlockingCostWorkspace)(by_supersequence.py_func)

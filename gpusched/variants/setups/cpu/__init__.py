@@ -7,7 +7,7 @@ from gpusched.backends.cpu.work import Work, work_in_lanes
 from gpusched.backends.cpu.workspace import Workspace, lanes_of, make_workspace
 from gpusched.model.numbers.units import Ints
 from gpusched.model.problem import Problem
-from gpusched.variants.setups.cpu import moves, sweeps  # noqa: F401
+from gpusched.variants.setups.cpu import block_moves, moves, sweeps  # noqa: F401
 from gpusched.variants.setups.cpu.tables import setups_workspace
 
 
