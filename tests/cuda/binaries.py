@@ -32,7 +32,9 @@ def shop_kernels(layout: Layout, staged: bool) -> list[Kernel]:
     if isinstance(layout, ScenarioLayout):
         kernels.append(Kernel("simulate", (shop,)))
     for lanes in layout.teams:
-        kernels += [Kernel(name, (shop, lanes)) for name in ("evaluate", "scan", "anneal", "greedy")]
+        kernels += [
+            Kernel(name, (shop, lanes)) for name in ("evaluate", "scan", "anneal", "heat_bath", "greedy")
+        ]
         kernels += [
             Kernel(name, (shop, lanes, search)) for name in ("walk", "propose") for search in SEARCHES
         ]

@@ -78,7 +78,7 @@ GROUPS = {
         {("save_fronts",), ("anneal", WARP), ("propose", WARP, "Insertion")}, "flowtime", 60, setups=2**32
     ),
     "setups and sums in 64 bits, 32 machines": setups_kernels(
-        {("greedy", 1)}, "tardiness", 32, setups=999, weight=2**20
+        {("greedy", 1), ("heat_bath", 1)}, "tardiness", 32, setups=999, weight=2**20
     ),
     "blocking, 32 machines": [
         kernel

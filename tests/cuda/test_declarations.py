@@ -9,6 +9,7 @@ from gpusched.backends.cuda.device.kernels import STRUCTS, dtype_of, source_of
 from gpusched.backends.cuda.launch.layout import WholeLayout, lay_out
 from gpusched.backends.interface import DESCENT_MOVES, DESCENT_PASSES, THRESHOLDS, Crossover, Move
 from gpusched.backends.ranks import BLEND_BITS, KEY_RANGE, MOST_BLEND
+from gpusched.backends.reference import heat_bath
 from gpusched.model.problem import make_problem
 from gpusched.model.variant import Capability
 from gpusched.support.resources import shipped
@@ -129,6 +130,7 @@ def test_constants_agree():
         "DIGIT_BITS": kernels.DIGIT_BITS,
         "FAN_IN": kernels.FAN_IN,
         "THRESHOLDS": THRESHOLDS,
+        **{name: number for name, number in vars(heat_bath).items() if isinstance(number, int)},
         "DESCENT_MOVES": DESCENT_MOVES,
         "DESCENT_PASSES": DESCENT_PASSES,
         "WHOLE_SHARE": WHOLE_SHARE,

@@ -25,9 +25,18 @@ from gpusched.backends.cuda.launch.steps import Search, Stepper
 from gpusched.backends.cuda.search.annealing import AnnealingWalkers
 from gpusched.backends.cuda.search.breeding import Generation, next_generation
 from gpusched.backends.cuda.search.greedy import DeviceGreedyWalkers
+from gpusched.backends.cuda.search.heat_bath import HeatBathWalkers
 from gpusched.backends.cuda.search.population import DevicePopulation
 from gpusched.backends.cuda.search.tabu import TabuWalkers
-from gpusched.backends.interface import AnnealingRule, Breeding, GreedyRule, Move, Rule, TabuRule
+from gpusched.backends.interface import (
+    AnnealingRule,
+    Breeding,
+    GreedyRule,
+    HeatBathRule,
+    Move,
+    Rule,
+    TabuRule,
+)
 from gpusched.backends.populations import Population
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.model.arguments.orders import as_rows, require_permutations
@@ -97,6 +106,9 @@ class CudaBackend(ArrayBackend):
     def annealing_walkers(self, orders: DeviceOrders, rule: AnnealingRule, seed: int) -> AnnealingWalkers:
         keys = self.encode(orders).array if rule.ranked else None
         return AnnealingWalkers(self.shop, orders.array, keys, rule, seed)
+
+    def heat_bath_walkers(self, orders: DeviceOrders, rule: HeatBathRule, seed: int) -> HeatBathWalkers:
+        return HeatBathWalkers(self.shop, orders.array, self.problem.ticks.setup_rows, rule, seed)
 
     def tabu_walkers(self, orders: DeviceOrders, rule: TabuRule, seed: int) -> TabuWalkers:
         return TabuWalkers(self.shop, orders.array, rule, seed)

@@ -32,6 +32,7 @@ TESTS = {
     "Insertion": ["insert jobs"],
     "Tabu": [f"tabu {move}" for move in MOVES],
     "anneal": ["anneal insert", "anneal ranks"],
+    "heat_bath": ["heat bath"],
     "greedy": ["greedy"],
     "PricedGuide": ["beam"],
     "IdleGuide": ["beam"],

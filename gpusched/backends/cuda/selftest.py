@@ -16,6 +16,7 @@ from gpusched.backends.cuda.device.probe import Card
 from gpusched.backends.cuda.launch.plan import Override
 from gpusched.backends.draws import shuffled
 from gpusched.backends.interface import (
+    CHANCES,
     MOVES,
     THRESHOLDS,
     AnnealingRule,
@@ -23,6 +24,7 @@ from gpusched.backends.interface import (
     Breeding,
     Crossover,
     GreedyRule,
+    HeatBathRule,
     Move,
     Orders,
     TabuRule,
@@ -61,6 +63,16 @@ def _far_inserts(backend: Backend, orders: Orders) -> Any:
     gap = int(backend.problem.num_jobs > 2)
     annealed = _anneal(AnnealingRule(Move.INSERT, gap), backend, orders)
     return np.hstack((annealed, _tabu(Move.INSERT, backend, orders, gap)))
+
+
+def _heat_bath(backend: Backend, orders: Orders) -> Any:
+    """Noise favours half the choices at first, and then there is none."""
+    walkers = backend.heat_bath_walkers(orders, HeatBathRule(CHANCES // 3, CHANCES // 2, CHANCES // 2), SEED)
+    walkers.set_thresholds(np.arange(THRESHOLDS) % 2 * backend.problem.ceiling)
+    hot = walkers.advance(4)
+    walkers.set_thresholds(np.zeros(THRESHOLDS, np.int64))
+    cold = walkers.advance(2)
+    return np.hstack((hot, cold, backend.download(walkers.orders), backend.download(walkers.best_orders)))
 
 
 def _greedy(backend: Backend, orders: Orders) -> Any:
@@ -136,6 +148,7 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     **{f"anneal {name}": partial(_anneal, AnnealingRule(move)) for name, move in MOVES.items()},
     "anneal ranks": partial(_anneal, AnnealingRule(Move.INSERT, ranked=True)),
     "far inserts": _far_inserts,
+    "heat bath": _heat_bath,
     "greedy": _greedy,
     "beam": _beam,
     "simulate": lambda backend, orders: backend.simulate(orders[:1]),

@@ -7,7 +7,15 @@ import gpusched as gs
 from gpusched.backends import open_backend, stopwatch
 from gpusched.backends.cuda.search import walkers
 from gpusched.backends.draws import shuffled
-from gpusched.backends.interface import AnnealingRule, Breeding, Crossover, GreedyRule, Move, TabuRule
+from gpusched.backends.interface import (
+    AnnealingRule,
+    Breeding,
+    Crossover,
+    GreedyRule,
+    HeatBathRule,
+    Move,
+    TabuRule,
+)
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.variants.permutation.samples import sample_problem
 from tests.shops import random_shop
@@ -40,6 +48,7 @@ def outcome(result):
         (TABU, 100, 64, 4),
         (AnnealingRule(Move.INSERT), 100, 160, 8),
         (AnnealingRule(Move.INSERT), 100, 32, 16),
+        (HeatBathRule(0, 0, 0), 100, 160, 8),
         (BREEDING, 100, 64, 128),
         (BREEDING, 500, 64, 64),
     ],

@@ -152,6 +152,7 @@ def test_the_largest_promised_shop(card):
         ("mover;\n      Group::sync();", "mover;", "insert jobs", "race"),
         ("first[position];\n  }\n  __syncwarp();", "first[position];\n  }", "breed", "race|uninitialised"),
         ("key, slot);\n  __syncwarp();", "key, slot);", "anneal ranks", "race"),
+        ("__syncwarp();  // the trials are written", "", "heat bath", "race"),
         ("row < rows && column < columns", "row < rows", "evaluate", "out of bounds"),
     ],
 )

@@ -10,7 +10,7 @@ from gpusched.backends.cuda.device.kernels import MAX_WARPS, WARP, Kernel
 from gpusched.backends.cuda.launch.evaluation import evaluation_plan
 from gpusched.backends.cuda.launch.plan import LAUNCH_COST, scan_work
 from gpusched.backends.cuda.launch.shop import DeviceShop
-from gpusched.backends.interface import AnnealingRule, GreedyRule, Rule, TabuRule
+from gpusched.backends.interface import AnnealingRule, GreedyRule, HeatBathRule, Rule, TabuRule
 
 WORTHWHILE_COST = 16 * LAUNCH_COST  # a step or a generation of this cost outweighs its launches
 CHILDREN_PER_WARP = 4  # of `breed`; that leaves a warp of `evaluate` for every scheduler
@@ -23,9 +23,10 @@ def rows_to_fill(shop: DeviceShop, rule: Rule) -> int:
         return min(shop.resident_blocks("greedy", (lanes,), warps), shop.most_rows(shop.fronts_bytes))
     if isinstance(rule, TabuRule):
         return min(_tabu_walkers(shop, rule), shop.most_rows(shop.fronts_bytes))
-    if isinstance(rule, AnnealingRule):
+    if isinstance(rule, AnnealingRule | HeatBathRule):
         # A chain meets no barrier, so more warps than keep the schedulers busy would only slow each other.
-        blocks = shop.resident_blocks("anneal", (shop.planner.chains(1).lanes,), MAX_WARPS, mirrored=False)
+        kernel = "anneal" if isinstance(rule, AnnealingRule) else "heat_bath"
+        blocks = shop.resident_blocks(kernel, (shop.planner.chains(1).lanes,), MAX_WARPS, mirrored=False)
         return min(blocks * MAX_WARPS, shop.planner.width)
     return _population(shop)
 

@@ -122,7 +122,7 @@ class Planner:
         return min(MAX_WARPS, max(plan.rounds, self._layout.sides))
 
     def chains(self, count: int) -> Plan:
-        """A step of so many annealing chains, if each is accepted. Threads try 32 steps in that time."""
+        """A round of so many chains, in which each team tries a step of annealing or a heat bath's move."""
         return self.spread(count, Work(1, self._layout.num_jobs), self._teams[0])
 
     def turns(self, count: int, work: Work, lanes: int, warps: int, budget: int) -> Effort:
