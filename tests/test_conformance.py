@@ -127,13 +127,22 @@ def test_moves_have_the_oracles_values(fast_backend, variant, goal, move):
 
 @every_variant
 @every_goal
-@pytest.mark.parametrize("search", ["insertion", "greedy", "tabu swap", "annealing insert", "heat bath"])
+@pytest.mark.parametrize("search", ["insertion", "greedy", "tabu swap", "annealing insert"])
 @pytest.mark.everyday(goal=BY_RULE, variant="plain", search="greedy", cuda=True)
 @pytest.mark.slow
 @pytest.mark.one_in(5, variant=WITH_FAMILIES)
 def test_searches_equal_the_reference(fast_backend, variant, goal, search):
     """There are enough jobs for a move to be abandoned by its bound."""
     assert_search_equals_reference(fast_backend, case(variant, goal, 1, 20, longest=9).problem, search)
+
+
+@every_variant
+@every_goal
+@pytest.mark.everyday(goal="max-tardiness", variant="plain", fast_backend="cpu")
+@pytest.mark.slow
+@pytest.mark.one_in(5)
+def test_heat_baths_equal_the_reference(fast_backend, variant, goal):
+    assert_search_equals_reference(fast_backend, case(variant, goal, 1, 20, longest=9).problem, "heat bath")
 
 
 @pytest.mark.parametrize("variant", able_to(Capability.BEAMS))

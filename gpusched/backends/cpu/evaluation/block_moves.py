@@ -19,14 +19,14 @@ from gpusched.backends.native.memory import Pointer, aligned_zeros, shifted
 
 
 class BlockMoves(NamedTuple):
-    """In each of `count` lanes, the jobs from `start` to `stop - 1` go before the job at the lane's place."""
+    """In so many `lanes`, the jobs from `start` to `stop - 1` go before the job at the lane's place."""
 
     order: Pointer
     start: int
     stop: int
     swaps: int  # 1 if that job goes where the block was, and else 0
     places: Pointer
-    count: int
+    lanes: int
 
 
 class BlockScratch(NamedTuple):
@@ -49,10 +49,10 @@ def evaluate_block_moves(space: Workspace, moves: BlockMoves, scratch: BlockScra
 @inline
 def by_batch(space: Workspace, moves: BlockMoves, scratch: BlockScratch) -> Lanes:
     n = space.jobs
-    for lane in range(moves.count):
+    for lane in range(moves.lanes):
         place, trial = moves.places[lane], shifted(scratch.orders, lane * n)
         write_exchanged(trial, moves.order, n, moves.start, moves.stop, place, place + moves.swaps)
-    return evaluate_batch(space, scratch.orders, moves.count)
+    return evaluate_batch(space, scratch.orders, moves.lanes)
 
 
 @inline
@@ -67,13 +67,13 @@ evaluate_block_moves.of(Workspace)(by_batch.py_func)
 @inline
 def merge(moves: BlockMoves, scratch: BlockScratch, n: int) -> int:
     """Fills the supersequence, and returns its length."""
-    for lane in range(moves.count):
+    for lane in range(moves.lanes):
         scratch.arrivals[moves.places[lane]] = 1 << lane
-    if moves.swaps or (moves.stop - moves.start) * moves.count <= n:
+    if moves.swaps or (moves.stop - moves.start) * moves.lanes <= n:
         length = _merge_in_one_pass(moves, scratch.arrivals, scratch.merged, n)
     else:
         length = _merge_in_two_passes(moves, scratch.arrivals, scratch.merged, n)
-    for lane in range(moves.count):
+    for lane in range(moves.lanes):
         scratch.arrivals[moves.places[lane]] = 0
     return length
 
@@ -81,7 +81,7 @@ def merge(moves: BlockMoves, scratch: BlockScratch, n: int) -> int:
 @inline
 def _merge_in_one_pass(moves: BlockMoves, arrivals: Pointer, merged: Supersequence, n: int) -> int:
     """The order, with a copy of the block at each lane's place."""
-    order, length, everyone = moves.order, 0, (1 << moves.count) - 1
+    order, length, everyone = moves.order, 0, (1 << moves.lanes) - 1
     for position in range(n + 1):
         arriving = arrivals[position]
         length = join(merged, length, order[moves.start], arriving)
@@ -91,7 +91,7 @@ def _merge_in_one_pass(moves: BlockMoves, arrivals: Pointer, merged: Supersequen
         if position < moves.start or moves.stop <= position < n:
             length = join(merged, length, order[position], everyone - arriving * moves.swaps)
         elif position == moves.start:
-            for lane in range(moves.count * moves.swaps):
+            for lane in range(moves.lanes * moves.swaps):
                 length = join(merged, length, order[moves.places[lane]], 1 << lane)
     return length
 
@@ -99,7 +99,7 @@ def _merge_in_one_pass(moves: BlockMoves, arrivals: Pointer, merged: Supersequen
 @inline
 def _merge_in_two_passes(moves: BlockMoves, arrivals: Pointer, merged: Supersequence, n: int) -> int:
     """For a long block: the jobs before each lane's place, the block once, and then the jobs after."""
-    order, length, everyone = moves.order, 0, (1 << moves.count) - 1
+    order, length, everyone = moves.order, 0, (1 << moves.lanes) - 1
     lanes = everyone
     for position in range(n):
         lanes &= ~arrivals[position]

@@ -48,11 +48,13 @@ class HeatBath(NamedTuple):
     scratch: BlockScratch
 
 
-def make_heat_bath(space: Workspace, rule: HeatBathRule, *shared: Ints) -> HeatBath:
+def make_heat_bath(
+    space: Workspace, rule: HeatBathRule, thresholds: Ints, families: Pointer, values: Ints
+) -> HeatBath:
     """All threads share the thresholds, the families and the values."""
     ring, places = (aligned_zeros(size, np.int64) for size in (space.jobs + 1, CANDIDATES))
     own = ring, places, aligned_zeros(space.jobs, np.int32), make_block_scratch(space)
-    return HeatBath(rule.swaps, rule.blocks, rule.by_family, *shared, *own)
+    return HeatBath(rule.swaps, rule.blocks, rule.by_family, thresholds, families, values, *own)
 
 
 @Kernel
