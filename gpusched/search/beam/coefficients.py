@@ -15,13 +15,11 @@ class Trend:
     early: float = 0  # added at the first level and subtracted at the last
     long: float = 0  # added for many jobs per machine and subtracted for few
     wide: float = 0  # added for many machines and subtracted for few
-    early_and_long: float = 0
 
     def at(self, progress: Floats, problem: Problem) -> Floats:
         n, m = problem.times.shape
         early, long = 1 - 2 * progress[:, None], (n - 5 * m) / (n + 5 * m)
-        steady = self.middle + self.long * long + self.wide * (m - 20) / (m + 20)
-        return steady + (self.early + self.early_and_long * long) * early
+        return self.middle + self.long * long + self.wide * (m - 20) / (m + 20) + self.early * early
 
 
 @dataclass(frozen=True)
@@ -55,14 +53,15 @@ FOR_MAKESPAN = Coefficients(
     stretch=Trend(3.05),
 )
 FOR_RELEASES = Coefficients(
-    Trend(0.4, 0.38, 0.15, 0, -0.59),
-    Trend(0),
-    Trend(0.4),
-    Trend(-0.11, 0, -0.15),
-    Trend(0.9),
-    Trend(0.84),
-    pace=Trend(1),
-    smoothing=Trend(0.15),
+    tilt=Trend(0.31, 0.36),
+    load=Trend(0.32),
+    delay=Trend(0.1, -0.06, -0.8),
+    size=Trend(0.85),
+    profile=Trend(0.84),
+    probe=Trend(0.7, 0.31, -0.06, 0.67),
+    pace=Trend(0.4),
+    trial=Trend(0.12),
+    smoothing=Trend(0.08),
 )
 FOR_DUE_DATES = Coefficients(
     tilt=Trend(0.15, 0.97),

@@ -27,7 +27,7 @@ from gpusched.variants.permutation.variant import flow_variant
 
 MAX_STAGES = 256  # a longer order uses each priced guide for several levels
 MAX_MAKESPAN_STAGES = 64  # since its prices change slowly
-MAX_STAGE_CELLS = 10**8
+MAX_STAGE_CELLS = 2 * 10**7  # preparing a guide does not look at the clock, so it must be brief
 RELEASE_PRICE = 0.25  # for makespan, this draws the jobs that are released late to the suffix
 
 
