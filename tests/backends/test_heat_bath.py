@@ -7,9 +7,12 @@ import pytest
 
 import gpusched as gs
 from gpusched.backends.interface import CHANCES, THRESHOLDS, HeatBathRule
+from gpusched.model.frozen_prefix import with_frozen_prefix
 from gpusched.model.problem import make_problem
+from gpusched.model.start import match_start
+from gpusched.variants.no_wait.samples import sample_no_wait
 from tests import oracle
-from tests.backends.operations import engine_for
+from tests.backends.operations import assert_search_equals_reference, engine_for
 from tests.shops import random_orders, random_shop
 
 MIXED = HeatBathRule(swaps=80, blocks=150, by_family=128)
@@ -57,6 +60,22 @@ def test_walks_equal_the_reference_and_have_the_oracles_values(fast_backend, obj
         assert outcomes[1] == outcomes[0]
         traces, _, best_orders = outcomes[1]
         assert [row[-1] for row in traces[-1]] == [oracle.value(shop, objective, o) for o in best_orders]
+
+
+@pytest.mark.parametrize("chained", [False, True])
+@pytest.mark.exhaustive
+def test_no_wait_walks_equal_the_reference(chained):
+    """With 12 jobs a step's moves take two batches."""
+    assert_search_equals_reference("cpu", sample_no_wait(12, 3, chained=chained), "heat bath")
+
+
+@pytest.mark.exhaustive
+def test_walks_with_kept_jobs_equal_the_reference():
+    """Lanes that skip a job must leave its lead time, and its share of both objectives, uncounted."""
+    shop = random_shop(2, 40, 3, longest=2, families=3)
+    problem = make_problem(shop, "max-tardiness").then_makespan()
+    short = with_frozen_prefix(problem, match_start(shop, list(range(40)), 4))
+    assert_search_equals_reference("cpu", short, "heat bath")
 
 
 def test_without_noise_a_walk_never_gets_worse():
