@@ -309,6 +309,7 @@ def test_alternatives_are_pointed_out(load_rows, caplog):
         (rows_of("Order,Item,Num items,Cut | 1,Cola,9,4 | 2,Cola,7,5"), {"jobs": ["1", "2"]}, "from 'Order'"),
         (rows_of("Order,Line,Hours | A,L1,4 | B,L2,5"), {"times": [[4, None], [None, 5]]}, "from 'Line'"),
         (book(["Delivery", *DATES[1:]]), LINE, "dates, which were not used.*--role Delivery=due"),
+        (book(["Due", *NUMBERS], ["Artwork in", *DATES[1:]]), LINE, '--role "Artwork in=release"'),
         (sample("repeated-product"), {"jobs": [*JOBS[:3], "Hinge (2)"]}, "told apart by a number"),
         (rows_of("Part,Cut | A,1 | A (2),5 | A,2"), {"jobs": ["A", "A (2)", "A (3)"]}, "told apart"),
         ([*book(), ["Kapasiteetti", 450, 450, 420]], {}, "Row 6 .* far larger numbers"),

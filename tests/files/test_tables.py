@@ -39,7 +39,7 @@ def test_the_note_says_what_was_read(load_rows, caplog):
             logging.INFO,
             "Read 5 jobs, a row each, on 3 machines: Saw, Drill, Paint. Job names from 'Job', due dates from "
             "'Due date', weights from 'Weight', releases from 'Release'. "
-            "Ignored: 'No.', 'Customer', row 7 ('Total').",
+            "Copied to the outputs: 'Customer'. Ignored: 'No.', row 7 ('Total').",
         )
     ]
 

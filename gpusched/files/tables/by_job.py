@@ -65,7 +65,8 @@ def read_by_job(region: Region, options: ReadOptions, name: str, facts: JobFacts
         check_sequence(labels, f"{table.sheet.column_word}s")
     question_alternatives(found, stages, {}, plant)
     summary = f"Read {counted(len(jobs), 'job')}, a {table.sheet.row_word} each, on {machines_of(labels)}"
-    table.report(summary, {"job names": names, **job_data.uses, "quantities": work.quantity}, used)
+    uses = {"job names": names, **job_data.uses, "quantities": work.quantity}
+    table.report(summary, uses, used, job_data.copied)
     copies = {label: counts(column) for column, label in zip(machines, labels, strict=True)}
     return Draft(in_stages(found, stages, copies, plant, aliases), family_heading(table))
 

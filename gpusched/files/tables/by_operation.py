@@ -140,7 +140,7 @@ def read_by_operation(table: Table, options: ReadOptions, name: str, facts: JobF
     for column in table.having(Role.DOUBTFUL, Role.UNKNOWN):
         if column not in (*uses.values(), *work.used) and column.has_numbers:
             logger.warning("%s was not used: --role says what a column holds.", capital(column.name))
-    table.report(summary, uses, [*rules.used, *filter(None, work.used)])
+    table.report(summary, uses, [*rules.used, *filter(None, work.used)], job_data.copied)
     has_routes = found.machines is not line
     if not has_routes:
         found = in_stages(found, stages, read_counts(table, counts, visits), plant, {})

@@ -25,6 +25,7 @@ class JobData:
 
     def __init__(self, table: Table, times: Sequence[Column], plant: PlantOptions) -> None:
         self._table = table
+        self.copied: list[Column] = []  # those that `read` passed on to the outputs
         for column in table.having(Role.PRIORITY):
             if not column.has_numbers:
                 column.role = Role.IGNORED
@@ -129,6 +130,7 @@ class JobData:
                 if all(len(text) == 1 for text in texts):
                     heading = column.heading if column.heading not in others else capital(column.name)
                     others[heading] = [str(text.pop()) for text in texts]
+                    self.copied.append(column)
         return list(others.items())
 
 

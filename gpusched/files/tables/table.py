@@ -160,13 +160,20 @@ class Table:
                 f"{capital(column.name)} is in {unit}, but {other.name} is in {other_unit}: use one unit."
             )
 
-    def report(self, summary: str, uses: dict[str, Column | None], also: Iterable[Column] = ()) -> None:
-        """Logs the note. `uses` maps a purpose to its column. Columns not there or in `also` were ignored."""
+    def report(
+        self, summary: str, uses: dict[str, Column | None], also: Iterable[Column], copied: Iterable[Column]
+    ) -> None:
+        """Logs the note. `uses` maps a purpose to its column, and those in `also` were used unnamed."""
         self.overrides.require_all_used()
-        used = {*uses.values(), *also}
+        used, copied = {*uses.values(), *also}, set(copied)
         read = [f"{what} from {_short(column)}" for what, column in uses.items() if column]
-        ignored = [_short(column) for column in self.columns if column not in used] + self.dropped
-        sentences = [summary, capital(", ".join(read)), f"Ignored: {in_full(ignored)}" * bool(ignored)]
+        rest = [column for column in self.columns if column not in used]
+        lists = {
+            "Copied to the outputs": [_short(column) for column in rest if column in copied],
+            "Ignored": [_short(column) for column in rest if column not in copied] + self.dropped,
+        }
+        sentences = [summary, capital(", ".join(read))]
+        sentences += [f"{fate}: {in_full(names)}" for fate, names in lists.items() if names]
         logger.info("%s.", ". ".join(filter(None, sentences)))
         rows = enumerate(self.sheet.rows)
         if hidden := [self.sheet.row_mark(at) for at, row in rows if row in self.sheet.hidden_rows]:

@@ -39,8 +39,9 @@ def warn_of_unread(
             logger.warning("%s has no effect on the plan.", name)
         elif column.heading and any(map(is_date, column.cells[:10])):
             is_ready = means(column.heading, "ready") and Role.RELEASE in lacks
-            if is_ready or (Role.DUE in lacks and _PAST.isdisjoint(words_of(column.heading))):
-                what, role = ("releases", Role.RELEASE) if is_ready else ("due dates", Role.DUE)
+            if is_ready or (lacks and _PAST.isdisjoint(words_of(column.heading))):
+                is_release = is_ready or Role.DUE not in lacks
+                what, role = ("releases", Role.RELEASE) if is_release else ("due dates", Role.DUE)
                 logger.warning(
                     "%s holds dates, which were not used. If they are %s, give %s.",
                     *(name, what, role_flag(column.flag_name, role)),
