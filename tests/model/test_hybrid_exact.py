@@ -29,6 +29,16 @@ def test_it_finds_the_optimum_and_then_proves_it(batch):
         assert branch_and_bound(problem, line, found.value) == (True, found.value, None), seed
 
 
+@pytest.mark.everyday(batch=0)
+@pytest.mark.parametrize("batch", range(10))
+def test_the_queues_of_later_stages_never_hide_the_least_makespan(batch):
+    for seed in range(30 * batch, 30 * batch + 30):
+        spec = random_spec(seed, 4, 3, parallel=seed % 3 == 0, downtime=True, decimals=False, huge=False)
+        spec = under_way(spec, seed) if seed % 2 else spec
+        problem, (least, _) = problem_for(spec, "makespan"), oracle.optimum_then_makespan(spec, "makespan")
+        assert branch_and_bound(problem, problem.variant.line, least + 1)[:2] == (True, least), seed
+
+
 @pytest.mark.parametrize(("jobs", "nodes"), [(5, 10), (11, 10**9)])
 def test_beyond_its_limits_it_claims_nothing(jobs, nodes):
     problem = problem_for(random_spec(0, jobs, 2), "flowtime")

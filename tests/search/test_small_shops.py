@@ -114,7 +114,7 @@ def test_a_new_process_never_imports_numba(tmp_path):
         "solve plant.xlsx --objective tardiness -o plant.json",
         "solve plant.xlsx --objective flowtime --start plant.json",
     ]
-    lines = ["template plant.xlsx", *(f"{line} --time-limit 0.3" for line in lines)]
+    lines = ["template plant.xlsx", "solve plant.xlsx", *(f"{line} --time-limit 0.3" for line in lines)]
     subprocess.run([sys.executable, "-c", NEW_PROCESS, *lines], cwd=tmp_path, check=True)
     assert json.loads((tmp_path / "first.json").read_text())["value"] == oracle.optimum(shop, "tardiness")
 

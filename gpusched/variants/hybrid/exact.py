@@ -2,7 +2,8 @@
 
 The stages are scheduled one after another, and a stage's operations in the sequence of their ends, so that
 each timetable is met once. A node is dropped if it cannot beat the incumbent even with no further waits. A
-stage hands the next nothing but the jobs' ends, so a node is also dropped if another is never later.
+stage hands the next nothing but the jobs' ends, so a node is also dropped if another is never later. For the
+makespan, the queue at each later stage of one machine counts too.
 """
 
 from collections.abc import Iterator
@@ -134,10 +135,32 @@ class _Search:
         ends = np.where(children.left, waiting, children.ready) + self._tails[:, stage]
         bounds = self._values(np.minimum(ends, self._line.horizon))
         hopeful = np.flatnonzero(bounds < self._incumbent)
+        if self._problem.objective.is_makespan:
+            queues = self._by_queues(stage, children.only(hopeful), waiting[hopeful])
+            bounds[hopeful] = np.maximum(bounds[hopeful], queues)
+            hopeful = np.flatnonzero(bounds < self._incumbent)
         if len(hopeful) > self._width:
             self._is_whole = False
             hopeful = hopeful[np.lexsort((children.end[hopeful], bounds[hopeful]))[: self._width]]
         return children.only(hopeful)
+
+    def _by_queues(self, stage: int, nodes: _Nodes, waiting: Ints) -> Ints:
+        """A bound on the makespan, from the work that is left for each stage of one machine.
+
+        Without setups, such a machine ends soonest if it takes its jobs as they arrive (Jackson 1955).
+        """
+        line, bounds = self._line, np.zeros(len(waiting), np.int64)
+        ready = np.where(nodes.left, waiting, nodes.ready)
+        for later in range(stage + 1, line.num_stages):
+            (k, *others), jobs = self._machines(later), np.flatnonzero(line.visits[:, later])
+            if len(jobs) and not others:
+                turn, down = np.argsort(ready[:, jobs], axis=1), line.downtime[k]
+                arrivals, times = np.take_along_axis(ready[:, jobs], turn, 1), line.times[jobs, k][turn]
+                _, ends = down.worked_off(down.working_time(line.available[k]), arrivals, 0 * times, times)
+                bounds = np.maximum(bounds, ends[:, -1] + self._tails[jobs, later].min())
+            ends = self._soonest(later, ready, line.available[self._machines(later)])
+            ready = np.where(line.visits[:, later], ends, ready)
+        return np.maximum(bounds, ready.max(axis=1))
 
     def _branches(self, stage: int, nodes: _Nodes) -> Iterator[_Nodes]:
         """For each machine, the children in which it takes one more job."""
