@@ -23,7 +23,7 @@ def add_data_option(parser: ArgumentParser) -> None:
 
 def file_of(name: str) -> str | None:
     """Where the instance lies within the folder. A built-in one has no file."""
-    if name.startswith("lines/"):
+    if name.startswith(("lines/", "order_books/")):
         return f"{name}.json"
     return next(
         (f"{folder}/{name}.txt" for start, folder in _SUBFOLDERS.items() if name.startswith(start)), None

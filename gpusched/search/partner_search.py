@@ -14,15 +14,16 @@ from gpusched.backends.interface import Backend, Halted
 from gpusched.backends.stopwatch import Stopwatch
 from gpusched.errors import BackendError
 from gpusched.model.numbers.units import Ints
-from gpusched.model.variant import Capability
-from gpusched.search.algorithms.auto import AUTO, FIRST_WIDTH, MAX_GROWTH, MEDIUM_PASS, beams_pay
+from gpusched.search.algorithms.auto import AUTO
 from gpusched.search.algorithms.iterated_greedy import ITERATED_GREEDY, Greedy
 from gpusched.search.beam.passes import Passes
+from gpusched.search.portfolio.beams import FIRST_WIDTH, MAX_GROWTH, beams_pay
 from gpusched.search.run import Run, Stop, Stream
 from gpusched.search.task import restored
 from gpusched.support.child import ask_parent
 
 EXCHANGE_SECONDS = 0.05
+MEDIUM_PASS = 0.06  # the share of the time that is left for each pass on the way to the widest
 
 # Shares of the time that is left, for the widest pass: if the one before it beat both searches, and if not.
 WIDE_PASS, WIDE_PASS_AFTER_A_LOSS = 0.85, 0.4
@@ -78,7 +79,7 @@ def assist(fields: dict[str, Any], open_gpu: Opener) -> Ending:
 
 def wide_search(run: Run) -> None:
     """What a GPU does best: beams that soon get wide, and then as many walkers as fill it."""
-    if run.problem.can(Capability.BEAMS) and beams_pay(run.problem):
+    if beams_pay(run.problem):
         passes, width = Passes(run, "priced"), FIRST_WIDTH
         while width >= 2 * passes.width:
             improved = passes.run(width, run.iterations)

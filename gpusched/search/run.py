@@ -29,6 +29,7 @@ class Stream(IntEnum):
     ANNEALING = 4
     KICKS = 5
     PARTNER = 6
+    HEAT_BATH = 7
 
 
 class Stop(Exception):

@@ -44,13 +44,14 @@ def test_horizons_bounds_and_temperatures_are_those_of_the_shop_by_job(rules):
         assert typical_change(one) == typical_change(other)
 
 
+GREEDY = {"algorithm": "iterated-greedy"}  # not the default solver, which moves a family's jobs together
 RUNS = {
-    "auto": ("alone", {}),
-    "sums": ("no-idle", {"objective": "tardiness", "then": "makespan"}),
+    "greedy": ("alone", GREEDY),
+    "sums": ("no-idle", {"objective": "tardiness", "then": "makespan", **GREEDY}),
     "blocks": ("no-idle", {"preset": "setups-ts-swap"}),
-    "kept jobs": ("alone", {"objective": "flowtime", "start": range(11, -1, -1), "keep": 2}),
+    "kept jobs": ("alone", {"objective": "flowtime", "start": range(11, -1, -1), "keep": 2, **GREEDY}),
     "blocking": ("blocking", {"algorithm": "annealing", "start": range(11, -1, -1), "keep": 3}),
-    "scenarios": ("alone", {"uncertainty": "scenarios", "spread": 0.2, "scenarios": 3}),
+    "scenarios": ("alone", {"uncertainty": "scenarios", "spread": 0.2, "scenarios": 3, **GREEDY}),
 }
 
 

@@ -7,13 +7,12 @@ from gpusched.backends.interface import Halted, Orders
 from gpusched.model.numbers.units import Ints
 from gpusched.model.objectives import OBJECTIVES
 from gpusched.model.problem import Problem
+from gpusched.search.dispatching import batched
 from gpusched.search.parameters import Algorithm, Parameter, one_of
 from gpusched.search.run import Run, Stream
 from gpusched.variants.permutation.variant import FlowVariant
 
 PRIORITIES = {objective.priority.name: objective.priority for objective in OBJECTIVES.values()}
-
-STRETCHES = 1, 4, 16  # more of them keep nearer to the priority, and need more changes of family
 
 INITIAL = Parameter("how the first orders are made", one_of(("neh", "random")), "neh")
 
@@ -57,22 +56,18 @@ def first_orders(run: Run, count: int, initial: str) -> tuple[Orders, Ints]:
 
 
 def _best_with_batches(problem: Problem, unfinished: Ints, by_priority: Ints) -> Ints:
-    """NEH's unfinished order, unless it is better to sort stretches of the jobs by family.
+    """NEH's unfinished order, unless it is better to draw the jobs together by family.
 
     The jobs that NEH has not placed change family at nearly every step.
     """
     families, variant = problem.ticks.families, problem.variant
     if families is None or not isinstance(variant, FlowVariant):
         return unfinished
-    n = problem.num_jobs
-    batched = (
-        by_priority[np.lexsort((families[by_priority], np.arange(n) * cuts // n))] for cuts in STRETCHES
-    )
 
     def value(order: Ints) -> int:
         return problem.value_at(variant.ends(problem.ticks, order)[:, -1], order)
 
-    return min(unfinished, *batched, key=value)
+    return min(unfinished, *batched(problem, by_priority), key=value)
 
 
 def built(run: Run, rows: Ints, ties: str, placed: int = 1) -> Orders:

@@ -13,7 +13,7 @@ from gpusched.errors import InputError
 from gpusched.model.problem import Problem
 from gpusched.model.variant import Capability
 from gpusched.search.algorithms.neh import first_order
-from gpusched.search.beam.coefficients import coefficients_for, varied
+from gpusched.search.beam.coefficients import Coefficients, coefficients_for, varied
 from gpusched.search.beam.guides import GUIDES
 from gpusched.search.beam.timing import LevelClock, TwoWidthClock
 from gpusched.search.parameters import Algorithm, Parameter, Settings, one_of, whole
@@ -53,6 +53,7 @@ class Passes:
         self.memory = memory or (math.ceil(fitting * node_bytes / 2**20) if fitting else MEMORY_MB)
         self.widest = fitting or max(1, (self.memory << 20) // node_bytes)
         self.width = 0  # of the latest pass
+        self.value = 0  # of the latest order that a pass found
         self.made = 0
 
     def run(self, width: int, iteration: int, variation: int | None = None) -> bool:
@@ -62,10 +63,13 @@ class Passes:
         """
         run = self._run
         coefficients = self._coefficients if variation is None else varied(self._coefficients, variation)
-        guides = self._guides(run.problem, np.asarray(run.best_order), coefficients)
-        improved = self.search(guides, width, run.best_value, iteration) is not None
+        improved = self.search(self.guides(coefficients), width, run.best_value, iteration) is not None
         self._coefficients = coefficients if improved else self._coefficients
         return improved
+
+    def guides(self, coefficients: Coefficients | None = None) -> Iterable[Guide]:
+        run = self._run
+        return self._guides(run.problem, np.asarray(run.best_order), coefficients or self._coefficients)
 
     def search(self, guides: Iterable[Guide], width: int, cutoff: int, iteration: int) -> list[int] | None:
         """Makes a pass with a guide for each level. Returns its best order, if any is below the cutoff.
@@ -89,6 +93,7 @@ class Passes:
 
         if parents[-1]:
             order, value = beam.best()
+            self.value = value
             run.lower_bound = run.lower_bound if dropped else value
             if value < run.best_value:
                 run.improve(order, [(iteration, value)])

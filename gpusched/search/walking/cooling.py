@@ -41,8 +41,9 @@ class CoolingWalk(Walk):
         for_ties: float = math.inf,
         *,
         ties_only: bool = False,
+        stride: int = 1,
     ) -> None:
-        super().__init__(run, evaluations)
+        super().__init__(run, evaluations, stride)
         self._temperatures, self._ends, self._stage = temperatures, ends, 0
         self._scale = self._tie_scale = 2.0**run.problem.makespan_bits
         if run.problem.makespan_bits and temperatures[0]:

@@ -14,10 +14,14 @@ MAX_TRACE_CELLS = 1 << 20
 
 
 class Walk:
-    """Paces one kind of walker, whose every step evaluates `evaluations` orders."""
+    """Paces one kind of walker, whose every step evaluates `evaluations` orders.
 
-    def __init__(self, run: Run, evaluations: int) -> None:
+    An iteration is `stride` steps. A slice may end within one.
+    """
+
+    def __init__(self, run: Run, evaluations: int, stride: int = 1) -> None:
         self._run = run
+        self._stride, self._into_iteration = stride, 0
         self._evaluations = evaluations
         self._steps_per_second = 0.0  # as measured on the latest slice
         self.best_values: Ints = np.empty(0, np.int64)  # each walker's, after that slice
@@ -30,12 +34,16 @@ class Walk:
         return best
 
     def iterate(self, walkers: Walkers, most: int, seconds: float = math.inf) -> int:
-        """One slice of `most` steps and `seconds` at most, but one step at least, with a step as an
-        iteration. Returns the walkers' best value.
+        """One slice of `most` iterations and `seconds` at most, but one step at least.
+
+        Returns the walkers' best value.
         """
-        run = self._run
-        steps = self._slice(walkers, most, lambda step: run.iterations + step + 1, seconds)
-        run.iterations += steps
+        run, stride, done = self._run, self._stride, self._into_iteration
+        steps = self._slice(
+            walkers, most * stride - done, lambda step: run.iterations + (done + step) // stride + 1, seconds
+        )
+        iterations, self._into_iteration = divmod(done + steps, stride)
+        run.iterations += iterations
         return int(self.best_values.min())
 
     def within_iteration(self, walkers: Walkers, steps: int, iteration: int) -> Ints:

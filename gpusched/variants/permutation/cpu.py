@@ -108,7 +108,7 @@ def _(
     )
 
 
-evaluate_block_moves.of(PlainMakespanWorkspace, PlainCostWorkspace)(by_supersequence.py_func)
+evaluate_block_moves.of(PlainMakespanWorkspace, PlainCostWorkspace)(by_supersequence)
 
 
 class LeavesAtOnce(NamedTuple):

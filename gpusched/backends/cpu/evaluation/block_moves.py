@@ -43,10 +43,9 @@ def make_block_scratch(space: Workspace) -> BlockScratch:
 
 @generic
 def evaluate_block_moves(space: Workspace, moves: BlockMoves, scratch: BlockScratch) -> Lanes:
-    """The value after each lane's move."""
+    """The value after each lane's move. A variant takes one of the next two, or has its own way."""
 
 
-@inline
 def by_batch(space: Workspace, moves: BlockMoves, scratch: BlockScratch) -> Lanes:
     n = space.jobs
     for lane in range(moves.lanes):
@@ -55,13 +54,12 @@ def by_batch(space: Workspace, moves: BlockMoves, scratch: BlockScratch) -> Lane
     return evaluate_batch(space, scratch.orders, moves.lanes)
 
 
-@inline
 def by_supersequence(space: Workspace, moves: BlockMoves, scratch: BlockScratch) -> Lanes:
     length = merge(moves, scratch, space.jobs)
     return follow(space, space.front, start_empty(space, space.front), scratch.merged, 0, length)
 
 
-evaluate_block_moves.of(Workspace)(by_batch.py_func)
+evaluate_block_moves.of(Workspace)(by_batch)
 
 
 @inline

@@ -67,4 +67,4 @@ def _(space: Workspace, head: Any, before: Any, job: Any, after: Any, tail: Any,
     return maximum(longest, start + cell(job, last) + cell(after, last) + cell(tail, last))
 
 
-evaluate_block_moves.of(BlockingSetupsMakespanWorkspace, BlockingSetupsCostWorkspace)(by_batch.py_func)
+evaluate_block_moves.of(BlockingSetupsMakespanWorkspace, BlockingSetupsCostWorkspace)(by_batch)

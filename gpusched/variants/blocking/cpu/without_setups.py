@@ -164,4 +164,4 @@ def _step(masks: Pointer, k: int, start: Lanes, time: Lanes, next_free: Lanes) -
     return next_start, _departure(masks, k, start + time, next_start)
 
 
-evaluate_block_moves.of(BlockingMakespanWorkspace, BlockingCostWorkspace)(by_supersequence.py_func)
+evaluate_block_moves.of(BlockingMakespanWorkspace, BlockingCostWorkspace)(by_supersequence)

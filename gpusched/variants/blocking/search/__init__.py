@@ -23,6 +23,7 @@ from gpusched.search.algorithms.iterated_greedy import ITERATED_GREEDY, Greedy
 from gpusched.search.algorithms.neh import first_order
 from gpusched.search.arithmetic import total
 from gpusched.search.beam.passes import Passes
+from gpusched.search.portfolio.beams import FIRST_WIDTH, MAX_GROWTH, affordable_width
 from gpusched.search.run import Run
 from gpusched.variants.blocking.search.guide import ProfileGuide
 
@@ -57,10 +58,10 @@ def _learning_passes(run: Run, share: float) -> None:
         if run.spent() >= share:
             break
         portion = (share - run.spent()) * portions[made] / total(portions[made:])
-        width = min(auto.affordable_width(run, passes, portion), auto.MAX_GROWTH * passes.width)
+        width = min(affordable_width(run, passes, portion), MAX_GROWTH * passes.width)
         guide = guide_for(made % directions == 1)
         # There is no cutoff, since a pass that loses has as much to teach.
-        order = passes.search(guide.levels(learnt), max(auto.FIRST_WIDTH, width), INT64_MAX, run.iterations)
+        order = passes.search(guide.levels(learnt), max(FIRST_WIDTH, width), INT64_MAX, run.iterations)
         assert order is not None
         lateness = np.argsort(order[::-1] if guide.backward else order) / n - 0.5
         learnt = learnt + LEARNING_RATE * guide.deviation * lateness / (1 + made / 8)

@@ -12,13 +12,13 @@ from gpusched.model.numbers.units import INT64_MAX, Ints
 from gpusched.model.operations import NO_MACHINE
 from gpusched.model.problem import Problem, problem_of
 from gpusched.search.arithmetic import exp, thresholds
+from gpusched.search.dispatching import in_batches
 from gpusched.search.run import Run, Stream
 from gpusched.variants.hybrid.decoding import DISPATCH, PERMUTATION
 from gpusched.variants.hybrid.line import MAX_HORIZON, Line
 from gpusched.variants.hybrid.search.annealing import first_temperature
 from gpusched.variants.hybrid.search.chains import Found, work_in
 from gpusched.variants.hybrid.search.neighbours import fill_neighbours
-from gpusched.variants.hybrid.search.priorities import in_batches
 from gpusched.variants.hybrid.variant import Hybrid, hybrid_of, with_line
 
 NEIGHBOURS = 32  # in a step of annealing
@@ -76,7 +76,8 @@ class OrderSearch:
     def try_rules(self, orders: Ints) -> None:
         self._evaluate(self._backend.upload(orders))
         if self._line.has_setups:
-            self._evaluate(self._backend.upload(in_batches(self._line, self._order)))
+            batches = in_batches(self._order, self._line.families, self._line.setups.shape[1])
+            self._evaluate(self._backend.upload(batches))
 
     def try_neh(self, share: float) -> None:
         """Unless it would take more than that share of the budget."""

@@ -1,67 +1,18 @@
-"""Orders from dispatching rules, as rows of a population. No rule suits every shop, so many are tried."""
-
-from itertools import product
+"""The dispatching rules that give a hybrid shop its first orders."""
 
 import numpy as np
 
 from gpusched.model.numbers.units import Ints
 from gpusched.model.problem import Problem
-from gpusched.search.arithmetic import mean, total
+from gpusched.search.dispatching import by_urgency
 from gpusched.variants.hybrid.line import Line
-
-LOOK_AHEADS = (0.01, 0.03, 0.1, 0.4)  # as shares of the expected makespan
-STRETCHES = (1.0, 1.3, 1.8)  # by how much setups, downtime and slow machines may lengthen the work
-MOST_STEPS = 150  # a rule takes several jobs at a time if there are more
-BATCH_SPANS = (2, 3, 5, 8, 12, 20, 32, 64)  # in jobs for each family
 
 
 def by_rules(problem: Problem, line: Line) -> Ints:
     rules = [problem.objective.priority.order(problem), np.argsort(problem.targets, kind="stable")]
     rules.append(np.lexsort((line.families, line.release)))
     rules.append(rules[0][np.argsort(line.release[rules[0]], kind="stable")])
-    return (
-        np.array(rules) if problem.objective.is_makespan else np.vstack([rules, _by_urgency(problem, line)])
-    )
-
-
-def _by_urgency(problem: Problem, line: Line) -> Ints:
-    """Apparent tardiness cost (Vepsalainen and Morton 1987) on one machine that stands for the line: next
-    comes the job with the most weight for its time, discounted by its slack and by the wait for its release.
-    """
-    n, loads = problem.num_jobs, line.least_times / np.diff(line.firsts)
-    shares = total(loads, axis=0) / max(total(loads, axis=0).max(), 1e-9)
-    shares *= shares * shares  # busy stages count most
-    times = total(loads * shares) / max(total(shares), 1e-9)
-    times += 0.05 * mean(times) + 1e-9
-    look_ahead, stretch = np.array(list(product(LOOK_AHEADS, STRETCHES))).T[:, :, None]
-    latest, worth = problem.targets - total(line.least_times), (problem.weights + 1e-3) / times
-    now, placed, taken = np.zeros_like(stretch), np.zeros((len(stretch), n), bool), []
-    for count in map(len, np.array_split(range(n), min(n, MOST_STEPS))):
-        now = np.maximum(now, np.where(placed, np.inf, line.release).min(axis=1, keepdims=True))
-        slack = np.maximum(latest - now, 0) / (look_ahead * total(times))
-        discount = 1 + slack + np.maximum(line.release - now, 0) / line.typical_time
-        taken.append(_lowest(np.where(placed, np.inf, discount * discount * discount / worth), count))
-        np.put_along_axis(placed, taken[-1], True, axis=1)
-        now += stretch * total(times[taken[-1]])[:, None]
-    return np.hstack(taken)
-
-
-def _lowest(scores: np.ndarray, count: int) -> Ints:
-    """The columns of each row's lowest scores, in sequence. A tie goes to the earlier column."""
-    rows, columns = np.nonzero(scores <= np.partition(scores, count - 1, axis=1)[:, count - 1, None])
-    ranked = columns[np.lexsort((scores[rows, columns], rows))]
-    return ranked[np.searchsorted(rows, np.arange(len(scores)))[:, None] + np.arange(count)]
-
-
-def in_batches(line: Line, order: Ints) -> Ints:
-    """The order with each family's jobs drawn together into runs, from ever longer spans of it."""
-    families, positions, kinds = line.families[order], np.arange(len(order)), line.setups.shape[1]
-    rows = []
-    for span in (min(kinds, 16) * each // 2 for each in BATCH_SPANS):
-        # The families' spans are staggered, so that their runs do not all fall due together.
-        _, run = np.unique(
-            (positions + families * span // kinds) // span * kinds + families, return_inverse=True
-        )
-        middle = np.bincount(run, positions) / np.bincount(run)
-        rows.append(order[np.lexsort((run, middle[run]))])
-    return np.array(rows)
+    if problem.objective.is_makespan:
+        return np.array(rules)
+    urgent = by_urgency(problem, line.least_times, np.diff(line.firsts), line.release, line.typical_time)
+    return np.vstack([rules, urgent])

@@ -20,6 +20,8 @@ from gpusched.backends.native.memory import Pointer, lowest_bit
 from gpusched.variants.setups.cpu.fronts import Row, setups_between
 from gpusched.variants.setups.cpu.tables import SetupsCostWorkspace, SetupsMakespanWorkspace
 
+_by_batch = inline(by_batch)
+
 
 @evaluate_block_moves.of(SetupsMakespanWorkspace, SetupsCostWorkspace)
 def _(space: Workspace, moves: BlockMoves, scratch: BlockScratch) -> Lanes:
@@ -30,7 +32,7 @@ def _(space: Workspace, moves: BlockMoves, scratch: BlockScratch) -> Lanes:
 def _evaluate(space: Workspace, no_idle: Pointer, moves: BlockMoves, scratch: BlockScratch) -> Lanes:
     if no_idle is None:
         return _follow(space, scratch.merged.jobs, scratch.merged.masks, merge(moves, scratch, space.jobs))
-    return by_batch(space, moves, scratch)  # an end is not final until the last job has come
+    return _by_batch(space, moves, scratch)  # an end is not final until the last job has come
 
 
 @inline

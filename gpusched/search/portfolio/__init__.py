@@ -1,0 +1,1 @@
+"""The default solver's methods, and how they share a budget."""
