@@ -19,7 +19,7 @@ from gpusched.search.dispatching import batched, by_urgency
 from gpusched.search.parameters import Algorithm
 from gpusched.search.portfolio.beams import FIRST_WIDTH, MAX_GROWTH, GapBeam, PricedBeam, beams_pay
 from gpusched.search.portfolio.budget import Method, share_out
-from gpusched.search.portfolio.local_searches import HeatBath, IteratedGreedy
+from gpusched.search.portfolio.local_searches import HeatBath, IteratedGreedy, annealing_pays
 from gpusched.search.run import Run
 
 EXHAUSTIBLE_JOBS = 9  # every order of so many can be tried
@@ -42,7 +42,7 @@ def general(run: Run) -> None:
         return
     _start(run)
     greedy = IteratedGreedy(run)
-    share_out(run, [*_beams(run), HeatBath(run), greedy])
+    share_out(run, [*_beams(run), *([HeatBath(run)] if annealing_pays(run.problem) else []), greedy])
     greedy.take_turn(1)  # passes cost no iterations, and may leave time over
 
 

@@ -25,6 +25,11 @@ FIRST_AFTER_A_LOSS, LAST_AFTER_A_LOSS = 1.0, 0.25
 SELECTIONS = 8  # of the better walkers, in a turn
 
 
+def annealing_pays(problem: Problem) -> bool:
+    """For makespan, iterated greedy evaluates an insert far faster, so only moving runs is worth a trial."""
+    return not problem.objective.is_makespan or problem.ticks.families is not None
+
+
 class IteratedGreedy(Method):
     def __init__(self, run: Run) -> None:
         self._run, self._greedy = run, Greedy(run, ITERATED_GREEDY.settings(run.problem, {}))
