@@ -14,6 +14,7 @@ from gpusched.model.problem import Problem
 from gpusched.model.replanning.remainder import Remainder
 from gpusched.model.start import Start
 from gpusched.model.variant import Capability
+from gpusched.search.algorithms.exhaustive import all_orders
 from gpusched.search.replanning import take_solution
 from gpusched.search.run import Run
 
@@ -58,7 +59,7 @@ def _enumerate(run: Run, start: Start | None, remainder: Remainder | None) -> No
     first = np.asarray(run.best_order) if start else problem.objective.priority.order(problem)
     run.improve(first, [(0, problem.variant.host_value(problem, first))])
 
-    endings = _permutations(problem.num_jobs - kept) + kept
+    endings = all_orders(problem.num_jobs - kept) + kept
     size = max(1, BATCH_OPERATIONS // (problem.num_jobs * problem.variant.num_scenarios))
 
     def orders(rows: Ints) -> Ints:
@@ -86,12 +87,3 @@ def _best_first(values: Ints, limit: int) -> Iterator[int]:
     """The positions of the values below the limit."""
     better = np.flatnonzero(values < limit)
     return iter(better[np.argsort(values[better], kind="stable")].tolist())
-
-
-def _permutations(count: int) -> Ints:
-    """Every order of so many jobs as a row, in lexicographic order. `itertools` takes ten times as long."""
-    rows = np.zeros((1, 0), np.int64)
-    for size in range(1, count + 1):
-        heads, tails = np.repeat(np.arange(size), len(rows))[:, None], np.tile(rows, (size, 1))
-        rows = np.hstack([heads, tails + (tails >= heads)])
-    return rows
